@@ -1,0 +1,129 @@
+"""How addresses are matched and sorted. Loads and queries both use this module.
+
+An address is reduced to one string of words, with a bar between lines and its building numbers
+marked at the end:
+
+    | FLAT 1 | TY GWYN | 12 14 ST JAMESS ROAD | DURHAM | #12 #14 |
+
+A query is reduced to needles, such as ` ST JAMESS ROAD ` and ` #14 `. An address matches when its
+string contains every needle, which any database can test.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import Self
+
+from ees_soap.market.postcodes import PostcodeQuery
+from ees_soap.market.text import folded
+
+_WORD = re.compile(r"\w+")
+_DIGITS = re.compile(r"[0-9]+")
+_NUMBER = re.compile(r"\b[0-9]++[A-Z]?\b")
+_PART = r"""
+    (?:FF?LAT|APARTMENT|APT|UNIT|UNED|SUITE|ROOM|FLOOR|LEVEL|PLOT|BLOCK|SHOP|STALL|KIOSK|BOX)S?
+    [ .:]*+ (?:NOS?\b[ .]*+)? [A-Z]?[0-9]++[A-Z]?\b
+    (?: (?:[-/.] | [ ]*+(?:&|AND|TO)[ ]*+ | [ ]*+-[ ]*+(?=\w+$)) [A-Z]?[0-9]++[A-Z]?\b )*+
+"""
+# The number of a part of a building: FLAT 1, UNITS 3-4. When the word is in mid-phrase and a name
+# follows, as in TOP FLAT 22 HIGH STREET, the number is the building's.
+_PART_OF_BUILDING = re.compile(
+    rf"(?<![A-Z][ ])\b{_PART} | \b{_PART} (?![ ]+[A-Z])",
+    re.VERBOSE,
+)
+_MATCHES_NOTHING = "  "
+_LONGEST_TERM = 80
+_MOST_TERMS = 16
+
+
+def words(text: str) -> list[str]:
+    return _WORD.findall(folded(text))
+
+
+def address_words(lines: Iterable[str | None]) -> str:
+    read = [_read_line(line) for line in lines if line]
+    phrases = [phrase for phrase, _ in read]
+    numbers = " ".join(marked for _, marked in read if marked)
+    return f"| {' | '.join(filter(None, [*phrases, numbers])) or '|'} |"
+
+
+def _read_line(line: str) -> tuple[str, str]:
+    """A line's words, and its building numbers."""
+    return _read_short_line(line) if len(line) <= 60 else _read_short_line.__wrapped__(line)
+
+
+@lru_cache(maxsize=1 << 14)  # Streets and towns repeat from point to point.
+def _read_short_line(line: str) -> tuple[str, str]:
+    text = folded(line).strip()
+    numbers = _NUMBER.findall(_PART_OF_BUILDING.sub(" ", text)) if _DIGITS.search(text) else ()
+    return " ".join(_WORD.findall(text)), " ".join(f"#{number}" for number in numbers)
+
+
+def sort_key(reduced: str) -> tuple[str, str]:
+    """Order by building number, then word by word, with 2 before 10."""
+    padded = _DIGITS.sub(lambda digits: digits[0].zfill(12), reduced.replace("| ", ""))
+    text, _, numbers = padded.removesuffix("|").partition("#")
+    return numbers.partition(" ")[0] or "~", text
+
+
+def index_terms(reduced: str) -> set[str]:
+    """What the word index holds for an address: its words, and each pair of neighbours.
+
+    Pairs keep a search for HIGH STREET from visiting every postcode that has a street.
+    """
+    terms: set[str] = set()
+    for phrase in reduced.split("|"):
+        tokens = phrase.split()
+        terms.update(tokens, () if phrase.startswith(" #") else _pairs(tokens))
+    return {term[:_LONGEST_TERM] for term in terms}
+
+
+def _pairs(tokens: list[str]) -> list[str]:
+    return [f"{first}+{second}" for first, second in pairwise(tokens)]
+
+
+@dataclass(frozen=True, slots=True)
+class AddressQuery:
+    postcode: PostcodeQuery | None
+    needles: frozenset[str]
+
+    @classmethod
+    def by_fields(
+        cls, postcode: PostcodeQuery | None, *, number: str | None, phrases: Iterable[str]
+    ) -> Self:
+        """Each phrase must stand on some line, as whole words in their order."""
+        needles = {_needle(words(phrase)) for phrase in phrases}
+        return cls(postcode, frozenset(needles | (_number_needles(number) if number else set())))
+
+    @classmethod
+    def by_term(cls, postcode: PostcodeQuery, term: str | None) -> Self:
+        """Every word of the term must occur, anywhere."""
+        if term is None:
+            return cls(postcode, frozenset())
+        return cls(postcode, frozenset({_needle([w]) for w in words(term)} or {_MATCHES_NOTHING}))
+
+    @property
+    def is_hopeless(self) -> bool:
+        """A parameter of punctuation alone, such as `%`, is text that no address has."""
+        return _MATCHES_NOTHING in self.needles
+
+    @property
+    def terms(self) -> list[str]:
+        """Index terms that every matching address has. The longest are the likeliest to be rare."""
+        phrases = [needle.split() for needle in self.needles]
+        terms = {term[:_LONGEST_TERM] for tokens in phrases for term in _pairs(tokens) or tokens}
+        return sorted(terms, key=lambda term: (-len(term), term))[:_MOST_TERMS]
+
+
+def _needle(tokens: list[str]) -> str:
+    return f" {' '.join(tokens)} "
+
+
+def _number_needles(text: str) -> set[str]:
+    """Callers also put a house's name in this field. That is matched as any other phrase."""
+    tokens = words(text)
+    if tokens and all(_NUMBER.fullmatch(token) for token in tokens):
+        return {_needle([f"#{token}"]) for token in tokens}
+    return {_needle(tokens)}

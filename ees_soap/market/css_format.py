@@ -1,0 +1,206 @@
+"""The JSON layout of a CSS message. The real one is not public: this module is ours to replace."""
+
+import json
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+)
+from pydantic.alias_generators import to_camel
+
+from ees_soap.market.css_events import CssEvent, EventType, Location, RegistrationNews
+from ees_soap.market.dates import within_reason
+from ees_soap.market.item_lists import REL_ADDRESS_FIELDS
+from ees_soap.market.mpans import is_mpan
+from ees_soap.market.problems import Problem
+from ees_soap.market.text import storable
+
+LONGEST_MESSAGE = 256 * 1024
+"""In characters."""
+
+
+class BadMessage(Problem):
+    pass
+
+
+def _text(value: object) -> object:
+    """Numbers, such as a UPRN or a latitude, are kept as they were written."""
+    return storable(str(value)) if type(value) in (str, int, Decimal) else value
+
+
+def _mpan(text: str) -> str:
+    if not is_mpan(text):
+        raise ValueError("should be an MPAN of 13 digits")
+    return text
+
+
+def _instant(value: object) -> datetime:
+    try:
+        instant = datetime.fromisoformat(value) if isinstance(value, str) else None
+    except ValueError:
+        instant = None
+    if instant is None or instant.tzinfo is None:
+        raise ValueError("should be an ISO 8601 time with an offset")
+    return within_reason(instant).astimezone(UTC)
+
+
+_Text = Annotated[str, StringConstraints(max_length=255), BeforeValidator(_text)]
+_Name = Annotated[str, StringConstraints(min_length=1, max_length=255), BeforeValidator(_text)]
+_Instant = Annotated[datetime, BeforeValidator(_instant)]
+
+
+class _Object(BaseModel):
+    model_config = ConfigDict(alias_generator=to_camel)
+
+
+class _Data(_Object):
+    mpxn: Annotated[_Text, AfterValidator(_mpan)]
+    fuel_type: Literal["E"]
+
+
+class _Changed(_Data):
+    registration_id: _Name
+    registration_status: _Text | None = None
+    registration_status_from_date: _Instant | None = None
+    supplier_mpid: _Text | None = None
+    supplier_role: _Text | None = None
+    supply_start_date: _Instant | None = None
+    domestic_premises_ind: bool | None = None
+    registration_active_date: _Instant | None = None
+    registration_inactive_date: _Instant | None = None
+
+    def news(self) -> RegistrationNews:
+        return RegistrationNews(
+            id=self.registration_id,
+            status=self.registration_status or None,
+            status_from=self.registration_status_from_date,
+            supplier=self.supplier_mpid or None,
+            supplier_role=self.supplier_role or None,
+            supply_starts=self.supply_start_date,
+            is_domestic=self.domestic_premises_ind,
+            active_from=self.registration_active_date,
+            inactive_from=self.registration_inactive_date,
+        )
+
+
+class _NewStatus(_Changed):
+    registration_status: _Name
+    registration_status_from_date: _Instant
+
+
+class _Pending(_NewStatus):
+    supplier_mpid: _Name
+    supply_start_date: _Instant
+
+
+class _SecuredActive(_NewStatus):
+    registration_active_date: _Instant
+
+
+class _SecuredInactive(_NewStatus):
+    registration_inactive_date: _Instant
+
+
+class _Address(_Object):
+    secondary_name: _Text | None = None
+    primary_name: _Text | None = None
+    street_2: _Text | None = None
+    street_1: _Text | None = None
+    locality_2: _Text | None = None
+    locality_1: _Text | None = None
+    town: _Text | None = None
+    postcode: _Text | None = None
+    logical_status: _Text | None = None
+    language: _Text | None = None
+    organisation: _Text | None = None
+    address_type: _Text | None = None
+    confidence_score: _Text | None = None
+    classification: _Text | None = None
+    latitude: _Text | None = None
+    longitude: _Text | None = None
+
+
+class _Location(_Data):
+    uprn: _Text | None = None
+    address_source: _Name
+    addresses: Annotated[list[_Address], Field(max_length=100)]
+
+    def news(self) -> Location:
+        return Location(
+            uprn=self.uprn or None,
+            source=self.address_source,
+            addresses=[
+                tuple(getattr(address, field) or None for field in REL_ADDRESS_FIELDS)
+                for address in self.addresses
+            ],
+        )
+
+
+class _Message(_Object):
+    event_id: _Name
+    event_type: EventType
+    event_status: _Text | None = None
+    event_date: _Instant
+    data: dict[str, Any]
+
+
+_DATA: dict[EventType, type[_Changed] | type[_Location]] = {
+    EventType.PENDING: _Pending,
+    EventType.SECURED_ACTIVE: _SecuredActive,
+    EventType.SECURED_INACTIVE: _SecuredInactive,
+    EventType.CANCELLED: _NewStatus,
+    EventType.CHANGED: _Changed,
+    EventType.LOCATION: _Location,
+}
+
+
+def read_event(message: str) -> CssEvent:
+    """Raises `BadMessage`, naming the member at fault."""
+    within: tuple[str, ...] = ()
+    try:
+        envelope = _Message.model_validate(_parse(message))
+        within = ("data",)
+        data = _DATA[envelope.event_type].model_validate(envelope.data)
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        member = ".".join(map(str, (*within, *first["loc"])))
+        cause = re.sub(r"^(Value error,|Input|String|List) ", "", first["msg"])
+        cause = {"missing": "is missing", "model_type": "should be an object"}.get(
+            first["type"], cause
+        )
+        raise BadMessage(f"{member or 'the message'} {cause}") from None
+    return CssEvent(
+        id=envelope.event_id,
+        type=envelope.event_type,
+        status=envelope.event_status,
+        date=envelope.event_date,
+        mpan=data.mpxn,
+        fuel_type=data.fuel_type,
+        news=data.news(),
+        message=message,
+    )
+
+
+def same_content(one: str, other: str) -> bool:
+    """Spacing and the order of members are not content."""
+    return one == other or _parse(one) == _parse(other)
+
+
+def _parse(message: str) -> object:
+    if len(message) > LONGEST_MESSAGE:
+        raise BadMessage(f"the message is longer than {LONGEST_MESSAGE:,} characters")
+    try:
+        return json.loads(message, parse_float=Decimal, parse_constant=str)
+    except json.JSONDecodeError as error:
+        raise BadMessage(f"not JSON: {error.msg} (column {error.colno})") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise BadMessage("a number is too long, or the nesting too deep") from None

@@ -1,0 +1,114 @@
+"""The lists of keys and values that the methods answer with, each in wire order."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self, TypeAlias
+
+from ees_soap.market.data_items import ADDRESS_LINES, METER_ITEMS, POINT_ITEMS
+
+Values: TypeAlias = tuple[str | None, ...]
+
+
+class Items(NamedTuple):
+    """What one caller is shown of one record. Kept as two tuples, so the keys can be shared."""
+
+    keys: tuple[str, ...]
+    values: Values
+
+    def __add__(self, other: "Items") -> "Items":  # type: ignore[override]
+        return Items(self.keys + other.keys, self.values + other.values)
+
+    def get(self, key: str) -> str | None:
+        return self.values[self.keys.index(key)] if key in self.keys else None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ItemList:
+    keys: tuple[str, ...]
+    rows: tuple[str, ...]
+    """For each key, the row of the Data Access Matrix that decides who sees it."""
+
+    @classmethod
+    def of(cls, *keys: str, topic: str | None = None) -> Self:
+        """The topic keeps, say, a REL's postcode on another row than a metering point's."""
+        if topic is None:
+            return cls(keys, keys)
+        return cls(keys, tuple(f"{topic}.{key.removeprefix(f'{topic}_')}" for key in keys))
+
+
+TECHNICAL = ItemList.of(*(item.name for item in POINT_ITEMS))
+METER = ItemList.of(*(item.name for item in METER_ITEMS))
+MPL_ADDRESS = ItemList.of("mpan_core", *ADDRESS_LINES, "postcode")
+UTILITY_ADDRESS = ItemList.of(
+    *MPL_ADDRESS.keys, "distributor_mpid", "trading_status", "gsp_group_id"
+)
+
+RELATIONSHIP = ItemList.of(
+    *(
+        f"{side}_{item}"
+        for side in ("primary", "secondary")
+        for item in (
+            "mpan",
+            "type",
+            "reference",
+            "relationship_reference",
+            "supplier",
+            "efd",
+            "etd",
+        )
+    ),
+    topic="related",
+)
+ASSOCIATION = ItemList.of(
+    "import_mpan_core", "export_mpan_core", "association_efd", "association_etd", topic="associated"
+)
+
+REL_ADDRESS_LINES = (
+    "secondary_name",
+    "primary_name",
+    "street_2",
+    "street_1",
+    "locality_2",
+    "locality_1",
+    "town",
+)
+REL_ADDRESS_FIELDS = (
+    *REL_ADDRESS_LINES,
+    "postcode",
+    "logical_status",
+    "language",
+    "organisation",
+    "address_type",
+    "confidence_score",
+    "classification",
+    "latitude",
+    "longitude",
+)
+REL_BY_MPAN = ItemList.of(
+    "mpan_core",
+    "rel_updated_date",
+    "rel_address_source",
+    "rel_uprn",
+    *REL_ADDRESS_FIELDS,
+    topic="rel",
+)
+REL_IN_SEARCH = ItemList.of(
+    "uprn", "mpan_core", "address_source", *REL_ADDRESS_FIELDS, "updated_date", topic="rel"
+)
+
+CSS_MESSAGE = ItemList.of(
+    "mpan_core",
+    "event_type",
+    "event_date",
+    "event_status",
+    "fuel_type",
+    "registration_id",
+    "registration_status",
+    "registration_status_from_date",
+    "supplier_mpid",
+    "supplier_role",
+    "supply_start_date",
+    "domestic_premises_indicator",
+    "registration_active_date",
+    "registration_inactive_date",
+    topic="css",
+)

@@ -1,0 +1,24 @@
+"""The rows of the Data Access Matrix: one for each item shown and each way of searching."""
+
+from enum import StrEnum
+
+from ees_soap.market import item_lists
+
+
+class Search(StrEnum):
+    BY_MPAN = "search_by_mpan"
+    BY_ADDRESS = "search_by_address"
+    BY_REL_ADDRESS = "search_by_rel_address"
+    BY_SERIAL = "search_by_serial"
+
+
+ITEM_ROWS = (
+    *item_lists.TECHNICAL.rows,
+    *item_lists.METER.rows,
+    *item_lists.RELATIONSHIP.rows,
+    *item_lists.ASSOCIATION.rows,
+    *item_lists.REL_BY_MPAN.rows,
+    *item_lists.CSS_MESSAGE.rows,
+)
+SEARCH_ROWS = tuple(search.value for search in Search)
+ROWS = (*ITEM_ROWS, *SEARCH_ROWS)

@@ -1,0 +1,91 @@
+"""The industry roles, and each one's column of the default Data Access Matrix.
+
+The real matrix is not public. These defaults are ours, and an operator can load others.
+"""
+
+from dataclasses import dataclass
+
+from ees_soap.market import item_lists, matrix
+from ees_soap.market.matrix import Search
+from ees_soap.market.problems import Problem, quoted
+
+
+@dataclass(frozen=True, slots=True)
+class Role:
+    name: str
+    summary: str
+    default_rows: frozenset[str]
+    portfolio_only: bool = False
+
+
+_EVERYTHING = frozenset(matrix.ROWS)
+_REL = frozenset({*item_lists.REL_BY_MPAN.rows, Search.BY_REL_ADDRESS})
+_LINKS = frozenset({*item_lists.RELATIONSHIP.rows, *item_lists.ASSOCIATION.rows})
+_NOT_SWITCHING = _EVERYTHING - _REL - set(item_lists.CSS_MESSAGE.rows)
+_ADDRESS_AND_SUPPLIER = frozenset(item_lists.MPL_ADDRESS.rows) | {
+    *("supplier_mpid", "mpancore", "meter_serial_number", "meter_type"),
+    *(Search.BY_MPAN, Search.BY_ADDRESS),
+}
+_REGISTRATION = _ADDRESS_AND_SUPPLIER | {
+    *("supplier_efd", "css_supplier_mpid", "css_supply_start_date", "distributor_mpid"),
+    *("trading_status", "trading_status_efd", "energisation_status", "gsp_group_id"),
+}
+_QUOTE = _REGISTRATION | {
+    *("profile_class", "meter_timeswitch_class", "line_loss_factor", "measurement_class"),
+    *("standard_settlement_configuration", "consumer_type", "domestic_consumer_indicator"),
+    *("green_deal_in_effect", "energy_direction", "relationship_status_indicator"),
+}
+_PORTFOLIO_DOWNLOAD = _ADDRESS_AND_SUPPLIER | {
+    *("supplier_efd", "meter_timeswitch_class", "meter_timeswitch_class_efd", "line_loss_factor"),
+    *("line_loss_factor_efd", "profile_class", "standard_settlement_configuration"),
+    *("measurement_class", "energisation_status", "data_aggregator_mpid", "data_collector_mpid"),
+    *("meter_operator_mpid", "meter_operator_efd", "gsp_group_id", "gsp_group_efd"),
+    *("distributor_mpid", "domestic_consumer_indicator", "meter_install_date", "map_mpid"),
+}
+_METERS = frozenset({*item_lists.METER.rows, Search.BY_SERIAL})
+_NO_SWITCHING_SUMMARY = "All but REL addresses and CSS messages"
+
+ROLES = {
+    role.name: role
+    for role in (
+        Role("supplier", "Everything", _EVERYTHING),
+        Role("distributor", "Everything", _EVERYTHING),
+        Role("metering-equipment-manager", _NO_SWITCHING_SUMMARY, _NOT_SWITCHING),
+        Role(
+            "meter-asset-provider",
+            "Address, registration, meter operator and meters",
+            _REGISTRATION | _METERS | {"meter_operator_mpid", "meter_operator_efd"},
+        ),
+        Role("data-agent", _NO_SWITCHING_SUMMARY, _NOT_SWITCHING),
+        Role("ppmip", "Address, registration and meters", _REGISTRATION | _METERS),
+        Role(
+            "third-party-intermediary",
+            "What a quote needs, with related MPANs and REL addresses. No search by serial",
+            _QUOTE | _LINKS | _REL,
+        ),
+        Role(
+            "virtual-lead-party",
+            "All but the GSP group, REL addresses and CSS messages",
+            _NOT_SWITCHING - {"gsp_group_id", "gsp_group_efd"},
+        ),
+        Role(
+            "non-domestic-consumer",
+            "Its own portfolio only: address, supply, agents, meters, related MPANs, REL addresses",
+            _PORTFOLIO_DOWNLOAD | _LINKS | _REL | {Search.BY_SERIAL},
+            portfolio_only=True,
+        ),
+        Role(
+            "gdcc",
+            "Address, registration and Green Deal. No search by serial",
+            _REGISTRATION | {"green_deal_in_effect"},
+        ),
+        Role("code-manager", "Everything", _EVERYTHING),
+        Role("operator", "Everything", _EVERYTHING),
+    )
+}
+
+
+def role_named(name: str) -> Role:
+    if name not in ROLES:
+        raise Problem(f"{quoted(name)} is not a role. The roles are {', '.join(ROLES)}")
+    return ROLES[name]

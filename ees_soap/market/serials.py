@@ -1,0 +1,13 @@
+"""Meter Serial Numbers."""
+
+import re
+
+from ees_soap.market.text import folded
+
+_PUNCTUATION = re.compile(r"\W+")
+_LONGEST_KEY = 100  # An index entry has a size limit, and a serial as sent has none.
+
+
+def serial_key(serial: str | None) -> str | None:
+    """A serial without case, spaces and punctuation; None if that leaves nothing."""
+    return _PUNCTUATION.sub("", folded(serial or ""))[:_LONGEST_KEY] or None

@@ -1,0 +1,25 @@
+"""Text as it can be stored, sent and compared."""
+
+import re
+import unicodedata
+
+REPLACEMENT = "\ufffd"
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_SPELLING = str.maketrans(
+    {"_": " ", "–": "-", "Ø": "O", "Ł": "L", "Æ": "AE", "Œ": "OE"} | dict.fromkeys("'`‘’ʼ´", "")
+)
+
+
+def storable(text: str) -> str:
+    """Replace NUL, which PostgreSQL cannot hold, and lone surrogates, which UTF-8 cannot."""
+    return _UNSTORABLE.sub(REPLACEMENT, text)
+
+
+def folded(text: str) -> str:
+    """Upper case without accents or apostrophes: the form in which text is compared."""
+    text = text.upper().translate(_SPELLING)
+    if text.isascii():
+        return text
+    decomposed = unicodedata.normalize("NFKD", text).upper().translate(_SPELLING)
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
