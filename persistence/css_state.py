@@ -1,0 +1,89 @@
+"""What follows from each point's CSS messages: secured registrations and REL addresses."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Boolean, Column, Date, Index, Integer, Table, Text, delete, select
+from sqlalchemy.sql.selectable import ScalarSelect
+
+from ees_soap.market.addresses import address_words
+from ees_soap.market.css_events import CssState
+from ees_soap.market.dates import uk_timestamp
+from ees_soap.market.item_lists import REL_ADDRESS_FIELDS, REL_ADDRESS_LINES
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.postcodes import postcode_key
+from ees_soap.market.registrations import Registration
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.dialects.constructs import among, json_rows, text_list
+from persistence.schema import Code, metadata
+
+secured_registrations = Table(
+    "secured_registrations",
+    metadata,
+    Column("mpan_core", Code, primary_key=True),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    Column("supplier_mpid", Text),
+    Column("starts_on", Date, nullable=False),
+    Column("inactive_from", Date),
+    Column("is_domestic", Boolean),
+    sqlite_with_rowid=False,
+)
+
+rel_addresses = Table(
+    "rel_addresses",
+    metadata,
+    Column("mpan_core", Code, primary_key=True),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    Column("updated_date", Text, nullable=False),
+    Column("address_source", Text, nullable=False),
+    Column("uprn", Code),
+    *(Column(field, Text) for field in REL_ADDRESS_FIELDS),
+    Column("postcode_key", Code, nullable=False),
+    Column("address_words", Text, nullable=False),
+    Index(None, "postcode_key"),
+    Index(None, "uprn"),
+)
+
+
+def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
+    registrations = [
+        (mpan, position, *registration)
+        for mpan, state in states.items()
+        for position, registration in enumerate(state.secured)
+    ]
+    addresses = [row for mpan, state in states.items() for row in _address_rows(mpan, state)]
+    for table, rows in ((secured_registrations, registrations), (rel_addresses, addresses)):
+        db.execute(delete(table).where(among(table.c.mpan_core, text_list(states))))
+        if rows:
+            backend_of(db).bulk_insert(table, rows)(db)
+
+
+def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[object, ...]]:
+    if state.location is None:
+        return
+    updated, location = state.location
+    for position, values in enumerate(location.addresses):
+        address = dict(zip(REL_ADDRESS_FIELDS, values, strict=True))
+        words = address_words(address[line] for line in (*REL_ADDRESS_LINES, "organisation"))
+        heading = mpan, position, uk_timestamp(updated), location.source, location.uprn
+        yield (*heading, *values, postcode_key(address["postcode"], mpan), words)
+
+
+def registrations_of(mpan: object) -> ScalarSelect[Any]:
+    """A subquery, whose value `read_registrations` takes."""
+    mpan_column, *columns = secured_registrations.c
+    return select(json_rows(*columns)).where(mpan_column == mpan).scalar_subquery()
+
+
+def read_registrations(rows: Any) -> list[Registration]:
+    return [
+        Registration(
+            supplier,
+            date.fromisoformat(starts),
+            date.fromisoformat(inactive) if inactive else None,
+            None if domestic is None else bool(domestic),
+        )
+        for _, supplier, starts, inactive, domestic in sorted(rows)
+    ]

@@ -1,0 +1,26 @@
+"""All that differs between SQLite and PostgreSQL, so that queries have no branches.
+
+`constructs` holds the differences in SQL. `Backend` holds those in connecting, locking and loading.
+"""
+
+from sqlalchemy import Connection
+
+from ees_soap.market.problems import Problem
+from persistence.dialects.backend import Backend
+from persistence.dialects.postgresql import PostgreSQL
+from persistence.dialects.sqlite import SQLite
+
+
+def backend_for(url: str) -> Backend:
+    scheme, _, rest = url.partition("://")
+    if scheme in ("postgresql", "postgres", "postgresql+psycopg2"):
+        return PostgreSQL(f"postgresql://{rest}")
+    if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
+        return SQLite(rest[1:])
+    # The URL is not repeated, since it may hold a password.
+    raise Problem("EES_DATABASE_URL should be postgresql://HOST/NAME or sqlite:///FILE")
+
+
+def backend_of(db: Connection) -> Backend:
+    backend: Backend = db.get_execution_options()["backend"]
+    return backend

@@ -1,0 +1,132 @@
+"""SQLite: one file, and one writer at a time."""
+
+import fcntl
+import sqlite3
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from datetime import date
+from pathlib import Path
+
+from sqlalchemy import Connection, Insert, Table, bindparam, insert
+from sqlalchemy.dialects import sqlite
+
+from ees_soap.market.problems import Problem
+from persistence.dialects.backend import (
+    Backend,
+    ChainedInsert,
+    DatabaseUnavailable,
+    NoDatabase,
+    OutOfTime,
+    Rows,
+    Write,
+)
+
+_DIALECT = sqlite.dialect()
+_WAIT_FOR_WRITER_SECONDS = 10
+_STEPS_BETWEEN_TIME_CHECKS = 20_000
+
+
+class SQLite(Backend):
+    driver_url = "sqlite+pysqlite://"
+    # IMMEDIATE waits for the lock at the start. A plain BEGIN fails at once if it has to upgrade.
+    begin_write = begin_single_write = "BEGIN IMMEDIATE"
+    begin_snapshot = "BEGIN"
+    # Every enquiry waits for the lock. With its commit, a batch should hold it for under 50 ms.
+    batch_seconds = 0.012
+
+    def __init__(self, path: str) -> None:
+        self._path = Path(path).expanduser().absolute()
+        self.where = str(self._path)
+
+    def connect(self) -> sqlite3.Connection:
+        if not self._path.exists():
+            raise NoDatabase(self.where)
+        connection = sqlite3.connect(
+            f"{self._path.as_uri()}?mode=rw",
+            uri=True,
+            timeout=_WAIT_FOR_WRITER_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
+        )
+        connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL")
+        return connection
+
+    def create(self) -> None:
+        self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not self._path.exists():
+            self._path.touch(mode=0o600)
+        if self._path.stat().st_size == 0:
+            with closing(self.connect()) as connection:
+                connection.execute("PRAGMA journal_mode = WAL")
+
+    def explain(self, error: BaseException) -> Problem | None:
+        if type(error) not in (sqlite3.OperationalError, sqlite3.DatabaseError):
+            return None
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
+            return OutOfTime()
+        return DatabaseUnavailable(f"the database at {self.where} cannot be used: {error}")
+
+    def limit_time(self, db: Connection, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        db.connection.set_progress_handler(
+            lambda: time.monotonic() > deadline, _STEPS_BETWEEN_TIME_CHECKS
+        )
+
+    def abandon(self, db: Connection) -> None:
+        db.connection.set_progress_handler(None, 0)
+        if db.connection.in_transaction:
+            db.exec_driver_sql("ROLLBACK")
+
+    def allow_scans(self, db: Connection) -> None:
+        """They are never discouraged."""
+
+    @contextmanager
+    def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:
+        with Path(f"{self._path.resolve()}-{name}.lock").open("a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                on_wait()
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
+
+    def lock_until_commit(self, db: Connection, name: str) -> None:
+        """Write transactions always take turns."""
+
+    def upsert(self, table: Table) -> sqlite.Insert:
+        return sqlite.insert(table)
+
+    def bulk_insert(self, table: Table, rows: Rows) -> Write:
+        statement = str(insert(table).compile(dialect=_DIALECT))
+        processors = (c.type.dialect_impl(_DIALECT).bind_processor(_DIALECT) for c in table.columns)
+        conversions = [
+            (position, convert) for position, convert in enumerate(processors) if convert
+        ]
+
+        def converted(row: Sequence[object]) -> tuple[object, ...]:
+            values = list(row)
+            for position, convert in conversions:
+                values[position] = convert(values[position])
+            return tuple(values)
+
+        ready = list(map(converted, rows))
+
+        def write(db: Connection) -> None:
+            db.exec_driver_sql(statement, ready)
+
+        return write
+
+    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> ChainedInsert:
+        values = {name: bindparam(f"new_{name}") for name in columns}
+        follow = insert(table).values(values).returning(table.c.id)
+
+        def run(db: Connection, parameters: Mapping[str, object]) -> int | None:
+            if not db.execute(guard, parameters).all():
+                return None
+            return int(db.execute(follow, parameters).scalar_one())
+
+        return run
+
+    def add_month(self, db: Connection, table: Table, month: date) -> None:
+        """There are no partitions."""

@@ -1,0 +1,148 @@
+"""Each distributor's sequence of ERDS files, and the content of those that are held."""
+
+import zlib
+from collections.abc import Collection, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    ColumnElement,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Row,
+    Table,
+    Text,
+    delete,
+    exists,
+    func,
+    insert,
+    select,
+    update,
+)
+from sqlalchemy.schema import CreateTable, DropTable
+
+from ees_soap.market.erds_sequence import ErdsFile, FileState
+from ees_soap.market.mpans import Mpan
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.metering_points import points
+from persistence.schema import Code, Instant, metadata
+
+erds_files = Table(
+    "erds_files",
+    metadata,
+    Column("sender", Code, primary_key=True),
+    Column("number", BigInteger, primary_key=True, autoincrement=False),
+    Column("is_full", Boolean, nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("received_at", Instant, nullable=False),
+)
+
+# In the database, not a folder, so that every machine and every backup has them.
+held_parts = Table(
+    "held_erds_parts",
+    metadata,
+    Column("sender", Code, primary_key=True),
+    Column("number", BigInteger, primary_key=True, autoincrement=False),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
+_named = Table("named_points", MetaData(), Column("mpan", Code), prefixes=["TEMPORARY"])
+_c = erds_files.c
+
+
+def _is(table: Table, file: ErdsFile) -> ColumnElement[bool]:
+    return (table.c.sender == file.sender) & (table.c.number == file.number)
+
+
+def _file(row: Row[*tuple[Any, ...]]) -> ErdsFile:
+    return ErdsFile(**row._asdict() | {"state": FileState(row.state)})
+
+
+def numbered(db: Connection, sender: str, number: int) -> ErdsFile | None:
+    row = db.execute(select(erds_files).where(_c.sender == sender, _c.number == number)).first()
+    return _file(row) if row else None
+
+
+def last_applied(db: Connection, sender: str) -> int | None:
+    applied = (_c.sender == sender) & (_c.state == FileState.APPLIED.value)
+    number: int | None = db.scalar(select(func.max(_c.number)).where(applied))
+    return number
+
+
+def worth_noting(db: Connection) -> list[ErdsFile]:
+    """Each sender's last applied file, and all that follow it."""
+    later = erds_files.alias().c
+    overtaken = exists().where(
+        later.sender == _c.sender, later.number > _c.number, later.state == FileState.APPLIED.value
+    )
+    query = select(erds_files).where(~overtaken).order_by(_c.sender, _c.number)
+    return list(map(_file, db.execute(query)))
+
+
+def record(db: Connection, file: ErdsFile) -> None:
+    state = {"state": file.state.value}
+    statement = backend_of(db).upsert(erds_files).values(asdict(file) | state)
+    db.execute(statement.on_conflict_do_update(index_elements=["sender", "number"], set_=state))
+
+
+def mark_applied(db: Connection, file: ErdsFile) -> list[int]:
+    """Gives the numbers of the earlier files that now never will be."""
+    db.execute(
+        update(erds_files).where(_is(erds_files, file)).values(state=FileState.APPLIED.value)
+    )
+    waiting = _c.state.in_([FileState.HELD.value, FileState.UNFINISHED.value])
+    superseded = db.scalars(
+        update(erds_files)
+        .where(_c.sender == file.sender, _c.number < file.number, waiting)
+        .values(state=FileState.SUPERSEDED.value)
+        .returning(_c.number)
+    ).all()
+    parts = held_parts.c
+    db.execute(delete(held_parts).where(parts.sender == file.sender, parts.number <= file.number))
+    return sorted(superseded)
+
+
+def keep_part(db: Connection, file: ErdsFile, position: int, content: bytes) -> None:
+    row = {"sender": file.sender, "number": file.number, "position": position}
+    db.execute(insert(held_parts).values(row | {"content": zlib.compress(content, 1)}))
+
+
+def drop_parts(db: Connection, file: ErdsFile) -> None:
+    db.execute(delete(held_parts).where(_is(held_parts, file)))
+
+
+def parts_of(db: Connection, file: ErdsFile) -> Iterator[bytes]:
+    query = select(held_parts.c.content).where(_is(held_parts, file))
+    position = 0
+    while part := db.scalar(query.where(held_parts.c.position == position)):
+        yield zlib.decompress(part)
+        position += 1
+
+
+def holds_any_point(db: Connection, sender: str) -> bool:
+    return bool(db.scalar(select(exists().where(points.c.distributor_mpid == sender))))
+
+
+def start_naming(db: Connection) -> None:
+    """Start a list of the MPANs in a full extract. It is a temporary table, so memory stays flat."""
+    db.execute(DropTable(_named, if_exists=True))
+    db.execute(CreateTable(_named))
+
+
+def name(db: Connection, mpans: Collection[Mpan]) -> None:
+    if mpans:
+        backend_of(db).bulk_insert(_named, [(mpan,) for mpan in mpans])(db)
+
+
+def count_unnamed(db: Connection, sender: str) -> int:
+    held = select(points.c.mpan_core).where(points.c.distributor_mpid == sender)
+    unnamed = held.except_(select(_named.c.mpan)).subquery()
+    return db.execute(select(func.count()).select_from(unnamed)).scalar_one()

@@ -1,0 +1,1 @@
+"""Alembic migrations, which `persistence.versions` runs."""

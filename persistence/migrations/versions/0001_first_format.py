@@ -1,0 +1,285 @@
+"""The first format. It spells everything out, so that later changes to the code cannot move it."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+from sqlalchemy.dialects.postgresql import JSONB
+
+revision = "0001"
+down_revision = None
+
+CODE = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
+JSON = sa.JSON().with_variant(JSONB(), "postgresql")
+INSTANT = sa.DateTime(timezone=True)
+
+POINT_ITEMS = """
+    address_line_1 address_line_2 address_line_3 address_line_4 address_line_5 address_line_6
+    address_line_7 address_line_8 address_line_9 postcode trading_status trading_status_efd
+    profile_class profile_class_efd meter_timeswitch_class meter_timeswitch_class_efd
+    line_loss_factor line_loss_factor_efd standard_settlement_configuration
+    standard_settlement_configuration_efd energisation_status gsp_group_id gsp_group_efd
+    data_aggregator_mpid data_aggregator_efd data_collector_mpid data_collector_efd supplier_mpid
+    supplier_efd energisation_status_efd meter_operator_mpid meter_operator_efd measurement_class
+    measurement_class_efd smso_mpid smso_efd dcc_service_flag dcc_service_flag_efd ihd_status
+    ihd_status_efd smets_version metered_indicator metered_indicator_efd metered_indicator_etd
+    relationship_status_indicator rmp_state rmp_state_efd energy_direction energy_direction_efd
+    energy_direction_etd connection_type connection_type_efd connection_type_etd
+"""
+METER_ITEMS = """
+    meter_serial_number meter_install_date meter_type map_mpid installing_supplier_mpid esme_id
+    meter_location register_digits meter_removal_date
+"""
+RELATIONSHIP_ITEMS = """
+    primary_reference primary_relationship_reference primary_efd primary_etd
+    secondary_reference secondary_relationship_reference secondary_efd secondary_etd
+"""
+REL_ITEMS = """
+    secondary_name primary_name street_2 street_1 locality_2 locality_1 town postcode logical_status
+    language organisation address_type confidence_score classification latitude longitude
+"""
+ADDRESS_AND_SUPPLIER = [
+    *("mpan_core", *(f"address_line_{n}" for n in range(1, 10)), "postcode", "supplier_mpid"),
+    *("mpancore", "meter_serial_number", "meter_type"),
+]
+
+
+def upgrade() -> None:
+    erds()
+    word_index()
+    css()
+    access()
+    audit()
+
+
+def erds() -> None:
+    op.create_table(
+        "metering_points",
+        key("mpan_core"),
+        *items(POINT_ITEMS),
+        required("distributor_mpid", CODE),
+        *days("supplied_from disconnected_on"),
+        *searchable(),
+        sa.Column("content_hash", sa.BigInteger),
+        required("updated_at", INSTANT),
+    )
+    index("metering_points", "postcode_key")
+    index("metering_points", "distributor_mpid")
+    serial_key = sa.Column("serial_key", CODE)
+    group("meters", *items(METER_ITEMS), serial_key, *days("installed_on removed_on"))
+    index("meters", "serial_key")
+    group("earlier_registrations", *items("supplier_mpid start_date"), *days("starts_on"))
+    group("green_deal_plans", *items("plan_id start_date end_date"), *days("starts_on ends_on"))
+    group("relationships", sa.Column("secondary_mpan", CODE), *items(RELATIONSHIP_ITEMS))
+    index("relationships", "secondary_mpan")
+    export = sa.Column("export_mpan_core", CODE)
+    group("associations", export, *items("association_efd association_etd"))
+    index("associations", "export_mpan_core")
+    op.create_table(
+        "erds_files",
+        key("sender"),
+        key("number", sa.BigInteger),
+        required("is_full", sa.Boolean),
+        *(required(name, sa.Text) for name in ("digest", "name", "state")),
+        required("received_at", INSTANT),
+    )
+    op.create_table(
+        "held_erds_parts",
+        key("sender"),
+        key("number", sa.BigInteger),
+        key("position", sa.Integer),
+        required("content", sa.LargeBinary),
+    )
+
+
+def word_index() -> None:
+    op.create_table(
+        "postcode_words",
+        row_id(),
+        required("postcode_key", CODE, unique=True),
+        required("terms", sa.Text),
+    )
+    if op.get_bind().dialect.name == "postgresql":
+        op.execute("""
+            CREATE INDEX postcode_words_terms_idx ON postcode_words
+            USING gin (string_to_array(terms, ' '))
+        """)
+        return
+    op.execute("""
+        CREATE VIRTUAL TABLE postcode_words_fts USING fts5(
+            terms, content = '', detail = none, columnsize = 0, tokenize = "ascii tokenchars '#+'"
+        )
+    """)
+    op.execute("""
+        CREATE TRIGGER postcode_words_added AFTER INSERT ON postcode_words BEGIN
+            INSERT INTO postcode_words_fts (rowid, terms) VALUES (new.id, new.terms);
+        END
+    """)
+    op.execute("""
+        CREATE TRIGGER postcode_words_changed AFTER UPDATE ON postcode_words BEGIN
+            INSERT INTO postcode_words_fts (postcode_words_fts, rowid, terms)
+                VALUES ('delete', old.id, old.terms);
+            INSERT INTO postcode_words_fts (rowid, terms) VALUES (new.id, new.terms);
+        END
+    """)
+
+
+def css() -> None:
+    op.create_table(
+        "css_messages",
+        key("event_id"),
+        required("mpan", CODE),
+        required("event_type", sa.Text),
+        required("event_date", INSTANT),
+        required("received_at", INSTANT),
+        required("message", sa.Text),
+    )
+    index("css_messages", "mpan", "event_date")
+    op.create_table(
+        "secured_registrations",
+        key("mpan_core"),
+        key("position", sa.Integer),
+        *items("supplier_mpid"),
+        required("starts_on", sa.Date),
+        *days("inactive_from"),
+        sa.Column("is_domestic", sa.Boolean),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "rel_addresses",
+        key("mpan_core"),
+        key("position", sa.Integer),
+        required("updated_date", sa.Text),
+        required("address_source", sa.Text),
+        sa.Column("uprn", CODE),
+        *items(REL_ITEMS),
+        *searchable(),
+    )
+    index("rel_addresses", "postcode_key")
+    index("rel_addresses", "uprn")
+
+
+def access() -> None:
+    op.create_table(
+        "organisations",
+        row_id(),
+        required("name", CODE, unique=True),
+        required("role", sa.Text),
+        required("is_enabled", sa.Boolean),
+        required("created_at", INSTANT),
+    )
+    op.create_table("organisation_mpids", owner("organisation", primary_key=True), key("mpid"))
+    plans = op.create_table(
+        "plans",
+        key("name"),
+        sa.Column("methods", JSON),
+        sa.Column("per_month", sa.Integer),
+        sa.Column("hard_stop", sa.Integer),
+        required("max_sets", sa.Integer),
+        required("max_results", sa.Integer),
+    )
+    op.bulk_insert(plans, [{"name": "default", "max_sets": 1000, "max_results": 1000}])
+    op.create_table("matrix_columns", key("name"), required("granted", JSON))
+    templates = op.create_table("templates", key("name"), required("granted", JSON))
+    op.bulk_insert(templates, [{"name": "address-and-supplier", "granted": ADDRESS_AND_SUPPLIER}])
+    op.create_table(
+        "subscriptions",
+        row_id(),
+        owner("organisation"),
+        sa.Column("plan", CODE, sa.ForeignKey("plans.name"), nullable=False),
+        sa.Column("template", CODE, sa.ForeignKey("templates.name")),
+        sa.Column("hard_stop", sa.Integer),
+        required("method_limits", JSON),
+        required("is_soft", sa.Boolean),
+    )
+    index("subscriptions", "organisation_id")
+    op.create_table(
+        "licence_keys",
+        row_id(),
+        owner("subscription"),
+        required("key_hash", CODE, unique=True),
+        required("created_at", INSTANT),
+        sa.Column("revoked_at", INSTANT),
+    )
+    op.create_table(
+        "monthly_usage",
+        owner("subscription", primary_key=True),
+        key("month", sa.Date),
+        required("metered", sa.BigInteger),
+        required("by_method", JSON),
+    )
+    op.create_table(
+        "portfolio_points",
+        row_id(),
+        owner("organisation"),
+        required("mpan", CODE),
+        required("added_at", INSTANT),
+        sa.Column("removed_at", INSTANT),
+    )
+    index("portfolio_points", "organisation_id")
+    op.execute("""
+        CREATE UNIQUE INDEX portfolio_points_mpan_idx ON portfolio_points (mpan)
+        WHERE removed_at IS NULL
+    """)
+
+
+def audit() -> None:
+    columns = (
+        required("at", INSTANT),
+        required("subscription_id", sa.Integer),
+        required("key_id", sa.Integer),
+        required("method", sa.Text),
+        required("milliseconds", sa.Float),
+        required("sets_counted", sa.Integer),
+        *items("refusal"),
+        required("mpans", sa.Text),
+    )
+    if op.get_bind().dialect.name == "sqlite":
+        op.create_table("audit", row_id(), *columns, sqlite_autoincrement=True)
+        return
+    op.create_table(
+        "audit",
+        sa.Column("id", sa.BigInteger, autoincrement=True),
+        *columns,
+        sa.PrimaryKeyConstraint("id", "at"),
+        postgresql_partition_by="RANGE (at)",
+    )
+    op.execute("CREATE TABLE audit_default PARTITION OF audit DEFAULT")
+
+
+def group(table: str, *columns: sa.Column[Any]) -> None:
+    position = key("position", sa.Integer)
+    op.create_table(table, key("mpan"), position, *columns, sqlite_with_rowid=False)
+
+
+def index(table: str, *columns: str) -> None:
+    op.create_index(f"{table}_{'_'.join(columns)}_idx", table, columns)
+
+
+def row_id() -> sa.Column[int]:
+    return sa.Column("id", sa.Integer, primary_key=True)
+
+
+def key(name: str, type_: Any = CODE) -> sa.Column[Any]:
+    return sa.Column(name, type_, primary_key=True, autoincrement=False)
+
+
+def required(name: str, type_: Any, **options: Any) -> sa.Column[Any]:
+    return sa.Column(name, type_, nullable=False, **options)
+
+
+def owner(kind: str, **options: Any) -> sa.Column[int]:
+    reference = sa.ForeignKey(f"{kind}s.id")
+    return sa.Column(f"{kind}_id", sa.Integer, reference, nullable=False, **options)
+
+
+def items(names: str) -> list[sa.Column[str]]:
+    return [sa.Column(name, sa.Text) for name in names.split()]
+
+
+def days(names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, sa.Date) for name in names.split()]
+
+
+def searchable() -> list[sa.Column[str]]:
+    return [required("postcode_key", CODE), required("address_words", sa.Text)]

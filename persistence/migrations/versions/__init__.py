@@ -1,0 +1,1 @@
+"""One module a format, named `NNNN_topic.py`. A released one is never edited."""

@@ -1,0 +1,70 @@
+"""The organisations that use the service."""
+
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Boolean, Column, ForeignKey, Integer, Table, Text, delete, select, update
+
+from ees_soap.market.roles import ROLES, Role
+from ees_soap.market.subscriptions import Organisation
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, Instant, metadata
+
+organisations = Table(
+    "organisations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Code, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("is_enabled", Boolean, nullable=False),
+    Column("created_at", Instant, nullable=False),
+)
+
+organisation_mpids = Table(
+    "organisation_mpids",
+    metadata,
+    Column("organisation_id", ForeignKey(organisations.c.id), primary_key=True),
+    Column("mpid", Code, primary_key=True),
+)
+_c = organisations.c
+
+
+def from_row(row: Mapping[Any, Any]) -> Organisation:
+    return Organisation(
+        id=row[_c.id], name=row[_c.name], role=ROLES[row[_c.role]], is_enabled=row[_c.is_enabled]
+    )
+
+
+def add(db: Connection, name: str, role: Role, now: datetime) -> Organisation | None:
+    """None if the name is taken."""
+    statement = backend_of(db).upsert(organisations).on_conflict_do_nothing()
+    values = {"name": name, "role": role.name, "is_enabled": True, "created_at": now}
+    row = db.execute(statement.values(values).returning(organisations)).mappings().first()
+    return from_row(row) if row else None
+
+
+def named(db: Connection, name: str) -> Organisation | None:
+    row = db.execute(select(organisations).where(_c.name == name)).mappings().first()
+    return from_row(row) if row else None
+
+
+def every(db: Connection) -> list[Organisation]:
+    return list(map(from_row, db.execute(select(organisations).order_by(_c.name)).mappings()))
+
+
+def set_enabled(db: Connection, organisation: Organisation, is_enabled: bool) -> None:
+    db.execute(update(organisations).where(_c.id == organisation.id).values(is_enabled=is_enabled))
+
+
+def set_mpids(db: Connection, organisation: Organisation, mpids: Collection[str]) -> None:
+    own = organisation_mpids.c.organisation_id == organisation.id
+    db.execute(delete(organisation_mpids).where(own))
+    for mpid in mpids:
+        db.execute(organisation_mpids.insert().values(organisation_id=organisation.id, mpid=mpid))
+
+
+def mpids_of(db: Connection, organisation: Organisation) -> list[str]:
+    owner, mpid = organisation_mpids.c
+    return list(db.scalars(select(mpid).where(owner == organisation.id).order_by(mpid)))

@@ -1,0 +1,44 @@
+"""Service plans."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import Column, Integer, Table, select
+
+from ees_soap.market.subscriptions import Plan
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, Json, metadata
+
+plans = Table(
+    "plans",
+    metadata,
+    Column("name", Code, primary_key=True),
+    Column("methods", Json),
+    Column("per_month", Integer),
+    Column("hard_stop", Integer),
+    Column("max_sets", Integer, nullable=False),
+    Column("max_results", Integer, nullable=False),
+)
+
+
+def from_row(row: Mapping[Any, Any]) -> Plan:
+    values = {column.name: row[column] for column in plans.c}
+    methods = values.pop("methods")
+    return Plan(methods=None if methods is None else frozenset(methods), **values)
+
+
+def save(db: Connection, plan: Plan) -> None:
+    values = asdict(plan) | {"methods": None if plan.methods is None else sorted(plan.methods)}
+    statement = backend_of(db).upsert(plans).values(values)
+    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
+
+
+def named(db: Connection, name: str) -> Plan | None:
+    row = db.execute(select(plans).where(plans.c.name == name)).mappings().first()
+    return from_row(row) if row else None
+
+
+def every(db: Connection) -> list[Plan]:
+    return list(map(from_row, db.execute(select(plans).order_by(plans.c.name)).mappings()))
