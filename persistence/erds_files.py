@@ -63,7 +63,8 @@ def _is(table: Table, file: ErdsFile) -> ColumnElement[bool]:
 
 
 def _file(row: Row[*tuple[Any, ...]]) -> ErdsFile:
-    return ErdsFile(**row._asdict() | {"state": FileState(row.state)})
+    values: dict[str, Any] = {**row._asdict(), "state": FileState(row.state)}
+    return ErdsFile(**values)
 
 
 def numbered(db: Connection, sender: str, number: int) -> ErdsFile | None:
@@ -132,7 +133,7 @@ def holds_any_point(db: Connection, sender: str) -> bool:
 
 
 def start_naming(db: Connection) -> None:
-    """Start a list of the MPANs in a full extract. It is a temporary table, so memory stays flat."""
+    """Start a list of the MPANs in a full extract: a temporary table, so memory stays flat."""
     db.execute(DropTable(_named, if_exists=True))
     db.execute(CreateTable(_named))
 

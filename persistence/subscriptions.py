@@ -50,8 +50,8 @@ def lock(db: Connection) -> None:
 
 
 def add(db: Connection, organisation: Organisation, plan: str, template: str | None) -> None:
-    terms = {"plan": plan, "template": template, "method_limits": {}, "is_soft": False}
-    db.execute(insert(subscriptions).values(organisation_id=organisation.id, **terms))
+    terms = insert(subscriptions).values(plan=plan, template=template, method_limits={})
+    db.execute(terms.values(organisation_id=organisation.id, is_soft=False))
 
 
 def save(db: Connection, subscription: Subscription) -> None:

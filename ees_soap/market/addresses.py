@@ -99,10 +99,13 @@ class AddressQuery:
 
     @classmethod
     def by_term(cls, postcode: PostcodeQuery, term: str | None) -> Self:
-        """Every word of the term must occur, anywhere."""
+        """Every word of the term must occur, anywhere. It may repeat the postcode."""
         if term is None:
             return cls(postcode, frozenset())
-        return cls(postcode, frozenset({_needle([w]) for w in words(term)} or {_MATCHES_NOTHING}))
+        if not (wanted := set(words(term))):
+            return cls(postcode, frozenset({_MATCHES_NOTHING}))
+        in_postcode = postcode.key.split()[: 2 if postcode.is_full else 1]
+        return cls(postcode, frozenset(_needle([word]) for word in wanted - set(in_postcode)))
 
     @property
     def is_hopeless(self) -> bool:

@@ -6,7 +6,7 @@ ZPT|number|records between the two|checksum|top-level records|YYYYMMDDHHMMSS|
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -19,7 +19,7 @@ from ees_soap.market.problems import BadLine, quoted
 _HEADER, _TRAILER = "ZHV", "ZPT"
 _LIVE, _TEST = "OPER", "TR01"
 _COUNT = re.compile(r"0*[0-9]{1,15}")
-_STAMP = re.compile(r"[0-9]{14}")
+_STAMP, _STAMP_FORMAT = re.compile(r"[0-9]{14}"), "%Y%m%d%H%M%S"
 
 
 class Record(NamedTuple):
@@ -89,6 +89,18 @@ def contents(records: Iterable[Record]) -> Iterator[Record]:
     return (record for record in records if record.group not in (_HEADER, _TRAILER))
 
 
+def enclose(
+    header: Header, records: Sequence[Sequence[str | None]], *, top_levels: int, made: datetime
+) -> str:
+    """A whole file. Each record is its group, then its fields."""
+    number, stamp = str(header.number), made.astimezone(UK).strftime(_STAMP_FORMAT)
+    route = header.flow, header.from_role, header.sender, header.to_role, header.recipient
+    first = _HEADER, number, *route, stamp, None, None, None, _TEST if header.is_test else _LIVE
+    last = _TRAILER, number, str(len(records)), None, str(top_levels), stamp
+    lines = ("".join(f"{field or ''}|" for field in each) for each in (first, *records, last))
+    return "".join(f"{line}\n" for line in lines)
+
+
 def _read_header(record: Record) -> Header:
     if not record.text:
         raise BadLine(record.line, "the file is empty")
@@ -136,6 +148,6 @@ def _count(record: Record, what: str, text: str) -> int:
 
 def _check_stamp(record: Record, text: str) -> None:
     with suppress(ValueError):
-        if _STAMP.fullmatch(text) and datetime.strptime(text, "%Y%m%d%H%M%S").replace(tzinfo=UK):
+        if _STAMP.fullmatch(text) and datetime.strptime(text, _STAMP_FORMAT).replace(tzinfo=UK):
             return
     raise BadLine(record.line, f"{quoted(text)} is not a time in the form YYYYMMDDHHMMSS")

@@ -10,6 +10,8 @@ MOST_SETS = 20_000
 """In one request, whatever the plan."""
 MOST_MATCHES = 20_000
 """Over all the sets of one request, whatever the plan."""
+MOST_SECONDS = 10.0
+"""For all the sets of one request."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -46,6 +46,7 @@ class Backend(ABC):
 
     batch_seconds: float
     """How long the statements of one batch of a load should take."""
+    has_one_writer: bool
 
     @abstractmethod
     def connect(self) -> Any:

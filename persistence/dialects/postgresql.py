@@ -42,6 +42,7 @@ class PostgreSQL(Backend):
     begin_snapshot = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
     begin_single_write = None
     batch_seconds = 0.5  # No enquiry waits for a load here.
+    has_one_writer = False
 
     def __init__(self, url: str) -> None:
         try:

@@ -34,6 +34,7 @@ class SQLite(Backend):
     begin_snapshot = "BEGIN"
     # Every enquiry waits for the lock. With its commit, a batch should hold it for under 50 ms.
     batch_seconds = 0.012
+    has_one_writer = True
 
     def __init__(self, path: str) -> None:
         self._path = Path(path).expanduser().absolute()
@@ -118,7 +119,7 @@ class SQLite(Backend):
         return write
 
     def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> ChainedInsert:
-        values = {name: bindparam(f"new_{name}") for name in columns}
+        values: dict[str, object] = {name: bindparam(f"new_{name}") for name in columns}
         follow = insert(table).values(values).returning(table.c.id)
 
         def run(db: Connection, parameters: Mapping[str, object]) -> int | None:

@@ -1,0 +1,75 @@
+"""Changing some of a metering point's items, and leaving the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ees_soap.market.data_items import METER_FIELDS, POINT_FIELDS
+from ees_soap.market.item_lists import Values
+from ees_soap.market.metering_points import Group, MeteringPoint
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.problems import Problem
+from ees_soap.market.serials import serial_key
+
+MOST_METERS = 1000
+"""Of one point, past and present."""
+
+_SERIAL_NUMBER = "meter_serial_number"
+_SERIAL, _REMOVED = map(METER_FIELDS.index, (_SERIAL_NUMBER, "meter_removal_date"))
+
+
+class HeldByAnother(Problem):
+    def __init__(self, mpan: Mpan, holder: str) -> None:
+        super().__init__(f"{mpan} belongs to {holder}. `ees point move` changes its distributor")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PointChange:
+    mpan: Mpan
+    distributor: str | None
+    items: Mapping[str, str | None]
+    meter_items: Mapping[str, str | None]
+    """Of the meter with this serial; without a serial, of the point's only meter."""
+
+    def applied_to(self, point: MeteringPoint | None) -> MeteringPoint:
+        point = point or self._new_point()
+        if self.distributor not in (None, point.distributor):
+            raise HeldByAnother(self.mpan, point.distributor)
+        groups = dict(point.groups)
+        if any(self.meter_items.values()):
+            groups[Group.METER] = self._changed_meters(groups.get(Group.METER, []))
+        values = _changed(POINT_FIELDS, point.values, self.items)
+        return replace(point, values=values, groups=groups, content_hash=None)
+
+    def _new_point(self) -> MeteringPoint:
+        if self.distributor is None:
+            raise Problem(f"{self.mpan} is a new point, so it needs a distributor_mpid")
+        values = (self.mpan, *[None] * (len(POINT_FIELDS) - 1))
+        return MeteringPoint(mpan=self.mpan, distributor=self.distributor, values=values)
+
+    def _changed_meters(self, held: list[Values]) -> list[Values]:
+        meters, position = list(held), self._position_among(held)
+        if position == len(meters):
+            if position >= MOST_METERS:
+                raise Problem(f"{self.mpan} already has {MOST_METERS:,} meters")
+            meters.append((None,) * len(METER_FIELDS))
+        serial = self.meter_items.get(_SERIAL_NUMBER) or meters[position][_SERIAL]
+        changes = {**self.meter_items, _SERIAL_NUMBER: serial}
+        meters[position] = _changed(METER_FIELDS, meters[position], changes)
+        return meters
+
+    def _position_among(self, meters: list[Values]) -> int:
+        """One past the end, for a new meter."""
+        in_place = [position for position, meter in enumerate(meters) if not meter[_REMOVED]]
+        if serial := self.meter_items.get(_SERIAL_NUMBER):
+            key = serial_key(serial)
+            candidates = (*in_place, *reversed(range(len(meters))))
+            return next(
+                (p for p in candidates if serial_key(meters[p][_SERIAL]) == key), len(meters)
+            )
+        if len(in_place) > 1:
+            raise Problem(f"{self.mpan} has {len(in_place)} meters: give a {_SERIAL_NUMBER}")
+        return in_place[0] if in_place else len(meters)
+
+
+def _changed(fields: tuple[str, ...], values: Values, changes: Mapping[str, str | None]) -> Values:
+    return tuple(map(changes.get, fields, values))

@@ -1,0 +1,1 @@
+"""Who may call, what each may see, and how much."""

@@ -1,0 +1,50 @@
+"""The access filter. Data reaches an interface only through a `View`."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
+from typing import Self
+
+from ees_soap.market.item_lists import ItemList, Items, Values
+from ees_soap.market.matrix import SEARCH_ROWS
+from ees_soap.market.subscriptions import Licence, Organisation
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """What one caller sees of one list of items. False if that is nothing."""
+
+    keys: tuple[str, ...]
+    _shown: tuple[bool, ...]
+
+    def __bool__(self) -> bool:
+        return bool(self.keys)
+
+    def __call__(self, values: Values) -> Items:
+        return Items(self.keys, tuple(compress(values, self._shown)))
+
+
+@dataclass(frozen=True, slots=True)
+class Access:
+    rows: frozenset[str]
+    """Of the Data Access Matrix. What is not here is denied."""
+    limited_to_portfolio_of: Organisation | None
+
+    @classmethod
+    def under(cls, licence: Licence) -> Self:
+        rows, organisation = licence.role_rows, licence.subscription.organisation
+        if licence.template_rows is not None:
+            rows &= licence.template_rows.union(SEARCH_ROWS)
+        return cls(rows, organisation if organisation.role.portfolio_only else None)
+
+    def permits(self, row: str) -> bool:
+        return row in self.rows
+
+    def view(self, items: ItemList) -> View:
+        return _view(self.rows, items)
+
+
+@lru_cache(maxsize=512)
+def _view(rows: frozenset[str], items: ItemList) -> View:
+    shown = tuple(row in rows for row in items.rows)
+    return View(tuple(compress(items.keys, shown)), shown)

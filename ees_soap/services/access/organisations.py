@@ -1,0 +1,44 @@
+"""Organisations, each with one role."""
+
+from collections.abc import Collection
+
+from ees_soap.market.mpids import require_mpid
+from ees_soap.market.problems import Problem, quoted
+from ees_soap.market.roles import role_named
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.text import storable
+from ees_soap.services.access.names import NoSuch, require_slug
+from ees_soap.services.core.register import Register
+from persistence import organisations
+from persistence.database import Connection
+
+
+def add(register: Register, name: str, role: str, mpids: Collection[str] = ()) -> Organisation:
+    with register.database.transaction() as db:
+        added = organisations.add(db, require_slug(name), role_named(role), register.clock.now())
+        if added is None:
+            raise Problem(f"there is already an organisation {quoted(name)}")
+        organisations.set_mpids(db, added, set(map(require_mpid, mpids)))
+    return added
+
+
+def set_mpids(register: Register, name: str, mpids: Collection[str]) -> None:
+    with register.database.transaction() as db:
+        organisations.set_mpids(db, named(db, name), set(map(require_mpid, mpids)))
+
+
+def set_enabled(register: Register, name: str, is_enabled: bool) -> None:
+    """A disabled organisation's keys are refused, and work again when it is enabled."""
+    with register.database.transaction() as db:
+        organisations.set_enabled(db, named(db, name), is_enabled)
+
+
+def with_mpids(register: Register) -> list[tuple[Organisation, list[str]]]:
+    with register.database.snapshot() as db:
+        return [(each, organisations.mpids_of(db, each)) for each in organisations.every(db)]
+
+
+def named(db: Connection, name: str) -> Organisation:
+    if organisation := organisations.named(db, storable(name)):
+        return organisation
+    raise NoSuch("organisation", name, "org")

@@ -1,0 +1,40 @@
+"""Service plans: which methods, and how much of them."""
+
+from dataclasses import replace
+from typing import TypedDict, Unpack
+
+from ees_soap.market.subscriptions import Plan
+from ees_soap.market.text import storable
+from ees_soap.services.access.names import NoSuch, require_slug
+from ees_soap.services.core.register import Register
+from persistence import plans
+from persistence.database import Connection
+
+DEFAULT = "default"
+
+
+class Terms(TypedDict, total=False):
+    methods: frozenset[str] | None
+    per_month: int | None
+    hard_stop: int | None
+    max_sets: int
+    max_results: int
+
+
+def set_terms(register: Register, name: str, **terms: Unpack[Terms]) -> Plan:
+    """Create a plan, or change one. Terms that are not given stay as they are."""
+    with register.database.transaction() as db:
+        plan = replace(plans.named(db, require_slug(name)) or Plan(name=name), **terms)
+        plans.save(db, plan)
+    return plan
+
+
+def every(register: Register) -> list[Plan]:
+    with register.database.snapshot() as db:
+        return plans.every(db)
+
+
+def named(db: Connection, name: str) -> Plan:
+    if plan := plans.named(db, storable(name)):
+        return plan
+    raise NoSuch("plan", name, "plan")

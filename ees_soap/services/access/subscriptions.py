@@ -1,0 +1,103 @@
+"""Subscriptions. The keys of one share its plan, its template and its counts."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from typing import TypedDict, Unpack
+
+from ees_soap.market.methods import Method
+from ees_soap.market.problems import Problem
+from ees_soap.market.subscriptions import Organisation, Subscription, Usage
+from ees_soap.services.access import organisations, plans, templates
+from ees_soap.services.core.register import Register
+from persistence import subscriptions, usage
+from persistence.database import Connection
+
+
+class OwnTerms(TypedDict, total=False):
+    template: str | None
+    hard_stop: int | None
+    is_soft: bool
+
+
+def for_key(
+    db: Connection, organisation: Organisation, *, plan: str | None, template: str | None
+) -> Subscription:
+    """The oldest that has whichever terms are given, or else a new one.
+
+    So a new key never changes what another key may do.
+    """
+    subscriptions.lock(db)
+    held = subscriptions.of(db, organisation)
+    for each in held:
+        if plan in (None, each.plan.name) and template in (None, each.template):
+            return each
+    if plan is None:
+        plan = held[0].plan.name if held else plans.DEFAULT
+    if template is None and held:
+        template = held[0].template
+    if template is not None:
+        templates.require(db, template)
+    subscriptions.add(db, organisation, plans.named(db, plan).name, template)
+    return subscriptions.of(db, organisation)[-1]
+
+
+def set_terms(
+    register: Register,
+    name: str,
+    *,
+    subscription_id: int | None = None,
+    plan: str | None = None,
+    method_limits: Mapping[Method, int | None] | None = None,
+    **terms: Unpack[OwnTerms],
+) -> Subscription:
+    """Terms that are not given stay as they are. A method's limit of None removes it."""
+    with register.database.transaction() as db:
+        subscriptions.lock(db)
+        before = _chosen(db, organisations.named(db, name), subscription_id)
+        after = replace(
+            before,
+            plan=before.plan if plan is None else plans.named(db, plan),
+            method_limits=_with_limits(before.method_limits, method_limits or {}),
+            **terms,
+        )
+        if after.template is not None:
+            templates.require(db, after.template)
+        if "hard_stop" in terms:
+            _require_lower_stop(after)
+        subscriptions.save(db, after)
+    return after
+
+
+def _chosen(db: Connection, organisation: Organisation, id_: int | None) -> Subscription:
+    held = subscriptions.of(db, organisation)
+    if id_ is None and len(held) <= 1:
+        return for_key(db, organisation, plan=None, template=None)
+    for subscription in held:
+        if subscription.id == id_:
+            return subscription
+    ids = ", ".join(str(subscription.id) for subscription in held) or "none"
+    raise Problem(f"choose one of {organisation.name}'s subscriptions with --id. It has: {ids}")
+
+
+def _with_limits(held: Mapping[str, int], changes: Mapping[Method, int | None]) -> dict[str, int]:
+    for method in changes:
+        if not method.is_metered:
+            raise Problem(f"{method.name} is on every plan, and has no limit")
+    limits = {**held, **{method.name: limit for method, limit in changes.items()}}
+    return {name: limit for name, limit in limits.items() if limit is not None}
+
+
+def _require_lower_stop(subscription: Subscription) -> None:
+    own, of_plan = subscription.hard_stop, subscription.plan.hard_stop
+    if own is not None and of_plan is not None and own > of_plan and not subscription.is_soft:
+        raise Problem(f"a subscription's hard stop cannot be above its plan's, which is {of_plan}")
+
+
+def with_usage(
+    register: Register, name: str | None = None, *, month: date | None = None
+) -> list[tuple[Subscription, Usage]]:
+    first_day = (month or register.clock.today()).replace(day=1)
+    with register.database.snapshot() as db:
+        held = subscriptions.of(db, None if name is None else organisations.named(db, name))
+        return [(each, usage.of(db, each.id, first_day)) for each in held]

@@ -1,0 +1,33 @@
+"""Templates, which narrow what a subscription is shown of its role's items."""
+
+from collections.abc import Collection
+
+from ees_soap.market.matrix import ITEM_ROWS
+from ees_soap.market.problems import Problem, quoted
+from ees_soap.services.access.names import NoSuch, require_slug
+from ees_soap.services.core.register import Register
+from persistence import grants
+from persistence.database import Connection
+
+BUILT_IN = "address-and-supplier"
+
+
+def set_items(register: Register, name: str, items: Collection[str]) -> None:
+    if name == BUILT_IN:
+        raise Problem(f"{BUILT_IN} cannot be changed, since clients read its items by position")
+    for item in items:
+        if item not in ITEM_ROWS:
+            raise Problem(f"{quoted(item)} is not an item. See `ees matrix show`")
+    with register.database.transaction() as db:
+        grants.templates.save(db, require_slug(name), set(items))
+
+
+def every(register: Register) -> dict[str, list[str]]:
+    with register.database.snapshot() as db:
+        templates = grants.templates.every(db)
+    return {name: [row for row in ITEM_ROWS if row in rows] for name, rows in templates.items()}
+
+
+def require(db: Connection, name: str) -> None:
+    if name not in grants.templates.every(db):
+        raise NoSuch("template", name, "template")

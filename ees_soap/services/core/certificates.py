@@ -1,0 +1,93 @@
+"""The certificate that the server presents: the operator's, or one from a local authority."""
+
+import fcntl
+import re
+import socket
+import ssl
+from collections.abc import Iterable
+from datetime import timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+import trustme
+
+from ees_soap.market.problems import Problem
+from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.settings import Settings
+
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_HOST_NAME = re.compile(r"[A-Za-z0-9]+([.\-][A-Za-z0-9]+)*")
+_LIFETIME = timedelta(days=397)  # The longest that every browser accepts.
+_KEY_TYPE = trustme.KeyType.RSA  # As the real service has, and as old clients need.
+
+
+class Tls(NamedTuple):
+    context: ssl.SSLContext
+    certificate: Path
+    authority: Path | None
+    """What clients must trust, if the certificate is a local one."""
+
+
+def server_tls(settings: Settings, clock: Clock, *, host: str) -> Tls:
+    if settings.tls_certificate:
+        context = _context(settings.tls_certificate, settings.tls_key)
+        return Tls(context, settings.tls_certificate, None)
+    folder = settings.folder("tls")
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Two first starts must not make two authorities.
+        _issue(folder, _names(settings, host), clock)
+        return Tls(_context(folder / "server.pem", None), folder / "server.pem", folder / "ca.pem")
+
+
+def _context(certificate: Path, key: Path | None) -> ssl.SSLContext:
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        # An empty password makes an encrypted key an error, and not a prompt.
+        context.load_cert_chain(certificate, key, password="")
+    except OSError as error:
+        files = f"{certificate} with {key}" if key else certificate
+        wrong = "they should be a PEM certificate and its unencrypted key"
+        cause = wrong if isinstance(error, ssl.SSLError) else error.strerror
+        raise Problem(f"cannot use {files}: {cause}") from None
+    return context
+
+
+def _names(settings: Settings, host: str) -> list[str]:
+    own = filter(_HOST_NAME.fullmatch, [socket.gethostname()])
+    return list(
+        dict.fromkeys([*_LOOPBACK, host, *own, *settings.tls_names.replace(",", " ").split()])
+    )
+
+
+def _issue(folder: Path, names: Iterable[str], clock: Clock) -> None:
+    """Afresh at each start, so it has today's names. The authority, which clients trust, stays."""
+    now = clock.now()
+    try:
+        issued = _authority(folder).issue_cert(
+            *names,
+            common_name="Local EES",
+            not_before=now - timedelta(days=1),
+            not_after=now + _LIFETIME,
+            key_type=_KEY_TYPE,
+        )
+    except (ValueError, TypeError) as error:
+        raise Problem(f"cannot make a certificate in {folder} for {names}: {error}") from None
+    _write(folder / "server.pem", issued.private_key_and_cert_chain_pem.bytes(), 0o600)
+
+
+def _authority(folder: Path) -> trustme.CA:
+    certificate, key = folder / "ca.pem", folder / "ca.key"
+    if certificate.exists() and key.exists():
+        return trustme.CA.from_pem(certificate.read_bytes(), key.read_bytes())
+    authority = trustme.CA(organization_name="Local EES authority", key_type=_KEY_TYPE)
+    _write(key, authority.private_key_pem.bytes(), 0o600)
+    _write(certificate, authority.cert_pem.bytes(), 0o644)
+    return authority
+
+
+def _write(path: Path, content: bytes, mode: int) -> None:
+    unfinished = path.with_suffix(".new")
+    unfinished.touch(mode)
+    unfinished.chmod(mode)
+    unfinished.write_bytes(content)
+    unfinished.replace(path)

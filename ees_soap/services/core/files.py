@@ -1,0 +1,119 @@
+"""A private copy of someone's file, which cannot change between being checked and being loaded."""
+
+import codecs
+import io
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import IO, TextIO
+
+from ees_soap.market.problems import BadLine, Problem
+from ees_soap.market.text import storable
+from ees_soap.services.core.settings import Settings
+
+LARGEST_FILE = 16 << 30
+_BLOCK = 1 << 20
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class BadFile(Problem):
+    def __init__(self, name: str, cause: object) -> None:
+        super().__init__(f"{name}: {cause}")
+
+
+@dataclass(frozen=True)
+class PrivateCopy:
+    name: str
+    size: int
+    _file: IO[bytes]
+
+    def binary(self) -> IO[bytes]:
+        """From the start. There is one position, so finish one reading before the next."""
+        self._file.seek(0)
+        return self._file
+
+    def blocks(self) -> Iterator[bytes]:
+        return iter(partial(self.binary().read, _BLOCK), b"")
+
+    def starts_with(self, signature: bytes) -> bool:
+        return os.pread(self._file.fileno(), len(signature), 0) == signature
+
+    @property
+    def fraction_read(self) -> float:
+        return self._file.tell() / max(self.size, 1)
+
+    @cached_property
+    def encoding(self) -> str:
+        """By rule and over the whole file: guessers misread short files."""
+        for mark, encoding in _MARKS.items():
+            if self.starts_with(mark):
+                return encoding
+        start = self.binary().read(4)
+        if start[1::2] == b"\0\0" != start[::2]:
+            return "utf-16-le"
+        try:
+            for _ in codecs.iterdecode(self.blocks(), "utf-8"):
+                pass
+        except UnicodeDecodeError:
+            return "cp1252"
+        return "utf-8"
+
+    def text(self, *, newline: str) -> TextIO:
+        encoding = self.encoding
+        stream = io.FileIO(self._file.fileno(), closefd=False)
+        stream.seek(0)
+        return io.TextIOWrapper(io.BufferedReader(stream), encoding, "replace", newline)
+
+    def lines(self, *, longest: int) -> Iterator[tuple[int, str]]:
+        """Numbered, stripped, and without blank ones. One too long is cut, and stays too long."""
+        with self.text(newline="\n") as text:
+            read = partial(text.readline, longest + len("\r\n"))
+            for number, line in enumerate(iter(read, ""), start=1):
+                if len(line) > longest and len(line.rstrip("\r\n")) > longest:
+                    rest = line
+                    while rest and not rest.endswith("\n"):
+                        rest = read()
+                    yield number, line
+                elif stripped := line.strip(" \t\r\n\x1a\ufeff"):
+                    yield number, stripped
+
+
+def copy_of(path: Path, settings: Settings) -> AbstractContextManager[PrivateCopy]:
+    return private_copy(storable(str(path)), _blocks_of(path), settings)
+
+
+def _blocks_of(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as file:
+            yield from iter(partial(file.read, _BLOCK), b"")
+    except OSError as error:
+        raise BadFile(str(path), error.strerror) from None
+
+
+@contextmanager
+def private_copy(name: str, blocks: Iterable[bytes], settings: Settings) -> Iterator[PrivateCopy]:
+    """The copy has no name on disk, so a killed process leaves nothing behind.
+
+    A `BadLine` raised while it is open is given the file's name.
+    """
+    with tempfile.TemporaryFile(buffering=0, dir=settings.folder("tmp")) as file:
+        with open(file.fileno(), "wb", closefd=False) as writer:
+            for block in blocks:
+                writer.write(block)
+                if writer.tell() > LARGEST_FILE:
+                    raise BadFile(name, f"the file is larger than {LARGEST_FILE >> 30} GiB")
+        copy = PrivateCopy(name, file.tell(), file)
+        if copy.starts_with(b"\x1f\x8b"):
+            raise BadFile(name, "the file is compressed: unpack it first")
+        try:
+            yield copy
+        except BadLine as bad:
+            raise BadFile(name, bad) from None

@@ -1,0 +1,125 @@
+"""Answering a request of parameter sets: its limits, one result a set, then its count."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
+
+from ees_soap.market.error_codes import Error, ErrorCode, Refusal
+from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS, Method
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.subscriptions import Licence
+from ees_soap.services.access.filter import Access
+from ees_soap.services.core.register import Register
+from ees_soap.services.enquiry.calls import Call, Receipt
+from ees_soap.services.enquiry.context import Enquiry, Found, UseCase
+from ees_soap.services.enquiry.parameters import Parameters, SentSet
+from persistence.database import limit_time
+from persistence.dialects.backend import OutOfTime
+
+T = TypeVar("T")
+
+
+class NoParameterSets(Exception):
+    pass
+
+
+class Result(NamedTuple, Generic[T]):
+    errors: Sequence[Error]
+    parameters: SentSet
+    matches: Sequence[T] = ()
+    mpans: Sequence[Mpan] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Answer(Generic[T]):
+    receipt: Receipt
+    results: list[Result[T]]
+
+
+def answer(
+    register: Register, use_case: UseCase[T], key: str | None, sent: Sequence[SentSet]
+) -> Answer[T]:
+    """Raises `InvalidKey` or `NoParameterSets`. Every other fault stands in a result."""
+    method = use_case.method
+    call = Call(register, method)
+    try:
+        with register.database.snapshot(seconds=MOST_SECONDS) as db:
+            licence = call.authenticate(db, key)
+            if not sent:
+                raise NoParameterSets
+            access = Access.under(licence)
+            sets = [Parameters(method, each, access) for each in sent]
+            enquiry = Enquiry(
+                db=db,
+                now=call.received_at,
+                method=method,
+                access=access,
+                max_results=licence.subscription.plan.max_results,
+                sets=sets[:1] if method.first_set_only else sets,
+            )
+            _require_within_plan(licence, enquiry, len(sets))
+            results = list(_results_within_budget(call, enquiry, use_case))
+        _require_few_enough(enquiry, results)
+        shown = dict.fromkeys(mpan for result in results for mpan in result.mpans)
+        receipt = call.count(licence, len(results), shown)
+    except Refusal as refusal:
+        return Answer(call.refuse(licence, refusal.error), _refused(sets, refusal.error))
+    return Answer(receipt, results + _refused(sets[len(results) :], _why_left(method, sets)))
+
+
+def _require_within_plan(licence: Licence, enquiry: Enquiry, sets_sent: int) -> None:
+    method, plan = enquiry.method, licence.subscription.plan
+    if not plan.includes(method):
+        raise Refusal(ErrorCode.NOT_AUTHORISED, method.name)
+    if sets_sent > plan.max_sets:
+        raise Refusal(ErrorCode.TOO_MANY_SETS, sets_sent, plan.max_sets, method.name)
+    licence.subscription.allowance(method).require_room(licence.usage, len(enquiry.sets))
+
+
+def _results_within_budget(
+    call: Call, enquiry: Enquiry, use_case: UseCase[T]
+) -> Iterator[Result[T]]:
+    """Stops early when the request has had its time or its matches."""
+    matches_left, time_limit = MOST_MATCHES, MOST_SECONDS
+    with suppress(OutOfTime):
+        for parameters in enquiry.sets:
+            seconds_left = MOST_SECONDS - call.seconds_taken
+            if seconds_left <= 0 or matches_left <= 0:
+                return
+            if seconds_left < time_limit - 0.5:  # Not for every set: it costs a round trip.
+                limit_time(enquiry.db, time_limit := seconds_left)
+            try:
+                found = use_case.find(enquiry, parameters)
+            except Refusal as refusal:
+                yield Result([refusal.error], parameters.echo())
+                continue
+            result = _result(enquiry, parameters, found)
+            if len(result.matches) > matches_left:
+                return
+            matches_left -= len(found.shown)
+            yield result
+
+
+def _result(enquiry: Enquiry, parameters: Parameters, found: Found[T]) -> Result[T]:
+    too_many = enquiry.method.too_many_in_a_set
+    if too_many and len(found.shown) > enquiry.max_results:
+        return Result([too_many.error()], parameters.echo())
+    errors = [ErrorCode.OUTSIDE_PORTFOLIO.error()] if found.any_outside_portfolio else []
+    return Result(errors, parameters.echo(), found.shown, list(found.mpans))
+
+
+def _require_few_enough(enquiry: Enquiry, results: Sequence[Result[T]]) -> None:
+    total = sum(len(result.matches) for result in results)
+    if enquiry.method.too_many_in_a_set is None and total > enquiry.max_results:
+        raise Refusal(ErrorCode.TOO_MANY_RESULTS, total, enquiry.max_results)
+
+
+def _why_left(method: Method, sets: Sequence[Parameters]) -> Error:
+    if method.first_set_only and len(sets) > 1:
+        return ErrorCode.TOO_MANY_SETS.error(len(sets), 1, method.name)
+    return ErrorCode.NOT_REACHED.error()
+
+
+def _refused(sets: Sequence[Parameters], error: Error) -> list[Result[T]]:
+    return [Result([error], parameters.echo()) for parameters in sets]

@@ -1,0 +1,71 @@
+"""One call to the API, from its key to its audit record."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from ees_soap.market.audit import AuditEntry
+from ees_soap.market.dates import uk_date
+from ees_soap.market.error_codes import Error
+from ees_soap.market.methods import Method
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.subscriptions import Licence
+from ees_soap.services.access import keys
+from ees_soap.services.core.register import Register
+from persistence import audit, usage
+from persistence.database import Connection
+
+
+class Receipt(NamedTuple):
+    request_id: int
+    received_at: datetime
+    milliseconds: float
+
+
+class Call:
+    def __init__(self, register: Register, method: Method) -> None:
+        self._database, self._clock, self._method = register.database, register.clock, method
+        self.received_at = self._clock.now()
+        self._began = self._clock.monotonic()
+        self._month = uk_date(self.received_at).replace(day=1)
+
+    @property
+    def seconds_taken(self) -> float:
+        return self._clock.monotonic() - self._began
+
+    def authenticate(self, db: Connection, key: str | None) -> Licence:
+        return keys.authenticate(db, key, self._month)
+
+    def count(self, licence: Licence, sets: int, mpans: Collection[Mpan] = ()) -> Receipt:
+        """Count and audit, before any data leaves.
+
+        Raises `Refusal` if parallel calls have used up the room that this one saw.
+        """
+        allowance = licence.subscription.allowance(self._method)
+        entry = self._entry(licence, sets, mpans, refusal=None)
+        while True:
+            with self._database.single_write() as db:
+                if request_id := usage.count_and_audit(db, entry, allowance, self._month):
+                    return Receipt(request_id, entry.at, entry.milliseconds)
+                used = usage.of(db, licence.subscription.id, self._month)
+            allowance.require_room(used, sets)
+
+    def refuse(self, licence: Licence, error: Error) -> Receipt:
+        """Audit a request that is refused whole, and count nothing."""
+        entry = self._entry(licence, 0, (), refusal=error.code)
+        with self._database.single_write() as db:
+            return Receipt(audit.add(db, entry), entry.at, entry.milliseconds)
+
+    def _entry(
+        self, licence: Licence, sets: int, mpans: Collection[Mpan], *, refusal: str | None
+    ) -> AuditEntry:
+        return AuditEntry(
+            at=self.received_at,
+            subscription_id=licence.subscription.id,
+            key_id=licence.key_id,
+            method=self._method.name,
+            milliseconds=self.seconds_taken * 1000,
+            sets_counted=sets,
+            refusal=refusal,
+            mpans=mpans,
+        )

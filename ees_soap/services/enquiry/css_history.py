@@ -1,0 +1,58 @@
+"""A metering point's recent CSS messages."""
+
+from datetime import datetime, timedelta
+
+from ees_soap.market import item_lists, methods
+from ees_soap.market.css_events import EventType
+from ees_soap.market.dates import read_period, within_reason
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.item_lists import Items
+from ees_soap.market.methods import Parameter
+from ees_soap.services.enquiry.context import Enquiry, Found, answers
+from ees_soap.services.enquiry.parameters import Parameters
+from persistence import css_messages
+
+_SHOWN_FOR = timedelta(days=90)
+_EVENT_TYPES = {
+    name.lower(): event_type
+    for event_type in EventType
+    for name in (event_type, event_type.removesuffix("Synchronisation"))
+}
+
+
+@answers(methods.CSS_MESSAGES)
+def recent_css_messages(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    mpan = parameters.mpan(if_malformed=ErrorCode.NO_REL)
+    enquiry.require_in_portfolio(mpan, if_unknown=ErrorCode.NO_REL)
+    view = enquiry.view(item_lists.CSS_MESSAGE)
+    oldest = enquiry.now - _SHOWN_FOR
+    since, until = _period(parameters, methods.EVENTS_FROM), _period(parameters, methods.EVENTS_TO)
+    events = css_messages.dated(
+        enquiry.db,
+        mpan,
+        first=max(oldest, since[0]) if since else oldest,
+        last=until[1] if until else None,
+        event_type=_event_type(parameters),
+        most=enquiry.scope.most,
+    )
+    if not events:
+        raise Refusal(ErrorCode.NO_REL)
+    return Found([view(event.values) for event in events], [mpan])
+
+
+def _period(parameters: Parameters, parameter: Parameter) -> list[datetime] | None:
+    if (text := parameters.text(parameter)) is None:
+        return None
+    if period := read_period(text):
+        return list(map(within_reason, period))
+    forms = "a date should be YYYYMMDD, ISO 8601 or DD/MM/YYYY"
+    raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, forms)
+
+
+def _event_type(parameters: Parameters) -> EventType | None:
+    if (text := parameters.text(methods.EVENT_TYPE)) is None:
+        return None
+    if event_type := _EVENT_TYPES.get(text.lower()):
+        return event_type
+    choices = f"it should be one of {', '.join(EventType)}"
+    raise Refusal(ErrorCode.UNREADABLE_PARAMETER, methods.EVENT_TYPE.name, choices)

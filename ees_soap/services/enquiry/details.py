@@ -1,0 +1,42 @@
+"""A metering point's technical details."""
+
+from typing import NamedTuple
+
+from ees_soap.market import item_lists, methods
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.item_lists import Items
+from ees_soap.market.metering_points import PointDetails
+from ees_soap.services.access.filter import Access
+from ees_soap.services.enquiry.context import Enquiry, Found, answers
+from ees_soap.services.enquiry.parameters import Parameters
+from persistence import point_details
+
+
+class ShownPoint(NamedTuple):
+    items: Items
+    meters: list[Items]
+
+
+@answers(methods.TECHNICAL_DETAILS)
+def technical_details(enquiry: Enquiry, parameters: Parameters) -> Found[ShownPoint]:
+    if parameters.has(methods.MPAN) and not enquiry.access.permits(methods.MPAN.row):
+        raise Refusal(ErrorCode.NO_DETAILS)
+    if parameters.has_empty(methods.UTILITY_TYPE):
+        raise Refusal(ErrorCode.UTILITY_TYPE_EMPTY)
+    mpan = parameters.mpan(if_malformed=ErrorCode.MPAN_NOT_FOUND)
+    enquiry.require_in_portfolio(mpan, if_unknown=ErrorCode.MPAN_NOT_FOUND)
+    if (point := enquiry.named_points.get(mpan)) is None:
+        to_css = point_details.is_known(enquiry.db, mpan)
+        raise Refusal(ErrorCode.KNOWN_FROM_CSS_ONLY if to_css else ErrorCode.MPAN_NOT_FOUND)
+    shown = show_point(enquiry.access, point)
+    if not shown.items.keys and not shown.meters:
+        raise Refusal(ErrorCode.NO_DETAILS)
+    return Found([shown], [mpan])
+
+
+def show_point(access: Access, point: PointDetails) -> ShownPoint:
+    meter = access.view(item_lists.METER)
+    return ShownPoint(
+        access.view(item_lists.TECHNICAL)(point.technical_values),
+        list(map(meter, point.meters)) if meter else [],
+    )

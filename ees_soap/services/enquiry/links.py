@@ -1,0 +1,41 @@
+"""Related and associated metering points."""
+
+from collections.abc import Callable
+
+from ees_soap.market import item_lists, methods
+from ees_soap.market.error_codes import ErrorCode
+from ees_soap.market.item_lists import ItemList, Items
+from ees_soap.market.matches import Link, Matches, Scope
+from ees_soap.market.mpans import Mpan
+from ees_soap.services.enquiry.context import Enquiry, Found, answers, require_any
+from ees_soap.services.enquiry.parameters import Parameters
+from persistence import relations
+from persistence.database import Connection
+
+
+@answers(methods.RELATED_MPANS)
+def related_mpans(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    none_found = ErrorCode.NO_RELATED_MPANS
+    return _links(enquiry, parameters, relations.related, item_lists.RELATIONSHIP, none_found)
+
+
+@answers(methods.ASSOCIATED_MPANS)
+def associated_mpans(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    none_found = ErrorCode.NO_ASSOCIATED_MPANS
+    return _links(enquiry, parameters, relations.associated, item_lists.ASSOCIATION, none_found)
+
+
+def _links(
+    enquiry: Enquiry,
+    parameters: Parameters,
+    involving: Callable[[Connection, Mpan, Scope], Matches[Link]],
+    items: ItemList,
+    none_found: ErrorCode,
+) -> Found[Items]:
+    mpan = parameters.mpan(if_malformed=none_found)
+    enquiry.require_in_portfolio(mpan, if_unknown=none_found)
+    view = enquiry.view(items)
+    matches = involving(enquiry.db, mpan, enquiry.scope)
+    links = require_any(matches, otherwise=none_found)
+    mpans = [end for link in links for end in link.mpans]
+    return Found([view(link.values) for link in links], mpans, matches.any_outside_portfolio)

@@ -1,0 +1,87 @@
+"""Retail Energy Location (REL) addresses, alone and beside metering points' own (MPL) addresses."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ees_soap.market import item_lists, methods
+from ees_soap.market.addresses import AddressQuery
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.item_lists import Items
+from ees_soap.market.matches import Address, Matches
+from ees_soap.market.mpans import Mpan
+from ees_soap.services.enquiry.context import Enquiry, Found, answers, require_any
+from ees_soap.services.enquiry.parameters import Parameters
+from ees_soap.services.enquiry.utility_addresses import required_postcode
+from persistence import address_search, rel_search
+
+
+class PointAddresses(NamedTuple):
+    mpan: Mpan | None
+    own: list[Items]
+    locations: list[Items]
+
+
+@answers(methods.REL_ADDRESSES)
+def rel_addresses(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    _require_rel_permission(parameters)
+    mpan = parameters.mpan(if_malformed=ErrorCode.NO_REL)
+    enquiry.require_in_portfolio(mpan, if_unknown=ErrorCode.NO_REL)
+    view = enquiry.view(item_lists.REL_BY_MPAN)
+    if addresses := rel_search.of_points(enquiry.db, [mpan], item_lists.REL_BY_MPAN):
+        return Found([view(address.values) for address in addresses], [mpan])
+    raise Refusal(ErrorCode.NO_REL)
+
+
+@answers(methods.REL_ADDRESS_SEARCH)
+def rel_address_search(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    _require_rel_permission(parameters)
+    query = _query(parameters)
+    view = enquiry.view(item_lists.REL_IN_SEARCH)
+    matches = rel_search.by_address(enquiry.db, query, enquiry.scope)
+    addresses = require_any(matches, otherwise=ErrorCode.NO_REL)
+    shown = [view(address.values) for address in addresses]
+    return Found(shown, [address.mpan for address in addresses], matches.any_outside_portfolio)
+
+
+@answers(methods.ADDRESS_SEARCH)
+def point_addresses(enquiry: Enquiry, parameters: Parameters) -> Found[PointAddresses]:
+    query = _query(parameters)
+    own_view = enquiry.view(item_lists.MPL_ADDRESS)
+    rel_view = enquiry.access.view(item_lists.REL_IN_SEARCH)
+    matches = address_search.by_address(enquiry.db, query, enquiry.scope)
+    own, locations = _by_point(matches.found), _by_point([])
+    any_outside = matches.any_outside_portfolio
+    if rel_view and parameters.is_true_and_permitted(methods.FOR_SWITCHING):
+        located = rel_search.points_at(enquiry.db, query, enquiry.scope)
+        any_outside |= located.any_outside_portfolio
+        matched = {*own, *located.found}
+        own |= _by_point(address_search.of_points(enquiry.db, matched - own.keys()))
+        locations = _by_point(rel_search.of_points(enquiry.db, matched, item_lists.REL_IN_SEARCH))
+    in_order = sorted({*own, *locations}, key=lambda m: (own[m] or locations[m])[0].sort_key())
+    mpans = require_any(Matches(in_order, any_outside), otherwise=ErrorCode.NO_ADDRESS)
+    shown = [
+        PointAddresses(
+            mpan if "mpan_core" in own_view.keys else None,
+            [own_view(address.values) for address in own[mpan]],
+            [rel_view(address.values) for address in locations[mpan]],
+        )
+        for mpan in mpans
+    ]
+    return Found(shown, mpans, any_outside)
+
+
+def _require_rel_permission(parameters: Parameters) -> None:
+    if not parameters.is_true(methods.REL_PERMISSION):
+        raise Refusal(ErrorCode.REL_PERMISSION_NEEDED)
+
+
+def _query(parameters: Parameters) -> AddressQuery:
+    return AddressQuery.by_term(required_postcode(parameters), parameters.text(methods.SEARCH_TERM))
+
+
+def _by_point(addresses: Iterable[Address]) -> defaultdict[Mpan, list[Address]]:
+    grouped = defaultdict(list)
+    for address in addresses:
+        grouped[address.mpan].append(address)
+    return grouped

@@ -1,0 +1,67 @@
+"""One parameter set, read as its caller meant it."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.methods import MPAN, Method, Parameter
+from ees_soap.market.mpans import Mpan, find_mpan
+from ees_soap.services.access.filter import Access
+
+SentSet: TypeAlias = Sequence[tuple[str | None, str | None]]
+
+# The real service's error for a missing MPAN asks for "utilityKey", so some callers send that.
+_ALIASES = {"utilitykey": "mpan"}
+
+
+class Parameters:
+    def __init__(self, method: Method, sent: SentSet, access: Access) -> None:
+        self._method, self._sent, self._access = method, sent, access
+        self._values: dict[str, list[str]] = {}
+        for key, value in sent:
+            if key is not None and value is not None:
+                name = key.strip().lower()
+                self._values.setdefault(_ALIASES.get(name, name), []).append(value)
+
+    def text(self, parameter: Parameter) -> str | None:
+        """None if it is absent, null or empty. Refused if the role may not search by it."""
+        values = self._given(parameter)
+        if values and not self._access.permits(parameter.row):
+            raise Refusal(ErrorCode.NOT_AUTHORISED, self._method.name)
+        if len(values) > 1:
+            raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, "it has several values")
+        return values.pop() if values else None
+
+    def is_true(self, parameter: Parameter) -> bool:
+        return (self.text(parameter) or "").lower() in ("true", "1")
+
+    def is_true_and_permitted(self, parameter: Parameter) -> bool:
+        """For an option that only adds to an answer, so its denial need not refuse the rest."""
+        return self._access.permits(parameter.row) and self.is_true(parameter)
+
+    def has(self, parameter: Parameter) -> bool:
+        return bool(self._given(parameter))
+
+    def has_empty(self, parameter: Parameter) -> bool:
+        return parameter.name.lower() in self._values and not self.has(parameter)
+
+    def mpan(self, *, if_malformed: ErrorCode) -> Mpan:
+        if (text := self.text(MPAN)) is None:
+            raise Refusal(ErrorCode.MPAN_MISSING)
+        if (mpan := find_mpan(text)) is None:
+            raise Refusal(if_malformed)
+        return mpan
+
+    def mpans_named(self) -> list[Mpan]:
+        return [mpan for text in self._given(MPAN) if (mpan := find_mpan(text))]
+
+    def echo(self) -> SentSet:
+        if not self._method.echoes_every_parameter:
+            return self._sent
+        return [(each.name, self._as_sent(each)) for each in self._method.parameters]
+
+    def _as_sent(self, parameter: Parameter) -> str | None:
+        return next(filter(str.strip, self._values.get(parameter.name.lower(), ())), None)
+
+    def _given(self, parameter: Parameter) -> set[str]:
+        return set(map(str.strip, self._values.get(parameter.name.lower(), ()))) - {""}

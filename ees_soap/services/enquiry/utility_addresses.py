@@ -1,0 +1,67 @@
+"""Finding metering points by the fields of an address, or by a meter's serial."""
+
+from ees_soap.market import item_lists, methods
+from ees_soap.market.addresses import AddressQuery
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.item_lists import Items
+from ees_soap.market.matches import Address, Matches
+from ees_soap.market.methods import ADDRESS_PHRASES, BUILDING_NUMBER, POSTCODE, SERIAL
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.postcodes import PostcodeQuery
+from ees_soap.services.enquiry.context import Enquiry, Found, answers, require_any
+from ees_soap.services.enquiry.details import show_point
+from ees_soap.services.enquiry.parameters import Parameters
+from persistence import address_search, point_details
+
+_ADDRESS_PARAMETERS = (POSTCODE, BUILDING_NUMBER, *ADDRESS_PHRASES)
+
+
+@answers(methods.UTILITY_ADDRESS_SEARCH)
+def utility_addresses(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    if parameters.has(SERIAL):
+        matches, none_found = _by_serial(enquiry, parameters), ErrorCode.SERIAL_NOT_FOUND
+    else:
+        matches = address_search.by_address(enquiry.db, _address_query(parameters), enquiry.scope)
+        none_found = ErrorCode.NO_ADDRESS
+    view = enquiry.view(item_lists.UTILITY_ADDRESS)
+    addresses = require_any(matches, otherwise=none_found)
+    if len(addresses) == 1 and parameters.is_true_and_permitted(methods.SINGLE_RESULT_DATA):
+        shown = [_all_details(enquiry, addresses[0].mpan)]
+    else:
+        shown = [view(address.values) for address in addresses]
+    return Found(shown, [address.mpan for address in addresses], matches.any_outside_portfolio)
+
+
+def required_postcode(parameters: Parameters) -> PostcodeQuery:
+    if postcode := PostcodeQuery.read(parameters.text(POSTCODE) or ""):
+        return postcode
+    raise Refusal(ErrorCode.POSTCODE_TOO_SHORT)
+
+
+def _by_serial(enquiry: Enquiry, parameters: Parameters) -> Matches[Address]:
+    if any(map(parameters.has, _ADDRESS_PARAMETERS)):
+        raise Refusal(ErrorCode.SERIAL_WITH_ADDRESS)
+    if not enquiry.access.permits(SERIAL.row):
+        raise Refusal(ErrorCode.SERIAL_NOT_PERMITTED)
+    serial = parameters.text(SERIAL) or ""
+    return address_search.by_serial(enquiry.db, serial, enquiry.today, enquiry.scope)
+
+
+def _address_query(parameters: Parameters) -> AddressQuery:
+    given = sum(map(parameters.has, _ADDRESS_PARAMETERS))
+    if not given and parameters.has_empty(SERIAL):
+        raise Refusal(ErrorCode.SERIAL_EMPTY)
+    postcode = required_postcode(parameters) if parameters.has(POSTCODE) else None
+    if given < 2 and not (postcode and postcode.is_full):
+        raise Refusal(ErrorCode.TOO_FEW_CRITERIA)
+    phrases = filter(None, map(parameters.text, ADDRESS_PHRASES))
+    return AddressQuery.by_fields(
+        postcode, number=parameters.text(BUILDING_NUMBER), phrases=phrases
+    )
+
+
+def _all_details(enquiry: Enquiry, mpan: Mpan) -> Items:
+    point = show_point(
+        enquiry.access, point_details.on_day(enquiry.db, [mpan], enquiry.today)[mpan]
+    )
+    return sum(point.meters, point.items)

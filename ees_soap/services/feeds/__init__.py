@@ -1,0 +1,1 @@
+"""Loading what distributors, the Central Switching Service and operators send."""

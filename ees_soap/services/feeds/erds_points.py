@@ -1,0 +1,83 @@
+"""Applying the metering points of an ERDS file that has been checked and is next in turn.
+
+A load that was stopped is simply run again: the points that it stored are found unchanged.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import starmap
+from operator import attrgetter
+from typing import NamedTuple
+
+from ees_soap.market import erds_format
+from ees_soap.market.envelope import Record
+from ees_soap.market.erds_format import SentPoint
+from ees_soap.market.erds_sequence import ErdsFile
+from ees_soap.market.metering_points import MeteringPoint
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.point_changes import HeldByAnother
+from ees_soap.market.problems import BadLine
+from ees_soap.services.core.files import PrivateCopy
+from ees_soap.services.core.register import Register
+from ees_soap.services.feeds.point_loads import PointCounts, PointWriter, chunks
+from ees_soap.services.feeds.reporting import Reporter
+from persistence import erds_files, point_storage
+from persistence.point_storage import Holding
+
+
+class Applied(NamedTuple):
+    counts: PointCounts
+    missing: int | None
+    """The sender's points that a full extract does not name. They stay."""
+
+
+def records_of(copy: PrivateCopy) -> Iterator[Record]:
+    return starmap(Record, copy.lines(longest=erds_format.LONGEST_RECORD))
+
+
+def apply_points(
+    register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter
+) -> Applied:
+    database, writer = register.database, PointWriter(register)
+    with database.transaction() as db:
+        if any_could_be_missing := file.is_full and erds_files.holds_any_point(db, file.sender):
+            erds_files.start_naming(db)
+    for chunk in chunks(erds_format.points_in(records_of(copy)), attrgetter("size")):
+        mpans = {mpan for sent in chunk if (mpan := sent.mpan)}
+        with database.snapshot() as db:
+            holdings = point_storage.holdings(db, mpans)
+        latest, faults = _sort_out(chunk, file.sender, holdings)
+        for fault in faults:
+            reporter.fault(copy.name, fault)
+        changed = [point for point in latest.values() if point]
+        writer.store(changed, existing=holdings)
+        writer.counts.unchanged += len(latest) - len(changed)
+        writer.counts.skipped += len(faults)
+        if any_could_be_missing:
+            with database.transaction() as db:
+                erds_files.name(db, mpans)
+        reporter.progress(copy.name, copy.fraction_read)
+    if not any_could_be_missing:
+        return Applied(writer.counts, 0 if file.is_full else None)
+    with database.scan() as db:
+        return Applied(writer.counts, erds_files.count_unnamed(db, file.sender))
+
+
+def _sort_out(
+    chunk: Sequence[SentPoint], sender: str, holdings: Mapping[Mpan, Holding]
+) -> tuple[dict[Mpan, MeteringPoint | None], list[BadLine]]:
+    """The last good version of each point, or None if it is the one stored; and the faults."""
+    latest: dict[Mpan, MeteringPoint | None] = {}
+    faults = []
+    for sent in chunk:
+        mpan = sent.mpan or ""
+        held = holdings.get(mpan)
+        if held and held.distributor != sender:
+            faults.append(BadLine(sent.line, f"skipped: {HeldByAnother(mpan, held.distributor)}"))
+        elif held and held.content_hash == sent.content_hash:
+            latest[mpan] = None
+        else:
+            try:
+                latest[mpan] = sent.read(sender)
+            except BadLine as bad:
+                faults.append(BadLine(bad.line, f"skipped {mpan or 'a point'}: {bad.cause}"))
+    return latest, faults

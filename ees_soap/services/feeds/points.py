@@ -1,0 +1,45 @@
+"""An operator's dealings with single metering points."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import NamedTuple
+
+from ees_soap.market.metering_points import PointDetails
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.mpids import require_mpid
+from ees_soap.market.problems import Problem
+from ees_soap.market.registrations import Registration
+from ees_soap.services.core.register import Register
+from ees_soap.services.feeds.point_loads import sole_loader
+from ees_soap.services.feeds.reporting import Reporter
+from persistence import point_details, point_storage
+
+
+class UnknownPoint(Problem):
+    def __init__(self, mpan: Mpan) -> None:
+        super().__init__(f"no distributor has sent a metering point {mpan}")
+
+
+class Inspected(NamedTuple):
+    details: PointDetails
+    registered_supplier: Registration | None
+
+
+def inspect(register: Register, mpan: Mpan, day: date | None = None) -> Inspected:
+    day = day or register.clock.today()
+    with register.database.snapshot() as db:
+        details = point_details.on_day(db, [mpan], day).get(mpan)
+        history = point_details.supply_history(db, mpan)
+    if details is None:
+        raise UnknownPoint(mpan)
+    return Inspected(details, history.registered_supplier(day))
+
+
+def move(register: Register, mpans: Collection[Mpan], to: str, reporter: Reporter) -> str:
+    """All or none. From now on, only that distributor's files can change these points."""
+    distributor = require_mpid(to)
+    with sole_loader(register, reporter) as register, register.database.transaction() as db:
+        if unknown := set(mpans) - point_storage.holdings(db, mpans).keys():
+            raise UnknownPoint(min(unknown))
+        point_storage.move(db, mpans, distributor, register.clock.now())
+    return distributor
