@@ -1,0 +1,1 @@
+"""Serving a Spyne service as WCF does: SOAP 1.1, REST JSON, REST XML, and their metadata."""

@@ -1,0 +1,77 @@
+"""One protocol of one service, as a Spyne transport."""
+
+import logging
+from typing import Any
+from wsgiref.types import WSGIEnvironment
+
+from spyne import Application, MethodContext, TransportContext
+from spyne.server import ServerBase
+
+from ees_soap.api.wcf.contracts import NAMESPACE, Contract
+from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.api.wcf.protocols import Reply, WcfProtocol
+
+_log = logging.getLogger(__name__)
+
+
+class _Transport(TransportContext):
+    environ: WSGIEnvironment
+
+
+class _Context(MethodContext):
+    TransportContext = _Transport
+
+
+class _Application(Application):
+    def call_wrapper(self, ctx: MethodContext) -> Any:
+        try:
+            return super().call_wrapper(ctx)
+        except ServiceFault:
+            raise
+        except Exception as bug:  # Spyne would keep it, and tell only its own silenced log.
+            raise _internal(bug) from None
+
+
+class Endpoint(ServerBase):
+    transport = "http://schemas.xmlsoap.org/soap/http"
+
+    def __init__(self, contract: Contract, protocol: type[WcfProtocol], config: object) -> None:
+        """Operations find `config` as `ctx.app.config`."""
+        self._protocol = protocol(contract)
+        name = f"{contract.name}{protocol.__name__}"
+        app = _Application(
+            [contract.service], NAMESPACE, name, protocol(contract), self._protocol, config
+        )
+        super().__init__(app)
+
+    def answer(self, environ: WSGIEnvironment) -> Reply:
+        try:
+            return self._answer(environ)
+        except ServiceFault as fault:
+            if fault.failure is Failure.UNAVAILABLE:
+                _log.error("%s", fault.__cause__)
+            return self.refuse(fault)
+        except Exception as bug:
+            return self.refuse(_internal(bug))
+
+    def refuse(self, fault: ServiceFault) -> Reply:
+        return self._protocol.fault_reply(fault)
+
+    def _answer(self, environ: WSGIEnvironment) -> Reply:
+        # The context is not closed: it holds nothing, and closing it runs the garbage collector.
+        ctx = _Context(self, MethodContext.SERVER)
+        ctx.transport.environ = environ
+        (ctx,) = self.generate_contexts(ctx)
+        for step in (self.get_in_object, self.get_out_object):
+            if ctx.out_error is None:
+                step(ctx)
+        if ctx.out_error is not None:
+            raise ctx.out_error
+        self._protocol.serialize(ctx, self._protocol.RESPONSE)
+        reply: Reply = ctx.out_document
+        return reply
+
+
+def _internal(bug: Exception) -> ServiceFault:
+    _log.error("a request met a bug", exc_info=bug)
+    return ServiceFault(Failure.INTERNAL, "The service met an internal error.")

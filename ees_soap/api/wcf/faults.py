@@ -1,0 +1,55 @@
+"""The ways in which a whole request can fail, and how each endpoint says so."""
+
+from enum import Enum
+from http import HTTPStatus
+
+from spyne import Fault
+
+_ADDRESSING = "http://schemas.microsoft.com/ws/2005/05/addressing/none"
+_DISPATCHER = "http://schemas.microsoft.com/net/2005/12/windowscommunicationfoundation/dispatcher"
+SOAP_ENVELOPE = "http://schemas.xmlsoap.org/soap/envelope/"
+
+
+class Failure(Enum):
+    """A `ServiceFault`'s code, the REST status, and the SOAP fault code.
+
+    Where that is None, WCF has refused the request before SOAP begins, with the status alone.
+    """
+
+    INVALID_KEY = "InvalidKey", HTTPStatus.UNAUTHORIZED, (SOAP_ENVELOPE, "Client")
+    UNREADABLE = (
+        "DeserializationFailed",
+        HTTPStatus.BAD_REQUEST,
+        (_DISPATCHER, "DeserializationFailed"),
+    )
+    MALFORMED = "MalformedRequest", HTTPStatus.BAD_REQUEST, None
+    UNKNOWN_METHOD = "UnknownMethod", HTTPStatus.NOT_FOUND, (_ADDRESSING, "ActionNotSupported")
+    WRONG_VERB = "VerbNotAllowed", HTTPStatus.METHOD_NOT_ALLOWED, None
+    WRONG_CONTENT_TYPE = "UnsupportedContentType", HTTPStatus.UNSUPPORTED_MEDIA_TYPE, None
+    TOO_LARGE = "RequestTooLarge", HTTPStatus(413), None
+    UNAVAILABLE = "ServiceUnavailable", HTTPStatus.SERVICE_UNAVAILABLE, (SOAP_ENVELOPE, "Server")
+    INTERNAL = "InternalError", HTTPStatus.INTERNAL_SERVER_ERROR, (SOAP_ENVELOPE, "Server")
+
+    def __init__(self, code: str, status: HTTPStatus, soap_code: tuple[str, str] | None) -> None:
+        self.code = code
+        self.status = status
+        self.soap_code = soap_code
+
+
+class ServiceFault(Fault):
+    def __init__(self, failure: Failure, description: str) -> None:
+        super().__init__("Client" if failure.status < 500 else "Server", description)
+        self.failure = failure
+        self.description = description
+
+    @property
+    def as_wire(self) -> tuple[str, str]:
+        return self.failure.code, self.description
+
+
+def unreadable(description: str) -> ServiceFault:
+    return ServiceFault(Failure.UNREADABLE, description)
+
+
+def malformed(description: str) -> ServiceFault:
+    return ServiceFault(Failure.MALFORMED, description)

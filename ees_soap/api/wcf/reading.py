@@ -1,0 +1,74 @@
+"""Reading a parsed request into its shape, in the same way for JSON and XML.
+
+Members may come in any order and case. One that is unknown is ignored, as WCF does. One that is
+known is never dropped: if it cannot be used, the request is refused.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Generic, TypeVar
+
+from ees_soap.api.wcf.faults import ServiceFault, unreadable
+from ees_soap.api.wcf.shapes import ListOf, Record, Shape
+from ees_soap.market.text import storable
+
+DEEPEST_NESTING = 32
+LONGEST_VALUE = 1000
+
+Node = TypeVar("Node")
+
+
+def too_deep() -> ServiceFault:
+    return unreadable(f"The request is nested more than {DEEPEST_NESTING} deep.")
+
+
+class Reader(ABC, Generic[Node]):
+    """Each abstract method gives None where the node is of another kind."""
+
+    @abstractmethod
+    def parse(self, text: str) -> Node: ...
+
+    @abstractmethod
+    def is_null(self, node: Node) -> bool: ...
+
+    @abstractmethod
+    def text(self, node: Node) -> str | None: ...
+
+    @abstractmethod
+    def items(self, node: Node) -> Sequence[Node] | None: ...
+
+    @abstractmethod
+    def members(self, node: Node) -> Iterable[tuple[str, Node]] | None: ...
+
+    def read(self, node: Node, shape: Shape, name: str) -> object:
+        if self.is_null(node):
+            return None
+        if isinstance(shape, Record):
+            return self._record(node, shape, name)
+        if isinstance(shape, ListOf):
+            return self._list(node, shape, name)
+        if (text := self.text(node)) is None:
+            raise unreadable(f"{name} should be a single value.")
+        if len(text) > LONGEST_VALUE:
+            raise unreadable(f"A {name} is longer than {LONGEST_VALUE:,} characters.")
+        return storable(text)
+
+    def _record(self, node: Node, shape: Record, name: str) -> object:
+        if (members := self.members(node)) is None:
+            expected = " and ".join(member for member, _ in shape.members)
+            raise unreadable(f"{name} should be an object with {expected}.")
+        values: dict[str, object] = {}
+        for sent_name, child in members:
+            if known := shape.by_lower_name.get(sent_name.lower()):
+                member, member_shape = known
+                if member in values:
+                    raise unreadable(f"{name} has {member} twice.")
+                values[member] = self.read(child, member_shape, member)
+        return shape.make(**values)
+
+    def _list(self, node: Node, shape: ListOf, name: str) -> object:
+        if (items := self.items(node)) is None:
+            raise unreadable(f"{name} should be a list of {shape.item_name}.")
+        if len(items) > shape.most:
+            raise unreadable(f"{name} has more than {shape.most:,.0f} items.")
+        return [self.read(item, shape.item, shape.item_name) for item in items]

@@ -1,0 +1,71 @@
+"""The whole service as one WSGI application."""
+
+import logging
+import re
+import time
+from collections.abc import Iterable
+from http import HTTPMethod, HTTPStatus
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from ees_soap.api.operations import CONTRACT
+from ees_soap.api.wcf.host import ENDPOINT, NOT_FOUND, ServiceHost
+from ees_soap.api.wcf.protocols import OPERATION, PLAIN_TEXT, Reply, RestJson
+from ees_soap.services.core.register import UNAVAILABLE, Register
+
+API_PATH = "/WebServices/Service/ECOESAPI.svc"
+
+_API_PATHS = {path.lower(): path for path in (API_PATH, API_PATH.replace("/Service/", "/Trial/"))}
+_API = re.compile(f"({'|'.join(map(re.escape, _API_PATHS))})(/.*)?", re.I | re.DOTALL | re.ASCII)
+_HEADERS = (("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"))
+
+_log = logging.getLogger(__name__)
+
+
+class Application:
+    def __init__(self, register: Register) -> None:
+        self._register = register
+        self._api = ServiceHost(CONTRACT, register)
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        began = time.perf_counter()
+        route, reply = self._route(environ)
+        body = reply.text.encode()
+        headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(body)))]
+        start_response(
+            f"{reply.status} {reply.status.phrase}", [*headers, *_HEADERS, *reply.headers]
+        )
+        verb = environ["REQUEST_METHOD"]
+        # Nothing that the caller wrote is logged, since a key can be put anywhere by mistake.
+        _log.info(
+            "%s %s %s %d %d bytes %.1f ms",
+            environ.get("REMOTE_ADDR") or "-",
+            verb if verb in HTTPMethod.__members__ else "-",
+            route,
+            reply.status,
+            len(body),
+            (time.perf_counter() - began) * 1000,
+        )
+        return [] if verb == "HEAD" else [body]
+
+    def _route(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
+        path = re.sub("//+", "/", environ.get("PATH_INFO", ""))
+        if api := _API.fullmatch(path):
+            base = environ.get("SCRIPT_NAME", "") + _API_PATHS[api[1].lower()]
+            reply = self._api.answer(environ, base=base, below=api[2] or "")
+            operation = environ[OPERATION].name if OPERATION in environ else "-"
+            return f"{environ.get(ENDPOINT, 'API')}/{operation}", reply
+        if path.lower().rstrip("/") == "/health":
+            return "health", self._health(environ)
+        return "-", NOT_FOUND
+
+    def _health(self, environ: WSGIEnvironment) -> Reply:
+        if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
+            allow = (("Allow", "GET, HEAD"),)
+            return Reply(HTTPStatus.METHOD_NOT_ALLOWED, PLAIN_TEXT, "Use GET.", allow)
+        try:
+            self._register.check()
+        except UNAVAILABLE as problem:
+            _log.error("%s", problem)
+            unavailable = HTTPStatus.SERVICE_UNAVAILABLE
+            return Reply(unavailable, RestJson.content_type, '{"status":"unavailable"}')
+        return Reply(HTTPStatus.OK, RestJson.content_type, '{"status":"ok"}')
