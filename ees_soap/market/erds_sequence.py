@@ -25,6 +25,10 @@ class ErdsFile:
     state: FileState
     received_at: datetime
 
+    @property
+    def kind(self) -> str:
+        return "full extract" if self.is_full else "incremental"
+
 
 class Verdict(StrEnum):
     APPLY = "apply"

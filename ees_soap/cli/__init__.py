@@ -1,0 +1,1 @@
+"""The `ees` command, a module a command group. Commands only translate."""

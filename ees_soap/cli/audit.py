@@ -1,0 +1,26 @@
+"""`ees audit`."""
+
+from datetime import date
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import DAY, MPAN
+from ees_soap.market.dates import uk_timestamp
+from ees_soap.services.core.audit import who_saw
+
+
+@click.command()
+@click.argument("mpan", type=MPAN)
+@click.option("--from", "first", type=DAY, help="The first day to look at.")
+@click.option("--to", "last", type=DAY, help="The last day to look at.")
+def audit(mpan: str, first: date | None, last: date | None) -> None:
+    """List who was shown an MPAN, oldest first."""
+    output.table(
+        ("REQUEST", "TIME", "ORG", "KEY", "METHOD"),
+        (
+            (each.request_id, uk_timestamp(each.at), each.organisation, each.key_id, each.method)
+            for each in who_saw(open_register(), mpan, first=first, last=last)
+        ),
+    )

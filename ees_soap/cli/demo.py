@@ -1,0 +1,75 @@
+"""`ees demo`."""
+
+import json
+import shlex
+
+import click
+
+from ees_soap.cli import output, web_server
+from ees_soap.cli.opening import unchecked_register
+from ees_soap.cli.progress import reporting
+from ees_soap.cli.serve import DEFAULT_PORT
+from ees_soap.cli.web_server import HostAndPort
+from ees_soap.market.methods import TECHNICAL_DETAILS
+from ees_soap.services.core.certificates import Tls, server_tls
+from ees_soap.services.core.settings import read_settings
+from ees_soap.services.sandbox import preparing
+from ees_soap.services.sandbox.callers import BY_ROLE
+from ees_soap.services.sandbox.cases import Case
+from ees_soap.wsgi import API_PATH
+
+_LOOPBACK = "127.0.0.1"
+_WORKERS = 2
+
+
+@click.command()
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=DEFAULT_PORT,
+    metavar="N",
+    help=f"0 takes a free one.  [default: {DEFAULT_PORT}]",
+)
+@click.option("--http", is_flag=True, help="Serve without TLS.")
+@click.option("--seed", type=click.IntRange(0, 10**9), metavar="N", help="Invent other streets.")
+@click.option("--reset", is_flag=True, help="First erase all that the sandbox has stored.")
+def demo(port: int, http: bool, seed: int | None, reset: bool) -> None:
+    """Serve an invented market on loopback, from $EES_HOME/sandbox."""
+    settings = preparing.sandbox_settings(read_settings())
+    register = unchecked_register(settings)
+    with web_server.listen(HostAndPort(_LOOPBACK, port)) as listener:
+        if reset:
+            preparing.erase(settings)
+        with reporting() as reporter:
+            points = preparing.prepare(register, reporter, seed=seed)
+        tls = None if http else server_tls(settings, register.clock, host=_LOOPBACK)
+        origin = f"{'http' if http else 'https'}://localhost:{listener.getsockname()[1]}"
+        output.result(f"The sandbox has {points:,} invented metering points, in {settings.home}")
+        _introduce(origin + API_PATH, tls)
+        web_server.run(register, listener, tls, workers=_WORKERS)
+
+
+def _introduce(address: str, tls: Tls | None) -> None:
+    urls = {"SOAP": "", "WSDL": "?wsdl", "JSON": "/RESTful/JSON/", "XML": "/RESTful/XML/"}
+    for headings, rows in (
+        (("ENDPOINT", "URL"), [(name, address + path) for name, path in urls.items()]),
+        (("ROLE", "KEY"), [(role, caller.key) for role, caller in BY_ROLE.items()]),
+        (("MPAN", "CASE"), [(case.mpan, case.summary.replace("`", "")) for case in Case]),
+    ):
+        output.result()
+        output.table(headings, rows)
+    for line in ("", "Try it in another terminal. Ctrl-C stops the service.", ""):
+        output.result(line)
+    output.result(_curl_line(address, tls))
+    output.result()
+
+
+def _curl_line(address: str, tls: Tls | None) -> str:
+    request = {
+        "Authentication": {"Key": BY_ROLE["supplier"].key},
+        "ParameterSets": [{"Parameters": [{"Key": "MPAN", "Value": Case.ORDINARY.mpan}]}],
+    }
+    trust = ["--cacert", str(tls.authority)] if tls and tls.authority else []
+    url = f"{address}/RESTful/JSON/{TECHNICAL_DETAILS.name}"
+    body = json.dumps(request, separators=(",", ":"))
+    return shlex.join(["curl", *trust, url, "-H", "Content-Type: application/json", "-d", body])

@@ -1,0 +1,123 @@
+"""`ees ingest`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import FILE
+from ees_soap.cli.output import counted
+from ees_soap.cli.progress import reporting
+from ees_soap.market.dates import uk_timestamp
+from ees_soap.services.core.files import BadFile, PrivateCopy, copy_of
+from ees_soap.services.core.register import Register
+from ees_soap.services.feeds import css, erds, spreadsheets
+from ees_soap.services.feeds.point_loads import PointCounts
+from ees_soap.services.feeds.reporting import Reporter
+
+
+class Summary(NamedTuple):
+    subject: object
+    """A later summary of the same subject replaces an earlier: a held file may then be applied."""
+    line: str
+    is_complete: bool
+    is_notice: bool = False
+
+
+Load: TypeAlias = Callable[[Register, PrivateCopy, Reporter], Iterator[Summary]]
+
+_files = click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
+
+
+@click.group()
+def ingest() -> None:
+    """Load files. The exit status is 1 if anything was refused, skipped or left held."""
+
+
+@ingest.command("erds")
+@_files
+def ingest_erds(files: Sequence[Path]) -> None:
+    """Load distributors' full extracts and incremental files."""
+    _load_each(files, _erds)
+
+
+@ingest.command("css")
+@_files
+def ingest_css(files: Sequence[Path]) -> None:
+    """Load Central Switching Service messages: one, an array, or one a line."""
+    _load_each(files, _css)
+
+
+@ingest.command("csv")
+@_files
+def ingest_csv(files: Sequence[Path]) -> None:
+    """Merge a CSV or xlsx file that has mpan_core and any other items, one row a meter."""
+    _load_each(files, _csv)
+
+
+@ingest.command()
+def status() -> None:
+    """Show each distributor's last ERDS file, and any that are held or unfinished."""
+    output.table(
+        ("SENDER", "NUMBER", "KIND", "STATE", "RECEIVED", "FILE"),
+        (
+            (f.sender, f.number, f.kind, f.state, uk_timestamp(f.received_at)[:-4], f.name)
+            for f in erds.status(open_register())
+        ),
+    )
+
+
+def _load_each(files: Sequence[Path], load: Load) -> None:
+    """A refused file does not hold up the others."""
+    register = open_register()
+    is_complete: dict[object, bool] = {}
+    for path in files:
+        try:
+            with reporting() as reporter, copy_of(path, register.settings) as copy:
+                for summary in load(register, copy, reporter):
+                    reporter.clear()
+                    (output.notice if summary.is_notice else output.result)(summary.line)
+                    is_complete.setdefault(summary.subject, summary.is_complete)
+                    if not summary.is_notice:
+                        is_complete[summary.subject] = summary.is_complete
+        except BadFile as refusal:
+            output.say_problem(refusal)
+            is_complete[refusal] = False
+    if not all(is_complete.values()):
+        click.get_current_context().exit(1)
+
+
+def _erds(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+    for file, outcome in erds.ingest(register, copy, reporter):
+        subject, name = (file.sender, file.number), f"{file.name}: {file.sender} file {file.number}"
+        if isinstance(outcome, erds.Repeated):
+            yield Summary(subject, f"{name} has come before, and is skipped", True, is_notice=True)
+        elif isinstance(outcome, erds.Held):
+            line = f"{name} is held until file {outcome.missing_number} has been applied"
+            yield Summary(subject, line, False, is_notice=True)
+        else:
+            counts, missing = outcome
+            line = f"{name}, {file.kind}: {_point_counts(counts)}, {counts.skipped:,} skipped"
+            line += "" if missing is None else f", {missing:,} missing from it and kept"
+            yield Summary(subject, line, not counts.skipped)
+
+
+def _css(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+    counts = css.ingest(register, copy, reporter)
+    others = f"{counts.repeated:,} repeated, {counts.refused:,} refused"
+    line = f"{copy.name}: {counted(counts.stored, 'message')} stored, {others}"
+    yield Summary(object(), line, not counts.refused)
+
+
+def _csv(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+    counts = spreadsheets.ingest(register, copy, reporter)
+    line = f"{copy.name}: {_point_counts(counts)}, {counted(counts.skipped, 'row')} skipped"
+    yield Summary(object(), line, not counts.skipped)
+
+
+def _point_counts(counts: PointCounts) -> str:
+    added = counted(counts.added, "point")
+    return f"{added} added, {counts.changed:,} changed, {counts.unchanged:,} unchanged"

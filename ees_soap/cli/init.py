@@ -1,0 +1,14 @@
+"""`ees init`."""
+
+import click
+
+from ees_soap.cli.opening import unchecked_register
+from ees_soap.cli.output import result
+from ees_soap.services.core.register import initialise
+
+
+@click.command()
+def init() -> None:
+    """Create or upgrade the database."""
+    register = unchecked_register()
+    result(f"{register.where}: {initialise(register)}")

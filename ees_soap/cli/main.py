@@ -1,0 +1,65 @@
+"""The `ees` command."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ees_soap import __version__
+from ees_soap.cli.output import say_problem
+from ees_soap.market.problems import Problem
+
+_MODULES = {
+    "demo": "demo",
+    "init": "init",
+    "serve": "serve",
+    "ingest": "ingest",
+    "point": "points",
+    "org": "organisations",
+    "key": "keys",
+    "plan": "plans",
+    "subscription": "subscriptions",
+    "template": "templates",
+    "matrix": "matrix",
+    "portfolio": "portfolios",
+    "audit": "audit",
+    "contract": "contract",
+}
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run, and turns a refusal into one message."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = getattr(
+            import_module(f"ees_soap.cli.{_MODULES[cmd_name]}"), cmd_name
+        )
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # The reader, such as `head`, has had enough. Python would complain again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except Problem as problem:
+            say_problem(problem)
+        except OSError as error:
+            say_problem(f"{error.filename}: {error.strerror}" if error.filename else error)
+        raise click.exceptions.Exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def ees() -> None:
+    """An open Electricity Enquiry Service.
+
+    EES_HOME is the data folder, and EES_DATABASE_URL replaces its SQLite file.
+    """

@@ -1,0 +1,48 @@
+"""`ees matrix`."""
+
+from pathlib import Path
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import FILE
+from ees_soap.market.matrix import ROWS
+from ees_soap.services.access import matrix as access_matrix
+from ees_soap.services.access.matrix import ITEM_COLUMN, NO, YES
+
+_MOST_NAMED = 10
+
+
+@click.group()
+def matrix() -> None:
+    """Show or replace the Data Access Matrix: a row an item, a column a role."""
+
+
+@matrix.command()
+def show() -> None:
+    """Print the matrix as CSV."""
+    columns = access_matrix.current(open_register())
+    output.result(",".join([ITEM_COLUMN, *columns]))
+    for row in ROWS:
+        output.result(",".join([row, *(YES if row in each else NO for each in columns.values())]))
+
+
+@matrix.command()
+@click.argument("file", type=FILE)
+def load(file: Path) -> None:
+    """Replace the column of each role in a CSV or xlsx file. A row that it lacks is denied."""
+    roles, lacking = access_matrix.load(open_register(), file)
+    if lacking:
+        names = ", ".join(lacking[:_MOST_NAMED]) + ", …" * (len(lacking) > _MOST_NAMED)
+        output.notice(
+            f"{file}: {output.counted(len(lacking), 'row')} not given, so denied: {names}"
+        )
+    output.result(f"{file}: loaded for {', '.join(roles)}")
+
+
+@matrix.command()
+def reset() -> None:
+    """Go back to this release's default matrix."""
+    access_matrix.reset(open_register())
+    output.result("the matrix is the default")

@@ -1,0 +1,72 @@
+"""The kinds of value that several commands take."""
+
+import sys
+from collections.abc import Callable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from ees_soap.market.dates import read_date
+from ees_soap.market.methods import method_named
+from ees_soap.market.mpans import require_mpan
+from ees_soap.market.problems import Problem, quoted
+
+T = TypeVar("T")
+
+NONE = "none"
+LARGEST_NUMBER = 2**31 - 1
+_LONGEST_SECRET = 1000
+
+
+def kind(name: str, read: Callable[[str], T]) -> click.ParamType[T]:
+    """A type whose `Problem` is told with the name of the option."""
+
+    class Kind(click.ParamType[T]):
+        def convert(self, value: Any, param: Any, ctx: Any) -> T:
+            try:
+                return read(value)
+            except Problem as problem:
+                self.fail(str(problem), param, ctx)
+
+    Kind.name = name
+    return Kind()
+
+
+def read_limit(text: str) -> int | str:
+    if text.lower() == NONE:
+        return NONE
+    if text.isascii() and text.isdigit() and len(text) <= 10 and int(text) <= LARGEST_NUMBER:
+        return int(text)
+    raise Problem(f"{quoted(text)} should be a number from 0 to {LARGEST_NUMBER:,}, or '{NONE}'")
+
+
+def _read_day(text: str) -> date:
+    if day := read_date(text):
+        return day
+    raise Problem(f"{quoted(text)} should be a date: YYYY-MM-DD, YYYYMMDD or DD/MM/YYYY")
+
+
+LIMIT = kind("N|none", read_limit)
+DAY = kind("date", _read_day)
+MPAN = kind("mpan", require_mpan)
+METHOD = kind("method", method_named)
+ID = click.IntRange(1, LARGEST_NUMBER)
+FILE = click.Path(path_type=Path, readable=False)
+
+
+def given(options: Mapping[str, object]) -> Any:
+    """The options that were typed, with 'none' as None."""
+    typed = {name: value for name, value in options.items() if value is not None}
+    return {name: None if value == NONE else value for name, value in typed.items()}
+
+
+def secret_from_stdin(prompt: str) -> str:
+    """Not an argument, which the shell's history and the process list would show."""
+    if sys.stdin.isatty():
+        return str(click.prompt(prompt, hide_input=True, err=True))
+    try:
+        return sys.stdin.buffer.read(_LONGEST_SECRET).decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise Problem("standard input is not UTF-8 text") from None

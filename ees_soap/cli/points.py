@@ -1,0 +1,42 @@
+"""`ees point`."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import DAY, MPAN
+from ees_soap.cli.progress import reporting
+from ees_soap.market import item_lists
+from ees_soap.services.feeds import points
+
+
+@click.group()
+def point() -> None:
+    """Look at a metering point, or move it to another distributor."""
+
+
+@point.command()
+@click.argument("mpan", type=MPAN)
+@click.option("--on", "day", type=DAY, help="The day for its supplier, meters and Green Deal.")
+def show(mpan: str, day: date | None) -> None:
+    """Show every item, and the Registered Supplier."""
+    details, registration = points.inspect(open_register(), mpan, day)
+    rows = list(zip(item_lists.TECHNICAL.keys, details.technical_values, strict=True))
+    for number, meter in enumerate(details.meters, start=1):
+        names = (f"meter {number}: {key}" for key in item_lists.METER.keys)
+        rows += zip(names, meter, strict=True)
+    supplier = registration and f"{registration.supplier} from {registration.starts_on}"
+    output.table(("ITEM", "VALUE"), [*rows, (f"Registered Supplier on {details.day}", supplier)])
+
+
+@point.command()
+@click.argument("mpans", metavar="MPAN...", type=MPAN, nargs=-1, required=True)
+@click.option("--to", required=True, metavar="MPID", help="The new distributor.")
+def move(mpans: Sequence[str], to: str) -> None:
+    """Give points to another distributor, whose files can then change them."""
+    with reporting() as reporter:
+        distributor = points.move(open_register(), mpans, to, reporter)
+    output.result(f"{output.counted(len(set(mpans)), 'point')} moved to {distributor}")

@@ -1,0 +1,44 @@
+"""`ees portfolio`."""
+
+from collections.abc import Sequence
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import MPAN
+from ees_soap.services.access import portfolios
+
+_mpans = click.argument("mpans", metavar="MPAN...", type=MPAN, nargs=-1, required=True)
+
+
+@click.group()
+def portfolio() -> None:
+    """Manage the metering points that a non-domestic consumer may see."""
+
+
+@portfolio.command()
+@click.argument("org")
+@_mpans
+def add(org: str, mpans: Sequence[str]) -> None:
+    """Add approved MPANs."""
+    added = portfolios.add(open_register(), org, mpans)
+    already = len(set(mpans)) - added
+    output.result(f"{org}: {output.counted(added, 'point')} added, {already:,} there already")
+
+
+@portfolio.command()
+@click.argument("org")
+@_mpans
+def remove(org: str, mpans: Sequence[str]) -> None:
+    """Remove MPANs, at once."""
+    portfolios.remove(open_register(), org, mpans)
+    output.result(f"{org}: {output.counted(len(set(mpans)), 'point')} removed")
+
+
+@portfolio.command("list")
+@click.argument("org")
+def list_portfolio(org: str) -> None:
+    """Print its MPANs, one a line."""
+    for mpan in portfolios.of(open_register(), org):
+        output.result(mpan)

@@ -1,0 +1,55 @@
+"""`ees serve`."""
+
+import os
+import re
+
+import click
+
+from ees_soap.cli import output, web_server
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import kind
+from ees_soap.cli.web_server import HostAndPort
+from ees_soap.market.problems import Problem, quoted
+from ees_soap.services.core.certificates import server_tls
+from ees_soap.services.core.register import prepare_audit
+from ees_soap.wsgi import API_PATH
+
+DEFAULT_PORT = 8443
+
+_ADDRESS = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.\-]{0,253})):([0-9]{1,5})", re.ASCII)
+
+
+def _read_address(text: str) -> HostAndPort:
+    if (address := _ADDRESS.fullmatch(text)) and int(address[3]) < 1 << 16:
+        return HostAndPort(address[1] or address[2] or "0.0.0.0", int(address[3]))
+    raise Problem(f"{quoted(text)} should be like 0.0.0.0:{DEFAULT_PORT} or [::1]:{DEFAULT_PORT}")
+
+
+@click.command()
+@click.option(
+    "--bind",
+    type=kind("HOST:PORT", _read_address),
+    default=f"127.0.0.1:{DEFAULT_PORT}",
+    show_default=True,
+    help="Port 0 takes a free one.",
+)
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 256),
+    default=min(os.cpu_count() or 1, 8),
+    metavar="N",
+    help="Processes.  [default: one a core, up to 8]",
+)
+def serve(bind: HostAndPort, workers: int) -> None:
+    """Serve the API over HTTPS, until SIGTERM.
+
+    Without EES_TLS_CERTIFICATE, it makes a certificate whose authority is $EES_HOME/tls/ca.pem.
+    """
+    register = open_register()
+    with web_server.listen(bind) as listener:
+        tls = server_tls(register.settings, register.clock, host=bind.host)
+        prepare_audit(register)
+        output.notice(f"Serving https://{bind._replace(port=listener.getsockname()[1])}{API_PATH}")
+        if tls.authority:
+            output.notice(f"The certificate is a local one. Clients must trust {tls.authority}")
+        web_server.run(register, listener, tls, workers=workers)

@@ -1,0 +1,92 @@
+"""Running the application under gunicorn."""
+
+import logging
+import socket
+from typing import Any, NamedTuple
+
+from gunicorn.app.base import BaseApplication
+
+from ees_soap.market.problems import Problem
+from ees_soap.services.core.certificates import Tls
+from ees_soap.services.core.register import Register
+from ees_soap.wsgi import Application
+
+_THREADS = 8
+_KEEP_ALIVE_SECONDS = 75  # Longer than the minute for which most proxies keep a connection.
+_STOP_SECONDS = 15  # Longer than a request may take.
+
+
+class HostAndPort(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def listen(address: HostAndPort) -> socket.socket:
+    """Bound here: gunicorn would retry for seconds, after we had said that we were serving."""
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    try:
+        return socket.create_server(address, family=family, backlog=2048)
+    except (OSError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise Problem(f"cannot listen on {address}: {cause}") from None
+
+
+def run(register: Register, listener: socket.socket, tls: Tls | None, *, workers: int) -> None:
+    """Until SIGTERM, which lets requests in hand finish, or SIGINT."""
+    _log_to_stderr()
+    settings: dict[str, object] = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "worker_class": "gthread",  # The default worker has no keep-alive.
+        "threads": _THREADS,
+        "keepalive": _KEEP_ALIVE_SECONDS,
+        "graceful_timeout": _STOP_SECONDS,
+        "forwarded_allow_ips": "",
+        "control_socket_disable": True,
+        "loglevel": "warning",
+        "proc_name": "ees",
+    }
+    if tls:
+        # gunicorn would otherwise read the certificate again for every connection.
+        settings |= {"certfile": str(tls.certificate), "ssl_context": lambda _, __: tls.context}
+    application = Application(register)
+    register.close()  # Workers must not inherit a connection.
+    _Gunicorn(application, settings).run()
+
+
+class _Gunicorn(BaseApplication):
+    def __init__(self, application: Application, settings: dict[str, object]) -> None:
+        self._application, self._settings = application, settings
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self._settings.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return self._application
+
+
+def _log_to_stderr() -> None:
+    handler = logging.StreamHandler()
+    line = "[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s"
+    handler.setFormatter(logging.Formatter(line, "%Y-%m-%d %H:%M:%S %z"))
+    ours = logging.getLogger("ees_soap")
+    ours.addHandler(handler)
+    ours.setLevel(logging.INFO)
+    logging.getLogger("gunicorn.error").addFilter(_without_request_text)
+
+
+def _without_request_text(record: logging.LogRecord) -> bool:
+    """gunicorn quotes what it cannot parse, which may be the body of a miscounted request."""
+    message = record.getMessage()
+    if message.startswith("Invalid request from"):
+        source, _, cause = message.partition(": ")
+        kept = cause if cause.startswith("[SSL") else "not valid HTTP"
+        record.msg, record.args = f"{source}: {kept}", ()
+    elif message.startswith("Error handling request"):
+        record.msg, record.args = "Error handling request", ()
+    return True

@@ -1,0 +1,1 @@
+"""An invented market, with documented cases, for developing a client against."""

@@ -1,0 +1,72 @@
+"""The sandbox's organisations. Each one's key is its name, and is no secret."""
+
+from dataclasses import dataclass, field
+
+from ees_soap.market.methods import TECHNICAL_DETAILS
+from ees_soap.market.roles import ROLES
+from ees_soap.services.access import keys, organisations, plans, portfolios, templates
+from ees_soap.services.core.register import Register
+from ees_soap.services.sandbox import building
+from ees_soap.services.sandbox.cases import Case
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    name: str
+    summary: str
+    role: str = "supplier"
+    plan: plans.Terms = field(default_factory=plans.Terms)
+    template: str | None = None
+    is_revoked: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"sandbox-{self.name}"
+
+
+_NO_DETAILS = "no-details"
+_MPIDS = {"supplier": [building.SUPPLIERS[0]], "distributor": [building.NORTH.mpid]}
+
+BY_ROLE = {name: Caller(name, role.summary, name) for name, role in ROLES.items()}
+
+SMALL_PLAN = Caller(
+    "small-plan", "Two sets a request, and one result", plan={"max_sets": 2, "max_results": 1}
+)
+ONE_METHOD = Caller(
+    "one-method",
+    f"Only {TECHNICAL_DETAILS.name} is on its plan",
+    plan={"methods": frozenset({TECHNICAL_DETAILS.name})},
+)
+AT_HARD_STOP = Caller("at-hard-stop", "Always at its hard stop", plan={"hard_stop": 0})
+AT_LIMIT = Caller("at-monthly-limit", "Always at every monthly limit", plan={"per_month": 0})
+SEES_NO_DETAILS = Caller(_NO_DETAILS, "Its template has no technical item", template=_NO_DETAILS)
+SPECIAL = (
+    SMALL_PLAN,
+    ONE_METHOD,
+    AT_HARD_STOP,
+    AT_LIMIT,
+    SEES_NO_DETAILS,
+    Caller(templates.BUILT_IN, "The built-in template", template=templates.BUILT_IN),
+    Caller("revoked", "Gets the fault for a bad key", is_revoked=True),
+)
+
+
+def enrol(register: Register) -> None:
+    """Add whatever is not there yet."""
+    templates.set_items(register, _NO_DETAILS, ["rel.uprn"])
+    known = {organisation.name for organisation, _ in organisations.with_mpids(register)}
+    with_key = {key.organisation for key in keys.every(register)}
+    for caller in (*BY_ROLE.values(), *SPECIAL):
+        if caller.name not in known:
+            organisations.add(register, caller.name, caller.role, _MPIDS.get(caller.name, ()))
+        if caller.name not in with_key:
+            _equip(register, caller)
+        if caller.is_revoked:
+            keys.revoke(register, caller.key)
+
+
+def _equip(register: Register, caller: Caller) -> None:
+    plan = plans.set_terms(register, caller.name, **caller.plan).name if caller.plan else None
+    if ROLES[caller.role].portfolio_only:
+        portfolios.add(register, caller.name, [Case.BUSINESS.mpan])
+    keys.add(register, caller.name, plan=plan, template=caller.template, key=caller.key)

@@ -1,0 +1,81 @@
+"""Setting up the sandbox, or bringing it up to today. Its data goes in as real files would."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from ees_soap.market.dates import uk_date
+from ees_soap.market.erds_format import write_test_file
+from ees_soap.market.metering_points import MeteringPoint
+from ees_soap.market.problems import Problem
+from ees_soap.services.core.files import copy_of
+from ees_soap.services.core.register import Register, initialise
+from ees_soap.services.core.settings import Settings
+from ees_soap.services.feeds import css, erds
+from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.sandbox import callers, cases, towns
+from ees_soap.services.sandbox.building import Message
+
+DEFAULT_SEED = 1
+
+_NOT_INHERITED = ("database_url", "tls_certificate", "tls_key")
+
+
+def sandbox_settings(settings: Settings) -> Settings:
+    """Its own folder and database, so that invented data and open keys never reach real ones."""
+    own = {"home": settings.home / "sandbox", "instance": "SANDBOX", "production": False}
+    return settings.model_copy(update=own | dict.fromkeys(_NOT_INHERITED))
+
+
+def erase(settings: Settings) -> None:
+    """All but the certificate authority, which clients may have been told to trust."""
+    for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
+        path.unlink()
+
+
+def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) -> int:
+    """Gives the number of metering points. Without a seed, it keeps the one that it has."""
+    folder, now = register.settings.folder("files"), register.clock.now()
+    points, messages = towns.invent(_kept_seed(folder / "seed", seed), now)
+    points += cases.points(uk_date(now))
+    initialise(register)
+    _load_points(register, points, folder, reporter)
+    css.forget(register, {point.mpan for point in points} | {case.mpan for case in cases.Case})
+    _load_messages(register, messages + cases.messages(now), folder, reporter)
+    callers.enrol(register)
+    return len(points)
+
+
+def _kept_seed(path: Path, wanted: int | None) -> int:
+    kept = path.read_text(errors="replace") if path.exists() else ""
+    if not kept.isdecimal():
+        path.write_text(kept := str(DEFAULT_SEED if wanted is None else wanted))
+    if wanted not in (None, int(kept)):
+        raise Problem(f"this sandbox was made from seed {kept}. Add --reset to start it afresh")
+    return int(kept)
+
+
+def _load_points(
+    register: Register, points: Sequence[MeteringPoint], folder: Path, reporter: Reporter
+) -> None:
+    last_numbers = {file.sender: file.number for file in erds.status(register)}
+    for sender in dict.fromkeys(point.distributor for point in points):
+        text = write_test_file(
+            [point for point in points if point.distributor == sender],
+            sender=sender,
+            number=last_numbers.get(sender, 0) + 1,
+            is_full=True,
+            made=register.clock.now(),
+        )
+        (path := folder / f"{sender}.erds").write_text(text, encoding="utf-8")
+        with copy_of(path, register.settings) as copy:
+            list(erds.ingest(register, copy, reporter))
+
+
+def _load_messages(
+    register: Register, messages: Sequence[Message], folder: Path, reporter: Reporter
+) -> None:
+    text = "".join(f"{json.dumps(message, ensure_ascii=False)}\n" for message in messages)
+    (path := folder / "css.jsonl").write_text(text, encoding="utf-8")
+    with copy_of(path, register.settings) as copy:
+        css.ingest(register, copy, reporter)
