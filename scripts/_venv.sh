@@ -14,15 +14,18 @@ find_python() {
 }
 
 use_venv() {
-    # The stamp changes with the dependencies and with the checkout's place, to which .venv is tied.
-    wanted="$root $(cksum <"$root/setup.cfg") ${PYTHON:-}"
-    stamp="$venv/installed${1:-}"
-    if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
+    # A virtual environment is tied to its place and its Python. Make ours again if either changes.
+    made_for="$root ${PYTHON:-}"
+    if [ ! -x "$venv/bin/pip" ] || [ "$(cat "$venv/made-for" 2>/dev/null || echo "$made_for")" != "$made_for" ]; then
         find_python
-        echo "Setting up $venv" >&2
         "$python" -m venv --clear "$venv"
-        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -e "$root${1:-}" >&2
-        echo "$wanted" | tee "$venv/installed" >"$stamp"
+        echo "$made_for" >"$venv/made-for"
+    fi
+    dependencies=$(cksum <"$root/setup.cfg")
+    if [ "$(cat "$venv/installed${1:-}" 2>/dev/null)" != "$dependencies" ]; then
+        echo "Installing into $venv" >&2
+        "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "$root${1:-}" >&2
+        echo "$dependencies" | tee "$venv/installed" >"$venv/installed${1:-}"
     fi
     PATH="$venv/bin:$PATH"
 }

@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from ees_soap.market.dates import compact
+from ees_soap.market.item_lists import Values
 from ees_soap.market.metering_points import Group, MeteringPoint
 from ees_soap.market.mpans import Mpan, with_check_digit
 from ees_soap.services.sandbox import building
@@ -86,7 +87,7 @@ def _point(mpan: Mpan, town: _Town, premises: Premises, random: Random) -> Meter
     (kind,) = random.choices(list(_METER_SHARES), list(_METER_SHARES.values()))
     installed = _day_from(date(2018, 1, 1) if kind in _SMART else building.CONNECTED, random)
     earlier = random.choice([each for each in SUPPLIERS if each != supplier])
-    groups = {
+    groups: dict[Group, list[Values]] = {
         Group.METER: [building.meter(f"{installed:%y}L{mpan[-7:]}", kind, installed)],
         Group.REGISTRATION: [(earlier, compact(building.CONNECTED))],
     }

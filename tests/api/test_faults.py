@@ -1,0 +1,138 @@
+import json
+import logging
+
+import pytest
+
+from ees_soap.services.enquiry import about
+from tests.support import wire
+from tests.support.feeds import HOME
+from tests.support.wire import BASE, ENDPOINTS, SOAP
+
+METHOD = "GetTechnicalDetailsByMpan"
+JSON_URL, XML_URL = f"{BASE}/RESTful/JSON/{METHOD}", f"{BASE}/RESTful/XML/{METHOD}"
+AS_JSON, AS_XML = {"Content-Type": "application/json"}, {"Content-Type": "application/xml"}
+AS_SOAP = wire.soap_headers(METHOD)
+DISPATCHER = "http://schemas.microsoft.com/net/2005/12/windowscommunicationfoundation/dispatcher"
+ADDRESSING = "http://schemas.microsoft.com/ws/2005/05/addressing/none"
+
+
+def assert_unreadable(response, via, words):
+    assert words in response.content["Description"]
+    if via == "soap":
+        assert response.status == 500
+        assert response.content["faultcode"] == f"{{{DISPATCHER}}}DeserializationFailed"
+    else:
+        assert (response.status, response.content["Code"]) == (400, "DeserializationFailed")
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_a_missing_unknown_or_revoked_key(ees, via):
+    ees.run("key revoke 1")
+    for method in (METHOD, "GetErrorCodes", "GetSubscriberMethodLimits"):
+        for request in ({}, None, *(wire.request_of(key, []) for key in (None, "", "x", ees.key))):
+            response = ees.http(*wire.http_request(via, method, request))
+            assert response.content["Code"] == "InvalidKey"
+            assert response.status == (500 if via == "soap" else 401)
+            assert response.content.get("faultcode", f"{{{SOAP}}}Client") == f"{{{SOAP}}}Client"
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_no_sets_and_each_limit(ees, via):
+    assert_unreadable(ees.post(METHOD, via=via), via, "no ParameterSets")
+    assert_unreadable(ees.post(METHOD, {"MPAN": "1" * 1001}, via=via), via, "1,000 characters")
+    assert_unreadable(ees.post(METHOD, [("a", "b")] * 101, via=via), via, "100 items")
+    assert ees.count_of(METHOD) == 0
+    at_the_limits = [("MPAN", "1" * 1000), *[("a", "b")] * 99]
+    assert ees.ask_many(METHOD, at_the_limits, via=via)[0].codes == ["DAT1002"]
+
+
+@pytest.mark.parametrize("depth", [33, 300, 100_000])
+def test_deep_nesting(ees, depth):
+    assert_unreadable(ees.http(JSON_URL, AS_JSON, "[" * depth + "]" * depth), "json", "32 deep")
+    nested = "<a>" * depth + "</a>" * depth
+    assert_unreadable(ees.http(XML_URL, AS_XML, nested), "xml", "32 deep")
+    assert_unreadable(ees.http(BASE, AS_SOAP, wire.envelope(METHOD, nested)), "soap", "32 deep")
+
+
+def test_nesting_at_the_limit_is_read(ees):
+    assert ees.http(JSON_URL, AS_JSON, '{"a":' * 32 + "1" + "}" * 32).status == 401
+    assert ees.http(XML_URL, AS_XML, "<a>" * 32 + "</a>" * 32).status == 401
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("[]", "SearchRequest should be an object"),
+        ('{"Authentication": "key"}', "Authentication should be an object"),
+        ('{"ParameterSets": {}}', "ParameterSets should be a list"),
+        ('{"ParameterSets": [{"Parameters": [{"Value": []}]}]}', "Value should be a single value"),
+        ('{"ParameterSets": [], "parameterSets": []}', "has ParameterSets twice"),
+    ],
+)
+def test_a_member_that_cannot_be_used_is_named_and_not_dropped(ees, body, words):
+    assert_unreadable(ees.http(JSON_URL, AS_JSON, body), "json", words)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        b"",
+        b" \n",
+        b"<a>",
+        b"{",
+        b"\xff\xfe\xff",
+        b"<a>\xe9</a>",
+        b'<?xml version="1.0"?><!-- --><!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>',
+    ],
+)
+def test_an_empty_or_broken_body(ees, body):
+    assert ees.http(BASE, AS_SOAP, body).status == 400
+    for url, headers in ((JSON_URL, AS_JSON), (XML_URL, AS_XML)):
+        response = ees.http(url, headers, body)
+        assert (response.status, response.content["Code"]) == (400, "MalformedRequest")
+
+
+def test_soap_actions_and_wrappers(ees):
+    _, _, body = wire.http_request("soap", METHOD, wire.request_of(ees.key, [{"MPAN": HOME}]))
+    for headers in ({"Content-Type": "text/xml"}, wire.soap_headers("GetNothing")):
+        response = ees.http(BASE, headers, body)
+        assert response.status == 500
+        assert response.content["faultcode"] == f"{{{ADDRESSING}}}ActionNotSupported"
+    mismatch = ees.http(BASE, wire.soap_headers("SearchAddress"), body)
+    assert_unreadable(mismatch, "soap", "should hold one SearchAddress")
+    assert ees.http(BASE, AS_SOAP, "<NoEnvelope/>").status == 400
+
+
+def test_unknown_methods_verbs_and_paths(ees):
+    unknown = ees.http(f"{BASE}/RESTful/XML/GetNothing", AS_XML, "<a/>")
+    assert (unknown.status, unknown.content["Code"]) == (404, "UnknownMethod")
+    wrong_verb = ees.get(JSON_URL)
+    assert (wrong_verb.status, wrong_verb.headers["Allow"]) == (405, "POST")
+    assert ees.http(BASE, verb="DELETE").headers["Allow"] == "GET, HEAD, POST"
+    assert ees.get("/elsewhere").status == ees.get(f"{BASE}/elsewhere").status == 404
+
+
+def test_wrong_content_types_and_size(ees):
+    for url, right in ((BASE, AS_SOAP), (JSON_URL, AS_JSON), (XML_URL, AS_XML)):
+        for wrong in ("", "text/plain", "application/soap+xml", "text/xml; charset=rot13"):
+            assert ees.http(url, {"Content-Type": wrong}, "<a/>").status == 415
+        assert ees.http(url, right, b" " * (2**21 + 1)).status == 413
+    largest = json.dumps(wire.request_of(ees.key, [{"MPAN": HOME}])).ljust(2**21)
+    assert ees.http(JSON_URL, AS_JSON, largest).status == 200
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_a_bug_is_logged_without_the_key_and_shows_no_internals(ees, via, monkeypatch, caplog):
+    caplog.set_level(logging.DEBUG)
+    monkeypatch.setattr(about, "error_codes", lambda *_: {}["internals"])
+    response = ees.post("GetErrorCodes", via=via)
+    assert (response.status, response.content["Code"]) == (500, "InternalError")
+    assert b"internals" not in response.body
+    assert "KeyError: 'internals'" in caplog.text
+    assert ees.key not in caplog.text
+
+
+def test_no_database(blank):
+    blank.key = "any-key-at-all"
+    assert blank.post("GetErrorCodes").status == blank.get("/health").status == 503
+    assert blank.post("GetErrorCodes", via="soap").content["faultcode"] == f"{{{SOAP}}}Server"

@@ -1,0 +1,72 @@
+"""The fixtures that most tests start from. Their workings are in `support`."""
+
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support import postgres  # noqa: E402
+from tests.support.product import Product  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true":
+        report.outcome, report.longrepr = "failed", f"CI allows no skip: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _no_outside_settings(monkeypatch):
+    for name in [name for name in os.environ if name.upper().startswith("EES_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    with postgres.throwaway_server() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def blank(request, tmp_path):
+    """The product with no database yet, once for each kind of database."""
+    if request.param == "sqlite":
+        with Product(tmp_path) as product:
+            yield product
+    else:
+        server = request.getfixturevalue("postgres_server")
+        with server.database_url() as url, Product(tmp_path, url) as product:
+            yield product
+
+
+@pytest.fixture
+def ees(blank):
+    """An empty register, and a supplier whose key calls use unless they give another."""
+    blank.run("init")
+    blank.key = blank.add_caller("acme")
+    return blank
+
+
+@pytest.fixture
+def loaded(ees):
+    ees.load_samples()
+    return ees
+
+
+@pytest.fixture
+def curl():
+    return shutil.which("curl") or pytest.skip("curl is needed: apt-get install curl")

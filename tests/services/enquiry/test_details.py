@@ -1,0 +1,92 @@
+import pytest
+
+from tests.support import feeds
+from tests.support.feeds import HOME, SHOP, mpan, mpt, mtr
+
+# Spelt out, because clients read by position: an item may be added at the end, and none may move.
+TECHNICAL_ITEMS = """
+    mpan_core address_line_1 address_line_2 address_line_3 address_line_4 address_line_5
+    address_line_6 address_line_7 address_line_8 address_line_9 postcode trading_status
+    trading_status_efd profile_class profile_class_efd meter_timeswitch_class
+    meter_timeswitch_class_efd line_loss_factor line_loss_factor_efd
+    standard_settlement_configuration standard_settlement_configuration_efd energisation_status
+    gsp_group_id gsp_group_efd data_aggregator_mpid data_aggregator_efd data_collector_mpid
+    data_collector_efd supplier_mpid supplier_efd energisation_status_efd meter_operator_mpid
+    meter_operator_efd measurement_class measurement_class_efd green_deal_in_effect smso_mpid
+    smso_efd dcc_service_flag dcc_service_flag_efd ihd_status ihd_status_efd smets_version
+    distributor_mpid metered_indicator metered_indicator_efd metered_indicator_etd consumer_type
+    domestic_consumer_indicator relationship_status_indicator rmp_state rmp_state_efd
+    css_supplier_mpid css_supply_start_date energy_direction energy_direction_efd
+    energy_direction_etd connection_type connection_type_efd connection_type_etd
+"""
+METER_ITEMS = """
+    mpancore meter_serial_number meter_install_date meter_type map_mpid installing_supplier_mpid
+    esme_id meter_location register_digits
+"""
+
+
+def test_items_are_in_wire_order_with_nulls_and_leading_zeros(loaded):
+    result = loaded.details(HOME)
+    assert list(result.item) == TECHNICAL_ITEMS.split()
+    assert list(result.meters[0]) == METER_ITEMS.split()
+    assert list(result.meters[0].values())[:4] == [HOME, "25L0000001", "20250311", "S2A"]
+    assert result.item["standard_settlement_configuration"] == "0393"
+    assert result.item["distributor_mpid"] == "NEEB"
+    assert "" not in result.item.values()
+    assert result.matches[0]["UtilityKey"] == HOME
+
+
+def test_an_mpan_as_people_write_it(loaded):
+    forms = ["15 9900 0000 019", " 15-9900-0000-019 ", f"01801001{HOME}", f"S 01 801 001 {HOME}"]
+    results = loaded.ask_many("GetTechnicalDetailsByMpan", *({"mpan": form} for form in forms))
+    assert [result.mpans for result in results] == [[HOME]] * len(forms)
+    assert loaded.ask("GetTechnicalDetailsByMpan", utilityKey=HOME).mpans == [HOME]
+
+
+def test_each_set_has_its_own_result_in_order(loaded):
+    loaded.load_css(feeds.location(mpan(1)))
+    cases = [
+        ({"MPAN": SHOP}, []),
+        ({}, ["VAL2410"]),
+        ({"MPAN": " "}, ["VAL2410"]),
+        ({"MPAN": HOME, "utilityType": ""}, ["VAL2400"]),
+        ({"MPAN": HOME, "utilityType": None}, []),
+        ({"MPAN": "12345"}, ["DAT1002"]),
+        ({"MPAN": "١٥٩٩٠٠٠٠٠٠٠١٩"}, ["DAT1002"]),
+        ({"MPAN": mpan(2)}, ["DAT1002"]),
+        ({"MPAN": mpan(1)}, ["DAT1001"]),
+        ({"MPAN": HOME, "mpan": SHOP}, ["EES1001"]),
+    ]
+    results = loaded.ask_many("GetTechnicalDetailsByMpan", *(sent for sent, _ in cases))
+    assert [(dict(result.parameters), result.codes) for result in results] == cases
+    assert [len(result.matches) for result in results] == [not codes for _, codes in cases]
+    assert results[5].errors[0]["Description"] == "MPAN core was not found."
+
+
+def test_consumer_type(ees):
+    cases = {("01", "A"): "Domestic", ("02", None): "Domestic", ("00", "F"): "Domestic"}
+    cases |= {("00", "G"): "Non-Domestic", ("03", "F"): "Non-Domestic", (None, "F"): None}
+    ees.load_points(
+        *(mpt(mpan(n), profile_class=p, measurement_class=m) for n, (p, m) in enumerate(cases))
+    )
+    found = [ees.details(mpan(n)).item["consumer_type"] for n in range(len(cases))]
+    assert found == list(cases.values())
+
+
+@pytest.mark.parametrize(
+    ("now", "meters", "green_deal"),
+    [
+        ("2026-05-31T22:59:59Z", ["OLD", "NEW"], "0"),
+        ("2026-05-31T23:00:00Z", ["OLD", "NEW"], "1"),
+        ("2026-06-30T22:59:59Z", ["OLD", "NEW"], "1"),
+        ("2026-06-30T23:00:00Z", ["NEW"], "0"),
+    ],
+)
+def test_an_end_date_is_the_last_uk_day_on_which_a_thing_holds(ees, now, meters, green_deal):
+    ees.load_points(
+        mpt(HOME), mtr("OLD", removed="20260630"), mtr("NEW"), "GDP|1|20260601|20260630|"
+    )
+    ees.clock.set(now)
+    result = ees.details(HOME)
+    assert [meter["meter_serial_number"] for meter in result.meters] == meters
+    assert result.item["green_deal_in_effect"] == green_deal

@@ -1,0 +1,80 @@
+"""The installed `ees` command, as real processes."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import requests
+import zeep
+
+from tests.support.client import Client
+from tests.support.wire import BASE
+
+EES = Path(sys.executable).with_name("ees")
+PATIENCE_SECONDS = 90
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return outcome
+
+
+@contextmanager
+def started(product, *arguments, **options):
+    """Whatever is left of the process and its workers at the end is killed."""
+    options = {"env": os.environ | product.env, "cwd": product.folder} | options
+    with subprocess.Popen([EES, *arguments], start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+class Server(Client):
+    def __init__(self, process, log_path, authority, key):
+        self.process, self._log_path, self.key = process, log_path, key
+        self.authority = str(authority)
+        self.origin = wait_for(self._announced)[1]
+        self.port = int(self.origin.rpartition(":")[2])
+
+    def _announced(self):
+        assert self.process.poll() is None, self.log
+        return re.search(rf"(https?://\S+){re.escape(BASE)}", self.log)
+
+    @property
+    def log(self):
+        return self._log_path.read_text()
+
+    def session(self):
+        session = requests.Session()
+        session.trust_env, session.verify = False, self.authority
+        return session
+
+    def send(self, verb, path, headers, body):
+        with self.session() as session:
+            options = {"headers": headers, "data": body, "timeout": PATIENCE_SECONDS}
+            response = session.request(verb, self.origin + path, **options)
+        return response.status_code, response.headers, response.content
+
+    def zeep(self, query="wsdl"):
+        transport = zeep.Transport(session=self.session())
+        return zeep.Client(f"{self.origin}{BASE}?{query}", transport=transport)
+
+
+@contextmanager
+def serving(product, *command, authority=None):
+    command = command or ("serve", "--bind", "127.0.0.1:0", "--workers", "2")
+    log_path = product.file("", ".log")
+    with log_path.open("w") as log, started(product, *command, stdout=log, stderr=log) as process:
+        server = Server(process, log_path, authority or product.home / "tls/ca.pem", product.key)
+        assert server.get("/health").status == 200
+        yield server

@@ -1,0 +1,126 @@
+"""The product in this process, driven through its command and its WSGI application."""
+
+import io
+import itertools
+import os
+import shlex
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+from functools import cached_property
+from unittest import mock
+from wsgiref.util import setup_testing_defaults
+
+import psycopg2
+from click.testing import CliRunner
+
+from ees_soap.cli.main import ees
+from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.register import connect
+from ees_soap.services.core.settings import read_settings
+from ees_soap.wsgi import Application
+from tests.support import feeds
+from tests.support.client import Client
+from tests.support.wire import ROOT
+
+SAMPLES = ROOT / "tests" / "samples"
+
+
+class SetClock(Clock):
+    def __init__(self):
+        self.set("2026-01-15T12:00:00Z")
+        self.seconds_a_look = 0.0
+        self._seconds = 0.0
+
+    def set(self, instant):
+        self._now = datetime.fromisoformat(instant)
+
+    def now(self):
+        return self._now
+
+    def monotonic(self):
+        self._seconds += self.seconds_a_look
+        return self._seconds
+
+
+class Product(Client):
+    def __init__(self, folder, database_url=None):
+        self.folder, self.home, self.database_url = folder, folder / "home", database_url
+        self.env = {"EES_HOME": str(self.home), "EES_DATABASE_URL": database_url or ""}
+        self.clock = SetClock()
+        self._file_numbers, self._extracts = itertools.count(1), itertools.count(100)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        if "register" in vars(self):
+            self.register.close()
+
+    @cached_property
+    def register(self):
+        with mock.patch.dict(os.environ, self.env):
+            return connect(read_settings(), self.clock)
+
+    @cached_property
+    def _application(self):
+        return Application(self.register)
+
+    def run(self, command, *arguments, input=None, status=0):
+        words = [*shlex.split(command), *map(str, arguments)]
+        options = {"env": self.env, "obj": self.clock, "catch_exceptions": False}
+        done = CliRunner().invoke(ees, words, input=input, **options)
+        assert done.exit_code == status, done.output
+        return done
+
+    def refuses(self, command, *arguments, input=None):
+        """The one line with which a command is refused."""
+        done = self.run(command, *arguments, input=input, status=1)
+        assert done.stdout == ""
+        (line,) = done.stderr.splitlines()
+        return line
+
+    def rows(self, command, *arguments):
+        """Of a table that a command prints, without its headings."""
+        return [line.split() for line in self.run(command, *arguments).stdout.splitlines()[1:]]
+
+    def send(self, verb, path, headers, body):
+        path, _, query = path.partition("?")
+        environ = {f"HTTP_{name.upper().replace('-', '_')}": v for name, v in headers.items()}
+        environ |= {"REQUEST_METHOD": verb, "PATH_INFO": path, "QUERY_STRING": query}
+        environ |= {"CONTENT_LENGTH": str(len(body)), "wsgi.input": io.BytesIO(body)}
+        environ |= {"CONTENT_TYPE": environ.pop("HTTP_CONTENT_TYPE", ""), "HTTPS": "on"}
+        setup_testing_defaults(environ)
+        started = []
+        answer = b"".join(self._application(environ, lambda *given: started.extend(given)))
+        return int(started[0].split()[0]), dict(started[1]), answer
+
+    def file(self, content, suffix=".txt"):
+        path = self.folder / f"file-{next(self._file_numbers)}{suffix}"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def add_caller(self, name, role="supplier", key_options=""):
+        self.run(f"org add {name} --role {role}")
+        return self.run(f"key add {name} {key_options}").stdout.strip()
+
+    def load_samples(self):
+        self.run("ingest erds", SAMPLES / "NEEB-0001.erds", SAMPLES / "NEEB-0002.erds")
+        self.run("ingest css", SAMPLES / "css.jsonl")
+
+    def load_points(self, *records):
+        return self.run("ingest erds", self.file(feeds.erds(next(self._extracts), *records)))
+
+    def load_css(self, *messages, status=0):
+        return self.run("ingest css", self.file(feeds.json_lines(messages)), status=status)
+
+    def sql(self, statement):
+        """Behind the product's back, to set up or see what no door can."""
+        if self.database_url:
+            connection = psycopg2.connect(self.database_url)
+        else:
+            connection = sqlite3.connect(self.home / "ees.sqlite3")
+        with closing(connection), connection:
+            cursor = connection.cursor()
+            cursor.execute(statement)
+            return cursor.fetchall() if cursor.description else None
