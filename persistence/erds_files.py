@@ -94,21 +94,21 @@ def record(db: Connection, file: ErdsFile) -> None:
     db.execute(statement.on_conflict_do_update(index_elements=["sender", "number"], set_=state))
 
 
-def mark_applied(db: Connection, file: ErdsFile) -> list[int]:
-    """Gives the numbers of the earlier files that now never will be."""
+def mark_applied(db: Connection, file: ErdsFile) -> list[ErdsFile]:
+    """Gives the earlier files that now never will be."""
     db.execute(
         update(erds_files).where(_is(erds_files, file)).values(state=FileState.APPLIED.value)
     )
     waiting = _c.state.in_([FileState.HELD.value, FileState.UNFINISHED.value])
-    superseded = db.scalars(
+    superseded = db.execute(
         update(erds_files)
         .where(_c.sender == file.sender, _c.number < file.number, waiting)
         .values(state=FileState.SUPERSEDED.value)
-        .returning(_c.number)
+        .returning(erds_files)
     ).all()
     parts = held_parts.c
     db.execute(delete(held_parts).where(parts.sender == file.sender, parts.number <= file.number))
-    return sorted(superseded)
+    return sorted(map(_file, superseded), key=lambda each: each.number)
 
 
 def keep_part(db: Connection, file: ErdsFile, position: int, content: bytes) -> None:

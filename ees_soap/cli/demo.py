@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from functools import partial
 
 import click
 
@@ -45,8 +46,8 @@ def demo(port: int, http: bool, seed: int | None, reset: bool) -> None:
         tls = None if http else server_tls(settings, register.clock, host=_LOOPBACK)
         origin = f"{'http' if http else 'https'}://localhost:{listener.getsockname()[1]}"
         output.result(f"The sandbox has {points:,} invented metering points, in {settings.home}")
-        _introduce(origin + API_PATH, tls)
-        web_server.run(register, listener, tls, workers=_WORKERS)
+        announce = partial(_introduce, origin + API_PATH, tls)
+        web_server.run(register, listener, tls, workers=_WORKERS, announce=announce)
 
 
 def _introduce(address: str, tls: Tls | None) -> None:

@@ -80,9 +80,7 @@ def _load_each(files: Sequence[Path], load: Load) -> None:
                 for summary in load(register, copy, reporter):
                     reporter.clear()
                     (output.notice if summary.is_notice else output.result)(summary.line)
-                    is_complete.setdefault(summary.subject, summary.is_complete)
-                    if not summary.is_notice:
-                        is_complete[summary.subject] = summary.is_complete
+                    is_complete[summary.subject] = summary.is_complete
         except BadFile as refusal:
             output.say_problem(refusal)
             is_complete[refusal] = False
@@ -94,7 +92,10 @@ def _erds(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator
     for file, outcome in erds.ingest(register, copy, reporter):
         subject, name = (file.sender, file.number), f"{file.name}: {file.sender} file {file.number}"
         if isinstance(outcome, erds.Repeated):
-            yield Summary(subject, f"{name} has come before, and is skipped", True, is_notice=True)
+            yield Summary(object(), f"{name} has come before, and is skipped", True, is_notice=True)
+        elif isinstance(outcome, erds.Superseded):
+            line = f"{name} is superseded by file {outcome.by_number}, and will not be applied"
+            yield Summary(subject, line, True, is_notice=True)
         elif isinstance(outcome, erds.Held):
             line = f"{name} is held until file {outcome.missing_number} has been applied"
             yield Summary(subject, line, False, is_notice=True)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import partial
 
 import click
 
@@ -10,7 +11,7 @@ from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import kind
 from ees_soap.cli.web_server import HostAndPort
 from ees_soap.market.problems import Problem, quoted
-from ees_soap.services.core.certificates import server_tls
+from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.register import prepare_audit
 from ees_soap.wsgi import API_PATH
 
@@ -49,7 +50,11 @@ def serve(bind: HostAndPort, workers: int) -> None:
     with web_server.listen(bind) as listener:
         tls = server_tls(register.settings, register.clock, host=bind.host)
         prepare_audit(register)
-        output.notice(f"Serving https://{bind._replace(port=listener.getsockname()[1])}{API_PATH}")
-        if tls.authority:
-            output.notice(f"The certificate is a local one. Clients must trust {tls.authority}")
-        web_server.run(register, listener, tls, workers=workers)
+        announce = partial(_announce, bind._replace(port=listener.getsockname()[1]), tls)
+        web_server.run(register, listener, tls, workers=workers, announce=announce)
+
+
+def _announce(address: HostAndPort, tls: Tls) -> None:
+    output.notice(f"Serving https://{address}{API_PATH}")
+    if tls.authority:
+        output.notice(f"The certificate is a local one. Clients must trust {tls.authority}")

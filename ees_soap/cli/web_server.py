@@ -1,7 +1,10 @@
 """Running the application under gunicorn."""
 
 import logging
+import os
+import signal
 import socket
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from gunicorn.app.base import BaseApplication
@@ -14,6 +17,7 @@ from ees_soap.wsgi import Application
 _THREADS = 8
 _KEEP_ALIVE_SECONDS = 75  # Longer than the minute for which most proxies keep a connection.
 _STOP_SECONDS = 15  # Longer than a request may take.
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)
 
 
 class HostAndPort(NamedTuple):
@@ -25,7 +29,7 @@ class HostAndPort(NamedTuple):
 
 
 def listen(address: HostAndPort) -> socket.socket:
-    """Bound here: gunicorn would retry for seconds, after we had said that we were serving."""
+    """Bound here, so that a port in use is one prompt message, and port 0's choice is known."""
     family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
     try:
         return socket.create_server(address, family=family, backlog=2048)
@@ -34,7 +38,14 @@ def listen(address: HostAndPort) -> socket.socket:
         raise Problem(f"cannot listen on {address}: {cause}") from None
 
 
-def run(register: Register, listener: socket.socket, tls: Tls | None, *, workers: int) -> None:
+def run(
+    register: Register,
+    listener: socket.socket,
+    tls: Tls | None,
+    *,
+    workers: int,
+    announce: Callable[[], None],
+) -> None:
     """Until SIGTERM, which lets requests in hand finish, or SIGINT."""
     _log_to_stderr()
     settings: dict[str, object] = {
@@ -48,13 +59,25 @@ def run(register: Register, listener: socket.socket, tls: Tls | None, *, workers
         "control_socket_disable": True,
         "loglevel": "warning",
         "proc_name": "ees",
+        "when_ready": lambda _: announce(),
+        "post_worker_init": lambda _: _allow_stopping(),
     }
     if tls:
         # gunicorn would otherwise read the certificate again for every connection.
         settings |= {"certfile": str(tls.certificate), "ssl_context": lambda _, __: tls.context}
     application = Application(register)
     register.close()  # Workers must not inherit a connection.
+    # A worker that is told to stop before it has its own handlers would never hear of it.
+    os.register_at_fork(before=_put_off_stopping, after_in_parent=_allow_stopping)
     _Gunicorn(application, settings).run()
+
+
+def _put_off_stopping() -> None:
+    signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+
+
+def _allow_stopping() -> None:
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
 
 
 class _Gunicorn(BaseApplication):

@@ -2,5 +2,8 @@
 
 from alembic import context
 
-context.configure(connection=context.config.attributes["connection"])
+from persistence.schema import metadata
+
+# The metadata gives constraints the names by which a later migration can change them.
+context.configure(connection=context.config.attributes["connection"], target_metadata=metadata)
 context.run_migrations()

@@ -16,6 +16,7 @@ _SOAP = "http://schemas.xmlsoap.org/wsdl/soap/"
 _ADDRESSING = "http://www.w3.org/2006/05/addressing/wsdl"
 _HTTP = "http://schemas.xmlsoap.org/soap/http"
 _ACTION = f"{{{_ADDRESSING}}}Action"
+_SCHEMAS_GO_HERE = "schemas"
 
 W = ElementMaker(namespace=_WSDL)
 SOAP = ElementMaker(namespace=_SOAP)
@@ -28,7 +29,7 @@ def wsdl(contract: Contract, address: str, locate: Locator | None) -> Element:
     operations, binding = contract.operations, contract.binding
     port = W.port(SOAP.address(location=address), name=binding, binding=f"tns:{binding}")
     definitions: Element = root.definitions(
-        W.types(*_types(contract, locate)),
+        W.types(_imports(contract, locate) if locate else etree.Comment(_SCHEMAS_GO_HERE)),
         *(message for each in operations for message in _messages(contract, each)),
         W.portType(*(_abstract(contract, each) for each in operations), name=contract.port_type),
         W.binding(
@@ -41,7 +42,7 @@ def wsdl(contract: Contract, address: str, locate: Locator | None) -> Element:
         name=contract.name,
         targetNamespace=NAMESPACE,
     )
-    return definitions
+    return definitions if locate else _with_schemas(definitions, contract)
 
 
 def as_text(document: Element, *, pretty: bool = False) -> str:
@@ -49,14 +50,19 @@ def as_text(document: Element, *, pretty: bool = False) -> str:
     return '<?xml version="1.0" encoding="utf-8"?>' + "\n" * pretty + text
 
 
-def _types(contract: Contract, locate: Locator | None) -> list[Element]:
-    if locate is None:
-        return list(schemas.schemas(contract, None).values())
+def _imports(contract: Contract, locate: Locator) -> Any:
     imports = [
         XS("import", schemaLocation=locate(name), namespace=namespace)
         for name, namespace in schemas.namespaces(contract).items()
     ]
-    return [XS.schema(*imports, targetNamespace=f"{NAMESPACE}Imports")]
+    return XS.schema(*imports, targetNamespace=f"{NAMESPACE}Imports")
+
+
+def _with_schemas(definitions: Element, contract: Contract) -> Element:
+    """As text: on joining trees, lxml drops prefixes that only attributes' values use."""
+    inner = b"".join(map(etree.tostring, schemas.schemas(contract, None).values()))
+    outer = etree.tostring(definitions)
+    return etree.fromstring(outer.replace(f"<!--{_SCHEMAS_GO_HERE}-->".encode(), inner))
 
 
 def _fault_name(contract: Contract) -> str:

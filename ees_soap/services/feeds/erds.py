@@ -26,7 +26,12 @@ class Held:
     missing_number: int
 
 
-Outcome: TypeAlias = tuple[ErdsFile, Applied | Repeated | Held]
+@dataclass(frozen=True, slots=True)
+class Superseded:
+    by_number: int
+
+
+Outcome: TypeAlias = tuple[ErdsFile, Applied | Repeated | Held | Superseded]
 
 _REFUSALS = {
     Verdict.NUMBER_REUSED: "{sender} has already sent a file {number}, with other content",
@@ -38,7 +43,7 @@ _REFUSALS = {
 
 
 def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Outcome]:
-    """What became of this file, then of each held file that it let through.
+    """What became of this file, and of each held file that it overtook or let through.
 
     Raises `BadLine` if the file is refused, and then nothing has changed.
     """
@@ -50,7 +55,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterato
             last = erds_files.last_applied(db, file.sender)
         match verdict := judge(file, same_number=before, last_applied=last):
             case Verdict.APPLY:
-                yield file, _apply(register, before or file, copy, reporter)
+                yield from _apply(register, before or file, copy, reporter)
             case Verdict.HOLD:
                 yield file, _hold(register, file, copy, is_kept=before is not None)
             case Verdict.REPEAT:
@@ -84,15 +89,15 @@ def _checked(register: Register, copy: PrivateCopy) -> tuple[Header, ErdsFile]:
     )
 
 
-def _apply(register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter) -> Applied:
+def _apply(
+    register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter
+) -> list[Outcome]:
     with register.database.transaction() as db:
         erds_files.record(db, file)
     applied = apply_points(register, file, copy, reporter)
     with register.database.transaction() as db:
-        superseded = erds_files.mark_applied(db, file)
-    for number in superseded:
-        reporter.notice(f"{file.sender}'s file {number} is superseded by its file {file.number}")
-    return applied
+        overtaken = erds_files.mark_applied(db, file)
+    return [(file, applied), *((each, Superseded(file.number)) for each in overtaken)]
 
 
 def _hold(register: Register, file: ErdsFile, copy: PrivateCopy, *, is_kept: bool) -> Held:
@@ -112,7 +117,7 @@ def _hold(register: Register, file: ErdsFile, copy: PrivateCopy, *, is_kept: boo
 def _release_held(register: Register, sender: str, reporter: Reporter) -> Iterator[Outcome]:
     while file := _next_held(register, sender):
         with private_copy(file.name, _held_content(register, file), register.settings) as copy:
-            yield file, _apply(register, file, copy, reporter)
+            yield from _apply(register, file, copy, reporter)
 
 
 def _next_held(register: Register, sender: str) -> ErdsFile | None:

@@ -1,0 +1,92 @@
+"""Loads as real processes: killed, side by side, and on a terminal."""
+
+import os
+import pty
+import subprocess
+from contextlib import suppress
+
+from tests.support.feeds import erds, mpan, mpt, mtr
+from tests.support.processes import EES, started, wait_for
+from tests.support.product import SAMPLES
+from tests.support.wire import ROOT
+
+POINTS = 15_000
+
+
+def extract(product, number, **options):
+    tag = f"V{number}"
+    records = [each for n in range(POINTS) for each in (mpt(mpan(n), tag), mtr(tag), mtr(tag))]
+    return product.file(erds(number, *records, **options))
+
+
+def versions(product):
+    """Of a spread of points: each one's own version, and its meters'."""
+    results = product.ask_many(
+        "GetTechnicalDetailsByMpan", *({"MPAN": mpan(n)} for n in range(0, POINTS, 750))
+    )
+    return {
+        (r.item["address_line_1"], *(m["meter_serial_number"] for m in r.meters)) for r in results
+    }
+
+
+def test_a_killed_load_shows_no_half_point_and_resumes_to_the_same_result(ees):
+    old, new = ("V1",) * 3, ("V2",) * 3
+    ees.run("ingest erds", extract(ees, 1))
+    second = extract(ees, 2)
+
+    def has_begun():
+        seen = versions(ees)
+        assert seen <= {old, new}
+        return new in seen
+
+    with started(ees, "ingest", "erds", second):
+        wait_for(has_begun)
+    assert versions(ees) == {old, new}
+    assert "unfinished" in ees.run("ingest status").stdout
+    assert list((ees.home / "tmp").iterdir()) == []
+    third = ees.file(erds(3, full=False))
+    assert "held until file 2" in ees.run("ingest erds", third, status=1).stderr
+
+    assert "NEEB file 3" in ees.run("ingest erds", second).stdout
+    assert versions(ees) == {new}
+    assert ees.sql("SELECT DISTINCT address_line_1 FROM metering_points") == [("V2",)]
+    assert ees.sql("SELECT count(*) FROM meters WHERE meter_serial_number = 'V2'") == [
+        (2 * POINTS,)
+    ]
+
+
+def test_the_same_file_twice_at_once_is_applied_once(ees):
+    arguments, output = (
+        ("ingest", "erds", extract(ees, 1)),
+        {"stdout": subprocess.PIPE, "text": True},
+    )
+    with started(ees, *arguments, **output) as one, started(ees, *arguments, **output) as other:
+        told = sorted(process.communicate(timeout=120)[0] for process in (one, other))
+    assert one.returncode == other.returncode == 0
+    assert told[0] == ""
+    assert f"{POINTS:,} points added" in told[1]
+
+
+def test_a_terminal_gets_a_progress_bar(ees):
+    ees.env["TERM"] = "xterm"
+    terminal, its_end = pty.openpty()
+    shown = b""
+    with started(ees, "ingest", "erds", SAMPLES / "NEEB-0001.erds", stdout=its_end, stderr=its_end):
+        os.close(its_end)
+        with suppress(OSError):
+            while chunk := os.read(terminal, 4096):
+                shown += chunk
+    os.close(terminal)
+    assert b"100%" in shown
+    assert b"8 points added" in shown.splitlines()[-1]
+
+
+def test_the_cron_wrappers_pass_on_files_and_the_exit_status(ees):
+    def wrapper(kind, path):
+        env = ees.env | {"PATH": f"{EES.parent}:/usr/bin:/bin"}
+        command = [ROOT / "scripts" / f"ingest-{kind}", path]
+        return subprocess.run(command, env=env, cwd="/", capture_output=True, text=True)
+
+    assert "8 points added" in wrapper("erds", SAMPLES / "NEEB-0001.erds").stdout
+    assert "3 messages stored" in wrapper("css", SAMPLES / "css.jsonl").stdout
+    assert wrapper("csv", SAMPLES / "css.jsonl").returncode == 1

@@ -1,0 +1,155 @@
+"""`ees serve`: gunicorn, TLS and real clients."""
+
+import http.client
+import json
+import signal
+import socket
+import ssl
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
+import pytest
+import requests
+import trustme
+import zeep
+
+from ees_soap.market.methods import METHODS
+from tests.support import wire
+from tests.support.feeds import HOME, PRIMARY
+from tests.support.processes import serving, wait_for
+from tests.support.wire import BASE
+
+DETAILS = "GetTechnicalDetailsByMpan"
+
+
+@pytest.fixture
+def server(loaded):
+    with serving(loaded) as server:
+        yield server
+
+
+def connection_to(server):
+    context = ssl.create_default_context(cafile=server.authority)
+    return http.client.HTTPSConnection("localhost", server.port, context=context, timeout=60)
+
+
+def call_parts(server):
+    return wire.http_request("json", DETAILS, wire.request_of(server.key, [{"MPAN": HOME}]))
+
+
+@pytest.mark.parametrize("query", ["wsdl", "singleWsdl"])
+def test_zeep_calls_all_ten_methods_and_catches_the_typed_fault(server, query):
+    service, authentication = server.zeep(query).service, {"Authentication": {"Key": server.key}}
+    sent = {"MPAN": PRIMARY, "Postcode": "DH1 6AD", "RELPermission": "true"}
+    parameters = {"Parameter": [{"Key": key, "Value": value} for key, value in sent.items()]}
+    request = authentication | {"ParameterSets": {"ParameterSet": [{"Parameters": parameters}]}}
+    answers = {
+        m.name: service[m.name](request if m.is_metered else authentication) for m in METHODS
+    }
+
+    match = answers[DETAILS].Results.Result[0].UtilityMatches.UtilityMatch[0]
+    items = {pair.Key: pair.Value for pair in match.UtilityDetails.KeyValuePair}
+    assert items == server.details(PRIMARY).item
+    assert (items["address_line_1"], items["address_line_3"]) == (None, "TŶ GWYN")
+    assert len(answers["GetRELAddresses"].Results.GetRELAddressesResult[0].RELS.REL) == 2
+    assert answers["GetSubscriberMethodLimits"].Methods.Method[0].RequestCount.Current == 1
+    with pytest.raises(zeep.exceptions.Fault) as fault:
+        service.GetErrorCodes({"Authentication": {"Key": "wrong"}})
+    assert fault.value.detail.findtext("{*}ServiceFault/{*}Code") == "InvalidKey"
+
+
+def test_40_parallel_calls_against_a_limit_of_10_get_exactly_10_answers(loaded, server):
+    loaded.run("plan set default --per-month 10")
+    together = Barrier(40)
+
+    def call(number):
+        together.wait()
+        return server.call(DETAILS, {"MPAN": HOME}, via=wire.ENDPOINTS[number % 3])
+
+    with ThreadPoolExecutor(40) as pool:
+        answers = list(pool.map(call, range(40)))
+    results = [answer["Results"][0] for answer in answers]
+    outcomes = [(len(r["UtilityMatches"]), [e["Code"] for e in r["Errors"]]) for r in results]
+    assert sorted(outcomes) == [(0, ["VAL1007"])] * 30 + [(1, [])] * 10
+    assert len({answer["Header"]["RequestId"] for answer in answers}) == 40
+    assert server.count_of(DETAILS) == len(loaded.rows("audit", HOME)) == 10
+
+
+def test_keep_alive_with_chunked_bodies_and_expect(server):
+    path, headers, body = call_parts(server)
+    connection, sockets = connection_to(server), set()
+    for sent, extra, status in (
+        (body, {}, 200),
+        (iter([body[:9], body[9:]]), {}, 200),
+        (body, {"Content-Type": "text/plain"}, 415),
+        (body, {"Expect": "100-continue"}, 200),
+    ):
+        connection.request("POST", path, sent, headers | extra)
+        response = connection.getresponse()
+        assert (response.status, bool(response.read())) == (status, True)
+        sockets.add(connection.sock)
+    assert len(sockets) == 1
+    connection.close()
+
+
+def test_plain_http_gets_no_answer(server):
+    with pytest.raises(requests.ConnectionError):
+        server.session().get(f"http://127.0.0.1:{server.port}/health", timeout=60)
+
+
+def test_the_log_has_a_line_a_request_and_never_a_key(server):
+    key = server.key
+    for via in wire.ENDPOINTS:
+        server.call(DETAILS, {"MPAN": HOME}, via=via)
+    server.get(f"/{key}?key={key}")
+    server.http(BASE, wire.soap_headers(key), f"<broken>{key}")
+    with ssl.create_default_context(cafile=server.authority).wrap_socket(
+        socket.create_connection(("127.0.0.1", server.port)), server_hostname="localhost"
+    ) as raw:
+        raw.sendall(f'{{"Key":"{key}"}}\r\n\r\n'.encode())
+        assert b" 400 " in raw.recv(100)
+    wait_for(lambda: "Invalid request" in server.log)
+    assert key not in server.log
+    assert [line.split()[7:9] for line in server.log.splitlines() if "[INFO]" in line] == [
+        ["health", "200"],
+        *([f"{via.upper()}/{DETAILS}", "200"] for via in wire.ENDPOINTS),
+        ["-", "404"],
+        ["SOAP/-", "400"],
+    ]
+
+
+def test_sigterm_lets_a_request_in_hand_finish(server):
+    path, headers, body = call_parts(server)
+    connection = connection_to(server)
+    connection.request(
+        "POST", path, None, headers | {"Content-Length": len(body), "Expect": "100-continue"}
+    )
+    assert b" 100 " in connection.sock.recv(100)
+    server.process.send_signal(signal.SIGTERM)
+    connection.send(body)
+    assert json.load(connection.getresponse())["Results"][0]["Errors"] == []
+    connection.close()
+    assert server.process.wait(60) == 0
+    assert "Traceback" not in server.log
+    assert "SIGKILL" not in server.log
+
+
+def test_the_local_authority_outlasts_a_restart(ees):
+    with serving(ees):
+        authority = (ees.home / "tls/ca.pem").read_bytes()
+    with serving(ees) as server:
+        assert "Address already in use" in ees.refuses(f"serve --bind 127.0.0.1:{server.port}")
+    assert (ees.home / "tls/ca.pem").read_bytes() == authority
+    assert {
+        (ees.home / "tls" / name).stat().st_mode & 0o777 for name in ("ca.key", "server.pem")
+    } == {0o600}
+
+
+def test_an_operators_certificate(ees):
+    authority = trustme.CA()
+    issued = authority.issue_cert("127.0.0.1")
+    ees.env["EES_TLS_CERTIFICATE"] = str(ees.file(issued.cert_chain_pems[0].bytes()))
+    assert "certificate and its unencrypted key" in ees.refuses("serve --bind 127.0.0.1:0")
+    ees.env["EES_TLS_KEY"] = str(ees.file(issued.private_key_pem.bytes()))
+    with serving(ees, authority=ees.file(authority.cert_pem.bytes())) as server:
+        assert json.loads(server.get("/health").body) == {"status": "ok"}

@@ -1,0 +1,41 @@
+import pytest
+from sqlalchemy import text
+
+from persistence.dialects.backend import OutOfTime
+from tests.support.product import Product
+
+ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
+
+
+def test_a_query_is_stopped_at_its_time_limit_and_the_connection_goes_on(ees):
+    with pytest.raises(OutOfTime), ees.register.database.snapshot(seconds=0.05) as db:
+        db.execute(text(ENDLESS))
+    assert ees.post("GetErrorCodes").status == 200
+
+
+def test_a_snapshot_does_not_see_later_commits(ees):
+    count = text("SELECT count(*) FROM organisations")
+    with ees.register.database.snapshot() as db:
+        assert db.scalar(count) == 1
+        ees.add_caller("later")
+        assert db.scalar(count) == 1
+
+
+def test_postgresql_going_away_and_coming_back(tmp_path, postgres_server):
+    with (
+        postgres_server.database_url() as url,
+        Product(tmp_path, url.replace("postgresql://", "postgres://")) as product,
+    ):
+        product.run("init")
+        product.key = product.add_caller("acme")
+        assert product.post("GetErrorCodes").status == 200
+        postgres_server.stop()
+        postgres_server.start()
+        assert product.post("GetErrorCodes").status == 200
+        postgres_server.stop()
+        try:
+            assert product.post("GetErrorCodes").status == product.get("/health").status == 503
+            assert "cannot be used" in product.refuses("key list")
+        finally:
+            postgres_server.start()
+        assert product.count_of("GetErrorCodes") == 2

@@ -1,0 +1,82 @@
+from unittest import mock
+
+import pytest
+
+from ees_soap.market.mpans import with_check_digit
+from ees_soap.market.problems import Problem
+from ees_soap.market.roles import ROLES
+from ees_soap.services.sandbox import preparing
+from ees_soap.services.sandbox.cases import Case
+from ees_soap.services.sandbox.recipes import RECIPES
+from tests.support.product import Product
+from tests.support.wire import ENDPOINTS
+
+
+def start(product, **options):
+    reporter = mock.Mock()
+    preparing.prepare(product.register, reporter, **options)
+    assert reporter.fault.call_args_list == []
+    product.key = "sandbox-supplier"
+    return product
+
+
+@pytest.fixture(scope="module")
+def sandbox(tmp_path_factory):
+    with Product(tmp_path_factory.mktemp("sandbox")) as product:
+        yield start(product)
+
+
+def test_there_is_a_recipe_for_each_of_the_24_codes(sandbox):
+    listed = [error["Code"] for error in sandbox.call("GetErrorCodes")["ErrorCodes"]]
+    assert listed[24:] == ["EES1001", "EES1002"]
+    assert set(listed[:24]) < {error.code for error in RECIPES}
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+@pytest.mark.parametrize("error", RECIPES, ids=lambda error: error.code)
+def test_each_recipe_gives_its_code(sandbox, error, via):
+    method, sets, caller = RECIPES[error]
+    results = sandbox.ask_many(method.name, *sets, key=caller.key, via=via)
+    assert [result.codes for result in results] == [[error.code]] * len(sets)
+    assert "{" not in results[0].errors[0]["Description"]
+
+
+def test_each_role_has_a_key(sandbox):
+    for role in ROLES:
+        assert sandbox.details(Case.BUSINESS.mpan, key=f"sandbox-{role}").codes == []
+    assert sandbox.post("GetErrorCodes", key="sandbox-revoked").status == 401
+
+
+def test_the_awkward_cases(sandbox):
+    def item(case, name):
+        return sandbox.details(case.mpan).item[name]
+
+    assert all(case.mpan == with_check_digit(case.mpan[:12]) for case in Case)
+    assert len(sandbox.details(Case.TWO_METERS.mpan).meters) == 2
+    assert sandbox.details(Case.NO_METER.mpan).meters == []
+    assert item(Case.EXPORT, "energy_direction") == "E"
+    assert item(Case.GREEN_DEAL, "green_deal_in_effect") == "1"
+    assert item(Case.DISCONNECTED, "trading_status") == "X"
+    assert item(Case.WELSH, "address_line_3") == "TŶ GWYN"
+    associated = sandbox.ask("GetAssociatedMPANs", MPAN=Case.IMPORT.mpan).item
+    assert associated["export_mpan_core"] == Case.EXPORT.mpan
+    related = sandbox.ask("GetRelatedMPANs", MPAN=Case.PRIMARY.mpan).item
+    assert related["secondary_mpan"] == Case.SECONDARY.mpan
+
+
+def test_dated_cases_are_refreshed_at_each_start_and_the_rest_stays(tmp_path):
+    def switches():
+        cases = (Case.SWITCH_PENDING, Case.SWITCH_SECURED, Case.SWITCHED)
+        pending = product.ask("GetCSSMessages", MPAN=Case.SWITCH_PENDING.mpan).item
+        starts = [product.details(case.mpan).item["css_supply_start_date"] for case in cases]
+        return [pending["supply_start_date"][:10], *starts]
+
+    with Product(tmp_path) as product:
+        town = start(product, seed=7).ask("SearchAddress", Postcode="NE46").matches
+        assert switches() == ["2026-01-20", None, None, "20260114"]
+        product.clock.set("2026-10-24T23:30:00Z")
+        start(product)
+        assert switches() == ["2026-10-30", None, None, "20261024"]
+        assert product.ask("SearchAddress", Postcode="NE46").matches == town != []
+        with pytest.raises(Problem, match="made from seed 7"):
+            start(product, seed=8)
