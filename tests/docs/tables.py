@@ -1,0 +1,119 @@
+"""The docs' tables that follow from the code. `python -m tests.docs.tables` writes them."""
+
+import re
+
+from ees_soap.api.operations import CONTRACT
+from ees_soap.market import erds_format, item_lists
+from ees_soap.market.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
+from ees_soap.market.error_codes import ErrorCode
+from ees_soap.market.methods import METHODS
+from ees_soap.market.roles import ROLES
+from ees_soap.services.core.settings import PREFIX, Settings
+from ees_soap.services.sandbox import callers
+from ees_soap.services.sandbox.cases import Case
+from ees_soap.services.sandbox.recipes import RECIPES
+from tests.support.wire import ROOT
+
+PAGES = sorted(ROOT.glob("docs/*.md"))
+
+_BLOCK = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def _code(*names):
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _methods():
+    yield "Method", "Gives", "Parameters"
+    for method, operation in zip(METHODS, CONTRACT.operations, strict=True):
+        yield _code(method.name), operation.summary, _code(*(p.name for p in method.parameters))
+
+
+def _shapes():
+    def spelt(shape):
+        if getattr(shape, "is_keyed", False):
+            return " items"
+        if hasattr(shape, "item"):
+            return f"[{shape.item_name}{spelt(shape.item)}]"
+        members = ", ".join(name + spelt(each) for name, each in getattr(shape, "members", ()))
+        return members and f"{{{members}}}"
+
+    yield "Method", "Response type", "A result's own member, or the whole response"
+    for operation in CONTRACT.operations:
+        if results := dict(operation.response.members).get("Results"):
+            name, own = results.item.members[-1]
+            yield _code(operation.name), _code(operation.response.name), _code(name + spelt(own))
+        else:
+            yield map(_code, (operation.name, operation.response.name, spelt(operation.response)))
+
+
+def _items(items, group, fields):
+    yield "", "Item", "Comes from"
+    for position, item in enumerate(items, start=1):
+        field = item.name in fields and f"`{group}` field {fields.index(item.name) + 1}"
+        yield position, _code(item.name), field or item.source
+
+
+def _other_items():
+    yield "List", "Keys, in order"
+    for title, items in (
+        ("SearchUtilityAddress", item_lists.UTILITY_ADDRESS),
+        ("GetRelatedMPANs", item_lists.RELATIONSHIP),
+        ("GetAssociatedMPANs", item_lists.ASSOCIATION),
+        ("GetRELAddresses", item_lists.REL_BY_MPAN),
+        ("SearchRELAddress, and SearchAddress's `RELAddresses`", item_lists.REL_IN_SEARCH),
+        ("SearchAddress's `MPLAddresses`", item_lists.MPL_ADDRESS),
+        ("GetCSSMessages", item_lists.CSS_MESSAGE),
+    ):
+        yield title, _code(*items.keys)
+
+
+def _recipes():
+    yield "Code", "Key", "Method", "Parameters"
+    for error, (method, sets, caller) in RECIPES.items():
+        pairs = _code(*(f"{name}={value}" for name, value in sets[0].items()))
+        times = f", in each of {len(sets)} sets" if len(sets) > 1 else ""
+        yield error.code, _code(caller.key), method.name, pairs + times
+
+
+def _settings():
+    yield "Variable", "Default", "Meaning"
+    for name, field in Settings.model_fields.items():
+        default = str(field.default).lower() if field.default is False else field.default
+        yield _code(PREFIX + name.upper()), _code(default) if default else "", field.description
+
+
+def _listing(headings, rows):
+    return lambda: [headings, *rows]
+
+
+TABLES = {
+    "methods": _methods,
+    "shapes": _shapes,
+    "errors": _listing(("Code", "Description"), [(e.code, e.template) for e in ErrorCode]),
+    "point items": lambda: _items(POINT_ITEMS, "MPT", POINT_FIELDS),
+    "meter items": lambda: _items(METER_ITEMS, "MTR", METER_FIELDS),
+    "other items": _other_items,
+    "groups": _listing(
+        ("Group", "Fields"), [(_code(n), _code(*g.fields)) for n, g in erds_format.GROUPS.items()]
+    ),
+    "roles": _listing(("Role", "Sees"), [(_code(r.name), r.summary) for r in ROLES.values()]),
+    "cases": _listing(("MPAN", "Case"), [(case.mpan, case.summary) for case in Case]),
+    "keys": _listing(("Key", "Case"), [(_code(c.key), c.summary) for c in callers.SPECIAL]),
+    "recipes": _recipes,
+    "settings": _settings,
+}
+
+
+def up_to_date(text):
+    def table(block):
+        headings, *rows = (list(map(str, row)) for row in TABLES[block[2]]())
+        lines = (f"| {' | '.join(row)} |\n" for row in (headings, ["---"] * len(headings), *rows))
+        return f"{block[1]}\n{''.join(lines)}\n{block[3]}"
+
+    return _BLOCK.sub(table, text)
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(up_to_date(page.read_text()))

@@ -1,0 +1,41 @@
+import re
+
+import click
+import pytest
+
+from ees_soap.cli.main import ees
+from tests.docs.tables import PAGES, TABLES, up_to_date
+from tests.support.wire import ROOT
+
+ALL_TEXT = "".join(page.read_text() for page in PAGES)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_generated_tables_are_up_to_date(page):
+    assert page.read_text() == up_to_date(page.read_text()), "run `python -m tests.docs.tables`"
+
+
+def test_every_table_is_on_a_page():
+    assert [name for name in TABLES if f"generated: {name} " not in ALL_TEXT] == []
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_command_is_documented():
+    def names(command, name):
+        if not isinstance(command, click.Group):
+            return [name]
+        children = (
+            (command.get_command(None, n), f"{name} {n}") for n in command.list_commands(None)
+        )
+        return [each for child in children for each in names(*child)]
+
+    assert [name for name in names(ees, "ees") if name not in ALL_TEXT] == []
