@@ -7,12 +7,13 @@ postcodes, so terms are added and never removed: a stale one costs a look, and c
 from collections import defaultdict
 from collections.abc import Iterable
 
-from sqlalchemy import Column, ColumnElement, Integer, Table, Text, bindparam, select, update
+from sqlalchemy import Column, ColumnElement, Integer, Table, Text, select
 
 from ees_soap.market.addresses import AddressQuery, index_terms
 from persistence.database import Connection
+from persistence.dialects import backend_of
 from persistence.dialects.backend import Write
-from persistence.dialects.constructs import among, contains, has_all_terms, text_list
+from persistence.dialects.constructs import among, contains, entries_of, has_all_terms, text_list
 from persistence.schema import Code, metadata
 
 postcode_words = Table(
@@ -30,18 +31,22 @@ def prepare(db: Connection, addresses: Iterable[tuple[str, str]]) -> Write:
     wanted: dict[str, set[str]] = defaultdict(set)
     for key, words in addresses:
         wanted[key] |= index_terms(words)
-    grown = []
-    for key, document in db.execute(select(_key, _terms).where(among(_key, text_list(wanted)))):
+    stored = (
+        select(_key, _terms).where(among(_key, text_list(wanted))).order_by(postcode_words.c.id)
+    )
+    documents = {}
+    for key, document in db.execute(stored):
         held, terms = set(document.split()), wanted.pop(key)
         if not terms <= held:
-            grown.append({"key": key, "terms": _document(held | terms)})
-    new = [{"postcode_key": key, "terms": _document(terms)} for key, terms in wanted.items()]
+            documents[key] = _document(held | terms)
+    documents |= {key: _document(terms) for key, terms in wanted.items()}
+    # One statement, in order of id: FTS5 writes a segment for each statement and each step back.
+    new = backend_of(db).upsert(postcode_words).from_select([_key, _terms], entries_of(documents))
+    statement = new.on_conflict_do_update(index_elements=[_key], set_={_terms: new.excluded.terms})
 
     def write(db: Connection) -> None:
-        if new:
-            db.execute(postcode_words.insert(), new)
-        if grown:
-            db.execute(update(postcode_words).where(_key == bindparam("key")), grown)
+        if documents:
+            db.execute(statement)
 
     return write
 

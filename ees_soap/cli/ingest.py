@@ -1,5 +1,6 @@
 """`ees ingest`."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -73,6 +74,9 @@ def status() -> None:
 def _load_each(files: Sequence[Path], load: Load) -> None:
     """A refused file does not hold up the others."""
     register = open_register()
+    # A full collection of all that has been imported can stall a batch for 80 ms, under its lock.
+    gc.freeze()
+    click.get_current_context().call_on_close(gc.unfreeze)
     is_complete: dict[object, bool] = {}
     for path in files:
         try:

@@ -1,6 +1,6 @@
 """Pieces of SQL that the two databases spell differently."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import orjson
@@ -11,9 +11,12 @@ from sqlalchemy import (
     Boolean,
     ColumnElement,
     Dialect,
+    Select,
     Text,
     TypeDecorator,
     bindparam,
+    select,
+    true,
 )
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
@@ -83,6 +86,24 @@ has_all_terms = _construct(
     )""",
 )
 """(`text_list`). A look-up in the word index: GIN or FTS5."""
+
+
+class _Entries(FunctionElement[Any]):
+    name = "entries"
+    inherit_cache = True
+
+
+@compiles(_Entries)
+def _spell_entries(element: _Entries, compiler: SQLCompiler, **options: Any) -> str:
+    function = "json_each" if compiler.dialect.name == "sqlite" else "json_each_text"
+    return f"{function}({compiler.process(element.clauses, **options)})"
+
+
+def entries_of(mapping: Mapping[str, str]) -> Select[Any, Any]:
+    """Its keys and values as rows, in order, from a single parameter."""
+    entries = _Entries(orjson.dumps(mapping).decode()).table_valued("key", "value")
+    # Without a WHERE, SQLite would read an upsert's ON CONFLICT as part of a join.
+    return select(entries.c.key, entries.c.value).where(true())
 
 
 class _TextList(TypeDecorator[Collection[str]]):

@@ -110,6 +110,8 @@ def word_index() -> None:
             terms, content = '', detail = none, columnsize = 0, tokenize = "ascii tokenchars '#+'"
         )
     """)
+    # FTS5 merges a set number of pages at a time, under the write lock. Small ones keep that brief.
+    op.execute("INSERT INTO postcode_words_fts (postcode_words_fts, rank) VALUES ('pgsz', 500)")
     op.execute("""
         CREATE TRIGGER postcode_words_added AFTER INSERT ON postcode_words BEGIN
             INSERT INTO postcode_words_fts (rowid, terms) VALUES (new.id, new.terms);
