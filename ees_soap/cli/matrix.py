@@ -8,6 +8,7 @@ from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import FILE
 from ees_soap.market.matrix import ROWS
+from ees_soap.market.problems import quoted
 from ees_soap.services.access import matrix as access_matrix
 from ees_soap.services.access.matrix import ITEM_COLUMN, NO, YES
 
@@ -32,12 +33,12 @@ def show() -> None:
 @click.argument("file", type=FILE)
 def load(file: Path) -> None:
     """Replace the column of each role in a CSV or xlsx file. A row that it lacks is denied."""
-    roles, lacking = access_matrix.load(open_register(), file)
+    roles, lacking, others = access_matrix.load(open_register(), file)
+    if others:
+        output.notice(f"{file}: columns left out, since they are not roles: {_some(others)}")
     if lacking:
-        names = ", ".join(lacking[:_MOST_NAMED]) + ", …" * (len(lacking) > _MOST_NAMED)
-        output.notice(
-            f"{file}: {output.counted(len(lacking), 'row')} not given, so denied: {names}"
-        )
+        count = output.counted(len(lacking), "row")
+        output.notice(f"{file}: {count} not given, so denied: {_some(lacking)}")
     output.result(f"{file}: loaded for {', '.join(roles)}")
 
 
@@ -46,3 +47,7 @@ def reset() -> None:
     """Go back to this release's default matrix."""
     access_matrix.reset(open_register())
     output.result("the matrix is the default")
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(map(quoted, names[:_MOST_NAMED])) + ", …" * (len(names) > _MOST_NAMED)

@@ -7,13 +7,19 @@ from ees_soap.market.dates import compact, read_date
 from ees_soap.market.mpans import Mpan, require_mpan
 from ees_soap.market.problems import Problem, quoted
 
-_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
+_EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+))?E\+([0-9]{1,3})", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"'?([0-9]+)(?:[.,]0+)?")
+_THOUSANDS = re.compile(r"[0-9]{1,3}([.,][0-9]{3})+")
 _TIME_OF_DAY = re.compile(r"[ T][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?$")
+_YEAR_FIRST = re.compile(r"([0-9]{4})/([0-9]{1,2})/([0-9]{1,2})")
+_MONTH_NAMED = re.compile(r"([0-9]{1,2})[ -]([A-Za-z]{3})[a-z]*[ -]([0-9]{4})")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 def saved_mpan(cell: str) -> Mpan:
-    _refuse_rounded("the MPAN", cell)
+    cell = _without_exponent("the MPAN", cell)
+    if _THOUSANDS.fullmatch(cell):
+        cell = re.sub("[.,]", "", cell)
     return require_mpan(_digits(cell) or cell)
 
 
@@ -21,7 +27,7 @@ def saved_item(item: DataItem, cell: str) -> str | None:
     """The value as an ERDS file would have it."""
     if not cell:
         return None
-    _refuse_rounded(item.name, cell)
+    cell = _without_exponent(item.name, cell)
     if item.is_date:
         return _saved_date(item, cell)
     if item.width and (digits := _digits(cell)):
@@ -32,7 +38,12 @@ def saved_item(item: DataItem, cell: str) -> str | None:
 def _saved_date(item: DataItem, cell: str) -> str:
     if len(digits := _digits(cell) or "") == len("YYYYMMDD"):
         return digits
-    if day := read_date(_TIME_OF_DAY.sub("", cell)):
+    text = _TIME_OF_DAY.sub("", cell)
+    if year_first := _YEAR_FIRST.fullmatch(text):
+        text = year_first.expand(r"\3/\2/\1")
+    elif (named := _MONTH_NAMED.fullmatch(text)) and named[2].lower() in _MONTHS:
+        text = f"{named[1]}/{_MONTHS.index(named[2].lower()) + 1}/{named[3]}"
+    if day := read_date(text):
         return compact(day)
     raise Problem(f"{item.name} {quoted(cell)} is not DD/MM/YYYY, YYYY-MM-DD or YYYYMMDD")
 
@@ -42,9 +53,13 @@ def _digits(cell: str) -> str | None:
     return number[1] if number else None
 
 
-def _refuse_rounded(what: str, cell: str) -> None:
-    if _ROUNDED.fullmatch(cell):
-        raise Problem(
-            f"a spreadsheet has rounded {what} to {quoted(cell)}. "
-            "Format the column as text, and enter it again"
-        )
+def _without_exponent(what: str, cell: str) -> str:
+    if not (number := _EXPONENT.fullmatch(cell)):
+        return cell
+    first, rest, power = number.groups("")
+    if len(rest) == int(power):
+        return first + rest
+    raise Problem(
+        f"a spreadsheet has rounded {what} to {quoted(cell)}. "
+        "Format the column as text, and enter it again"
+    )

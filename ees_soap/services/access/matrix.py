@@ -1,5 +1,6 @@
 """The Data Access Matrix: a row an item, a column a role."""
 
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ class Loaded(NamedTuple):
     roles: list[str]
     rows_not_given: list[str]
     """They are denied to those roles."""
+    other_columns: list[str]
 
 
 def current(register: Register) -> dict[str, frozenset[str]]:
@@ -35,7 +37,7 @@ def load(register: Register, path: Path) -> Loaded:
     """Replace the columns that the file has. One fault refuses it all."""
     with copy_of(path, register.settings) as copy:
         table = read_table(copy, having=ITEM_COLUMN)
-        roles = _role_columns(table)
+        roles, others = _role_columns(table)
         rows = _rows_by_item(table)
         columns = {
             role: [item for item, row in rows.items() if _grants(row, role)] for role in roles
@@ -43,7 +45,7 @@ def load(register: Register, path: Path) -> Loaded:
     with register.database.transaction() as db:
         for role, granted in columns.items():
             grants.loaded_roles.save(db, role, granted)
-    return Loaded(roles, [item for item in ROWS if item not in rows])
+    return Loaded(roles, [item for item in ROWS if item not in rows], others)
 
 
 def reset(register: Register) -> None:
@@ -51,13 +53,15 @@ def reset(register: Register) -> None:
         grants.loaded_roles.clear(db)
 
 
-def _role_columns(table: Table) -> list[str]:
+def _role_columns(table: Table) -> tuple[list[str], list[str]]:
+    """And the other headings. A misspelt role would keep its old rights, so that is a fault."""
     columns, others = columns_of(table, (ITEM_COLUMN, *ROLES))
-    if others:
-        raise BadLine(table.header_line, f"the column {quoted(others[0])} is not a role")
+    for heading in others:
+        for role in get_close_matches(heading.lower(), ROLES, n=1, cutoff=0.7):
+            raise BadLine(table.header_line, f"the column {quoted(heading)} is not a role: {role}?")
     if len(columns) == 1:
         raise BadLine(table.header_line, "no column is headed by a role")
-    return [name for name in columns if name != ITEM_COLUMN]
+    return [name for name in columns if name != ITEM_COLUMN], others
 
 
 def _rows_by_item(table: Table) -> dict[str, Row]:

@@ -74,12 +74,15 @@ class PrivateCopy:
 
     def lines(self, *, longest: int) -> Iterator[tuple[int, str]]:
         """Numbered, stripped, and without blank ones. One too long is cut, and stays too long."""
-        with self.text(newline="\n") as text:
+        start = self.binary().read(_BLOCK)
+        # A lone CR is part of a value, unless it is the only line end that the file has.
+        line_end = "\r" if b"\r" in start and b"\n" not in start else "\n"
+        with self.text(newline=line_end) as text:
             read = partial(text.readline, longest + len("\r\n"))
             for number, line in enumerate(iter(read, ""), start=1):
                 if len(line) > longest and len(line.rstrip("\r\n")) > longest:
                     rest = line
-                    while rest and not rest.endswith("\n"):
+                    while rest and not rest.endswith(line_end):
                         rest = read()
                     yield number, line
                 elif stripped := line.strip(" \t\r\n\x1a\ufeff"):

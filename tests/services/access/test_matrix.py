@@ -87,6 +87,11 @@ def test_show_load_and_reset(loaded):
     assert loaded.run("matrix show").stdout == default
 
 
+def test_a_column_of_remarks_is_left_out_with_a_notice(loaded):
+    done = loaded.run("matrix load", loaded.file("item,Remarks,supplier\npostcode,Agreed,Y\n"))
+    assert "not roles: 'Remarks'" in done.stderr
+
+
 def test_a_partial_file_changes_only_its_roles_and_says_what_it_denies(loaded):
     assert f"{len(ROWS) - 1} rows not given, so denied" in grant(loaded, ["postcode"]).stderr
     assert len(loaded.details(HOME, key=loaded.add_caller("dno", "distributor")).item) == 60

@@ -62,7 +62,8 @@ def test_encodings_line_ends_and_blank_lines(ees, encoding):
     spaced = "\r\n" + text.replace("\n", "\r\n\r\n")
     ingest(ees, spaced.encode(encoding))
     assert line_1(ees) == "CAFÉ’S £1"
-    assert "has come before" in ingest(ees, text).stderr
+    for saved_again in (text, text.replace("\n", "\r")):
+        assert "has come before" in ingest(ees, saved_again).stderr
 
 
 @pytest.mark.parametrize(
