@@ -72,9 +72,11 @@ def numbered(db: Connection, sender: str, number: int) -> ErdsFile | None:
     return _file(row) if row else None
 
 
-def last_applied(db: Connection, sender: str) -> int | None:
-    applied = (_c.sender == sender) & (_c.state == FileState.APPLIED.value)
-    number: int | None = db.scalar(select(func.max(_c.number)).where(applied))
+def awaited(db: Connection, sender: str) -> int | None:
+    """The number after the last applied, or else that of a first extract that is unfinished."""
+    after_last = func.max(_c.number).filter(_c.state == FileState.APPLIED.value) + 1
+    query = select(func.coalesce(after_last, func.min(_c.number))).where(_c.sender == sender)
+    number: int | None = db.scalar(query)
     return number
 
 

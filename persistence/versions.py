@@ -50,7 +50,7 @@ def upgrade(database: Database) -> str | None:
         if found := _version_of(db):
             _refuse_newer(found, backend.where)
         elif inspect(db).get_table_names():
-            raise Problem(f"the database at {backend.where} holds tables that are not the EES's")
+            raise _someone_elses(backend.where)
         config = Config(attributes={"connection": db})
         config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
         try:
@@ -67,7 +67,13 @@ def _version_of(db: Connection) -> str | None:
     return version
 
 
+def _someone_elses(where: str) -> WrongVersion:
+    return WrongVersion(f"the database at {where} holds tables that are not the EES's")
+
+
 def _refuse_newer(found: str, where: str) -> None:
+    if not (len(found) == len(CURRENT) and found.isdigit()):
+        raise _someone_elses(where)
     if found > CURRENT:
         raise WrongVersion(
             f"the database at {where} is newer than this release (format {quoted(found)}, "

@@ -20,7 +20,7 @@ def point() -> None:
 
 @point.command()
 @click.argument("mpan", type=MPAN)
-@click.option("--on", "day", type=DAY, help="The day for its supplier, meters and Green Deal.")
+@click.option("--on", "day", type=DAY, help="The day for its Registered Supplier.")
 def show(mpan: str, day: date | None) -> None:
     """Show every item, and the Registered Supplier."""
     details, registration = points.inspect(open_register(), mpan, day)
@@ -29,7 +29,9 @@ def show(mpan: str, day: date | None) -> None:
         names = (f"meter {number}: {key}" for key in item_lists.METER.keys)
         rows += zip(names, meter, strict=True)
     supplier = registration and f"{registration.supplier} from {registration.starts_on}"
-    output.table(("ITEM", "VALUE"), [*rows, (f"Registered Supplier on {details.day}", supplier)])
+    output.table(
+        ("ITEM", "VALUE"), [*rows, (f"Registered Supplier on {day or details.day}", supplier)]
+    )
 
 
 @point.command()

@@ -116,6 +116,7 @@ def fold(events: Iterable[CssEvent]) -> CssState:
     location = None
     histories: dict[str, list[RegistrationNews]] = {}
     secured_in_turn: dict[str, None] = {}
+    cancelled = set()  # For good: no later message brings a registration back.
     for event in sorted(events, key=CssEvent.order):
         if isinstance(event.news, Location):
             location = event.date, event.news
@@ -124,9 +125,9 @@ def fold(events: Iterable[CssEvent]) -> CssState:
         if event.registration_status in _SECURED:
             secured_in_turn.setdefault(event.news.id)
         elif event.registration_status == "cancelled":
-            secured_in_turn.pop(event.news.id, None)
-    registrations = (_registration(histories[id_]) for id_ in secured_in_turn)
-    return CssState([registration for registration in registrations if registration], location)
+            cancelled.add(event.news.id)
+    standing = (_registration(histories[id_]) for id_ in secured_in_turn if id_ not in cancelled)
+    return CssState([registration for registration in standing if registration], location)
 
 
 def _registration(history: list[RegistrationNews]) -> Registration | None:

@@ -2,8 +2,8 @@
 
 import json
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
-from decimal import Decimal
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -34,7 +34,7 @@ class BadMessage(Problem):
 
 def _text(value: object) -> object:
     """Numbers, such as a UPRN or a latitude, are kept as they were written."""
-    return storable(str(value)) if type(value) in (str, int, Decimal) else value
+    return storable(str(value)) if type(value) in (str, int) else value
 
 
 def _mpan(text: str) -> str:
@@ -192,15 +192,15 @@ def read_event(message: str) -> CssEvent:
 
 def same_content(one: str, other: str) -> bool:
     """Spacing and the order of members are not content."""
-    return one == other or _parse(one) == _parse(other)
+    return one == other or _parse(one, float) == _parse(other, float)
 
 
-def _parse(message: str) -> object:
+def _parse(message: str, read_fraction: Callable[[str], object] = str) -> object:
     if len(message) > LONGEST_MESSAGE:
         raise BadMessage(f"the message is longer than {LONGEST_MESSAGE:,} characters")
     try:
-        return json.loads(message, parse_float=Decimal, parse_constant=str)
+        return json.loads(message, parse_float=read_fraction, parse_constant=str)
     except json.JSONDecodeError as error:
         raise BadMessage(f"not JSON: {error.msg} (column {error.colno})") from None
-    except (ValueError, ArithmeticError, RecursionError):
+    except (ValueError, RecursionError):
         raise BadMessage("a number is too long, or the nesting too deep") from None

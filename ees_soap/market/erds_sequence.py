@@ -39,14 +39,14 @@ class Verdict(StrEnum):
     FULL_EXTRACT_NEEDED = "full extract needed"
 
 
-def judge(file: ErdsFile, *, same_number: ErdsFile | None, last_applied: int | None) -> Verdict:
+def judge(file: ErdsFile, *, same_number: ErdsFile | None, awaited: int | None) -> Verdict:
     """What to do with a file, given what its sender has sent before."""
     if same_number and same_number.digest != file.digest:
         return Verdict.NUMBER_REUSED
     if same_number and same_number.state in (FileState.APPLIED, FileState.SUPERSEDED):
         return Verdict.REPEAT
-    if last_applied is None:
+    if awaited is None:
         return Verdict.APPLY if file.is_full else Verdict.FULL_EXTRACT_NEEDED
-    if file.number <= last_applied:
+    if file.number < awaited:
         return Verdict.TOO_OLD
-    return Verdict.APPLY if file.is_full or file.number == last_applied + 1 else Verdict.HOLD
+    return Verdict.APPLY if file.is_full or file.number == awaited else Verdict.HOLD

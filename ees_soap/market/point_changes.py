@@ -14,12 +14,16 @@ MOST_METERS = 1000
 """Of one point, past and present."""
 
 _SERIAL_NUMBER = "meter_serial_number"
-_SERIAL, _REMOVED = map(METER_FIELDS.index, (_SERIAL_NUMBER, "meter_removal_date"))
+_SERIAL, _INSTALLED, _REMOVED = map(
+    METER_FIELDS.index, (_SERIAL_NUMBER, "meter_install_date", "meter_removal_date")
+)
 
 
 class HeldByAnother(Problem):
     def __init__(self, mpan: Mpan, holder: str) -> None:
-        super().__init__(f"{mpan} belongs to {holder}. `ees point move` changes its distributor")
+        super().__init__(
+            f"{mpan} belongs to {holder}. `ees point move` lets a later file change it"
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -52,7 +56,8 @@ class PointChange:
             if position >= MOST_METERS:
                 raise Problem(f"{self.mpan} already has {MOST_METERS:,} meters")
             meters.append((None,) * len(METER_FIELDS))
-        serial = self.meter_items.get(_SERIAL_NUMBER) or meters[position][_SERIAL]
+        # A serial that matched stays as it is held: a spreadsheet may have dropped its zeros.
+        serial = meters[position][_SERIAL] or self.meter_items.get(_SERIAL_NUMBER)
         changes = {**self.meter_items, _SERIAL_NUMBER: serial}
         meters[position] = _changed(METER_FIELDS, meters[position], changes)
         return meters
@@ -60,15 +65,26 @@ class PointChange:
     def _position_among(self, meters: list[Values]) -> int:
         """One past the end, for a new meter."""
         in_place = [position for position, meter in enumerate(meters) if not meter[_REMOVED]]
-        if serial := self.meter_items.get(_SERIAL_NUMBER):
-            key = serial_key(serial)
-            candidates = (*in_place, *reversed(range(len(meters))))
-            return next(
-                (p for p in candidates if serial_key(meters[p][_SERIAL]) == key), len(meters)
-            )
-        if len(in_place) > 1:
-            raise Problem(f"{self.mpan} has {len(in_place)} meters: give a {_SERIAL_NUMBER}")
-        return in_place[0] if in_place else len(meters)
+        given = tuple(map(self.meter_items.get, METER_FIELDS))
+        if not given[_SERIAL]:
+            if len(in_place) > 1:
+                raise Problem(f"{self.mpan} has {len(in_place)} meters: give a {_SERIAL_NUMBER}")
+            return in_place[0] if in_place else len(meters)
+        candidates = (*in_place, *reversed(range(len(meters))))
+        return next((p for p in candidates if _is_same_stay(meters[p], given)), len(meters))
+
+
+def _is_same_stay(one: Values, other: Values) -> bool:
+    """A meter that was removed and later fitted again has a record for each stay."""
+    serials = {(serial_key(meter[_SERIAL]) or "").lstrip("0") for meter in (one, other)}
+    return len(serials) == 1 and not _follows(one, other) and not _follows(other, one)
+
+
+def _follows(later: Values, earlier: Values) -> bool:
+    installed, removed = later[_INSTALLED], earlier[_REMOVED]
+    if not installed or not removed or installed == earlier[_INSTALLED]:
+        return False
+    return installed >= removed
 
 
 def _changed(fields: tuple[str, ...], values: Values, changes: Mapping[str, str | None]) -> Values:

@@ -3,10 +3,14 @@
 import re
 
 from ees_soap.market.data_items import DataItem
-from ees_soap.market.dates import compact, read_date
+from ees_soap.market.dates import compact, read_date, read_period, uk_date, within_reason
 from ees_soap.market.mpans import Mpan, require_mpan
 from ees_soap.market.problems import Problem, quoted
 
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a formula that was saved without its result."""
+
+_FAILED = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+))?E\+([0-9]{1,3})", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"'?([0-9]+)(?:[.,]0+)?")
 _THOUSANDS = re.compile(r"[0-9]{1,3}([.,][0-9]{3})+")
@@ -27,6 +31,8 @@ def saved_item(item: DataItem, cell: str) -> str | None:
     """The value as an ERDS file would have it."""
     if not cell:
         return None
+    if _FAILED.fullmatch(cell):
+        raise Problem(f"{item.name} is {quoted(cell)}, which is a formula's error and no value")
     cell = _without_exponent(item.name, cell)
     if item.is_date:
         return _saved_date(item, cell)
@@ -36,16 +42,16 @@ def saved_item(item: DataItem, cell: str) -> str | None:
 
 
 def _saved_date(item: DataItem, cell: str) -> str:
-    if len(digits := _digits(cell) or "") == len("YYYYMMDD"):
-        return digits
-    text = _TIME_OF_DAY.sub("", cell)
+    text = _digits(cell) or _TIME_OF_DAY.sub("", cell)
     if year_first := _YEAR_FIRST.fullmatch(text):
         text = year_first.expand(r"\3/\2/\1")
     elif (named := _MONTH_NAMED.fullmatch(text)) and named[2].lower() in _MONTHS:
         text = f"{named[1]}/{_MONTHS.index(named[2].lower()) + 1}/{named[3]}"
     if day := read_date(text):
         return compact(day)
-    raise Problem(f"{item.name} {quoted(cell)} is not DD/MM/YYYY, YYYY-MM-DD or YYYYMMDD")
+    if "T" in text and (instants := read_period(text)):
+        return compact(uk_date(within_reason(instants[0])))
+    raise Problem(f"{item.name} {quoted(cell)} is no date as DD/MM/YYYY, YYYY-MM-DD or YYYYMMDD")
 
 
 def _digits(cell: str) -> str | None:

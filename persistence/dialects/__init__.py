@@ -3,6 +3,8 @@
 `constructs` holds the differences in SQL. `Backend` holds those in connecting, locking and loading.
 """
 
+import re
+
 from sqlalchemy import Connection
 
 from ees_soap.market.problems import Problem
@@ -15,7 +17,7 @@ def backend_for(url: str) -> Backend:
     scheme, _, rest = url.partition("://")
     if scheme in ("postgresql", "postgres", "postgresql+psycopg2"):
         return PostgreSQL(f"postgresql://{rest}")
-    if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
+    if scheme == "sqlite" and re.fullmatch(r"/[^?]+", rest) and rest != "/:memory:":
         return SQLite(rest[1:])
     # The URL is not repeated, since it may hold a password.
     raise Problem("EES_DATABASE_URL should be postgresql://HOST/NAME or sqlite:///FILE")

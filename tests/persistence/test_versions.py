@@ -43,8 +43,12 @@ def test_a_command_on_another_format_says_so_and_changes_nothing(blank, version,
 
 def test_init_leaves_someone_elses_database_alone(blank):
     blank.run("init")
-    blank.sql("DROP TABLE alembic_version")
-    assert "holds tables that are not the EES's" in blank.refuses("init")
+    for change in (
+        "UPDATE alembic_version SET version_num = 'ae1027'",
+        "DROP TABLE alembic_version",
+    ):
+        blank.sql(change)
+        assert "holds tables that are not the EES's" in blank.refuses("init")
 
 
 def test_a_failed_init_leaves_nothing_behind(blank, monkeypatch):

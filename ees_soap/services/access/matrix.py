@@ -9,7 +9,7 @@ from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.roles import ROLES
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, columns_of, plain_name, read_table
+from ees_soap.services.core.tables import Row, Table, plain_name, read_table
 from persistence import grants
 
 ITEM_COLUMN = "item"
@@ -55,7 +55,7 @@ def reset(register: Register) -> None:
 
 def _role_columns(table: Table) -> tuple[list[str], list[str]]:
     """And the other headings. A misspelt role would keep its old rights, so that is a fault."""
-    columns, others = columns_of(table, (ITEM_COLUMN, *ROLES))
+    columns, others = table.columns((ITEM_COLUMN, *ROLES))
     for heading in others:
         for role in get_close_matches(heading.lower(), ROLES, n=1, cutoff=0.7):
             raise BadLine(table.header_line, f"the column {quoted(heading)} is not a role: {role}?")
@@ -67,8 +67,8 @@ def _role_columns(table: Table) -> tuple[list[str], list[str]]:
 def _rows_by_item(table: Table) -> dict[str, Row]:
     rows: dict[str, Row] = {}
     for row in table.rows():
-        if isinstance(row, BadLine):
-            raise row
+        if row.fault:
+            raise BadLine(row.line, row.fault)
         item = _item_named(row)
         if item in rows:
             raise BadLine(row.line, f"{item} was given before, on line {rows[item].line}")
@@ -79,7 +79,7 @@ def _rows_by_item(table: Table) -> dict[str, Row]:
 
 
 def _item_named(row: Row) -> str:
-    name = row.cells[ITEM_COLUMN]
+    name = row.cells.get(ITEM_COLUMN, "")
     alike = [item for item in ROWS if plain_name(item) == plain_name(name)]
     if not alike:
         raise BadLine(row.line, f"{quoted(name)} is not a row of the matrix")
@@ -89,7 +89,7 @@ def _item_named(row: Row) -> str:
 
 
 def _grants(row: Row, role: str) -> bool:
-    cell = row.cells[plain_name(role)]
+    cell = row.cells.get(plain_name(role), "")
     if cell.lower() not in _CELLS:
         raise BadLine(row.line, f"{quoted(cell)}, under {role}, should be {YES} or {NO}")
     return _CELLS[cell.lower()]

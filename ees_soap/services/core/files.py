@@ -107,12 +107,12 @@ def private_copy(name: str, blocks: Iterable[bytes], settings: Settings) -> Iter
 
     A `BadLine` raised while it is open is given the file's name.
     """
-    with tempfile.TemporaryFile(buffering=0, dir=settings.folder("tmp")) as file:
-        with open(file.fileno(), "wb", closefd=False) as writer:
-            for block in blocks:
-                writer.write(block)
-                if writer.tell() > LARGEST_FILE:
-                    raise BadFile(name, f"the file is larger than {LARGEST_FILE >> 30} GiB")
+    folder = settings.folder("tmp")
+    with tempfile.TemporaryFile(buffering=0, dir=folder) as file:
+        try:
+            _fill(file, name, blocks)
+        except OSError as error:
+            raise BadFile(name, f"cannot be copied to {folder}: {error.strerror}") from None
         copy = PrivateCopy(name, file.tell(), file)
         if copy.starts_with(b"\x1f\x8b"):
             raise BadFile(name, "the file is compressed: unpack it first")
@@ -120,3 +120,11 @@ def private_copy(name: str, blocks: Iterable[bytes], settings: Settings) -> Iter
             yield copy
         except BadLine as bad:
             raise BadFile(name, bad) from None
+
+
+def _fill(file: IO[bytes], name: str, blocks: Iterable[bytes]) -> None:
+    with open(file.fileno(), "wb", closefd=False) as writer:
+        for block in blocks:
+            writer.write(block)
+            if writer.tell() > LARGEST_FILE:
+                raise BadFile(name, f"the file is larger than {LARGEST_FILE >> 30} GiB")

@@ -3,17 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 from ees_soap.market.problems import BadLine, quoted
-from ees_soap.services.core.files import PrivateCopy
-from ees_soap.services.core.sheets import Sheet, sheets_of
+from ees_soap.services.core import csv_sheets, xlsx_sheets
+from ees_soap.services.core.files import BadFile, PrivateCopy
+from ees_soap.services.core.sheets import Sheet
 
 HEADER_WITHIN_ROWS = 50
 
+_TOO_WIDE = "the row has more cells than the header"
 _NOT_NAME = re.compile(r"[\W_]+")
 
 
@@ -25,62 +26,87 @@ def plain_name(name: str) -> str:
 class Row(NamedTuple):
     line: int
     cells: dict[str, str]
-    """By plain name, for every named column."""
+    """By plain name. A line of text that stops short lacks its last columns."""
+    fault: str | None
 
 
 @dataclass(frozen=True, slots=True)
 class Table:
+    sheet: Sheet
     header_line: int
     headings: list[str]
-    _sheet: Sheet
+    key: str
+    """The plain name by which a header is known."""
 
-    def rows(self) -> Iterator[Row | BadLine]:
+    def rows(self) -> Iterator[Row]:
         """Without empty rows, or the header where a page repeats it."""
         names = list(map(plain_name, self.headings))
-        for line, cells in self._sheet():
-            if line <= self.header_line or not any(cells) or _is_header(cells, names):
+        padding = [] if self.sheet.title is None else [""] * len(names)
+        for line, cells in self.sheet.rows():
+            if line <= self.header_line or not any(cells):
                 continue
-            if any(cells[len(names) :]):
-                yield BadLine(line, f"the row has more cells than the header's {len(names)}")
-            else:
-                padded = cells + [""] * (len(names) - len(cells))
-                yield Row(line, dict(zip(names, padded, strict=False)))
+            if not _is_header(cells, self.key):
+                named = dict(zip(names, cells + padding, strict=False))
+                yield Row(line, named, _TOO_WIDE if any(cells[len(names) :]) else None)
+            elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
+                raise BadLine(line, f"this header differs from that on line {self.header_line}")
 
-
-def _is_header(cells: list[str], names: list[str]) -> bool:
-    pairs = zip(cells, names, strict=False)
-    return len(cells) >= len(names) and all(plain_name(cell) == name for cell, name in pairs)
+    def columns(self, known: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
+        """The known columns that it has, each with its plain name; and its other headings."""
+        counts = Counter(map(plain_name, self.headings))
+        columns = {name: plain_name(name) for name in known if plain_name(name) in counts}
+        for name, plain in columns.items():
+            if counts[plain] > 1:
+                raise BadLine(self.header_line, f"two columns are headed {quoted(name)}")
+        return columns, [h for h in self.headings if h and plain_name(h) not in columns.values()]
 
 
 def read_table(copy: PrivateCopy, *, having: str) -> Table:
     """The table whose header has this column. It is read through, so it has no fault to come."""
-    found = [table for sheet in sheets_of(copy) if (table := _table_in(sheet, having))]
+    if not copy.size:
+        raise BadLine(1, "the file is empty")
+    found, fault = (
+        [],
+        BadLine(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}"),
+    )
+    for sheet in _sheets_of(copy):
+        try:
+            found += _table_in(sheet, plain_name(having))
+        except BadLine as bad:  # With the wrong delimiter, quotation marks seem out of place.
+            fault = bad
     if not found:
-        if not copy.size:
-            raise BadLine(1, "the file is empty")
-        raise BadLine(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}")
+        raise fault
+    if len(titles := [quoted(t.sheet.title) for t in found if t.sheet.title]) > 1:
+        cause = f"the sheets {', '.join(titles)} each have {having}: hide all but one"
+        raise BadFile(copy.name, cause)
     table = max(found, key=lambda table: len(table.headings))
-    for _ in table._sheet():
+    for _ in table.rows():
         pass
     return table
 
 
-def _table_in(sheet: Sheet, having: str) -> Table | None:
-    with suppress(BadLine):  # With the wrong delimiter, quotation marks seem out of place.
-        for line, cells in islice(sheet(), HEADER_WITHIN_ROWS):
-            if plain_name(having) in map(plain_name, cells):
-                while not cells[-1]:
-                    cells.pop()
-                return Table(line, cells, sheet)
-    return None
+def _sheets_of(copy: PrivateCopy) -> list[Sheet]:
+    if copy.starts_with(b"\xd0\xcf\x11\xe0"):
+        raise BadFile(copy.name, "an old .xls or encrypted workbook: save it as .xlsx or CSV")
+    if copy.starts_with(b"PK\x03\x04"):
+        return xlsx_sheets.sheets_of(copy)
+    return csv_sheets.sheets_of(copy)
 
 
-def columns_of(table: Table, known: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
-    """The known columns that the table has, each with its plain name; and its other headings."""
-    counts = Counter(map(plain_name, table.headings))
-    columns = {name: plain_name(name) for name in known if plain_name(name) in counts}
-    for name, plain in columns.items():
-        if counts[plain] > 1:
-            raise BadLine(table.header_line, f"two columns are headed {quoted(name)}")
-    others = [h for h in table.headings if h and plain_name(h) not in columns.values()]
-    return columns, others
+def _table_in(sheet: Sheet, key: str) -> list[Table]:
+    """One or none. The key alone in a row is a title, if the next row is a header too."""
+    found: list[Table] = []
+    for line, cells in islice(sheet.rows(), HEADER_WITHIN_ROWS):
+        if _is_header(cells, key):
+            while not cells[-1]:
+                cells.pop()
+            found = [Table(sheet, line, cells, key)]
+            if len(cells) > 1:
+                break
+        elif found and any(cells):
+            break
+    return found
+
+
+def _is_header(cells: list[str], key: str) -> bool:
+    return key in map(plain_name, filter(None, cells))

@@ -35,7 +35,7 @@ Outcome: TypeAlias = tuple[ErdsFile, Applied | Repeated | Held | Superseded]
 
 _REFUSALS = {
     Verdict.NUMBER_REUSED: "{sender} has already sent a file {number}, with other content",
-    Verdict.TOO_OLD: "file {number} is too old: {sender}'s file {last} has been applied",
+    Verdict.TOO_OLD: "file {number} is too old: {sender}'s next is {next}",
     Verdict.FULL_EXTRACT_NEEDED: (
         "{sender}'s first file must be a full extract, and this is an incremental file"
     ),
@@ -52,16 +52,20 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterato
     with sole_loader(register, reporter) as register:
         with register.database.snapshot() as db:
             before = erds_files.numbered(db, file.sender, file.number)
-            last = erds_files.last_applied(db, file.sender)
-        match verdict := judge(file, same_number=before, last_applied=last):
+            awaited = erds_files.awaited(db, file.sender)
+        match verdict := judge(file, same_number=before, awaited=awaited):
             case Verdict.APPLY:
                 yield from _apply(register, before or file, copy, reporter)
-            case Verdict.HOLD:
-                yield file, _hold(register, file, copy, is_kept=before is not None)
+            case Verdict.HOLD if awaited is not None:
+                if before is None:
+                    _hold(register, file, copy)
+                yield file, Held(awaited)
             case Verdict.REPEAT:
                 yield file, Repeated()
             case _:
-                cause = _REFUSALS[verdict].format(sender=file.sender, number=file.number, last=last)
+                cause = _REFUSALS[verdict].format(
+                    sender=file.sender, number=file.number, next=awaited
+                )
                 raise BadLine(header.line, cause)
         # After a repeat too, which is how a load that was stopped among held files goes on.
         yield from _release_held(register, file.sender, reporter)
@@ -100,18 +104,15 @@ def _apply(
     return [(file, applied), *((each, Superseded(file.number)) for each in overtaken)]
 
 
-def _hold(register: Register, file: ErdsFile, copy: PrivateCopy, *, is_kept: bool) -> Held:
-    database = register.database
-    if not is_kept:
-        with database.transaction() as db:
-            erds_files.drop_parts(db, file)
-        for position, block in enumerate(copy.blocks()):
-            with database.transaction() as db:
-                erds_files.keep_part(db, file, position, block)
-        with database.transaction() as db:
-            erds_files.record(db, replace(file, state=FileState.HELD))
-    with database.snapshot() as db:
-        return Held((erds_files.last_applied(db, file.sender) or 0) + 1)
+def _hold(register: Register, file: ErdsFile, copy: PrivateCopy) -> None:
+    """A part a transaction, to keep each short. The file counts as held only once it is whole."""
+    with register.database.transaction() as db:
+        erds_files.drop_parts(db, file)
+    for position, block in enumerate(copy.blocks()):
+        with register.database.transaction() as db:
+            erds_files.keep_part(db, file, position, block)
+    with register.database.transaction() as db:
+        erds_files.record(db, replace(file, state=FileState.HELD))
 
 
 def _release_held(register: Register, sender: str, reporter: Reporter) -> Iterator[Outcome]:
@@ -122,7 +123,8 @@ def _release_held(register: Register, sender: str, reporter: Reporter) -> Iterat
 
 def _next_held(register: Register, sender: str) -> ErdsFile | None:
     with register.database.snapshot() as db:
-        file = erds_files.numbered(db, sender, (erds_files.last_applied(db, sender) or 0) + 1)
+        awaited = erds_files.awaited(db, sender)
+        file = None if awaited is None else erds_files.numbered(db, sender, awaited)
     return file if file and file.state is FileState.HELD else None
 
 

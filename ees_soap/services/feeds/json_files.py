@@ -21,17 +21,20 @@ def messages_in(copy: PrivateCopy) -> Iterator[tuple[int, str]]:
     A broken line spoils only itself. A broken array raises `BadLine` before giving any message,
     since there is no telling where the next one starts.
     """
-    if _has_one_a_line(copy):
-        return copy.lines(longest=LONGEST_MESSAGE)
-    for _ in _document_values(copy):
-        pass
+    first = [line for _, line in islice(copy.lines(longest=LONGEST_MESSAGE), _LINES_TO_JUDGE_BY)]
+    if not first:
+        raise BadLine(1, "the file is empty")
+    try:
+        for _ in _document_values(copy):
+            pass
+    except BadLine:
+        if _has_one_a_line(first):
+            return copy.lines(longest=LONGEST_MESSAGE)
+        raise
     return _document_values(copy)
 
 
-def _has_one_a_line(copy: PrivateCopy) -> bool:
-    lines = [line for _, line in islice(copy.lines(longest=LONGEST_MESSAGE), _LINES_TO_JUDGE_BY)]
-    if not lines:
-        raise BadLine(1, "the file is empty")
+def _has_one_a_line(lines: list[str]) -> bool:
     opens_array = lines[0].startswith("[") and not _is_whole(lines[0])
     return not opens_array and any(
         line.startswith("{") and '"event' in line and _is_whole(line) for line in lines
@@ -89,9 +92,11 @@ class _Stream:
         try:
             self._advance(_DECODER.raw_decode(self._window, start)[1])
         except json.JSONDecodeError as error:
+            reached = len(self._window) if error.msg.startswith("Unterminated") else error.pos
+            if reached - start >= LONGEST_MESSAGE:
+                raise BadLine(line, f"a message is over {LONGEST_MESSAGE:,} characters") from None
             self._advance(error.pos)
-            limit = f"a message may have {LONGEST_MESSAGE:,} characters"
-            raise BadLine(self.line, f"not JSON, or too long ({limit}): {error.msg}") from None
+            raise BadLine(self.line, f"not JSON: {error.msg}") from None
         except RecursionError:
             raise BadLine(line, "the nesting is too deep") from None
         return line, self._window[start : self._at]

@@ -26,13 +26,13 @@ class Inspected(NamedTuple):
 
 
 def inspect(register: Register, mpan: Mpan, day: date | None = None) -> Inspected:
-    day = day or register.clock.today()
+    today = register.clock.today()
     with register.database.snapshot() as db:
-        details = point_details.on_day(db, [mpan], day).get(mpan)
+        details = point_details.on_day(db, [mpan], today).get(mpan)
         history = point_details.supply_history(db, mpan)
     if details is None:
         raise UnknownPoint(mpan)
-    return Inspected(details, history.registered_supplier(day))
+    return Inspected(details, history.registered_supplier(day or today))
 
 
 def move(register: Register, mpans: Collection[Mpan], to: str, reporter: Reporter) -> str:

@@ -1,6 +1,7 @@
 """Merging an operator's CSV or xlsx file into the metering points."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from ees_soap.market.data_items import METER_ITEMS, METER_REMOVAL_DATE, POINT_ITEMS, Source
@@ -12,7 +13,7 @@ from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.saved_values import saved_item, saved_mpan
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, columns_of, read_table
+from ees_soap.services.core.tables import Row, Table, plain_name, read_table
 from ees_soap.services.feeds.point_loads import PointCounts, PointWriter, chunks, sole_loader
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import point_storage
@@ -27,16 +28,25 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
     """Columns that the file lacks stay as they are. `skipped` counts rows; the rest, points."""
     reporter.progress(copy.name, 0)
     table = _without_meter_mpan(read_table(copy, having=_MPAN))
-    columns, others = columns_of(table, _COLUMNS)
+    columns, others = table.columns(_COLUMNS)
     if others:
         names = ", ".join(map(quoted, others[:20]))
         reporter.notice(f"{copy.name}: not loaded, being unknown or worked out here: {names}")
     with sole_loader(register, reporter) as register:
-        writer = PointWriter(register)
-        for chunk in chunks(_changes(table, columns), _size_of):
-            for fault in _merge(register, writer, chunk):
-                writer.counts.skipped += 1
-                reporter.fault(copy.name, BadLine(fault.line, f"skipped: {fault.cause}"))
+        writer, merger = PointWriter(register), _Merger(columns)
+        for rows in chunks(table.rows(), lambda row: sum(map(len, row.cells.values()))):
+            with register.database.snapshot() as db:
+                stored = point_storage.read(db, set(filter(None, map(_mpan_in, rows))))
+            merged: dict[Mpan, MeteringPoint] = {}
+            for row in rows:
+                try:
+                    merger.merge(row, stored, merged)
+                except Problem as problem:
+                    writer.counts.skipped += 1
+                    reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
+            changed = [point for mpan, point in merged.items() if point != stored.get(mpan)]
+            writer.store(changed, existing=stored)
+            writer.counts.unchanged += len(merged) - len(changed)
             reporter.progress(copy.name, copy.fraction_read)
     return writer.counts
 
@@ -49,62 +59,52 @@ def _without_meter_mpan(table: Table) -> Table:
     return replace(table, headings=["" if h.lower() == "mpancore" else h for h in table.headings])
 
 
-def _changes(
-    table: Table, columns: Mapping[str, str]
-) -> Iterator[tuple[int, PointChange] | BadLine]:
-    previous = None
-    for row in table.rows():
-        if isinstance(row, BadLine):
-            yield row
-            continue
-        try:
-            change = _change(row, columns, previous)
-        except Problem as problem:
-            yield BadLine(row.line, str(problem))
-        else:
-            previous = change.mpan
-            yield row.line, change
+def _mpan_in(row: Row) -> Mpan | None:
+    with suppress(Problem):
+        return saved_mpan(row.cells.get(plain_name(_MPAN), ""))
+    return None
 
 
-def _change(row: Row, columns: Mapping[str, str], previous: Mpan | None) -> PointChange:
-    cells = {name: row.cells[plain] for name, plain in columns.items()}
-    mpan, distributor = saved_mpan(cells[_MPAN]), cells.get(_DISTRIBUTOR)
-    items, meter_items = (
-        {item.name: saved_item(item, cells[item.name]) for item in each if item.name in cells}
-        for each in (_OF_POINT, _OF_METER)
-    )
-    if mpan == previous:  # People leave a point's own cells empty in the row of its second meter.
-        items = {name: value for name, value in items.items() if value}
-    return PointChange(
-        mpan=mpan,
-        distributor=require_mpid(distributor) if distributor else None,
-        items=items,
-        meter_items=meter_items,
-    )
+class _Merger:
+    """People leave a point's own cells empty in the rows of its other meters.
 
+    So those rows clear nothing, and they stand or fall with the point's first row.
+    """
 
-def _size_of(entry: tuple[int, PointChange] | BadLine) -> int:
-    if isinstance(entry, BadLine):
-        return 0
-    return sum(map(len, filter(None, (*entry[1].items.values(), *entry[1].meter_items.values()))))
+    def __init__(self, columns: Mapping[str, str]) -> None:
+        self._columns = columns
+        self._mpan_above: Mpan | None = None
+        self._first_row_stands = False
 
+    def merge(
+        self, row: Row, stored: Mapping[Mpan, MeteringPoint], merged: dict[Mpan, MeteringPoint]
+    ) -> None:
+        mpan = _mpan_in(row)
+        if is_first := mpan != self._mpan_above:
+            self._mpan_above, self._first_row_stands = mpan, False
+        change = self._change(row, is_first=is_first)
+        point = change.applied_to(merged.get(change.mpan) or stored.get(change.mpan))
+        if not is_first and not self._first_row_stands:
+            raise Problem(f"the first row of {mpan} was skipped")
+        merged[change.mpan], self._first_row_stands = point, True
 
-def _merge(
-    register: Register, writer: PointWriter, chunk: list[tuple[int, PointChange] | BadLine]
-) -> list[BadLine]:
-    faults = [entry for entry in chunk if isinstance(entry, BadLine)]
-    changes = [entry for entry in chunk if not isinstance(entry, BadLine)]
-    with register.database.snapshot() as db:
-        stored = point_storage.read(db, {change.mpan for _, change in changes})
-    merged: dict[Mpan, MeteringPoint] = {}
-    for line, change in changes:
-        try:
-            merged[change.mpan] = change.applied_to(
-                merged.get(change.mpan) or stored.get(change.mpan)
-            )
-        except Problem as problem:
-            faults.append(BadLine(line, str(problem)))
-    changed = [point for mpan, point in merged.items() if point != stored.get(mpan)]
-    writer.store(changed, existing=stored)
-    writer.counts.unchanged += len(merged) - len(changed)
-    return sorted(faults, key=lambda fault: fault.line)
+    def _change(self, row: Row, *, is_first: bool) -> PointChange:
+        if row.fault:
+            raise Problem(row.fault)
+        cells = {
+            name: row.cells[plain] for name, plain in self._columns.items() if plain in row.cells
+        }
+        mpan, distributor = saved_mpan(cells.get(_MPAN, "")), cells.get(_DISTRIBUTOR)
+        items, meter_items = (
+            {item.name: saved_item(item, cells[item.name]) for item in each if item.name in cells}
+            for each in (_OF_POINT, _OF_METER)
+        )
+        is_of_meter_alone = any(meter_items.values()) and not any(items.values())
+        if is_of_meter_alone or not is_first:
+            items = {name: value for name, value in items.items() if value}
+        return PointChange(
+            mpan=mpan,
+            distributor=require_mpid(distributor) if distributor else None,
+            items=items,
+            meter_items=meter_items,
+        )

@@ -58,6 +58,21 @@ def test_changes_cancellation_and_the_end_of_a_registration(june):
     assert css_items(june) == (None, None, None)
 
 
+def test_no_later_message_revives_a_cancelled_registration(june):
+    june.load_css(*SWITCH, cancelled(HOME, "r1", "2026-05-30T00:00:00Z"))
+    assert css_items(june) == (None, None, None)
+    june.load_css(inactive(HOME, "r1", JUNE_1, "2026-06-15T00:00:00Z"))
+    assert registered(june, "20260620") == "SUPA from 2024-03-01"
+
+
+def test_numbers_are_served_as_written(june):
+    text = feeds.json_lines([location(HOME, longitude="N")]).replace('"N"', "-0.00000050")
+    june.run("ingest css", june.file(text))
+    assert (
+        june.ask("GetRELAddresses", MPAN=HOME, RELPermission=1).item["longitude"] == "-0.00000050"
+    )
+
+
 def test_the_registered_supplier_on_a_date(june):
     june.load_css(*SWITCH, inactive(HOME, "r1", JUNE_1, "2026-06-15T00:00:00+01:00"))
     assert [
@@ -93,6 +108,7 @@ def test_messages_may_come_before_the_point(ees):
         lambda messages: json.dumps(messages, indent=2),
         lambda messages: "[\n" + ",\n".join(map(json.dumps, messages)) + "\n]",
         lambda messages: "\n".join(json.dumps(each, indent=2) for each in messages),
+        lambda messages: json.dumps(messages[0], indent=2) + "\n" + json.dumps(messages[1]),
         lambda messages: feeds.json_lines(messages).replace("\n", "\r\n\r\n").encode("utf-8-sig"),
     ],
 )

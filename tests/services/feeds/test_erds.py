@@ -115,7 +115,7 @@ def test_a_bad_point_is_skipped_whole_and_the_rest_is_applied(loaded):
         f"line 4: skipped {HOME}: 'XYZ' is not a known group",
         f"line 6: skipped {SHOP}: MTR has 1 fields, and should have 9",
         "line 7: skipped a point: '159900000001' is not an MPAN of 13 digits",
-        f"line 8: skipped: {mpan(7)} belongs to LOND. `ees point move` changes its distributor",
+        f"line 8: skipped: {mpan(7)} belongs to LOND. `ees point move` lets a later file change it",
         f"line 9: skipped {mpan(8)}: the record is longer than 65,536 characters",
     ]
     assert done.stdout.endswith("0 points added, 1 changed, 0 unchanged, 6 skipped\n")

@@ -1,3 +1,6 @@
+from unittest import mock
+
+from ees_soap.services.feeds.point_loads import PointWriter
 from tests.support.feeds import HOME, erds, mpt
 
 
@@ -18,6 +21,15 @@ def test_the_first_file_is_a_full_extract(ees):
     assert "first file must be a full extract" in send(ees, 2, status=1).stderr
     send(ees, 7, 8, full=[7])
     assert applied(ees) == "FILE 8"
+
+
+def test_a_file_is_held_while_the_first_extract_is_unfinished(ees, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(PointWriter, "store", mock.Mock(side_effect=KeyboardInterrupt))
+        send(ees, 1, status=1)
+    assert "held until file 1" in send(ees, 2, status=1).stderr
+    send(ees, 1)
+    assert applied(ees) == "FILE 2"
 
 
 def test_the_same_file_again_is_skipped_with_a_notice(ees):

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import zipfile
 from datetime import date
 
@@ -61,6 +62,11 @@ WAYS_OF_SAVING = {
     "headings as typed": as_csv(header=[f" {n.replace('_', ' ').title()} " for n in HEADER]),
     "headings run together": as_csv(header=[n.replace("_", "").upper() for n in HEADER]),
     "title and empty rows": as_csv([ROWS[0], [], [""] * 10, *ROWS[1:], []], before=TITLE),
+    "a title with quotes": '"March" changes\r\n' + as_csv(delimiter="\t"),
+    "the key as a title": as_csv(before=[["MPAN Core"], []]),
+    "a space after quotes": as_csv(quoting=csv.QUOTE_ALL).replace('"NEEB"', '"NEEB" '),
+    "last empty cells left off": as_csv().replace("20231231,,", "20231231"),
+    "ISO times": as_csv(with_cells(lambda d: f"{date.fromisoformat(d)}T00:00:00Z", 7, 9)),
     "the header repeated": as_csv([ROWS[0], HEADER, *ROWS[1:]]),
     "empty columns": as_csv([["", *row, ""] for row in ROWS], ["", *HEADER, ""]),
     "day first": as_csv(with_cells(lambda d: f"{d[6:]}/{d[4:6]}/{d[:4]}", 7, 9)),
@@ -144,9 +150,11 @@ def test_bad_rows_are_refused_by_line_and_the_rest_is_loaded(loaded):
         ("12345,NEEB,,", "'12345' is not an MPAN"),
         (f"{mpan(1)},,,", f"{mpan(1)} is a new point, so it needs a distributor_mpid"),
         (f"{HOME},LOND,,", f"{HOME} belongs to NEEB"),
-        (f"{HOME},,12/31/2025,", "supplier_efd '12/31/2025' is not DD/MM/YYYY"),
+        (f"{HOME},,12/31/2025,", "supplier_efd '12/31/2025' is no date"),
         (f"{SHOP},,,K", f"{SHOP} has 2 meters: give a meter_serial_number"),
-        (f"{HOME},,,,extra", "the row has more cells than the header's 4"),
+        (f"{HOME},,,,extra", "the row has more cells than the header"),
+        (f"{HOME},,01032024,", "supplier_efd '01032024' is no date"),
+        (f"{HOME},,,#N/A", "meter_type is '#N/A', which is a formula's error"),
     ]
     rows = ["mpan_core,distributor_mpid,supplier_efd,meter_type", *dict(faults), f"{mpan(2)},NEEB"]
     before = loaded.details(HOME).matches
@@ -155,8 +163,66 @@ def test_bad_rows_are_refused_by_line_and_the_rest_is_loaded(loaded):
         zip(done.stderr.splitlines(), faults, strict=True), 2
     ):
         assert f"line {line}: skipped: {cause}" in told
-    assert done.stdout.endswith("1 point added, 0 changed, 0 unchanged, 7 rows skipped\n")
+    assert done.stdout.endswith("1 point added, 0 changed, 0 unchanged, 9 rows skipped\n")
     assert loaded.details(HOME).matches == before
+
+
+def test_a_points_other_rows_never_clear_it(loaded):
+    header, before = "mpan_core,postcode,supplier_efd,meter_serial_number\n", loaded.details(SHOP)
+    done = ingest(loaded, f"{header}{SHOP},DH1 1AA,01/03/24,A\n{SHOP},,,B\n", status=1)
+    assert f"line 3: skipped: the first row of {SHOP} was skipped" in done.stderr
+    ingest(loaded, f"{header}{SHOP},,,K11A55555\n")
+    assert loaded.details(SHOP).matches == before.matches
+
+
+def test_a_line_that_stops_short_clears_nothing_and_a_workbooks_empty_cell_does(loaded):
+    ingest(loaded, f"mpan_core,supplier_mpid,postcode\n{HOME},SUPZ")
+    assert loaded.details(HOME).item["postcode"] == "DH1 6AD"
+    ingest(loaded, as_xlsx([[HOME, None, "LINE 1"]]))
+    assert loaded.details(HOME).item["postcode"] is None
+
+
+def test_a_cell_may_have_several_lines(loaded):
+    ingest(loaded, f'mpan_core,address_line_1,postcode\n{HOME},"A, B\nC",DH1 1AA\n')
+    assert loaded.details(HOME).item["address_line_1"] == "A, B\nC"
+
+
+def test_a_formula_gives_its_result_and_is_refused_without_one(loaded):
+    uncalculated = as_xlsx([[HOME, None, '=UPPER("a")']])
+    assert "address_line_1 is '#UNCALCULATED!'" in ingest(loaded, uncalculated, status=1).stderr
+    for result in ("A", ""):
+        with (
+            zipfile.ZipFile(io.BytesIO(uncalculated)) as old,
+            zipfile.ZipFile(saved := io.BytesIO(), "w") as new,
+        ):
+            for name in old.namelist():
+                with_result = rf'<c r="C2" t="str">\1<v>{result}</v></c>'.encode()
+                new.writestr(
+                    name, re.sub(rb'<c r="C2">(<f>.*</f>).*?</c>', with_result, old.read(name))
+                )
+        ingest(loaded, saved.getvalue())
+        assert loaded.details(HOME).item["address_line_1"] == (result or None)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_meter_fitted_again_keeps_both_stays_and_dropped_zeros_add_no_meter(ees, step):
+    header = (
+        "mpan_core,distributor_mpid,meter_serial_number,meter_install_date,meter_removal_date\n"
+    )
+    stays = [f"{HOME},NEEB,00123,20150101,20180101\n", f"{HOME},NEEB,00123,20200101,\n"]
+    ingest(ees, header + "".join(stays[::step]))
+    ingest(ees, header + "".join(stays).replace("00123", "123"))
+    stored = ees.sql(
+        "SELECT meter_serial_number, meter_install_date, meter_removal_date FROM meters"
+    )
+    assert sorted(stored) == [("00123", "20150101", "20180101"), ("00123", "20200101", None)]
+
+
+def two_sheets():
+    workbook = openpyxl.load_workbook(io.BytesIO(as_xlsx()))
+    workbook.copy_worksheet(workbook.active)
+    workbook.save(saved := io.BytesIO())
+    return saved.getvalue()
 
 
 def zip_of_text():
@@ -170,6 +236,9 @@ UNUSABLE = {
     "line 1: none of the first 50 rows is a header with mpan_core": "a,b\n1,2\n",
     "line 1: two columns are headed 'postcode'": "mpan_core,postcode,Post Code\n",
     "line 5: a quotation mark is out of place": as_csv() + f'{mpan(3)},"NEEB\n{mpan(4)},NEEB\n',
+    "line 2: a quotation mark": 'mpan_core\ta\tb\n1\t"ROSE\tx\n2\ty\tx\n3\tPIPE 6"\tx\n',
+    "line 5: this header differs from that on line 1": as_csv() + "postcode,mpan_core\n",
+    "the sheets 'Sheet', 'Sheet Copy' each have mpan_core": two_sheets(),
     "line 5: the line is longer than 65,536": as_csv() + "x" * 70_000,
     "an old .xls or encrypted workbook": b"\xd0\xcf\x11\xe0" + bytes(100),
     "the file is compressed": b"\x1f\x8b" + bytes(100),
