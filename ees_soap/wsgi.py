@@ -3,7 +3,8 @@
 import logging
 import re
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from http import HTTPMethod, HTTPStatus
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -17,6 +18,7 @@ API_PATH = "/WebServices/Service/ECOESAPI.svc"
 _API_PATHS = {path.lower(): path for path in (API_PATH, API_PATH.replace("/Service/", "/Trial/"))}
 _API = re.compile(f"({'|'.join(map(re.escape, _API_PATHS))})(/.*)?", re.I | re.DOTALL | re.ASCII)
 _HEADERS = (("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"))
+_BLOCK, _MOST_BLOCKS_DISCARDED = 1 << 16, 512
 
 _log = logging.getLogger(__name__)
 
@@ -45,7 +47,7 @@ class Application:
             len(body),
             (time.perf_counter() - began) * 1000,
         )
-        return [] if verb == "HEAD" else [body]
+        return _then_discard_request(b"" if verb == "HEAD" else body, environ)
 
     def _route(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
         path = re.sub("//+", "/", environ.get("PATH_INFO", ""))
@@ -69,3 +71,13 @@ class Application:
             unavailable = HTTPStatus.SERVICE_UNAVAILABLE
             return Reply(unavailable, RestJson.content_type, '{"status":"unavailable"}')
         return Reply(HTTPStatus.OK, RestJson.content_type, '{"status":"ok"}')
+
+
+def _then_discard_request(body: bytes, environ: WSGIEnvironment) -> Iterator[bytes]:
+    """Closing on a caller who is still sending would lose it the refusal, and its connection."""
+    yield body
+    if environ.get("wsgi.input_terminated"):
+        with suppress(Exception):  # The answer has gone, so a broken request no longer matters.
+            for _ in range(_MOST_BLOCKS_DISCARDED):
+                if not environ["wsgi.input"].read(_BLOCK):
+                    break

@@ -92,5 +92,5 @@ def find(
     return [LicenceKey(**row) for row in db.execute(query).mappings()]
 
 
-def set_revoked(db: Connection, key: LicenceKey, at: datetime | None) -> None:
+def set_revoked(db: Connection, key: LicenceKey, at: datetime) -> None:
     db.execute(update(licence_keys).where(_c.id == key.id).values(revoked_at=at))

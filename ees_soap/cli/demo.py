@@ -38,9 +38,10 @@ def demo(port: int, http: bool, seed: int | None, reset: bool) -> None:
     """Serve an invented market on loopback, from $EES_HOME/sandbox."""
     settings = preparing.sandbox_settings(read_settings())
     register = unchecked_register(settings)
-    with web_server.listen(HostAndPort(_LOOPBACK, port)) as listener:
-        if reset:
-            preparing.erase(settings)
+    with (
+        web_server.listen(HostAndPort(_LOOPBACK, port)) as listener,
+        preparing.in_use(settings, reset=reset),
+    ):
         with reporting() as reporter:
             points = preparing.prepare(register, reporter, seed=seed)
         tls = None if http else server_tls(settings, register.clock, host=_LOOPBACK)

@@ -17,13 +17,13 @@ def key() -> None:
 @key.command()
 @click.argument("org")
 @click.option("--plan", metavar="NAME", help="See `ees plan list`.")
-@click.option("--template", metavar="NAME", help="See `ees template list`.")
+@click.option("--template", metavar="NAME|none", help="See `ees template list`.")
 @click.option("--key-stdin", is_flag=True, help="Take over a key that clients already use.")
 def add(org: str, plan: str | None, template: str | None, key_stdin: bool) -> None:
     """Print a new key. Only its hash is kept, so it is never shown again.
 
     The key joins the organisation's oldest subscription that has the plan and template given, and
-    shares its counts. If there is none, it starts a new subscription.
+    shares its counts. If there is none, it starts a new subscription, with counts of its own.
     """
     register = open_register()
     given = secret_from_stdin("Key") if key_stdin else None

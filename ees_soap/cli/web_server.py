@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import socket
+import ssl
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from ees_soap.wsgi import Application
 _THREADS = 8
 _KEEP_ALIVE_SECONDS = 75  # Longer than the minute for which most proxies keep a connection.
 _STOP_SECONDS = 15  # Longer than a request may take.
+_STALL_SECONDS = 10.0
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)
 
 
@@ -63,6 +65,7 @@ def run(
         "post_worker_init": lambda _: _allow_stopping(),
     }
     if tls:
+        tls.context.sslsocket_class = _ImpatientSocket
         # gunicorn would otherwise read the certificate again for every connection.
         settings |= {"certfile": str(tls.certificate), "ssl_context": lambda _, __: tls.context}
     application = Application(register)
@@ -78,6 +81,16 @@ def _put_off_stopping() -> None:
 
 def _allow_stopping() -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
+
+
+class _ImpatientSocket(ssl.SSLSocket):
+    """gunicorn's threads would wait for ever, so a few stalled callers could hold them all."""
+
+    def setblocking(self, flag: bool) -> None:
+        self.settimeout(None if flag else 0.0)
+
+    def settimeout(self, value: float | None) -> None:
+        super().settimeout(_STALL_SECONDS if value is None else value)
 
 
 class _Gunicorn(BaseApplication):
@@ -110,6 +123,8 @@ def _without_request_text(record: logging.LogRecord) -> bool:
         source, _, cause = message.partition(": ")
         kept = cause if cause.startswith("[SSL") else "not valid HTTP"
         record.msg, record.args = f"{source}: {kept}", ()
+    elif record.exc_info and record.exc_info[0] is TimeoutError:
+        record.msg, record.args, record.exc_info = "Closed a stalled connection", (), None
     elif message.startswith("Error handling request"):
         record.msg, record.args = "Error handling request", ()
     return True

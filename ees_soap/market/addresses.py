@@ -102,10 +102,11 @@ class AddressQuery:
         """Every word of the term must occur, anywhere. It may repeat the postcode."""
         if term is None:
             return cls(postcode, frozenset())
-        if not (wanted := set(words(term))):
+        if not words(term):
             return cls(postcode, frozenset({_MATCHES_NOTHING}))
-        in_postcode = postcode.key.split()[: 2 if postcode.is_full else 1]
-        return cls(postcode, frozenset(_needle([word]) for word in wanted - set(in_postcode)))
+        postcode, rest = postcode.narrowed_by(term)
+        wanted = set(words(rest)) - {postcode.outcode}
+        return cls(postcode, frozenset(_needle([word]) for word in wanted))
 
     @property
     def is_hopeless(self) -> bool:

@@ -68,7 +68,7 @@ class ErrorCode(Enum):
     NOT_REACHED = (
         "EES1002",
         "The request ran out of time or matches before this parameter set was answered. "
-        "It was not counted: send it again in a smaller request.",
+        "It was not counted: send it again in a smaller request, or narrow it.",
     )
 
     def __init__(self, code: str, template: str) -> None:

@@ -9,6 +9,7 @@ from ees_soap.market.mpans import Mpan
 _SEPARATORS = re.compile(r"[\s.\-]+")
 _FULL = re.compile(r"([A-Z][A-Z0-9]{1,3})([0-9][A-Z]{2})")
 _OUTCODE = re.compile(r"[A-Z]{1,2}[0-9][A-Z0-9]?")
+_FULL_IN_TEXT = re.compile(rf"\b{_OUTCODE.pattern} *[0-9][A-Z]{{2}}\b", re.IGNORECASE)
 _LONGEST_KEY = 20
 _SHORTEST_QUERY = 3
 
@@ -35,6 +36,17 @@ class PostcodeQuery:
         """None if the text is too short to search by."""
         key, is_full = _normalised(text)
         return cls(key, is_full) if len(key.replace(" ", "")) >= _SHORTEST_QUERY else None
+
+    @property
+    def outcode(self) -> str:
+        return self.key.partition(" ")[0]
+
+    def narrowed_by(self, text: str) -> tuple[Self, str]:
+        """A full postcode within this one, if the text has one; and the rest of the text."""
+        for found in _FULL_IN_TEXT.finditer(text):
+            if (inner := self.read(found[0])) and inner.key.startswith(self.key):
+                return inner, text.replace(found[0], " ")
+        return self, text
 
     @property
     def bounds(self) -> tuple[str, str]:

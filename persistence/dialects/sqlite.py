@@ -64,7 +64,10 @@ class SQLite(Backend):
     def explain(self, error: BaseException) -> Problem | None:
         if type(error) not in (sqlite3.OperationalError, sqlite3.DatabaseError):
             return None
-        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
+        code = getattr(error, "sqlite_errorcode", None)
+        if code == sqlite3.SQLITE_ERROR:  # The statement is at fault.
+            return None
+        if code == sqlite3.SQLITE_INTERRUPT:
             return OutOfTime()
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {error}")
 

@@ -55,13 +55,16 @@ def test_deep_nesting(ees, depth):
 
 
 def test_nesting_at_the_limit_is_read(ees):
-    assert ees.http(JSON_URL, AS_JSON, '{"a":' * 32 + "1" + "}" * 32).status == 401
-    assert ees.http(XML_URL, AS_XML, "<a>" * 32 + "</a>" * 32).status == 401
+    assert ees.http(JSON_URL, AS_JSON, '{"Authentication":' * 32 + "1" + "}" * 32).status == 401
+    assert (
+        ees.http(XML_URL, AS_XML, "<Authentication>" * 32 + "</Authentication>" * 32).status == 401
+    )
 
 
 @pytest.mark.parametrize(
     ("body", "words"),
     [
+        ('{"request": {}}', "SearchRequest should be an object with Authentication and"),
         ("[]", "SearchRequest should be an object"),
         ('{"Authentication": "key"}', "Authentication should be an object"),
         ('{"ParameterSets": {}}', "ParameterSets should be a list"),
@@ -100,6 +103,8 @@ def test_soap_actions_and_wrappers(ees):
         assert response.content["faultcode"] == f"{{{ADDRESSING}}}ActionNotSupported"
     mismatch = ees.http(BASE, wire.soap_headers("SearchAddress"), body)
     assert_unreadable(mismatch, "soap", "should hold one SearchAddress")
+    unwrapped = ees.http(BASE, AS_SOAP, wire.envelope(METHOD, wire.xml_content(ees.key)))
+    assert_unreadable(unwrapped, "soap", "should be an object with request")
     assert ees.http(BASE, AS_SOAP, "<NoEnvelope/>").status == 400
 
 

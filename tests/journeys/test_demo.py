@@ -48,6 +48,7 @@ def test_counts_outlast_a_restart_and_not_a_reset(product):
     for options in ((), (), ("--reset", "--seed", "2")):
         with demo(product, *options) as server:
             server.call("GetErrorCodes")
+            assert "stop it before you reset it" in product.refuses("demo --port 0 --reset")
             counts.append(server.count_of("GetErrorCodes"))
     assert counts == [1, 2, 1]
 

@@ -6,6 +6,7 @@ import signal
 import socket
 import ssl
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from threading import Barrier
 
 import pytest
@@ -17,6 +18,7 @@ from ees_soap.market.methods import METHODS
 from tests.support import wire
 from tests.support.feeds import HOME, PRIMARY
 from tests.support.processes import serving, wait_for
+from tests.support.product import Product
 from tests.support.wire import BASE
 
 DETAILS = "GetTechnicalDetailsByMpan"
@@ -81,7 +83,9 @@ def test_keep_alive_with_chunked_bodies_and_expect(server):
     for sent, extra, status in (
         (body, {}, 200),
         (iter([body[:9], body[9:]]), {}, 200),
-        (body, {"Content-Type": "text/plain"}, 415),
+        (body * 1000, {"Content-Type": "text/plain"}, 415),
+        (b" " * (20 << 20), {}, 413),
+        (iter([b" " * (1 << 20)] * 5), {}, 413),
         (body, {"Expect": "100-continue"}, 200),
     ):
         connection.request("POST", path, sent, headers | extra)
@@ -90,6 +94,24 @@ def test_keep_alive_with_chunked_bodies_and_expect(server):
         sockets.add(connection.sock)
     assert len(sockets) == 1
     connection.close()
+
+
+def test_stalled_callers_are_dropped_and_others_are_answered(tmp_path):
+    product = Product(tmp_path)
+    product.run("init")
+    with (
+        serving(product, "serve", "--bind", "127.0.0.1:0", "--workers", "1") as server,
+        ExitStack() as stalled,
+    ):
+        for number in range(8):
+            connection = stalled.enter_context(closing(connection_to(server)))
+            connection.connect()
+            if number % 2:
+                path, headers, _ = call_parts(server)
+                connection.request("POST", path, b"{", headers | {"Content-Length": 100})
+        assert server.get("/health").status == 200
+        wait_for(lambda: server.log.count("stalled") >= 4 and server.log.count(" 400 ") == 4)
+        assert "Traceback" not in server.log
 
 
 def test_plain_http_gets_no_answer(server):

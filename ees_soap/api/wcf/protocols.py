@@ -100,7 +100,7 @@ class Soap(WcfProtocol):
         operation: Operation = ctx.transport.environ[OPERATION]
         if [local_name(child).lower() for child in ctx.in_body_doc] != [operation.name.lower()]:
             raise unreadable(f"For this SOAPAction, the Body should hold one {operation.name}.")
-        ctx.in_object = _XML.read(ctx.in_body_doc[0], operation.wrapper, operation.name) or [None]
+        ctx.in_object = _XML.read_request(ctx.in_body_doc[0], operation.wrapper) or [None]
 
     def compile_writer(self, operation: Operation) -> Writer:
         namespaces = f' xmlns:a="{self.contract.data_namespace}" xmlns:i="{SCHEMA_INSTANCE}"'
@@ -146,7 +146,7 @@ class Rest(WcfProtocol):
     def deserialize(self, ctx: MethodContext, message: object) -> None:
         reader, document = ctx.in_document
         request: Record = ctx.transport.environ[OPERATION].request
-        ctx.in_object = [reader.read(document, request, request.name)]
+        ctx.in_object = [reader.read_request(document, request)]
 
     def compile_writer(self, operation: Operation) -> Writer:
         return self.document_writer(operation.response)

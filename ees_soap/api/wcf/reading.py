@@ -22,6 +22,11 @@ def too_deep() -> ServiceFault:
     return unreadable(f"The request is nested more than {DEEPEST_NESTING} deep.")
 
 
+def _not_an_object(name: str, shape: Record) -> ServiceFault:
+    expected = " and ".join(member for member, _ in shape.members)
+    return unreadable(f"{name} should be an object with {expected}.")
+
+
 class Reader(ABC, Generic[Node]):
     """Each abstract method gives None where the node is of another kind."""
 
@@ -40,6 +45,13 @@ class Reader(ABC, Generic[Node]):
     @abstractmethod
     def members(self, node: Node) -> Iterable[tuple[str, Node]] | None: ...
 
+    def read_request(self, node: Node, shape: Record) -> object:
+        """One that is wrapped wrongly would otherwise be told that its key is missing."""
+        names = [name.lower() for name, _ in self.members(node) or ()]
+        if names and shape.by_lower_name.keys().isdisjoint(names):
+            raise _not_an_object(shape.name, shape)
+        return self.read(node, shape, shape.name)
+
     def read(self, node: Node, shape: Shape, name: str) -> object:
         if self.is_null(node):
             return None
@@ -55,8 +67,7 @@ class Reader(ABC, Generic[Node]):
 
     def _record(self, node: Node, shape: Record, name: str) -> object:
         if (members := self.members(node)) is None:
-            expected = " and ".join(member for member, _ in shape.members)
-            raise unreadable(f"{name} should be an object with {expected}.")
+            raise _not_an_object(name, shape)
         values: dict[str, object] = {}
         for sent_name, child in members:
             if known := shape.by_lower_name.get(sent_name.lower()):

@@ -9,6 +9,7 @@ from ees_soap.market.methods import Method
 from ees_soap.market.problems import Problem
 from ees_soap.market.subscriptions import Organisation, Subscription, Usage
 from ees_soap.services.access import organisations, plans, templates
+from ees_soap.services.access.templates import NO_TEMPLATE
 from ees_soap.services.core.register import Register
 from persistence import subscriptions, usage
 from persistence.database import Connection
@@ -30,13 +31,15 @@ def for_key(
     subscriptions.lock(db)
     held = subscriptions.of(db, organisation)
     for each in held:
-        if plan in (None, each.plan.name) and template in (None, each.template):
+        if plan in (None, each.plan.name) and template in (None, each.template or NO_TEMPLATE):
             return each
     if plan is None:
         plan = held[0].plan.name if held else plans.DEFAULT
-    if template is None and held:
-        template = held[0].template
-    if template is not None:
+    if template is None:
+        template = held[0].template if held else None
+    elif template == NO_TEMPLATE:
+        template = None
+    else:
         templates.require(db, template)
     subscriptions.add(db, organisation, plans.named(db, plan).name, template)
     return subscriptions.of(db, organisation)[-1]

@@ -10,11 +10,14 @@ from persistence import grants
 from persistence.database import Connection
 
 BUILT_IN = "address-and-supplier"
+NO_TEMPLATE = "none"
 
 
 def set_items(register: Register, name: str, items: Collection[str]) -> None:
     if name == BUILT_IN:
         raise Problem(f"{BUILT_IN} cannot be changed, since clients read its items by position")
+    if name == NO_TEMPLATE:
+        raise Problem(f"{quoted(name)} cannot be a template's name, since it means no template")
     for item in items:
         if item not in ITEM_ROWS:
             raise Problem(f"{quoted(item)} is not an item. See `ees matrix show`")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from ees_soap.market.error_codes import Error, ErrorCode, Refusal
-from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS, Method
+from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.subscriptions import Licence
 from ees_soap.services.access.filter import Access
@@ -41,31 +41,43 @@ def answer(
     register: Register, use_case: UseCase[T], key: str | None, sent: Sequence[SentSet]
 ) -> Answer[T]:
     """Raises `InvalidKey` or `NoParameterSets`. Every other fault stands in a result."""
-    method = use_case.method
-    call = Call(register, method)
+    method, call = use_case.method, Call(register, use_case.method)
+    with register.database.snapshot(seconds=MOST_SECONDS) as db:
+        licence = call.authenticate(db, key)
+        if not sent:
+            raise NoParameterSets
+        access = Access.under(licence)
+        sets = [Parameters(method, each, access) for each in sent]
+        enquiry = Enquiry(
+            db=db,
+            now=call.received_at,
+            method=method,
+            access=access,
+            max_results=licence.subscription.plan.max_results,
+            sets=sets[:1] if method.first_set_only else sets,
+        )
+        outcome = _results_within_plan(call, licence, enquiry, use_case, len(sets))
+    if not isinstance(outcome, Error):
+        shown = dict.fromkeys(mpan for result in outcome for mpan in result.mpans)
+        try:
+            receipt = call.count(licence, len(outcome), shown)
+            return Answer(receipt, outcome + _left(enquiry, sets, len(outcome)))
+        except Refusal as refusal:
+            outcome = refusal.error
+    return Answer(call.refuse(licence, outcome), _refused(sets, outcome))
+
+
+def _results_within_plan(
+    call: Call, licence: Licence, enquiry: Enquiry, use_case: UseCase[T], sets_sent: int
+) -> list[Result[T]] | Error:
+    """Or the error that refuses the whole request."""
     try:
-        with register.database.snapshot(seconds=MOST_SECONDS) as db:
-            licence = call.authenticate(db, key)
-            if not sent:
-                raise NoParameterSets
-            access = Access.under(licence)
-            sets = [Parameters(method, each, access) for each in sent]
-            enquiry = Enquiry(
-                db=db,
-                now=call.received_at,
-                method=method,
-                access=access,
-                max_results=licence.subscription.plan.max_results,
-                sets=sets[:1] if method.first_set_only else sets,
-            )
-            _require_within_plan(licence, enquiry, len(sets))
-            results = list(_results_within_budget(call, enquiry, use_case))
+        _require_within_plan(licence, enquiry, sets_sent)
+        results = list(_results_within_budget(call, enquiry, use_case))
         _require_few_enough(enquiry, results)
-        shown = dict.fromkeys(mpan for result in results for mpan in result.mpans)
-        receipt = call.count(licence, len(results), shown)
     except Refusal as refusal:
-        return Answer(call.refuse(licence, refusal.error), _refused(sets, refusal.error))
-    return Answer(receipt, results + _refused(sets[len(results) :], _why_left(method, sets)))
+        return refusal.error
+    return results
 
 
 def _require_within_plan(licence: Licence, enquiry: Enquiry, sets_sent: int) -> None:
@@ -115,10 +127,12 @@ def _require_few_enough(enquiry: Enquiry, results: Sequence[Result[T]]) -> None:
         raise Refusal(ErrorCode.TOO_MANY_RESULTS, total, enquiry.max_results)
 
 
-def _why_left(method: Method, sets: Sequence[Parameters]) -> Error:
-    if method.first_set_only and len(sets) > 1:
-        return ErrorCode.TOO_MANY_SETS.error(len(sets), 1, method.name)
-    return ErrorCode.NOT_REACHED.error()
+def _left(enquiry: Enquiry, sets: Sequence[Parameters], answered: int) -> list[Result[T]]:
+    """For the sets that were not reached, then those that the method never answers."""
+    taken = len(enquiry.sets)
+    too_many = ErrorCode.TOO_MANY_SETS.error(len(sets), taken, enquiry.method.name)
+    not_reached = ErrorCode.NOT_REACHED.error()
+    return [*_refused(sets[answered:taken], not_reached), *_refused(sets[taken:], too_many)]
 
 
 def _refused(sets: Sequence[Parameters], error: Error) -> list[Result[T]]:

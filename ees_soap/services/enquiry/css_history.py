@@ -1,6 +1,6 @@
 """A metering point's recent CSS messages."""
 
-from datetime import datetime, timedelta
+from datetime import MINYEAR, datetime, timedelta
 
 from ees_soap.market import item_lists, methods
 from ees_soap.market.css_events import EventType
@@ -44,7 +44,8 @@ def _period(parameters: Parameters, parameter: Parameter) -> list[datetime] | No
     if (text := parameters.text(parameter)) is None:
         return None
     if period := read_period(text):
-        return list(map(within_reason, period))
+        is_unset = period[0].year == MINYEAR  # What .NET sends for a date that was never set.
+        return None if is_unset else list(map(within_reason, period))
     forms = "a date should be YYYYMMDD, ISO 8601 or DD/MM/YYYY"
     raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, forms)
 

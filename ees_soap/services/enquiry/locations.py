@@ -77,7 +77,9 @@ def _require_rel_permission(parameters: Parameters) -> None:
 
 
 def _query(parameters: Parameters) -> AddressQuery:
-    return AddressQuery.by_term(required_postcode(parameters), parameters.text(methods.SEARCH_TERM))
+    return AddressQuery.by_term(
+        required_postcode(parameters), parameters.words(methods.SEARCH_TERM)
+    )
 
 
 def _by_point(addresses: Iterable[Address]) -> defaultdict[Mpan, list[Address]]:

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from ees_soap.market import addresses
 from ees_soap.market.error_codes import ErrorCode, Refusal
 from ees_soap.market.methods import MPAN, Method, Parameter
 from ees_soap.market.mpans import Mpan, find_mpan
 from ees_soap.services.access.filter import Access
 
 SentSet: TypeAlias = Sequence[tuple[str | None, str | None]]
+
+MOST_WORDS = 100
 
 # The real service's error for a missing MPAN asks for "utilityKey", so some callers send that.
 _ALIASES = {"utilitykey": "mpan"}
@@ -31,6 +34,14 @@ class Parameters:
         if len(values) > 1:
             raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, "it has several values")
         return values.pop() if values else None
+
+    def words(self, parameter: Parameter) -> str | None:
+        """Text that is matched word by word. Each word costs the query a condition."""
+        text = self.text(parameter)
+        if text and len(addresses.words(text)) > MOST_WORDS:
+            cause = f"it has more than {MOST_WORDS} words"
+            raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, cause)
+        return text
 
     def is_true(self, parameter: Parameter) -> bool:
         return (self.text(parameter) or "").lower() in ("true", "1")

@@ -56,7 +56,7 @@ def _address_query(parameters: Parameters) -> AddressQuery:
         raise Refusal(ErrorCode.TOO_FEW_CRITERIA)
     phrases = filter(None, map(parameters.text, ADDRESS_PHRASES))
     return AddressQuery.by_fields(
-        postcode, number=parameters.text(BUILDING_NUMBER), phrases=phrases
+        postcode, number=parameters.words(BUILDING_NUMBER), phrases=phrases
     )
 
 

@@ -1,7 +1,9 @@
 """Setting up the sandbox, or bringing it up to today. Its data goes in as real files would."""
 
+import fcntl
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ees_soap.market.dates import uk_date
@@ -27,10 +29,19 @@ def sandbox_settings(settings: Settings) -> Settings:
     return settings.model_copy(update=own | dict.fromkeys(_NOT_INHERITED))
 
 
-def erase(settings: Settings) -> None:
-    """All but the certificate authority, which clients may have been told to trust."""
-    for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
-        path.unlink()
+@contextmanager
+def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
+    """A reset keeps the certificate authority, which clients may have been told to trust."""
+    with (settings.folder("tmp") / "in-use.lock").open("w") as lock:
+        if reset:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise Problem("the sandbox is running: stop it before you reset it") from None
+            for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
+                path.unlink()
+        fcntl.flock(lock, fcntl.LOCK_SH)
+        yield
 
 
 def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) -> int:

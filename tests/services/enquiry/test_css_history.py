@@ -67,6 +67,7 @@ def test_filters(summer):
         assert statuses(summer, EventDateFrom=day, EventDateTo=day) == ["Pending"], day
     assert statuses(summer, EventDateFrom="2025-06-26") == ["SecuredActive"]
     assert len(statuses(summer, EventDateFrom="0001-01-01T00:00:00", EventDateTo="9999-12-31")) == 2
+    assert len(statuses(summer, EventDateTo="0001-01-01T00:00:00")) == 2
     assert statuses(summer, EventType="registrationpendingsynchronisation") == ["Pending"]
     for unreadable in (
         {"EventType": "Other"},

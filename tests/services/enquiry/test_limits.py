@@ -102,6 +102,9 @@ def test_sets_past_the_requests_time_are_not_answered_or_counted(loaded):
     codes = [result.codes for result in loaded.ask_many(DETAILS, *[ONE] * 5)]
     assert codes == [[]] * 3 + [["EES1002"]] * 2
     assert loaded.count_of(DETAILS) == 3
+    loaded.clock.seconds_a_look = 11
+    related = loaded.ask_many("GetRelatedMPANs", ONE, ONE)
+    assert [result.codes for result in related] == [["EES1002"], ["VAL1004"]]
 
 
 def test_sets_past_the_requests_matches_are_not_answered_or_counted(ees):

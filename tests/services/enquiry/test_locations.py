@@ -83,3 +83,20 @@ def test_for_switching_a_rel_match_brings_every_mpan_of_its_uprn(loaded):
 
     assert kinds("heol") == [(PRIMARY, 1, 2), (SECONDARY, 1, 1), (mpan(1), 0, 1)]
     assert kinds("1 witton") == [(HOME, 1, 0), (EXPORT, 1, 1)]
+
+
+def test_a_term_may_be_a_whole_address_with_its_postcode(loaded):
+    for postcode, repeated in (("DH1 6AD", "dh16ad"), ("DH1", "DH1 6AD"), ("DH1 6", "DH1")):
+        term = f"1 Witton Grove, Durham, {repeated}"
+        assert loaded.ask("SearchAddress", Postcode=postcode, SearchTerm=term).mpans == [
+            HOME,
+            EXPORT,
+        ]
+    assert loaded.ask("SearchAddress", Postcode="DH1", SearchTerm="DH10 1AA").codes == ["DAT2010"]
+
+
+def test_the_most_words(loaded):
+    for count, code in ((100, "DAT2010"), (101, "EES1001"), (499, "EES1001")):
+        term = " ".join(chr(0x4E00 + n) for n in range(count))
+        result = loaded.ask("SearchAddress", Postcode="DH1", SearchTerm=term, IsForSwitching=True)
+        assert result.codes == [code]
