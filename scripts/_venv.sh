@@ -24,7 +24,7 @@ use_venv() {
     dependencies=$(cksum <"$root/setup.cfg")
     if [ "$(cat "$venv/installed${1:-}" 2>/dev/null)" != "$dependencies" ]; then
         echo "Installing into $venv" >&2
-        "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "$root${1:-}" >&2
+        "$venv/bin/pip" install --quiet --use-pep517 --disable-pip-version-check --editable "$root${1:-}" >&2
         echo "$dependencies" | tee "$venv/installed" >"$venv/installed${1:-}"
     fi
     PATH="$venv/bin:$PATH"
