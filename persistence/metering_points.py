@@ -1,4 +1,4 @@
-"""The tables that hold what ERDS says. Items are text; a date that a rule needs has a twin."""
+"""The tables that hold what ERDS says. Dates that rules compare are also kept parsed."""
 
 from typing import Any
 

@@ -19,7 +19,7 @@ from persistence.metering_points import earlier_registrations, green_deal_plans,
 
 
 def not_ended(last_day: ColumnElement[Any], day: object) -> ColumnElement[bool]:
-    """An end date is the last day on which a thing holds."""
+    """End dates are inclusive."""
     return or_(last_day.is_(None), last_day >= day)
 
 

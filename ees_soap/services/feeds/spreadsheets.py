@@ -25,7 +25,7 @@ _COLUMNS = (_MPAN, _DISTRIBUTOR, *(item.name for item in (*_OF_POINT, *_OF_METER
 
 
 def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCounts:
-    """Columns that the file lacks stay as they are. `skipped` counts rows; the rest, points."""
+    """Changes only the items that the file has. `skipped` counts rows; the rest, points."""
     reporter.progress(copy.name, 0)
     table = _without_meter_mpan(read_table(copy, having=_MPAN))
     columns, others = table.columns(_COLUMNS)
