@@ -15,6 +15,8 @@ class ConsoleReporter:
     """Shows a bar only on a terminal, so that cron's mail holds nothing but faults."""
 
     def __init__(self) -> None:
+        # Asked once: a running bar replaces sys.stderr, with no terminal before rich 15.
+        self._is_terminal = sys.stderr.isatty()
         self._bar = Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
@@ -27,7 +29,7 @@ class ConsoleReporter:
         self._task = self._bar.add_task("", total=1)
 
     def progress(self, file: str, fraction: float) -> None:
-        if sys.stderr.isatty():
+        if self._is_terminal:
             self._bar.update(self._task, description=output.printable(file), completed=fraction)
             self._bar.start()
 

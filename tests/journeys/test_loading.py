@@ -77,7 +77,7 @@ def test_a_terminal_gets_a_progress_bar(ees):
             while chunk := os.read(terminal, 4096):
                 shown += chunk
     os.close(terminal)
-    assert b"0%" in shown
+    assert b"100%" in shown
     assert b"8 points added" in shown.splitlines()[-1]
 
 
