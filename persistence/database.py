@@ -67,7 +67,7 @@ class Database:
 
     def single_write(self) -> AbstractContextManager[Connection]:
         """For one `Backend.chain`, which on PostgreSQL is atomic without a transaction."""
-        return self.transaction() if self.backend.begin_single_write else self._connect()
+        return self._connect() if self.backend.chains_in_one_statement else self.transaction()
 
     @contextmanager
     def alone(self, name: str, *, on_wait: Callable[[], None]) -> Iterator[Self]:

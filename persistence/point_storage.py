@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Table, delete, select, update
 
 from ees_soap.market.addresses import address_words
-from ees_soap.market.data_items import POINT_FIELDS
+from ees_soap.market.data_items import INSTALLED_AT, POINT_FIELDS, REMOVED_AT, SERIAL_AT
 from ees_soap.market.dates import from_compact
 from ees_soap.market.item_lists import Values
 from ees_soap.market.metering_points import Group, MeteringPoint
@@ -21,14 +21,11 @@ from persistence.dialects.backend import Rows, Write
 from persistence.dialects.constructs import among, text_list
 from persistence.metering_points import GROUP_TABLES, points
 
-_SERIAL, _INSTALLED, _REMOVED = map(
-    Group.METER.fields.index, ("meter_serial_number", "meter_install_date", "meter_removal_date")
-)
 _TWINS: dict[Group, Callable[[Values], tuple[object, ...]]] = {
     Group.METER: lambda meter: (
-        serial_key(meter[_SERIAL]),
-        from_compact(meter[_INSTALLED]),
-        from_compact(meter[_REMOVED]),
+        serial_key(meter[SERIAL_AT]),
+        from_compact(meter[INSTALLED_AT]),
+        from_compact(meter[REMOVED_AT]),
     ),
     Group.REGISTRATION: lambda registration: (from_compact(registration[1]),),
     Group.GREEN_DEAL_PLAN: lambda plan: (from_compact(plan[1]), from_compact(plan[2])),

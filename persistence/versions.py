@@ -25,7 +25,7 @@ def require_current(database: Database) -> None:
     where = database.backend.where
     if found is None:
         raise NoDatabase(where)
-    _refuse_newer(found, where)
+    _refuse_unknown(found, where)
     if found < CURRENT:
         raise WrongVersion(
             f"the database at {where} is older than this release (format {quoted(found)}, "
@@ -48,7 +48,7 @@ def upgrade(database: Database) -> str | None:
         backend.limit_time(db, SCAN_SECONDS)
         backend.lock_until_commit(db, "migrations")
         if found := _version_of(db):
-            _refuse_newer(found, backend.where)
+            _refuse_unknown(found, backend.where)
         elif inspect(db).get_table_names():
             raise _someone_elses(backend.where)
         config = Config(attributes={"connection": db})
@@ -71,7 +71,7 @@ def _someone_elses(where: str) -> WrongVersion:
     return WrongVersion(f"the database at {where} holds tables that are not the EES's")
 
 
-def _refuse_newer(found: str, where: str) -> None:
+def _refuse_unknown(found: str, where: str) -> None:
     if not (len(found) == len(CURRENT) and found.isdigit()):
         raise _someone_elses(where)
     if found > CURRENT:

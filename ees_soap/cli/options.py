@@ -55,6 +55,8 @@ METHOD = kind("method", method_named)
 ID = click.IntRange(1, LARGEST_NUMBER)
 FILE = click.Path(path_type=Path, readable=False)
 
+mpans_argument = click.argument("mpans", metavar="MPAN...", type=MPAN, nargs=-1, required=True)
+
 
 def given(options: Mapping[str, object]) -> Any:
     """The options that were typed, with 'none' as None."""

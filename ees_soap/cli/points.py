@@ -7,7 +7,7 @@ import click
 
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import DAY, MPAN
+from ees_soap.cli.options import DAY, MPAN, mpans_argument
 from ees_soap.cli.progress import reporting
 from ees_soap.market import item_lists
 from ees_soap.services.feeds import points
@@ -35,7 +35,7 @@ def show(mpan: str, day: date | None) -> None:
 
 
 @point.command()
-@click.argument("mpans", metavar="MPAN...", type=MPAN, nargs=-1, required=True)
+@mpans_argument
 @click.option("--to", required=True, metavar="MPID", help="The new distributor.")
 def move(mpans: Sequence[str], to: str) -> None:
     """Give points to another distributor, whose files can then change them."""

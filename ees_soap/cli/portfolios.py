@@ -6,10 +6,8 @@ import click
 
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import MPAN
+from ees_soap.cli.options import mpans_argument
 from ees_soap.services.access import portfolios
-
-_mpans = click.argument("mpans", metavar="MPAN...", type=MPAN, nargs=-1, required=True)
 
 
 @click.group()
@@ -19,7 +17,7 @@ def portfolio() -> None:
 
 @portfolio.command()
 @click.argument("org")
-@_mpans
+@mpans_argument
 def add(org: str, mpans: Sequence[str]) -> None:
     """Add approved MPANs."""
     added = portfolios.add(open_register(), org, mpans)
@@ -29,7 +27,7 @@ def add(org: str, mpans: Sequence[str]) -> None:
 
 @portfolio.command()
 @click.argument("org")
-@_mpans
+@mpans_argument
 def remove(org: str, mpans: Sequence[str]) -> None:
     """Remove MPANs, at once."""
     portfolios.remove(open_register(), org, mpans)

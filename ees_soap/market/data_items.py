@@ -103,3 +103,7 @@ POINT_FIELDS = tuple(item.name for item in POINT_ITEMS if item.source is Source.
 METER_FIELDS = tuple(
     item.name for item in (*METER_ITEMS, METER_REMOVAL_DATE) if item.source is Source.ERDS
 )
+SERIAL_AT, INSTALLED_AT, REMOVED_AT = map(
+    METER_FIELDS.index, ("meter_serial_number", "meter_install_date", "meter_removal_date")
+)
+"""Positions among a meter's fields."""

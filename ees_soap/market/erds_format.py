@@ -113,13 +113,13 @@ def _values(record: Record, count: int) -> Values:
     return tuple([field or None for field in fields])
 
 
-def write_test_file(
-    points: Sequence[MeteringPoint], *, sender: str, number: int, is_full: bool, made: datetime
+def write_test_extract(
+    points: Sequence[MeteringPoint], *, sender: str, number: int, made: datetime
 ) -> str:
     header = Header(
         line=1,
         number=number,
-        flow=FULL_EXTRACT if is_full else INCREMENTAL,
+        flow=FULL_EXTRACT,
         from_role=_FROM_ROLE,
         sender=sender,
         to_role=_TO_ROLE,

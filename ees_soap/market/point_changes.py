@@ -3,7 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from ees_soap.market.data_items import METER_FIELDS, POINT_FIELDS
+from ees_soap.market.data_items import (
+    INSTALLED_AT,
+    METER_FIELDS,
+    POINT_FIELDS,
+    REMOVED_AT,
+    SERIAL_AT,
+)
 from ees_soap.market.item_lists import Values
 from ees_soap.market.metering_points import Group, MeteringPoint
 from ees_soap.market.mpans import Mpan
@@ -14,9 +20,6 @@ MOST_METERS = 1000
 """Of one point, past and present."""
 
 _SERIAL_NUMBER = "meter_serial_number"
-_SERIAL, _INSTALLED, _REMOVED = map(
-    METER_FIELDS.index, (_SERIAL_NUMBER, "meter_install_date", "meter_removal_date")
-)
 
 
 class HeldByAnother(Problem):
@@ -57,16 +60,16 @@ class PointChange:
                 raise Problem(f"{self.mpan} already has {MOST_METERS:,} meters")
             meters.append((None,) * len(METER_FIELDS))
         # A serial that matched stays as it is held: a spreadsheet may have dropped its zeros.
-        serial = meters[position][_SERIAL] or self.meter_items.get(_SERIAL_NUMBER)
+        serial = meters[position][SERIAL_AT] or self.meter_items.get(_SERIAL_NUMBER)
         changes = {**self.meter_items, _SERIAL_NUMBER: serial}
         meters[position] = _changed(METER_FIELDS, meters[position], changes)
         return meters
 
     def _position_among(self, meters: list[Values]) -> int:
         """One past the end, for a new meter."""
-        in_place = [position for position, meter in enumerate(meters) if not meter[_REMOVED]]
+        in_place = [position for position, meter in enumerate(meters) if not meter[REMOVED_AT]]
         given = tuple(map(self.meter_items.get, METER_FIELDS))
-        if not given[_SERIAL]:
+        if not given[SERIAL_AT]:
             if len(in_place) > 1:
                 raise Problem(f"{self.mpan} has {len(in_place)} meters: give a {_SERIAL_NUMBER}")
             return in_place[0] if in_place else len(meters)
@@ -76,13 +79,13 @@ class PointChange:
 
 def _is_same_stay(one: Values, other: Values) -> bool:
     """A meter that was removed and later fitted again has a record for each stay."""
-    serials = {(serial_key(meter[_SERIAL]) or "").lstrip("0") for meter in (one, other)}
+    serials = {(serial_key(meter[SERIAL_AT]) or "").lstrip("0") for meter in (one, other)}
     return len(serials) == 1 and not _follows(one, other) and not _follows(other, one)
 
 
 def _follows(later: Values, earlier: Values) -> bool:
-    installed, removed = later[_INSTALLED], earlier[_REMOVED]
-    if not installed or not removed or installed == earlier[_INSTALLED]:
+    installed, removed = later[INSTALLED_AT], earlier[REMOVED_AT]
+    if not installed or not removed or installed == earlier[INSTALLED_AT]:
         return False
     return installed >= removed
 

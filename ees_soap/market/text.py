@@ -1,9 +1,17 @@
 """Text as it can be stored, sent and compared."""
 
+import codecs
 import re
 import unicodedata
 
 REPLACEMENT = "\ufffd"
+
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+"""Each with the encoding that reads it and drops it."""
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _SPELLING = str.maketrans(

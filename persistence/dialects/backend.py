@@ -41,8 +41,8 @@ class Backend(ABC):
 
     begin_write: str
     begin_snapshot: str
-    begin_single_write: str | None
-    """None where one statement outside a transaction does the whole write."""
+    chains_in_one_statement: bool
+    """If so, a `chain` is atomic without a transaction."""
 
     batch_seconds: float
     """How long the statements of one batch of a load should take."""

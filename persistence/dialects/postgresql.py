@@ -40,7 +40,7 @@ class PostgreSQL(Backend):
     driver_url = "postgresql+psycopg2://"
     begin_write = "BEGIN ISOLATION LEVEL READ COMMITTED"
     begin_snapshot = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-    begin_single_write = None
+    chains_in_one_statement = True
     batch_seconds = 0.5  # No enquiry waits for a load here.
     has_one_writer = False
 

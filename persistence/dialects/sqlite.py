@@ -30,8 +30,9 @@ _STEPS_BETWEEN_TIME_CHECKS = 20_000
 class SQLite(Backend):
     driver_url = "sqlite+pysqlite://"
     # IMMEDIATE waits for the lock at the start. A plain BEGIN fails at once if it has to upgrade.
-    begin_write = begin_single_write = "BEGIN IMMEDIATE"
+    begin_write = "BEGIN IMMEDIATE"
     begin_snapshot = "BEGIN"
+    chains_in_one_statement = False
     # Every enquiry waits for the lock. With its commit, a batch should hold it for under 50 ms.
     batch_seconds = 0.012
     has_one_writer = True

@@ -1,21 +1,16 @@
 """A request's body, as text of a bounded size."""
 
-import codecs
 import re
 from collections.abc import Collection
 from wsgiref.types import WSGIEnvironment
 
 from ees_soap.api.wcf.faults import Failure, ServiceFault, malformed
+from ees_soap.market.text import BYTE_ORDER_MARKS
 
 LARGEST_BODY = 2 << 20
 
 _CHARSET = re.compile(r""";\s*charset\s*=\s*["']?([^"';\s]+)""", re.IGNORECASE)
 _DECLARED = re.compile(rb"""<\?xml\s[^>]{0,100}?encoding\s*=\s*["']([\w.\-]+)""")
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _EIGHT_BIT = {
     **dict.fromkeys(("utf-8", "utf8", "us-ascii", "ascii"), "utf-8"),
     **dict.fromkeys(("iso-8859-1", "latin1", "latin-1"), "latin-1"),
@@ -72,7 +67,7 @@ def _stated_length(environ: WSGIEnvironment) -> int | None:
 
 
 def _encoding(environ: WSGIEnvironment, body: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if body.startswith(mark):
             return encoding
     if charset := _CHARSET.search(environ.get("CONTENT_TYPE", "")):

@@ -39,10 +39,10 @@ class Endpoint(ServerBase):
         """Operations find `config` as `ctx.app.config`."""
         self._protocol = protocol(contract)
         name = f"{contract.name}{protocol.__name__}"
-        app = _Application(
-            [contract.service], NAMESPACE, name, protocol(contract), self._protocol, config
+        # Spyne takes a protocol in one role only. `_answer` asks this one to write as well.
+        super().__init__(
+            _Application([contract.service], NAMESPACE, name, self._protocol, config=config)
         )
-        super().__init__(app)
 
     def answer(self, environ: WSGIEnvironment) -> Reply:
         try:

@@ -1,4 +1,4 @@
-"""Requests in XML, matched by local name. All XML from outside is parsed here."""
+"""Requests in XML, matched by local name. All XML from callers is parsed here."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -12,16 +12,11 @@ from pathlib import Path
 from typing import IO, TextIO
 
 from ees_soap.market.problems import BadLine, Problem
-from ees_soap.market.text import storable
+from ees_soap.market.text import BYTE_ORDER_MARKS, storable
 from ees_soap.services.core.settings import Settings
 
 LARGEST_FILE = 16 << 30
 _BLOCK = 1 << 20
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class BadFile(Problem):
@@ -53,7 +48,7 @@ class PrivateCopy:
     @cached_property
     def encoding(self) -> str:
         """By rule and over the whole file: guessers misread short files."""
-        for mark, encoding in _MARKS.items():
+        for mark, encoding in BYTE_ORDER_MARKS.items():
             if self.starts_with(mark):
                 return encoding
         start = self.binary().read(4)

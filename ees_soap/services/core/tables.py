@@ -65,13 +65,12 @@ def read_table(copy: PrivateCopy, *, having: str) -> Table:
     """The table whose header has this column. It is read through, so it has no fault to come."""
     if not copy.size:
         raise BadLine(1, "the file is empty")
-    found, fault = (
-        [],
-        BadLine(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}"),
-    )
+    found = []
+    fault = BadLine(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}")
     for sheet in _sheets_of(copy):
         try:
-            found += _table_in(sheet, plain_name(having))
+            if table := _table_in(sheet, plain_name(having)):
+                found.append(table)
         except BadLine as bad:  # With the wrong delimiter, quotation marks seem out of place.
             fault = bad
     if not found:
@@ -93,14 +92,14 @@ def _sheets_of(copy: PrivateCopy) -> list[Sheet]:
     return csv_sheets.sheets_of(copy)
 
 
-def _table_in(sheet: Sheet, key: str) -> list[Table]:
-    """One or none. The key alone in a row is a title, if the next row is a header too."""
-    found: list[Table] = []
+def _table_in(sheet: Sheet, key: str) -> Table | None:
+    """The key alone in a row is a title, if the next row is a header too."""
+    found = None
     for line, cells in islice(sheet.rows(), HEADER_WITHIN_ROWS):
         if _is_header(cells, key):
             while not cells[-1]:
                 cells.pop()
-            found = [Table(sheet, line, cells, key)]
+            found = Table(sheet, line, cells, key)
             if len(cells) > 1:
                 break
         elif found and any(cells):

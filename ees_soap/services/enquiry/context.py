@@ -48,10 +48,13 @@ class Enquiry:
             return view
         raise Refusal(ErrorCode.NOT_AUTHORISED, self.method.name)
 
-    def require_in_portfolio(self, mpan: Mpan, *, if_unknown: ErrorCode) -> None:
+    def permitted_mpan(self, parameters: Parameters, *, none_found: ErrorCode) -> Mpan:
+        """A set's MPAN, unless it is missing, malformed or outside the caller's portfolio."""
+        mpan = parameters.mpan(if_malformed=none_found)
         if mpan not in self._permitted_mpans:
             is_known = point_details.is_known(self.db, mpan)
-            raise Refusal(ErrorCode.OUTSIDE_PORTFOLIO if is_known else if_unknown)
+            raise Refusal(ErrorCode.OUTSIDE_PORTFOLIO if is_known else none_found)
+        return mpan
 
     @cached_property
     def named_points(self) -> dict[Mpan, PointDetails]:

@@ -22,8 +22,7 @@ _EVENT_TYPES = {
 
 @answers(methods.CSS_MESSAGES)
 def recent_css_messages(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
-    mpan = parameters.mpan(if_malformed=ErrorCode.NO_REL)
-    enquiry.require_in_portfolio(mpan, if_unknown=ErrorCode.NO_REL)
+    mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.NO_REL)
     view = enquiry.view(item_lists.CSS_MESSAGE)
     oldest = enquiry.now - _SHOWN_FOR
     since, until = _period(parameters, methods.EVENTS_FROM), _period(parameters, methods.EVENTS_TO)

@@ -23,8 +23,7 @@ def technical_details(enquiry: Enquiry, parameters: Parameters) -> Found[ShownPo
         raise Refusal(ErrorCode.NO_DETAILS)
     if parameters.has_empty(methods.UTILITY_TYPE):
         raise Refusal(ErrorCode.UTILITY_TYPE_EMPTY)
-    mpan = parameters.mpan(if_malformed=ErrorCode.MPAN_NOT_FOUND)
-    enquiry.require_in_portfolio(mpan, if_unknown=ErrorCode.MPAN_NOT_FOUND)
+    mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
     if (point := enquiry.named_points.get(mpan)) is None:
         to_css = point_details.is_known(enquiry.db, mpan)
         raise Refusal(ErrorCode.KNOWN_FROM_CSS_ONLY if to_css else ErrorCode.MPAN_NOT_FOUND)

@@ -32,8 +32,7 @@ def _links(
     items: ItemList,
     none_found: ErrorCode,
 ) -> Found[Items]:
-    mpan = parameters.mpan(if_malformed=none_found)
-    enquiry.require_in_portfolio(mpan, if_unknown=none_found)
+    mpan = enquiry.permitted_mpan(parameters, none_found=none_found)
     view = enquiry.view(items)
     matches = involving(enquiry.db, mpan, enquiry.scope)
     links = require_any(matches, otherwise=none_found)

@@ -25,8 +25,7 @@ class PointAddresses(NamedTuple):
 @answers(methods.REL_ADDRESSES)
 def rel_addresses(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
     _require_rel_permission(parameters)
-    mpan = parameters.mpan(if_malformed=ErrorCode.NO_REL)
-    enquiry.require_in_portfolio(mpan, if_unknown=ErrorCode.NO_REL)
+    mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.NO_REL)
     view = enquiry.view(item_lists.REL_BY_MPAN)
     if addresses := rel_search.of_points(enquiry.db, [mpan], item_lists.REL_BY_MPAN):
         return Found([view(address.values) for address in addresses], [mpan])

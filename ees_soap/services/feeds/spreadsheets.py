@@ -19,6 +19,7 @@ from ees_soap.services.feeds.reporting import Reporter
 from persistence import point_storage
 
 _MPAN, _DISTRIBUTOR = "mpan_core", "distributor_mpid"
+_PLAIN_MPAN = plain_name(_MPAN)
 _OF_POINT = [item for item in POINT_ITEMS[1:] if item.source is Source.ERDS]
 _OF_METER = [item for item in (*METER_ITEMS, METER_REMOVAL_DATE) if item.source is Source.ERDS]
 _COLUMNS = (_MPAN, _DISTRIBUTOR, *(item.name for item in (*_OF_POINT, *_OF_METER)))
@@ -35,12 +36,13 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
     with sole_loader(register, reporter) as register:
         writer, merger = PointWriter(register), _Merger(columns)
         for rows in chunks(table.rows(), lambda row: sum(map(len, row.cells.values()))):
+            mpans = list(map(_mpan_in, rows))
             with register.database.snapshot() as db:
-                stored = point_storage.read(db, set(filter(None, map(_mpan_in, rows))))
+                stored = point_storage.read(db, set(filter(None, mpans)))
             merged: dict[Mpan, MeteringPoint] = {}
-            for row in rows:
+            for row, mpan in zip(rows, mpans, strict=True):
                 try:
-                    merger.merge(row, stored, merged)
+                    merger.merge(row, mpan, stored, merged)
                 except Problem as problem:
                     writer.counts.skipped += 1
                     reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
@@ -61,7 +63,7 @@ def _without_meter_mpan(table: Table) -> Table:
 
 def _mpan_in(row: Row) -> Mpan | None:
     with suppress(Problem):
-        return saved_mpan(row.cells.get(plain_name(_MPAN), ""))
+        return saved_mpan(row.cells.get(_PLAIN_MPAN, ""))
     return None
 
 
@@ -77,24 +79,28 @@ class _Merger:
         self._first_row_stands = False
 
     def merge(
-        self, row: Row, stored: Mapping[Mpan, MeteringPoint], merged: dict[Mpan, MeteringPoint]
+        self,
+        row: Row,
+        mpan: Mpan | None,
+        stored: Mapping[Mpan, MeteringPoint],
+        merged: dict[Mpan, MeteringPoint],
     ) -> None:
-        mpan = _mpan_in(row)
         if is_first := mpan != self._mpan_above:
             self._mpan_above, self._first_row_stands = mpan, False
-        change = self._change(row, is_first=is_first)
+        change = self._change(row, mpan, is_first=is_first)
         point = change.applied_to(merged.get(change.mpan) or stored.get(change.mpan))
         if not is_first and not self._first_row_stands:
             raise Problem(f"the first row of {mpan} was skipped")
         merged[change.mpan], self._first_row_stands = point, True
 
-    def _change(self, row: Row, *, is_first: bool) -> PointChange:
+    def _change(self, row: Row, mpan: Mpan | None, *, is_first: bool) -> PointChange:
         if row.fault:
             raise Problem(row.fault)
         cells = {
             name: row.cells[plain] for name, plain in self._columns.items() if plain in row.cells
         }
-        mpan, distributor = saved_mpan(cells.get(_MPAN, "")), cells.get(_DISTRIBUTOR)
+        mpan = mpan or saved_mpan(cells.get(_MPAN, ""))  # Read again only to raise its fault.
+        distributor = cells.get(_DISTRIBUTOR)
         items, meter_items = (
             {item.name: saved_item(item, cells[item.name]) for item in each if item.name in cells}
             for each in (_OF_POINT, _OF_METER)

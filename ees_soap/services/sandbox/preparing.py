@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ees_soap.market.dates import uk_date
-from ees_soap.market.erds_format import write_test_file
+from ees_soap.market.erds_format import write_test_extract
 from ees_soap.market.metering_points import MeteringPoint
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.files import copy_of
@@ -71,11 +71,10 @@ def _load_points(
 ) -> None:
     last_numbers = {file.sender: file.number for file in erds.status(register)}
     for sender in dict.fromkeys(point.distributor for point in points):
-        text = write_test_file(
+        text = write_test_extract(
             [point for point in points if point.distributor == sender],
             sender=sender,
             number=last_numbers.get(sender, 0) + 1,
-            is_full=True,
             made=register.clock.now(),
         )
         (path := folder / f"{sender}.erds").write_text(text, encoding="utf-8")
