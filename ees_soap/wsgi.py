@@ -8,9 +8,12 @@ from contextlib import suppress
 from http import HTTPMethod, HTTPStatus
 from wsgiref.types import StartResponse, WSGIEnvironment
 
-from ees_soap.api.operations import CONTRACT
-from ees_soap.api.wcf.host import ENDPOINT, NOT_FOUND, ServiceHost
-from ees_soap.api.wcf.protocols import OPERATION, PLAIN_TEXT, Reply, RestJson
+from ees_soap.api.hosting import service_host
+from ees_soap.api.wcf.host import ENDPOINT
+from ees_soap.api.wcf.protocols import OPERATION
+from ees_soap.api.wcf.replies import NOT_FOUND, PLAIN_TEXT, Reply
+from ees_soap.api.wcf.rest import RestJson
+from ees_soap.origins import Origins
 from ees_soap.services.core.register import UNAVAILABLE, Register
 
 API_PATH = "/WebServices/Service/ECOESAPI.svc"
@@ -26,13 +29,13 @@ _log = logging.getLogger(__name__)
 class Application:
     def __init__(self, register: Register) -> None:
         self._register = register
-        self._api = ServiceHost(CONTRACT, register)
+        self._origins = Origins(register.settings)
+        self._api = service_host(register)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
         route, reply = self._route(environ)
-        body = reply.text.encode()
-        headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(body)))]
+        headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(reply.body)))]
         start_response(
             f"{reply.status} {reply.status.phrase}", [*headers, *_HEADERS, *reply.headers]
         )
@@ -40,37 +43,48 @@ class Application:
         # Nothing that the caller wrote is logged, since a key can be put anywhere by mistake.
         _log.info(
             "%s %s %s %d %d bytes %.1f ms",
-            environ.get("REMOTE_ADDR") or "-",
+            self._origins.caller(environ),
             verb if verb in HTTPMethod.__members__ else "-",
             route,
             reply.status,
-            len(body),
+            len(reply.body),
             (time.perf_counter() - began) * 1000,
         )
-        return _then_discard_request(b"" if verb == "HEAD" else body, environ)
+        return _then_discard_request(b"" if verb == "HEAD" else reply.body, environ)
+
+    def close(self) -> None:
+        """Its database connections. The next request opens new ones."""
+        self._register.close()
 
     def _route(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
         path = re.sub("//+", "/", environ.get("PATH_INFO", ""))
         if api := _API.fullmatch(path):
-            base = environ.get("SCRIPT_NAME", "") + _API_PATHS[api[1].lower()]
-            reply = self._api.answer(environ, base=base, below=api[2] or "")
+            reply = self._answer_api(environ, _API_PATHS[api[1].lower()], api[2] or "")
             operation = environ[OPERATION].name if OPERATION in environ else "-"
             return f"{environ.get(ENDPOINT, 'API')}/{operation}", reply
         if path.lower().rstrip("/") == "/health":
             return "health", self._health(environ)
         return "-", NOT_FOUND
 
+    def _answer_api(self, environ: WSGIEnvironment, base: str, below: str) -> Reply:
+        def address() -> str | None:
+            root = self._origins.root_url(environ)
+            return root and root + base
+
+        reply = self._api.answer(environ, below, address)
+        return reply.encoded_for(environ.get("HTTP_ACCEPT_ENCODING", ""))
+
     def _health(self, environ: WSGIEnvironment) -> Reply:
         if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
-            allow = (("Allow", "GET, HEAD"),)
-            return Reply(HTTPStatus.METHOD_NOT_ALLOWED, PLAIN_TEXT, "Use GET.", allow)
+            refusal = Reply.of("Use GET.", PLAIN_TEXT, HTTPStatus.METHOD_NOT_ALLOWED)
+            return refusal.with_header("Allow", "GET, HEAD")
         try:
             self._register.check()
         except UNAVAILABLE as problem:
             _log.error("%s", problem)
             unavailable = HTTPStatus.SERVICE_UNAVAILABLE
-            return Reply(unavailable, RestJson.content_type, '{"status":"unavailable"}')
-        return Reply(HTTPStatus.OK, RestJson.content_type, '{"status":"ok"}')
+            return Reply.of('{"status":"unavailable"}', RestJson.content_type, unavailable)
+        return Reply.of('{"status":"ok"}', RestJson.content_type)
 
 
 def _then_discard_request(body: bytes, environ: WSGIEnvironment) -> Iterator[bytes]:

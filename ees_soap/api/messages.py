@@ -2,7 +2,7 @@
 
 from spyne import ComplexModel, Integer32, Long, Unicode
 
-from ees_soap.api.wcf.shapes import list_of
+from ees_soap.api.wcf.shapes import list_of, or_null
 from ees_soap.market.methods import MOST_SETS
 
 MOST_PARAMETERS = 100
@@ -22,8 +22,8 @@ class Authentication(DataContract):
 
 
 class Parameter(DataContract):
-    Key = Unicode
-    Value = Unicode
+    Key = or_null(Unicode)
+    Value = or_null(Unicode)
 
 
 class ParameterSet(DataContract):
@@ -58,7 +58,7 @@ class ServiceFault(DataContract):
 
 class KeyValuePair(DataContract):
     Key = Unicode
-    Value = Unicode
+    Value = or_null(Unicode)
 
 
 ITEMS = list_of(KeyValuePair, keyed=True)
@@ -81,7 +81,7 @@ class Meter(DataContract):
 
 class UtilityMatch(DataContract):
     UtilityDetails = ITEMS
-    UtilityKey = Unicode
+    UtilityKey = or_null(Unicode)
     UtilityType = Unicode
     Meters = list_of(Meter)
 
@@ -96,7 +96,7 @@ class TechnicalDetailsResponse(SearchResponse):
 
 class UtilityAddressMatch(DataContract):
     AddressDetails = ITEMS
-    UtilityType = Unicode
+    UtilityType = or_null(Unicode)
 
 
 class UtilityAddressResult(SearchResult):
@@ -118,7 +118,7 @@ class ErrorCodesResponse(DataContract):
 
 class RequestCount(DataContract):
     Current = Long(nillable=False)
-    Limit = Integer32
+    Limit = or_null(Integer32)
 
 
 class Restriction(DataContract):
@@ -202,7 +202,7 @@ class Address(DataContract):
 
 
 class MpanMatchItem(DataContract):
-    MpanCore = Unicode
+    MpanCore = or_null(Unicode)
     MPLAddresses = list_of(Address)
     RELAddresses = list_of(Address)
 

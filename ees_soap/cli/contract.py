@@ -4,8 +4,10 @@ from pathlib import Path
 
 import click
 
+from ees_soap.api import hosting
 from ees_soap.api.operations import CONTRACT
 from ees_soap.api.wcf.metadata import as_files
+from ees_soap.api.wcf.wsdl import documents_of
 from ees_soap.cli import output
 from ees_soap.cli.serve import DEFAULT_PORT
 from ees_soap.wsgi import API_PATH
@@ -19,9 +21,29 @@ def contract() -> None:
 @contract.command()
 @click.argument("folder", type=click.Path(path_type=Path, file_okay=False))
 def export(folder: Path) -> None:
-    """Write them to wsdl/ and schemas/ in a folder."""
-    for name, text in as_files(CONTRACT, f"https://localhost:{DEFAULT_PORT}{API_PATH}").items():
+    """Write ours to wsdl/ and schemas/ in a folder."""
+    address = f"https://localhost:{DEFAULT_PORT}{API_PATH}"
+    for name, text in as_files(CONTRACT.name, documents_of(CONTRACT), address).items():
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
         output.result(path)
+
+
+@contract.command()
+@click.argument("path", type=click.Path(path_type=Path))
+def compare(path: Path) -> None:
+    """List how another contract differs from ours, and fail if it cannot be served.
+
+    PATH is a WSDL file, or a folder with a WSDL and its schemas.
+    """
+    findings = hosting.compare(path).findings
+    for topic, sentences in findings.differences.items():
+        for line in (f"{topic}:", *(f"- {sentence}" for sentence in sentences), ""):
+            output.result(line)
+    if findings.obstacles:
+        raise hosting.Unmappable(path, findings.obstacles)
+    if findings.differences:
+        output.result("It can be served: set EES_CONTRACT_WSDL to its path.")
+    else:
+        output.result("It does not differ from ours.")

@@ -15,12 +15,20 @@ from ees_soap.market.methods import TECHNICAL_DETAILS
 from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.settings import read_settings
 from ees_soap.services.sandbox import preparing
-from ees_soap.services.sandbox.callers import BY_ROLE
+from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL
 from ees_soap.services.sandbox.cases import Case
-from ees_soap.wsgi import API_PATH
+from ees_soap.wsgi import API_PATH, Application
 
 _LOOPBACK = "127.0.0.1"
 _WORKERS = 2
+_URLS = {
+    "SOAP": "",
+    "WSDL": "?wsdl",
+    "JSON": "/RESTful/JSON/",
+    "XML": "/RESTful/XML/",
+    "Help": "/RESTful/JSON/Help",
+    "OpenAPI": "/RESTful/JSON/openapi.json",
+}
 
 
 @click.command()
@@ -34,10 +42,12 @@ _WORKERS = 2
 @click.option("--http", is_flag=True, help="Serve without TLS.")
 @click.option("--seed", type=click.IntRange(0, 10**9), metavar="N", help="Invent other streets.")
 @click.option("--reset", is_flag=True, help="First erase all that the sandbox has stored.")
-def demo(port: int, http: bool, seed: int | None, reset: bool) -> None:
+@click.option("--json", "as_json", is_flag=True, help="Introduce it in one line, for a program.")
+def demo(port: int, http: bool, seed: int | None, reset: bool, as_json: bool) -> None:
     """Serve an invented market on loopback, from $EES_HOME/sandbox."""
     settings = preparing.sandbox_settings(read_settings())
     register = unchecked_register(settings)
+    application = Application(register)
     with (
         web_server.listen(HostAndPort(_LOOPBACK, port)) as listener,
         preparing.in_use(settings, reset=reset),
@@ -46,15 +56,29 @@ def demo(port: int, http: bool, seed: int | None, reset: bool) -> None:
             points = preparing.prepare(register, reporter, seed=seed)
         tls = None if http else server_tls(settings, register.clock, host=_LOOPBACK)
         origin = f"{'http' if http else 'https'}://localhost:{listener.getsockname()[1]}"
-        output.result(f"The sandbox has {points:,} invented metering points, in {settings.home}")
-        announce = partial(_introduce, origin + API_PATH, tls)
-        web_server.run(register, listener, tls, workers=_WORKERS, announce=announce)
+        address = origin + API_PATH
+        if as_json:
+            announce = partial(_describe, address, tls)
+        else:
+            output.result(
+                f"The sandbox has {points:,} invented metering points, in {settings.home}"
+            )
+            announce = partial(_introduce, address, tls)
+        web_server.run(application, listener, tls, workers=_WORKERS, announce=announce)
+
+
+def _describe(address: str, tls: Tls | None) -> None:
+    description = {f"{name.lower()}_url": address + path for name, path in _URLS.items()} | {
+        "ca_file": str(tls.authority) if tls else None,
+        "keys": {caller.name: caller.key for caller in (*BY_ROLE.values(), *SPECIAL)},
+        "mpans": {case.label: case.mpan for case in Case},
+    }
+    output.result(json.dumps(description))
 
 
 def _introduce(address: str, tls: Tls | None) -> None:
-    urls = {"SOAP": "", "WSDL": "?wsdl", "JSON": "/RESTful/JSON/", "XML": "/RESTful/XML/"}
     for headings, rows in (
-        (("ENDPOINT", "URL"), [(name, address + path) for name, path in urls.items()]),
+        (("ENDPOINT", "URL"), [(name, address + path) for name, path in _URLS.items()]),
         (("ROLE", "KEY"), [(role, caller.key) for role, caller in BY_ROLE.items()]),
         (("MPAN", "CASE"), [(case.mpan, case.summary.replace("`", "")) for case in Case]),
     ):

@@ -25,6 +25,8 @@ def notice(line: object) -> None:
 
 def say_problem(problem: object) -> None:
     notice(f"Error: {problem}")
+    for note in getattr(problem, "__notes__", ()):
+        notice(f"- {note}")
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -13,7 +13,7 @@ from ees_soap.cli.web_server import HostAndPort
 from ees_soap.market.problems import Problem, quoted
 from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.register import prepare_audit
-from ees_soap.wsgi import API_PATH
+from ees_soap.wsgi import API_PATH, Application
 
 DEFAULT_PORT = 8443
 
@@ -47,11 +47,12 @@ def serve(bind: HostAndPort, workers: int) -> None:
     Without EES_TLS_CERTIFICATE, it makes a certificate whose authority is $EES_HOME/tls/ca.pem.
     """
     register = open_register()
+    application = Application(register)
     with web_server.listen(bind) as listener:
         tls = server_tls(register.settings, register.clock, host=bind.host)
         prepare_audit(register)
         announce = partial(_announce, bind._replace(port=listener.getsockname()[1]), tls)
-        web_server.run(register, listener, tls, workers=workers, announce=announce)
+        web_server.run(application, listener, tls, workers=workers, announce=announce)
 
 
 def _announce(address: HostAndPort, tls: Tls) -> None:

@@ -12,7 +12,7 @@ from gunicorn.app.base import BaseApplication
 
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.certificates import Tls
-from ees_soap.services.core.register import Register
+from ees_soap.services.core.tracebacks import without_messages
 from ees_soap.wsgi import Application
 
 _THREADS = 8
@@ -41,7 +41,7 @@ def listen(address: HostAndPort) -> socket.socket:
 
 
 def run(
-    register: Register,
+    application: Application,
     listener: socket.socket,
     tls: Tls | None,
     *,
@@ -68,8 +68,7 @@ def run(
         tls.context.sslsocket_class = _ImpatientSocket
         # gunicorn would otherwise read the certificate again for every connection.
         settings |= {"certfile": str(tls.certificate), "ssl_context": lambda _, __: tls.context}
-    application = Application(register)
-    register.close()  # Workers must not inherit a connection.
+    application.close()  # Workers must not inherit a connection.
     # A worker that is told to stop before it has its own handlers would never hear of it.
     os.register_at_fork(before=_put_off_stopping, after_in_parent=_allow_stopping)
     _Gunicorn(application, settings).run()
@@ -125,6 +124,7 @@ def _without_request_text(record: logging.LogRecord) -> bool:
         record.msg, record.args = f"{source}: {kept}", ()
     elif record.exc_info and record.exc_info[0] is TimeoutError:
         record.msg, record.args, record.exc_info = "Closed a stalled connection", (), None
-    elif message.startswith("Error handling request"):
-        record.msg, record.args = "Error handling request", ()
+    elif record.exc_info and (error := record.exc_info[1]):
+        what = "Error handling request" if message.startswith("Error handling") else message
+        record.msg, record.args, record.exc_info = f"{what}\n{without_messages(error)}", (), None
     return True

@@ -23,26 +23,30 @@ class Items(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ItemList:
+    subject: str
+    """What its items tell of."""
     keys: tuple[str, ...]
     rows: tuple[str, ...]
     """For each key, the row of the Data Access Matrix that decides who sees it."""
 
     @classmethod
-    def of(cls, *keys: str, topic: str | None = None) -> Self:
+    def of(cls, subject: str, *keys: str, topic: str | None = None) -> Self:
         """The topic keeps, say, a REL's postcode on another row than a metering point's."""
         if topic is None:
-            return cls(keys, keys)
-        return cls(keys, tuple(f"{topic}.{key.removeprefix(f'{topic}_')}" for key in keys))
+            return cls(subject, keys, keys)
+        rows = tuple(f"{topic}.{key.removeprefix(f'{topic}_')}" for key in keys)
+        return cls(subject, keys, rows)
 
 
-TECHNICAL = ItemList.of(*(item.name for item in POINT_ITEMS))
-METER = ItemList.of(*(item.name for item in METER_ITEMS))
-MPL_ADDRESS = ItemList.of("mpan_core", *ADDRESS_LINES, "postcode")
+TECHNICAL = ItemList.of("a metering point", *(item.name for item in POINT_ITEMS))
+METER = ItemList.of("a meter", *(item.name for item in METER_ITEMS))
+MPL_ADDRESS = ItemList.of("an MPL address", "mpan_core", *ADDRESS_LINES, "postcode")
 UTILITY_ADDRESS = ItemList.of(
-    *MPL_ADDRESS.keys, "distributor_mpid", "trading_status", "gsp_group_id"
+    "an address", *MPL_ADDRESS.keys, "distributor_mpid", "trading_status", "gsp_group_id"
 )
 
 RELATIONSHIP = ItemList.of(
+    "a relationship",
     *(
         f"{side}_{item}"
         for side in ("primary", "secondary")
@@ -59,7 +63,12 @@ RELATIONSHIP = ItemList.of(
     topic="related",
 )
 ASSOCIATION = ItemList.of(
-    "import_mpan_core", "export_mpan_core", "association_efd", "association_etd", topic="associated"
+    "an association",
+    "import_mpan_core",
+    "export_mpan_core",
+    "association_efd",
+    "association_etd",
+    topic="associated",
 )
 
 REL_ADDRESS_LINES = (
@@ -84,6 +93,7 @@ REL_ADDRESS_FIELDS = (
     "longitude",
 )
 REL_BY_MPAN = ItemList.of(
+    "a REL address",
     "mpan_core",
     "rel_updated_date",
     "rel_address_source",
@@ -92,10 +102,17 @@ REL_BY_MPAN = ItemList.of(
     topic="rel",
 )
 REL_IN_SEARCH = ItemList.of(
-    "uprn", "mpan_core", "address_source", *REL_ADDRESS_FIELDS, "updated_date", topic="rel"
+    "a REL address",
+    "uprn",
+    "mpan_core",
+    "address_source",
+    *REL_ADDRESS_FIELDS,
+    "updated_date",
+    topic="rel",
 )
 
 CSS_MESSAGE = ItemList.of(
+    "a CSS message",
     "mpan_core",
     "event_type",
     "event_date",

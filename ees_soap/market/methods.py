@@ -1,8 +1,10 @@
-"""The API's methods: their parameters, and how the limits of a plan apply to each."""
+"""The API's methods: their parameters, items and errors, and how a plan's limits apply to each."""
 
 from dataclasses import dataclass
 
+from ees_soap.market import item_lists
 from ees_soap.market.error_codes import ErrorCode
+from ees_soap.market.item_lists import ItemList
 from ees_soap.market.matrix import Search
 from ees_soap.market.problems import Problem, quoted
 
@@ -19,14 +21,17 @@ class Parameter:
     name: str
     row: str
     """The row of the Data Access Matrix that lets a role search by this parameter."""
+    summary: str
 
 
-MPAN = Parameter("MPAN", Search.BY_MPAN)
-UTILITY_TYPE = Parameter("utilityType", Search.BY_MPAN)
-POSTCODE = Parameter("Postcode", Search.BY_ADDRESS)
-BUILDING_NUMBER = Parameter("BuildingNumber", Search.BY_ADDRESS)
+_DATE = "as YYYYMMDD, DD/MM/YYYY or ISO 8601"
+
+MPAN = Parameter("MPAN", Search.BY_MPAN, "An MPAN core, or a whole Supply Number")
+UTILITY_TYPE = Parameter("utilityType", Search.BY_MPAN, "Ignored, but it may not be empty")
+POSTCODE = Parameter("Postcode", Search.BY_ADDRESS, "In full, or like DH1 or DH1 6")
+BUILDING_NUMBER = Parameter("BuildingNumber", Search.BY_ADDRESS, "1 finds 1, but not 10 or 1A")
 ADDRESS_PHRASES = tuple(
-    Parameter(name, Search.BY_ADDRESS)
+    Parameter(name, Search.BY_ADDRESS, "Whole words, in their order, on any line of the address")
     for name in (
         "SubBuilding",
         "BuildingName",
@@ -37,20 +42,48 @@ ADDRESS_PHRASES = tuple(
         "PostTown",
     )
 )
-SINGLE_RESULT_DATA = Parameter("ReturnDataForSingleResult", Search.BY_MPAN)
-SERIAL = Parameter("MeterSerialNumber", Search.BY_SERIAL)
-SEARCH_TERM = Parameter("SearchTerm", Search.BY_ADDRESS)
-REL_PERMISSION = Parameter("RELPermission", Search.BY_REL_ADDRESS)
-FOR_SWITCHING = Parameter("IsForSwitching", Search.BY_REL_ADDRESS)
-EVENT_TYPE = Parameter("EventType", "css.event_type")
-EVENTS_FROM = Parameter("EventDateFrom", "css.event_date")
-EVENTS_TO = Parameter("EventDateTo", "css.event_date")
+SINGLE_RESULT_DATA = Parameter(
+    "ReturnDataForSingleResult",
+    Search.BY_MPAN,
+    "If true, a lone match has the technical items and then each meter's",
+)
+SERIAL = Parameter("MeterSerialNumber", Search.BY_SERIAL, "The whole serial of a meter in use")
+SEARCH_TERM = Parameter("SearchTerm", Search.BY_ADDRESS, "Words that must all be in the address")
+REL_PERMISSION = Parameter(
+    "RELPermission", Search.BY_REL_ADDRESS, "Must be true: REL addresses are only for switching"
+)
+FOR_SWITCHING = Parameter(
+    "IsForSwitching", Search.BY_REL_ADDRESS, "If true, REL addresses are searched and given too"
+)
+EVENT_TYPE = Parameter(
+    "EventType", "css.event_type", "One type, such as RegistrationPendingSynchronisation"
+)
+EVENTS_FROM = Parameter("EventDateFrom", "css.event_date", f"The first date, {_DATE}")
+EVENTS_TO = Parameter("EventDateTo", "css.event_date", f"The last date, {_DATE}")
+
+_ERRORS_OF_ANY_SEARCH = (
+    ErrorCode.OVER_HARD_STOP,
+    ErrorCode.TOO_MANY_SETS,
+    ErrorCode.NOT_AUTHORISED,
+    ErrorCode.OVER_METHOD_LIMIT,
+    ErrorCode.OUTSIDE_PORTFOLIO,
+    ErrorCode.UNREADABLE_PARAMETER,
+    ErrorCode.NOT_REACHED,
+)
+_IF_ABSENT = {
+    MPAN: ErrorCode.MPAN_MISSING,
+    POSTCODE: ErrorCode.POSTCODE_TOO_SHORT,
+    REL_PERMISSION: ErrorCode.REL_PERMISSION_NEEDED,
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Method:
     name: str
     parameters: tuple[Parameter, ...] = ()
+    required: tuple[Parameter, ...] = ()
+    items: tuple[ItemList, ...] = ()
+    own_errors: tuple[ErrorCode, ...] = ()
     too_many_in_a_set: ErrorCode | None = None
     """Where MAX_RESULT_OUTPUT bounds each set. Otherwise it bounds the whole request."""
     first_set_only: bool = False
@@ -61,27 +94,93 @@ class Method:
         """Methods that look nothing up are on every plan, and no limit refuses them."""
         return bool(self.parameters)
 
+    @property
+    def errors(self) -> tuple[ErrorCode, ...]:
+        """All that its results can hold."""
+        if not self.is_metered:
+            return ()
+        absent = (_IF_ABSENT[parameter] for parameter in self.required)
+        too_many = self.too_many_in_a_set or ErrorCode.TOO_MANY_RESULTS
+        return *absent, *self.own_errors, too_many, *_ERRORS_OF_ANY_SEARCH
 
-TECHNICAL_DETAILS = Method("GetTechnicalDetailsByMpan", (MPAN, UTILITY_TYPE))
+
+TECHNICAL_DETAILS = Method(
+    "GetTechnicalDetailsByMpan",
+    (MPAN, UTILITY_TYPE),
+    required=(MPAN,),
+    items=(item_lists.TECHNICAL, item_lists.METER),
+    own_errors=(
+        ErrorCode.UTILITY_TYPE_EMPTY,
+        ErrorCode.KNOWN_FROM_CSS_ONLY,
+        ErrorCode.MPAN_NOT_FOUND,
+        ErrorCode.NO_DETAILS,
+    ),
+)
 UTILITY_ADDRESS_SEARCH = Method(
     "SearchUtilityAddress",
     (POSTCODE, BUILDING_NUMBER, *ADDRESS_PHRASES, SINGLE_RESULT_DATA, SERIAL),
-    ErrorCode.TOO_MANY_ADDRESSES,
+    items=(item_lists.UTILITY_ADDRESS,),
+    own_errors=(
+        ErrorCode.TOO_FEW_CRITERIA,
+        ErrorCode.POSTCODE_TOO_SHORT,
+        ErrorCode.NO_ADDRESS,
+        ErrorCode.SERIAL_EMPTY,
+        ErrorCode.SERIAL_WITH_ADDRESS,
+        ErrorCode.SERIAL_NOT_PERMITTED,
+        ErrorCode.SERIAL_NOT_FOUND,
+    ),
+    too_many_in_a_set=ErrorCode.TOO_MANY_ADDRESSES,
     echoes_every_parameter=True,
 )
 ERROR_CODES = Method("GetErrorCodes")
 METHOD_LIMITS = Method("GetSubscriberMethodLimits")
-RELATED_MPANS = Method("GetRelatedMPANs", (MPAN,), first_set_only=True)
-ASSOCIATED_MPANS = Method("GetAssociatedMPANs", (MPAN,), first_set_only=True)
-REL_ADDRESSES = Method("GetRELAddresses", (REL_PERMISSION, MPAN), ErrorCode.TOO_MANY_MATCHES)
+RELATED_MPANS = Method(
+    "GetRelatedMPANs",
+    (MPAN,),
+    required=(MPAN,),
+    items=(item_lists.RELATIONSHIP,),
+    own_errors=(ErrorCode.NO_RELATED_MPANS,),
+    first_set_only=True,
+)
+ASSOCIATED_MPANS = Method(
+    "GetAssociatedMPANs",
+    (MPAN,),
+    required=(MPAN,),
+    items=(item_lists.ASSOCIATION,),
+    own_errors=(ErrorCode.NO_ASSOCIATED_MPANS,),
+    first_set_only=True,
+)
+REL_ADDRESSES = Method(
+    "GetRELAddresses",
+    (REL_PERMISSION, MPAN),
+    required=(REL_PERMISSION, MPAN),
+    items=(item_lists.REL_BY_MPAN,),
+    own_errors=(ErrorCode.NO_REL,),
+    too_many_in_a_set=ErrorCode.TOO_MANY_MATCHES,
+)
 REL_ADDRESS_SEARCH = Method(
-    "SearchRELAddress", (REL_PERMISSION, SEARCH_TERM, POSTCODE), ErrorCode.TOO_MANY_MATCHES
+    "SearchRELAddress",
+    (REL_PERMISSION, SEARCH_TERM, POSTCODE),
+    required=(REL_PERMISSION, POSTCODE),
+    items=(item_lists.REL_IN_SEARCH,),
+    own_errors=(ErrorCode.NO_REL,),
+    too_many_in_a_set=ErrorCode.TOO_MANY_MATCHES,
 )
 CSS_MESSAGES = Method(
-    "GetCSSMessages", (MPAN, EVENT_TYPE, EVENTS_FROM, EVENTS_TO), ErrorCode.TOO_MANY_MATCHES
+    "GetCSSMessages",
+    (MPAN, EVENT_TYPE, EVENTS_FROM, EVENTS_TO),
+    required=(MPAN,),
+    items=(item_lists.CSS_MESSAGE,),
+    own_errors=(ErrorCode.NO_REL,),
+    too_many_in_a_set=ErrorCode.TOO_MANY_MATCHES,
 )
 ADDRESS_SEARCH = Method(
-    "SearchAddress", (FOR_SWITCHING, SEARCH_TERM, POSTCODE), ErrorCode.TOO_MANY_MATCHES
+    "SearchAddress",
+    (FOR_SWITCHING, SEARCH_TERM, POSTCODE),
+    required=(POSTCODE,),
+    items=(item_lists.MPL_ADDRESS, item_lists.REL_IN_SEARCH),
+    own_errors=(ErrorCode.NO_ADDRESS,),
+    too_many_in_a_set=ErrorCode.TOO_MANY_MATCHES,
 )
 
 METHODS = (

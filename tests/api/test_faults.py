@@ -1,5 +1,6 @@
 import json
 import logging
+import re
 
 import pytest
 
@@ -128,12 +129,19 @@ def test_wrong_content_types_and_size(ees):
 
 @pytest.mark.parametrize("via", ENDPOINTS)
 def test_a_bug_is_logged_without_the_key_and_shows_no_internals(ees, via, monkeypatch, caplog):
+    def quotes_the_key(_, key):
+        try:
+            return {}[key]
+        except KeyError as error:
+            raise ValueError(f"internals of {key}") from error
+
     caplog.set_level(logging.DEBUG)
-    monkeypatch.setattr(about, "error_codes", lambda *_: {}["internals"])
+    monkeypatch.setattr(about, "error_codes", quotes_the_key)
     response = ees.post("GetErrorCodes", via=via)
     assert (response.status, response.content["Code"]) == (500, "InternalError")
+    assert response.content.get("faultcode", f"{{{SOAP}}}Server") == f"{{{SOAP}}}Server"
     assert b"internals" not in response.body
-    assert "KeyError: 'internals'" in caplog.text
+    assert re.search(r"in quotes_the_key\n.*\nKeyError\n.*\nValueError\n", caplog.text, re.DOTALL)
     assert ees.key not in caplog.text
 
 

@@ -1,10 +1,9 @@
 """A Spyne service, under the names that WCF would give its parts."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
-from ees_soap.api.wcf.shapes import Record, record_of
+from ees_soap.api.wcf.shapes import Member, Record, record_of
 
 NAMESPACE = "http://tempuri.org/"
 ARGUMENT = "request"
@@ -13,48 +12,56 @@ ARGUMENT = "request"
 @dataclass(frozen=True)
 class Operation:
     name: str
+    """The model's, whatever the contract calls it."""
+    wire_name: str
     summary: str
-    action: str
-    request: Record
-    response: Record
+    action: str | None
+    """None if the contract leaves it out of SOAP."""
+    input: Member[Record]
+    output: Member[Record]
+    """What SOAP's Body holds: wrappers with one member each."""
 
-    @cached_property
-    def wrapper(self) -> Record:
-        """What a SOAP request's Body holds."""
-        return Record(self.name, ((ARGUMENT, self.request),))
+    @classmethod
+    def of(cls, method: Any, port_type: str) -> Self:
+        name = method.name
+        request = record_of(method.in_message._type_info[ARGUMENT])
+        response = record_of(*method.out_message._type_info.values())
+        return cls(
+            name=name,
+            wire_name=name,
+            summary=method.doc,
+            action=f"{NAMESPACE}{port_type}/{name}",
+            input=_wrapper(name, ARGUMENT, request),
+            output=_wrapper(f"{name}Response", f"{name}Result", response),
+        )
 
-    @cached_property
-    def response_wrapper(self) -> Record:
-        return Record(f"{self.name}Response", ((f"{self.name}Result", self.response),))
+    @property
+    def request(self) -> Record:
+        return cast(Record, self.input.shape.members[0].shape)
+
+    @property
+    def response(self) -> Record:
+        return cast(Record, self.output.shape.members[0].shape)
+
+
+def _wrapper(name: str, member: str, content: Record) -> Member[Record]:
+    members = (Member(member, NAMESPACE, content, member),)
+    return Record(name, NAMESPACE, members, (member,)).as_root
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Contract:
     service: Any
     name: str
-    data_namespace: str
+    port_type: str
+    binding: str
     operations: tuple[Operation, ...]
-    fault: Record
+    fault: Member[Record]
 
     @classmethod
     def of(cls, service: Any, *, fault: Any) -> Self:
         name = service.get_service_name()
-        operations = tuple(
-            Operation(
-                name=method.name,
-                summary=method.doc,
-                action=f"{NAMESPACE}I{name}/{method.name}",
-                request=record_of(method.in_message._type_info[ARGUMENT]),
-                response=record_of(*method.out_message._type_info.values()),
-            )
-            for method in service.public_methods.values()
-        )
-        return cls(service, name, fault.get_namespace(), operations, record_of(fault))
-
-    @property
-    def port_type(self) -> str:
-        return f"I{self.name}"
-
-    @property
-    def binding(self) -> str:
-        return f"BasicHttpBinding_{self.port_type}"
+        port_type = f"I{name}"
+        operations = tuple(Operation.of(m, port_type) for m in service.public_methods.values())
+        binding = f"BasicHttpBinding_{port_type}"
+        return cls(service, name, port_type, binding, operations, record_of(fault).as_root)

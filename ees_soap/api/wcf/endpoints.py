@@ -9,7 +9,9 @@ from spyne.server import ServerBase
 
 from ees_soap.api.wcf.contracts import NAMESPACE, Contract
 from ees_soap.api.wcf.faults import Failure, ServiceFault
-from ees_soap.api.wcf.protocols import Reply, WcfProtocol
+from ees_soap.api.wcf.protocols import WcfProtocol
+from ees_soap.api.wcf.replies import Reply
+from ees_soap.services.core.tracebacks import without_messages
 
 _log = logging.getLogger(__name__)
 
@@ -38,7 +40,7 @@ class Endpoint(ServerBase):
     def __init__(self, contract: Contract, protocol: type[WcfProtocol], config: object) -> None:
         """Operations find `config` as `ctx.app.config`."""
         self._protocol = protocol(contract)
-        name = f"{contract.name}{protocol.__name__}"
+        name = f"{contract.name}{protocol.label}"
         # Spyne takes a protocol in one role only. `_answer` asks this one to write as well.
         super().__init__(
             _Application([contract.service], NAMESPACE, name, self._protocol, config=config)
@@ -73,5 +75,5 @@ class Endpoint(ServerBase):
 
 
 def _internal(bug: Exception) -> ServiceFault:
-    _log.error("a request met a bug", exc_info=bug)
+    _log.error("a request met a bug\n%s", without_messages(bug))
     return ServiceFault(Failure.INTERNAL, "The service met an internal error.")

@@ -24,6 +24,7 @@ class Failure(Enum):
     )
     MALFORMED = "MalformedRequest", HTTPStatus.BAD_REQUEST, None
     UNKNOWN_METHOD = "UnknownMethod", HTTPStatus.NOT_FOUND, (_ADDRESSING, "ActionNotSupported")
+    UNKNOWN_HEADER = "MustUnderstand", HTTPStatus.BAD_REQUEST, (SOAP_ENVELOPE, "MustUnderstand")
     WRONG_VERB = "VerbNotAllowed", HTTPStatus.METHOD_NOT_ALLOWED, None
     WRONG_CONTENT_TYPE = "UnsupportedContentType", HTTPStatus.UNSUPPORTED_MEDIA_TYPE, None
     TOO_LARGE = "RequestTooLarge", HTTPStatus(413), None
@@ -34,6 +35,25 @@ class Failure(Enum):
         self.code = code
         self.status = status
         self.soap_code = soap_code
+
+    @property
+    def has_soap_detail(self) -> bool:
+        """The service's own faults have one. Those that WCF raises for it do not."""
+        return self.soap_code is not None and self.soap_code[1] in ("Client", "Server")
+
+
+REST_FAILURES = {
+    Failure.MALFORMED: "An empty or broken body, or a DOCTYPE",
+    Failure.UNREADABLE: "No parameter sets, an unusable or repeated member, or past a limit",
+    Failure.INVALID_KEY: "A missing, unknown or revoked licence key",
+    Failure.UNKNOWN_METHOD: "An unknown method",
+    Failure.WRONG_VERB: "A wrong verb",
+    Failure.TOO_LARGE: "Too large a body",
+    Failure.WRONG_CONTENT_TYPE: "A wrong content type, or a compressed body",
+    Failure.INTERNAL: "A bug in the service",
+    Failure.UNAVAILABLE: "The database is unavailable",
+}
+"""With their causes, for Help and OpenAPI."""
 
 
 class ServiceFault(Fault):

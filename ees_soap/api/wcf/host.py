@@ -1,66 +1,98 @@
 """The URLs under a service's address."""
 
 import re
-from http import HTTPStatus
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TypeAlias
 from wsgiref.types import WSGIEnvironment
 
-from ees_soap.api.wcf import metadata
 from ees_soap.api.wcf.contracts import Contract
+from ees_soap.api.wcf.documents import Documents
 from ees_soap.api.wcf.endpoints import Endpoint
 from ees_soap.api.wcf.faults import Failure, ServiceFault, malformed
-from ees_soap.api.wcf.protocols import OPERATION, PLAIN_TEXT, Reply, RestJson, RestXml, Soap
+from ees_soap.api.wcf.guides import Guide
+from ees_soap.api.wcf.metadata import Metadata
+from ees_soap.api.wcf.openapi import OpenApi
+from ees_soap.api.wcf.pages import Pages
+from ees_soap.api.wcf.protocols import OPERATION
+from ees_soap.api.wcf.replies import NOT_FOUND, Reply
+from ees_soap.api.wcf.rest import RestJson, RestXml
+from ees_soap.api.wcf.soap import Soap
 from ees_soap.market.problems import quoted
 
 ENDPOINT = "wcf.endpoint"
 """In the WSGI environment: SOAP, JSON or XML."""
 
-_REST_PATH = re.compile(r"/restful/(json|xml)(?:/(.*))?", re.IGNORECASE | re.DOTALL | re.ASCII)
-_HOST = re.compile(r"[\w.\-:\[\]]{1,260}", re.ASCII)
+FindAddress: TypeAlias = Callable[[], str | None]
+"""Gives the service's address as the caller knows it. Only documents need that."""
+_Document: TypeAlias = Callable[[str], Reply]
 
-NOT_FOUND = Reply(HTTPStatus.NOT_FOUND, PLAIN_TEXT, "There is nothing at this address.")
+_REST_PATH = re.compile(r"/restful/(json|xml)(?:/(.*))?", re.IGNORECASE | re.DOTALL | re.ASCII)
+_READING = ("GET", "HEAD")
 
 
 class ServiceHost:
-    def __init__(self, contract: Contract, config: object) -> None:
-        self._contract = contract
-        self._operations = {each.name.lower(): each for each in contract.operations}
-        self._endpoints = {
-            name: Endpoint(contract, protocol, config)
-            for name, protocol in (("SOAP", Soap), ("JSON", RestJson), ("XML", RestXml))
+    def __init__(
+        self, contract: Contract, documents: Documents, guides: Mapping[str, Guide], config: object
+    ) -> None:
+        self._metadata, self._pages = Metadata(documents), Pages(contract, guides)
+        self._names = ", ".join(each.wire_name for each in contract.operations)
+        self._operations = {
+            name.lower(): each
+            for each in contract.operations
+            for name in (each.name, each.wire_name)
         }
+        self._endpoints = {
+            p.label: Endpoint(contract, p, config) for p in (Soap, RestJson, RestXml)
+        }
+        self._rest_documents: dict[tuple[str, str], _Document] = {
+            (RestJson.label, "openapi.json"): OpenApi(contract, guides).document
+        }
+        for rest in (RestJson, RestXml):
+            self._rest_documents[rest.label, "help"] = partial(self._pages.help, rest)
+            for name, operation in self._operations.items():
+                page = partial(self._pages.operation, rest, operation)
+                self._rest_documents[rest.label, f"help/operations/{name}"] = page
 
-    def answer(self, environ: WSGIEnvironment, *, base: str, below: str) -> Reply:
-        """`base` is the service's own path, and `below` is the rest of the request's."""
+    def answer(self, environ: WSGIEnvironment, below: str, address: FindAddress) -> Reply:
+        """`below` is the part of the request's path that follows the service's own."""
         if not (below := below.rstrip("/")):
-            return self._at_base(environ, base)
+            environ[ENDPOINT] = Soap.label
+            return self._at_base(environ, address)
         if rest := _REST_PATH.fullmatch(below):
-            return self._rest(environ, rest[1].upper(), rest[2] or "")
+            environ[ENDPOINT] = rest[1].upper()
+            return self._rest(environ, rest[2] or "", address)
         return NOT_FOUND
 
-    def _at_base(self, environ: WSGIEnvironment, base: str) -> Reply:
-        environ[ENDPOINT], soap = "SOAP", self._endpoints["SOAP"]
+    def _at_base(self, environ: WSGIEnvironment, address: FindAddress) -> Reply:
+        soap, query = self._endpoints[Soap.label], environ.get("QUERY_STRING", "")
         if environ["REQUEST_METHOD"] == "POST":
             return soap.answer(environ)
-        if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
-            return _wrong_verb(soap, "GET, HEAD, POST")
-        host = environ.get("HTTP_HOST") or f"{environ['SERVER_NAME']}:{environ['SERVER_PORT']}"
-        if not _HOST.fullmatch(host):
-            return soap.refuse(malformed("The Host header is not a host."))
-        address = f"{environ['wsgi.url_scheme']}://{host}{base}"
-        return metadata.describe(self._contract, address, environ.get("QUERY_STRING", ""))
+        if environ["REQUEST_METHOD"] not in _READING:
+            return _wrong_verb(soap, *_READING, "POST")
+        document = partial(self._metadata.document, query=query) if query else self._pages.landing
+        return _addressed(document, address, soap)
 
-    def _rest(self, environ: WSGIEnvironment, format_: str, method: str) -> Reply:
-        environ[ENDPOINT], endpoint = format_, self._endpoints[format_]
-        if (operation := self._operations.get(method.lower())) is None:
-            names = ", ".join(each.name for each in self._contract.operations)
-            text = f"There is no method {quoted(method)}. The methods are {names}."
-            return endpoint.refuse(ServiceFault(Failure.UNKNOWN_METHOD, text))
-        environ[OPERATION] = operation
-        if environ["REQUEST_METHOD"] != "POST":
-            return _wrong_verb(endpoint, "POST")
-        return endpoint.answer(environ)
+    def _rest(self, environ: WSGIEnvironment, name: str, address: FindAddress) -> Reply:
+        endpoint, verb = self._endpoints[environ[ENDPOINT]], environ["REQUEST_METHOD"]
+        if operation := self._operations.get(name.lower()):
+            environ[OPERATION] = operation
+            return endpoint.answer(environ) if verb == "POST" else _wrong_verb(endpoint, "POST")
+        if document := self._rest_documents.get((environ[ENDPOINT], name.lower())):
+            if verb not in _READING:
+                return _wrong_verb(endpoint, *_READING)
+            return _addressed(document, address, endpoint)
+        text = f"There is no method {quoted(name)}. The methods are {self._names}. See Help."
+        return endpoint.refuse(ServiceFault(Failure.UNKNOWN_METHOD, text))
 
 
-def _wrong_verb(endpoint: Endpoint, allowed: str) -> Reply:
+def _addressed(document: _Document, address: FindAddress, endpoint: Endpoint) -> Reply:
+    if found := address():
+        return document(found)
+    return endpoint.refuse(malformed("The Host header, or a forwarded one, does not make a URL."))
+
+
+def _wrong_verb(endpoint: Endpoint, *verbs: str) -> Reply:
+    allowed = ", ".join(verbs)
     reply = endpoint.refuse(ServiceFault(Failure.WRONG_VERB, f"This address takes {allowed}."))
-    return reply._replace(headers=(("Allow", allowed),))
+    return reply.with_header("Allow", allowed)

@@ -29,21 +29,21 @@ def _converter(shape: Shape) -> _Converter:
     return _sendable if shape.is_text else lambda number: number
 
 
-def _sendable(text: str | None) -> str | None:
-    return text and _UNSENDABLE.sub(REPLACEMENT, text)
+def _sendable(value: object) -> str | None:
+    return None if value is None else _UNSENDABLE.sub(REPLACEMENT, str(value))
 
 
 def _record_converter(shape: Record) -> _Converter:
-    members = [(name, _converter(member)) for name, member in shape.members]
+    members = [(member.name, _converter(member.shape), at) for at, member in shape.positioned]
 
     def convert(values: Sequence[object]) -> object:
-        return {name: each(value) for (name, each), value in zip(members, values, strict=True)}
+        return {name: each(values[at]) for name, each, at in members}
 
     return convert
 
 
 def _list_converter(shape: ListOf) -> _Converter:
-    item = _converter(shape.item)
+    item = _converter(shape.item.shape)
 
     def convert(items: Iterable[object]) -> object:
         return list(map(item, items))
@@ -52,13 +52,15 @@ def _list_converter(shape: ListOf) -> _Converter:
 
 
 def _keyed_converter(shape: ListOf) -> _Converter:
-    key_name, value_name = (name for name, _ in shape.item.members)
+    (at, first), (_, second) = shape.item.shape.positioned
+    first_name, second_name = first.name, second.name
 
     def convert(items: Items) -> object:
         values = items.values
         if _UNSENDABLE.search("".join(filter(None, values))):
             values = tuple(map(_sendable, values))
-        pairs = zip(items.keys, values, strict=True)
-        return [{key_name: key, value_name: value} for key, value in pairs]
+        columns = items.keys, values
+        pairs = zip(columns[at], columns[1 - at], strict=True)
+        return [{first_name: one, second_name: other} for one, other in pairs]
 
     return convert

@@ -1,65 +1,50 @@
-"""What a GET of the service's address gives, and the same contract as files."""
+"""The documents that a query on the service's address gives, and the same contract as files."""
 
 import html
 from http import HTTPStatus
 from pathlib import PurePosixPath
 
-from lxml.etree import _Element as Element
+from ees_soap.api.wcf.documents import Documents, as_text
+from ees_soap.api.wcf.replies import PLAIN_TEXT, TEXT_XML, Reply
+from ees_soap.api.wcf.xml_reader import parse_xml
 
-from ees_soap.api.wcf.contracts import Contract
-from ees_soap.api.wcf.protocols import PLAIN_TEXT, TEXT_XML, Reply
-from ees_soap.api.wcf.schemas import schemas
-from ees_soap.api.wcf.wsdl import as_text, wsdl
-
-_LANDING_PAGE = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>{name} Service</title>
-<h1>{name} Service</h1>
-<p>Generate a SOAP client from <a href="{address}?wsdl">{address}?wsdl</a>, or from the same
-contract as <a href="{address}?singleWsdl">a single file</a>.</p>
-<p>For REST, POST to <code>{address}/RESTful/JSON/</code> or <code>{address}/RESTful/XML/</code>
-and a method's name.</p>
-<dl>{methods}</dl>
-</html>
-"""
+_ADDRESS = "urn:the-address-goes-here"
+_DISCOVERY = (
+    '<discovery xmlns="http://schemas.xmlsoap.org/disco/">'
+    '<contractRef xmlns="http://schemas.xmlsoap.org/disco/scl/"'
+    f' ref="{_ADDRESS}?wsdl" docRef="{_ADDRESS}"/></discovery>'
+)
 
 
-def describe(contract: Contract, address: str, query: str) -> Reply:
-    if not query:
-        return Reply(HTTPStatus.OK, "text/html; charset=utf-8", _landing_page(contract, address))
-    if (document := _document(contract, address, query)) is None:
-        text = "There is no such document. Ask for ?wsdl or ?singleWsdl."
-        return Reply(HTTPStatus.NOT_FOUND, PLAIN_TEXT, text)
-    return Reply(HTTPStatus.OK, TEXT_XML, as_text(document))
+class Metadata:
+    """Written once. Only the address differs from one request to the next."""
+
+    def __init__(self, documents: Documents) -> None:
+        linked = documents.linked(_ADDRESS, lambda name: f"{_ADDRESS}?{_query(name)}")
+        by_query = {_query(name): document for name, document in linked.items()}
+        by_query |= {"singlewsdl": documents.single(_ADDRESS), "disco": parse_xml(_DISCOVERY)}
+        self._texts = {query: as_text(document) for query, document in by_query.items()}
+
+    def document(self, address: str, query: str) -> Reply:
+        if text := self._texts.get(query.lower().partition("&")[0].removesuffix("=")):
+            return Reply.of(text.replace(_ADDRESS, html.escape(address)), TEXT_XML)
+        text = "There is no such document. Ask for ?wsdl, ?singleWsdl or ?disco."
+        return Reply.of(text, PLAIN_TEXT, HTTPStatus.NOT_FOUND)
 
 
-def as_files(contract: Contract, address: str) -> dict[PurePosixPath, str]:
+def as_files(service: str, documents: Documents, address: str) -> dict[PurePosixPath, str]:
     def file_name(schema: str) -> str:
-        return f"{contract.name}.{schema}.xsd"
+        return f"{service}.{schema}.xsd"
 
-    definitions = wsdl(contract, address, lambda schema: f"../schemas/{file_name(schema)}")
-    documents = {PurePosixPath("wsdl", f"{contract.name}.wsdl"): definitions} | {
-        PurePosixPath("schemas", file_name(name)): schema
-        for name, schema in schemas(contract, file_name).items()
+    schemas = documents.linked(address, file_name)
+    del schemas["wsdl"]
+    wsdl = documents.linked(address, lambda schema: f"../schemas/{file_name(schema)}")["wsdl"]
+    files = {PurePosixPath("wsdl", f"{service}.wsdl"): wsdl} | {
+        PurePosixPath("schemas", file_name(name)): schema for name, schema in schemas.items()
     }
-    return {path: as_text(document, pretty=True) for path, document in documents.items()}
+    return {path: as_text(document, pretty=True) for path, document in files.items()}
 
 
-def _document(contract: Contract, address: str, query: str) -> Element | None:
-    def locate(schema: str) -> str:
-        return f"{address}?xsd={schema}"
-
-    match query.lower().partition("&")[0].partition("="):
-        case "wsdl", _, "":
-            return wsdl(contract, address, locate)
-        case "singlewsdl", _, "":
-            return wsdl(contract, address, None)
-        case "xsd", _, name:
-            return schemas(contract, locate).get(name)
-    return None
-
-
-def _landing_page(contract: Contract, address: str) -> str:
-    methods = "".join(
-        f"<dt>{each.name}</dt><dd>{html.escape(each.summary)}</dd>" for each in contract.operations
-    )
-    return _LANDING_PAGE.format(name=contract.name, address=html.escape(address), methods=methods)
+def _query(name: str) -> str:
+    kind = name.rstrip("0123456789")
+    return name if name == kind else f"{kind}={name}"

@@ -23,7 +23,7 @@ def too_deep() -> ServiceFault:
 
 
 def _not_an_object(name: str, shape: Record) -> ServiceFault:
-    expected = " and ".join(member for member, _ in shape.members)
+    expected = " and ".join(member.name for member in shape.members)
     return unreadable(f"{name} should be an object with {expected}.")
 
 
@@ -70,16 +70,15 @@ class Reader(ABC, Generic[Node]):
             raise _not_an_object(name, shape)
         values: dict[str, object] = {}
         for sent_name, child in members:
-            if known := shape.by_lower_name.get(sent_name.lower()):
-                member, member_shape = known
-                if member in values:
-                    raise unreadable(f"{name} has {member} twice.")
-                values[member] = self.read(child, member_shape, member)
+            if member := shape.by_lower_name.get(sent_name.lower()):
+                if member.field in values:
+                    raise unreadable(f"{name} has {member.name} twice.")
+                values[member.field] = self.read(child, member.shape, member.name)
         return shape.make(**values)
 
     def _list(self, node: Node, shape: ListOf, name: str) -> object:
         if (items := self.items(node)) is None:
-            raise unreadable(f"{name} should be a list of {shape.item_name}.")
+            raise unreadable(f"{name} should be a list of {shape.item.name}.")
         if len(items) > shape.most:
             raise unreadable(f"{name} has more than {shape.most:,.0f} items.")
-        return [self.read(item, shape.item, shape.item_name) for item in items]
+        return [self.read(item, shape.item.shape, shape.item.name) for item in items]

@@ -1,12 +1,18 @@
-"""Spyne models reduced to what readers, writers and schemas need to know."""
+"""Spyne models reduced to what readers, writers and schemas need to know.
+
+A shape has the names and the order that go on the wire. Its values are tuples in the model's own
+order, so the same operations can speak under another contract's names.
+"""
 
 from collections import namedtuple
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from spyne import Array, ComplexModelBase
+
+S = TypeVar("S", bound="Shape", covariant=True)
 
 
 def list_of(
@@ -17,11 +23,28 @@ def list_of(
     return Array(item, member_name=named, is_keyed=keyed)
 
 
+def or_null(model: Any) -> Any:
+    """A value that an answer may lack. WCF's schemas cannot say so: there, any string may."""
+    return model(may_be_null=True)
+
+
+@dataclass(frozen=True)
+class Member(Generic[S]):
+    """A shape under a name: an XML element, or a member of a JSON object."""
+
+    name: str
+    namespace: str
+    shape: S
+    field: str = ""
+    """In a record, the model's name for it."""
+
+
 @dataclass(frozen=True)
 class Scalar:
     name: str
     """Of its XML Schema type."""
     is_nillable: bool
+    may_be_null: bool
 
     @property
     def is_text(self) -> bool:
@@ -31,29 +54,37 @@ class Scalar:
 @dataclass(frozen=True)
 class Record:
     name: str
-    members: tuple[tuple[str, "Shape"], ...]
+    namespace: str
+    members: tuple[Member["Shape"], ...]
+    fields: tuple[str, ...]
+    """In the model's order."""
+
+    @property
+    def as_root(self) -> Member["Record"]:
+        return Member(self.name, self.namespace, self)
+
+    @property
+    def positioned(self) -> list[tuple[int, Member["Shape"]]]:
+        """Each member, after the position of its value."""
+        return [(self.fields.index(member.field), member) for member in self.members]
 
     @cached_property
     def make(self) -> Callable[..., tuple[object, ...]]:
         """Makes the named tuple that an operation is given. Members not sent are None."""
-        names = [name for name, _ in self.members]
-        return namedtuple(self.name, names, defaults=[None] * len(names))
+        return namedtuple("Sent", self.fields, defaults=[None] * len(self.fields))
 
     @cached_property
-    def by_lower_name(self) -> dict[str, tuple[str, "Shape"]]:
-        return {name.lower(): (name, shape) for name, shape in self.members}
+    def by_lower_name(self) -> dict[str, Member["Shape"]]:
+        by_field = {member.field.lower(): member for member in self.members}
+        return by_field | {member.name.lower(): member for member in self.members}
 
 
 @dataclass(frozen=True)
 class ListOf:
-    item_name: str
-    item: Record
+    name: str
+    item: Member[Record]
     most: float
     is_keyed: bool
-
-    @property
-    def name(self) -> str:
-        return f"ArrayOf{self.item.name}"
 
 
 Shape: TypeAlias = Scalar | Record | ListOf
@@ -61,25 +92,31 @@ Shape: TypeAlias = Scalar | Record | ListOf
 
 def shape_of(model: Any) -> Shape:
     if issubclass(model, Array):
-        ((item_name, item),) = model._type_info.items()
-        most = float(item.Attributes.max_occurs)
-        return ListOf(item_name, record_of(item), most, model.Attributes.is_keyed)
+        ((name, item_model),) = model._type_info.items()
+        item, most = record_of(item_model), float(item_model.Attributes.max_occurs)
+        named = Member(name, item.namespace, item)
+        return ListOf(f"ArrayOf{item.name}", named, most, model.Attributes.is_keyed)
     if issubclass(model, ComplexModelBase):
         return record_of(model)
-    return Scalar(model.get_type_name(), model.Attributes.nillable)
+    may_be_null = getattr(model.Attributes, "may_be_null", False)
+    return Scalar(model.get_type_name(), model.Attributes.nillable, may_be_null)
 
 
 def record_of(model: Any) -> Record:
-    members = model.get_flat_type_info(model).items()
-    return Record(model.get_type_name(), tuple((name, shape_of(each)) for name, each in members))
+    fields, namespace = model.get_flat_type_info(model), model.get_namespace()
+    members = tuple(Member(name, namespace, shape_of(each), name) for name, each in fields.items())
+    return Record(model.get_type_name(), namespace, members, tuple(fields))
+
+
+def members_of(shape: Shape) -> tuple[Member[Shape], ...]:
+    if isinstance(shape, Scalar):
+        return ()
+    return shape.members if isinstance(shape, Record) else (shape.item,)
 
 
 def types_in(shape: Shape) -> Iterator[Record | ListOf]:
     """This and all that it holds, with repeats."""
-    if isinstance(shape, ListOf):
+    if not isinstance(shape, Scalar):
         yield shape
-        yield from types_in(shape.item)
-    elif isinstance(shape, Record):
-        yield shape
-        for _, member in shape.members:
-            yield from types_in(member)
+    for member in members_of(shape):
+        yield from types_in(member.shape)

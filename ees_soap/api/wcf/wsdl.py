@@ -3,33 +3,31 @@
 from collections.abc import Iterator
 from typing import Any
 
-from lxml import etree
 from lxml.builder import ElementMaker
 from lxml.etree import _Element as Element
 
-from ees_soap.api.wcf import schemas
 from ees_soap.api.wcf.contracts import NAMESPACE, Contract, Operation
-from ees_soap.api.wcf.schemas import XS, Locator
+from ees_soap.api.wcf.documents import WSDL, WSDL_SOAP, XS, Documents
+from ees_soap.api.wcf.schemas import data_schema, message_schema
 
-_WSDL = "http://schemas.xmlsoap.org/wsdl/"
-_SOAP = "http://schemas.xmlsoap.org/wsdl/soap/"
 _ADDRESSING = "http://www.w3.org/2006/05/addressing/wsdl"
 _HTTP = "http://schemas.xmlsoap.org/soap/http"
 _ACTION = f"{{{_ADDRESSING}}}Action"
-_SCHEMAS_GO_HERE = "schemas"
 
-W = ElementMaker(namespace=_WSDL)
-SOAP = ElementMaker(namespace=_SOAP)
+W = ElementMaker(namespace=WSDL)
+SOAP = ElementMaker(namespace=WSDL_SOAP)
 
 
-def wsdl(contract: Contract, address: str, locate: Locator | None) -> Element:
-    """Without locations, the schemas stand inside it."""
-    prefixes = {"wsdl": _WSDL, "soap": _SOAP, "wsaw": _ADDRESSING, "tns": NAMESPACE}
-    root = ElementMaker(namespace=_WSDL, nsmap=prefixes | {"q1": contract.data_namespace})
+def documents_of(contract: Contract) -> Documents:
+    return Documents([_definitions(contract)], [message_schema(contract), data_schema(contract)])
+
+
+def _definitions(contract: Contract) -> Element:
+    prefixes = {"wsdl": WSDL, "soap": WSDL_SOAP, "wsaw": _ADDRESSING, "tns": NAMESPACE}
+    root = ElementMaker(namespace=WSDL, nsmap=prefixes | {"q1": contract.fault.namespace})
     operations, binding = contract.operations, contract.binding
-    port = W.port(SOAP.address(location=address), name=binding, binding=f"tns:{binding}")
     definitions: Element = root.definitions(
-        W.types(_imports(contract, locate) if locate else etree.Comment(_SCHEMAS_GO_HERE)),
+        W.types(XS.schema()),
         *(message for each in operations for message in _messages(contract, each)),
         W.portType(*(_abstract(contract, each) for each in operations), name=contract.port_type),
         W.binding(
@@ -38,31 +36,13 @@ def wsdl(contract: Contract, address: str, locate: Locator | None) -> Element:
             name=binding,
             type=f"tns:{contract.port_type}",
         ),
-        W.service(port, name=contract.name),
+        W.service(
+            W.port(SOAP.address(), name=binding, binding=f"tns:{binding}"), name=contract.name
+        ),
         name=contract.name,
         targetNamespace=NAMESPACE,
     )
-    return definitions if locate else _with_schemas(definitions, contract)
-
-
-def as_text(document: Element, *, pretty: bool = False) -> str:
-    text = etree.tostring(document, encoding="unicode", pretty_print=pretty)
-    return '<?xml version="1.0" encoding="utf-8"?>' + "\n" * pretty + text
-
-
-def _imports(contract: Contract, locate: Locator) -> Any:
-    imports = [
-        XS("import", schemaLocation=locate(name), namespace=namespace)
-        for name, namespace in schemas.namespaces(contract).items()
-    ]
-    return XS.schema(*imports, targetNamespace=f"{NAMESPACE}Imports")
-
-
-def _with_schemas(definitions: Element, contract: Contract) -> Element:
-    """As text: on joining trees, lxml drops prefixes that only attributes' values use."""
-    inner = b"".join(map(etree.tostring, schemas.schemas(contract, None).values()))
-    outer = etree.tostring(definitions)
-    return etree.fromstring(outer.replace(f"<!--{_SCHEMAS_GO_HERE}-->".encode(), inner))
+    return definitions
 
 
 def _fault_name(contract: Contract) -> str:
@@ -76,8 +56,8 @@ def _message_name(contract: Contract, operation: Operation, kind: str) -> str:
 
 def _messages(contract: Contract, operation: Operation) -> Iterator[Element]:
     for kind, part, element in (
-        ("Input", "parameters", f"tns:{operation.wrapper.name}"),
-        ("Output", "parameters", f"tns:{operation.response_wrapper.name}"),
+        ("Input", "parameters", f"tns:{operation.input.name}"),
+        ("Output", "parameters", f"tns:{operation.output.name}"),
         ("Fault", "detail", f"q1:{contract.fault.name}"),
     ):
         name = _message_name(contract, operation, kind)
@@ -87,7 +67,7 @@ def _messages(contract: Contract, operation: Operation) -> Iterator[Element]:
 def _abstract(contract: Contract, operation: Operation) -> Any:
     def step(kind: str, suffix: str, **name: str) -> Any:
         message = f"tns:{_message_name(contract, operation, kind)}"
-        return W(kind.lower(), {_ACTION: operation.action + suffix}, **name, message=message)
+        return W(kind.lower(), {_ACTION: f"{operation.action}{suffix}"}, **name, message=message)
 
     fault = _fault_name(contract)
     steps = step("Input", ""), step("Output", "Response"), step("Fault", fault, name=fault)

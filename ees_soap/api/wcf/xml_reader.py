@@ -1,4 +1,4 @@
-"""Requests in XML, matched by local name. All XML from callers is parsed here."""
+"""Requests in XML, matched by local name. All XML from outside is parsed here."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,29 +16,45 @@ _DOCTYPE = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DO
 _TOO_DEEP = f"boolean({'/*' * (DEEPEST_NESTING + 1)})"
 
 
+class BadXml(Exception):
+    """Its message follows the name of whatever held the XML."""
+
+
+def parse_xml(text: str) -> Element:
+    """Without a DOCTYPE there are no entities, so nothing can be fetched or blown up."""
+    if _DOCTYPE.match(text):
+        raise BadXml("has a DOCTYPE, which is not allowed")
+    parser = etree.XMLParser(  # One for each text, since threads cannot share a parser.
+        encoding="utf-8", resolve_entities=False, remove_comments=True, remove_pis=True
+    )
+    try:
+        return etree.fromstring(text.encode(), parser)
+    except etree.XMLSyntaxError as error:
+        raise BadXml(f"is not well-formed XML: {error.msg[:200]}") from None
+
+
 def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def is_true(attribute: str | None) -> bool:
+    return (attribute or "").strip() in ("true", "1")
+
+
 class XmlReader(Reader[Element]):
     def parse(self, text: str) -> Element:
-        if _DOCTYPE.match(text):
-            raise malformed("The body has a DOCTYPE, which is not allowed.")
-        parser = etree.XMLParser(  # One for each request, since threads cannot share a parser.
-            encoding="utf-8", resolve_entities=False, remove_comments=True, remove_pis=True
-        )
         try:
-            root = etree.fromstring(text.encode(), parser)
-        except etree.XMLSyntaxError as error:
-            if "Excessive depth" in error.msg:
+            root = parse_xml(text)
+        except BadXml as bad:
+            if "Excessive depth" in str(bad):
                 raise too_deep() from None
-            raise malformed(f"The body is not well-formed XML: {error.msg[:200]}.") from None
+            raise malformed(f"The body {bad}.") from None
         if root.xpath(_TOO_DEEP):
             raise too_deep()
         return root
 
     def is_null(self, node: Element) -> bool:
-        return node.get(_NIL, "").strip() in ("true", "1")
+        return is_true(node.get(_NIL))
 
     def text(self, node: Element) -> str | None:
         return None if len(node) else node.text or ""

@@ -1,14 +1,25 @@
 """Settings, from `EES_*` environment variables."""
 
+import re
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, SecretStr, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ees_soap.market.problems import Problem
 
 PREFIX = "EES_"
+HOST = r"(?:[\w.\-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\])(?::[0-9]{1,5})?"
+PATH_PREFIX = r"(?:/[\w.~%\-/]{0,200})?"
 
 
 def _absolute(path: Path) -> Path:
@@ -16,6 +27,16 @@ def _absolute(path: Path) -> Path:
         return path.expanduser().absolute()
     except RuntimeError as error:
         raise ValueError(error) from None
+
+
+def _public_url(url: str) -> str:
+    if url and not re.fullmatch(f"https?://{HOST}{PATH_PREFIX}", url, re.ASCII):
+        raise ValueError("it should be like https://ees.example or https://example.org:8443/ees")
+    return url.rstrip("/")
+
+
+def _networks(text: str) -> list[IPv4Network | IPv6Network]:
+    return [ip_network(each) for each in text.replace(",", " ").split()]
 
 
 _Path = Annotated[Path, AfterValidator(_absolute)]
@@ -49,6 +70,24 @@ class Settings(BaseSettings):
         max_length=2000,
         description="More host names or addresses for the local certificate, with commas between",
     )
+    public_url: Annotated[str, AfterValidator(_public_url)] = Field(
+        default="",
+        description="What stands before `/WebServices` in the WSDL, whatever a request's host",
+    )
+    trusted_proxies: str = Field(
+        default="",
+        max_length=2000,
+        description="Addresses or networks whose forwarded headers count, with commas between",
+    )
+    contract_wsdl: _Path | None = Field(
+        default=None, description="A WSDL file, or a folder with its schemas, to serve for ours"
+    )
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _are_networks(cls, text: str) -> str:
+        _networks(text)
+        return text
 
     @model_validator(mode="after")
     def _key_needs_certificate(self) -> Self:
@@ -61,6 +100,10 @@ class Settings(BaseSettings):
         if self.database_url:
             return self.database_url.get_secret_value()
         return f"sqlite:///{self.home / 'ees.sqlite3'}"
+
+    @property
+    def proxy_networks(self) -> list[IPv4Network | IPv6Network]:
+        return _networks(self.trusted_proxies)
 
     def folder(self, name: str) -> Path:
         """A folder in the data folder, which only its owner can read."""

@@ -1,4 +1,4 @@
-"""The documented metering points. Clients' tests rely on their MPANs, so those never change."""
+"""The documented metering points. Clients' tests rely on their names and MPANs."""
 
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -38,6 +38,10 @@ class Case(Enum):
     def __init__(self, mpan: str, summary: str) -> None:
         self.mpan = mpan
         self.summary = summary
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
 
 
 _WELSH = Premises(

@@ -20,13 +20,13 @@ from ees_soap.services.sandbox.building import Message
 
 DEFAULT_SEED = 1
 
-_NOT_INHERITED = ("database_url", "tls_certificate", "tls_key")
+_NOT_INHERITED = {"database_url": None, "tls_certificate": None, "tls_key": None, "public_url": ""}
 
 
 def sandbox_settings(settings: Settings) -> Settings:
     """Its own folder and database, so that invented data and open keys never reach real ones."""
     own = {"home": settings.home / "sandbox", "instance": "SANDBOX", "production": False}
-    return settings.model_copy(update=own | dict.fromkeys(_NOT_INHERITED))
+    return settings.model_copy(update=own | _NOT_INHERITED)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""For each error code, a request that the sandbox always answers with it."""
+"""Requests with known answers in the sandbox: one for each method, and one for each error code."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -21,6 +21,21 @@ _DETAILS, _SEARCH = methods.TECHNICAL_DETAILS, methods.UTILITY_ADDRESS_SEARCH
 _HOME = {"MPAN": Case.ORDINARY.mpan}
 _STREET = {"Postcode": POSTCODE}
 _SERIAL = {"MeterSerialNumber": ORDINARY_SERIAL}
+_WELSH = {"RELPermission": "true", "MPAN": Case.WELSH.mpan}
+_NUMBER_ONE = _STREET | {"SearchTerm": "1 Faraday Close"}
+
+EXAMPLES = (
+    Recipe(_DETAILS, [_HOME]),
+    Recipe(_SEARCH, [_STREET | {"BuildingNumber": "1"}]),
+    Recipe(methods.ERROR_CODES, []),
+    Recipe(methods.METHOD_LIMITS, []),
+    Recipe(methods.RELATED_MPANS, [{"MPAN": Case.PRIMARY.mpan}]),
+    Recipe(methods.ASSOCIATED_MPANS, [{"MPAN": Case.IMPORT.mpan}]),
+    Recipe(methods.REL_ADDRESSES, [_WELSH]),
+    Recipe(methods.REL_ADDRESS_SEARCH, [{"RELPermission": "true"} | _NUMBER_ONE]),
+    Recipe(methods.CSS_MESSAGES, [{"MPAN": Case.SWITCH_PENDING.mpan}]),
+    Recipe(methods.ADDRESS_SEARCH, [{"IsForSwitching": "true"} | _NUMBER_ONE]),
+)
 
 RECIPES = {
     ErrorCode.KNOWN_FROM_CSS_ONLY: Recipe(_DETAILS, [{"MPAN": Case.CSS_ONLY.mpan}]),

@@ -1,0 +1,107 @@
+"""The JSON endpoint as an OpenAPI 3.1 document."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from itertools import chain, count, groupby
+from typing import Any, TypeAlias
+
+from ees_soap import __version__
+from ees_soap.api.wcf.contracts import Contract, Operation
+from ees_soap.api.wcf.faults import REST_FAILURES
+from ees_soap.api.wcf.guides import Guide
+from ees_soap.api.wcf.reading import LONGEST_VALUE
+from ees_soap.api.wcf.replies import Reply
+from ees_soap.api.wcf.rest import RestJson
+from ees_soap.api.wcf.shapes import ListOf, Record, Scalar, Shape, types_in
+
+Json: TypeAlias = dict[str, Any]
+
+_MEDIA_TYPE = "application/json"
+_FORMATS = {"int": {"format": "int32"}, "long": {"format": "int64"}}
+_ABOUT = (
+    "An open implementation, and not the official service. The licence key goes in each request's "
+    "body. The service also reads members in any case, and numbers and booleans as values."
+)
+
+
+class OpenApi:
+    def __init__(self, contract: Contract, guides: Mapping[str, Guide]) -> None:
+        self._contract, self._schemas = contract, dict[str, Json]()
+        self._in_answers = {t.name for op in contract.operations for t in types_in(op.response)}
+        self._paths = {
+            f"/{each.wire_name}": {"post": self._operation(each, guides[each.name])}
+            for each in contract.operations
+        }
+
+    def document(self, address: str) -> Reply:
+        document = {
+            "openapi": "3.1.0",
+            "info": {"title": self._contract.name, "version": __version__, "description": _ABOUT},
+            "servers": [{"url": address + RestJson.path()}],
+            "paths": self._paths,
+            "components": {"schemas": self._schemas},
+        }
+        return Reply.of(json.dumps(document, indent=1), RestJson.content_type)
+
+    def _operation(self, operation: Operation, guide: Guide) -> Json:
+        example = json.loads(RestJson.document_writer(operation.request)(guide.example))
+        request = {"schema": self._schema(operation.request, is_sent=True), "example": example}
+        responses = {"200": self._response("The answer", operation.response)}
+        for status, failures in groupby(REST_FAILURES, key=lambda failure: failure.status.value):
+            causes = " ".join(f"{each.code}: {REST_FAILURES[each]}." for each in failures)
+            responses[str(status)] = self._response(causes, self._contract.fault.shape)
+        return {
+            "operationId": operation.wire_name,
+            "summary": operation.summary,
+            "description": _described(guide),
+            "requestBody": {"required": True, "content": {_MEDIA_TYPE: request}},
+            "responses": responses,
+        }
+
+    def _response(self, description: str, shape: Record) -> Json:
+        content = {_MEDIA_TYPE: {"schema": self._schema(shape, is_sent=False)}}
+        return {"description": description, "content": content}
+
+    def _schema(self, shape: Shape, *, is_sent: bool) -> Json:
+        """What a caller sends has limits. What it gets has every member."""
+        if isinstance(shape, Scalar):
+            return _scalar(shape) | ({"maxLength": LONGEST_VALUE} if is_sent else {})
+        if isinstance(shape, ListOf):
+            limit = {"maxItems": int(shape.most)} if is_sent and shape.most < math.inf else {}
+            items = self._schema(shape.item.shape, is_sent=is_sent)
+            return {"type": "array", "items": items} | limit
+        properties = {m.name: self._schema(m.shape, is_sent=is_sent) for m in shape.members}
+        optional = {m.name for m in shape.members if is_sent and _may_be_null(m.shape)}
+        required = [name for name in properties if name not in optional]
+        name = shape.name + "Input" * (is_sent and shape.name in self._in_answers)
+        return self._named(name, {"type": "object", "properties": properties, "required": required})
+
+    def _named(self, name: str, schema: Json) -> Json:
+        """A supplied contract may use one name in two namespaces."""
+        name = re.sub(r"[^\w.\-]", "_", name, flags=re.ASCII)
+        names = chain([name], (f"{name}{number}" for number in count(2)))
+        free = next(each for each in names if self._schemas.setdefault(each, schema) == schema)
+        return {"$ref": f"#/components/schemas/{free}"}
+
+
+def _may_be_null(shape: Shape) -> bool:
+    return isinstance(shape, Scalar) and shape.may_be_null
+
+
+def _scalar(shape: Scalar) -> Json:
+    kind = "string" if shape.is_text else "integer"
+    return {"type": [kind, "null"] if shape.may_be_null else kind} | _FORMATS.get(shape.name, {})
+
+
+def _described(guide: Guide) -> str:
+    """In CommonMark."""
+    parameters = [
+        f"- `{name}`{' (required)' * is_required}: {meaning}"
+        for name, is_required, meaning in guide.parameters
+    ]
+    items = [f"- Of {what}: `{'`, `'.join(keys)}`" for what, keys in guide.items.items()]
+    errors = [f"- {code}: {text}" for code, text in guide.errors.items()]
+    parts = {"Parameters": parameters, "Items": items, "Error codes": errors}
+    return "\n\n".join("\n".join([f"{title}:", "", *rows]) for title, rows in parts.items() if rows)

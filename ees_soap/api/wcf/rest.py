@@ -1,0 +1,73 @@
+"""Bare objects. The URL picks the operation, and the content type picks the parser."""
+
+from typing import Any
+
+from spyne import MethodContext
+
+from ees_soap.api.wcf import bodies
+from ees_soap.api.wcf.contracts import Contract, Operation
+from ees_soap.api.wcf.faults import ServiceFault
+from ees_soap.api.wcf.json_reader import JsonReader
+from ees_soap.api.wcf.json_writer import json_writer
+from ees_soap.api.wcf.protocols import OPERATION, WcfProtocol
+from ees_soap.api.wcf.reading import Reader
+from ees_soap.api.wcf.replies import Reply
+from ees_soap.api.wcf.shapes import Record
+from ees_soap.api.wcf.xml_reader import XmlReader
+from ees_soap.api.wcf.xml_writer import Writer, xml_writer
+
+_READERS: dict[str, Reader[Any]] = {
+    **dict.fromkeys(("application/json", "text/json"), JsonReader()),
+    **dict.fromkeys(("application/xml", "text/xml"), XmlReader()),
+}
+
+
+class Rest(WcfProtocol):
+    def __init__(self, contract: Contract) -> None:
+        super().__init__(contract)
+        self._write_fault = self.document_writer(contract.fault.shape)
+
+    @classmethod
+    def path(cls) -> str:
+        """Below the service's address."""
+        return f"/RESTful/{cls.label}"
+
+    @staticmethod
+    def document_writer(shape: Record) -> Writer:
+        raise NotImplementedError
+
+    def create_in_document(self, ctx: MethodContext, charset: object = None) -> None:
+        reader = _READERS[bodies.media_type(ctx.transport.environ, _READERS)]
+        ctx.in_document = reader, reader.parse(bodies.read_text(ctx.transport.environ))
+
+    def decompose_incoming_envelope(self, ctx: MethodContext, message: object) -> None:
+        ctx.method_request_string = ctx.transport.environ[OPERATION].name
+
+    def deserialize(self, ctx: MethodContext, message: object) -> None:
+        reader, document = ctx.in_document
+        request: Record = ctx.transport.environ[OPERATION].request
+        ctx.in_object = [reader.read_request(document, request)]
+
+    def compile_writer(self, operation: Operation) -> Writer:
+        return self.document_writer(operation.response)
+
+    def fault_reply(self, fault: ServiceFault) -> Reply:
+        return Reply.of(self._write_fault(fault.as_wire), self.content_type, fault.failure.status)
+
+
+class RestJson(Rest):
+    label = "JSON"
+    content_type = "application/json; charset=utf-8"
+
+    @staticmethod
+    def document_writer(shape: Record) -> Writer:
+        return json_writer(shape)
+
+
+class RestXml(Rest):
+    label = "XML"
+    content_type = "application/xml; charset=utf-8"
+
+    @staticmethod
+    def document_writer(shape: Record) -> Writer:
+        return xml_writer(shape.as_root)

@@ -1,0 +1,97 @@
+"""SOAP 1.1, document/literal. The SOAPAction picks the operation."""
+
+from http import HTTPStatus
+
+from lxml.etree import _Element as Element
+from spyne import MethodContext
+
+from ees_soap.api.wcf import bodies
+from ees_soap.api.wcf.contracts import Contract, Operation
+from ees_soap.api.wcf.faults import SOAP_ENVELOPE, Failure, ServiceFault, malformed, unreadable
+from ees_soap.api.wcf.protocols import OPERATION, WcfProtocol
+from ees_soap.api.wcf.replies import PLAIN_TEXT, TEXT_XML, Reply
+from ees_soap.api.wcf.xml_reader import XmlReader, is_true, local_name
+from ees_soap.api.wcf.xml_writer import Writer, declaration, escape, xml_writer
+from ees_soap.market.problems import quoted
+
+_READER = XmlReader()
+_OUR_ACTORS = ("", "http://schemas.xmlsoap.org/soap/actor/next")
+_ROUTING_HEADERS = ("Action", "To")  # WCF's test client shows them, so callers paste them in.
+
+
+class Soap(WcfProtocol):
+    label = "SOAP"
+    content_type = TEXT_XML
+
+    def __init__(self, contract: Contract) -> None:
+        super().__init__(contract)
+        self._by_action = {
+            each.action.lower(): each for each in contract.operations if each.action is not None
+        }
+        self._write_detail = xml_writer(contract.fault)
+
+    def create_in_document(self, ctx: MethodContext, charset: object = None) -> None:
+        bodies.media_type(ctx.transport.environ, ["text/xml"])
+        ctx.in_document = _READER.parse(bodies.read_text(ctx.transport.environ))
+
+    def decompose_incoming_envelope(self, ctx: MethodContext, message: object) -> None:
+        environ, envelope = ctx.transport.environ, ctx.in_document
+        soap_bodies = _children_named("body", envelope)
+        if local_name(envelope).lower() != "envelope" or len(soap_bodies) != 1:
+            raise malformed("The body is not a SOAP Envelope with one Body.")
+        environ[OPERATION] = operation = self._operation(environ.get("HTTP_SOAPACTION", ""))
+        _require_headers_understood(envelope)
+        ctx.method_request_string, ctx.in_body_doc = operation.name, soap_bodies[0]
+
+    def _operation(self, header: str) -> Operation:
+        action = header.strip("\"' ")
+        if operation := self._by_action.get(action.lower()):
+            return operation
+        example = next(iter(self._by_action.values())).action
+        text = f"The SOAPAction {quoted(action, 200)} is unknown. It should be like {example}."
+        raise ServiceFault(Failure.UNKNOWN_METHOD, text)
+
+    def deserialize(self, ctx: MethodContext, message: object) -> None:
+        wrapper, body = ctx.transport.environ[OPERATION].input, ctx.in_body_doc
+        if len(body) != 1 or not _children_named(wrapper.name, body):
+            raise unreadable(f"For this SOAPAction, the Body should hold one {wrapper.name}.")
+        ctx.in_object = _READER.read_request(body[0], wrapper.shape) or [None]
+
+    def compile_writer(self, operation: Operation) -> Writer:
+        name, namespace = operation.output.name, operation.output.namespace
+        start, end = f"<{name}{declaration(namespace)}>", f"</{name}>"
+        result = xml_writer(*operation.output.shape.members, default_namespace=namespace)
+        return lambda value: _enveloped(f"{start}{result(value)}{end}")
+
+    def fault_reply(self, fault: ServiceFault) -> Reply:
+        if fault.failure.soap_code is None:
+            return Reply.of(fault.description, PLAIN_TEXT, fault.failure.status)
+        namespace, code = fault.failure.soap_code
+        reason = f'<faultstring xml:lang="en-GB">{escape(fault.description)}</faultstring>'
+        if namespace == SOAP_ENVELOPE:
+            content = f"<faultcode>s:{code}</faultcode>{reason}"
+        else:
+            content = f'<faultcode xmlns:a="{namespace}">a:{code}</faultcode>{reason}'
+        if fault.failure.has_soap_detail:
+            content += f"<detail>{self._write_detail(fault.as_wire)}</detail>"
+        text = _enveloped(f"<s:Fault>{content}</s:Fault>")
+        return Reply.of(text, self.content_type, HTTPStatus.INTERNAL_SERVER_ERROR)
+
+
+def _children_named(name: str, parent: Element) -> list[Element]:
+    return [child for child in parent if local_name(child).lower() == name.lower()]
+
+
+def _require_headers_understood(envelope: Element) -> None:
+    for header in (each for part in _children_named("header", envelope) for each in part):
+        if (
+            is_true(header.get(f"{{{SOAP_ENVELOPE}}}mustUnderstand"))
+            and header.get(f"{{{SOAP_ENVELOPE}}}actor", "") in _OUR_ACTORS
+            and local_name(header) not in _ROUTING_HEADERS
+        ):
+            text = f"The header {quoted(local_name(header))} is not understood. Leave it out."
+            raise ServiceFault(Failure.UNKNOWN_HEADER, text)
+
+
+def _enveloped(content: str) -> str:
+    return f'<s:Envelope xmlns:s="{SOAP_ENVELOPE}"><s:Body>{content}</s:Body></s:Envelope>'

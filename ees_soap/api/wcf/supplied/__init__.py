@@ -1,0 +1,1 @@
+"""Serving a contract that the operator supplies, by mapping it onto the one model."""

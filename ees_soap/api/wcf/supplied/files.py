@@ -1,0 +1,121 @@
+"""Reading a contract's files. Imports are matched by namespace, and no location is ever opened."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+from lxml import etree
+from lxml.etree import _Element as Element
+
+from ees_soap.api.wcf.documents import PREFIXES, WSDL, XML_SCHEMA, Documents, namespace_of
+from ees_soap.api.wcf.xml_reader import BadXml, parse_xml
+from ees_soap.market.problems import Problem
+from ees_soap.market.text import BYTE_ORDER_MARKS
+from ees_soap.services.core.files import BadFile
+
+LARGEST_FILE = 4 << 20
+MOST_FILES = 200
+
+_DEFINITIONS, _SCHEMA = f"{{{WSDL}}}definitions", f"{{{XML_SCHEMA}}}schema"
+
+
+class _Found(NamedTuple):
+    path: Path
+    root: Element
+
+
+def read(path: Path) -> Documents:
+    found = list(_in_folder(path)) if path.is_dir() else [_document(path)]
+    wsdls = [each for each in found if each.root.tag == _DEFINITIONS]
+    services = [each for each in wsdls if each.root.findall("wsdl:service", PREFIXES)]
+    if not services:
+        raise BadFile(str(path), "there is no WSDL with a service in it")
+    if len(services) > 1:
+        raise BadFile(str(path), f"there is more than one service's WSDL: {_names(services)}")
+    wsdls = _with_imports(services, wsdls, "wsdl:import", "location")
+    inline = [
+        _Found(each.path, etree.fromstring(etree.tostring(schema, with_tail=False)))
+        for each in wsdls
+        for schema in each.root.iterfind("wsdl:types/xs:schema", PREFIXES)
+    ]
+    apart = [each for each in found if each.root.tag == _SCHEMA]
+    schemas = _with_imports(inline, apart, "xs:import", "schemaLocation")
+    return Documents([each.root for each in wsdls], _declaring(schemas))
+
+
+def _in_folder(folder: Path) -> Iterator[_Found]:
+    """Tools save these under all sorts of names, beside other files, so the content decides."""
+    everything = chain(folder.glob("[!.]*"), folder.glob("[!.]*/[!.]*"))
+    paths = list(islice(filter(Path.is_file, everything), MOST_FILES + 1))
+    if len(paths) > MOST_FILES:
+        raise BadFile(str(folder), f"the folder has more than {MOST_FILES} files")
+    for path in sorted(paths):
+        if path.suffix.lower() in (".wsdl", ".xsd"):
+            yield _document(path)
+        else:
+            with suppress(Problem):
+                yield _document(path)
+
+
+def _document(path: Path) -> _Found:
+    try:
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+        if len(content) > LARGEST_FILE:
+            raise BadXml(f"is larger than {LARGEST_FILE >> 20} MiB")
+        return _Found(path, parse_xml(_decoded(content).lstrip()))
+    except OSError as error:
+        raise BadFile(str(path), error.strerror) from None
+    except BadXml as bad:
+        raise BadFile(str(path), f"the file {bad}") from None
+
+
+def _decoded(content: bytes) -> str:
+    """Not by the declaration, which saving from a browser or a shell often leaves wrong."""
+    marked = (name for mark, name in BYTE_ORDER_MARKS.items() if content.startswith(mark))
+    try:
+        return content.decode(next(marked, "utf-8"))
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def _with_imports(
+    start: Iterable[_Found], others: Sequence[_Found], tag: str, location: str
+) -> list[_Found]:
+    reached = list(start)
+    for importer in reached:  # It grows.
+        for link in importer.root.iterfind(tag, PREFIXES):
+            namespace = link.get("namespace", "")
+            if any(namespace_of(each.root) == namespace for each in reached):
+                continue
+            held = [each for each in others if namespace_of(each.root) == namespace]
+            if not held and link.get(location):
+                raise BadFile(str(importer.path), _not_held(namespace, link.get(location, "")))
+            reached += held
+    return reached
+
+
+def _not_held(namespace: str, location: str) -> str:
+    return (
+        f"it imports {namespace} from {location}, and nothing is fetched. "
+        "Name a folder that holds that document too, or a copy of ?singleWsdl"
+    )
+
+
+def _declaring(schemas: Iterable[_Found]) -> list[Element]:
+    """Without those that only import others. WCF writes one for each namespace."""
+    by_namespace: dict[str, _Found] = {}
+    for schema in schemas:
+        if schema.root.xpath("xs:include | xs:redefine", namespaces=PREFIXES):
+            raise BadFile(str(schema.path), "it includes another schema: join the two into one")
+        if schema.root.findall("*[@name]"):
+            namespace = namespace_of(schema.root)
+            if (first := by_namespace.setdefault(namespace, schema)) is not schema:
+                raise Problem(f"{namespace} has two schemas, in {_names([first, schema])}")
+    return [each.root for each in by_namespace.values()]
+
+
+def _names(found: Iterable[_Found]) -> str:
+    return " and ".join(dict.fromkeys(str(each.path) for each in found))

@@ -1,0 +1,67 @@
+"""The `ees_sandbox` fixture, for the tests of programs that call the API.
+
+pytest loads this in every run, so it imports nothing of the service. That has its own process.
+"""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import pytest
+
+_START_SECONDS, _STOP_SECONDS = 120, 20
+_INHERITED = "EES_CONTRACT_WSDL"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sandbox:
+    soap_url: str
+    wsdl_url: str
+    json_url: str
+    """This and `xml_url` end with a slash, ready for a method's name."""
+    xml_url: str
+    help_url: str
+    openapi_url: str
+    ca_file: str
+    """The certificate of the authority that clients must trust."""
+    keys: Mapping[str, str]
+    """By role or case, such as `supplier` or `revoked`."""
+    mpans: Mapping[str, str]
+    """By case, such as `ordinary` or `two-meters`."""
+
+
+@pytest.fixture(scope="session")
+def ees_sandbox(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Sandbox]:
+    """A new EES sandbox on a free port: its URLs, `ca_file`, `keys` and `mpans`."""
+    home = tmp_path_factory.mktemp("ees")
+    printed, log = home / "sandbox.json", home / "sandbox.log"
+    env = {k: v for k, v in os.environ.items() if k == _INHERITED or k[:4].upper() != "EES_"}
+    # -P keeps the modules of the project under test from hiding ours.
+    command = [sys.executable, "-P", "-m", "ees_soap", "demo", "--port", "0", "--json"]
+    with printed.open("w") as stdout, log.open("w") as stderr:
+        process = subprocess.Popen(
+            command, env=env | {"EES_HOME": str(home)}, stdout=stdout, stderr=stderr
+        )
+    try:
+        deadline = time.monotonic() + _START_SECONDS
+        while not (line := printed.read_text()).endswith("\n"):
+            if process.poll() is not None or time.monotonic() > deadline:
+                pytest.fail(f"The EES sandbox did not start.\n{log.read_text()}", pytrace=False)
+            time.sleep(0.05)
+        yield Sandbox(**json.loads(line))
+    finally:
+        _stop(process)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.send_signal(signal.SIGINT)  # SIGTERM would wait for kept-alive connections.
+    try:
+        process.wait(_STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
