@@ -42,6 +42,7 @@ def test_no_sets_and_each_limit(ees, via):
     assert_unreadable(ees.post(METHOD, via=via), via, "no ParameterSets")
     assert_unreadable(ees.post(METHOD, {"MPAN": "1" * 1001}, via=via), via, "1,000 characters")
     assert_unreadable(ees.post(METHOD, [("a", "b")] * 101, via=via), via, "100 items")
+    assert_unreadable(ees.post(METHOD, *[{}] * 20_001, via=via), via, "20,000 items")
     assert ees.count_of(METHOD) == 0
     at_the_limits = [("MPAN", "1" * 1000), *[("a", "b")] * 99]
     assert ees.ask_many(METHOD, at_the_limits, via=via)[0].codes == ["DAT1002"]
@@ -53,6 +54,14 @@ def test_deep_nesting(ees, depth):
     nested = "<a>" * depth + "</a>" * depth
     assert_unreadable(ees.http(XML_URL, AS_XML, nested), "xml", "32 deep")
     assert_unreadable(ees.http(BASE, AS_SOAP, wire.envelope(METHOD, nested)), "soap", "32 deep")
+
+
+def test_a_long_namespace(sandbox):
+    def body(length):
+        return f'<request xmlns="{"u" * length}">{wire.xml_content(sandbox.key)}</request>'
+
+    assert sandbox.http(XML_URL, AS_XML, body(1000)).status == 200
+    assert_unreadable(sandbox.http(XML_URL, AS_XML, body(1001)), "xml", "namespace is longer")
 
 
 def test_nesting_at_the_limit_is_read(ees):
@@ -109,6 +118,23 @@ def test_soap_actions_and_wrappers(ees):
     assert ees.http(BASE, AS_SOAP, "<NoEnvelope/>").status == 400
 
 
+@pytest.mark.parametrize(
+    ("header", "is_refused"),
+    [
+        ('<Security s:mustUnderstand="1"/>', True),
+        ('<Security s:mustUnderstand="0"/><Trace/>', False),
+        ('<Security s:mustUnderstand="1" s:actor="urn:someone-else"/>', False),
+        (f'<Action s:mustUnderstand="1" xmlns="{ADDRESSING}">any</Action>', False),
+    ],
+)
+def test_soap_headers(sandbox, header, is_refused):
+    envelope = wire.envelope(METHOD, f"<request>{wire.xml_content(sandbox.key)}</request>")
+    body = envelope.replace("<s:Body>", f"<s:Header>{header}</s:Header><s:Body>")
+    response = sandbox.http(BASE, AS_SOAP, body)
+    expected = (500, f"{{{SOAP}}}MustUnderstand") if is_refused else (200, None)
+    assert (response.status, response.content.get("faultcode")) == expected
+
+
 def test_unknown_methods_verbs_and_paths(ees):
     unknown = ees.http(f"{BASE}/RESTful/XML/GetNothing", AS_XML, "<a/>")
     assert (unknown.status, unknown.content["Code"]) == (404, "UnknownMethod")
@@ -122,6 +148,7 @@ def test_wrong_content_types_and_size(ees):
     for url, right in ((BASE, AS_SOAP), (JSON_URL, AS_JSON), (XML_URL, AS_XML)):
         for wrong in ("", "text/plain", "application/soap+xml", "text/xml; charset=rot13"):
             assert ees.http(url, {"Content-Type": wrong}, "<a/>").status == 415
+        assert ees.http(url, right | {"Content-Encoding": "gzip"}, "<a/>").status == 415
         assert ees.http(url, right, b" " * (2**21 + 1)).status == 413
     largest = json.dumps(wire.request_of(ees.key, [{"MPAN": HOME}])).ljust(2**21)
     assert ees.http(JSON_URL, AS_JSON, largest).status == 200
@@ -147,5 +174,10 @@ def test_a_bug_is_logged_without_the_key_and_shows_no_internals(ees, via, monkey
 
 def test_no_database(blank):
     blank.key = "any-key-at-all"
-    assert blank.post("GetErrorCodes").status == blank.get("/health").status == 503
+    assert blank.get("/health").status == 503
+    for via in ENDPOINTS:
+        response = blank.post("GetErrorCodes", via=via)
+        assert response.status == (500 if via == "soap" else 503)
+        assert response.content["Code"] == "ServiceUnavailable"
+        assert str(blank.folder).encode() not in response.body
     assert blank.post("GetErrorCodes", via="soap").content["faultcode"] == f"{{{SOAP}}}Server"

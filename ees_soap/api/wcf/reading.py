@@ -5,7 +5,7 @@ known is never dropped: if it cannot be used, the request is refused.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from typing import Generic, TypeVar
 
 from ees_soap.api.wcf.faults import ServiceFault, unreadable
@@ -40,15 +40,15 @@ class Reader(ABC, Generic[Node]):
     def text(self, node: Node) -> str | None: ...
 
     @abstractmethod
-    def items(self, node: Node) -> Sequence[Node] | None: ...
+    def items(self, node: Node) -> Collection[Node] | None: ...
 
     @abstractmethod
     def members(self, node: Node) -> Iterable[tuple[str, Node]] | None: ...
 
     def read_request(self, node: Node, shape: Record) -> object:
         """One that is wrapped wrongly would otherwise be told that its key is missing."""
-        names = [name.lower() for name, _ in self.members(node) or ()]
-        if names and shape.by_lower_name.keys().isdisjoint(names):
+        known = {name.lower() in shape.by_lower_name for name, _ in self.members(node) or ()}
+        if known == {False}:
             raise _not_an_object(shape.name, shape)
         return self.read(node, shape, shape.name)
 

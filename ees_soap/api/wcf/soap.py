@@ -1,6 +1,8 @@
 """SOAP 1.1, document/literal. The SOAPAction picks the operation."""
 
+from collections.abc import Iterator
 from http import HTTPStatus
+from itertools import islice
 
 from lxml.etree import _Element as Element
 from spyne import MethodContext
@@ -36,7 +38,7 @@ class Soap(WcfProtocol):
 
     def decompose_incoming_envelope(self, ctx: MethodContext, message: object) -> None:
         environ, envelope = ctx.transport.environ, ctx.in_document
-        soap_bodies = _children_named("body", envelope)
+        soap_bodies = list(islice(_children_named("body", envelope), 2))
         if local_name(envelope).lower() != "envelope" or len(soap_bodies) != 1:
             raise malformed("The body is not a SOAP Envelope with one Body.")
         environ[OPERATION] = operation = self._operation(environ.get("HTTP_SOAPACTION", ""))
@@ -53,7 +55,7 @@ class Soap(WcfProtocol):
 
     def deserialize(self, ctx: MethodContext, message: object) -> None:
         wrapper, body = ctx.transport.environ[OPERATION].input, ctx.in_body_doc
-        if len(body) != 1 or not _children_named(wrapper.name, body):
+        if len(body) != 1 or local_name(body[0]).lower() != wrapper.name.lower():
             raise unreadable(f"For this SOAPAction, the Body should hold one {wrapper.name}.")
         ctx.in_object = _READER.read_request(body[0], wrapper.shape) or [None]
 
@@ -78,8 +80,8 @@ class Soap(WcfProtocol):
         return Reply.of(text, self.content_type, HTTPStatus.INTERNAL_SERVER_ERROR)
 
 
-def _children_named(name: str, parent: Element) -> list[Element]:
-    return [child for child in parent if local_name(child).lower() == name.lower()]
+def _children_named(name: str, parent: Element) -> Iterator[Element]:
+    return (child for child in parent if local_name(child).lower() == name)
 
 
 def _require_headers_understood(envelope: Element) -> None:

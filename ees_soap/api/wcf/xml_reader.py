@@ -1,13 +1,14 @@
 """Requests in XML, matched by local name. All XML from outside is parsed here."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
+from typing import cast
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from ees_soap.api.wcf.faults import malformed
-from ees_soap.api.wcf.reading import DEEPEST_NESTING, Reader, too_deep
+from ees_soap.api.wcf.faults import malformed, unreadable
+from ees_soap.api.wcf.reading import DEEPEST_NESTING, LONGEST_VALUE, Reader, too_deep
 
 SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 
@@ -51,6 +52,10 @@ class XmlReader(Reader[Element]):
             raise malformed(f"The body {bad}.") from None
         if root.xpath(_TOO_DEEP):
             raise too_deep()
+        # Each element's tag holds a copy of its namespace, so a long one would be multiplied.
+        for _, (_, namespace) in etree.iterwalk(root, events=("start-ns",)):
+            if len(namespace) > LONGEST_VALUE:
+                raise unreadable(f"A namespace is longer than {LONGEST_VALUE:,} characters.")
         return root
 
     def is_null(self, node: Element) -> bool:
@@ -59,9 +64,9 @@ class XmlReader(Reader[Element]):
     def text(self, node: Element) -> str | None:
         return None if len(node) else node.text or ""
 
-    def items(self, node: Element) -> Sequence[Element] | None:
-        return None if node.text and node.text.strip() else list(node)
+    def items(self, node: Element) -> Collection[Element] | None:
+        return None if node.text and node.text.strip() else cast(Collection[Element], node)
 
     def members(self, node: Element) -> Iterable[tuple[str, Element]] | None:
         children = self.items(node)
-        return None if children is None else [(local_name(child), child) for child in children]
+        return None if children is None else ((local_name(child), child) for child in children)
