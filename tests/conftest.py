@@ -1,7 +1,6 @@
 """The fixtures that most tests start from. Their workings are in `support`."""
 
 import os
-import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -9,6 +8,7 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support import postgres  # noqa: E402
+from tests.support.processes import require  # noqa: E402
 from tests.support.product import Product  # noqa: E402
 
 settings.register_profile(
@@ -20,6 +20,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+for outside_setting in [name for name in os.environ if name.upper().startswith("EES_")]:
+    del os.environ[outside_setting]
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
@@ -27,12 +30,6 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("CI") == "true":
         report.outcome, report.longrepr = "failed", f"CI allows no skip: {report.longrepr[-1]}"
     return report
-
-
-@pytest.fixture(autouse=True)
-def _no_outside_settings(monkeypatch):
-    for name in [name for name in os.environ if name.upper().startswith("EES_")]:
-        monkeypatch.delenv(name)
 
 
 @pytest.fixture(scope="session")
@@ -68,5 +65,19 @@ def loaded(ees):
 
 
 @pytest.fixture
+def product(tmp_path):
+    """With no database, which what tells of the contract does not need."""
+    with Product(tmp_path) as product:
+        yield product
+
+
+@pytest.fixture(scope="session")
+def sandbox(tmp_path_factory):
+    """The sandbox, in this process."""
+    with Product(tmp_path_factory.mktemp("sandbox")) as product:
+        yield product.prepare_sandbox()
+
+
+@pytest.fixture
 def curl():
-    return shutil.which("curl") or pytest.skip("curl is needed: apt-get install curl")
+    require("curl", package="curl")

@@ -30,7 +30,7 @@ class Tour
     static void Main(string[] args)
     {
         var binding = new BasicHttpBinding(BasicHttpSecurityMode.Transport);
-        binding.MaxReceivedMessageSize = int.MaxValue;  // The default holds about ten MPANs.
+        binding.MaxReceivedMessageSize = int.MaxValue;  // The default holds about nine MPANs.
         var ees = new ECOESAPIClient(binding, new EndpointAddress(args[0]));
         foreach (var operation in ees.Endpoint.Contract.Operations)
             operation.Faults.Add(new FaultDescription(operation.Messages[0].Action + "ServiceFaultFault") {

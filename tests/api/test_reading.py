@@ -95,18 +95,3 @@ def test_no_parameter_values_cause_a_server_fault(loaded):
         assert len(loaded.ask_many(method.name, *sets)) == len(sets)
 
     answers()
-
-
-def test_no_damage_to_a_request_causes_a_server_fault(loaded):
-    request = wire.request_of(loaded.key, [{"MPAN": HOME}])
-
-    @settings(max_examples=300)
-    @given(st.sampled_from(wire.ENDPOINTS), st.data())
-    def answers(via, data):
-        path, headers, body = wire.http_request(via, METHOD, request)
-        at, cut = data.draw(st.integers(0, len(body))), data.draw(st.integers(0, 30))
-        response = loaded.http(path, headers, body[:at] + data.draw(st.binary()) + body[at + cut :])
-        assert response.status in ((200, 400, 500) if via == "soap" else (200, 400, 401))
-        assert b"s:Server" not in response.body
-
-    answers()

@@ -1,24 +1,52 @@
+import gzip
 import re
 
 import pytest
 
 from ees_soap.market.methods import METHODS
-from tests.support import feeds
+from tests.support import feeds, wire
 from tests.support.feeds import HOME, PRIMARY
+from tests.support.results import Result
 from tests.support.wire import DATA, ENDPOINTS, INSTANCE
 
 
-def test_every_method_answers_alike_on_all_endpoints(loaded):
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_every_method_answers_alike_on_all_endpoints(loaded, method):
     loaded.clock.set("2025-07-02T12:00:00Z")
     sets = [
         {"MPAN": each, "Postcode": "DH1 6AD", "RELPermission": "true", "IsForSwitching": "1"}
-        for each in (PRIMARY, feeds.SWITCHED)
+        for each in (HOME if method.name == "GetAssociatedMPANs" else PRIMARY, feeds.SWITCHED)
     ]
-    for method in (each.name for each in METHODS if each.is_metered):
-        sent = [{"MPAN": HOME}] if method == "GetAssociatedMPANs" else sets
-        soap, json, xml = (loaded.call(method, *sent, via=via)["Results"] for via in ENDPOINTS)
-        assert soap == json == xml
-        assert any(list(result.values())[-1] for result in json), method
+    sent = [*sets, {"MPAN": None}] if method.is_metered else []
+    # A caller for each, since one method tells how often it has been called.
+    answers = [loaded.call(method.name, *sent, via=v, key=loaded.add_caller(v)) for v in ENDPOINTS]
+    for header in (answer["Header"] for answer in answers if method.is_metered):
+        del header["RequestId"]
+    soap, json, xml = answers
+    assert soap == json == xml
+    if method.is_metered:
+        assert any(Result(each).matches for each in json["Results"])
+        assert Result(json["Results"][-1]).codes
+    else:
+        assert len(next(iter(json.values()))) >= 10
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_gzip_when_asked_for(sandbox, via):
+    def answer(accepted, key=sandbox.key):
+        path, headers, body = wire.http_request(via, "GetErrorCodes", wire.request_of(key, []))
+        _, headers, body = sandbox.send("POST", path, headers | {"Accept-Encoding": accepted}, body)
+        assert (headers["Vary"], headers["Content-Length"]) == ("Accept-Encoding", str(len(body)))
+        return headers.get("Content-Encoding"), body
+
+    _, plain = answer("")
+    for refusing in ("identity", "br, deflate", "gzip;q=0", "*, gzip; q=0.00", "*;q=0", "notgzip"):
+        assert answer(refusing) == (None, plain)
+    for asking in ("gzip", "deflate, GZIP", "x-gzip", "br;q=1.0,gzip ; q=0.001, *;q=0", "*"):
+        coding, body = answer(asking)
+        assert (coding, gzip.decompress(body)) == ("gzip", plain)
+        assert len(body) < len(plain) / 2
+    assert b"InvalidKey" in gzip.decompress(answer("gzip", "wrong")[1])
 
 
 @pytest.mark.parametrize(

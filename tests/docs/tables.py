@@ -3,7 +3,7 @@
 import re
 
 from ees_soap.api.operations import CONTRACT
-from ees_soap.market import erds_format, item_lists
+from ees_soap.market import erds_format
 from ees_soap.market.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
 from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.methods import METHODS
@@ -14,7 +14,7 @@ from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.recipes import RECIPES
 from tests.support.wire import ROOT
 
-PAGES = sorted(ROOT.glob("docs/*.md"))
+PAGES = sorted(ROOT.glob("docs/**/*.md"))
 
 _BLOCK = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
@@ -34,15 +34,15 @@ def _shapes():
         if getattr(shape, "is_keyed", False):
             return " items"
         if hasattr(shape, "item"):
-            return f"[{shape.item_name}{spelt(shape.item)}]"
-        members = ", ".join(name + spelt(each) for name, each in getattr(shape, "members", ()))
+            return f"[{shape.item.name}{spelt(shape.item.shape)}]"
+        members = ", ".join(m.name + spelt(m.shape) for m in getattr(shape, "members", ()))
         return members and f"{{{members}}}"
 
     yield "Method", "Response type", "A result's own member, or the whole response"
     for operation in CONTRACT.operations:
-        if results := dict(operation.response.members).get("Results"):
-            name, own = results.item.members[-1]
-            yield _code(operation.name), _code(operation.response.name), _code(name + spelt(own))
+        if results := operation.response.by_lower_name.get("results"):
+            own = results.shape.item.shape.members[-1]
+            yield map(_code, (operation.name, operation.response.name, own.name + spelt(own.shape)))
         else:
             yield map(_code, (operation.name, operation.response.name, spelt(operation.response)))
 
@@ -55,17 +55,10 @@ def _items(items, group, fields):
 
 
 def _other_items():
-    yield "List", "Keys, in order"
-    for title, items in (
-        ("SearchUtilityAddress", item_lists.UTILITY_ADDRESS),
-        ("GetRelatedMPANs", item_lists.RELATIONSHIP),
-        ("GetAssociatedMPANs", item_lists.ASSOCIATION),
-        ("GetRELAddresses", item_lists.REL_BY_MPAN),
-        ("SearchRELAddress, and SearchAddress's `RELAddresses`", item_lists.REL_IN_SEARCH),
-        ("SearchAddress's `MPLAddresses`", item_lists.MPL_ADDRESS),
-        ("GetCSSMessages", item_lists.CSS_MESSAGE),
-    ):
-        yield title, _code(*items.keys)
+    yield "Method", "Items of", "Keys, in order"
+    for method in METHODS[1:]:
+        for items in method.items:
+            yield method.name, items.subject, _code(*items.keys)
 
 
 def _recipes():
@@ -98,7 +91,9 @@ TABLES = {
         ("Group", "Fields"), [(_code(n), _code(*g.fields)) for n, g in erds_format.GROUPS.items()]
     ),
     "roles": _listing(("Role", "Sees"), [(_code(r.name), r.summary) for r in ROLES.values()]),
-    "cases": _listing(("MPAN", "Case"), [(case.mpan, case.summary) for case in Case]),
+    "cases": _listing(
+        ("MPAN", "Name", "Case"), [(c.mpan, _code(c.label), c.summary) for c in Case]
+    ),
     "keys": _listing(("Key", "Case"), [(_code(c.key), c.summary) for c in callers.SPECIAL]),
     "recipes": _recipes,
     "settings": _settings,

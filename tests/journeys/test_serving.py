@@ -1,9 +1,8 @@
-"""`ees serve`: gunicorn, TLS and real clients."""
+"""`ees serve`: gunicorn and TLS."""
 
 import http.client
 import json
 import signal
-import socket
 import ssl
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -12,14 +11,11 @@ from threading import Barrier
 import pytest
 import requests
 import trustme
-import zeep
 
-from ees_soap.market.methods import METHODS
 from tests.support import wire
-from tests.support.feeds import HOME, PRIMARY
+from tests.support.feeds import HOME
 from tests.support.processes import serving, wait_for
 from tests.support.product import Product
-from tests.support.wire import BASE
 
 DETAILS = "GetTechnicalDetailsByMpan"
 
@@ -37,27 +33,6 @@ def connection_to(server):
 
 def call_parts(server):
     return wire.http_request("json", DETAILS, wire.request_of(server.key, [{"MPAN": HOME}]))
-
-
-@pytest.mark.parametrize("query", ["wsdl", "singleWsdl"])
-def test_zeep_calls_all_ten_methods_and_catches_the_typed_fault(server, query):
-    service, authentication = server.zeep(query).service, {"Authentication": {"Key": server.key}}
-    sent = {"MPAN": PRIMARY, "Postcode": "DH1 6AD", "RELPermission": "true"}
-    parameters = {"Parameter": [{"Key": key, "Value": value} for key, value in sent.items()]}
-    request = authentication | {"ParameterSets": {"ParameterSet": [{"Parameters": parameters}]}}
-    answers = {
-        m.name: service[m.name](request if m.is_metered else authentication) for m in METHODS
-    }
-
-    match = answers[DETAILS].Results.Result[0].UtilityMatches.UtilityMatch[0]
-    items = {pair.Key: pair.Value for pair in match.UtilityDetails.KeyValuePair}
-    assert items == server.details(PRIMARY).item
-    assert (items["address_line_1"], items["address_line_3"]) == (None, "TŶ GWYN")
-    assert len(answers["GetRELAddresses"].Results.GetRELAddressesResult[0].RELS.REL) == 2
-    assert answers["GetSubscriberMethodLimits"].Methods.Method[0].RequestCount.Current == 1
-    with pytest.raises(zeep.exceptions.Fault) as fault:
-        service.GetErrorCodes({"Authentication": {"Key": "wrong"}})
-    assert fault.value.detail.findtext("{*}ServiceFault/{*}Code") == "InvalidKey"
 
 
 def test_40_parallel_calls_against_a_limit_of_10_get_exactly_10_answers(loaded, server):
@@ -117,27 +92,6 @@ def test_stalled_callers_are_dropped_and_others_are_answered(tmp_path):
 def test_plain_http_gets_no_answer(server):
     with pytest.raises(requests.ConnectionError):
         server.session().get(f"http://127.0.0.1:{server.port}/health", timeout=60)
-
-
-def test_the_log_has_a_line_a_request_and_never_a_key(server):
-    key = server.key
-    for via in wire.ENDPOINTS:
-        server.call(DETAILS, {"MPAN": HOME}, via=via)
-    server.get(f"/{key}?key={key}")
-    server.http(BASE, wire.soap_headers(key), f"<broken>{key}")
-    with ssl.create_default_context(cafile=server.authority).wrap_socket(
-        socket.create_connection(("127.0.0.1", server.port)), server_hostname="localhost"
-    ) as raw:
-        raw.sendall(f'{{"Key":"{key}"}}\r\n\r\n'.encode())
-        assert b" 400 " in raw.recv(100)
-    wait_for(lambda: "Invalid request" in server.log)
-    assert key not in server.log
-    assert [line.split()[7:9] for line in server.log.splitlines() if "[INFO]" in line] == [
-        ["health", "200"],
-        *([f"{via.upper()}/{DETAILS}", "200"] for via in wire.ENDPOINTS),
-        ["-", "404"],
-        ["SOAP/-", "400"],
-    ]
 
 
 def test_sigterm_lets_a_request_in_hand_finish(server):

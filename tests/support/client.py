@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ees_soap.market.methods import method_named
 from tests.support import wire
 from tests.support.results import Result
 
@@ -23,10 +24,11 @@ class Client:
     def http(self, path, headers=None, body=b"", verb="POST"):
         body = body.encode() if isinstance(body, str) else body
         status, got, answer = self.send(verb, path, headers or {}, body)
-        content = (
-            wire.checked_content(path, status, got["Content-Type"], answer) if answer else None
+        if not answer or (verb, status) == ("GET", 200):
+            return Response(status, got, answer, None)
+        return Response(
+            status, got, answer, wire.checked_content(path, status, got["Content-Type"], answer)
         )
-        return Response(status, got, answer, content)
 
     def get(self, path, headers=None):
         return self.http(path, headers, verb="GET")
@@ -37,6 +39,8 @@ class Client:
     def call(self, method, *sets, key=None, via="json"):
         response = self.post(method, *sets, key=key, via=via)
         assert response.status == 200, response.body
+        codes = {e["Code"] for each in response.content.get("Results", ()) for e in each["Errors"]}
+        assert codes <= {error.code for error in method_named(method).errors}, "Help lists them"
         return response.content
 
     def ask_many(self, method, *sets, **options):

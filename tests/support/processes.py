@@ -2,21 +2,39 @@
 
 import os
 import re
+import shutil
 import signal
+import socket
+import ssl
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pytest
 import requests
-import zeep
 
 from tests.support.client import Client
 from tests.support.wire import BASE
 
 EES = Path(sys.executable).with_name("ees")
 PATIENCE_SECONDS = 90
+
+
+def require(*programs, package):
+    if not all(map(shutil.which, programs)):
+        pytest.skip(f"{programs[0]} is needed: apt-get install {package}")
+
+
+def shell(script, folder, **env):
+    """What it prints, with `folder` as its home and nothing of this process's environment."""
+    path = f"{EES.parent}:{os.environ['PATH']}"
+    env |= {"PATH": path, "HOME": str(folder), "LANG": "C.UTF-8"}
+    options = {"env": env, "cwd": folder, "capture_output": True, "encoding": "utf-8"}
+    done = subprocess.run(["sh", "-ec", script], **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def wait_for(condition):
@@ -65,9 +83,11 @@ class Server(Client):
             response = session.request(verb, self.origin + path, **options)
         return response.status_code, response.headers, response.content
 
-    def zeep(self, query="wsdl"):
-        transport = zeep.Transport(session=self.session())
-        return zeep.Client(f"{self.origin}{BASE}?{query}", transport=transport)
+    def raw(self):
+        """A connection for what no client would send."""
+        plain = socket.create_connection(("127.0.0.1", self.port), PATIENCE_SECONDS)
+        context = ssl.create_default_context(cafile=self.authority)
+        return context.wrap_socket(plain, server_hostname="localhost")
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from ees_soap.cli.main import ees
 from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.register import connect
 from ees_soap.services.core.settings import read_settings
+from ees_soap.services.sandbox import preparing
 from ees_soap.wsgi import Application
 from tests.support import feeds
 from tests.support.client import Client
@@ -47,7 +48,7 @@ class Product(Client):
     def __init__(self, folder, database_url=None):
         self.folder, self.home, self.database_url = folder, folder / "home", database_url
         self.env = {"EES_HOME": str(self.home), "EES_DATABASE_URL": database_url or ""}
-        self.clock = SetClock()
+        self.clock, self.peer = SetClock(), "192.0.2.1"
         self._file_numbers, self._extracts = itertools.count(1), itertools.count(100)
 
     def __enter__(self):
@@ -90,7 +91,7 @@ class Product(Client):
         environ |= {"REQUEST_METHOD": verb, "PATH_INFO": path, "QUERY_STRING": query}
         environ |= {"CONTENT_LENGTH": str(len(body)), "wsgi.input": io.BytesIO(body)}
         environ |= {"CONTENT_TYPE": environ.pop("HTTP_CONTENT_TYPE", ""), "HTTPS": "on"}
-        setup_testing_defaults(environ)
+        setup_testing_defaults(environ := environ | {"REMOTE_ADDR": self.peer})
         started = []
         answer = b"".join(self._application(environ, lambda *given: started.extend(given)))
         return int(started[0].split()[0]), dict(started[1]), answer
@@ -107,6 +108,13 @@ class Product(Client):
     def load_samples(self):
         self.run("ingest erds", SAMPLES / "NEEB-0001.erds", SAMPLES / "NEEB-0002.erds")
         self.run("ingest css", SAMPLES / "css.jsonl")
+
+    def prepare_sandbox(self, **options):
+        reporter = mock.Mock()
+        preparing.prepare(self.register, reporter, **options)
+        assert reporter.fault.call_args_list == []
+        self.key = "sandbox-supplier"
+        return self
 
     def load_points(self, *records):
         return self.run("ingest erds", self.file(feeds.erds(next(self._extracts), *records)))

@@ -92,7 +92,7 @@ def checked_content(path, status, content_type, body):
     if "/restful/xml/" in path.lower():
         assert content_type == "application/xml; charset=utf-8"
         return _checked(etree.fromstring(body))
-    if content_type != "text/xml; charset=utf-8" or body.startswith(b"<?xml"):
+    if content_type != "text/xml; charset=utf-8":
         return None
     (content,) = etree.fromstring(body).find(f"{{{SOAP}}}Body")
     return _checked(content) if status == 200 else _soap_fault(content)

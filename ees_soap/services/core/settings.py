@@ -80,7 +80,8 @@ class Settings(BaseSettings):
         description="Addresses or networks whose forwarded headers count, with commas between",
     )
     contract_wsdl: _Path | None = Field(
-        default=None, description="A WSDL file, or a folder with its schemas, to serve for ours"
+        default=None,
+        description="A WSDL file, or a folder with its schemas, to serve in place of ours",
     )
 
     @field_validator("trusted_proxies")

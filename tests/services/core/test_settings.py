@@ -20,6 +20,9 @@ from tests.support.product import Product
             "postgres://me:secret@/ees?host=/nowhere",
             "the database at postgresql://",
         ),
+        ("EES_PUBLIC_URL", "ees.test", "EES_PUBLIC_URL: it should be like https://"),
+        ("EES_PUBLIC_URL", "https://me:secret@ees.test", "EES_PUBLIC_URL: it should be like"),
+        ("EES_TRUSTED_PROXIES", "10.0.0.1, nginx", "EES_TRUSTED_PROXIES: 'nginx' does not appear"),
         ("EES_HOME", "/dev/null/home", "/dev/null/home: Not a directory"),
     ],
 )

@@ -1,29 +1,12 @@
-from unittest import mock
-
 import pytest
 
 from ees_soap.market.mpans import with_check_digit
 from ees_soap.market.problems import Problem
 from ees_soap.market.roles import ROLES
-from ees_soap.services.sandbox import preparing
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.recipes import RECIPES
 from tests.support.product import Product
 from tests.support.wire import ENDPOINTS
-
-
-def start(product, **options):
-    reporter = mock.Mock()
-    preparing.prepare(product.register, reporter, **options)
-    assert reporter.fault.call_args_list == []
-    product.key = "sandbox-supplier"
-    return product
-
-
-@pytest.fixture(scope="module")
-def sandbox(tmp_path_factory):
-    with Product(tmp_path_factory.mktemp("sandbox")) as product:
-        yield start(product)
 
 
 def test_there_is_a_recipe_for_each_of_the_24_codes(sandbox):
@@ -72,11 +55,11 @@ def test_dated_cases_are_refreshed_at_each_start_and_the_rest_stays(tmp_path):
         return [pending["supply_start_date"][:10], *starts]
 
     with Product(tmp_path) as product:
-        town = start(product, seed=7).ask("SearchAddress", Postcode="NE46").matches
+        town = product.prepare_sandbox(seed=7).ask("SearchAddress", Postcode="NE46").matches
         assert switches() == ["2026-01-20", None, None, "20260114"]
         product.clock.set("2026-10-24T23:30:00Z")
-        start(product)
+        product.prepare_sandbox()
         assert switches() == ["2026-10-30", None, None, "20261024"]
         assert product.ask("SearchAddress", Postcode="NE46").matches == town != []
         with pytest.raises(Problem, match="made from seed 7"):
-            start(product, seed=8)
+            product.prepare_sandbox(seed=8)

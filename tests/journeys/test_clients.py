@@ -1,0 +1,57 @@
+"""Real clients generate their proxies from a real server, by the commands that the manual gives."""
+
+import html
+import re
+import shutil
+
+import pytest
+import requests
+
+from ees_soap.market.methods import METHODS
+from tests.support.pages import code_blocks
+from tests.support.processes import require, shell
+from tests.support.wire import ROOT
+
+CLIENTS = {
+    "dotnet": (("svcutil", "mcs", "mono", "cert-sync"), "mono-devel"),
+    "java": (("wsimport", "javac", "keytool"), "jaxws default-jdk-headless"),
+    "php": (("php",), "php-cli php-soap"),
+    "zeep": ((), ""),
+    "suds": ((), ""),
+}
+
+
+@pytest.mark.parametrize("client", CLIENTS)
+def test_the_tour(ees_sandbox, tmp_path, client):
+    programs, package = CLIENTS[client]
+    require(*programs, package=package)
+    shutil.copytree(ROOT / "docs/clients", tmp_path, dirs_exist_ok=True)
+    (commands,) = code_blocks(f"docs/clients/{client}.md", "sh")
+    printed = shell(commands, tmp_path, URL=ees_sandbox.soap_url, CA=ees_sandbox.ca_file)
+    assert printed.endswith(*code_blocks("docs/clients.md", "text"))
+
+
+@pytest.mark.parametrize(
+    "program", sorted(ROOT.glob("docs/clients/[Tt]our*")), ids=lambda path: path.name
+)
+def test_each_tour_calls_every_method(program):
+    text = program.read_text().lower()
+    assert [m.name for m in METHODS if not re.search(rf"[.']{m.name.lower()}\b", text)] == []
+
+
+def test_svcutil_finds_the_contract_from_the_bare_address(ees_sandbox, tmp_path):
+    require("svcutil", "cert-sync", package="mono-devel")
+    commands = 'cert-sync --quiet --user "$CA"; svcutil "$URL"'
+    printed = shell(commands, tmp_path, URL=ees_sandbox.soap_url, CA=ees_sandbox.ca_file)
+    found = re.findall(rf"at +{re.escape(ees_sandbox.soap_url)}\?(\S+)", printed)
+    assert sorted(found) == ["disco", "wsdl", "xsd=xsd0", "xsd=xsd1"]
+
+
+@pytest.mark.parametrize("endpoint", ["json_url", "xml_url"])
+def test_the_curl_line_of_a_help_page(ees_sandbox, tmp_path, curl, endpoint):
+    url = f"{getattr(ees_sandbox, endpoint)}Help/operations/GetRELAddresses"
+    page = requests.get(url, verify=ees_sandbox.ca_file, timeout=60).text
+    line = html.unescape(re.search('id="curl">(.*?)</pre>', page)[1])
+    assert "Heol y Dŵr" in shell(
+        f'{line} --compressed --cacert "$CA"', tmp_path, CA=ees_sandbox.ca_file
+    )

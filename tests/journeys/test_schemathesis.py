@@ -1,0 +1,49 @@
+"""Generated requests, against the OpenAPI document of a real server."""
+
+import json
+from collections import defaultdict
+
+from ees_soap.market.methods import METHODS
+from tests.support.processes import shell
+
+CHECKS = (
+    "not_a_server_error",
+    "status_code_conformance",
+    "content_type_conformance",
+    "response_schema_conformance",
+)
+
+# Without a real key, nearly every request would end at the same fault.
+HOOKS = """
+import json
+import schemathesis
+
+@schemathesis.hook
+def before_call(context, case, kwargs):
+    authentication = case.body.get("Authentication") if isinstance(case.body, dict) else None
+    if isinstance(authentication, dict) and authentication.get("Key") != "0":
+        authentication["Key"] = "sandbox-supplier"
+
+@schemathesis.hook
+def after_call(context, case, response):
+    with open("calls", "a") as calls:
+        print(json.dumps([case.path, response.status_code]), file=calls)
+"""
+
+
+def test_no_server_fault_and_no_answer_outside_the_schema(ees_sandbox, tmp_path):
+    (tmp_path / "hooks.py").write_text(HOOKS)
+    shell(
+        'schemathesis run "$URL" --tls-verify "$CA" --seed 1 --max-examples 40 --workers 1'
+        f" --phases examples,coverage,fuzzing --checks {','.join(CHECKS)}",
+        tmp_path,
+        URL=ees_sandbox.openapi_url,
+        CA=ees_sandbox.ca_file,
+        SCHEMATHESIS_HOOKS="hooks.py",
+    )
+    statuses = defaultdict(list)
+    for path, status in map(json.loads, (tmp_path / "calls").read_text().splitlines()):
+        statuses[path].append(status)
+    for met in (statuses[f"/{method.name}"] for method in METHODS):
+        assert met.count(200) >= 10
+        assert {400, 405} <= set(met)
