@@ -6,7 +6,7 @@ from tests.support.product import SAMPLES
 from tests.support.wire import BASE
 
 SUBSCRIBERS = SAMPLES / "subscriber-contract"
-"""Invented. Its data schemas are as .NET's exporter writes them, and every name differs."""
+"""Invented. Its data schemas are as .NET's exporter writes them, with two hints added."""
 
 ITS_ADDRESS = "https://subscriber.example/Enquiry.svc"
 ITS_FILES = {
@@ -42,5 +42,10 @@ def edited(product, *changes):
     return product.file(text, ".wsdl")
 
 
-def member(name, type_="xs:string"):
-    return f'<xs:element minOccurs="0" name="{name}" nillable="true" type="{type_}"/>'
+def member(name, type_="xs:string", stands_for=None):
+    more = "" if stands_for is None else hint("member", stands_for)
+    return f'<xs:element minOccurs="0" name="{name}" nillable="true" type="{type_}"{more}/>'
+
+
+def hint(name, value):
+    return f' xmlns:ees="urn:ees" ees:{name}="{value}"'

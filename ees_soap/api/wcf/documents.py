@@ -49,6 +49,7 @@ class Documents:
             locations = {namespace_of(each): locate(name) for name, each in named.items()}
             for document in documents.values():
                 for link in document.iterfind(tag, PREFIXES):
+                    link.attrib.pop(attribute, "")  # It would lead back to the contract's author.
                     if location := locations.get(link.get("namespace", "")):
                         link.set(attribute, location)
         return documents

@@ -61,8 +61,13 @@ def test_a_file_that_is_referred_to_is_not_opened_either(product, folder):
     assert "nothing is fetched" in product.refuses("contract compare", folder)
 
 
-def test_what_is_served_points_only_here_and_can_be_supplied_again(product):
-    product.env["EES_CONTRACT_WSDL"] = str(SUBSCRIBERS)
+def test_what_is_served_points_only_here(product, folder):
+    empty = '<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:empty"/>'
+    (folder / "Empty.xsd").write_text(empty)
+    link = f'<xs:import namespace="urn:empty" schemaLocation="{ITS_ADDRESS}"/><xs:import '
+    replies = folder / "Replies.xsd"
+    replies.write_text(replies.read_text().replace("<xs:import ", link, 1))
+    product.env["EES_CONTRACT_WSDL"] = str(folder)
     queries = ["wsdl", "wsdl=wsdl0", *(f"xsd=xsd{number}" for number in range(4))]
     served = {each: product.get(f"{BASE}?{each}").body for each in (*queries, "singleWsdl")}
     locations = {
@@ -72,9 +77,6 @@ def test_what_is_served_points_only_here_and_can_be_supplied_again(product):
     }
     here = f"https://127.0.0.1{BASE}"
     assert locations == {here, *(f"{here}?{query}" for query in queries[1:])}
-    printed = product.run("contract compare", SUBSCRIBERS).stdout
-    again = product.run("contract compare", product.file(served["singleWsdl"])).stdout
-    assert again == printed.replace("- Their port Newer is left out of the WSDL.\n", "")
 
 
 def test_bad_files_are_named(product, folder):

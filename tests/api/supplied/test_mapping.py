@@ -9,7 +9,7 @@ import pytest
 from lxml import etree
 
 from tests.support import wire
-from tests.support.contracts import SUBSCRIBERS, edited, member, subscribers_schema
+from tests.support.contracts import SUBSCRIBERS, edited, hint, member, subscribers_schema
 from tests.support.pages import code_blocks
 from tests.support.product import Product
 from tests.support.wire import BASE, DATA
@@ -17,8 +17,13 @@ from tests.support.wire import BASE, DATA
 CODE_AND_TEXT = f'name="Error"><xs:sequence>{member("Code")}{member("Description")}'
 PAIR = f'name="KeyValuePair"><xs:sequence>{member("Key")}{member("Value")}'
 PACKAGE, LIMIT = member("PackageName"), member("Limit", "xs:int")
+TEXT = member("Text", stands_for="Description")
+LIMITS_TYPE = 'complexType name="MethodLimitsResponse"'
+BINDING = "<soap:binding "
+POLICY = '<p:Policy xmlns:p="http://www.w3.org/ns/ws-policy"><p:All>{}</p:All></p:Policy>'
 ERRORS = member("Errors", "tns:ArrayOfError")
 ONE_ACTION = 'soapAction="http://tempuri.org/IECOESAPI/GetErrorCodes"'
+FIRST_BODY = f'{ONE_ACTION} style="document"/><wsdl:input><soap:body use="literal"/>'
 REQUIRED = '<xs:element name="Extra" nillable="true" type="xs:string"/>'
 ENUM = (
     '<xs:element name="PackageName"><xs:simpleType><xs:restriction base="xs:string">'
@@ -62,16 +67,34 @@ def test_the_manual_quotes_a_real_comparison(product):
             ["Our list ArrayOfMeter of Meter is their ArrayOfMeter of Device."],
         ),
         (
-            (CODE_AND_TEXT, f'name="Error"><xs:sequence>{member("Text")}{member("ErrorCode")}'),
+            (CODE_AND_TEXT, f'name="Error"><xs:sequence>{TEXT}{member("ErrorCode")}'),
             [
-                "Their Error has the order Text, ErrorCode.",
                 "Our Error.Description is their Error.Text.",
+                "Their Error has the order Text, ErrorCode.",
                 "Our Error.Code is their Error.ErrorCode.",
             ],
         ),
         (
             (PACKAGE, PACKAGE + member("Next", "tns:MethodLimitsResponse")),
-            ["Their MethodLimitsResponse.Next is neither read nor sent."],
+            ["Our MethodLimitsResponse has nothing for their MethodLimitsResponse.Next."],
+        ),
+        (
+            (LIMIT, member("MonthlyLimit")),
+            [
+                "RequestCount.Limit is an xs:string, where ours is an xs:int.",
+                "Our RequestCount.Limit is their RequestCount.MonthlyLimit.",
+            ],
+        ),
+        (
+            (PACKAGE, member("PackageName", stands_for="") + member("P", stands_for="PackageName")),
+            [
+                "Our MethodLimitsResponse.PackageName is their MethodLimitsResponse.P.",
+                "Our MethodLimitsResponse has nothing for their MethodLimitsResponse.PackageName.",
+            ],
+        ),
+        (
+            ('port name="BasicHttpBinding_', 'port name="Secure_'),
+            ["Our port BasicHttpBinding_IECOESAPI is their Secure_IECOESAPI."],
         ),
     ],
 )
@@ -85,8 +108,27 @@ def test_differences_that_can_be_served(product, changes, expected):
     ("changes", "obstacle"),
     [
         ((PACKAGE, ""), "MethodLimitsResponse.PackageName has no place in their"),
-        ((PACKAGE, member("A") + member("B")), "It might be A or B: their names do not say."),
-        ((PACKAGE, PACKAGE + REQUIRED), "MethodLimitsResponse requires Extra, which we do not"),
+        ((PACKAGE, member("A") + member("B")), 'their A or B, mark that with ees:member="Pack'),
+        ((PACKAGE, member("SupplierName")), "PackageName has no place in their"),
+        ((PACKAGE, member("PackageNameType")), "PackageName has no place in their"),
+        ((LIMIT, member("Limit", "xs:short")), "is an xs:short, which is too narrow"),
+        (
+            ('Type name="KeyValuePair"', 'Type name="KeyValuePair"' + hint("without", "Key")),
+            "Neither half of a KeyValuePair can be left out.",
+        ),
+        (
+            ('Type name="Meter"', 'Type name="Meter"' + hint("without", "MeterDetails")),
+            "Meter.MeterDetails has no place",
+        ),
+        ((BINDING, POLICY.format("<OptimizedMimeSerialization/>") + BINDING), "asks for Optimized"),
+        (
+            (
+                BINDING,
+                POLICY.format("<TransportBinding><IncludeTimestamp/></TransportBinding>") + BINDING,
+            ),
+            "The policy of their port BasicHttpBinding_IECOESAPI asks for IncludeTimestamp.",
+        ),
+        ((PACKAGE, PACKAGE + REQUIRED), "MethodLimitsResponse requires Extra, which our"),
         ((PACKAGE, member("PackageName", "xs:int")), "is a number, where ours is text."),
         ((PACKAGE, member("PackageName", "xs:dateTime")), "is an xs:dateTime, where ours is text."),
         ((PACKAGE, member("PackageName", "tns:Method")), "is an object, where ours is text."),
@@ -105,6 +147,11 @@ def test_differences_that_can_be_served(product, changes, expected):
             "2 operations have the action",
         ),
         ((f'{ONE_ACTION} style="document"', f'{ONE_ACTION} style="rpc"'), "not document/literal"),
+        ((FIRST_BODY, FIRST_BODY.replace("literal", "encoded")), "not document/literal"),
+        (
+            (FIRST_BODY, f"{FIRST_BODY}<soap:header/>"),
+            "GetErrorCodes is declared with a SOAP header",
+        ),
         (("wsdl/soap/", "wsdl/soap12/"), "The service has no SOAP 1.1 port"),
     ],
 )
@@ -154,7 +201,7 @@ def test_an_older_contract_without_a_method_or_a_fault(product, under):
         each.getparent().remove(each)
     path = product.file(etree.tostring(wsdl))
     assert sentences(product.run("contract compare", path).stdout) == [
-        "They have no GetErrorCodes, so only REST serves it.",
+        "No served port has GetErrorCodes, so only REST serves it.",
         "They declare no fault, so our ServiceFault goes out untyped.",
     ]
     service = under(path)
@@ -164,6 +211,53 @@ def test_an_older_contract_without_a_method_or_a_fault(product, under):
     assert (
         service.post("SearchAddress", {}, key="wrong", via="soap").content["Code"] == "InvalidKey"
     )
+
+
+def test_a_member_that_the_operator_leaves_out(product, under):
+    path = edited(product, PACKAGE, "", LIMITS_TYPE, LIMITS_TYPE + hint("without", "PackageName"))
+    assert sentences(product.run("contract compare", path).stdout) == [
+        "Our MethodLimitsResponse.PackageName is left out, as their MethodLimitsResponse says."
+    ]
+    service, request = under(path), wire.request_of("sandbox-supplier", [])
+    for via in wire.ENDPOINTS:
+        _, _, body = service.send(
+            "POST", *wire.http_request(via, "GetSubscriberMethodLimits", request)
+        )
+        assert (b"Restrictions" in body, b"PackageName" in body) == (True, False)
+    assert b"without" not in service.get(f"{BASE}?singleWsdl").body
+
+
+def test_ports_that_share_out_the_operations_and_one_that_asks_too_much(product, under):
+    text = edited(product).read_text()
+    binding, port = (re.search(f"<wsdl:{n} .*</wsdl:{n}>", text)[0] for n in ("binding", "port"))
+    moved = re.search('<wsdl:operation name="GetErrorCodes">.*?</wsdl:operation>', binding)[0]
+    secure = POLICY.format("<TransportBinding/><UsingAddressing p:Optional='true'/>")
+    bindings = {
+        "Mtom": binding.replace(BINDING, f'<PolicyReference URI="#m"/>{BINDING}'),
+        "Most": binding.replace(moved, "").replace(BINDING, secure + BINDING),
+        "Rest": re.sub("<wsdl:operation .*</wsdl:operation>", moved, binding),
+    }
+    path = edited(
+        product,
+        *(binding, "".join(b.replace("BasicHttpBinding", n) for n, b in bindings.items())),
+        *(port, "".join(port.replace("BasicHttpBinding", n) for n in bindings)),
+        *("<wsdl:types>", '<Policy Id="m"><OptimizedMimeSerialization/></Policy><wsdl:types>'),
+    )
+    printed = product.run("contract compare", path).stdout
+    assert sentences(printed.partition("will not get")[2]) == [
+        "Their port Mtom_IECOESAPI is left out of the WSDL."
+    ]
+    service = under(path)
+    assert service.call("GetErrorCodes", key="sandbox-supplier", via="soap")["ErrorCodes"]
+    assert service.details("1599100000014", key="sandbox-supplier", via="soap").item
+
+
+def test_of_several_faults_the_one_that_fits_is_sent(product):
+    other = '<wsdl:message name="Other"><wsdl:part name="d" element="q1:Header"/></wsdl:message>'
+    fault = '<wsdl:fault name="Other" message="tns:Other"/>'
+    port_type, output = "<wsdl:portType ", '_OutputMessage"/>'
+    path = edited(product, port_type, other + port_type, output, output + fault)
+    assert sentences(product.run("contract compare", path).stdout) == []
 
 
 def test_rest_help_and_openapi_follow_the_contract(under):

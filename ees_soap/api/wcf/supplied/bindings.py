@@ -1,6 +1,6 @@
-"""The SOAP 1.1 binding of a supplied WSDL, and its operations."""
+"""The SOAP 1.1 ports of a supplied WSDL, and their operations."""
 
-from collections.abc import Collection
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from lxml.etree import _Element as Element
 
 from ees_soap.api.wcf.documents import PREFIXES, Documents, namespace_of
 from ees_soap.api.wcf.supplied.declarations import Declared, Name, Schemas, Unusable
-from ees_soap.api.wcf.supplied.pairing import stem
+from ees_soap.api.wcf.supplied.policies import demands
 from ees_soap.market.problems import Problem
 
 
@@ -23,14 +23,29 @@ class Port:
     element: Element
     binding: Element
     port_type: Element
+    demands: list[str]
+    """Of its policy. A port that has any cannot be served."""
 
     @property
-    def operations(self) -> list[Element]:
-        return self.binding.findall("wsdl:operation", PREFIXES)
+    def operations(self) -> list["Bound"]:
+        return [Bound(self, each) for each in self.binding.iterfind("wsdl:operation", PREFIXES)]
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """An operation, as one port has it."""
+
+    port: Port
+    element: Element
 
     @property
-    def actions(self) -> dict[str, str]:
-        return {name_of(each): action_of(each) for each in self.operations}
+    def name(self) -> str:
+        return name_of(self.element)
+
+    @property
+    def action(self) -> str:
+        operation = self.element.find("soap:operation", PREFIXES)
+        return "" if operation is None else operation.get("soapAction", "").strip()
 
 
 class Definitions:
@@ -39,21 +54,16 @@ class Definitions:
         self._wsdls = documents.wsdls
         self.ports = documents.wsdls[0].findall("wsdl:service/wsdl:port", PREFIXES)
 
-    def soap_ports(self, wanted: Collection[str]) -> list[Port]:
-        """Those that speak alike, and have the most of the wanted operations."""
-        ports = []
+    def soap_ports(self) -> Iterator[Port]:
         for port in self.ports:
             binding = self._named("binding", Name.of(port, "binding"))
             if binding.findall("soap:binding", PREFIXES) and port.findall("soap:address", PREFIXES):
-                ports.append(Port(port, binding, self._named("portType", Name.of(binding, "type"))))
-        if not ports:
-            return []
-        stems = set(map(stem, wanted))
-        best = max(ports, key=lambda port: len(stems.intersection(map(stem, port.actions))))
-        return [p for p in ports if p.port_type is best.port_type and p.actions == best.actions]
+                port_type = self._named("portType", Name.of(binding, "type"))
+                yield Port(port, binding, port_type, demands(binding, self._wsdls))
 
-    def messages(self, port: Port, bound: Element) -> Messages:
+    def messages(self, operation: Bound) -> Messages:
         """Raises `Unusable` unless it is a plain document/literal request and reply."""
+        bound = operation.element
         styles = bound.xpath(
             "soap:operation/@style | self::*[not(soap:operation/@style)]/../soap:binding/@style",
             namespaces=PREFIXES,
@@ -62,7 +72,7 @@ class Definitions:
             raise Unusable("not document/literal")
         if bound.findall("*/soap:header", PREFIXES):
             raise Unusable("declared with a SOAP header")
-        abstract = [each for each in port.port_type if name_of(each) == name_of(bound)]
+        abstract = [each for each in operation.port.port_type if name_of(each) == operation.name]
         requests, replies, faults = (
             [self._element(step) for each in abstract for step in each.iterfind(kind, PREFIXES)]
             for kind in ("wsdl:input", "wsdl:output", "wsdl:fault")
@@ -87,8 +97,3 @@ class Definitions:
 
 def name_of(element: Element) -> str:
     return element.get("name", "")
-
-
-def action_of(bound: Element) -> str:
-    operation = bound.find("soap:operation", PREFIXES)
-    return "" if operation is None else operation.get("soapAction", "").strip()

@@ -11,6 +11,9 @@ from lxml.etree import _Element as Element
 from ees_soap.api.wcf.documents import PREFIXES, XML_SCHEMA, namespace_of
 from ees_soap.api.wcf.xml_reader import is_true, local_name
 
+HINTS = "urn:ees"
+"""The namespace of the attributes by which an operator settles what names and shapes do not."""
+
 _NUMBERS = {"int", "long", "unsignedInt", "unsignedLong", "integer", "decimal", "double"}
 _LONGEST_DERIVATION = 20
 
@@ -39,6 +42,8 @@ class Type:
     kind: Kind
     name: Name
     members: tuple["Declared", ...] = ()
+    without: tuple[str, ...] = ()
+    """Our members that the operator agrees to leave out of it."""
     what: str = ""
     """Says what one of another kind is."""
 
@@ -52,6 +57,8 @@ class Declared:
     is_required: bool
     is_nillable: bool
     repeats: bool
+    stands_for: tuple[str, ...] | None
+    """Our members that the operator says it is. None if nothing is said."""
     _node: Element
     _schemas: "Schemas"
 
@@ -108,7 +115,9 @@ class Schemas:
             return _built_in(_unrestricted_base(node))
         members = tuple(self._members(node, _LONGEST_DERIVATION))
         is_list = len(members) == 1 and members[0].repeats
-        return Type(Kind.LIST if is_list else Kind.RECORD, name, members)
+        return Type(
+            Kind.LIST if is_list else Kind.RECORD, name, members, _hint(node, "without") or ()
+        )
 
     def _members(self, node: Element, bases_left: int) -> Iterator[Declared]:
         """Those of its base come first, in the base's own namespace."""
@@ -144,9 +153,15 @@ class Schemas:
             is_required=use.get("minOccurs", "1") != "0",
             is_nillable=is_true(node.get("nillable")),
             repeats=use.get("maxOccurs", "1") != "1",
+            stands_for=_hint(use, "member"),
             _node=node,
             _schemas=self,
         )
+
+
+def _hint(node: Element, name: str) -> tuple[str, ...] | None:
+    names = node.get(f"{{{HINTS}}}{name}")
+    return None if names is None else tuple(names.split())
 
 
 def _schema_of(node: Element) -> Element:
@@ -163,7 +178,8 @@ def _is_name(text: str) -> bool:
 def _built_in(name: Name) -> Type:
     if name.local == "string" or name.local in _NUMBERS:
         return Type(Kind.TEXT if name.local == "string" else Kind.NUMBER, name)
-    raise Unusable(f"an xs:{name.local}")
+    is_narrow = name.local.lower().endswith(("short", "byte", "float"))
+    raise Unusable(f"an xs:{name.local}{', which is too narrow' * is_narrow}")
 
 
 def _unrestricted_base(simple_type: Element) -> Name:

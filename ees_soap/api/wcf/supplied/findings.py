@@ -14,7 +14,7 @@ class Topic(StrEnum):
     OPERATIONS = "Operations"
     TYPES = "Names of types and list items"
     MEMBERS = "Names and order of members"
-    GUESSES = "Members matched by shape, which you should check"
+    GUESSES = "Members matched by likeness, which you should check"
     LIMITS = "What their clients will not get"
 
 

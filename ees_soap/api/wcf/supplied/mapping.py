@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from lxml import etree
 from lxml.etree import _Element as Element
 
 from ees_soap.api.wcf.contracts import Contract, Operation
 from ees_soap.api.wcf.documents import Documents
 from ees_soap.api.wcf.shapes import Member, Record
-from ees_soap.api.wcf.supplied.bindings import Definitions, Messages, Port, action_of, name_of
-from ees_soap.api.wcf.supplied.declarations import Declared, Unusable
+from ees_soap.api.wcf.supplied.bindings import Bound, Definitions, Messages, Port, name_of
+from ees_soap.api.wcf.supplied.declarations import HINTS, Declared, Unusable
 from ees_soap.api.wcf.supplied.findings import Findings, Topic
 from ees_soap.api.wcf.supplied.members import fit_member
 from ees_soap.api.wcf.supplied.pairing import paired, stem
@@ -25,59 +26,80 @@ class Mapped(NamedTuple):
 
 def map_contract(ours: Contract, documents: Documents) -> Mapped:
     found, definitions = Findings(), Definitions(documents)
-    ports = definitions.soap_ports([each.name for each in ours.operations])
-    if ports:
-        contract = _contract(ours, definitions, ports[0], found)
-        _drop_ports(definitions.ports, [port.element for port in ports], found)
-    else:
-        contract = ours
-        found.stops("The service has no SOAP 1.1 port, such as BasicHttpBinding makes.")
+    ports = _ports_to_serve(ours, list(definitions.soap_ports()), found)
+    if not ports:
+        return Mapped(ours, documents, found)
+    contract = _contract(ours, definitions, ports, found)
+    _drop_ports(definitions.ports, [port.element for port in ports], found)
+    for schema in documents.schemas:
+        etree.strip_attributes(schema, f"{{{HINTS}}}*")
     return Mapped(contract, documents, found)
 
 
-def _contract(ours: Contract, definitions: Definitions, port: Port, found: Findings) -> Contract:
-    service = next(port.element.iterancestors())
-    name, port_type, binding = map(name_of, (service, port.port_type, port.binding))
+def _ports_to_serve(ours: Contract, ports: Sequence[Port], found: Findings) -> list[Port]:
+    """All that offer our operations in a way that one address can answer."""
+    wanted = {stem(each.name) for each in ours.operations}
+    offering = [p for p in ports if any(stem(each.name) in wanted for each in p.operations)]
+    served, agreed = list[Port](), dict[str, object]()
+    for port in offering:
+        terms = {each.name: (port.port_type, each.action) for each in port.operations}
+        if not port.demands and all(agreed.get(name, its) == its for name, its in terms.items()):
+            served.append(port)
+            agreed |= terms
+    if not offering:
+        found.stops("The service has no SOAP 1.1 port with any of our operations.")
+    for port in () if served else offering:
+        demands = ", ".join(port.demands)
+        found.stops(f"The policy of their port {name_of(port.element)} asks for {demands}.")
+    return served
+
+
+def _contract(
+    ours: Contract, definitions: Definitions, ports: Sequence[Port], found: Findings
+) -> Contract:
+    for port in ports:
+        found.compare(Topic.SERVICE, "port type", ours.port_type, name_of(port.port_type))
+        found.compare(Topic.SERVICE, "binding", ours.binding, name_of(port.binding))
+        found.compare(Topic.SERVICE, "port", ours.binding, name_of(port.element))
+    name = name_of(next(ports[0].element.iterancestors()))
     found.compare(Topic.SERVICE, "service", ours.name, name)
-    found.compare(Topic.SERVICE, "port type", ours.port_type, port_type)
-    found.compare(Topic.SERVICE, "binding", ours.binding, binding)
+    theirs = {each.name: each for port in ports for each in port.operations}
     fitted, faults = {}, []
-    for bound, operation in _pairs(ours.operations, port, found).items():
+    for bound, operation in _pairs(ours.operations, list(theirs.values()), found).items():
         try:
-            messages = definitions.messages(port, bound)
+            messages = definitions.messages(bound)
         except Unusable as unusable:
             found.stops(f"{operation.name} is {unusable}.")
         else:
             fitted[operation.name] = _operation(operation, bound, messages, found)
             faults += messages.faults
     operations = tuple(fitted.get(op.name) or replace(op, action=None) for op in ours.operations)
-    return Contract(ours.service, name, port_type, binding, operations, _fault(ours, faults, found))
+    return replace(ours, name=name, operations=operations, fault=_fault(ours, faults, found))
 
 
-def _pairs(ours: Sequence[Operation], port: Port, found: Findings) -> dict[Element, Operation]:
-    theirs = port.operations
+def _pairs(
+    ours: Sequence[Operation], theirs: Sequence[Bound], found: Findings
+) -> dict[Bound, Operation]:
     pairs = paired(
         ours,
         theirs,
-        lambda our, their: our.name == name_of(their),
-        lambda our, their: stem(our.name) == stem(name_of(their)),
+        lambda our, their: our.name == their.name,
+        lambda our, their: stem(our.name) == stem(their.name),
     )
     for their in theirs:
         if their not in pairs:
-            found.stops(f"Their operation {name_of(their)} is not one of ours.")
+            found.stops(f"Their operation {their.name} is not one of ours.")
     for our in ours:
         if our not in pairs.values():
-            found.differs(Topic.LIMITS, f"They have no {our.name}, so only REST serves it.")
-    for action, times in Counter(action_of(each).lower() for each in theirs).items():
+            found.differs(Topic.LIMITS, f"No served port has {our.name}, so only REST serves it.")
+    for action, times in Counter(each.action.lower() for each in theirs).items():
         if times > 1:
             found.stops(f"{times} operations have the action {action!r}. Each needs its own.")
-    if not theirs:
-        found.stops("Their binding has no operations.")
     return pairs
 
 
-def _operation(ours: Operation, bound: Element, theirs: Messages, found: Findings) -> Operation:
-    name, action = name_of(bound), action_of(bound)
+def _operation(ours: Operation, bound: Bound, theirs: Messages, found: Findings) -> Operation:
+    name, action = bound.name, bound.action
     found.compare(Topic.OPERATIONS, "operation", ours.name, name)
     found.compare(Topic.OPERATIONS, "action", ours.action, action)
     found.compare(Topic.OPERATIONS, "wrapper", ours.input.name, theirs.input.name)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar, cast
 
 from ees_soap.api.wcf.contracts import NAMESPACE
 from ees_soap.api.wcf.shapes import ListOf, Member, Record, Scalar, Shape
-from ees_soap.api.wcf.supplied.declarations import Declared, Kind
+from ees_soap.api.wcf.supplied.declarations import Declared, Kind, Type
 from ees_soap.api.wcf.supplied.findings import Findings, Fit, Topic
 from ees_soap.api.wcf.supplied.pairing import paired, stem
 
@@ -23,9 +23,9 @@ def fit_member(ours: Member[S], theirs: Declared, place: str) -> Fit[Member[S]]:
 
 @cache  # Pairing tries members out, so without this the work would grow by powers.
 def _fit_member(ours: Member[Shape], theirs: Declared, place: str) -> Fit[Member[Shape]]:
-    found, shape, kind = Findings(), ours.shape, kind_of(ours.shape)
+    found, shape, kind = Findings(), ours.shape, _kind_of(ours.shape)
     found.compare(Topic.SERVICE, "namespace", ours.namespace, theirs.namespace)
-    if theirs.kind not in ((kind, Kind.TEXT) if kind is Kind.NUMBER else (kind,)):
+    if not _is_alike(ours, theirs):
         found.stops(f"{place} is {theirs.type.what or theirs.kind}, where ours is {kind}.")
     elif isinstance(shape, Scalar):
         shape = _scalar(shape, theirs, place, found)
@@ -36,7 +36,12 @@ def _fit_member(ours: Member[Shape], theirs: Declared, place: str) -> Fit[Member
     return Fit(Member(theirs.name, theirs.namespace, shape, ours.field), found)
 
 
-def kind_of(shape: Shape) -> Kind:
+def _is_alike(ours: Member[Shape], theirs: Declared) -> bool:
+    kind = _kind_of(ours.shape)
+    return theirs.kind is kind or (kind, theirs.kind) == (Kind.NUMBER, Kind.TEXT)
+
+
+def _kind_of(shape: Shape) -> Kind:
     if isinstance(shape, Scalar):
         return Kind.TEXT if shape.is_text else Kind.NUMBER
     return Kind.LIST if isinstance(shape, ListOf) else Kind.RECORD
@@ -60,6 +65,8 @@ def _list(ours: ListOf, theirs: Declared, place: str, found: Findings) -> ListOf
     (item,), name = theirs.type.members, theirs.type.name.local
     found.compare(Topic.TYPES, "list", f"{ours.name} of {ours.item.name}", f"{name} of {item.name}")
     fitted = found.take(fit_member(ours.item, item, f"An item of {place}"))
+    if ours.is_keyed and item.type.without:
+        found.stops(f"Neither half of a {ours.item.name} can be left out.")
     return replace(ours, name=name, item=fitted)
 
 
@@ -67,59 +74,74 @@ def _record(ours: Record, theirs: Declared, found: Findings) -> Record:
     namespace, name = theirs.type.name
     if ours.namespace != NAMESPACE:  # A wrapper's type has no name of its own.
         found.compare(Topic.TYPES, "type", ours.name, name)
-    pairs, members = _pairs(ours, theirs.type.members), []
+    pairs, members = _pairs(ours, theirs.type), []
     for their, our in pairs.items():
         place = f"{ours.name}.{our.name}"
         if our.name != their.name:
             is_sure = stem(our.name) == stem(their.name) or len(theirs.type.members) == 1
-            topic = Topic.MEMBERS if is_sure else Topic.GUESSES
+            topic = Topic.MEMBERS if is_sure or their.stands_for else Topic.GUESSES
             found.differs(topic, f"Our {place} is their {name}.{their.name}.")
         if their.repeats:
             found.stops(f"{place} may repeat, with no element around it. Ours does not.")
         members.append(found.take(fit_member(our, their, place)))
     if list(pairs.values()) != [each for each in ours.members if each in pairs.values()]:
         found.differs(Topic.MEMBERS, f"Their {name} has the order {_listed(pairs)}.")
-    _note_unpaired(ours, theirs, pairs, found)
+    _note_unpaired(ours, theirs.type, pairs, found)
     return replace(ours, name=name, namespace=namespace, members=tuple(members))
 
 
-def _pairs(record: Record, declared: tuple[Declared, ...]) -> dict[Declared, Member[Shape]]:
-    def is_alike(our: Member[Shape], their: Declared) -> bool:
-        return kind_of(our.shape) is their.kind
+def _pairs(record: Record, theirs: Type) -> dict[Declared, Member[Shape]]:
+    """Any two strings have the same shape, so a single value is never paired by that alone."""
 
-    def shares_a_stem(our: Member[Shape], their: Declared) -> bool:
+    def has_a_longer_name(our: Member[Shape], their: Declared) -> bool:
+        # The last word says what a thing is: an ErrorCode is a Code, but a ValueType is no Value.
         shorter, longer = sorted((stem(our.name), stem(their.name)), key=len)
-        return len(shorter) > 2 and shorter in longer and is_alike(our, their)
+        return len(shorter) > 2 and longer.endswith(shorter) and _is_alike(our, their)
+
+    def is_the_same_container(our: Member[Shape], their: Declared) -> bool:
+        return not isinstance(our.shape, Scalar) and _is_alike(our, their)
 
     def fits_throughout(our: Member[Shape], their: Declared) -> bool:
-        place = f"{record.name}.{our.name}"
-        return is_alike(our, their) and not fit_member(our, their, place).findings.obstacles
+        fit = partial(fit_member, our, their, f"{record.name}.{our.name}")
+        return is_the_same_container(our, their) and not fit().findings.obstacles
 
+    ours = [each for each in record.members if each.name not in theirs.without]
     return paired(
-        record.members,
-        declared,
+        ours,
+        [d for d in theirs.members if d.stands_for is None or {*d.stands_for} & {*record.fields}],
+        lambda our, their: our.name in (their.stands_for or ()),
         lambda our, their: our.name == their.name,
         lambda our, their: stem(our.name) == stem(their.name),
-        shares_a_stem,
+        lambda our, their: len(record.members) == len(theirs.members) == 1,
+        has_a_longer_name,
         fits_throughout,
-        is_alike,  # It will not fit, and pairing it gives the reasons.
+        is_the_same_container,  # It will not fit, and pairing it gives the reasons.
     )
 
 
 def _note_unpaired(
-    ours: Record, theirs: Declared, pairs: dict[Declared, Member[Shape]], found: Findings
+    ours: Record, theirs: Type, pairs: dict[Declared, Member[Shape]], found: Findings
 ) -> None:
-    name, spare = theirs.type.name.local, [d for d in theirs.type.members if d not in pairs]
-    for our in ours.members:
-        if our not in pairs.values():
-            alike = [each for each in spare if each.kind is kind_of(our.shape)]
-            doubt = f" It might be {_listed(alike, ' or ')}: their names do not say." * bool(alike)
-            found.stops(f"{ours.name}.{our.name} has no place in their {name}.{doubt}")
+    name, spare = theirs.name.local, [each for each in theirs.members if each not in pairs]
+    for our in (each for each in ours.members if each not in pairs.values()):
+        place = f"{ours.name}.{our.name}"
+        if pairs and our.name in theirs.without:
+            found.differs(Topic.LIMITS, f"Our {place} is left out, as their {name} says.")
+        else:
+            found.stops(f"{place} has no place in their {name}.{_advice(our, spare)}")
     for their in spare:
         if their.is_required:
-            found.stops(f"Their {name} requires {their.name}, which we do not have.")
+            found.stops(f"Their {name} requires {their.name}, which our {ours.name} lacks.")
         else:
-            found.differs(Topic.LIMITS, f"Their {name}.{their.name} is neither read nor sent.")
+            found.differs(
+                Topic.LIMITS, f"Our {ours.name} has nothing for their {name}.{their.name}."
+            )
+
+
+def _advice(ours: Member[Shape], spare: Iterable[Declared]) -> str:
+    if alike := _listed((each for each in spare if _is_alike(ours, each)), " or "):
+        return f' If it is their {alike}, mark that with ees:member="{ours.name}".'
+    return ""
 
 
 def _listed(declared: Iterable[Declared], between: str = ", ") -> str:
