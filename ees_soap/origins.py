@@ -9,6 +9,7 @@ from ees_soap.services.core.settings import HOST, PATH_PREFIX, Settings
 _PARTS = {"proto": "https?", "host": HOST, "port": "[0-9]{0,5}", "prefix": PATH_PREFIX}
 _DEFAULT_PORTS = {"http": "80", "https": "443"}
 _FORWARDED_PAIR = re.compile(r'(?:^|;)\s*(proto|host|for)="?([^";]*)', re.IGNORECASE | re.ASCII)
+_PORT = re.compile(":[0-9]+$")
 _WITH_PORT = re.compile(r"\[(.*)\](?::.*)?|([^:]*):[^:]*")
 
 
@@ -24,12 +25,12 @@ class Origins:
             return self._public_url
         host = environ.get("HTTP_HOST") or f"{environ['SERVER_NAME']}:{environ['SERVER_PORT']}"
         parts = {"proto": environ["wsgi.url_scheme"], "host": host, "port": "", "prefix": ""}
-        parts |= self._forwarded(environ)
+        parts |= (forwarded := self._forwarded(environ))
         if not all(re.fullmatch(form, parts[name], re.ASCII) for name, form in _PARTS.items()):
             return None
         scheme, host, port = parts["proto"], parts["host"], parts["port"]
-        if port not in ("", _DEFAULT_PORTS[scheme]) and not re.search(":[0-9]+$", host):
-            host += f":{port}"
+        if port and not _PORT.search(forwarded.get("host", "")):
+            host = _PORT.sub("", host) + f":{port}" * (port != _DEFAULT_PORTS[scheme])
         return f"{scheme}://{host}{parts['prefix'].rstrip('/')}{environ.get('SCRIPT_NAME', '')}"
 
     def caller(self, environ: WSGIEnvironment) -> str:
@@ -47,9 +48,9 @@ class Origins:
             values: str = environ.get(f"HTTP_{header.upper()}", "")
             return values.rpartition(",")[2].strip()
 
-        standard = {name.lower(): v for name, v in _FORWARDED_PAIR.findall(last("forwarded"))}
-        usual = {name: last(f"x_forwarded_{name}") for name in (*_PARTS, "for")}
-        given = {name: value for name, value in (*standard.items(), *usual.items()) if value}
+        # A proxy that writes one kind of header passes on the other as its caller sent it.
+        usual = {name: v for name in (*_PARTS, "for") if (v := last(f"x_forwarded_{name}"))}
+        given = usual or {k.lower(): v for k, v in _FORWARDED_PAIR.findall(last("forwarded")) if v}
         return given | ({"proto": given["proto"].lower()} if "proto" in given else {})
 
 

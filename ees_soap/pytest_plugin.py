@@ -11,6 +11,7 @@ import sys
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
@@ -40,13 +41,11 @@ def ees_sandbox(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Sandbox]:
     """A new EES sandbox on a free port: its URLs, `ca_file`, `keys` and `mpans`."""
     home = tmp_path_factory.mktemp("ees")
     printed, log = home / "sandbox.json", home / "sandbox.log"
-    env = {k: v for k, v in os.environ.items() if k == _INHERITED or k[:4].upper() != "EES_"}
-    # -P keeps the modules of the project under test from hiding ours.
     command = [sys.executable, "-P", "-m", "ees_soap", "demo", "--port", "0", "--json"]
     with printed.open("w") as stdout, log.open("w") as stderr:
-        process = subprocess.Popen(
-            command, env=env | {"EES_HOME": str(home)}, stdout=stdout, stderr=stderr
-        )
+        process = subprocess.Popen(command, env=_environment(home), stdout=stdout, stderr=stderr)
+    # If pytest is killed, this one's input ends, and it stops the sandbox.
+    watcher = subprocess.Popen(["sh", "-c", f"read _; kill {process.pid}"], stdin=subprocess.PIPE)
     try:
         deadline = time.monotonic() + _START_SECONDS
         while not (line := printed.read_text()).endswith("\n"):
@@ -55,7 +54,17 @@ def ees_sandbox(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Sandbox]:
             time.sleep(0.05)
         yield Sandbox(**json.loads(line))
     finally:
+        with watcher:
+            watcher.kill()
         _stop(process)
+
+
+def _environment(home: Path) -> dict[str, str]:
+    env = {k: v for k, v in os.environ.items() if k == _INHERITED or k[:4].upper() != "EES_"}
+    # This and -P keep the modules of the project under test from hiding ours.
+    if paths := env.get("PYTHONPATH"):
+        env["PYTHONPATH"] = f"{Path(__file__).parents[1]}{os.pathsep}{paths}"
+    return env | {"EES_HOME": str(home)}
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

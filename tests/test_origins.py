@@ -71,6 +71,9 @@ def test_forwarded_headers_from_a_trusted_proxy(product, peer):
         (EVERY_HEADER, "http://outside.test/x"),
         ({"X-Forwarded-Host": "forged.test, a.test", "X-Forwarded-Port": "443"}, "https://a.test"),
         ({"X-Forwarded-Host": "a.test", "X-Forwarded-Port": "444"}, "https://a.test:444"),
+        ({"X-Forwarded-Port": "443"}, "https://inside.test"),
+        ({"X-Forwarded-Host": "a.test:81", "X-Forwarded-Port": "444"}, "https://a.test:81"),
+        ({"X-Forwarded-Proto": "https", "Forwarded": "host=forged.test"}, OWN),
         ({"Forwarded": 'host=forged.test, Proto=HTTP; host="a.test:81"'}, "http://a.test:81"),
     ):
         assert published_root(product, headers) == root

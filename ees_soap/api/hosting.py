@@ -39,6 +39,7 @@ def _guide(example: Recipe) -> Guide:
     sets = [(each.items(),) for each in example.sets]
     return Guide(
         parameters=[(p.name, p in method.required, p.summary) for p in method.parameters],
+        rule=method.rule,
         items={each.subject: each.keys for each in method.items},
         errors={each.code: each.template for each in method.errors},
         example=(authentication, sets) if method.is_metered else (authentication,),

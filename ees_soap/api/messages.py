@@ -36,7 +36,7 @@ class AuthRequest(DataContract):
 
 class SearchRequest(DataContract):
     Authentication = Authentication
-    ParameterSets = list_of(ParameterSet, most=MOST_SETS)
+    ParameterSets = list_of(ParameterSet, least=1, most=MOST_SETS)
 
 
 class Header(DataContract):

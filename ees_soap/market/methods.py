@@ -70,6 +70,7 @@ _ERRORS_OF_ANY_SEARCH = (
     ErrorCode.UNREADABLE_PARAMETER,
     ErrorCode.NOT_REACHED,
 )
+_FIRST_SET_ONLY = "Only the first set of a request is answered with data."
 _IF_ABSENT = {
     MPAN: ErrorCode.MPAN_MISSING,
     POSTCODE: ErrorCode.POSTCODE_TOO_SHORT,
@@ -82,6 +83,8 @@ class Method:
     name: str
     parameters: tuple[Parameter, ...] = ()
     required: tuple[Parameter, ...] = ()
+    rule: str = ""
+    """What else a caller must know of its sets."""
     items: tuple[ItemList, ...] = ()
     own_errors: tuple[ErrorCode, ...] = ()
     too_many_in_a_set: ErrorCode | None = None
@@ -119,6 +122,7 @@ TECHNICAL_DETAILS = Method(
 UTILITY_ADDRESS_SEARCH = Method(
     "SearchUtilityAddress",
     (POSTCODE, BUILDING_NUMBER, *ADDRESS_PHRASES, SINGLE_RESULT_DATA, SERIAL),
+    rule="A set needs a full postcode, two address parameters, or a serial alone.",
     items=(item_lists.UTILITY_ADDRESS,),
     own_errors=(
         ErrorCode.TOO_FEW_CRITERIA,
@@ -140,6 +144,7 @@ RELATED_MPANS = Method(
     required=(MPAN,),
     items=(item_lists.RELATIONSHIP,),
     own_errors=(ErrorCode.NO_RELATED_MPANS,),
+    rule=_FIRST_SET_ONLY,
     first_set_only=True,
 )
 ASSOCIATED_MPANS = Method(
@@ -148,6 +153,7 @@ ASSOCIATED_MPANS = Method(
     required=(MPAN,),
     items=(item_lists.ASSOCIATION,),
     own_errors=(ErrorCode.NO_ASSOCIATED_MPANS,),
+    rule=_FIRST_SET_ONLY,
     first_set_only=True,
 )
 REL_ADDRESSES = Method(

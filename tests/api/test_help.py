@@ -79,6 +79,8 @@ def test_the_parameters_that_are_said_to_be_required_are_and_suffice(sandbox, ex
     method, (sent,) = example.method, example.sets
     parameters = rows(reference(sandbox, method), "parameters")
     assert [name for name, _, _ in parameters] == [each.name for each in method.parameters]
+    assert method.rule in reference(sandbox, method).text_content()
+    assert method.required or method.rule
     required = {name: sent[name] for name, is_required, _ in parameters if is_required == "Yes"}
     assert sandbox.ask(method.name, **required or sent).codes == []
     for name in required:

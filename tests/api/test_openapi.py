@@ -32,4 +32,6 @@ def test_each_example_and_its_answer_fit_the_schemas(sandbox, openapi, method):
     assert fits(example, operation["requestBody"])
     assert fits(answer, operation["responses"]["200"])
     assert not fits(example | {"Authentication": {"Key": "k" * 1001}}, operation["requestBody"])
+    if "ParameterSets" in example:
+        assert not fits(example | {"ParameterSets": []}, operation["requestBody"])
     assert not fits(dict.fromkeys(answer), operation["responses"]["200"])

@@ -25,6 +25,8 @@ CLIENTS = {
 def test_the_tour(ees_sandbox, tmp_path, client):
     programs, package = CLIENTS[client]
     require(*programs, package=package)
+    if client == "php" and "soap" not in shell("php -m", tmp_path).split():
+        pytest.skip("PHP's SOAP extension is needed: apt-get install php-soap")
     shutil.copytree(ROOT / "docs/clients", tmp_path, dirs_exist_ok=True)
     (commands,) = code_blocks(f"docs/clients/{client}.md", "sh")
     printed = shell(commands, tmp_path, URL=ees_sandbox.soap_url, CA=ees_sandbox.ca_file)

@@ -86,6 +86,15 @@ def test_a_large_body_is_refused_before_its_end(product):
                     assert status_from(connection) == 413
 
 
+def test_a_chunks_size_line_has_a_limit_too(product):
+    body = f"<r>{wire.xml_content(product.key)}</r>".encode()
+    chunk = b"%x\r\n%s\r\n" % (len(body), body)
+    with serving(product) as server, server.raw() as connection:
+        connection.sendall(head(XML_URL, "Transfer-Encoding: chunked") + b"1;" + b"a" * 30_000)
+        connection.sendall(b"\r\n \r\n" + chunk + b"0\r\n\r\n")
+        assert status_from(connection) == 400
+
+
 def test_no_body_takes_unbounded_memory(product):
     as_json, as_xml = {"Content-Type": "application/json"}, {"Content-Type": "text/xml"}
     with serving(product, *ONE_WORKER) as server:

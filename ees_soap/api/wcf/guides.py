@@ -8,6 +8,7 @@ from dataclasses import dataclass
 class Guide:
     parameters: Sequence[tuple[str, bool, str]]
     """Each one's name, whether it is required, and its meaning."""
+    rule: str
     items: Mapping[str, Sequence[str]]
     """The keys of each list of items, by what it tells of."""
     errors: Mapping[str, str]

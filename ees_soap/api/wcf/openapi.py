@@ -69,7 +69,8 @@ class OpenApi:
         if isinstance(shape, Scalar):
             return _scalar(shape) | ({"maxLength": LONGEST_VALUE} if is_sent else {})
         if isinstance(shape, ListOf):
-            limit = {"maxItems": int(shape.most)} if is_sent and shape.most < math.inf else {}
+            limits = {"minItems": shape.least, "maxItems": shape.most}
+            limit = {name: int(n) for name, n in limits.items() if is_sent and 0 < n < math.inf}
             items = self._schema(shape.item.shape, is_sent=is_sent)
             return {"type": "array", "items": items} | limit
         properties = {m.name: self._schema(m.shape, is_sent=is_sent) for m in shape.members}
@@ -104,4 +105,5 @@ def _described(guide: Guide) -> str:
     items = [f"- Of {what}: `{'`, `'.join(keys)}`" for what, keys in guide.items.items()]
     errors = [f"- {code}: {text}" for code, text in guide.errors.items()]
     parts = {"Parameters": parameters, "Items": items, "Error codes": errors}
-    return "\n\n".join("\n".join([f"{title}:", "", *rows]) for title, rows in parts.items() if rows)
+    lists = ["\n".join([f"{title}:", "", *rows]) for title, rows in parts.items() if rows]
+    return "\n\n".join(filter(None, [guide.rule, *lists]))

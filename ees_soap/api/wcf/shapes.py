@@ -16,11 +16,16 @@ S = TypeVar("S", bound="Shape", covariant=True)
 
 
 def list_of(
-    model: Any, *, named: str | None = None, most: int | None = None, keyed: bool = False
+    model: Any,
+    *,
+    named: str | None = None,
+    least: int = 0,
+    most: int | None = None,
+    keyed: bool = False,
 ) -> Any:
     """A list member. A keyed list's value is `Items`, whose keys are written once and reused."""
     item = model.customize(max_occurs=most) if most else model
-    return Array(item, member_name=named, is_keyed=keyed)
+    return Array(item, member_name=named, is_keyed=keyed, least=least)
 
 
 def or_null(model: Any) -> Any:
@@ -83,6 +88,8 @@ class Record:
 class ListOf:
     name: str
     item: Member[Record]
+    least: int
+    """Only told to callers. The operation refuses too few, once it has checked the key."""
     most: float
     is_keyed: bool
 
@@ -95,7 +102,8 @@ def shape_of(model: Any) -> Shape:
         ((name, item_model),) = model._type_info.items()
         item, most = record_of(item_model), float(item_model.Attributes.max_occurs)
         named = Member(name, item.namespace, item)
-        return ListOf(f"ArrayOf{item.name}", named, most, model.Attributes.is_keyed)
+        least, is_keyed = model.Attributes.least, model.Attributes.is_keyed
+        return ListOf(f"ArrayOf{item.name}", named, least, most, is_keyed)
     if issubclass(model, ComplexModelBase):
         return record_of(model)
     may_be_null = getattr(model.Attributes, "may_be_null", False)
