@@ -255,8 +255,8 @@ def test_ports_that_share_out_the_operations_and_one_that_asks_too_much(product,
 def test_of_several_faults_the_one_that_fits_is_sent(product):
     other = '<wsdl:message name="Other"><wsdl:part name="d" element="q1:Header"/></wsdl:message>'
     fault = '<wsdl:fault name="Other" message="tns:Other"/>'
-    port_type, output = "<wsdl:portType ", '_OutputMessage"/>'
-    path = edited(product, port_type, other + port_type, output, output + fault)
+    port_type, ours = "<wsdl:portType ", '<wsdl:fault name="ServiceFaultFault" message'
+    path = edited(product, port_type, other + port_type, ours, fault + ours)
     assert sentences(product.run("contract compare", path).stdout) == []
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from typing import TypeVar, cast
 
 from ees_soap.api.wcf.contracts import NAMESPACE
@@ -102,8 +102,9 @@ def _pairs(record: Record, theirs: Type) -> dict[Declared, Member[Shape]]:
         return not isinstance(our.shape, Scalar) and _is_alike(our, their)
 
     def fits_throughout(our: Member[Shape], their: Declared) -> bool:
-        fit = partial(fit_member, our, their, f"{record.name}.{our.name}")
-        return is_the_same_container(our, their) and not fit().findings.obstacles
+        if not is_the_same_container(our, their):
+            return False
+        return not fit_member(our, their, f"{record.name}.{our.name}").findings.obstacles
 
     ours = [each for each in record.members if each.name not in theirs.without]
     return paired(
