@@ -6,17 +6,21 @@ import unicodedata
 
 REPLACEMENT = "\ufffd"
 
-BYTE_ORDER_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-"""Each with the encoding that reads it and drops it."""
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _SPELLING = str.maketrans(
     {"_": " ", "–": "-", "Ø": "O", "Ł": "L", "Æ": "AE", "Œ": "OE"} | dict.fromkeys("'`‘’ʼ´", "")
 )
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """If these bytes begin with a byte-order mark, the encoding that reads it and drops it."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
 
 
 def storable(text: str) -> str:

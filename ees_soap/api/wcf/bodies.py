@@ -5,7 +5,7 @@ from collections.abc import Collection
 from wsgiref.types import WSGIEnvironment
 
 from ees_soap.api.wcf.faults import Failure, ServiceFault, malformed
-from ees_soap.market.text import BYTE_ORDER_MARKS
+from ees_soap.market.text import marked_encoding
 
 LARGEST_BODY = 2 << 20
 
@@ -67,9 +67,8 @@ def _stated_length(environ: WSGIEnvironment) -> int | None:
 
 
 def _encoding(environ: WSGIEnvironment, body: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if body.startswith(mark):
-            return encoding
+    if marked := marked_encoding(body):
+        return marked
     if charset := _CHARSET.search(environ.get("CONTENT_TYPE", "")):
         if charset[1].lower() not in _ENCODINGS:
             raise ServiceFault(Failure.WRONG_CONTENT_TYPE, "The charset should be utf-8.")

@@ -9,6 +9,8 @@ from lxml import etree
 from lxml.builder import ElementMaker
 from lxml.etree import _Element as Element
 
+from ees_soap.api.wcf.xml_reader import local_name
+
 WSDL = "http://schemas.xmlsoap.org/wsdl/"
 WSDL_SOAP = "http://schemas.xmlsoap.org/wsdl/soap/"
 XML_SCHEMA = "http://www.w3.org/2001/XMLSchema"
@@ -20,7 +22,6 @@ XS = ElementMaker(namespace=XML_SCHEMA, nsmap={"xs": XML_SCHEMA})
 Locator: TypeAlias = Callable[[str], str]
 """Gives a document's location from its name, such as `xsd0`."""
 
-_MAIN = "wsdl"
 _ORDER = ("types", "message", "portType", "binding", "service")
 _REFERENCES = {"message": "wsdl:portType/*/*", "type": "wsdl:binding", "binding": "wsdl:service/*"}
 _GRAFT = "grafted here"
@@ -36,7 +37,7 @@ class Documents:
     def linked(self, address: str, locate: Locator) -> dict[str, Element]:
         """Each by its name, importing the others from their locations."""
         main, *imported = (_at(address, each) for each in self.wsdls)
-        wsdls = {f"wsdl{number}": each for number, each in enumerate(imported)} | {_MAIN: main}
+        wsdls = {f"wsdl{number}": each for number, each in enumerate(imported)} | {"wsdl": main}
         schemas = {f"xsd{number}": deepcopy(each) for number, each in enumerate(self.schemas)}
         for wsdl in wsdls.values():
             for types in wsdl.iterfind("wsdl:types[xs:schema]", PREFIXES):
@@ -103,7 +104,7 @@ def _merged(wsdls: Sequence[Element]) -> Element:
         for attribute, path in _REFERENCES.items():
             for each in wsdl.iterfind(f"{path}[@{attribute}]", PREFIXES):
                 each.set(attribute, f"single:{each.get(attribute, '').rpartition(':')[2]}")
-        parts += [part for part in wsdl if etree.QName(part).localname not in ("import", "types")]
+        parts += [part for part in wsdl if local_name(part) not in ("import", "types")]
     root = maker.definitions(dict(wsdls[0].items()) | {"targetNamespace": namespace})
     text = _grafted(root, root, sorted(parts, key=_rank))
     return etree.fromstring(text, etree.XMLParser(ns_clean=True))
@@ -111,7 +112,7 @@ def _merged(wsdls: Sequence[Element]) -> Element:
 
 def _rank(part: Element) -> int:
     """Extensions, such as policies, go first."""
-    name = etree.QName(part).localname
+    name = local_name(part)
     return _ORDER.index(name) if name in _ORDER else -1
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, TextIO
 
 from ees_soap.market.problems import BadLine, Problem
-from ees_soap.market.text import BYTE_ORDER_MARKS, storable
+from ees_soap.market.text import marked_encoding, storable
 from ees_soap.services.core.settings import Settings
 
 LARGEST_FILE = 16 << 30
@@ -48,10 +48,9 @@ class PrivateCopy:
     @cached_property
     def encoding(self) -> str:
         """By rule and over the whole file: guessers misread short files."""
-        for mark, encoding in BYTE_ORDER_MARKS.items():
-            if self.starts_with(mark):
-                return encoding
         start = self.binary().read(4)
+        if marked := marked_encoding(start):
+            return marked
         if start[1::2] == b"\0\0" != start[::2]:
             return "utf-16-le"
         try:

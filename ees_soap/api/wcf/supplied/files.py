@@ -12,7 +12,7 @@ from lxml.etree import _Element as Element
 from ees_soap.api.wcf.documents import PREFIXES, WSDL, XML_SCHEMA, Documents, namespace_of
 from ees_soap.api.wcf.xml_reader import BadXml, parse_xml
 from ees_soap.market.problems import Problem
-from ees_soap.market.text import BYTE_ORDER_MARKS
+from ees_soap.market.text import marked_encoding
 from ees_soap.services.core.files import BadFile
 
 LARGEST_FILE = 4 << 20
@@ -74,9 +74,8 @@ def _document(path: Path) -> _Found:
 
 def _decoded(content: bytes) -> str:
     """Not by the declaration, which saving from a browser or a shell often leaves wrong."""
-    marked = (name for mark, name in BYTE_ORDER_MARKS.items() if content.startswith(mark))
     try:
-        return content.decode(next(marked, "utf-8"))
+        return content.decode(marked_encoding(content) or "utf-8")
     except UnicodeDecodeError:
         return content.decode("cp1252", "replace")
 
