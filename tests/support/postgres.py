@@ -12,14 +12,15 @@ from pathlib import Path
 import psycopg2
 import pytest
 
-_OPTIONS = "-c listen_addresses= -c fsync=off -c max_connections=200"
+_FOR_TESTS = {"fsync": "off", "max_connections": 200}
 
 
 class Server:
     """It listens on a Unix socket in its own folder, so it needs no port."""
 
-    def __init__(self, programs, folder):
+    def __init__(self, programs, folder, settings):
         self._programs, self._folder = programs, folder
+        self._options = " ".join(f"-c {name}={value}" for name, value in settings.items())
         self._numbers = itertools.count()
         self._owner = {}
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
@@ -29,21 +30,25 @@ class Server:
         self._run("initdb", "-U", "ees", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
 
     def start(self):
-        self._run("pg_ctl", "start", "-l", "log", "-o", f"{_OPTIONS} -k {self._folder}")
+        options = f"{self._options} -c listen_addresses= -k {self._folder}"
+        self._run("pg_ctl", "start", "-l", "log", "-o", options)
 
     def stop(self):
-        self._run("pg_ctl", "stop", "-m", "fast")
+        self._run("pg_ctl", "stop", "-m", "fast", "--timeout=600")
 
     @contextmanager
     def database_url(self):
         """Of a database that does not exist yet."""
         name = f"test_{next(self._numbers)}"
-        yield self._url(name)
-        with closing(psycopg2.connect(self._url("postgres"))) as connection:
-            connection.autocommit = True
-            connection.cursor().execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+        yield self.url(name)
+        self.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
 
-    def _url(self, name):
+    def execute(self, statement, url=None):
+        with closing(psycopg2.connect(url or self.url("postgres"))) as connection:
+            connection.autocommit = True
+            connection.cursor().execute(statement)
+
+    def url(self, name):
         return f"postgresql://ees@/{name}?host={self._folder}"
 
     def _run(self, program, *arguments):
@@ -53,9 +58,9 @@ class Server:
 
 
 @contextmanager
-def throwaway_server():
+def throwaway_server(settings=_FOR_TESTS):
     with tempfile.TemporaryDirectory(prefix="ees-pg-") as folder:
-        server = Server(_programs(), Path(folder))
+        server = Server(programs(), Path(folder), settings)
         server.start()
         try:
             yield server
@@ -63,7 +68,7 @@ def throwaway_server():
             server.stop()
 
 
-def _programs():
+def programs():
     on_path = shutil.which("initdb")
     found = on_path or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
     if not found:

@@ -46,10 +46,11 @@ def wait_for(condition):
 
 
 @contextmanager
-def started(product, *arguments, **options):
+def started(product, *arguments, program=None, **options):
     """Whatever is left of the process and its workers at the end is killed."""
     options = {"env": os.environ | product.env, "cwd": product.folder} | options
-    with subprocess.Popen([EES, *arguments], start_new_session=True, **options) as process:
+    command = [program or EES, *arguments]
+    with subprocess.Popen(command, start_new_session=True, **options) as process:
         try:
             yield process
         finally:
@@ -59,7 +60,7 @@ def started(product, *arguments, **options):
 
 class Server(Client):
     def __init__(self, process, log_path, authority, key):
-        self.process, self._log_path, self.key = process, log_path, key
+        self.process, self.log_path, self.key = process, log_path, key
         self.authority = str(authority)
         self.origin = wait_for(self._announced)[1]
         self.port = int(self.origin.rpartition(":")[2])
@@ -70,7 +71,7 @@ class Server(Client):
 
     @property
     def log(self):
-        return self._log_path.read_text()
+        return self.log_path.read_text()
 
     def session(self):
         session = requests.Session()

@@ -1,0 +1,111 @@
+"""`scripts/bench`."""
+
+import os
+import signal
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from types import SimpleNamespace
+
+import click
+import pytest
+
+from tests.benchmark import latency, loads, machine, searches, throughput
+from tests.benchmark.country import Country, renumber
+from tests.benchmark.registers import empty_register, peak_megabytes, workers_of
+from tests.benchmark.results import Row, figure, markdown, say
+from tests.support.postgres import throwaway_server
+from tests.support.processes import require
+
+_DATABASES = {"postgresql": "PostgreSQL", "sqlite": "SQLite"}
+_POINTS_TO_REPLACE = 250_000
+
+
+@click.command(context_settings={"show_default": True, "help_option_names": ["-h", "--help"]})
+@click.option("--points", type=click.IntRange(1000, 64_000_000), default=500_000)
+@click.option("--database", type=click.Choice(list(_DATABASES)), default="postgresql")
+@click.option("--seconds", type=click.IntRange(1, 60), default=3, help="Of each run of wrk.")
+@click.option("--rounds", type=click.IntRange(1, 20), default=3, help="Of each comparison.")
+@click.option("--workers", type=click.IntRange(1, 8), default=min(os.cpu_count() or 1, 8))
+def bench(**given):
+    """Measure the service beside stock Spyne and a bare COPY, and print a table.
+
+    It invents its data, starts its own PostgreSQL and gunicorn on this machine, and removes them
+    all afterwards. TMPDIR chooses the disk.
+    """
+    options, country = SimpleNamespace(**given), Country(given["points"])
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # So that all is cleared away.
+    try:
+        require("wrk", package="wrk")
+        machine.require_room(country.points)
+        with ExitStack() as stack:
+            postgres = stack.enter_context(throwaway_server(machine.postgres_settings()))
+            rows = _measure(options, country, postgres, stack)
+    except pytest.skip.Exception as lack:
+        raise click.ClickException(lack.msg) from None
+    print(f"{country.points:,} points on {_DATABASES[options.database]}, {options.workers} workers")
+    print(machine.description(), end="\n\n")
+    print(markdown(rows))
+
+
+def _measure(options, country, postgres, stack):
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ees-bench-")))
+    register = stack.enter_context(empty_register(options.database, postgres))
+    say(f"Inventing {country.points:,} points")
+    extracts = country.write_extracts(folder)
+    load_rows, every_load = loads.erds_rows(options, postgres, country, register, extracts)
+    for extract in extracts:
+        extract.unlink()
+    machine.settle(postgres, register)
+
+    server = stack.enter_context(register.serving(options.workers))
+    rows = throughput.rows(options, country, register, server)
+    rows.append(latency.steady_row(options, country, register, server))
+    rows += _growth_rows(options, postgres, folder, (country, register.keys, server))
+    rows += searches.rows(server)
+    for database in _DATABASES:
+        own = (register, server) if database == options.database else None
+        row, load = _during_load(options, postgres, folder, database, country, own)
+        rows.append(row)
+        every_load.append(load)
+    css_row, load = loads.css_row(country, register)
+    return [
+        *rows,
+        *load_rows,
+        css_row,
+        _memory_row("a load", max(each.megabytes for each in (*every_load, load)), 300),
+        _memory_row("a web worker", max(map(peak_megabytes, workers_of(server))), 150),
+    ]
+
+
+def _growth_rows(options, postgres, folder, large):
+    country = Country(large[0].points / 100)
+    with empty_register(options.database, postgres) as register:
+        register.ingest("erds", *country.write_extracts(folder))
+        machine.settle(postgres, register)
+        with register.serving(options.workers) as server:
+            return list(latency.growth_rows(options, large, (country, register.keys, server)))
+
+
+def _during_load(options, postgres, folder, database, country, own):
+    """Whole extracts in which every point has changed. The other database holds those alone."""
+    part = country.first_regions(_POINTS_TO_REPLACE)
+    with ExitStack() as stack:
+        if own:
+            register, server = own
+        else:
+            register = stack.enter_context(empty_register(database, postgres))
+            register.ingest("erds", *part.write_extracts(folder))
+            server = stack.enter_context(register.serving(options.workers))
+        extracts = [renumber(each, 3) for each in part.write_extracts(folder, revision=1)]
+        return latency.during_load_row(_DATABASES[database], part, register, server, extracts)
+
+
+def _memory_row(what, megabytes, most):
+    return Row(
+        f"Memory of {what}", f"{figure(megabytes)} MB", "", "", f"{most} MB", megabytes <= most
+    )
+
+
+bench(prog_name="scripts/bench")

@@ -1,0 +1,126 @@
+"""An invented country of any size: fourteen distributors, their full extracts, and its switches.
+
+An MPAN says nothing of where its point is, so a postcode's points are strewn through a file.
+That is the harder case, both for a load and for a search.
+"""
+
+from datetime import UTC, date, datetime, timedelta
+from itertools import count
+from math import ceil, gcd
+from random import Random
+from uuid import UUID
+
+from ees_soap.market.data_items import POINT_FIELDS
+from ees_soap.market.dates import compact
+from ees_soap.market.mpans import with_check_digit
+from ees_soap.services.sandbox import building
+from tests.benchmark import addresses
+from tests.benchmark.addresses import POINTS_A_POSTCODE
+from tests.support import feeds
+
+_STAMP = "20260105020000"
+_VARIETIES = 5003
+_AFTER_ADDRESS = POINT_FIELDS.index("postcode") + 1
+
+
+class Country:
+    def __init__(self, points, regions=14):
+        self.regions = regions
+        self.postcodes_a_region = max(1, round(points / regions / POINTS_A_POSTCODE))
+        self.points_a_region = self.postcodes_a_region * POINTS_A_POSTCODE
+        self.points = self.points_a_region * regions
+
+    def first_regions(self, points):
+        """As few as have this many points."""
+        regions = min(self.regions, ceil(points / self.points_a_region))
+        return Country(regions * self.points_a_region, regions)
+
+    def random_mpan(self, random):
+        return _mpan(random.randrange(self.regions), random.randrange(self.points_a_region))
+
+    def random_postcode(self, random):
+        region, number = random.randrange(self.regions), random.randrange(self.postcodes_a_region)
+        return addresses.postcode(region, number)
+
+    def write_extracts(self, folder, *, revision=0):
+        """Each distributor's file 1. Another revision has a change to every point."""
+        return [self._extract(n, folder / f"{n}.erds", revision) for n in range(self.regions)]
+
+    def _extract(self, region, path, revision):
+        size, records = self.points_a_region, 0
+        postcodes = list(addresses.postcodes(region, self.postcodes_a_region))
+        varieties = _varieties(Random(region), revision)
+        stride = next(n for n in count(int(size * 0.618)) if gcd(n, size) == 1)
+        with path.open("w") as file:
+            file.write(f"ZHV|1|ERDSF001|P|DN{region:02}|L|ECOE|{_STAMP}||||TR01|\n")
+            for number in range(size):
+                postcode, door = divmod(number * stride % size, POINTS_A_POSTCODE)
+                items, groups, lines = varieties[number % _VARIETIES]
+                mpan, address = _mpan(region, number), postcodes[postcode].address(door)
+                serial = f"{region + 10}{number * 7919 % 10**7:07}"
+                file.write(f"MPT|{mpan}|{address}|{items}\n{groups.replace('#', serial)}\n")
+                records += lines
+            file.write(f"ZPT|1|{records}||{size}|{_STAMP}|\n")
+        return path
+
+    def write_switches(self, switches, path):
+        """Three messages each: all the requests, and then all that gate closure secures."""
+        random, now = Random(0), datetime.now(UTC)
+        asked, closed = ((now - timedelta(hours=hours)).isoformat() for hours in (30, 1))
+        starts = (now + timedelta(hours=7)).isoformat()
+
+        def uuid():
+            return str(UUID(int=random.getrandbits(128), version=4))
+
+        def write(*messages):
+            ids = ({"eventId": uuid(), "correlationId": uuid()} for _ in messages)
+            file.write(feeds.json_lines(map(dict.__or__, messages, ids)))
+
+        gains = [(self.random_mpan(random), uuid()) for _ in range(switches)]
+        with path.open("w") as file:
+            for mpan, gain in gains:
+                write(feeds.pending(mpan, gain, asked, random.choice(building.SUPPLIERS), starts))
+            for mpan, gain in gains:
+                loss = feeds.inactive(mpan, uuid(), closed, starts)
+                write(feeds.secured(mpan, gain, closed, starts), loss)
+        return path
+
+
+def renumber(extract, number):
+    """Make it its sender's next file, without copying it. The number is one digit."""
+    with extract.open("r+b") as file:
+        file.write(f"ZHV|{number}".encode())
+        end = file.seek(-100, 2)
+        file.seek(end + file.read().rindex(b"ZPT|"))
+        file.write(f"ZPT|{number}".encode())
+    return extract
+
+
+def _mpan(region, number):
+    return with_check_digit(f"{region + 10}97{number:08}")
+
+
+def _varieties(random, revision):
+    """A point's fields after its address, its groups with # for a serial, and its line count.
+
+    Each has one meter in place. A quarter have an earlier meter, and half an earlier supplier.
+    """
+    premises = building.Premises(street="", town="", postcode="")
+    varieties = []
+    for _ in range(_VARIETIES):
+        supplier, earlier = random.sample(building.SUPPLIERS, 2)
+        since, fitted = (date(2018, 1, 1) + timedelta(random.randrange(2400)) for _ in range(2))
+        smart = {"smets_version": "SMETS2", "dcc_service_flag": "A"}
+        items = {"supplier_mpid": supplier, **(smart if random.random() < 0.6 else {})}
+        since += timedelta(days=revision)
+        point = building.point(
+            "", building.NORTH, premises, {}, differences=items, supplied_from=since
+        )
+        groups = [feeds.record("MTR", *building.meter(f"{fitted:%y}L#", "S2A", fitted))]
+        if random.random() < 0.25:
+            groups.append(feeds.mtr("D#", removed=compact(fitted)))
+        if random.random() < 0.5:
+            groups.append(feeds.record("REG", earlier, compact(building.CONNECTED)))
+        fields = feeds.record(*point.values[_AFTER_ADDRESS:])
+        varieties.append((fields, "\n".join(groups), 1 + len(groups)))
+    return varieties

@@ -1,0 +1,51 @@
+"""The searches that have the most candidates to try."""
+
+import time
+from statistics import median
+
+from ees_soap.market.error_codes import ErrorCode
+from tests.benchmark import addresses
+from tests.benchmark.results import Row, figure, say
+from tests.benchmark.traffic import SEARCH
+from tests.support import wire
+
+_TRIES = 7
+_DENSE_OUTCODE = addresses.postcode(0, 0).split()[0]
+_FINISHED = {
+    ErrorCode.TOO_MANY_ADDRESSES.code: "too many",
+    ErrorCode.TOO_MANY_MATCHES.code: "too many",
+    ErrorCode.NO_ADDRESS.code: "none",
+}
+_SEARCHES = {
+    "1 High Street": (SEARCH, {"BuildingNumber": "1", "ThoroughfareName": "High Street"}),
+    "Any road in London": (SEARCH, {"ThoroughfareName": "Road", "PostTown": "London"}),
+    "A dense outcode": ("SearchAddress", {"Postcode": _DENSE_OUTCODE}),
+    "Words in a dense outcode": (
+        "SearchAddress",
+        {"Postcode": _DENSE_OUTCODE, "SearchTerm": "7 Road London"},
+    ),
+    "No match, from common words": (
+        SEARCH,
+        {"DependentThoroughfare": "Road", "ThoroughfareName": "Close", "PostTown": "London"},
+    ),
+    "No match, in a dense outcode": (SEARCH, {"Postcode": _DENSE_OUTCODE, "PostTown": "Durham"}),
+}
+
+
+def rows(server):
+    say("The worst searches")
+    for name, (method, parameters) in _SEARCHES.items():
+        request = wire.http_request("soap", method, wire.request_of(server.key, [parameters]))
+        times = [_milliseconds(server, request) for _ in range(_TRIES)]
+        result = server.ask(method, **parameters)
+        outcome = _FINISHED[result.codes[0]] if result.codes else f"{len(result.matches):,} found"
+        measured = f"median {figure(median(times))} ms, slowest {figure(max(times))} ms"
+        yield Row(f"Search: {name}", measured, "", outcome, "250 ms", max(times) <= 250)
+
+
+def _milliseconds(server, request):
+    """With a new connection and its handshake."""
+    began = time.monotonic()
+    status, _, _ = server.send("POST", *request)
+    assert status == 200
+    return (time.monotonic() - began) * 1000

@@ -1,0 +1,70 @@
+"""The baseline for enquiries: the best that a plain Spyne service could do.
+
+It gives one answer that it has ready in memory, with no database and no key check. It has our
+model and our gunicorn, and Spyne's own SOAP protocol without validation.
+"""
+
+from spyne import Application, Service, rpc
+from spyne.protocol.soap import Soap11
+from spyne.server.wsgi import WsgiApplication
+
+from ees_soap.api import messages
+from ees_soap.cli import output, web_server
+from ees_soap.market import item_lists
+from ees_soap.services.core.certificates import server_tls
+from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.settings import read_settings
+from ees_soap.wsgi import API_PATH
+from tests.support import wire
+
+
+def _pairs(items):
+    return [messages.KeyValuePair(Key=key, Value=value) for key, value in items]
+
+
+def service(point, meter):
+    match = messages.UtilityMatch(
+        UtilityDetails=_pairs(zip(item_lists.TECHNICAL.keys, point, strict=True)),
+        UtilityKey=point[0],
+        UtilityType="electricity",
+        Meters=[
+            messages.Meter(MeterDetails=_pairs(zip(item_lists.METER.keys, meter, strict=True)))
+        ],
+    )
+    header = messages.Header(
+        RequestDate="20260105 02:00:00.AM", RequestId=1, ResponseTime="0.1", VersionNumber="3.1.5.0"
+    )
+
+    class Stock(Service):
+        @rpc(messages.SearchRequest, _returns=messages.TechnicalDetailsResponse)
+        def GetTechnicalDetailsByMpan(ctx, request):
+            results = [
+                messages.TechnicalDetailsResult(Errors=[], ParameterSet=s, UtilityMatches=[match])
+                for s in request.ParameterSets
+            ]
+            return messages.TechnicalDetailsResponse(Header=header, Results=results)
+
+    return Stock
+
+
+class _Application(WsgiApplication):
+    def close(self):
+        """It has no connections."""
+
+
+def serve(workers, point, meter):
+    protocols = {"in_protocol": Soap11(), "out_protocol": Soap11()}
+    application = _Application(Application([service(point, meter)], wire.MESSAGES, **protocols))
+    tls = server_tls(read_settings(), Clock(), host="127.0.0.1")
+    with web_server.listen(web_server.HostAndPort("127.0.0.1", 0)) as listener:
+        address = f"https://127.0.0.1:{listener.getsockname()[1]}{API_PATH}"
+        web_server.run(
+            application, listener, tls, workers=workers, announce=lambda: output.notice(address)
+        )
+
+
+if __name__ == "__main__":
+    import json
+    import sys
+
+    serve(*json.loads(sys.argv[1]))

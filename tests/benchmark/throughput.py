@@ -1,0 +1,102 @@
+"""How many requests a second are answered, beside stock Spyne."""
+
+import json
+import sys
+import time
+from collections import defaultdict
+from contextlib import contextmanager
+from operator import sub
+from random import Random
+
+from tests.benchmark import traffic, wrk
+from tests.benchmark.registers import cpu_ticks, workers_of
+from tests.benchmark.results import Row, ratio, say, spread
+from tests.support import wire
+from tests.support.processes import Server, started
+
+_ATTEMPTS = 5
+_SOAP, _ALONE, _HUNDRED = "One MPAN, SOAP", "One MPAN, SOAP, one subscription", "100 MPANs, SOAP"
+_JSON, _XML, _STOCK, _STOCK_HUNDRED = "One MPAN, JSON", "One MPAN, XML", "stock", "stock, 100"
+
+
+def rows(options, country, register, server):
+    keys, rates = register.keys, defaultdict(list)
+    with _stock_spyne(options, country, register, server) as stock:
+        cases = {
+            _STOCK: (stock, keys, {}),
+            _SOAP: (server, keys, {}),
+            _JSON: (server, keys, {"via": "json"}),
+            _XML: (server, keys, {"via": "xml"}),
+            _ALONE: (server, keys[:1], {}),
+            _STOCK_HUNDRED: (stock, keys, {"mpans": 100}),
+            _HUNDRED: (server, keys, {"mpans": 100}),
+        }
+        for each in (stock, server):
+            warming = traffic.lookups(country, keys, seconds=1)
+            wrk.run(each, warming, connections=8 * options.workers, seconds=1)
+        for round_ in range(options.rounds):
+            say(f"Requests a second, round {round_ + 1}")
+            for name, (target, its_keys, form) in cases.items():
+                sent = traffic.lookups(country, its_keys, seconds=options.seconds, **form)
+                connections = (3 if "mpans" in form else 8) * options.workers
+                rates[name].append(_rate(register, target, sent, connections, options.seconds))
+
+    def row(name, baseline, least):
+        times = ratio(rates[name], rates[baseline])
+        beside = f"stock Spyne {spread(rates[baseline], '/s')}"
+        target = (f"at least {least}x", times >= least) if least else ()
+        return Row(name, spread(rates[name], "/s"), beside, f"{times:.1f}x", *target)
+
+    return [
+        *(row(name, _STOCK, 2) for name in (_SOAP, _JSON, _XML)),
+        row(_ALONE, _STOCK, None),
+        row(_HUNDRED, _STOCK_HUNDRED, 15),
+    ]
+
+
+def _audited(register):
+    return register.sql("SELECT count(*) FROM audit")[0][0]
+
+
+def _rate(register, server, sent, connections, seconds):
+    """A kept-alive connection stays with its worker. A run that left one idle is made again."""
+    rates, workers = [], workers_of(server)
+    for _ in range(_ATTEMPTS):
+        before, audited = _when_idle(workers), _audited(register)
+        run = wrk.run(server, sent, connections=connections, seconds=seconds)
+        worked = list(map(sub, _when_idle(workers), before))
+        assert run.errors == 0, run
+        assert server.key is None or _audited(register) - audited >= run.answers
+        # A request in hand at the end counts as half. Stock Spyne answers few enough to notice.
+        rates.append((run.answers + connections / 2) / run.seconds)
+        if min(worked) >= max(worked) / 2:
+            break
+    return max(rates)
+
+
+def _when_idle(workers):
+    """The time that each has worked, once all have finished what they had in hand."""
+    earlier, ticks = None, list(map(cpu_ticks, workers))
+    while ticks != earlier:
+        time.sleep(0.1)
+        earlier, ticks = ticks, list(map(cpu_ticks, workers))
+    return ticks
+
+
+@contextmanager
+def _stock_spyne(options, country, register, server):
+    """Its one answer is one of ours."""
+    ours = server.details(country.random_mpan(Random(0)))
+    answer = json.dumps([options.workers, list(ours.item.values()), list(ours.meters[0].values())])
+    log_path = register.file("", ".log")
+    with (
+        log_path.open("w") as log,
+        started(
+            register,
+            *("-m", "tests.benchmark.stock_spyne", answer),
+            program=sys.executable,
+            cwd=wire.ROOT,
+            stderr=log,
+        ) as process,
+    ):
+        yield Server(process, log_path, server.authority, None)

@@ -1,0 +1,33 @@
+"""The requests that the benchmark makes. No two runs draw the same MPANs."""
+
+from itertools import cycle, islice
+from random import Random
+
+from tests.benchmark.wrk import Traffic
+from tests.support import wire
+
+DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
+_MOST_A_SECOND = 6000  # More than are ever answered, so that a run repeats no request.
+
+_random = Random(0)
+
+
+def lookups(country, keys, *, seconds, via="soap", mpans=1):
+    count = _MOST_A_SECOND * seconds // min(mpans, 10)
+    values = ([country.random_mpan(_random) for _ in range(mpans)] for _ in range(count))
+    return _traffic(via, DETAILS, "MPAN", keys, values, "meter_serial_number", mpans)
+
+
+def postcode_searches(country, keys, *, seconds):
+    values = ([country.random_postcode(_random)] for _ in range(_MOST_A_SECOND * seconds))
+    return _traffic("soap", SEARCH, "Postcode", keys, values, "mpan_core", 1)
+
+
+def _traffic(via, method, parameter, keys, values, mark, marks_wanted):
+    """One request is built properly, and the rest by filling it in."""
+    (first,) = islice(values := iter(values), 1)
+    request = wire.request_of("%s", [{parameter: "%s"}] * len(first))
+    path, headers, body = wire.http_request(via, method, request)
+    form = body.decode()
+    bodies = [(form % (key, *each)).encode() for key, each in zip(cycle(keys), (first, *values))]
+    return Traffic(path, headers, bodies, mark, marks_wanted)

@@ -1,0 +1,69 @@
+-- Posts a file's bodies in turn, one a line, and counts the answers that lack their data.
+-- Arguments: that file, a text that marks data, how often an answer must have it, and requests a
+-- second (0 for as many as can be answered).
+
+local ffi = require("ffi")
+ffi.cdef([[
+  typedef struct { long seconds, nanoseconds; } timespec;
+  int clock_gettime(int clock, timespec *time);
+]])
+
+local MONOTONIC = 1
+local requests, sent, freed = {}, 0, 0
+local mark, wanted, thread
+
+local function milliseconds()
+  local time = ffi.new("timespec")
+  ffi.C.clock_gettime(MONOTONIC, time)
+  return tonumber(time.seconds) * 1e3 + tonumber(time.nanoseconds) / 1e6
+end
+
+function setup(only_thread)
+  thread = only_thread
+end
+
+function init(arguments)
+  for body in io.lines(arguments[1]) do
+    requests[#requests + 1] = wrk.format("POST", nil, nil, body)
+  end
+  mark, wanted, lacking = arguments[2], tonumber(arguments[3]), 0
+  local rate, due = tonumber(arguments[4]), nil
+  if rate > 0 then
+    -- Each connection that has had an answer takes the next of a series of random arrivals, so a
+    -- slow answer does not put off later requests. The series starts once all have connected.
+    delay = function()
+      if freed == 0 then
+        return 0
+      end
+      freed = freed - 1
+      due = (due or milliseconds() + 500) - math.log(1 - math.random()) * 1000 / rate
+      return math.max(0, due - milliseconds())
+    end
+  end
+end
+
+function request()
+  sent = sent + 1
+  return requests[sent % #requests + 1]
+end
+
+function response(status, headers, body)
+  freed = freed + 1
+  local at = 0
+  for _ = 1, wanted do
+    at = at and body:find(mark, at + 1, true)
+  end
+  if status ~= 200 or not at then
+    lacking = lacking + 1
+  end
+end
+
+function done(summary, latency)
+  local errors = summary.errors
+  local failed = errors.connect + errors.read + errors.write + errors.timeout
+  print(string.format(
+    "%d %d %f %f %f",
+    summary.requests, failed + thread:get("lacking"), summary.duration / 1e6,
+    latency:percentile(50) / 1e3, latency:percentile(99) / 1e3
+  ))
+end

@@ -1,0 +1,66 @@
+"""Driving a server on loopback with wrk."""
+
+import signal
+import subprocess
+from collections.abc import Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+_SCRIPT = Path(__file__).with_suffix(".lua")
+
+
+class Traffic(NamedTuple):
+    path: str
+    headers: dict[str, str]
+    bodies: Sequence[bytes]
+    mark: str
+    """A text that only an answer with data has."""
+    marks_wanted: int
+
+
+class Run(NamedTuple):
+    answers: int
+    errors: int
+    """Failed connections, and answers without their data."""
+    seconds: float
+    median_ms: float
+    p99_ms: float
+
+
+class Wrk:
+    def __init__(self, process):
+        self._process = process
+
+    def finish(self):
+        printed = self._process.communicate()[0]
+        assert self._process.returncode == 0, printed
+        answers, errors, *times = printed.splitlines()[-1].split()
+        return Run(int(answers), int(errors), *map(float, times))
+
+    def stop(self):
+        self._process.send_signal(signal.SIGINT)
+        return self.finish()
+
+
+@contextmanager
+def driving(server, traffic, *, connections, seconds, rate=0):
+    bodies = server.log_path.with_suffix(".bodies")
+    bodies.write_bytes(b"\n".join(traffic.bodies))
+    command = [
+        *("wrk", "--threads=1", f"--connections={connections}", f"--duration={seconds}"),
+        *("--timeout=30", f"--script={_SCRIPT}"),
+        *(f"--header={name}: {value}" for name, value in traffic.headers.items()),
+        f"https://127.0.0.1:{server.port}{traffic.path}",
+        *("--", bodies, traffic.mark, str(traffic.marks_wanted), str(rate)),
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield Wrk(process)
+        finally:
+            process.kill()
+
+
+def run(server, traffic, **options):
+    with driving(server, traffic, **options) as wrk:
+        return wrk.finish()
