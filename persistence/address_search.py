@@ -1,29 +1,68 @@
 """Finding metering points by their own (MPL) addresses and by their meters."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, select
+from sqlalchemy import ColumnElement, CompoundSelect, Date, Select, bindparam, select
 
 from ees_soap.market import item_lists
 from ees_soap.market.addresses import AddressQuery
 from ees_soap.market.matches import Address, Matches, Scope
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.postcodes import EVERY_POSTCODE
 from ees_soap.market.serials import serial_key
 from persistence import portfolios, word_index
 from persistence.database import Connection
-from persistence.dialects.constructs import among, contains, text_list
+from persistence.dialects.constructs import among, contains_all, named_list
 from persistence.metering_points import meters, points
 from persistence.point_details import not_ended
-from persistence.word_index import postcode_words
+from persistence.portfolios import Scoped
+from persistence.prepared import Prepared
 
+_mpan, _postcode, _words = points.c["mpan_core", "postcode_key", "address_words"]
 _ADDRESSES = select(
-    points.c.mpan_core.label("mpan"),
-    points.c.postcode_key,
-    points.c.address_words,
-    *points.c[item_lists.UTILITY_ADDRESS.keys],
+    _mpan.label("found"), _postcode, _words, *points.c[item_lists.UTILITY_ADDRESS.keys]
 )
+
+
+def exact_rule(
+    postcode: ColumnElement[str], words: ColumnElement[str]
+) -> list[ColumnElement[bool]]:
+    """Its parameters are those of `as_parameters`."""
+    in_range = postcode.between(bindparam("first_postcode"), bindparam("last_postcode"))
+    return [in_range, contains_all(words, named_list("needles"))]
+
+
+def as_parameters(query: AddressQuery) -> dict[str, object]:
+    first, last = query.postcode.bounds if query.postcode else EVERY_POSTCODE
+    return {"first_postcode": first, "last_postcode": last, "needles": query.needles}
+
+
+def _each_in_turn(
+    keys: Select[Any] | CompoundSelect[Any], column: ColumnElement[str]
+) -> Select[*tuple[Any, ...]]:
+    """OFFSET 0 makes either planner start from the keys, and take no more than the limit needs."""
+    (key,) = (outer := keys.offset(0).subquery()).c
+    return _ADDRESSES.select_from(outer.join(points, column == key))
+
+
+def _through(candidates: CompoundSelect[Any]) -> Scoped:
+    has_needles = contains_all(_words, named_list("needles"))
+    # An expression, so that the index on postcodes cannot be preferred to the portfolio's MPANs.
+    owned = _each_in_turn(portfolios.MPANS, _mpan).where(*exact_rule(_postcode + "", _words))
+    query = _each_in_turn(candidates, _postcode).where(has_needles)
+    return Scoped(query, _mpan, from_portfolio=owned)
+
+
+_IN_POSTCODE = Scoped(_ADDRESSES.where(*exact_rule(_postcode, _words)), _mpan)
+_IN_OUTCODE, _ANYWHERE = _through(word_index.IN_RANGE), _through(word_index.ANYWHERE)
+_with_serial = select(meters.c.mpan).where(
+    meters.c.serial_key == bindparam("serial"),
+    not_ended(meters.c.removed_on, bindparam("day", type_=Date)),
+)
+_BY_SERIAL = Scoped(_each_in_turn(_with_serial.distinct(), _mpan), _mpan)
+_OF_POINTS = Prepared(_ADDRESSES.where(among(_mpan, named_list("mpans"))))
 
 
 def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Address]:
@@ -31,41 +70,27 @@ def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Add
     if query.is_hopeless:
         return Matches([])
     if query.postcode and query.postcode.is_full:
-        narrowed = points.c.postcode_key == query.postcode.key
-    else:
-        postcodes = select(postcode_words.c.postcode_key).where(*word_index.candidates(query))
-        narrowed = points.c.postcode_key.in_(postcodes)
-    statement = _ADDRESSES.where(narrowed, *exact_rule(points.c.address_words, query))
-    return addresses_within(db, statement, points.c.mpan_core, scope)
+        return in_order(_IN_POSTCODE.matches(db, scope, **as_parameters(query)))
+    search = _IN_OUTCODE if query.postcode else _ANYWHERE
+    given = as_parameters(query) | word_index.as_parameters(query)
+    return in_order(search.matches(db, scope, **given))
 
 
 def by_serial(db: Connection, serial: str, day: date, scope: Scope) -> Matches[Address]:
     if (key := serial_key(serial)) is None:
         return Matches([])
-    with_meter = select(meters.c.mpan).where(
-        meters.c.serial_key == key, not_ended(meters.c.removed_on, day)
-    )
-    statement = _ADDRESSES.where(points.c.mpan_core.in_(with_meter))
-    return addresses_within(db, statement, points.c.mpan_core, scope)
+    return in_order(_BY_SERIAL.matches(db, scope, serial=key, day=day))
 
 
 def of_points(db: Connection, mpans: Collection[Mpan]) -> list[Address]:
-    rows = db.execute(_ADDRESSES.where(among(points.c.mpan_core, text_list(mpans))))
-    return list(map(as_address, rows))
+    return list(map(as_address, _OF_POINTS.rows(db, mpans=mpans)))
 
 
-def exact_rule(words: ColumnElement[str], query: AddressQuery) -> list[ColumnElement[bool]]:
-    return [contains(words, needle) for needle in sorted(query.needles)]
+def as_address(row: Sequence[Any]) -> Address:
+    return Address(row[0], row[1], row[2], tuple(row[3:]))
 
 
-def as_address(row: Row[*tuple[Any, ...]]) -> Address:
-    return Address(row[0], row[1], row[2], row[3:])
-
-
-def addresses_within(
-    db: Connection, statement: Select[*tuple[Any, ...]], mpan: ColumnElement[str], scope: Scope
-) -> Matches[Address]:
+def in_order(rows: Matches[Sequence[Any]]) -> Matches[Address]:
     """Sorted here, not in SQL, which would have to find every match before it could stop."""
-    rows = portfolios.within(db, statement, [mpan], scope)
     addresses = sorted(map(as_address, rows.found), key=Address.sort_key)
     return Matches(addresses, rows.any_outside_portfolio)

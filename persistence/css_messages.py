@@ -1,17 +1,18 @@
 """CSS messages, each kept whole. Nothing ties them to ERDS: either may know an MPAN first."""
 
 from collections.abc import Collection, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 
-from sqlalchemy import Column, Index, Table, Text, delete, select
+from sqlalchemy import Column, Index, Table, Text, bindparam, delete, func, select
 
 from ees_soap.market.css_events import CssEvent, EventType
 from ees_soap.market.css_format import read_event
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import among, text_list
-from persistence.schema import Code, Instant, metadata
+from persistence.dialects.constructs import among, named_list
+from persistence.prepared import Prepared
+from persistence.schema import Code, Instant, as_text, metadata
 
 css_messages = Table(
     "css_messages",
@@ -26,6 +27,20 @@ css_messages = Table(
 )
 _c = css_messages.c
 
+_mpans, _type = named_list("mpans"), bindparam("event_type", type_=Text)
+_WITH_IDS = Prepared(select(_c.event_id, _c.message).where(among(_c.event_id, named_list("ids"))))
+_OF_POINTS = Prepared(select(_c.message).where(among(_c.mpan, _mpans)))
+_DATED = Prepared(
+    select(_c.message)
+    .where(
+        _c.mpan == bindparam("mpan"),
+        _c.event_date.between(bindparam("first"), bindparam("last")),
+        _c.event_type == func.coalesce(_type, _c.event_type),
+    )
+    .limit(bindparam("limit"))
+)
+_NEVER = datetime.max.replace(tzinfo=UTC)
+
 
 def lock(db: Connection) -> None:
     """Two writers at once would each fold a point's state without the other's message."""
@@ -33,18 +48,17 @@ def lock(db: Connection) -> None:
 
 
 def with_ids(db: Connection, event_ids: Collection[str]) -> dict[str, str]:
-    query = select(_c.event_id, _c.message).where(among(_c.event_id, text_list(event_ids)))
-    return dict(db.execute(query).all())
+    return dict(_WITH_IDS.rows(db, ids=event_ids))
 
 
 def add(db: Connection, events: Sequence[CssEvent], now: datetime) -> None:
-    rows = [(e.id, e.mpan, e.type.value, e.date, now, e.message) for e in events]
+    received = as_text(now)
+    rows = [(e.id, e.mpan, e.type.value, as_text(e.date), received, e.message) for e in events]
     backend_of(db).bulk_insert(css_messages, rows)(db)
 
 
 def of_points(db: Connection, mpans: Collection[Mpan]) -> list[CssEvent]:
-    query = select(_c.message).where(among(_c.mpan, text_list(mpans)))
-    return list(map(read_event, db.scalars(query)))
+    return [read_event(message) for (message,) in _OF_POINTS.rows(db, mpans=mpans)]
 
 
 def dated(
@@ -57,13 +71,12 @@ def dated(
     most: int,
 ) -> list[CssEvent]:
     """Newest first, stopping at one more than `most`."""
-    query = select(_c.message).where(_c.mpan == mpan, _c.event_date >= first).limit(most + 1)
-    if last:
-        query = query.where(_c.event_date <= last)
-    if event_type:
-        query = query.where(_c.event_type == event_type.value)
-    return sorted(map(read_event, db.scalars(query)), key=CssEvent.order, reverse=True)
+    kind = event_type.value if event_type else None
+    rows = _DATED.rows(
+        db, mpan=mpan, first=first, last=last or _NEVER, event_type=kind, limit=most + 1
+    )
+    return sorted((read_event(message) for (message,) in rows), key=CssEvent.order, reverse=True)
 
 
 def forget(db: Connection, mpans: Collection[Mpan]) -> None:
-    db.execute(delete(css_messages).where(among(_c.mpan, text_list(mpans))))
+    db.execute(delete(css_messages).where(among(_c.mpan, _mpans)), {"mpans": mpans})

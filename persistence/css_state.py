@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Date, Index, Integer, Table, Text, delete, select
-from sqlalchemy.sql.selectable import ScalarSelect
+from sqlalchemy import Boolean, Column, Date, Index, Integer, Select, Table, Text, delete, select
 
 from ees_soap.market.addresses import address_words
 from ees_soap.market.css_events import CssState
@@ -16,8 +15,9 @@ from ees_soap.market.postcodes import postcode_key
 from ees_soap.market.registrations import Registration
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import among, json_rows, text_list
-from persistence.schema import Code, metadata
+from persistence.dialects.constructs import among, json_rows, named_list
+from persistence.prepared import Prepared
+from persistence.schema import Code, as_text, metadata
 
 secured_registrations = Table(
     "secured_registrations",
@@ -45,6 +45,10 @@ rel_addresses = Table(
     Index(None, "postcode_key"),
     Index(None, "uprn"),
 )
+_DELETES = {
+    table: Prepared(delete(table).where(among(table.c.mpan_core, named_list("mpans"))))
+    for table in (secured_registrations, rel_addresses)
+}
 
 
 def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
@@ -55,12 +59,12 @@ def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
     ]
     addresses = [row for mpan, state in states.items() for row in _address_rows(mpan, state)]
     for table, rows in ((secured_registrations, registrations), (rel_addresses, addresses)):
-        db.execute(delete(table).where(among(table.c.mpan_core, text_list(states))))
+        _DELETES[table].rows(db, mpans=states)
         if rows:
-            backend_of(db).bulk_insert(table, rows)(db)
+            backend_of(db).bulk_insert(table, [list(map(as_text, row)) for row in rows])(db)
 
 
-def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[object, ...]]:
+def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[str | int | None, ...]]:
     if state.location is None:
         return
     updated, location = state.location
@@ -71,10 +75,10 @@ def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[object, ...]]:
         yield (*heading, *values, postcode_key(address["postcode"], mpan), words)
 
 
-def registrations_of(mpan: object) -> ScalarSelect[Any]:
-    """A subquery, whose value `read_registrations` takes."""
+def registrations_of(mpan: object) -> Select[Any]:
+    """One value, which `read_registrations` takes."""
     mpan_column, *columns = secured_registrations.c
-    return select(json_rows(*columns)).where(mpan_column == mpan).scalar_subquery()
+    return select(json_rows(*columns)).where(mpan_column == mpan)
 
 
 def read_registrations(rows: Any) -> list[Registration]:

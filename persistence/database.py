@@ -1,9 +1,9 @@
-"""Connections, and the three kinds of transaction."""
+"""Connections, and the kinds of transaction."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from copy import copy
-from typing import Self, TypeAlias
+from typing import Self, TypeAlias, TypeVar
 
 import orjson
 import sqlalchemy
@@ -11,12 +11,13 @@ from sqlalchemy import QueuePool, event
 from sqlalchemy.engine import ExceptionContext
 
 from persistence.dialects import backend_for, backend_of
-from persistence.dialects.backend import DatabaseUnavailable
+from persistence.dialects.backend import QUERY_SECONDS, DatabaseUnavailable
 
 Connection: TypeAlias = sqlalchemy.Connection
 
-QUERY_SECONDS = 10.0
 SCAN_SECONDS = 3600.0
+
+T = TypeVar("T")
 
 
 class Database:
@@ -29,6 +30,8 @@ class Database:
             poolclass=QueuePool,
             pool_size=8,
             max_overflow=-1,
+            pool_use_lifo=True,
+            pool_reset_on_return=None,
             # We begin transactions ourselves: neither driver begins the kinds that we need.
             isolation_level="AUTOCOMMIT",
             execution_options={"backend": self.backend},
@@ -47,9 +50,25 @@ class Database:
     @contextmanager
     def snapshot(self, *, seconds: float = QUERY_SECONDS) -> Iterator[Connection]:
         """Reads that all see the same moment, and raise `OutOfTime` when their time is up."""
-        with self._begun(self.backend.begin_snapshot) as db:
-            self.backend.limit_time(db, seconds)
+        with self._begun(lambda db: self.backend.begin_snapshot(db, seconds)) as db:
             yield db
+
+    @contextmanager
+    def reading(
+        self, first: Callable[[Connection], T], *, and_more: bool, seconds: float = QUERY_SECONDS
+    ) -> Iterator[tuple[Connection, T]]:
+        """A snapshot and its first statement's result. A lone statement is a snapshot by itself."""
+        if and_more or not self.backend.is_remote:
+            with self.snapshot(seconds=seconds) as db:
+                yield db, first(db)
+        else:
+            with self._engine.connect() as db:
+                yield db, _on_live_connection(db, first)
+
+    def single_read(self, read: Callable[[Connection], T]) -> T:
+        """For one statement. On PostgreSQL it can run while a pinned connection is writing."""
+        with self.reading(read, and_more=False) as (_, result):
+            return result
 
     @contextmanager
     def scan(self) -> Iterator[Connection]:
@@ -61,13 +80,17 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
         """Commits unless it raises. A commit whose outcome is unknown is never tried again."""
-        with self._begun(self.backend.begin_write) as db:
+        with self._begun(lambda db: self.backend.run(db, self.backend.begin_write)) as db:
             yield db
-            db.exec_driver_sql("COMMIT")
+            self.backend.run(db, "COMMIT")
 
     def single_write(self) -> AbstractContextManager[Connection]:
         """For one `Backend.chain`, which on PostgreSQL is atomic without a transaction."""
-        return self._connect() if self.backend.chains_in_one_statement else self.transaction()
+        return self._connect() if self.backend.is_remote else self.transaction()
+
+    def scratch(self) -> AbstractContextManager[Connection]:
+        """For a lone write to a temporary table, which needs no lock."""
+        return self._connect()
 
     @contextmanager
     def alone(self, name: str, *, on_wait: Callable[[], None]) -> Iterator[Self]:
@@ -84,28 +107,32 @@ class Database:
         return nullcontext(self._pinned) if self._pinned else self._engine.connect()
 
     @contextmanager
-    def _begun(self, begin: str) -> Iterator[Connection]:
+    def _begun(self, begin: Callable[[Connection], object]) -> Iterator[Connection]:
         with self._connect() as db:
-            self._begin(db, begin)
+            if self._pinned:
+                begin(db)
+            else:
+                _on_live_connection(db, begin)
             try:
                 yield db
             finally:
                 self._end(db)
 
-    def _begin(self, db: Connection, begin: str) -> None:
-        try:
-            db.exec_driver_sql(begin)
-        except DatabaseUnavailable:
-            if self._pinned or not db.invalidated:
-                raise
-            # The server has restarted since this connection was pooled. Nothing was done yet.
-            db.rollback()
-            db.exec_driver_sql(begin)
-
     def _end(self, db: Connection) -> None:
         if not db.invalidated:
             with suppress(DatabaseUnavailable):
                 self.backend.abandon(db)
+
+
+def _on_live_connection(db: Connection, first: Callable[[Connection], T]) -> T:
+    """The server may have restarted since the connection was pooled. `first` changes nothing."""
+    try:
+        return first(db)
+    except DatabaseUnavailable:
+        if not db.invalidated:
+            raise
+        db.rollback()
+        return first(db)
 
 
 def limit_time(db: Connection, seconds: float) -> None:

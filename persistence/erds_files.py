@@ -29,6 +29,7 @@ from ees_soap.market.erds_sequence import ErdsFile, FileState
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
 from persistence.dialects import backend_of
+from persistence.dialects.constructs import each_of, text_list
 from persistence.metering_points import points
 from persistence.schema import Code, Instant, metadata
 
@@ -141,8 +142,7 @@ def start_naming(db: Connection) -> None:
 
 
 def name(db: Connection, mpans: Collection[Mpan]) -> None:
-    if mpans:
-        backend_of(db).bulk_insert(_named, [(mpan,) for mpan in mpans])(db)
+    db.execute(insert(_named).from_select(["mpan"], select(each_of(text_list(mpans)))))
 
 
 def count_unnamed(db: Connection, sender: str) -> int:

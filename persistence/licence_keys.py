@@ -1,6 +1,8 @@
 """Licence keys, by their hashes."""
 
-from datetime import date, datetime
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
 
 from sqlalchemy import Column, ForeignKey, Integer, Table, bindparam, select, update
 
@@ -26,7 +28,7 @@ licence_keys = Table(
 _c = licence_keys.c
 _role, _template, _used = grants.loaded_roles.table, grants.templates.table, monthly_usage.c
 
-_LICENCE = (
+LICENCE = (
     subscriptions.WITH_TERMS.add_columns(
         _c.id, _role.c.granted, _template.c.granted, _used.metered, _used.by_method
     )
@@ -39,6 +41,7 @@ _LICENCE = (
     )
     .where(_c.key_hash == bindparam("hash"), _c.revoked_at.is_(None), organisations.c.is_enabled)
 )
+"""For the key with `:hash`, in `:month`. Every request reads it, so a change holds at once."""
 
 _KEYS = (
     select(
@@ -50,11 +53,7 @@ _KEYS = (
 )
 
 
-def licence(db: Connection, key_hash: str, month: date) -> Licence | None:
-    """Read afresh for every request, in one statement, so that any change holds at once."""
-    row = db.execute(_LICENCE, {"hash": key_hash, "month": month}).mappings().first()
-    if row is None:
-        return None
+def from_row(row: Mapping[Any, Any]) -> Licence:
     subscription = subscriptions.from_row(row)
     loaded, template = row[_role.c.granted], row[_template.c.granted]
     default = subscription.organisation.role.default_rows

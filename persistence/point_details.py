@@ -1,21 +1,38 @@
 """Reading metering points for an enquiry."""
 
-from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Date, bindparam, exists, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Date,
+    ScalarSelect,
+    bindparam,
+    func,
+    literal_column,
+    or_,
+    select,
+)
 
 from ees_soap.market import item_lists
 from ees_soap.market.data_items import POINT_FIELDS
-from ees_soap.market.metering_points import PointDetails
+from ees_soap.market.metering_points import NamedPoint, PointDetails
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.registrations import Registration, SupplyHistory
 from persistence import css_state
 from persistence.css_messages import css_messages
 from persistence.database import Connection
-from persistence.dialects.constructs import among, json_rows, text_list
+from persistence.dialects.constructs import (
+    each_of,
+    json_row,
+    json_rows,
+    json_texts,
+    named_list,
+    nested,
+)
 from persistence.metering_points import earlier_registrations, green_deal_plans, meters, points
+from persistence.portfolios import IS_CURRENT, portfolio_points
+from persistence.prepared import Prepared
 
 
 def not_ended(last_day: ColumnElement[Any], day: object) -> ColumnElement[bool]:
@@ -24,45 +41,69 @@ def not_ended(last_day: ColumnElement[Any], day: object) -> ColumnElement[bool]:
 
 
 _day = bindparam("day", type_=Date)
-_DETAILS = select(
+_mpan = each_of(named_list("mpans"))
+
+
+def _first(value: ColumnElement[Any], *conditions: ColumnElement[bool]) -> ScalarSelect[Any]:
+    """Not a join or EXISTS, so that no statistics can talk a planner out of the index."""
+    return select(value).where(*conditions).limit(literal_column("1")).scalar_subquery()
+
+
+_meters = select(json_rows(meters.c.position, meters.c.mpan, *meters.c[item_lists.METER.keys[1:]]))
+_plans, _portfolio = green_deal_plans.c, portfolio_points.c
+_DETAILS = json_row(
     points.c.distributor_mpid,
-    select(json_rows(meters.c.position, meters.c.mpan, *meters.c[item_lists.METER.keys[1:]]))
-    .where(meters.c.mpan == points.c.mpan_core, not_ended(meters.c.removed_on, _day))
-    .scalar_subquery(),
-    # Not EXISTS, which PostgreSQL may answer by hashing every plan in the country.
-    select(green_deal_plans.c.position)
-    .where(
-        green_deal_plans.c.mpan == points.c.mpan_core,
-        green_deal_plans.c.starts_on <= _day,
-        not_ended(green_deal_plans.c.ends_on, _day),
+    json_texts(*points.c[POINT_FIELDS]),
+    nested(
+        _meters.where(meters.c.mpan == points.c.mpan_core, not_ended(meters.c.removed_on, _day))
+    ),
+    _first(
+        _plans.position,
+        _plans.mpan == points.c.mpan_core,
+        _plans.starts_on <= _day,
+        not_ended(_plans.ends_on, _day),
+    ),
+    nested(css_state.registrations_of(points.c.mpan_core)),
+)
+
+NAMED = select(
+    json_rows(
+        _mpan,
+        func.coalesce(
+            _first(points.c.mpan_core, points.c.mpan_core == _mpan),
+            _first(css_messages.c.mpan, css_messages.c.mpan == _mpan),
+        ),
+        _first(_portfolio.organisation_id, _portfolio.mpan == _mpan, IS_CURRENT),
+        nested(select(_DETAILS).where(points.c.mpan_core == _mpan)),
     )
-    .limit(1)
-    .scalar_subquery(),
-    css_state.registrations_of(points.c.mpan_core),
-    *points.c[POINT_FIELDS],
-).where(among(points.c.mpan_core, text_list(name="mpans")))
+)
+"""All that a lookup needs of `:mpans` on `:day`, as one value for `read_named`."""
+_NAMED = Prepared(NAMED)
 
 
-def on_day(db: Connection, mpans: Collection[Mpan], day: date) -> dict[Mpan, PointDetails]:
-    """One statement, however many points: round trips decide the speed of an enquiry."""
-    rows = db.execute(_DETAILS, {"mpans": mpans, "day": day})
+def read_named(rows: Any, day: date) -> dict[Mpan, NamedPoint]:
     return {
-        values[0]: PointDetails(
-            day=day,
-            distributor=distributor,
-            values=tuple(values),
-            meters=[tuple(meter[1:]) for meter in sorted(meter_rows)],
-            has_green_deal=plan is not None,
-            css_registrations=css_state.read_registrations(secured),
-        )
-        for distributor, meter_rows, plan, secured, *values in rows
+        mpan: NamedPoint(known is not None, owner, details and _read_details(day, *details))
+        for mpan, known, owner, details in rows
     }
 
 
-def is_known(db: Connection, mpan: Mpan) -> bool:
-    """To either ERDS or CSS."""
-    to_erds = exists().where(points.c.mpan_core == mpan)
-    return bool(db.scalar(select(or_(to_erds, exists().where(css_messages.c.mpan == mpan)))))
+def _read_details(
+    day: date, distributor: str, values: Any, meter_rows: Any, plan: int | None, secured: Any
+) -> PointDetails:
+    return PointDetails(
+        day=day,
+        distributor=distributor,
+        values=tuple(values),
+        meters=[tuple(meter[1:]) for meter in sorted(meter_rows)],
+        has_green_deal=plan is not None,
+        css_registrations=css_state.read_registrations(secured),
+    )
+
+
+def on_day(db: Connection, mpan: Mpan, day: date) -> PointDetails | None:
+    ((rows,),) = _NAMED.rows(db, mpans=[mpan], day=day)
+    return read_named(rows, day)[mpan].details
 
 
 def supply_history(db: Connection, mpan: Mpan) -> SupplyHistory:
@@ -76,6 +117,6 @@ def supply_history(db: Connection, mpan: Mpan) -> SupplyHistory:
     from_erds = [*db.execute(earlier), *([current[:2]] if current else [])]
     return SupplyHistory(
         from_erds=[Registration(supplier, start) for supplier, start in from_erds if start],
-        from_css=css_state.read_registrations(db.scalar(select(css_state.registrations_of(mpan)))),
+        from_css=css_state.read_registrations(db.scalar(css_state.registrations_of(mpan))),
         disconnected_on=current.disconnected_on if current else None,
     )

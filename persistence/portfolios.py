@@ -10,10 +10,10 @@ from sqlalchemy import (
     ForeignKey,
     Index,
     Integer,
-    Row,
     Select,
     Table,
     and_,
+    bindparam,
     column,
     exists,
     insert,
@@ -28,6 +28,7 @@ from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, text_list
 from persistence.organisations import organisations
+from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, metadata
 
 _STILL_IN = column("removed_at").is_(None)
@@ -44,22 +45,37 @@ portfolio_points = Table(
     Index(None, "mpan", unique=True, postgresql_where=_STILL_IN, sqlite_where=_STILL_IN),
 )
 _c = portfolio_points.c
-_current = _c.removed_at.is_(None)
+IS_CURRENT = _c.removed_at.is_(None)
+_OWNED = _c.organisation_id == bindparam("portfolio_of")
+MPANS = select(_c.mpan).where(_OWNED, IS_CURRENT)
+"""Of the portfolio that a `Scoped` query is run for."""
 
 
-def within(
-    db: Connection,
-    query: Select[*tuple[Any, ...]],
-    mpans: Sequence[ColumnElement[str]],
-    scope: Scope,
-) -> Matches[Row[*tuple[Any, ...]]]:
-    """Run a query, keeping the rows whose MPANs are all in the portfolio, and then limit it."""
-    if scope.portfolio_of is None:
-        return Matches(list(db.execute(query.limit(scope.most + 1))))
-    owned = _c.organisation_id == scope.portfolio_of
-    permitted = and_(*(exists().where(_c.mpan == mpan, _current, owned) for mpan in mpans))
-    rows = list(db.execute(query.where(permitted).limit(scope.most + 1)))
-    return Matches(rows, db.execute(query.where(~permitted).limit(1)).first() is not None)
+class Scoped:
+    """A query that keeps the rows whose MPANs are all in the portfolio, and is then limited.
+
+    `from_portfolio` is the same query starting from `MPANS`, for one that may match very many rows.
+    """
+
+    def __init__(
+        self,
+        query: Select[*tuple[Any, ...]],
+        *mpans: ColumnElement[str],
+        from_portfolio: Select[*tuple[Any, ...]] | None = None,
+    ) -> None:
+        permitted = and_(*(exists().where(_c.mpan == mpan, IS_CURRENT, _OWNED) for mpan in mpans))
+        inside = query.where(permitted) if from_portfolio is None else from_portfolio
+        self._all, self._inside, self._outside = (
+            Prepared(each.limit(bindparam("limit")))
+            for each in (query, inside, query.where(~permitted))
+        )
+
+    def matches(self, db: Connection, scope: Scope, **given: object) -> Matches[Sequence[Any]]:
+        if scope.portfolio_of is None:
+            return Matches(self._all.rows(db, limit=scope.most + 1, **given))
+        given["portfolio_of"] = scope.portfolio_of
+        inside = self._inside.rows(db, limit=scope.most + 1, **given)
+        return Matches(inside, bool(self._outside.rows(db, limit=1, **given)))
 
 
 def lock(db: Connection) -> None:
@@ -69,7 +85,7 @@ def lock(db: Connection) -> None:
 def owners(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, str]:
     """The name of the organisation that has each of these, where one does."""
     query = select(_c.mpan, organisations.c.name).join_from(portfolio_points, organisations)
-    return dict(db.execute(query.where(among(_c.mpan, text_list(mpans)), _current)).all())
+    return dict(db.execute(query.where(among(_c.mpan, text_list(mpans)), IS_CURRENT)).all())
 
 
 def add(db: Connection, organisation: Organisation, mpans: Collection[Mpan], now: datetime) -> None:
@@ -80,10 +96,10 @@ def add(db: Connection, organisation: Organisation, mpans: Collection[Mpan], now
 
 def remove(db: Connection, mpans: Collection[Mpan], now: datetime) -> None:
     """The row stays, as the record of when the point was in the portfolio."""
-    statement = update(portfolio_points).where(among(_c.mpan, text_list(mpans)), _current)
+    statement = update(portfolio_points).where(among(_c.mpan, text_list(mpans)), IS_CURRENT)
     db.execute(statement.values(removed_at=now))
 
 
 def of(db: Connection, organisation: Organisation) -> list[Mpan]:
-    query = select(_c.mpan).where(_c.organisation_id == organisation.id, _current)
+    query = select(_c.mpan).where(_c.organisation_id == organisation.id, IS_CURRENT)
     return list(db.scalars(query.order_by(_c.mpan)))

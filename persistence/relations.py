@@ -1,14 +1,15 @@
 """Related (primary and secondary) and associated (import and export) metering points."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, literal, or_, select
+from sqlalchemy import ColumnElement, Select, bindparam, literal, or_, select
 
 from ees_soap.market.matches import Link, Matches, Scope
 from ees_soap.market.mpans import Mpan
-from persistence import portfolios
 from persistence.database import Connection
 from persistence.metering_points import associations, points, relationships
+from persistence.portfolios import Scoped
 
 
 def _side(side: str, mpan: ColumnElement[str]) -> list[ColumnElement[Any]]:
@@ -24,32 +25,34 @@ def _side(side: str, mpan: ColumnElement[str]) -> list[ColumnElement[Any]]:
     ]
 
 
+def _involving(values: Select[*tuple[Any, ...]], *ends: ColumnElement[str]) -> Scoped:
+    statement = (
+        values.add_columns(*(end.label(None) for end in ends))
+        .where(or_(*(end == bindparam("involved") for end in ends)))
+        .order_by(*ends, ends[0].table.c.position)
+    )
+    return Scoped(statement, *ends)
+
+
+_primary, _secondary = relationships.c["mpan", "secondary_mpan"]
+_sides = select(*_side("primary", _primary), *_side("secondary", _secondary))
+_RELATED = _involving(_sides, _primary, _secondary)
+_ends = associations.c["mpan", "export_mpan_core"]
+_ASSOCIATED = _involving(
+    select(*_ends, *associations.c["association_efd", "association_etd"]), *_ends
+)
+
+
 def related(db: Connection, mpan: Mpan, scope: Scope) -> Matches[Link]:
     """Values are those of `item_lists.RELATIONSHIP`."""
-    primary, secondary = relationships.c.mpan, relationships.c.secondary_mpan
-    values = select(*_side("primary", primary), *_side("secondary", secondary))
-    return _links(db, values, (primary, secondary), mpan, scope)
+    return _links(_RELATED.matches(db, scope, involved=mpan))
 
 
 def associated(db: Connection, mpan: Mpan, scope: Scope) -> Matches[Link]:
     """Values are those of `item_lists.ASSOCIATION`."""
-    ends = associations.c.mpan, associations.c.export_mpan_core
-    values = select(*ends, associations.c.association_efd, associations.c.association_etd)
-    return _links(db, values, ends, mpan, scope)
+    return _links(_ASSOCIATED.matches(db, scope, involved=mpan))
 
 
-def _links(
-    db: Connection,
-    values: Select[*tuple[Any, ...]],
-    ends: tuple[ColumnElement[str], ColumnElement[str]],
-    mpan: Mpan,
-    scope: Scope,
-) -> Matches[Link]:
-    statement = (
-        values.add_columns(*(end.label(None) for end in ends))
-        .where(or_(*(end == mpan for end in ends)))
-        .order_by(*ends, ends[0].table.c.position)
-    )
-    rows = portfolios.within(db, statement, ends, scope)
-    links = [Link((row[-2], row[-1]), row[:-2]) for row in rows.found]
+def _links(rows: Matches[Sequence[Any]]) -> Matches[Link]:
+    links = [Link((row[-2], row[-1]), tuple(row[:-2])) for row in rows.found]
     return Matches(links, rows.any_outside_portfolio)

@@ -1,6 +1,6 @@
 """What every table shares. Each topic's module declares its own tables."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, MetaData, Text, TypeDecorator
 from sqlalchemy.dialects.postgresql import JSONB
@@ -21,6 +21,13 @@ Json = JSON(none_as_null=True).with_variant(JSONB(none_as_null=True), "postgresq
 
 LongId = BigInteger().with_variant(Integer(), "sqlite")
 """SQLite numbers rows by itself only in a column declared INTEGER, which has 64 bits there."""
+
+
+def as_text(value: str | int | date | None) -> str:
+    """For `Backend.bulk_insert`: as PostgreSQL reads it, and as SQLAlchemy stores it in SQLite."""
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).replace(tzinfo=None).isoformat(" ", "microseconds")
+    return "" if value is None else str(int(value) if isinstance(value, bool) else value)
 
 
 class Instant(TypeDecorator[datetime]):

@@ -11,8 +11,9 @@ from ees_soap.market.subscriptions import Allowance, Usage
 from persistence import audit
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.backend import Backend, ChainedInsert
+from persistence.dialects.backend import Backend
 from persistence.dialects.constructs import count_in, with_count
+from persistence.prepared import Prepared
 from persistence.schema import Json, metadata
 from persistence.subscriptions import subscriptions
 
@@ -52,11 +53,14 @@ def count_and_audit(
         "hard_stop": _NO_LIMIT if allowance.hard_stop is None else allowance.hard_stop,
         "per_month": _NO_LIMIT if allowance.per_month is None else allowance.per_month,
     } | {f"new_{name}": value for name, value in audit.as_row(entry).items()}
-    return _count_and_audit(backend_of(db))(db, parameters)
+    for statement in _count_and_audit(backend_of(db)):
+        if not (written := statement.rows(db, **parameters)):
+            return None
+    return int(written[0][0])
 
 
 @lru_cache(maxsize=8)
-def _count_and_audit(backend: Backend) -> ChainedInsert:
+def _count_and_audit(backend: Backend) -> list[Prepared]:
     method = bindparam("method_name", type_=Text)
     metered_sets = bindparam("metered_sets", type_=BigInteger)
     metered = _c.metered + metered_sets
@@ -72,4 +76,5 @@ def _count_and_audit(backend: Backend) -> ChainedInsert:
         set_={"metered": metered, "by_method": with_count(_c.by_method, method, of_method)},
         where=(metered <= bindparam("hard_stop")) & (of_method <= bindparam("per_month")),
     )
-    return backend.chain(count.returning(_c.metered), audit.audit, audit.ENTRY_COLUMNS)
+    chained = backend.chain(count.returning(_c.metered), audit.audit, audit.ENTRY_COLUMNS)
+    return list(map(Prepared, chained))

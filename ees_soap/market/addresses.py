@@ -69,12 +69,12 @@ def sort_key(reduced: str) -> tuple[str, str]:
 
 
 def index_terms(reduced: str) -> set[str]:
-    """What the word index holds for an address: its words, and each pair of neighbours.
+    """What the word index holds for addresses run together: each word, and each with the next.
 
     Pairs keep a search for HIGH STREET from visiting every postcode that has a street.
     """
     terms: set[str] = set()
-    for phrase in reduced.split("|"):
+    for phrase in set(reduced.split("|")):
         tokens = phrase.split()
         terms.update(tokens, () if phrase.startswith(" #") else _pairs(tokens))
     return {term[:_LONGEST_TERM] for term in terms}

@@ -10,7 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from itertools import islice, pairwise
+from operator import itemgetter
+from typing import TypeAlias
 
 from ees_soap.market.dates import UK
 from ees_soap.market.mpids import is_mpid
@@ -22,25 +24,22 @@ _COUNT = re.compile(r"0*[0-9]{1,15}")
 _STAMP, _STAMP_FORMAT = re.compile(r"[0-9]{14}"), "%Y%m%d%H%M%S"
 
 
-class Record(NamedTuple):
-    """One line that is not blank: a group, then fields, each followed by a bar."""
+Record: TypeAlias = tuple[int, str]
+"""The number and text of a line that is not blank: a group, then fields, each followed by a bar."""
 
-    line: int
-    text: str
 
-    @property
-    def group(self) -> str:
-        return self.text.partition("|")[0]
+def group_of(text: str) -> str:
+    return text.partition("|")[0]
 
-    def require_fields(self, count: int) -> None:
-        if not self.text.endswith("|"):
-            raise BadLine(self.line, f"the {self.group} record does not end with |")
-        if (found := self.text.count("|") - 1) != count:
-            raise BadLine(self.line, f"{self.group} has {found} fields, and should have {count}")
 
-    @property
-    def fields(self) -> list[str]:
-        return self.text.split("|")[1:-1]
+def fields_of(record: Record, count: int) -> list[str]:
+    line, text = record
+    parts = text.split("|")
+    if parts[-1]:
+        raise BadLine(line, f"the {parts[0]} record does not end with |")
+    if (found := len(parts) - 2) != count:
+        raise BadLine(line, f"{parts[0]} has {found} fields, and should have {count}")
+    return parts[1:-1]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,29 +63,29 @@ class Envelope:
 
 def check_envelope(records: Iterator[Record], *, top_level: str) -> Envelope:
     """Read a whole file, and raise `BadLine` unless its header and trailer are right."""
-    first = last = next(records, Record(1, ""))
+    line, text = first = next(records, (1, ""))
     header = _read_header(first)
-    digest = hashlib.sha256(first.text.encode())
+    digest = hashlib.sha256(text.encode())
     between = top_levels = 0
-    for last in records:
-        digest.update(b"\n" + last.text.encode())
-        if (group := last.group) in (_HEADER, _TRAILER):
+    for line, text in records:
+        digest.update(f"\n{text}".encode())
+        if (group := group_of(text)) == _TRAILER:
             break
+        if group == _HEADER:
+            raise BadLine(line, "a second ZHV header stands before the ZPT trailer")
         between += 1
         top_levels += group == top_level
-    if last is not first and last.group == _HEADER:
-        raise BadLine(last.line, "a second ZHV header stands before the ZPT trailer")
-    if last.group != _TRAILER:
-        raise BadLine(last.line, "the file ends without a ZPT trailer, so it may be cut short")
-    _check_trailer(last, header, between, top_levels, top_level)
-    if extra := next(records, None):
-        raise BadLine(extra.line, "a record follows the ZPT trailer")
+    else:
+        raise BadLine(line, "the file ends without a ZPT trailer, so it may be cut short")
+    _check_trailer((line, text), header, between, top_levels, top_level)
+    for line, _ in records:
+        raise BadLine(line, "a record follows the ZPT trailer")
     return Envelope(header, digest.hexdigest())
 
 
 def contents(records: Iterable[Record]) -> Iterator[Record]:
-    """The records inside an envelope that has been checked."""
-    return (record for record in records if record.group not in (_HEADER, _TRAILER))
+    """The records inside an envelope that has been checked: all but the first and the last."""
+    return map(itemgetter(0), pairwise(islice(records, 1, None)))
 
 
 def enclose(
@@ -102,20 +101,20 @@ def enclose(
 
 
 def _read_header(record: Record) -> Header:
-    if not record.text:
-        raise BadLine(record.line, "the file is empty")
-    if record.group != _HEADER:
-        raise BadLine(record.line, f"expected a ZHV header, and found {quoted(record.text)}")
-    record.require_fields(11)
-    number, flow, from_role, sender, to_role, recipient, stamp, *_, kind = record.fields
-    _check_stamp(record, stamp)
+    line, text = record
+    if not text:
+        raise BadLine(line, "the file is empty")
+    if group_of(text) != _HEADER:
+        raise BadLine(line, f"expected a ZHV header, and found {quoted(text)}")
+    number, flow, from_role, sender, to_role, recipient, stamp, *_, kind = fields_of(record, 11)
+    _check_stamp(line, stamp)
     if not is_mpid(sender):
-        raise BadLine(record.line, f"the sender {quoted(sender)} is not an MPID")
+        raise BadLine(line, f"the sender {quoted(sender)} is not an MPID")
     if kind not in (_LIVE, _TEST):
-        raise BadLine(record.line, f"the header ends with {quoted(kind)}, not OPER or TR01")
+        raise BadLine(line, f"the header ends with {quoted(kind)}, not OPER or TR01")
     return Header(
-        line=record.line,
-        number=_count(record, "file number", number),
+        line=line,
+        number=_count(line, "file number", number),
         flow=flow,
         from_role=from_role,
         sender=sender,
@@ -128,26 +127,26 @@ def _read_header(record: Record) -> Header:
 def _check_trailer(
     record: Record, header: Header, between: int, top_levels: int, top_level: str
 ) -> None:
-    record.require_fields(5)
-    number, record_count, _checksum, top_level_count, stamp = record.fields
+    line, _ = record
+    number, record_count, _checksum, top_level_count, stamp = fields_of(record, 5)
     for what, stated, actual, where in (
         ("file number", number, header.number, "the header has"),
         ("record count", record_count, between, "the file has"),
         (f"count of {top_level} records", top_level_count, top_levels, "the file has"),
     ):
-        if (count := _count(record, what, stated)) != actual:
-            raise BadLine(record.line, f"the trailer's {what} is {count}, but {where} {actual}")
-    _check_stamp(record, stamp)
+        if (count := _count(line, what, stated)) != actual:
+            raise BadLine(line, f"the trailer's {what} is {count}, but {where} {actual}")
+    _check_stamp(line, stamp)
 
 
-def _count(record: Record, what: str, text: str) -> int:
+def _count(line: int, what: str, text: str) -> int:
     if not _COUNT.fullmatch(text):
-        raise BadLine(record.line, f"the {what} {quoted(text)} is not a number of up to 15 digits")
+        raise BadLine(line, f"the {what} {quoted(text)} is not a number of up to 15 digits")
     return int(text[-15:])
 
 
-def _check_stamp(record: Record, text: str) -> None:
+def _check_stamp(line: int, text: str) -> None:
     with suppress(ValueError):
         if _STAMP.fullmatch(text) and datetime.strptime(text, _STAMP_FORMAT).replace(tzinfo=UK):
             return
-    raise BadLine(record.line, f"{quoted(text)} is not a time in the form YYYYMMDDHHMMSS")
+    raise BadLine(line, f"{quoted(text)} is not a time in the form YYYYMMDDHHMMSS")

@@ -1,15 +1,15 @@
 """The layout of an ERDS upload file. The real one is not public: this module is ours to replace."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from ees_soap.market import envelope
 from ees_soap.market.data_items import POINT_FIELDS
-from ees_soap.market.envelope import Envelope, Header, Record
-from ees_soap.market.item_lists import Values
-from ees_soap.market.metering_points import Group, MeteringPoint
+from ees_soap.market.envelope import Envelope, Header, Record, fields_of, group_of
+from ees_soap.market.metering_points import Fields, Group, MeteringPoint
 from ees_soap.market.mpans import Mpan, is_mpan
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.text import storable
@@ -27,7 +27,8 @@ GROUPS = {
     "RLN": Group.RELATIONSHIP,
     "ASC": Group.ASSOCIATION,
 }
-_STARTS_WITH_MPAN = (POINT, "RLN", "ASC")
+_STARTS_WITH_MPAN = ("RLN", "ASC")
+_MPAN_OF_POINT = re.compile(rf"{POINT}\|([0-9]{{13}})(?:[|\n]|$)")
 _FROM_ROLE, _TO_ROLE, _RECIPIENT = "P", "L", "ECOE"
 
 
@@ -46,71 +47,63 @@ def check_file(records: Iterator[Record]) -> Envelope:
     return checked
 
 
-@dataclass(frozen=True, slots=True)
-class SentPoint:
+class SentPoint(NamedTuple):
     """A metering point's records, not yet read: most of a full extract's have not changed."""
 
     records: Sequence[Record]
     size: int
+    mpan: Mpan | None
+    content_hash: int
 
     @property
     def line(self) -> int:
-        return self.records[0].line
-
-    @property
-    def mpan(self) -> Mpan | None:
-        group, _, fields = self.records[0].text.partition("|")
-        first = fields.partition("|")[0]
-        return first if group == POINT and is_mpan(first) else None
-
-    @property
-    def content_hash(self) -> int:
-        content = "\n".join([record.text for record in self.records]).encode()
-        return int.from_bytes(hashlib.blake2b(content, digest_size=8).digest(), signed=True)
+        return self.records[0][0]
 
     def read(self, distributor: str) -> MeteringPoint:
         first, *rest = self.records
-        if first.group != POINT:
-            raise BadLine(first.line, f"{quoted(first.group)} stands before the first {POINT}")
+        if self.mpan is None and (name := group_of(first[1])) != POINT:
+            raise BadLine(self.line, f"{quoted(name)} stands before the first {POINT}")
         if self.size > LONGEST_POINT:
-            raise BadLine(first.line, f"its records have more than {LONGEST_POINT:,} characters")
-        values = _values(first, len(POINT_FIELDS))
-        groups: dict[Group, list[Values]] = {}
+            raise BadLine(self.line, f"its records have more than {LONGEST_POINT:,} characters")
+        values = _fields(first, len(POINT_FIELDS), check_mpan=self.mpan is None)
+        groups: dict[Group, list[Fields]] = {}
         for record in rest:
-            if (group := GROUPS.get(record.group)) is None:
-                raise BadLine(record.line, f"{quoted(record.group)} is not a known group")
-            groups.setdefault(group, []).append(_values(record, len(group.fields)))
-        return MeteringPoint(
-            mpan=str(values[0]),
-            distributor=distributor,
-            values=values,
-            groups=groups,
-            content_hash=self.content_hash,
-        )
+            if (group := GROUPS.get(name := group_of(record[1]))) is None:
+                raise BadLine(record[0], f"{quoted(name)} is not a known group")
+            fields = _fields(record, len(group.fields), check_mpan=name in _STARTS_WITH_MPAN)
+            groups.setdefault(group, []).append(fields)
+        return MeteringPoint(values[0], distributor, values, groups, self.content_hash)
 
 
 def points_in(records: Iterable[Record]) -> Iterator[SentPoint]:
     held: list[Record] = []
     size = 0
     for record in envelope.contents(records):
-        if record.group == POINT and held:
-            yield SentPoint(held, size)
+        if group_of(text := record[1]) == POINT and held:
+            yield _sent(held, size)
             held, size = [], 0
         if size <= LONGEST_POINT:
             held.append(record)
-        size += len(record.text)
+        size += len(text)
     if held:
-        yield SentPoint(held, size)
+        yield _sent(held, size)
 
 
-def _values(record: Record, count: int) -> Values:
-    if len(record.text) > LONGEST_RECORD:
-        raise BadLine(record.line, f"the record is longer than {LONGEST_RECORD:,} characters")
-    record.require_fields(count)
-    fields = record.fields if "\0" not in record.text else list(map(storable, record.fields))
-    if record.group in _STARTS_WITH_MPAN and not is_mpan(fields[0]):
-        raise BadLine(record.line, f"{quoted(fields[0])} is not an MPAN of 13 digits")
-    return tuple([field or None for field in fields])
+def _sent(records: list[Record], size: int) -> SentPoint:
+    content = "\n".join([text for _, text in records])
+    digest = hashlib.blake2b(content.encode(), digest_size=8).digest()
+    mpan = _MPAN_OF_POINT.match(content)
+    return SentPoint(records, size, mpan[1] if mpan else None, int.from_bytes(digest, signed=True))
+
+
+def _fields(record: Record, count: int, *, check_mpan: bool) -> Fields:
+    line, text = record
+    if len(text) > LONGEST_RECORD:
+        raise BadLine(line, f"the record is longer than {LONGEST_RECORD:,} characters")
+    fields = fields_of((line, storable(text)) if "\0" in text else record, count)
+    if check_mpan and not is_mpan(fields[0]):
+        raise BadLine(line, f"{quoted(fields[0])} is not an MPAN of 13 digits")
+    return tuple(fields)
 
 
 def write_test_extract(
@@ -130,7 +123,7 @@ def write_test_extract(
     return envelope.enclose(header, records, top_levels=len(points), made=made)
 
 
-def _records_of(point: MeteringPoint) -> Iterator[Values]:
+def _records_of(point: MeteringPoint) -> Iterator[Fields]:
     yield POINT, *point.values
     for name, group in GROUPS.items():
         yield from ((name, *values) for values in point.groups.get(group, ()))

@@ -1,16 +1,20 @@
 """A metering point, as its distributor describes it and as an enquiry shows it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from enum import Enum
 from operator import itemgetter
+from typing import NamedTuple, TypeAlias
 
 from ees_soap.market import dates, item_lists
 from ees_soap.market.data_items import ADDRESS_LINES, METER_FIELDS, POINT_FIELDS
 from ees_soap.market.item_lists import Values
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.registrations import Registration, in_force
+
+Fields: TypeAlias = tuple[str, ...]
+"""A record's values as they were sent, in order. One that is empty has no value."""
 
 _POSITION = {name: position for position, name in enumerate(POINT_FIELDS)}
 _address_lines = itemgetter(*(_POSITION[line] for line in ADDRESS_LINES))
@@ -39,31 +43,33 @@ class Group(Enum):
     def __init__(self, *fields: str) -> None:
         self.fields = fields
 
+    __hash__ = object.__hash__  # Enum's own is written in Python, and a load asks for it often.
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class MeteringPoint:
-    """All that ERDS says of one point. Values are text as sent, in the order of their fields."""
+
+class MeteringPoint(NamedTuple):
+    """All that ERDS says of one point."""
 
     mpan: Mpan
     distributor: str
-    values: Values
-    groups: dict[Group, list[Values]] = field(default_factory=dict)
+    values: Fields
+    groups: dict[Group, list[Fields]]
     content_hash: int | None = None
     """Of the records it was read from; None if it came another way."""
 
-    def __getitem__(self, name: str) -> str | None:
+    def item(self, name: str) -> str:
         return self.values[_POSITION[name]]
 
     @property
-    def address_lines(self) -> Values:
-        return tuple(_address_lines(self.values))
+    def address_lines(self) -> Fields:
+        lines: Fields = _address_lines(self.values)
+        return lines
 
     @property
     def disconnected_on(self) -> date | None:
         """A disconnection without a readable date has always held."""
-        if self["trading_status"] != _DISCONNECTED:
+        if self.item("trading_status") != _DISCONNECTED:
             return None
-        return dates.from_compact(self["trading_status_efd"]) or date.min
+        return dates.from_compact(self.item("trading_status_efd")) or date.min
 
 
 _WORKED_OUT = (
@@ -104,6 +110,15 @@ class PointDetails:
             dates.compact(css.starts_on) if css else None,
         )
         return tuple(_in_wire_order(self.values + worked_out))
+
+
+class NamedPoint(NamedTuple):
+    """What the register has under an MPAN that a request names."""
+
+    is_known: bool
+    """To either ERDS or CSS."""
+    in_portfolio_of: int | None
+    details: PointDetails | None
 
 
 def consumer_type(profile_class: str | None, measurement_class: str | None) -> str | None:

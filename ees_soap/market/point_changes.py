@@ -1,7 +1,7 @@
 """Changing some of a metering point's items, and leaving the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ees_soap.market.data_items import (
     INSTALLED_AT,
@@ -10,8 +10,7 @@ from ees_soap.market.data_items import (
     REMOVED_AT,
     SERIAL_AT,
 )
-from ees_soap.market.item_lists import Values
-from ees_soap.market.metering_points import Group, MeteringPoint
+from ees_soap.market.metering_points import Fields, Group, MeteringPoint
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
 from ees_soap.market.serials import serial_key
@@ -33,8 +32,8 @@ class HeldByAnother(Problem):
 class PointChange:
     mpan: Mpan
     distributor: str | None
-    items: Mapping[str, str | None]
-    meter_items: Mapping[str, str | None]
+    items: Mapping[str, str]
+    meter_items: Mapping[str, str]
     """Of the meter with this serial; without a serial, of the point's only meter."""
 
     def applied_to(self, point: MeteringPoint | None) -> MeteringPoint:
@@ -45,30 +44,30 @@ class PointChange:
         if any(self.meter_items.values()):
             groups[Group.METER] = self._changed_meters(groups.get(Group.METER, []))
         values = _changed(POINT_FIELDS, point.values, self.items)
-        return replace(point, values=values, groups=groups, content_hash=None)
+        return point._replace(values=values, groups=groups, content_hash=None)
 
     def _new_point(self) -> MeteringPoint:
         if self.distributor is None:
             raise Problem(f"{self.mpan} is a new point, so it needs a distributor_mpid")
-        values = (self.mpan, *[None] * (len(POINT_FIELDS) - 1))
-        return MeteringPoint(mpan=self.mpan, distributor=self.distributor, values=values)
+        values = (self.mpan, *[""] * (len(POINT_FIELDS) - 1))
+        return MeteringPoint(self.mpan, self.distributor, values, {})
 
-    def _changed_meters(self, held: list[Values]) -> list[Values]:
+    def _changed_meters(self, held: list[Fields]) -> list[Fields]:
         meters, position = list(held), self._position_among(held)
         if position == len(meters):
             if position >= MOST_METERS:
                 raise Problem(f"{self.mpan} already has {MOST_METERS:,} meters")
-            meters.append((None,) * len(METER_FIELDS))
+            meters.append(("",) * len(METER_FIELDS))
         # A serial that matched stays as it is held: a spreadsheet may have dropped its zeros.
-        serial = meters[position][SERIAL_AT] or self.meter_items.get(_SERIAL_NUMBER)
+        serial = meters[position][SERIAL_AT] or self.meter_items.get(_SERIAL_NUMBER, "")
         changes = {**self.meter_items, _SERIAL_NUMBER: serial}
         meters[position] = _changed(METER_FIELDS, meters[position], changes)
         return meters
 
-    def _position_among(self, meters: list[Values]) -> int:
+    def _position_among(self, meters: list[Fields]) -> int:
         """One past the end, for a new meter."""
         in_place = [position for position, meter in enumerate(meters) if not meter[REMOVED_AT]]
-        given = tuple(map(self.meter_items.get, METER_FIELDS))
+        given = tuple(self.meter_items.get(name, "") for name in METER_FIELDS)
         if not given[SERIAL_AT]:
             if len(in_place) > 1:
                 raise Problem(f"{self.mpan} has {len(in_place)} meters: give a {_SERIAL_NUMBER}")
@@ -77,18 +76,18 @@ class PointChange:
         return next((p for p in candidates if _is_same_stay(meters[p], given)), len(meters))
 
 
-def _is_same_stay(one: Values, other: Values) -> bool:
+def _is_same_stay(one: Fields, other: Fields) -> bool:
     """A meter that was removed and later fitted again has a record for each stay."""
     serials = {(serial_key(meter[SERIAL_AT]) or "").lstrip("0") for meter in (one, other)}
     return len(serials) == 1 and not _follows(one, other) and not _follows(other, one)
 
 
-def _follows(later: Values, earlier: Values) -> bool:
+def _follows(later: Fields, earlier: Fields) -> bool:
     installed, removed = later[INSTALLED_AT], earlier[REMOVED_AT]
     if not installed or not removed or installed == earlier[INSTALLED_AT]:
         return False
     return installed >= removed
 
 
-def _changed(fields: tuple[str, ...], values: Values, changes: Mapping[str, str | None]) -> Values:
+def _changed(fields: tuple[str, ...], values: Fields, changes: Mapping[str, str]) -> Fields:
     return tuple(map(changes.get, fields, values))

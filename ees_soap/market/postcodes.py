@@ -8,10 +8,15 @@ from ees_soap.market.mpans import Mpan
 
 _SEPARATORS = re.compile(r"[\s.\-]+")
 _FULL = re.compile(r"([A-Z][A-Z0-9]{1,3})([0-9][A-Z]{2})")
+_WELL_WRITTEN = re.compile(r"[A-Z][A-Z0-9]{1,3} [0-9][A-Z]{2}")
 _OUTCODE = re.compile(r"[A-Z]{1,2}[0-9][A-Z0-9]?")
 _FULL_IN_TEXT = re.compile(rf"\b{_OUTCODE.pattern} *[0-9][A-Z]{{2}}\b", re.IGNORECASE)
 _LONGEST_KEY = 20
 _SHORTEST_QUERY = 3
+_LAST_CHARACTER = "\U0010ffff"
+
+EVERY_POSTCODE = "", _LAST_CHARACTER * (_LONGEST_KEY + 1)
+"""The bounds of a query that has none."""
 
 
 def postcode_key(postcode: str | None, mpan: Mpan) -> str:
@@ -20,6 +25,8 @@ def postcode_key(postcode: str | None, mpan: Mpan) -> str:
     Addresses without a postcode sort last, spread over many keys: the word index has one
     document a key, and a single one for all of them would match every search.
     """
+    if postcode and _WELL_WRITTEN.fullmatch(postcode):  # Nearly all are, and a load asks often.
+        return postcode
     key, _ = _normalised(postcode or "")
     return key[:_LONGEST_KEY] if key.strip() else f"~{mpan[-4:]}"
 
@@ -51,7 +58,7 @@ class PostcodeQuery:
     @property
     def bounds(self) -> tuple[str, str]:
         """The first and last keys that match, in code point order."""
-        return self.key, self.key if self.is_full else self.key + "\U0010ffff"
+        return self.key, self.key if self.is_full else self.key + _LAST_CHARACTER
 
 
 def _normalised(text: str) -> tuple[str, bool]:

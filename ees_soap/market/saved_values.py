@@ -27,10 +27,10 @@ def saved_mpan(cell: str) -> Mpan:
     return require_mpan(_digits(cell) or cell)
 
 
-def saved_item(item: DataItem, cell: str) -> str | None:
+def saved_item(item: DataItem, cell: str) -> str:
     """The value as an ERDS file would have it."""
     if not cell:
-        return None
+        return cell
     if _FAILED.fullmatch(cell):
         raise Problem(f"{item.name} is {quoted(cell)}, which is a formula's error and no value")
     cell = _without_exponent(item.name, cell)

@@ -1,7 +1,7 @@
 """What each database has to provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from datetime import date
 from typing import Any, TypeAlias
@@ -11,13 +11,14 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from ees_soap.market.problems import Problem
 
-Rows: TypeAlias = Sequence[Sequence[object]]
-"""Each holds a value for every column of its table, in order."""
+QUERY_SECONDS = 10.0
+"""How long a read may take, unless it asks for another limit."""
+
+TextRows: TypeAlias = Sequence[Sequence[str]]
+"""Each has every column of its table, in order, as `schema.as_text` spells it. Empty is null."""
 
 Write: TypeAlias = Callable[[Connection], None]
 """A write made ready outside a transaction, so that the lock is not held while Python works."""
-
-ChainedInsert: TypeAlias = Callable[[Connection, Mapping[str, object]], int | None]
 
 
 class DatabaseUnavailable(Problem):
@@ -39,10 +40,11 @@ class Backend(ABC):
     where: str
     """For messages, so without a password."""
 
+    numbers_parameters_as: str
+    """SQLAlchemy's name for the style that `run_prepared` takes."""
     begin_write: str
-    begin_snapshot: str
-    chains_in_one_statement: bool
-    """If so, a `chain` is atomic without a transaction."""
+    is_remote: bool
+    """If so, each statement is a round trip, and a lone one is sent without a transaction."""
 
     batch_seconds: float
     """How long the statements of one batch of a load should take."""
@@ -59,6 +61,19 @@ class Backend(ABC):
     @abstractmethod
     def explain(self, error: BaseException) -> Problem | None:
         """What a driver's error means to a user. None if it shows a bug of ours."""
+
+    @abstractmethod
+    def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        """Straight on the driver, where SQLAlchemy's own work would be most of the cost."""
+
+    @abstractmethod
+    def run_prepared(
+        self, db: Connection, name: str, sql: str, values: Sequence[object]
+    ) -> list[Any]:
+        """As `run`, for a statement that each connection should plan only once."""
+
+    @abstractmethod
+    def begin_snapshot(self, db: Connection, seconds: float) -> None: ...
 
     @abstractmethod
     def limit_time(self, db: Connection, seconds: float) -> None:
@@ -87,11 +102,14 @@ class Backend(ABC):
         """An insert that has `on_conflict_do_update`."""
 
     @abstractmethod
-    def bulk_insert(self, table: Table, rows: Rows) -> Write: ...
+    def bulk_insert(self, table: Table, rows: TextRows) -> Write: ...
 
     @abstractmethod
-    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> ChainedInsert:
-        """Run `guard` and, only if it wrote a row, insert into `table` and give the new id."""
+    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> list[Insert]:
+        """Run `guard` and, only if it wrote a row, insert into `table` and give the new id.
+
+        The statements are run in turn, for as long as each gives a row.
+        """
 
     @abstractmethod
     def add_month(self, db: Connection, table: Table, month: date) -> None:

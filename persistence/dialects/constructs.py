@@ -1,6 +1,6 @@
 """Pieces of SQL that the two databases spell differently."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import orjson
@@ -15,8 +15,8 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     bindparam,
+    column,
     select,
-    true,
 )
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
@@ -26,7 +26,7 @@ from sqlalchemy.types import NullType, TypeEngine
 
 def _construct(
     result: TypeEngine[Any], *, postgresql: str, sqlite: str
-) -> Callable[..., ColumnElement[Any]]:
+) -> type[FunctionElement[Any]]:
     """`{0}` and so on stand for the arguments, and `{all}` for the list of them."""
 
     class Construct(FunctionElement[Any]):
@@ -47,13 +47,41 @@ _CONDITION = NullType()
 
 among = _construct(
     _CONDITION,
-    postgresql="{0} = ANY({1})",
+    postgresql="{0} = ANY({1}::text[])",
     sqlite="{0} IN (SELECT value FROM json_each({1}))",
 )
 """(column, `text_list`). Unlike IN (?, ?, …), one statement serves for any number of values."""
 
+_each = _construct(
+    NullType(),
+    postgresql="SELECT unnest({0}::text[]) AS value",
+    sqlite="SELECT value FROM json_each({0})",
+)
+
+
+def each_of(values: BindParameter[Any]) -> ColumnElement[str]:
+    """A `text_list` as the only column of a table."""
+    return _each(values).table_valued(column("value", Text)).c.value
+
+
 contains = _construct(Boolean(), postgresql="strpos({0}, {1}) > 0", sqlite="instr({0}, {1}) > 0")
 """(text, part). Unlike LIKE, it has no wildcards."""
+
+contains_all = _construct(
+    _CONDITION,
+    postgresql="0 < ALL(SELECT strpos({0}, part) FROM unnest({1}::text[]) AS part)",
+    sqlite="NOT EXISTS (SELECT 1 FROM json_each({1}) WHERE instr({0}, value) = 0)",
+)
+"""(text, `text_list`)."""
+
+run_together = _construct(Text(), postgresql="string_agg({0}, '')", sqlite="group_concat({0}, '')")
+"""(column). The texts of all its rows, in no set order."""
+
+json_row = _construct(JSON(), postgresql="json_build_array({all})", sqlite="json_array({all})")
+"""(*columns), as one value."""
+
+json_texts = _construct(JSON(), postgresql="to_json(ARRAY[{all}])", sqlite="json_array({all})")
+"""As `json_row`, and quicker, when all are text."""
 
 json_rows = _construct(
     JSON(),
@@ -62,30 +90,42 @@ json_rows = _construct(
 )
 """(*columns). The rows of a subquery as one value, in no set order."""
 
+_nested = _construct(JSON(), postgresql="{0}", sqlite="json({0})")
+
+
+def nested(query: Select[Any]) -> ColumnElement[Any]:
+    """A subquery that gives JSON, which SQLite would otherwise quote inside other JSON."""
+    return _nested(query.scalar_subquery())
+
+
 count_in = _construct(
     BigInteger(),
-    postgresql="coalesce(({0} ->> {1})::bigint, 0)",
+    postgresql="coalesce(({0} ->> {1}::text)::bigint, 0)",
     sqlite="coalesce(json_extract({0}, '$.' || {1}), 0)",
 )
 """(JSON object, name)."""
 
 with_count = _construct(
     JSON(),
-    postgresql="{0} || jsonb_build_object({1}, {2})",
+    postgresql="{0} || jsonb_build_object({1}::text, {2})",
     sqlite="json_set({0}, '$.' || {1}, {2})",
 )
 """(JSON object, name, count)."""
 
-has_all_terms = _construct(
-    _CONDITION,
-    postgresql="string_to_array(postcode_words.terms, ' ') @> {0}::text[]",
-    sqlite="""postcode_words.id IN (
-        SELECT rowid FROM postcode_words_fts WHERE postcode_words_fts MATCH (
+with_all_terms = _construct(
+    NullType(),
+    postgresql="""
+        SELECT postcode_key FROM postcode_words WHERE string_to_array(terms, ' ') @> {0}::text[]
+    """,
+    sqlite="""
+        SELECT postcode_key FROM postcode_words_fts
+        CROSS JOIN postcode_words ON postcode_words.id = postcode_words_fts.rowid
+        WHERE postcode_words_fts MATCH (
             SELECT group_concat('"' || value || '"', ' ') FROM json_each({0})
         )
-    )""",
+    """,
 )
-"""(`text_list`). A look-up in the word index: GIN or FTS5."""
+"""(`text_list`). A table of postcodes, from the word index: GIN or FTS5."""
 
 
 class _Entries(FunctionElement[Any]):
@@ -102,19 +142,26 @@ def _spell_entries(element: _Entries, compiler: SQLCompiler, **options: Any) -> 
 def entries_of(mapping: Mapping[str, str]) -> Select[Any, Any]:
     """Its keys and values as rows, in order, from a single parameter."""
     entries = _Entries(orjson.dumps(mapping).decode()).table_valued("key", "value")
-    # Without a WHERE, SQLite would read an upsert's ON CONFLICT as part of a join.
-    return select(entries.c.key, entries.c.value).where(true())
+    return select(entries.c.key, entries.c.value)
 
 
 class _TextList(TypeDecorator[Collection[str]]):
     impl = Text
     cache_ok = True
 
-    def process_bind_param(self, value: Collection[str] | None, dialect: Dialect) -> Any:
-        values = list(value or ())
-        return orjson.dumps(values).decode() if dialect.name == "sqlite" else values
+    def process_bind_param(self, value: Collection[str] | None, dialect: Dialect) -> str:
+        if dialect.name == "sqlite":
+            return orjson.dumps(list(value or ())).decode()
+        # A literal. psycopg2 would send ARRAY[…], which the server has to parse as SQL.
+        members = (each.replace("\\", "\\\\").replace('"', '\\"') for each in value or ())
+        return '{"' + '","'.join(members) + '"}' if value else "{}"
 
 
-def text_list(values: Collection[str] = (), *, name: str | None = None) -> BindParameter[Any]:
-    """A list of strings as a single parameter. Name it to give the values when it is run."""
-    return bindparam(name, values, type_=_TextList())
+def text_list(values: Collection[str]) -> BindParameter[Any]:
+    """A list of strings as a single parameter."""
+    return bindparam(None, values, type_=_TextList())
+
+
+def named_list(name: str) -> BindParameter[Any]:
+    """A `text_list` whose values are given when it is run."""
+    return bindparam(name, type_=_TextList())

@@ -3,24 +3,26 @@
 import io
 import time
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date
+from typing import Any
 
 import psycopg2
-from psycopg2 import errors, extensions, sql
+from psycopg2 import errors, extensions
+from psycopg2.sql import SQL, Identifier
 from sqlalchemy import Connection, Insert, Table, bindparam, cast, func, insert, select
 from sqlalchemy.dialects import postgresql
 
 from ees_soap.market.dates import next_month, start_of
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import (
+    QUERY_SECONDS,
     Backend,
-    ChainedInsert,
     DatabaseUnavailable,
     NoDatabase,
     OutOfTime,
-    Rows,
+    TextRows,
     Write,
 )
 
@@ -29,18 +31,26 @@ _CONNECT_DEFAULTS = {
     "connect_timeout": "5",
     "application_name": "ees",
 }
-# Nearly every statement of ours follows an index. Left alone, the planner scans a table instead
-# while a load has made its statistics stale, or when it hopes for an early match under a LIMIT.
-_SESSION = "SET enable_seqscan = off; SET jit = off; SET statement_timeout = '60s'"
+_WAYS_TO_SCAN = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin")
+_SESSION = {
+    # Nearly every statement of ours goes from index to index. Left alone, the planner scans a table
+    # instead while a load has made its statistics stale, or when it hopes for an early match.
+    **dict.fromkeys(_WAYS_TO_SCAN, "off"),
+    "plan_cache_mode": "force_generic_plan",
+    "jit": "off",
+    "statement_timeout": f"{QUERY_SECONDS}s",
+    "timezone": "UTC",
+    "default_transaction_isolation": "read committed",
+}
 _COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
 
 
 class PostgreSQL(Backend):
     driver_url = "postgresql+psycopg2://"
-    begin_write = "BEGIN ISOLATION LEVEL READ COMMITTED"
-    begin_snapshot = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-    chains_in_one_statement = True
+    numbers_parameters_as = "numeric_dollar"
+    begin_write = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = '60s'"
+    is_remote = True
     batch_seconds = 0.5  # No enquiry waits for a load here.
     has_one_writer = False
 
@@ -55,7 +65,7 @@ class PostgreSQL(Backend):
     def connect(self) -> extensions.connection:
         connection = self._connect()
         with connection.cursor() as cursor:
-            cursor.execute(_SESSION)
+            cursor.execute("; ".join(f"SET {name} = '{to}'" for name, to in _SESSION.items()))
         return connection
 
     def _connect(self, **changes: str) -> extensions.connection:
@@ -70,11 +80,9 @@ class PostgreSQL(Backend):
         except psycopg2.OperationalError as error:
             if not self._is_missing(error):
                 raise
-            statement = sql.SQL("CREATE DATABASE {} ENCODING 'UTF8' TEMPLATE template0")
+            statement = SQL("CREATE DATABASE {} ENCODING 'UTF8' TEMPLATE template0")
             with closing(self._connect(dbname="postgres")) as server:
-                server.cursor().execute(
-                    statement.format(sql.Identifier(self._parameters["dbname"]))
-                )
+                server.cursor().execute(statement.format(Identifier(self._parameters["dbname"])))
             return
         with closing(connection):
             if (encoding := connection.get_parameter_status("server_encoding")) != "UTF8":
@@ -96,15 +104,42 @@ class PostgreSQL(Backend):
         cause = str(error).strip().partition("\n")[0]
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {cause}")
 
+    def _failure(self, db: Connection, error: psycopg2.Error) -> BaseException:
+        if db.connection.closed:
+            db.invalidate()
+            db.engine.dispose()  # Whatever ended this connection has probably ended the rest.
+        return self.explain(error) or error
+
+    def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        try:
+            cursor = db.connection.cursor()
+            cursor.execute(sql, values or None)
+            return list(cursor.fetchall()) if cursor.description else []
+        except psycopg2.Error as error:
+            raise self._failure(db, error) from None
+
+    def run_prepared(
+        self, db: Connection, name: str, sql: str, values: Sequence[object]
+    ) -> list[Any]:
+        prepared = db.connection.info  # Emptied with the connection. No rollback undoes a PREPARE.
+        if name not in prepared:
+            self.run(db, f"PREPARE {name} AS {sql}")
+            prepared[name] = f"EXECUTE {name} ({', '.join(['%s'] * len(values))})"
+        return self.run(db, prepared[name], values)
+
+    def begin_snapshot(self, db: Connection, seconds: float) -> None:
+        begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+        self.run(db, begin if seconds == QUERY_SECONDS else f"{begin}; {_time_limit(seconds)}")
+
     def limit_time(self, db: Connection, seconds: float) -> None:
-        db.exec_driver_sql(f"SET LOCAL statement_timeout = {max(1, round(seconds * 1000))}")
+        self.run(db, _time_limit(seconds))
 
     def abandon(self, db: Connection) -> None:
         if db.connection.get_transaction_status() != extensions.TRANSACTION_STATUS_IDLE:
-            db.exec_driver_sql("ROLLBACK")
+            self.run(db, "ROLLBACK")
 
     def allow_scans(self, db: Connection) -> None:
-        db.exec_driver_sql("SET LOCAL enable_seqscan = on")
+        self.run(db, "; ".join(f"SET LOCAL {way} = on" for way in _WAYS_TO_SCAN))
 
     @contextmanager
     def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:
@@ -125,34 +160,26 @@ class PostgreSQL(Backend):
     def upsert(self, table: Table) -> postgresql.Insert:
         return postgresql.insert(table)
 
-    def bulk_insert(self, table: Table, rows: Rows) -> Write:
-        statement = f"COPY {table.name} ({', '.join(table.columns.keys())}) FROM STDIN"
-        data = "".join(map(_copy_line, rows)).encode()
+    def bulk_insert(self, table: Table, rows: TextRows) -> Write:
+        statement = f"COPY {table.name} ({', '.join(table.columns.keys())}) FROM STDIN (NULL '')"
+        data = _copy_text(rows, len(table.columns)).encode()
 
         def write(db: Connection) -> None:
             try:
-                db.connection.cursor().copy_expert(statement, io.BytesIO(data), size=1 << 16)
+                db.connection.cursor().copy_expert(statement, io.BytesIO(data), size=len(data))
             except psycopg2.Error as error:
-                if db.connection.closed:
-                    db.invalidate()
-                raise self.explain(error) or error from None
+                raise self._failure(db, error) from None
 
         return write
 
-    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> ChainedInsert:
+    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> list[Insert]:
         """One statement, so that the guard's row is not locked while Python runs."""
         values = [
             cast(bindparam(f"new_{name}", type_=table.c[name].type), table.c[name].type)
             for name in columns
         ]
         rows = select(*values).select_from(guard.cte("guard"))
-        statement = insert(table).from_select(columns, rows).returning(table.c.id)
-
-        def run(db: Connection, parameters: Mapping[str, object]) -> int | None:
-            new_id: int | None = db.scalar(statement, parameters)
-            return new_id
-
-        return run
+        return [insert(table).from_select(columns, rows).returning(table.c.id)]
 
     def add_month(self, db: Connection, table: Table, month: date) -> None:
         partition = f"{table.name}_{month:%Y_%m}"
@@ -176,13 +203,21 @@ def _lock_number(name: str) -> int:
     return zlib.crc32(f"ees {name}".encode())
 
 
-def _copy_line(row: Sequence[object]) -> str:
-    """Escaping value by value would double the cost of a load, and few rows need it.
+def _time_limit(seconds: float) -> str:
+    return f"SET LOCAL statement_timeout = {max(1, round(seconds * 1000))}"
 
-    NUL marks a null meanwhile, since no stored text holds one.
-    """
-    texts = ["\0" if value is None else str(value) for value in row]
-    line = "\t".join(texts)
-    if "\\" in line or "\n" in line or "\r" in line or line.count("\t") >= len(texts):
-        line = "\t".join(text.translate(_COPY_ESCAPES) for text in texts)
-    return line.replace("\0", "\\N") + "\n"
+
+def _copy_text(rows: TextRows, width: int) -> str:
+    """Escaping value by value would be most of the cost of a load, and few rows need it."""
+
+    def is_plain(text: str, lines: int) -> bool:
+        ends_right = text.count("\n") == lines - 1 and "\r" not in text
+        return ends_right and text.count("\t") == lines * (width - 1) and "\\" not in text
+
+    lines = list(map("\t".join, rows))
+    if is_plain(text := "\n".join(lines), len(lines)):
+        return f"{text}\n"
+    return "".join(
+        (line if is_plain(line, 1) else "\t".join(v.translate(_COPY_ESCAPES) for v in row)) + "\n"
+        for line, row in zip(lines, rows, strict=True)
+    )

@@ -3,10 +3,11 @@
 import fcntl
 import sqlite3
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, Insert, Table, bindparam, insert
 from sqlalchemy.dialects import sqlite
@@ -14,25 +15,23 @@ from sqlalchemy.dialects import sqlite
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import (
     Backend,
-    ChainedInsert,
     DatabaseUnavailable,
     NoDatabase,
     OutOfTime,
-    Rows,
+    TextRows,
     Write,
 )
 
-_DIALECT = sqlite.dialect()
 _WAIT_FOR_WRITER_SECONDS = 10
 _STEPS_BETWEEN_TIME_CHECKS = 20_000
 
 
 class SQLite(Backend):
     driver_url = "sqlite+pysqlite://"
+    numbers_parameters_as = "qmark"
     # IMMEDIATE waits for the lock at the start. A plain BEGIN fails at once if it has to upgrade.
     begin_write = "BEGIN IMMEDIATE"
-    begin_snapshot = "BEGIN"
-    chains_in_one_statement = False
+    is_remote = False
     # Every enquiry waits for the lock. With its commit, a batch should hold it for under 50 ms.
     batch_seconds = 0.012
     has_one_writer = True
@@ -72,6 +71,23 @@ class SQLite(Backend):
             return OutOfTime()
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {error}")
 
+    def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        try:
+            rows: list[Any] = db.connection.execute(sql, values).fetchall()
+        except sqlite3.Error as error:
+            raise self.explain(error) or error from None
+        return rows
+
+    def run_prepared(
+        self, db: Connection, name: str, sql: str, values: Sequence[object]
+    ) -> list[Any]:
+        """The driver keeps the statements that it has compiled."""
+        return self.run(db, sql, values)
+
+    def begin_snapshot(self, db: Connection, seconds: float) -> None:
+        self.run(db, "BEGIN")
+        self.limit_time(db, seconds)
+
     def limit_time(self, db: Connection, seconds: float) -> None:
         deadline = time.monotonic() + seconds
         db.connection.set_progress_handler(
@@ -81,7 +97,7 @@ class SQLite(Backend):
     def abandon(self, db: Connection) -> None:
         db.connection.set_progress_handler(None, 0)
         if db.connection.in_transaction:
-            db.exec_driver_sql("ROLLBACK")
+            self.run(db, "ROLLBACK")
 
     def allow_scans(self, db: Connection) -> None:
         """They are never discouraged."""
@@ -102,36 +118,23 @@ class SQLite(Backend):
     def upsert(self, table: Table) -> sqlite.Insert:
         return sqlite.insert(table)
 
-    def bulk_insert(self, table: Table, rows: Rows) -> Write:
-        statement = str(insert(table).compile(dialect=_DIALECT))
-        processors = (c.type.dialect_impl(_DIALECT).bind_processor(_DIALECT) for c in table.columns)
-        conversions = [
-            (position, convert) for position, convert in enumerate(processors) if convert
-        ]
-
-        def converted(row: Sequence[object]) -> tuple[object, ...]:
-            values = list(row)
-            for position, convert in conversions:
-                values[position] = convert(values[position])
-            return tuple(values)
-
-        ready = list(map(converted, rows))
+    def bulk_insert(self, table: Table, rows: TextRows) -> Write:
+        """A column's declared type turns its text into a number."""
+        names = table.columns.keys()
+        values = ", ".join(["nullif(?, '')"] * len(names))
+        statement = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({values})"
 
         def write(db: Connection) -> None:
-            db.exec_driver_sql(statement, ready)
+            try:
+                db.connection.executemany(statement, rows)
+            except sqlite3.Error as error:
+                raise self.explain(error) or error from None
 
         return write
 
-    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> ChainedInsert:
+    def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> list[Insert]:
         values: dict[str, object] = {name: bindparam(f"new_{name}") for name in columns}
-        follow = insert(table).values(values).returning(table.c.id)
-
-        def run(db: Connection, parameters: Mapping[str, object]) -> int | None:
-            if not db.execute(guard, parameters).all():
-                return None
-            return int(db.execute(follow, parameters).scalar_one())
-
-        return run
+        return [guard, insert(table).values(values).returning(table.c.id)]
 
     def add_month(self, db: Connection, table: Table, month: date) -> None:
         """There are no partitions."""

@@ -2,16 +2,19 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
-from ees_soap.market.subscriptions import Licence, LicenceKey, Subscription
+from ees_soap.market.subscriptions import LicenceKey, Subscription
 from ees_soap.market.text import storable
 from ees_soap.services.access import organisations, subscriptions
 from ees_soap.services.core.register import Register
-from persistence import licence_keys
+from persistence import licence_keys, openings
 from persistence.database import Connection
+from persistence.openings import Opening
 
 SHORTEST, LONGEST = 8, 200
 
@@ -65,9 +68,9 @@ def every(register: Register, organisation: str | None = None) -> list[LicenceKe
         return licence_keys.find(db, organisation=holder)
 
 
-def authenticate(db: Connection, key: str | None, month: date) -> Licence:
-    if licence := key and licence_keys.licence(db, _hash(key), month):
-        return licence
+def authenticate(db: Connection, key: str | None, mpans: Collection[Mpan], today: date) -> Opening:
+    if opening := key and openings.read(db, _hash(key), mpans, today):
+        return opening
     raise InvalidKey
 
 

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import IO, TextIO
 
@@ -16,7 +18,8 @@ from ees_soap.market.text import marked_encoding, storable
 from ees_soap.services.core.settings import Settings
 
 LARGEST_FILE = 16 << 30
-_BLOCK = 1 << 20
+_BLOCK, _TEXT_BLOCK = 1 << 20, 1 << 16
+_PADDING = " \t\r\n\x1a\ufeff"
 
 
 class BadFile(Problem):
@@ -68,19 +71,21 @@ class PrivateCopy:
 
     def lines(self, *, longest: int) -> Iterator[tuple[int, str]]:
         """Numbered, stripped, and without blank ones. One too long is cut, and stays too long."""
+        lines = chain.from_iterable(self._lines_by_block(longest))
+        return filter(itemgetter(1), enumerate(lines, start=1))
+
+    def _lines_by_block(self, longest: int) -> Iterator[list[str]]:
         start = self.binary().read(_BLOCK)
         # A lone CR is part of a value, unless it is the only line end that the file has.
         line_end = "\r" if b"\r" in start and b"\n" not in start else "\n"
-        with self.text(newline=line_end) as text:
-            read = partial(text.readline, longest + len("\r\n"))
-            for number, line in enumerate(iter(read, ""), start=1):
-                if len(line) > longest and len(line.rstrip("\r\n")) > longest:
-                    rest = line
-                    while rest and not rest.endswith(line_end):
-                        rest = read()
-                    yield number, line
-                elif stripped := line.strip(" \t\r\n\x1a\ufeff"):
-                    yield number, stripped
+        unfinished, cut = "", longest + len("\r\n")
+        with self.text(newline="") as text:
+            for block in chain(iter(partial(text.read, _TEXT_BLOCK), ""), [line_end]):
+                *lines, unfinished = (unfinished[:cut] + block).split(line_end)
+                yield [
+                    line.strip(_PADDING) if len(line.rstrip("\r")) <= longest else line[:cut]
+                    for line in lines
+                ]
 
 
 def copy_of(path: Path, settings: Settings) -> AbstractContextManager[PrivateCopy]:

@@ -39,8 +39,7 @@ def method_limits(register: Register, key: str | None) -> tuple[str, list[Method
 
 def _called(register: Register, method: Method, key: str | None) -> Licence:
     call = Call(register, method)
-    with register.database.snapshot() as db:
-        licence = call.authenticate(db, key)
+    licence, _ = register.database.single_read(lambda db: call.open(db, key))
     call.count(licence, 1)
     return licence
 

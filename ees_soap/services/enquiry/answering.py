@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from ees_soap.market.error_codes import Error, ErrorCode, Refusal
-from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS
+from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS, MPAN
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.subscriptions import Licence
 from ees_soap.services.access.filter import Access
 from ees_soap.services.core.register import Register
 from ees_soap.services.enquiry.calls import Call, Receipt
 from ees_soap.services.enquiry.context import Enquiry, Found, UseCase
-from ees_soap.services.enquiry.parameters import Parameters, SentSet
+from ees_soap.services.enquiry.parameters import Parameters, SentSet, mpan_named
 from persistence.database import limit_time
 from persistence.dialects.backend import OutOfTime
 
@@ -42,8 +42,11 @@ def answer(
 ) -> Answer[T]:
     """Raises `InvalidKey` or `NoParameterSets`. Every other fault stands in a result."""
     method, call = use_case.method, Call(register, use_case.method)
-    with register.database.snapshot(seconds=MOST_SECONDS) as db:
-        licence = call.authenticate(db, key)
+    taken = 1 if method.first_set_only else len(sent)
+    mpans = set(filter(None, map(mpan_named, sent[:taken]))) if MPAN in method.parameters else ()
+    with register.database.reading(
+        lambda db: call.open(db, key, mpans), and_more=use_case.reads_more, seconds=MOST_SECONDS
+    ) as (db, (licence, named)):
         if not sent:
             raise NoParameterSets
         access = Access.under(licence)
@@ -51,10 +54,12 @@ def answer(
         enquiry = Enquiry(
             db=db,
             now=call.received_at,
+            today=call.today,
             method=method,
             access=access,
             max_results=licence.subscription.plan.max_results,
-            sets=sets[:1] if method.first_set_only else sets,
+            sets=sets[:taken],
+            named=named,
         )
         outcome = _results_within_plan(call, licence, enquiry, use_case, len(sets))
     if not isinstance(outcome, Error):

@@ -14,6 +14,7 @@ from ees_soap.services.access import keys
 from ees_soap.services.core.register import Register
 from persistence import audit, usage
 from persistence.database import Connection
+from persistence.openings import Opening
 
 
 class Receipt(NamedTuple):
@@ -27,14 +28,16 @@ class Call:
         self._database, self._clock, self._method = register.database, register.clock, method
         self.received_at = self._clock.now()
         self._began = self._clock.monotonic()
-        self._month = uk_date(self.received_at).replace(day=1)
+        self.today = uk_date(self.received_at)
+        self._month = self.today.replace(day=1)
 
     @property
     def seconds_taken(self) -> float:
         return self._clock.monotonic() - self._began
 
-    def authenticate(self, db: Connection, key: str | None) -> Licence:
-        return keys.authenticate(db, key, self._month)
+    def open(self, db: Connection, key: str | None, mpans: Collection[Mpan] = ()) -> Opening:
+        """Raises `InvalidKey`."""
+        return keys.authenticate(db, key, mpans, self.today)
 
     def count(self, licence: Licence, sets: int, mpans: Collection[Mpan] = ()) -> Receipt:
         """Count and audit, before any data leaves.

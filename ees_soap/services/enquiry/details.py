@@ -9,7 +9,6 @@ from ees_soap.market.metering_points import PointDetails
 from ees_soap.services.access.filter import Access
 from ees_soap.services.enquiry.context import Enquiry, Found, answers
 from ees_soap.services.enquiry.parameters import Parameters
-from persistence import point_details
 
 
 class ShownPoint(NamedTuple):
@@ -17,16 +16,16 @@ class ShownPoint(NamedTuple):
     meters: list[Items]
 
 
-@answers(methods.TECHNICAL_DETAILS)
+@answers(methods.TECHNICAL_DETAILS, reads_more=False)
 def technical_details(enquiry: Enquiry, parameters: Parameters) -> Found[ShownPoint]:
     if parameters.has(methods.MPAN) and not enquiry.access.permits(methods.MPAN.row):
         raise Refusal(ErrorCode.NO_DETAILS)
     if parameters.has_empty(methods.UTILITY_TYPE):
         raise Refusal(ErrorCode.UTILITY_TYPE_EMPTY)
     mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
-    if (point := enquiry.named_points.get(mpan)) is None:
-        to_css = point_details.is_known(enquiry.db, mpan)
-        raise Refusal(ErrorCode.KNOWN_FROM_CSS_ONLY if to_css else ErrorCode.MPAN_NOT_FOUND)
+    is_known, _, point = enquiry.named[mpan]
+    if point is None:
+        raise Refusal(ErrorCode.KNOWN_FROM_CSS_ONLY if is_known else ErrorCode.MPAN_NOT_FOUND)
     shown = show_point(enquiry.access, point)
     if not shown.items.keys and not shown.meters:
         raise Refusal(ErrorCode.NO_DETAILS)

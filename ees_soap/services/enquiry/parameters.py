@@ -13,8 +13,22 @@ SentSet: TypeAlias = Sequence[tuple[str | None, str | None]]
 
 MOST_WORDS = 100
 
+_MPAN_NAME = MPAN.name.lower()
 # The real service's error for a missing MPAN asks for "utilityKey", so some callers send that.
-_ALIASES = {"utilitykey": "mpan"}
+_ALIASES = {"utilitykey": _MPAN_NAME}
+
+
+def mpan_named(sent: SentSet) -> Mpan | None:
+    """What `Parameters.mpan` will give, if it gives any. The key need not have been checked."""
+    for key, value in sent:
+        if key and value and _name(key) == _MPAN_NAME and value.strip():
+            return find_mpan(value)
+    return None
+
+
+def _name(key: str) -> str:
+    name = key.strip().lower()
+    return _ALIASES.get(name, name)
 
 
 class Parameters:
@@ -23,8 +37,7 @@ class Parameters:
         self._values: dict[str, list[str]] = {}
         for key, value in sent:
             if key is not None and value is not None:
-                name = key.strip().lower()
-                self._values.setdefault(_ALIASES.get(name, name), []).append(value)
+                self._values.setdefault(_name(key), []).append(value)
 
     def text(self, parameter: Parameter) -> str | None:
         """None if it is absent, null or empty. Refused if the role may not search by it."""
@@ -62,9 +75,6 @@ class Parameters:
         if (mpan := find_mpan(text)) is None:
             raise Refusal(if_malformed)
         return mpan
-
-    def mpans_named(self) -> list[Mpan]:
-        return [mpan for text in self._given(MPAN) if (mpan := find_mpan(text))]
 
     def echo(self) -> SentSet:
         if not self._method.echoes_every_parameter:

@@ -61,7 +61,7 @@ def _address_query(parameters: Parameters) -> AddressQuery:
 
 
 def _all_details(enquiry: Enquiry, mpan: Mpan) -> Items:
-    point = show_point(
-        enquiry.access, point_details.on_day(enquiry.db, [mpan], enquiry.today)[mpan]
-    )
+    details = point_details.on_day(enquiry.db, mpan, enquiry.today)
+    assert details, "it was found in this snapshot"
+    point = show_point(enquiry.access, details)
     return sum(point.meters, point.items)

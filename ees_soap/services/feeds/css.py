@@ -48,7 +48,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Message
                 refuse(line, bad)
 
     reporter.progress(copy.name, 0)
-    for batch in batches.of(events()):
+    for batch in batches.of(events(), size_of=lambda each: len(each[1].message)):
         with batches.transaction(len(batch)) as db:
             fates = store(db, [event for _, event in batch], register.clock.now())
         counts.stored += fates.count(Fate.STORED)

@@ -4,7 +4,7 @@ A load that was stopped is simply run again: the points that it stored are found
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import starmap
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -18,10 +18,13 @@ from ees_soap.market.point_changes import HeldByAnother
 from ees_soap.market.problems import BadLine
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
-from ees_soap.services.feeds.point_loads import PointCounts, PointWriter, chunks
+from ees_soap.services.feeds.point_loads import PointCounts, PointWriter, writing_points
 from ees_soap.services.feeds.reporting import Reporter
-from persistence import erds_files, point_storage
+from persistence import erds_files
+from persistence.batches import chunks
 from persistence.point_storage import Holding
+
+_MPANS_A_NOTE = 100_000
 
 
 class Applied(NamedTuple):
@@ -31,35 +34,45 @@ class Applied(NamedTuple):
 
 
 def records_of(copy: PrivateCopy) -> Iterator[Record]:
-    return starmap(Record, copy.lines(longest=erds_format.LONGEST_RECORD))
+    return copy.lines(longest=erds_format.LONGEST_RECORD)
 
 
 def apply_points(
     register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter
 ) -> Applied:
-    database, writer = register.database, PointWriter(register)
+    database = register.database
     with database.transaction() as db:
         if any_could_be_missing := file.is_full and erds_files.holds_any_point(db, file.sender):
             erds_files.start_naming(db)
-    for chunk in chunks(erds_format.points_in(records_of(copy)), attrgetter("size")):
-        mpans = {mpan for sent in chunk if (mpan := sent.mpan)}
-        with database.snapshot() as db:
-            holdings = point_storage.holdings(db, mpans)
-        latest, faults = _sort_out(chunk, file.sender, holdings)
-        for fault in faults:
-            reporter.fault(copy.name, fault)
-        changed = [point for point in latest.values() if point]
-        writer.store(changed, existing=holdings)
-        writer.counts.unchanged += len(latest) - len(changed)
-        writer.counts.skipped += len(faults)
-        if any_could_be_missing:
-            with database.transaction() as db:
-                erds_files.name(db, mpans)
-        reporter.progress(copy.name, copy.fraction_read)
+    with writing_points(register) as writer:
+        mpans = _store_each(writer, file.sender, copy, reporter)
+        while named := list(islice(mpans, _MPANS_A_NOTE)):
+            if any_could_be_missing:
+                writer.wait()
+                with database.scratch() as db:
+                    erds_files.name(db, named)
     if not any_could_be_missing:
         return Applied(writer.counts, 0 if file.is_full else None)
     with database.scan() as db:
         return Applied(writer.counts, erds_files.count_unnamed(db, file.sender))
+
+
+def _store_each(
+    writer: PointWriter, sender: str, copy: PrivateCopy, reporter: Reporter
+) -> Iterator[Mpan]:
+    """Gives every MPAN that the file names, as it goes."""
+    for chunk in chunks(erds_format.points_in(records_of(copy)), attrgetter("size")):
+        mpans = {sent.mpan for sent in chunk if sent.mpan}
+        holdings = writer.holdings(mpans)
+        latest, faults = _sort_out(chunk, sender, holdings)
+        for fault in faults:
+            reporter.fault(copy.name, fault)
+        changed = list(filter(None, latest.values()))
+        writer.store(changed, existing=holdings)
+        writer.counts.unchanged += len(latest) - len(changed)
+        writer.counts.skipped += len(faults)
+        reporter.progress(copy.name, copy.fraction_read)
+        yield from mpans
 
 
 def _sort_out(
@@ -70,10 +83,10 @@ def _sort_out(
     faults = []
     for sent in chunk:
         mpan = sent.mpan or ""
-        held = holdings.get(mpan)
-        if held and held.distributor != sender:
-            faults.append(BadLine(sent.line, f"skipped: {HeldByAnother(mpan, held.distributor)}"))
-        elif held and held.content_hash == sent.content_hash:
+        holder, content_hash = holdings.get(mpan, (sender, None))
+        if holder != sender:
+            faults.append(BadLine(sent.line, f"skipped: {HeldByAnother(mpan, holder)}"))
+        elif content_hash == sent.content_hash:
             latest[mpan] = None
         else:
             try:

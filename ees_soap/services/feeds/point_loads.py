@@ -1,20 +1,16 @@
 """What every load of metering points shares."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from ees_soap.market.metering_points import MeteringPoint
 from ees_soap.market.mpans import Mpan
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.reporting import Reporter
-from persistence import point_storage
+from persistence import point_storage, word_index
 from persistence.batches import Batches
-
-T = TypeVar("T")
-
-_CHUNK_POINTS, _CHUNK_CHARACTERS = 2000, 4_000_000
+from persistence.point_storage import Holding
 
 
 @dataclass(slots=True)
@@ -36,33 +32,39 @@ def sole_loader(register: Register, reporter: Reporter) -> Iterator[Register]:
         yield replace(register, database=database)
 
 
-def chunks(items: Iterable[T], size_of: Callable[[T], int]) -> Iterator[list[T]]:
-    """As many as are worth looking up in one query."""
-    chunk, size = [], 0
-    for item in items:
-        chunk.append(item)
-        size += size_of(item)
-        if len(chunk) >= _CHUNK_POINTS or size >= _CHUNK_CHARACTERS:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
-
-
 class PointWriter:
-    def __init__(self, register: Register) -> None:
-        self._register = register
-        self._batches = Batches(register.database)
+    def __init__(self, register: Register, batches: Batches) -> None:
+        self._register, self._batches = register, batches
+        self._last_batch: Sequence[MeteringPoint] = ()
         self.counts = PointCounts()
+
+    def holdings(self, mpans: Set[Mpan]) -> dict[Mpan, Holding]:
+        """As they will be once the last batch, which may be on its way, has been committed."""
+        stored = self._register.database.single_read(lambda db: point_storage.holdings(db, mpans))
+        on_its_way = (point for point in self._last_batch if point.mpan in mpans)
+        return stored | {
+            point.mpan: (point.distributor, point.content_hash) for point in on_its_way
+        }
 
     def store(self, points: Sequence[MeteringPoint], *, existing: Collection[Mpan]) -> None:
         """Each point is replaced whole, in one transaction, so no reader sees half of one."""
+        backend, clock = self._register.database.backend, self._register.clock
         for batch in self._batches.of(points):
             replacing = [point.mpan for point in batch if point.mpan in existing]
-            now = self._register.clock.now()
-            with self._register.database.snapshot() as db:
-                write = point_storage.prepare(db, batch, replacing=replacing, now=now)
-            with self._batches.transaction(len(batch)) as db:
-                write(db)
+            write = point_storage.prepare(backend, batch, replacing=replacing, now=clock.now())
+            self._batches.write(write, len(batch))
+            self._last_batch = batch
             self.counts.changed += len(replacing)
             self.counts.added += len(batch) - len(replacing)
+
+    def wait(self) -> None:
+        """Until all is committed. Only `holdings` may use the database before then."""
+        self._batches.wait()
+
+
+@contextmanager
+def writing_points(register: Register) -> Iterator[PointWriter]:
+    """For a `sole_loader`."""
+    with Batches(register.database) as batches:
+        yield PointWriter(register, batches)
+    word_index.catch_up(register.database)

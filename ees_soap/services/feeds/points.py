@@ -28,7 +28,7 @@ class Inspected(NamedTuple):
 def inspect(register: Register, mpan: Mpan, day: date | None = None) -> Inspected:
     today = register.clock.today()
     with register.database.snapshot() as db:
-        details = point_details.on_day(db, [mpan], today).get(mpan)
+        details = point_details.on_day(db, mpan, today)
         history = point_details.supply_history(db, mpan)
     if details is None:
         raise UnknownPoint(mpan)

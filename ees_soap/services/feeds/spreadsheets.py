@@ -14,9 +14,10 @@ from ees_soap.market.saved_values import saved_item, saved_mpan
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, plain_name, read_table
-from ees_soap.services.feeds.point_loads import PointCounts, PointWriter, chunks, sole_loader
+from ees_soap.services.feeds.point_loads import PointCounts, sole_loader, writing_points
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import point_storage
+from persistence.batches import chunks
 
 _MPAN, _DISTRIBUTOR = "mpan_core", "distributor_mpid"
 _PLAIN_MPAN = plain_name(_MPAN)
@@ -33,10 +34,11 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
     if others:
         names = ", ".join(map(quoted, others[:20]))
         reporter.notice(f"{copy.name}: not loaded, being unknown or worked out here: {names}")
-    with sole_loader(register, reporter) as register:
-        writer, merger = PointWriter(register), _Merger(columns)
+    merger = _Merger(columns)
+    with sole_loader(register, reporter) as register, writing_points(register) as writer:
         for rows in chunks(table.rows(), lambda row: sum(map(len, row.cells.values()))):
             mpans = list(map(_mpan_in, rows))
+            writer.wait()
             with register.database.snapshot() as db:
                 stored = point_storage.read(db, set(filter(None, mpans)))
             merged: dict[Mpan, MeteringPoint] = {}

@@ -9,8 +9,7 @@ from typing import NamedTuple, TypeAlias
 from ees_soap.market.css_events import EventType
 from ees_soap.market.data_items import POINT_FIELDS
 from ees_soap.market.dates import compact, start_of, uk_date
-from ees_soap.market.item_lists import Values
-from ees_soap.market.metering_points import Group, MeteringPoint
+from ees_soap.market.metering_points import Fields, Group, MeteringPoint
 from ees_soap.market.mpans import Mpan
 
 Message: TypeAlias = dict[str, object]
@@ -61,11 +60,15 @@ class Premises:
         }
 
 
-def record(group: Group, **fields: str | None) -> Values:
-    return tuple(map(fields.get, group.fields))
+def record(group: Group, **fields: str | None) -> Fields:
+    return _in_order(group.fields, fields)
 
 
-def meter(serial: str, kind: str = "S2A", installed: date = date(2021, 6, 14)) -> Values:
+def _in_order(names: Sequence[str], values: Mapping[str, str | None]) -> Fields:
+    return tuple(values.get(name) or "" for name in names)
+
+
+def meter(serial: str, kind: str = "S2A", installed: date = date(2021, 6, 14)) -> Fields:
     return record(
         Group.METER,
         meter_serial_number=serial,
@@ -82,7 +85,7 @@ def point(
     mpan: Mpan,
     distributor: Distributor,
     premises: Premises,
-    groups: Mapping[Group, Sequence[Values]],
+    groups: Mapping[Group, Sequence[Fields]],
     *,
     differences: Mapping[str, str | None],
     supplied_from: date = date(2023, 10, 1),
@@ -115,7 +118,7 @@ def point(
     return MeteringPoint(
         mpan=mpan,
         distributor=distributor.mpid,
-        values=tuple(map({**items, **differences}.get, POINT_FIELDS)),
+        values=_in_order(POINT_FIELDS, {**items, **differences}),
         groups={group: list(records) for group, records in groups.items()},
     )
 

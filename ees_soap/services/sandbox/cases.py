@@ -5,8 +5,7 @@ from datetime import date, datetime, timedelta
 from enum import Enum
 
 from ees_soap.market.dates import compact
-from ees_soap.market.item_lists import Values
-from ees_soap.market.metering_points import Group, MeteringPoint
+from ees_soap.market.metering_points import Fields, Group, MeteringPoint
 from ees_soap.services.sandbox import building
 from ees_soap.services.sandbox.building import SUPPLIERS, Message, Premises, meter, record
 
@@ -83,7 +82,7 @@ def points(today: date) -> list[MeteringPoint]:
             connection_type="U",
         ),
         _point(
-            Case.IMPORT, 4, shared_meter | {Group.ASSOCIATION: [(Case.EXPORT.mpan, since, None)]}
+            Case.IMPORT, 4, shared_meter | {Group.ASSOCIATION: [(Case.EXPORT.mpan, since, "")]}
         ),
         _point(Case.EXPORT, 4, shared_meter, energy_direction="E", profile_class="08"),
         _point(
@@ -143,7 +142,7 @@ def _premises(number: int) -> Premises:
 
 
 def _point(
-    case: Case, number: int, groups: dict[Group, list[Values]] | None = None, **items: str | None
+    case: Case, number: int, groups: dict[Group, list[Fields]] | None = None, **items: str | None
 ) -> MeteringPoint:
     """In Faraday Close, with one meter unless `groups` says otherwise."""
     with_meter = {Group.METER: [meter(f"21L99000{number:02}")]} | (groups or {})

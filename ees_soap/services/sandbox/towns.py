@@ -7,8 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from ees_soap.market.dates import compact
-from ees_soap.market.item_lists import Values
-from ees_soap.market.metering_points import Group, MeteringPoint
+from ees_soap.market.metering_points import Fields, Group, MeteringPoint
 from ees_soap.market.mpans import Mpan, with_check_digit
 from ees_soap.services.sandbox import building
 from ees_soap.services.sandbox.building import SUPPLIERS, Distributor, Message, Premises
@@ -87,7 +86,7 @@ def _point(mpan: Mpan, town: _Town, premises: Premises, random: Random) -> Meter
     (kind,) = random.choices(list(_METER_SHARES), list(_METER_SHARES.values()))
     installed = _day_from(date(2018, 1, 1) if kind in _SMART else building.CONNECTED, random)
     earlier = random.choice([each for each in SUPPLIERS if each != supplier])
-    groups: dict[Group, list[Values]] = {
+    groups: dict[Group, list[Fields]] = {
         Group.METER: [building.meter(f"{installed:%y}L{mpan[-7:]}", kind, installed)],
         Group.REGISTRATION: [(earlier, compact(building.CONNECTED))],
     }
@@ -106,7 +105,7 @@ def _point(mpan: Mpan, town: _Town, premises: Premises, random: Random) -> Meter
 
 
 def _switch(point: MeteringPoint, random: Random, now: datetime) -> list[Message]:
-    gaining = random.choice([each for each in SUPPLIERS if each != point["supplier_mpid"]])
+    gaining = random.choice([each for each in SUPPLIERS if each != point.item("supplier_mpid")])
     days = random.randint(-80, 10)
     return building.switch(point.mpan, gaining, starts_in_days=days, is_secured=days <= 1, now=now)
 

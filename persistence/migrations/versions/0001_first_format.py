@@ -99,6 +99,7 @@ def word_index() -> None:
         required("postcode_key", CODE, unique=True),
         required("terms", sa.Text),
     )
+    op.create_table("unindexed_postcodes", key("postcode_key"), sqlite_with_rowid=False)
     if op.get_bind().dialect.name == "postgresql":
         op.execute("""
             CREATE INDEX postcode_words_terms_idx ON postcode_words
@@ -118,10 +119,9 @@ def word_index() -> None:
         END
     """)
     op.execute("""
-        CREATE TRIGGER postcode_words_changed AFTER UPDATE ON postcode_words BEGIN
+        CREATE TRIGGER postcode_words_removed AFTER DELETE ON postcode_words BEGIN
             INSERT INTO postcode_words_fts (postcode_words_fts, rowid, terms)
                 VALUES ('delete', old.id, old.terms);
-            INSERT INTO postcode_words_fts (rowid, terms) VALUES (new.id, new.terms);
         END
     """)
 
