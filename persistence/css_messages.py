@@ -12,7 +12,7 @@ from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, named_list
 from persistence.prepared import Prepared
-from persistence.schema import Code, Instant, as_text, metadata
+from persistence.schema import Code, Instant, as_row, metadata
 
 css_messages = Table(
     "css_messages",
@@ -52,8 +52,7 @@ def with_ids(db: Connection, event_ids: Collection[str]) -> dict[str, str]:
 
 
 def add(db: Connection, events: Sequence[CssEvent], now: datetime) -> None:
-    received = as_text(now)
-    rows = [(e.id, e.mpan, e.type.value, as_text(e.date), received, e.message) for e in events]
+    rows = [as_row((e.id, e.mpan, e.type.value, e.date, now, e.message)) for e in events]
     backend_of(db).bulk_insert(css_messages, rows)(db)
 
 

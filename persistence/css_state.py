@@ -17,7 +17,7 @@ from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, json_rows, named_list
 from persistence.prepared import Prepared
-from persistence.schema import Code, as_text, metadata
+from persistence.schema import Code, as_row, metadata
 
 secured_registrations = Table(
     "secured_registrations",
@@ -61,7 +61,7 @@ def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
     for table, rows in ((secured_registrations, registrations), (rel_addresses, addresses)):
         _DELETES[table].rows(db, mpans=states)
         if rows:
-            backend_of(db).bulk_insert(table, [list(map(as_text, row)) for row in rows])(db)
+            backend_of(db).bulk_insert(table, list(map(as_row, rows)))(db)
 
 
 def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[str | int | None, ...]]:
@@ -70,7 +70,7 @@ def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[str | int | Non
     updated, location = state.location
     for position, values in enumerate(location.addresses):
         address = dict(zip(REL_ADDRESS_FIELDS, values, strict=True))
-        words = address_words(address[line] for line in (*REL_ADDRESS_LINES, "organisation"))
+        words = address_words(address[line] or "" for line in (*REL_ADDRESS_LINES, "organisation"))
         heading = mpan, position, uk_timestamp(updated), location.source, location.uprn
         yield (*heading, *values, postcode_key(address["postcode"], mpan), words)
 

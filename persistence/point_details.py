@@ -6,10 +6,8 @@ from typing import Any
 from sqlalchemy import (
     ColumnElement,
     Date,
-    ScalarSelect,
     bindparam,
     func,
-    literal_column,
     or_,
     select,
 )
@@ -24,6 +22,7 @@ from persistence.css_messages import css_messages
 from persistence.database import Connection
 from persistence.dialects.constructs import (
     each_of,
+    first,
     json_row,
     json_rows,
     json_texts,
@@ -44,11 +43,6 @@ _day = bindparam("day", type_=Date)
 _mpan = each_of(named_list("mpans"))
 
 
-def _first(value: ColumnElement[Any], *conditions: ColumnElement[bool]) -> ScalarSelect[Any]:
-    """Not a join or EXISTS, so that no statistics can talk a planner out of the index."""
-    return select(value).where(*conditions).limit(literal_column("1")).scalar_subquery()
-
-
 _meters = select(json_rows(meters.c.position, meters.c.mpan, *meters.c[item_lists.METER.keys[1:]]))
 _plans, _portfolio = green_deal_plans.c, portfolio_points.c
 _DETAILS = json_row(
@@ -57,7 +51,7 @@ _DETAILS = json_row(
     nested(
         _meters.where(meters.c.mpan == points.c.mpan_core, not_ended(meters.c.removed_on, _day))
     ),
-    _first(
+    first(
         _plans.position,
         _plans.mpan == points.c.mpan_core,
         _plans.starts_on <= _day,
@@ -70,10 +64,10 @@ NAMED = select(
     json_rows(
         _mpan,
         func.coalesce(
-            _first(points.c.mpan_core, points.c.mpan_core == _mpan),
-            _first(css_messages.c.mpan, css_messages.c.mpan == _mpan),
+            first(points.c.mpan_core, points.c.mpan_core == _mpan),
+            first(css_messages.c.mpan, css_messages.c.mpan == _mpan),
         ),
-        _first(_portfolio.organisation_id, _portfolio.mpan == _mpan, IS_CURRENT),
+        first(_portfolio.organisation_id, _portfolio.mpan == _mpan, IS_CURRENT),
         nested(select(_DETAILS).where(points.c.mpan_core == _mpan)),
     )
 )

@@ -1,26 +1,20 @@
 """Storing metering points whole, and reading them back as they were stored."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
-from functools import lru_cache
 from typing import TypeAlias
 
 from sqlalchemy import ColumnElement, Table, delete, func, literal_column, select, update
 
-from ees_soap.market.addresses import address_words
-from ees_soap.market.data_items import INSTALLED_AT, POINT_FIELDS, REMOVED_AT, SERIAL_AT
-from ees_soap.market.dates import from_compact
-from ees_soap.market.metering_points import Fields, Group, MeteringPoint
+from ees_soap.market.data_items import POINT_FIELDS
+from ees_soap.market.metering_points import MeteringPoint, PackedPoint
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.postcodes import postcode_key
-from ees_soap.market.serials import serial_key
-from persistence import word_index
+from persistence import point_rows, word_index
 from persistence.database import Connection
 from persistence.dialects.backend import Backend, Write
 from persistence.dialects.constructs import among, named_list, text_list
 from persistence.metering_points import GROUP_TABLES, points
 from persistence.prepared import Prepared
-from persistence.schema import as_text
 
 Holding: TypeAlias = tuple[str, int | None]
 """A point's distributor and content hash."""
@@ -43,7 +37,7 @@ def holdings(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, Holding]:
 def read(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, MeteringPoint]:
     query = select(points.c.distributor_mpid, *_as_fields(points, POINT_FIELDS)).where(_IS_NAMED)
     found = {
-        values[0]: MeteringPoint(values[0], distributor, tuple(values), {})
+        values[0]: MeteringPoint(mpan=values[0], distributor=distributor, values=tuple(values))
         for distributor, *values in db.execute(query, {"mpans": mpans})
     }
     for group, table in GROUP_TABLES.items():
@@ -62,72 +56,21 @@ def _as_fields(table: Table, names: Sequence[str]) -> list[ColumnElement[str]]:
 
 
 def prepare(
-    backend: Backend, batch: Sequence[MeteringPoint], *, replacing: Collection[Mpan], now: datetime
+    backend: Backend, batch: Sequence[PackedPoint], *, replacing: Collection[Mpan], now: datetime
 ) -> Write:
     """Make ready to store these points, of which those in `replacing` are stored already."""
-    addresses = [
-        (postcode_key(point.item("postcode"), point.mpan), address_words(point.address_lines))
-        for point in batch
-    ]
-    updated_at = as_text(now)
-    rows = [_row(*each, updated_at) for each in zip(batch, addresses, strict=True)]
-    tables = {points: rows, **_group_rows(batch)}
-    inserts = [backend.bulk_insert(table, new) for table, new in tables.items() if new]
+    rows, keys, words = point_rows.of(batch, now)
+    inserts = [backend.bulk_insert(table, each) for table, each in rows.items() if each]
 
     def write(db: Connection) -> None:
-        new_addresses = set(addresses) - _delete(db, replacing)
+        changed = set(keys)
+        if indexed := _delete(db, replacing):
+            changed = {key for key, _ in set(zip(keys, words, strict=True)) - indexed}
         for each in inserts:
             each(db)
-        word_index.withdraw(db, {key for key, _ in new_addresses})
+        word_index.withdraw(db, changed)
 
     return write
-
-
-def _row(point: MeteringPoint, address: tuple[str, str], updated_at: str) -> Fields:
-    disconnected, content_hash = point.disconnected_on, point.content_hash
-    return (
-        *point.values,
-        point.distributor,
-        _day(point.item("supplier_efd")),
-        "" if disconnected is None else disconnected.isoformat(),
-        *address,
-        "" if content_hash is None else str(content_hash),
-        updated_at,
-    )
-
-
-def _day(text: str) -> str:
-    """The parsed twin of a field. Only short ones are remembered, to keep memory flat."""
-    return _short_day(text) if len(text) == 8 else ""
-
-
-@lru_cache(maxsize=1 << 15)
-def _short_day(text: str) -> str:
-    return as_text(from_compact(text))
-
-
-_TWINS: dict[Group, Callable[[Fields], Fields]] = {
-    Group.METER: lambda meter: (
-        serial_key(meter[SERIAL_AT]) or "",
-        _day(meter[INSTALLED_AT]),
-        _day(meter[REMOVED_AT]),
-    ),
-    Group.REGISTRATION: lambda registration: (_day(registration[1]),),
-    Group.GREEN_DEAL_PLAN: lambda plan: (_day(plan[1]), _day(plan[2])),
-    Group.RELATIONSHIP: lambda _: (),
-    Group.ASSOCIATION: lambda _: (),
-}
-"""The values of the columns that follow a group's own fields."""
-
-
-def _group_rows(batch: Sequence[MeteringPoint]) -> dict[Table, list[Fields]]:
-    by_group: dict[Group, list[Fields]] = {group: [] for group in Group}
-    for point in batch:
-        for group, records in point.groups.items():
-            rows, twins = by_group[group], _TWINS[group]
-            for position, values in enumerate(records):
-                rows.append((point.mpan, str(position), *values, *twins(values)))
-    return {GROUP_TABLES[group]: rows for group, rows in by_group.items()}
 
 
 def _delete(db: Connection, mpans: Collection[Mpan]) -> set[tuple[str, ...]]:

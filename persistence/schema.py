@@ -1,9 +1,12 @@
 """What every table shares. Each topic's module declares its own tables."""
 
+from collections.abc import Iterable
 from datetime import UTC, date, datetime
 
 from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, MetaData, Text, TypeDecorator
 from sqlalchemy.dialects.postgresql import JSONB
+
+from ees_soap.market.packing import Packed, pack
 
 metadata = MetaData(
     naming_convention={
@@ -23,8 +26,13 @@ LongId = BigInteger().with_variant(Integer(), "sqlite")
 """SQLite numbers rows by itself only in a column declared INTEGER, which has 64 bits there."""
 
 
+def as_row(values: Iterable[str | int | date | None]) -> Packed:
+    """For `Backend.bulk_insert`."""
+    return pack([value if type(value) is str else as_text(value) for value in values])
+
+
 def as_text(value: str | int | date | None) -> str:
-    """For `Backend.bulk_insert`: as PostgreSQL reads it, and as SQLAlchemy stores it in SQLite."""
+    """As PostgreSQL reads it, and as SQLAlchemy stores it in SQLite."""
     if isinstance(value, datetime):
         return value.astimezone(UTC).replace(tzinfo=None).isoformat(" ", "microseconds")
     return "" if value is None else str(int(value) if isinstance(value, bool) else value)

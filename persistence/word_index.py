@@ -5,7 +5,7 @@ through a file, so a load does not rewrite the document for each. It withdraws t
 makes the postcode a candidate in every search, and writes a new one when it has stored them all.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 from sqlalchemy import (
     Column,
@@ -18,23 +18,21 @@ from sqlalchemy import (
     func,
     insert,
     select,
-    true,
     union_all,
 )
 
 from ees_soap.market.addresses import AddressQuery, index_terms
 from persistence.batches import Batches
 from persistence.database import Connection, Database
-from persistence.dialects import backend_of
 from persistence.dialects.backend import Write
 from persistence.dialects.constructs import (
     among,
     contains_all,
     each_of,
     entries_of,
+    first,
     named_list,
     run_together,
-    text_list,
     with_all_terms,
 )
 from persistence.metering_points import points
@@ -72,15 +70,23 @@ def as_parameters(query: AddressQuery) -> dict[str, object]:
     return {"terms": (terms := query.terms), "spaced_terms": [f" {term} " for term in terms]}
 
 
-def withdraw(db: Connection, postcode_keys: Collection[str]) -> None:
+_keys = named_list("keys")
+_WITHDRAW = Prepared(delete(postcode_words).where(among(_key, _keys)))
+_SETTLE = Prepared(delete(unindexed_postcodes).where(among(_unindexed, _keys)))
+_given = each_of(_keys)
+_MARK = Prepared(
+    insert(unindexed_postcodes)
+    .from_select(
+        [_unindexed], select(_given).where(first(_unindexed, _unindexed == _given).is_(None))
+    )
+    .returning(_unindexed)
+)
+
+
+def withdraw(db: Connection, postcode_keys: Set[str]) -> None:
     """In the transaction that changes these postcodes' addresses."""
-    if not postcode_keys:
-        return
-    # Without a WHERE, SQLite would read ON CONFLICT as part of a join.
-    keys = select(each_of(text_list(sorted(postcode_keys)))).where(true())
-    statement = backend_of(db).upsert(unindexed_postcodes).from_select([_unindexed], keys)
-    if fresh := db.scalars(statement.on_conflict_do_nothing().returning(_unindexed)).all():
-        db.execute(delete(postcode_words).where(among(_key, text_list(fresh))))
+    if postcode_keys and (fresh := _MARK.rows(db, keys=postcode_keys)):
+        _WITHDRAW.rows(db, keys=[key for (key,) in fresh])
 
 
 # A postcode with more text than this stays unindexed: its document would match nearly any search.
@@ -127,10 +133,9 @@ def _documents(database: Database) -> Iterator[tuple[str, str]]:
 def _indexing(documents: Sequence[tuple[str, str]]) -> Write:
     # One statement: FTS5 writes a segment for each.
     add = insert(postcode_words).from_select([_key, _terms], entries_of(dict(documents)))
-    done = among(_unindexed, text_list([key for key, _ in documents]))
 
     def write(db: Connection) -> None:
         db.execute(add)
-        db.execute(delete(unindexed_postcodes).where(done))
+        _SETTLE.rows(db, keys=[key for key, _ in documents])
 
     return write

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -74,9 +75,7 @@ def status() -> None:
 def _load_each(files: Sequence[Path], load: Load) -> None:
     """A refused file does not hold up the others."""
     register = open_register()
-    # A full collection of all that has been imported can stall a batch for 80 ms, under its lock.
-    gc.freeze()
-    click.get_current_context().call_on_close(gc.unfreeze)
+    click.get_current_context().with_resource(_fewer_collections())
     is_complete: dict[object, bool] = {}
     for path in files:
         try:
@@ -90,6 +89,22 @@ def _load_each(files: Sequence[Path], load: Load) -> None:
             is_complete[refusal] = False
     if not all(is_complete.values()):
         click.get_current_context().exit(1)
+
+
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """A batch's records all die together, so the collector would go over them in vain.
+
+    And going over all that has been imported can stall a batch for 80 ms, under its lock.
+    """
+    usual = gc.get_threshold()
+    gc.freeze()
+    gc.set_threshold(50_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+        gc.unfreeze()
 
 
 def _erds(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:

@@ -1,9 +1,9 @@
 """How addresses are matched and sorted. Loads and queries both use this module.
 
-An address is reduced to one string of words, with a bar between lines and its building numbers
+An address is reduced to one string of words, with a slash between lines and its building numbers
 marked at the end:
 
-    | FLAT 1 | TY GWYN | 12 14 ST JAMESS ROAD | DURHAM | #12 #14 |
+    / FLAT 1 / TY GWYN / 12 14 ST JAMESS ROAD / DURHAM / #12 #14 /
 
 A query is reduced to needles, such as ` ST JAMESS ROAD ` and ` #14 `. An address matches when its
 string contains every needle, which any database can test.
@@ -12,10 +12,10 @@ string contains every needle, which any database can test.
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from typing import Self
 
+from ees_soap.market.memos import remembered
 from ees_soap.market.postcodes import PostcodeQuery
 from ees_soap.market.text import folded
 
@@ -42,29 +42,27 @@ def words(text: str) -> list[str]:
     return _WORD.findall(folded(text))
 
 
-def address_words(lines: Iterable[str | None]) -> str:
-    read = [_read_line(line) for line in lines if line]
-    phrases = [phrase for phrase, _ in read]
-    numbers = " ".join(marked for _, marked in read if marked)
-    return f"| {' | '.join(filter(None, [*phrases, numbers])) or '|'} |"
+def address_words(lines: Iterable[str]) -> str:
+    phrases = numbers = ""
+    for phrase, marked in map(_read_line, filter(None, lines)):
+        phrases += phrase
+        numbers += marked
+    return f"/ {phrases}{numbers}/" if numbers else f"/ {phrases}".rstrip()
 
 
+@remembered  # Streets and towns repeat from point to point.
 def _read_line(line: str) -> tuple[str, str]:
-    """A line's words, and its building numbers."""
-    return _read_short_line(line) if len(line) <= 60 else _read_short_line.__wrapped__(line)
-
-
-@lru_cache(maxsize=1 << 14)  # Streets and towns repeat from point to point.
-def _read_short_line(line: str) -> tuple[str, str]:
+    """A line's words and its building numbers, each as they stand in the reduced address."""
     text = folded(line).strip()
     numbers = _NUMBER.findall(_PART_OF_BUILDING.sub(" ", text)) if _DIGITS.search(text) else ()
-    return " ".join(_WORD.findall(text)), " ".join(f"#{number}" for number in numbers)
+    phrase = " ".join(_WORD.findall(text))
+    return phrase and f"{phrase} / ", "".join(f"#{number} " for number in numbers)
 
 
 def sort_key(reduced: str) -> tuple[str, str]:
     """Order by building number, then word by word, with 2 before 10."""
-    padded = _DIGITS.sub(lambda digits: digits[0].zfill(12), reduced.replace("| ", ""))
-    text, _, numbers = padded.removesuffix("|").partition("#")
+    padded = _DIGITS.sub(lambda digits: digits[0].zfill(12), reduced.replace("/ ", ""))
+    text, _, numbers = padded.removesuffix("/").partition("#")
     return numbers.partition(" ")[0] or "~", text
 
 
@@ -73,11 +71,14 @@ def index_terms(reduced: str) -> set[str]:
 
     Pairs keep a search for HIGH STREET from visiting every postcode that has a street.
     """
-    terms: set[str] = set()
-    for phrase in set(reduced.split("|")):
-        tokens = phrase.split()
-        terms.update(tokens, () if phrase.startswith(" #") else _pairs(tokens))
-    return {term[:_LONGEST_TERM] for term in terms}
+    return set().union(*map(_terms_of, set(reduced.split("/"))))
+
+
+@remembered
+def _terms_of(phrase: str) -> tuple[str, ...]:
+    tokens = phrase.split()
+    pairs = [] if phrase.startswith(" #") else _pairs(tokens)
+    return tuple(term[:_LONGEST_TERM] for term in tokens + pairs)
 
 
 def _pairs(tokens: list[str]) -> list[str]:

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time
-from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 UK = ZoneInfo("Europe/London")
@@ -41,13 +40,8 @@ def uk_timestamp(instant: datetime) -> str:
 
 def from_compact(text: str | None) -> date | None:
     """The date in a file's `YYYYMMDD`, or None for anything else, an impossible date included."""
-    return _from_compact(text) if text and len(text) == 8 else None
-
-
-@lru_cache(maxsize=1 << 15)
-def _from_compact(text: str) -> date | None:
     with suppress(ValueError):
-        return date.fromisoformat(text) if _COMPACT.fullmatch(text) else None
+        return date.fromisoformat(text) if text and _COMPACT.fullmatch(text) else None
     return None
 
 

@@ -34,12 +34,12 @@ def group_of(text: str) -> str:
 
 def fields_of(record: Record, count: int) -> list[str]:
     line, text = record
-    parts = text.split("|")
-    if parts[-1]:
-        raise BadLine(line, f"the {parts[0]} record does not end with |")
-    if (found := len(parts) - 2) != count:
-        raise BadLine(line, f"{parts[0]} has {found} fields, and should have {count}")
-    return parts[1:-1]
+    group, *fields = text.split("|")
+    if not text.endswith("|"):
+        raise BadLine(line, f"the {group} record does not end with |")
+    if (found := len(fields) - 1) != count:
+        raise BadLine(line, f"{group} has {found} fields, and should have {count}")
+    return fields[:-1]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,7 +69,7 @@ def check_envelope(records: Iterator[Record], *, top_level: str) -> Envelope:
     between = top_levels = 0
     for line, text in records:
         digest.update(f"\n{text}".encode())
-        if (group := group_of(text)) == _TRAILER:
+        if (group := text.partition("|")[0]) == _TRAILER:
             break
         if group == _HEADER:
             raise BadLine(line, "a second ZHV header stands before the ZPT trailer")

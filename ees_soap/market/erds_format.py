@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import struct
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from ees_soap.market import envelope
 from ees_soap.market.data_items import POINT_FIELDS
 from ees_soap.market.envelope import Envelope, Header, Record, fields_of, group_of
-from ees_soap.market.metering_points import Fields, Group, MeteringPoint
+from ees_soap.market.metering_points import Fields, Group, MeteringPoint, PackedPoint
 from ees_soap.market.mpans import Mpan, is_mpan
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.text import storable
@@ -27,9 +28,17 @@ GROUPS = {
     "RLN": Group.RELATIONSHIP,
     "ASC": Group.ASSOCIATION,
 }
-_STARTS_WITH_MPAN = ("RLN", "ASC")
-_MPAN_OF_POINT = re.compile(rf"{POINT}\|([0-9]{{13}})(?:[|\n]|$)")
+_STARTS_WITH_MPAN = (POINT, "RLN", "ASC")
+_MPAN_OF_POINT = re.compile(rf"{POINT}\|([0-9]{{13}})[|\n]")
 _FROM_ROLE, _TO_ROLE, _RECIPIENT = "P", "L", "ECOE"
+
+_STARTS_POINT = (f"{POINT}|", POINT)
+_GROUP_BY_START = {f"{name}|": group for name, group in GROUPS.items()}
+_POINT_BARS = len(POINT_FIELDS) + 1
+_PLAIN_BARS: dict[Group | None, int] = {
+    group: len(group.fields) + 1 for name, group in GROUPS.items() if name not in _STARTS_WITH_MPAN
+}
+_first_eight_bytes = struct.Struct(">q").unpack_from
 
 
 def check_file(records: Iterator[Record]) -> Envelope:
@@ -59,51 +68,64 @@ class SentPoint(NamedTuple):
     def line(self) -> int:
         return self.records[0][0]
 
-    def read(self, distributor: str) -> MeteringPoint:
+    def read(self, distributor: str) -> PackedPoint:
+        """Raises `BadLine`. Most records are shown to be sound just by counting their bars."""
+        (_, own), *rest = self.records
+        is_plain = self.size <= LONGEST_RECORD and own.count("|") == _POINT_BARS and own[-1] == "|"
+        groups = []
+        for _, text in rest:
+            if group := _GROUP_BY_START.get(text[:4]):
+                groups.append((group, text[4:-1]))
+            if text.count("|") != _PLAIN_BARS.get(group) or text[-1] != "|":
+                is_plain = False
+        if not (is_plain and self.mpan):
+            self._require_sound()
+        return PackedPoint(self.mpan or "", distributor, own[4:-1], groups, self.content_hash)
+
+    def _require_sound(self) -> None:
         first, *rest = self.records
-        if self.mpan is None and (name := group_of(first[1])) != POINT:
+        if (name := group_of(first[1])) != POINT:
             raise BadLine(self.line, f"{quoted(name)} stands before the first {POINT}")
         if self.size > LONGEST_POINT:
             raise BadLine(self.line, f"its records have more than {LONGEST_POINT:,} characters")
-        values = _fields(first, len(POINT_FIELDS), check_mpan=self.mpan is None)
-        groups: dict[Group, list[Fields]] = {}
-        for record in rest:
-            if (group := GROUPS.get(name := group_of(record[1]))) is None:
-                raise BadLine(record[0], f"{quoted(name)} is not a known group")
-            fields = _fields(record, len(group.fields), check_mpan=name in _STARTS_WITH_MPAN)
-            groups.setdefault(group, []).append(fields)
-        return MeteringPoint(values[0], distributor, values, groups, self.content_hash)
+        _require_fields(first, len(POINT_FIELDS))
+        for line, text in rest:
+            if (group := GROUPS.get(name := group_of(text))) is None:
+                raise BadLine(line, f"{quoted(name)} is not a known group")
+            _require_fields((line, text), len(group.fields))
+
+
+def _require_fields(record: Record, count: int) -> None:
+    line, text = record
+    if len(text) > LONGEST_RECORD:
+        raise BadLine(line, f"the record is longer than {LONGEST_RECORD:,} characters")
+    first, *_ = fields_of(record, count)
+    if group_of(text) in _STARTS_WITH_MPAN and not is_mpan(first):
+        raise BadLine(line, f"{quoted(first)} is not an MPAN of 13 digits")
 
 
 def points_in(records: Iterable[Record]) -> Iterator[SentPoint]:
     held: list[Record] = []
-    size = 0
+    content, size = "", 0
     for record in envelope.contents(records):
-        if group_of(text := record[1]) == POINT and held:
-            yield _sent(held, size)
-            held, size = [], 0
+        text = record[1]
+        if text[:4] in _STARTS_POINT and held:
+            yield _sent(held, content, size)
+            held, content, size = [], "", 0
         if size <= LONGEST_POINT:
             held.append(record)
+            content += f"{text}\n"
         size += len(text)
     if held:
-        yield _sent(held, size)
+        yield _sent(held, content, size)
 
 
-def _sent(records: list[Record], size: int) -> SentPoint:
-    content = "\n".join([text for _, text in records])
-    digest = hashlib.blake2b(content.encode(), digest_size=8).digest()
+def _sent(records: list[Record], content: str, size: int) -> SentPoint:
+    if "\0" in content:
+        records = [(line, storable(text)) for line, text in records]
+    digest = hashlib.sha256(content.encode()).digest()
     mpan = _MPAN_OF_POINT.match(content)
-    return SentPoint(records, size, mpan[1] if mpan else None, int.from_bytes(digest, signed=True))
-
-
-def _fields(record: Record, count: int, *, check_mpan: bool) -> Fields:
-    line, text = record
-    if len(text) > LONGEST_RECORD:
-        raise BadLine(line, f"the record is longer than {LONGEST_RECORD:,} characters")
-    fields = fields_of((line, storable(text)) if "\0" in text else record, count)
-    if check_mpan and not is_mpan(fields[0]):
-        raise BadLine(line, f"{quoted(fields[0])} is not an MPAN of 13 digits")
-    return tuple(fields)
+    return SentPoint(records, size, mpan[1] if mpan else None, _first_eight_bytes(digest)[0])
 
 
 def write_test_extract(

@@ -1,23 +1,23 @@
 """A metering point, as its distributor describes it and as an enquiry shows it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.market import dates, item_lists
-from ees_soap.market.data_items import ADDRESS_LINES, METER_FIELDS, POINT_FIELDS
+from ees_soap.market.data_items import METER_FIELDS, POINT_FIELDS
 from ees_soap.market.item_lists import Values
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.packing import Packed, pack
 from ees_soap.market.registrations import Registration, in_force
 
 Fields: TypeAlias = tuple[str, ...]
 """A record's values as they were sent, in order. One that is empty has no value."""
 
 _POSITION = {name: position for position, name in enumerate(POINT_FIELDS)}
-_address_lines = itemgetter(*(_POSITION[line] for line in ADDRESS_LINES))
 _DISCONNECTED = "X"
 
 
@@ -46,30 +46,37 @@ class Group(Enum):
     __hash__ = object.__hash__  # Enum's own is written in Python, and a load asks for it often.
 
 
-class MeteringPoint(NamedTuple):
+class PackedPoint(NamedTuple):
+    """A metering point on its way to be stored."""
+
+    mpan: Mpan
+    distributor: str
+    values: Packed
+    groups: list[tuple[Group, Packed]]
+    content_hash: int | None
+    """Of the records it was read from; None if it came another way."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MeteringPoint:
     """All that ERDS says of one point."""
 
     mpan: Mpan
     distributor: str
     values: Fields
-    groups: dict[Group, list[Fields]]
-    content_hash: int | None = None
-    """Of the records it was read from; None if it came another way."""
+    groups: dict[Group, list[Fields]] = field(default_factory=dict)
 
-    def item(self, name: str) -> str:
+    def __getitem__(self, name: str) -> str:
         return self.values[_POSITION[name]]
 
-    @property
-    def address_lines(self) -> Fields:
-        lines: Fields = _address_lines(self.values)
-        return lines
+    def packed(self) -> PackedPoint:
+        groups = [(group, pack(each)) for group, records in self.groups.items() for each in records]
+        return PackedPoint(self.mpan, self.distributor, pack(self.values), groups, None)
 
-    @property
-    def disconnected_on(self) -> date | None:
-        """A disconnection without a readable date has always held."""
-        if self.item("trading_status") != _DISCONNECTED:
-            return None
-        return dates.from_compact(self.item("trading_status_efd")) or date.min
+
+def disconnected_on(trading_status: str, since: str) -> date | None:
+    """A disconnection without a readable date has always held."""
+    return (dates.from_compact(since) or date.min) if trading_status == _DISCONNECTED else None
 
 
 _WORKED_OUT = (

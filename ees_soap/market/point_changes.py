@@ -1,7 +1,7 @@
 """Changing some of a metering point's items, and leaving the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ees_soap.market.data_items import (
     INSTALLED_AT,
@@ -44,13 +44,13 @@ class PointChange:
         if any(self.meter_items.values()):
             groups[Group.METER] = self._changed_meters(groups.get(Group.METER, []))
         values = _changed(POINT_FIELDS, point.values, self.items)
-        return point._replace(values=values, groups=groups, content_hash=None)
+        return replace(point, values=values, groups=groups)
 
     def _new_point(self) -> MeteringPoint:
         if self.distributor is None:
             raise Problem(f"{self.mpan} is a new point, so it needs a distributor_mpid")
         values = (self.mpan, *[""] * (len(POINT_FIELDS) - 1))
-        return MeteringPoint(self.mpan, self.distributor, values, {})
+        return MeteringPoint(mpan=self.mpan, distributor=self.distributor, values=values)
 
     def _changed_meters(self, held: list[Fields]) -> list[Fields]:
         meters, position = list(held), self._position_among(held)

@@ -9,13 +9,11 @@ from typing import Any, TypeAlias
 from sqlalchemy import Connection, Insert, Table
 from sqlalchemy.dialects import postgresql, sqlite
 
+from ees_soap.market.packing import Packed
 from ees_soap.market.problems import Problem
 
 QUERY_SECONDS = 10.0
 """How long a read may take, unless it asks for another limit."""
-
-TextRows: TypeAlias = Sequence[Sequence[str]]
-"""Each has every column of its table, in order, as `schema.as_text` spells it. Empty is null."""
 
 Write: TypeAlias = Callable[[Connection], None]
 """A write made ready outside a transaction, so that the lock is not held while Python works."""
@@ -102,7 +100,8 @@ class Backend(ABC):
         """An insert that has `on_conflict_do_update`."""
 
     @abstractmethod
-    def bulk_insert(self, table: Table, rows: TextRows) -> Write: ...
+    def bulk_insert(self, table: Table, rows: Sequence[Packed]) -> Write:
+        """Each row has every column, in order, as `schema.as_text` spells it."""
 
     @abstractmethod
     def chain(self, guard: Insert, table: Table, columns: Sequence[str]) -> list[Insert]:

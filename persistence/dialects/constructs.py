@@ -11,11 +11,13 @@ from sqlalchemy import (
     Boolean,
     ColumnElement,
     Dialect,
+    ScalarSelect,
     Select,
     Text,
     TypeDecorator,
     bindparam,
     column,
+    literal_column,
     select,
 )
 from sqlalchemy.ext.compiler import compiles
@@ -89,6 +91,12 @@ json_rows = _construct(
     sqlite="json_group_array(json_array({all}))",
 )
 """(*columns). The rows of a subquery as one value, in no set order."""
+
+
+def first(value: ColumnElement[Any], *conditions: ColumnElement[bool]) -> ScalarSelect[Any]:
+    """Unlike a join or EXISTS, it leaves a planner no choice but to look each one up."""
+    return select(value).where(*conditions).limit(literal_column("1")).scalar_subquery()
+
 
 _nested = _construct(JSON(), postgresql="{0}", sqlite="json({0})")
 

@@ -15,6 +15,7 @@ from sqlalchemy import Connection, Insert, Table, bindparam, cast, func, insert,
 from sqlalchemy.dialects import postgresql
 
 from ees_soap.market.dates import next_month, start_of
+from ees_soap.market.packing import BAR_IN_VALUE, Packed
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import (
     QUERY_SECONDS,
@@ -22,7 +23,6 @@ from persistence.dialects.backend import (
     DatabaseUnavailable,
     NoDatabase,
     OutOfTime,
-    TextRows,
     Write,
 )
 
@@ -42,7 +42,7 @@ _SESSION = {
     "timezone": "UTC",
     "default_transaction_isolation": "read committed",
 }
-_COPY_ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
+_COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
 
 
@@ -160,9 +160,9 @@ class PostgreSQL(Backend):
     def upsert(self, table: Table) -> postgresql.Insert:
         return postgresql.insert(table)
 
-    def bulk_insert(self, table: Table, rows: TextRows) -> Write:
-        statement = f"COPY {table.name} ({', '.join(table.columns.keys())}) FROM STDIN (NULL '')"
-        data = _copy_text(rows, len(table.columns)).encode()
+    def bulk_insert(self, table: Table, rows: Sequence[Packed]) -> Write:
+        columns, data = ", ".join(table.columns.keys()), _copy_text(rows).encode()
+        statement = f"COPY {table.name} ({columns}) FROM STDIN (DELIMITER '|', NULL '')"
 
         def write(db: Connection) -> None:
             try:
@@ -207,17 +207,10 @@ def _time_limit(seconds: float) -> str:
     return f"SET LOCAL statement_timeout = {max(1, round(seconds * 1000))}"
 
 
-def _copy_text(rows: TextRows, width: int) -> str:
+def _copy_text(rows: Sequence[Packed]) -> str:
     """Escaping value by value would be most of the cost of a load, and few rows need it."""
-
-    def is_plain(text: str, lines: int) -> bool:
-        ends_right = text.count("\n") == lines - 1 and "\r" not in text
-        return ends_right and text.count("\t") == lines * (width - 1) and "\\" not in text
-
-    lines = list(map("\t".join, rows))
-    if is_plain(text := "\n".join(lines), len(lines)):
-        return f"{text}\n"
-    return "".join(
-        (line if is_plain(line, 1) else "\t".join(v.translate(_COPY_ESCAPES) for v in row)) + "\n"
-        for line, row in zip(lines, rows, strict=True)
-    )
+    together = "".join(rows)
+    if any(special in together for special in _COPY_ESCAPES):
+        for special, escaped in _COPY_ESCAPES.items():
+            rows = [row.replace(special, escaped) for row in rows]
+    return "\n".join([*rows, ""])

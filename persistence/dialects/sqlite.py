@@ -12,13 +12,13 @@ from typing import Any
 from sqlalchemy import Connection, Insert, Table, bindparam, insert
 from sqlalchemy.dialects import sqlite
 
+from ees_soap.market.packing import Packed, unpack
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import (
     Backend,
     DatabaseUnavailable,
     NoDatabase,
     OutOfTime,
-    TextRows,
     Write,
 )
 
@@ -118,15 +118,15 @@ class SQLite(Backend):
     def upsert(self, table: Table) -> sqlite.Insert:
         return sqlite.insert(table)
 
-    def bulk_insert(self, table: Table, rows: TextRows) -> Write:
+    def bulk_insert(self, table: Table, rows: Sequence[Packed]) -> Write:
         """A column's declared type turns its text into a number."""
-        names = table.columns.keys()
+        names, ready = table.columns.keys(), list(map(unpack, rows))
         values = ", ".join(["nullif(?, '')"] * len(names))
         statement = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({values})"
 
         def write(db: Connection) -> None:
             try:
-                db.connection.executemany(statement, rows)
+                db.connection.executemany(statement, ready)
             except sqlite3.Error as error:
                 raise self.explain(error) or error from None
 

@@ -12,7 +12,7 @@ from ees_soap.market import erds_format
 from ees_soap.market.envelope import Record
 from ees_soap.market.erds_format import SentPoint
 from ees_soap.market.erds_sequence import ErdsFile
-from ees_soap.market.metering_points import MeteringPoint
+from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.point_changes import HeldByAnother
 from ees_soap.market.problems import BadLine
@@ -77,9 +77,9 @@ def _store_each(
 
 def _sort_out(
     chunk: Sequence[SentPoint], sender: str, holdings: Mapping[Mpan, Holding]
-) -> tuple[dict[Mpan, MeteringPoint | None], list[BadLine]]:
+) -> tuple[dict[Mpan, PackedPoint | None], list[BadLine]]:
     """The last good version of each point, or None if it is the one stored; and the faults."""
-    latest: dict[Mpan, MeteringPoint | None] = {}
+    latest: dict[Mpan, PackedPoint | None] = {}
     faults = []
     for sent in chunk:
         mpan = sent.mpan or ""

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from ees_soap.market.metering_points import MeteringPoint
+from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import Mpan
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.reporting import Reporter
@@ -35,7 +35,7 @@ def sole_loader(register: Register, reporter: Reporter) -> Iterator[Register]:
 class PointWriter:
     def __init__(self, register: Register, batches: Batches) -> None:
         self._register, self._batches = register, batches
-        self._last_batch: Sequence[MeteringPoint] = ()
+        self._last_batch: Sequence[PackedPoint] = ()
         self.counts = PointCounts()
 
     def holdings(self, mpans: Set[Mpan]) -> dict[Mpan, Holding]:
@@ -46,7 +46,7 @@ class PointWriter:
             point.mpan: (point.distributor, point.content_hash) for point in on_its_way
         }
 
-    def store(self, points: Sequence[MeteringPoint], *, existing: Collection[Mpan]) -> None:
+    def store(self, points: Sequence[PackedPoint], *, existing: Collection[Mpan]) -> None:
         """Each point is replaced whole, in one transaction, so no reader sees half of one."""
         backend, clock = self._register.database.backend, self._register.clock
         for batch in self._batches.of(points):

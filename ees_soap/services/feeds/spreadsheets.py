@@ -48,7 +48,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
                 except Problem as problem:
                     writer.counts.skipped += 1
                     reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
-            changed = [point for mpan, point in merged.items() if point != stored.get(mpan)]
+            changed = [new.packed() for mpan, new in merged.items() if new != stored.get(mpan)]
             writer.store(changed, existing=stored)
             writer.counts.unchanged += len(merged) - len(changed)
             reporter.progress(copy.name, copy.fraction_read)

@@ -81,9 +81,7 @@ def points(today: date) -> list[MeteringPoint]:
             metered_indicator="F",
             connection_type="U",
         ),
-        _point(
-            Case.IMPORT, 4, shared_meter | {Group.ASSOCIATION: [(Case.EXPORT.mpan, since, "")]}
-        ),
+        _point(Case.IMPORT, 4, shared_meter | {Group.ASSOCIATION: [(Case.EXPORT.mpan, since, "")]}),
         _point(Case.EXPORT, 4, shared_meter, energy_direction="E", profile_class="08"),
         _point(
             Case.PRIMARY,

@@ -105,7 +105,7 @@ def _point(mpan: Mpan, town: _Town, premises: Premises, random: Random) -> Meter
 
 
 def _switch(point: MeteringPoint, random: Random, now: datetime) -> list[Message]:
-    gaining = random.choice([each for each in SUPPLIERS if each != point.item("supplier_mpid")])
+    gaining = random.choice([each for each in SUPPLIERS if each != point["supplier_mpid"]])
     days = random.randint(-80, 10)
     return building.switch(point.mpan, gaining, starts_in_days=days, is_secured=days <= 1, now=now)
 

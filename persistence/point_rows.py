@@ -1,0 +1,76 @@
+"""Metering points as rows: their fields as they came, and then what is worked out from those.
+
+This runs for every point of every load, so it takes apart only the fields that it needs.
+"""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from operator import itemgetter
+from typing import NamedTuple
+
+from sqlalchemy import Table
+
+from ees_soap.market.addresses import address_words
+from ees_soap.market.data_items import (
+    ADDRESS_LINES,
+    INSTALLED_AT,
+    POINT_FIELDS,
+    REMOVED_AT,
+    SERIAL_AT,
+)
+from ees_soap.market.dates import from_compact
+from ees_soap.market.memos import remembered
+from ees_soap.market.metering_points import Group, PackedPoint, disconnected_on
+from ees_soap.market.packing import BAR_IN_VALUE, Packed
+from ees_soap.market.postcodes import postcode_key
+from ees_soap.market.serials import serial_key
+from persistence.metering_points import GROUP_TABLES, points
+from persistence.schema import as_text
+
+_DECIDING = ("postcode", "supplier_efd", "trading_status", "trading_status_efd")
+_deciding = itemgetter(*map(POINT_FIELDS.index, _DECIDING))
+_address_lines = itemgetter(*map(POINT_FIELDS.index, ADDRESS_LINES))
+_SPLITS = max(map(POINT_FIELDS.index, _DECIDING + ADDRESS_LINES)) + 1
+
+
+class PointRows(NamedTuple):
+    by_table: dict[Table, list[Packed]]
+    postcode_keys: list[str]
+    address_words: list[str]
+
+
+def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
+    own, keys, addresses, updated_at = [], [], [], as_text(now)
+    by_group: dict[Group, list[Packed]] = {group: [] for group in Group}
+    for mpan, distributor, values, groups, content_hash in batch:
+        fields = values.split("|", _SPLITS)
+        postcode, supplied, status, since = _deciding(fields)
+        key, words = postcode_key(postcode, mpan), address_words(_address_lines(fields))
+        days = f"{_day(supplied)}|{disconnected_on(status, since) or ''}"
+        own.append(f"{values}|{distributor}|{days}|{key}|{words}|{content_hash or ''}|{updated_at}")
+        keys.append(key.replace(BAR_IN_VALUE, "|"))
+        addresses.append(words)
+        for position, (group, record) in enumerate(groups):
+            by_group[group].append(f"{mpan}|{position}|{record}{_TWINS[group](record.split('|'))}")
+    of_groups = {GROUP_TABLES[group]: rows for group, rows in by_group.items()}
+    return PointRows({points: own} | of_groups, keys, addresses)
+
+
+@remembered
+def _day(field: str) -> str:
+    return as_text(from_compact(field))
+
+
+def _meter_twins(meter: list[str]) -> Packed:
+    key = serial_key(meter[SERIAL_AT]) or ""
+    return f"|{key}|{_day(meter[INSTALLED_AT])}|{_day(meter[REMOVED_AT])}"
+
+
+_TWINS: dict[Group, Callable[[list[str]], Packed]] = {
+    Group.METER: _meter_twins,
+    Group.REGISTRATION: lambda registration: f"|{_day(registration[1])}",
+    Group.GREEN_DEAL_PLAN: lambda plan: f"|{_day(plan[1])}|{_day(plan[2])}",
+    Group.RELATIONSHIP: lambda _: "",
+    Group.ASSOCIATION: lambda _: "",
+}
+"""The columns that follow a group's own fields."""
