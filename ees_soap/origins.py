@@ -35,7 +35,7 @@ class Origins:
 
     def caller(self, environ: WSGIEnvironment) -> str:
         """An IP address and nothing else, so that it can be logged."""
-        forwarded = _address(self._forwarded(environ).get("for", ""))
+        forwarded = (named := self._forwarded(environ).get("for")) and _address(named)
         return str(forwarded or environ.get("REMOTE_ADDR") or "-")
 
     def _forwarded(self, environ: WSGIEnvironment) -> dict[str, str]:

@@ -86,7 +86,8 @@ class Batches:
             began = time.monotonic()
             yield db
             worked = time.monotonic() - began
-        if backend.has_one_writer:
+            is_in_the_way = backend.keeps_others_waiting(db)
+        if is_in_the_way:
             # Waiting writers poll and do not queue, so the lock must stay free for as long again.
             self._resting_until = 2 * time.monotonic() - began
         fitting = size * backend.batch_seconds / max(worked, 1e-6)

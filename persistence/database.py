@@ -1,17 +1,18 @@
 """Connections, and the kinds of transaction."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from typing import Self, TypeAlias, TypeVar
 
 import orjson
 import sqlalchemy
-from sqlalchemy import QueuePool, event
+from sqlalchemy import NullPool, event
 from sqlalchemy.engine import ExceptionContext
 
 from persistence.dialects import backend_for, backend_of
-from persistence.dialects.backend import QUERY_SECONDS, DatabaseUnavailable
+from persistence.dialects.backend import QUERY_SECONDS, DatabaseUnavailable, OutOfTime
+from persistence.pool import Pool
 
 Connection: TypeAlias = sqlalchemy.Connection
 
@@ -24,13 +25,10 @@ class Database:
     def __init__(self, url: str) -> None:
         self.backend = backend_for(url)
         self._pinned: Connection | None = None
-        self._engine = sqlalchemy.create_engine(
+        engine = sqlalchemy.create_engine(
             self.backend.driver_url,
             creator=self.backend.connect,
-            poolclass=QueuePool,
-            pool_size=8,
-            max_overflow=-1,
-            pool_use_lifo=True,
+            poolclass=NullPool,
             pool_reset_on_return=None,
             # We begin transactions ourselves: neither driver begins the kinds that we need.
             isolation_level="AUTOCOMMIT",
@@ -38,14 +36,15 @@ class Database:
             hide_parameters=True,
             json_deserializer=orjson.loads,
         )
-        event.listen(self._engine, "handle_error", self._explain)
+        event.listen(engine, "handle_error", self._explain)
+        self._pool = Pool(engine)
 
     def _explain(self, context: ExceptionContext) -> BaseException | None:
         return self.backend.explain(context.original_exception)
 
     def close(self) -> None:
         """Drop idle connections, as a process must before it forks. Later work opens new ones."""
-        self._engine.dispose()
+        self._pool.close()
 
     @contextmanager
     def snapshot(self, *, seconds: float = QUERY_SECONDS) -> Iterator[Connection]:
@@ -62,8 +61,8 @@ class Database:
             with self.snapshot(seconds=seconds) as db:
                 yield db, first(db)
         else:
-            with self._engine.connect() as db:
-                yield db, _on_live_connection(db, first)
+            with self._pool.connection() as db:
+                yield db, self._on_live_connection(db, first)
 
     def single_read(self, read: Callable[[Connection], T]) -> T:
         """For one statement. On PostgreSQL it can run while a pinned connection is writing."""
@@ -80,7 +79,7 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
         """Commits unless it raises. A commit whose outcome is unknown is never tried again."""
-        with self._begun(lambda db: self.backend.run(db, self.backend.begin_write)) as db:
+        with self._begun(self.backend.begin_write) as db:
             yield db
             self.backend.run(db, "COMMIT")
 
@@ -104,7 +103,7 @@ class Database:
             yield pinned
 
     def _connect(self) -> AbstractContextManager[Connection]:
-        return nullcontext(self._pinned) if self._pinned else self._engine.connect()
+        return nullcontext(self._pinned) if self._pinned else self._pool.connection()
 
     @contextmanager
     def _begun(self, begin: Callable[[Connection], object]) -> Iterator[Connection]:
@@ -112,27 +111,29 @@ class Database:
             if self._pinned:
                 begin(db)
             else:
-                _on_live_connection(db, begin)
+                self._on_live_connection(db, begin)
             try:
                 yield db
             finally:
                 self._end(db)
 
+    def _on_live_connection(self, db: Connection, first: Callable[[Connection], T]) -> T:
+        """The server may have restarted while the connection was idle. `first` changes nothing."""
+        try:
+            return first(db)
+        except DatabaseUnavailable:
+            if not db.invalidated:
+                raise
+            self._pool.close()
+            db.rollback()
+            return first(db)
+
     def _end(self, db: Connection) -> None:
         if not db.invalidated:
-            with suppress(DatabaseUnavailable):
+            try:
                 self.backend.abandon(db)
-
-
-def _on_live_connection(db: Connection, first: Callable[[Connection], T]) -> T:
-    """The server may have restarted since the connection was pooled. `first` changes nothing."""
-    try:
-        return first(db)
-    except DatabaseUnavailable:
-        if not db.invalidated:
-            raise
-        db.rollback()
-        return first(db)
+            except (DatabaseUnavailable, OutOfTime):
+                db.invalidate()
 
 
 def limit_time(db: Connection, seconds: float) -> None:

@@ -21,10 +21,11 @@ plans = Table(
     Column("max_sets", Integer, nullable=False),
     Column("max_results", Integer, nullable=False),
 )
+_COLUMNS = plans.c.items()
 
 
 def from_row(row: Mapping[Any, Any]) -> Plan:
-    values = {column.name: row[column] for column in plans.c}
+    values = {name: row[column] for name, column in _COLUMNS}
     methods = values.pop("methods")
     return Plan(methods=None if methods is None else frozenset(methods), **values)
 

@@ -17,20 +17,19 @@ from ees_soap.market.data_items import POINT_FIELDS
 from ees_soap.market.metering_points import NamedPoint, PointDetails
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.registrations import Registration, SupplyHistory
-from persistence import css_state
+from persistence import css_state, portfolios
 from persistence.css_messages import css_messages
 from persistence.database import Connection
 from persistence.dialects.constructs import (
+    as_json,
     each_of,
     first,
     json_row,
     json_rows,
     json_texts,
     named_list,
-    nested,
 )
 from persistence.metering_points import earlier_registrations, green_deal_plans, meters, points
-from persistence.portfolios import IS_CURRENT, portfolio_points
 from persistence.prepared import Prepared
 
 
@@ -43,32 +42,33 @@ _day = bindparam("day", type_=Date)
 _mpan = each_of(named_list("mpans"))
 
 
-_meters = select(json_rows(meters.c.position, meters.c.mpan, *meters.c[item_lists.METER.keys[1:]]))
-_plans, _portfolio = green_deal_plans.c, portfolio_points.c
+_meters = select(
+    json_rows(meters.c.position, meters.c.mpan, *meters.c[item_lists.METER.keys[1:]])
+).where(meters.c.mpan == points.c.mpan_core, not_ended(meters.c.removed_on, _day))
+_plans = green_deal_plans.c
 _DETAILS = json_row(
     points.c.distributor_mpid,
     json_texts(*points.c[POINT_FIELDS]),
-    nested(
-        _meters.where(meters.c.mpan == points.c.mpan_core, not_ended(meters.c.removed_on, _day))
-    ),
+    as_json(_meters.scalar_subquery()),
     first(
         _plans.position,
         _plans.mpan == points.c.mpan_core,
         _plans.starts_on <= _day,
         not_ended(_plans.ends_on, _day),
     ),
-    nested(css_state.registrations_of(points.c.mpan_core)),
+    as_json(css_state.registrations_of(points.c.mpan_core).scalar_subquery()),
 )
 
 NAMED = select(
     json_rows(
         _mpan,
-        func.coalesce(
-            first(points.c.mpan_core, points.c.mpan_core == _mpan),
-            first(css_messages.c.mpan, css_messages.c.mpan == _mpan),
+        portfolios.holder_of(_mpan),
+        as_json(
+            func.coalesce(
+                select(_DETAILS).where(points.c.mpan_core == _mpan).scalar_subquery(),
+                first(json_row(), css_messages.c.mpan == _mpan),
+            )
         ),
-        first(_portfolio.organisation_id, _portfolio.mpan == _mpan, IS_CURRENT),
-        nested(select(_DETAILS).where(points.c.mpan_core == _mpan)),
     )
 )
 """All that a lookup needs of `:mpans` on `:day`, as one value for `read_named`."""
@@ -76,9 +76,12 @@ _NAMED = Prepared(NAMED)
 
 
 def read_named(rows: Any, day: date) -> dict[Mpan, NamedPoint]:
+    """The details are an empty row for an MPAN that only CSS knows, and null for an unknown one."""
     return {
-        mpan: NamedPoint(known is not None, owner, details and _read_details(day, *details))
-        for mpan, known, owner, details in rows
+        mpan: NamedPoint(
+            details is not None, owner, _read_details(day, *details) if details else None
+        )
+        for mpan, owner, details in rows
     }
 
 

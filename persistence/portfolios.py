@@ -10,12 +10,13 @@ from sqlalchemy import (
     ForeignKey,
     Index,
     Integer,
+    ScalarSelect,
     Select,
     Table,
     and_,
     bindparam,
+    case,
     column,
-    exists,
     insert,
     select,
     update,
@@ -26,7 +27,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.market.subscriptions import Organisation
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import among, text_list
+from persistence.dialects.constructs import among, first, text_list
 from persistence.organisations import organisations
 from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, metadata
@@ -45,10 +46,17 @@ portfolio_points = Table(
     Index(None, "mpan", unique=True, postgresql_where=_STILL_IN, sqlite_where=_STILL_IN),
 )
 _c = portfolio_points.c
-IS_CURRENT = _c.removed_at.is_(None)
-_OWNED = _c.organisation_id == bindparam("portfolio_of")
-MPANS = select(_c.mpan).where(_OWNED, IS_CURRENT)
+_is_current = _c.removed_at.is_(None)
+_holder = bindparam("portfolio_of", type_=Integer)
+# Not `_is_current`, which would invite a scan of the index of everyone's current points.
+_has_not_left = case((_is_current, True), else_=False)
+MPANS = select(_c.mpan).where(_c.organisation_id == _holder, _has_not_left)
 """Of the portfolio that a `Scoped` query is run for."""
+
+
+def holder_of(mpan: ColumnElement[str]) -> ScalarSelect[Any]:
+    """The organisation that has it in its portfolio, or null."""
+    return first(_c.organisation_id, _c.mpan == mpan, _is_current)
 
 
 class Scoped:
@@ -63,7 +71,7 @@ class Scoped:
         *mpans: ColumnElement[str],
         from_portfolio: Select[*tuple[Any, ...]] | None = None,
     ) -> None:
-        permitted = and_(*(exists().where(_c.mpan == mpan, IS_CURRENT, _OWNED) for mpan in mpans))
+        permitted = and_(*(holder_of(mpan).is_not_distinct_from(_holder) for mpan in mpans))
         inside = query.where(permitted) if from_portfolio is None else from_portfolio
         self._all, self._inside, self._outside = (
             Prepared(each.limit(bindparam("limit")))
@@ -85,7 +93,7 @@ def lock(db: Connection) -> None:
 def owners(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, str]:
     """The name of the organisation that has each of these, where one does."""
     query = select(_c.mpan, organisations.c.name).join_from(portfolio_points, organisations)
-    return dict(db.execute(query.where(among(_c.mpan, text_list(mpans)), IS_CURRENT)).all())
+    return dict(db.execute(query.where(among(_c.mpan, text_list(mpans)), _is_current)).all())
 
 
 def add(db: Connection, organisation: Organisation, mpans: Collection[Mpan], now: datetime) -> None:
@@ -96,10 +104,10 @@ def add(db: Connection, organisation: Organisation, mpans: Collection[Mpan], now
 
 def remove(db: Connection, mpans: Collection[Mpan], now: datetime) -> None:
     """The row stays, as the record of when the point was in the portfolio."""
-    statement = update(portfolio_points).where(among(_c.mpan, text_list(mpans)), IS_CURRENT)
+    statement = update(portfolio_points).where(among(_c.mpan, text_list(mpans)), _is_current)
     db.execute(statement.values(removed_at=now))
 
 
 def of(db: Connection, organisation: Organisation) -> list[Mpan]:
-    query = select(_c.mpan).where(_c.organisation_id == organisation.id, IS_CURRENT)
+    query = select(_c.mpan).where(_c.organisation_id == organisation.id, _is_current)
     return list(db.scalars(query.order_by(_c.mpan)))

@@ -4,7 +4,18 @@ from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
 
-from sqlalchemy import BigInteger, Column, Date, ForeignKey, Table, Text, bindparam, select
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Date,
+    ForeignKey,
+    Table,
+    Text,
+    bindparam,
+    cast,
+    literal_column,
+    select,
+)
 
 from ees_soap.market.audit import AuditEntry
 from ees_soap.market.subscriptions import Allowance, Usage
@@ -49,7 +60,6 @@ def count_and_audit(
         "method_name": entry.method,
         "sets": sets,
         "metered_sets": sets if allowance.method.is_metered else 0,
-        "first_counts": {entry.method: sets},
         "hard_stop": _NO_LIMIT if allowance.hard_stop is None else allowance.hard_stop,
         "per_month": _NO_LIMIT if allowance.per_month is None else allowance.per_month,
     } | {f"new_{name}": value for name, value in audit.as_row(entry).items()}
@@ -64,12 +74,13 @@ def _count_and_audit(backend: Backend) -> list[Prepared]:
     method = bindparam("method_name", type_=Text)
     metered_sets = bindparam("metered_sets", type_=BigInteger)
     metered = _c.metered + metered_sets
-    of_method = count_in(_c.by_method, method) + bindparam("sets", type_=BigInteger)
+    sets = bindparam("sets", type_=BigInteger)
+    of_method = count_in(_c.by_method, method) + sets
     first = backend.upsert(monthly_usage).values(
         subscription_id=bindparam("subscription"),
         month=bindparam("in_month"),
         metered=metered_sets,
-        by_method=bindparam("first_counts"),
+        by_method=with_count(literal_column("'{}'"), method, cast(sets, BigInteger)),
     )
     count = first.on_conflict_do_update(
         index_elements=[_c.subscription_id, _c.month],

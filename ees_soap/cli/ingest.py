@@ -1,14 +1,13 @@
 """`ees ingest`."""
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import click
 
 from ees_soap.cli import output
+from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import FILE
 from ees_soap.cli.output import counted
@@ -75,7 +74,7 @@ def status() -> None:
 def _load_each(files: Sequence[Path], load: Load) -> None:
     """A refused file does not hold up the others."""
     register = open_register()
-    click.get_current_context().with_resource(_fewer_collections())
+    click.get_current_context().with_resource(fewer_collections())
     is_complete: dict[object, bool] = {}
     for path in files:
         try:
@@ -89,22 +88,6 @@ def _load_each(files: Sequence[Path], load: Load) -> None:
             is_complete[refusal] = False
     if not all(is_complete.values()):
         click.get_current_context().exit(1)
-
-
-@contextmanager
-def _fewer_collections() -> Iterator[None]:
-    """A batch's records all die together, so the collector would go over them in vain.
-
-    And going over all that has been imported can stall a batch for 80 ms, under its lock.
-    """
-    usual = gc.get_threshold()
-    gc.freeze()
-    gc.set_threshold(50_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-        gc.unfreeze()
 
 
 def _erds(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:

@@ -7,6 +7,7 @@ from functools import partial
 import click
 
 from ees_soap.cli import output, web_server
+from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import kind
 from ees_soap.cli.web_server import HostAndPort
@@ -48,7 +49,7 @@ def serve(bind: HostAndPort, workers: int) -> None:
     """
     register = open_register()
     application = Application(register)
-    with web_server.listen(bind) as listener:
+    with web_server.listen(bind) as listener, fewer_collections():
         tls = server_tls(register.settings, register.clock, host=bind.host)
         prepare_audit(register)
         announce = partial(_announce, bind._replace(port=listener.getsockname()[1]), tls)

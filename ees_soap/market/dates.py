@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 UK = ZoneInfo("Europe/London")
 
+_EARLIEST, _LATEST = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 _COMPACT = re.compile(r"[0-9]{8}")
 _DAY_FIRST = re.compile(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4})")
 
@@ -71,4 +72,4 @@ def read_period(text: str) -> tuple[datetime, datetime] | None:
 
 def within_reason(instant: datetime) -> datetime:
     """Pull in the years 1 and 9999 (.NET's "no date"), which overflow on a change of zone."""
-    return min(max(instant, datetime(1900, 1, 1, tzinfo=UTC)), datetime(9000, 1, 1, tzinfo=UTC))
+    return min(max(instant, _EARLIEST), _LATEST)

@@ -21,6 +21,8 @@ def is_mpan(text: str) -> bool:
 
 def find_mpan(text: str) -> Mpan | None:
     """The core of an MPAN as people write it: with spaces or hyphens, or as a Supply Number."""
+    if _CORE.fullmatch(text):
+        return text
     found = _CORE_OR_SUPPLY_NUMBER.fullmatch(_SEPARATORS.sub("", text))
     return found[1] if found else None
 

@@ -25,7 +25,7 @@ def marked_encoding(start: bytes) -> str | None:
 
 def storable(text: str) -> str:
     """Replace NUL, which PostgreSQL cannot hold, and lone surrogates, which UTF-8 cannot."""
-    return _UNSTORABLE.sub(REPLACEMENT, text)
+    return text if text.isprintable() else _UNSTORABLE.sub(REPLACEMENT, text)
 
 
 def folded(text: str) -> str:

@@ -40,13 +40,11 @@ class Backend(ABC):
 
     numbers_parameters_as: str
     """SQLAlchemy's name for the style that `run_prepared` takes."""
-    begin_write: str
     is_remote: bool
     """If so, each statement is a round trip, and a lone one is sent without a transaction."""
 
     batch_seconds: float
     """How long the statements of one batch of a load should take."""
-    has_one_writer: bool
 
     @abstractmethod
     def connect(self) -> Any:
@@ -72,6 +70,13 @@ class Backend(ABC):
 
     @abstractmethod
     def begin_snapshot(self, db: Connection, seconds: float) -> None: ...
+
+    @abstractmethod
+    def begin_write(self, db: Connection) -> None: ...
+
+    @abstractmethod
+    def keeps_others_waiting(self, db: Connection) -> bool:
+        """Whether this write transaction is likely to be holding up an enquiry."""
 
     @abstractmethod
     def limit_time(self, db: Connection, seconds: float) -> None:

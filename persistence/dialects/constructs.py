@@ -98,13 +98,8 @@ def first(value: ColumnElement[Any], *conditions: ColumnElement[bool]) -> Scalar
     return select(value).where(*conditions).limit(literal_column("1")).scalar_subquery()
 
 
-_nested = _construct(JSON(), postgresql="{0}", sqlite="json({0})")
-
-
-def nested(query: Select[Any]) -> ColumnElement[Any]:
-    """A subquery that gives JSON, which SQLite would otherwise quote inside other JSON."""
-    return _nested(query.scalar_subquery())
-
+as_json = _construct(JSON(), postgresql="{0}", sqlite="json({0})")
+"""(subquery). SQLite would otherwise quote the JSON that it gives, inside other JSON."""
 
 count_in = _construct(
     BigInteger(),

@@ -31,7 +31,7 @@ _CONNECT_DEFAULTS = {
     "connect_timeout": "5",
     "application_name": "ees",
 }
-_WAYS_TO_SCAN = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin")
+_WAYS_TO_SCAN = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "enable_material")
 _SESSION = {
     # Nearly every statement of ours goes from index to index. Left alone, the planner scans a table
     # instead while a load has made its statistics stale, or when it hopes for an early match.
@@ -42,6 +42,7 @@ _SESSION = {
     "timezone": "UTC",
     "default_transaction_isolation": "read committed",
 }
+_WRITE_SECONDS = 60
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
 
@@ -49,10 +50,8 @@ _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataEr
 class PostgreSQL(Backend):
     driver_url = "postgresql+psycopg2://"
     numbers_parameters_as = "numeric_dollar"
-    begin_write = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = '60s'"
     is_remote = True
     batch_seconds = 0.5  # No enquiry waits for a load here.
-    has_one_writer = False
 
     def __init__(self, url: str) -> None:
         try:
@@ -107,7 +106,6 @@ class PostgreSQL(Backend):
     def _failure(self, db: Connection, error: psycopg2.Error) -> BaseException:
         if db.connection.closed:
             db.invalidate()
-            db.engine.dispose()  # Whatever ended this connection has probably ended the rest.
         return self.explain(error) or error
 
     def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
@@ -130,6 +128,12 @@ class PostgreSQL(Backend):
     def begin_snapshot(self, db: Connection, seconds: float) -> None:
         begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
         self.run(db, begin if seconds == QUERY_SECONDS else f"{begin}; {_time_limit(seconds)}")
+
+    def begin_write(self, db: Connection) -> None:
+        self.run(db, f"BEGIN; {_time_limit(_WRITE_SECONDS)}")
+
+    def keeps_others_waiting(self, db: Connection) -> bool:
+        return False
 
     def limit_time(self, db: Connection, seconds: float) -> None:
         self.run(db, _time_limit(seconds))

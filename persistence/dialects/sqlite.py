@@ -1,6 +1,7 @@
 """SQLite: one file, and one writer at a time."""
 
 import fcntl
+import math
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -23,18 +24,17 @@ from persistence.dialects.backend import (
 )
 
 _WAIT_FOR_WRITER_SECONDS = 10
+_POLL_MILLISECONDS = 3
+_QUIET_AFTER_SECONDS = 5
 _STEPS_BETWEEN_TIME_CHECKS = 20_000
 
 
 class SQLite(Backend):
     driver_url = "sqlite+pysqlite://"
     numbers_parameters_as = "qmark"
-    # IMMEDIATE waits for the lock at the start. A plain BEGIN fails at once if it has to upgrade.
-    begin_write = "BEGIN IMMEDIATE"
     is_remote = False
     # Every enquiry waits for the lock. With its commit, a batch should hold it for under 50 ms.
     batch_seconds = 0.012
-    has_one_writer = True
 
     def __init__(self, path: str) -> None:
         self._path = Path(path).expanduser().absolute()
@@ -87,6 +87,33 @@ class SQLite(Backend):
     def begin_snapshot(self, db: Connection, seconds: float) -> None:
         self.run(db, "BEGIN")
         self.limit_time(db, seconds)
+
+    def begin_write(self, db: Connection) -> None:
+        """SQLite's own wait backs off to a try in 100 ms, and would miss the gaps in a load."""
+        deadline = time.monotonic() + _WAIT_FOR_WRITER_SECONDS
+        self.run(db, f"PRAGMA busy_timeout = {_POLL_MILLISECONDS}")
+        try:
+            while not self._takes_lock(db, is_last_try=time.monotonic() > deadline):
+                pass
+        finally:
+            self.run(db, f"PRAGMA busy_timeout = {_WAIT_FOR_WRITER_SECONDS * 1000}")
+
+    def _takes_lock(self, db: Connection, *, is_last_try: bool) -> bool:
+        try:
+            # At the start: a plain BEGIN fails at once if it later has to take the lock.
+            db.connection.execute("BEGIN IMMEDIATE")
+        except sqlite3.Error as error:
+            if is_last_try or not getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+                raise self.explain(error) or error from None
+            return False
+        return True
+
+    def keeps_others_waiting(self, db: Connection) -> bool:
+        """If another connection has lately committed, which changes this one's `data_version`."""
+        (version,), now = self.run(db, "PRAGMA data_version"), time.monotonic()
+        seen, changed_at = db.info.get("data_version", (version, -math.inf))
+        db.info["data_version"] = version, (changed_at := changed_at if seen == version else now)
+        return bool(now - changed_at < _QUIET_AFTER_SECONDS)
 
     def limit_time(self, db: Connection, seconds: float) -> None:
         deadline = time.monotonic() + seconds

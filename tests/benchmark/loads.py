@@ -62,5 +62,5 @@ def css_row(country, register):
     load = register.ingest("css", country.write_switches(switches, register.file("", ".jsonl")))
     assert load.count("stored") == 3 * switches, load.printed
     target = ("120 s", load.seconds <= 120) if switches == _PEAK_DAY else ()
-    measured = f"CSS messages of {switches:,} switches", f"{figure(load.seconds)} s"
-    return Row(*measured, "", f"{3 * switches / load.seconds:,.0f} /s", *target), load
+    measured = "A peak day of CSS messages", f"{figure(load.seconds)} s", f"{switches:,} switches"
+    return Row(*measured, f"{3 * switches / load.seconds:,.0f} /s", *target), load

@@ -1,3 +1,7 @@
+import sqlite3
+from contextlib import closing
+from threading import Timer
+
 import pytest
 from sqlalchemy import text
 
@@ -19,6 +23,19 @@ def test_a_snapshot_does_not_see_later_commits(ees):
         assert db.scalar(count) == 1
         ees.add_caller("later")
         assert db.scalar(count) == 1
+
+
+def test_a_writer_waits_for_sqlites_lock_and_then_gives_up(product, monkeypatch):
+    product.run("init")
+    product.key = product.add_caller("acme")
+    with closing(sqlite3.connect(product.home / "ees.sqlite3", check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        with monkeypatch.context() as patch:
+            patch.setattr("persistence.dialects.sqlite._WAIT_FOR_WRITER_SECONDS", 0)
+            assert product.post("GetErrorCodes").status == 503
+        (release := Timer(0.2, other.rollback)).start()
+        assert product.count_of("GetErrorCodes") == 0
+        release.join()
 
 
 def test_postgresql_going_away_and_coming_back(tmp_path, postgres_server):

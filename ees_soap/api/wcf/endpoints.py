@@ -1,7 +1,8 @@
 """One protocol of one service, as a Spyne transport."""
 
 import logging
-from typing import Any
+from contextlib import closing
+from typing import Any, Self
 from wsgiref.types import WSGIEnvironment
 
 from spyne import Application, MethodContext, TransportContext
@@ -22,6 +23,15 @@ class _Transport(TransportContext):
 
 class _Context(MethodContext):
     TransportContext = _Transport
+    __setattr__ = object.__setattr__  # Spyne's guards against typos, fifty times a request.
+
+    def copy(self) -> Self:
+        """Spyne makes one for each function that a request is for, and we have just one."""
+        return self
+
+    def close(self) -> None:
+        """Its cycles would keep a request and its answer in memory. Spyne's runs the collector."""
+        self.__dict__ = {}
 
 
 class _Application(Application):
@@ -60,18 +70,17 @@ class Endpoint(ServerBase):
         return self._protocol.fault_reply(fault)
 
     def _answer(self, environ: WSGIEnvironment) -> Reply:
-        # The context is not closed: it holds nothing, and closing it runs the garbage collector.
-        ctx = _Context(self, MethodContext.SERVER)
-        ctx.transport.environ = environ
-        (ctx,) = self.generate_contexts(ctx)
-        for step in (self.get_in_object, self.get_out_object):
-            if ctx.out_error is None:
-                step(ctx)
-        if ctx.out_error is not None:
-            raise ctx.out_error
-        self._protocol.serialize(ctx, self._protocol.RESPONSE)
-        reply: Reply = ctx.out_document
-        return reply
+        with closing(_Context(self, MethodContext.SERVER)) as ctx:
+            ctx.transport.environ = environ
+            self.generate_contexts(ctx)
+            for step in (self.get_in_object, self.get_out_object):
+                if ctx.out_error is None:
+                    step(ctx)
+            if ctx.out_error is not None:
+                raise ctx.out_error
+            self._protocol.serialize(ctx, self._protocol.RESPONSE)
+            reply: Reply = ctx.out_document
+            return reply
 
 
 def _internal(bug: Exception) -> ServiceFault:

@@ -17,6 +17,7 @@ from ees_soap.api.wcf.xml_writer import Writer, declaration, escape, xml_writer
 from ees_soap.market.problems import quoted
 
 _READER = XmlReader()
+_START, _END = f'<s:Envelope xmlns:s="{SOAP_ENVELOPE}"><s:Body>', "</s:Body></s:Envelope>"
 _OUR_ACTORS = ("", "http://schemas.xmlsoap.org/soap/actor/next")
 _ROUTING_HEADERS = ("Action", "To")  # WCF's test client shows them, so callers paste them in.
 
@@ -61,9 +62,9 @@ class Soap(WcfProtocol):
 
     def compile_writer(self, operation: Operation) -> Writer:
         name, namespace = operation.output.name, operation.output.namespace
-        start, end = f"<{name}{declaration(namespace)}>", f"</{name}>"
-        result = xml_writer(*operation.output.shape.members, default_namespace=namespace)
-        return lambda value: _enveloped(f"{start}{result(value)}{end}")
+        tags = f"{_START}<{name}{declaration(namespace)}>", f"</{name}>{_END}"
+        (result,) = operation.output.shape.members
+        return xml_writer(result, default_namespace=namespace, between=tags)
 
     def fault_reply(self, fault: ServiceFault) -> Reply:
         if fault.failure.soap_code is None:
@@ -76,7 +77,7 @@ class Soap(WcfProtocol):
             content = f'<faultcode xmlns:a="{namespace}">a:{code}</faultcode>{reason}'
         if fault.failure.has_soap_detail:
             content += f"<detail>{self._write_detail(fault.as_wire)}</detail>"
-        text = _enveloped(f"<s:Fault>{content}</s:Fault>")
+        text = f"{_START}<s:Fault>{content}</s:Fault>{_END}"
         return Reply.of(text, self.content_type, HTTPStatus.INTERNAL_SERVER_ERROR)
 
 
@@ -93,7 +94,3 @@ def _require_headers_understood(envelope: Element) -> None:
         ):
             text = f"The header {quoted(local_name(header))} is not understood. Leave it out."
             raise ServiceFault(Failure.UNKNOWN_HEADER, text)
-
-
-def _enveloped(content: str) -> str:
-    return f'<s:Envelope xmlns:s="{SOAP_ENVELOPE}"><s:Body>{content}</s:Body></s:Envelope>'

@@ -1,6 +1,7 @@
 """Requests in XML, matched by local name. All XML from outside is parsed here."""
 
 import re
+import threading
 from collections.abc import Collection, Iterable
 from typing import cast
 
@@ -14,7 +15,19 @@ SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 
 _NIL = f"{{{SCHEMA_INSTANCE}}}nil"
 _DOCTYPE = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
-_TOO_DEEP = f"boolean({'/*' * (DEEPEST_NESTING + 1)})"
+
+
+class _Tools(threading.local):
+    """Making these costs more than a small request takes to parse. Threads cannot share them."""
+
+    def __init__(self) -> None:
+        self.parser = etree.XMLParser(
+            encoding="utf-8", resolve_entities=False, remove_comments=True, remove_pis=True
+        )
+        self.is_too_deep = etree.XPath(f"boolean({'/*' * (DEEPEST_NESTING + 1)})")
+
+
+_tools = _Tools()
 
 
 class BadXml(Exception):
@@ -25,11 +38,8 @@ def parse_xml(text: str) -> Element:
     """Without a DOCTYPE there are no entities, so nothing can be fetched or blown up."""
     if _DOCTYPE.match(text):
         raise BadXml("has a DOCTYPE, which is not allowed")
-    parser = etree.XMLParser(  # One for each text, since threads cannot share a parser.
-        encoding="utf-8", resolve_entities=False, remove_comments=True, remove_pis=True
-    )
     try:
-        return etree.fromstring(text.encode(), parser)
+        return etree.fromstring(text.encode(), _tools.parser)
     except etree.XMLSyntaxError as error:
         raise BadXml(f"is not well-formed XML: {error.msg[:200]}") from None
 
@@ -50,8 +60,10 @@ class XmlReader(Reader[Element]):
             if "Excessive depth" in str(bad):
                 raise too_deep() from None
             raise malformed(f"The body {bad}.") from None
-        if root.xpath(_TOO_DEEP):
+        if text.count("</") >= DEEPEST_NESTING and _tools.is_too_deep(root):
             raise too_deep()
+        if len(text) <= LONGEST_VALUE:
+            return root
         # Each element's tag holds a copy of its namespace, so a long one would be multiplied.
         for _, (_, namespace) in etree.iterwalk(root, events=("start-ns",)):
             if len(namespace) > LONGEST_VALUE:
@@ -59,7 +71,7 @@ class XmlReader(Reader[Element]):
         return root
 
     def is_null(self, node: Element) -> bool:
-        return is_true(node.get(_NIL))
+        return (nil := node.get(_NIL)) is not None and is_true(nil)
 
     def text(self, node: Element) -> str | None:
         return None if len(node) else node.text or ""

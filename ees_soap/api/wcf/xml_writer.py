@@ -14,6 +14,9 @@ from ees_soap.market.text import REPLACEMENT
 
 Writer: TypeAlias = Callable[[Any], str]
 
+_Adder: TypeAlias = Callable[[Any, list[str]], None]
+"""Adds a value's text to a list. Joining at each level would copy a large answer ten times."""
+
 _Scope: TypeAlias = Mapping[str, str]
 """The prefix of each namespace that has been declared. The default one's is empty."""
 
@@ -25,38 +28,62 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"}
 
 
 def escape(text: str) -> str:
-    return _SPECIAL.sub(_entity, text)
+    return text if text.isalnum() else _SPECIAL.sub(_entity, text)
 
 
 def _entity(special: re.Match[str]) -> str:
     return _ENTITIES.get(special[0], REPLACEMENT)
 
 
-def xml_writer(member: Member[Shape], *, default_namespace: str = "") -> Writer:
-    """For an object at the top of a document, or in an element with this default namespace."""
-    return _element_writer(member, {default_namespace: ""}, f' xmlns:i="{SCHEMA_INSTANCE}"')
+def xml_writer(
+    member: Member[Shape], *, default_namespace: str = "", between: tuple[str, str] = ("", "")
+) -> Writer:
+    """For an object at the top of a document, or between tags with this default namespace."""
+    add = _element_adder(member, {default_namespace: ""}, f' xmlns:i="{SCHEMA_INSTANCE}"')
+    before, after = between
+
+    def write(value: object) -> str:
+        add(value, parts := [before])
+        parts.append(after)
+        return "".join(parts)
+
+    return write
 
 
 def declaration(namespace: str, prefix: str = "") -> str:
     return f' xmlns{prefix and ":"}{prefix}="{html.escape(namespace)}"'
 
 
-def _element_writer(member: Member[Shape], outer: _Scope, attributes: str = "") -> Writer:
-    scope = _scope_within(member, outer)
+def _element_adder(member: Member[Shape], outer: _Scope, attributes: str = "") -> _Adder:
+    scope, shape = _scope_within(member, outer), member.shape
     declarations = "".join(declaration(*new) for new in scope.items() if new not in outer.items())
     name = f"{scope[member.namespace]}:{member.name}".lstrip(":")
-    tag, content = f"{name}{declarations}{attributes}", _content_writer(member.shape, scope)
+    tag = f"{name}{declarations}{attributes}"
     start, end, empty = f"<{tag}>", f"</{name}>", f"<{tag}/>"
-    is_nillable = not isinstance(member.shape, Scalar) or member.shape.is_nillable
-    null = f'<{tag} i:nil="true"/>' if is_nillable else ""
+    null = "" if isinstance(shape, Scalar) and not shape.is_nillable else f'<{tag} i:nil="true"/>'
 
-    def write(value: object) -> str:
+    def add_scalar(value: object, parts: list[str]) -> None:
         if value is None:
-            return null
-        text = content(value)
-        return f"{start}{text}{end}" if text else empty
+            parts.append(null)
+        else:
+            parts.append(f"{start}{text}{end}" if (text := escape(str(value))) else empty)
 
-    return write
+    if isinstance(shape, Scalar):
+        return add_scalar
+    add_content = _content_adder(shape, scope)
+
+    def add(value: object, parts: list[str]) -> None:
+        if value is None:
+            parts.append(null)
+            return
+        parts.append(start)
+        add_content(value, parts)
+        if parts[-1] is start:
+            parts[-1] = empty
+        else:
+            parts.append(end)
+
+    return add
 
 
 def _scope_within(member: Member[Shape], outer: _Scope) -> _Scope:
@@ -71,47 +98,50 @@ def _scope_within(member: Member[Shape], outer: _Scope) -> _Scope:
     return scope
 
 
-def _content_writer(shape: Shape, scope: _Scope) -> Writer:
+def _content_adder(shape: Record | ListOf, scope: _Scope) -> _Adder:
     if isinstance(shape, Record):
-        return _record_writer(shape, scope)
-    if isinstance(shape, ListOf):
-        item = _element_writer(shape.item, scope)
-        return _keyed_writer(item) if shape.is_keyed else _list_writer(item)
-    return lambda value: escape(str(value))
+        return _record_adder(shape, scope)
+    item = _element_adder(shape.item, scope)
+    return _keyed_adder(item) if shape.is_keyed else _list_adder(item)
 
 
-def _record_writer(shape: Record, scope: _Scope) -> Writer:
-    writers = [(at, _element_writer(member, scope)) for at, member in shape.positioned]
+def _record_adder(shape: Record, scope: _Scope) -> _Adder:
+    members = [(at, _element_adder(member, scope)) for at, member in shape.positioned]
 
-    def write(values: Sequence[object]) -> str:
-        return "".join([member(values[at]) for at, member in writers])
+    def add(values: Sequence[object], parts: list[str]) -> None:
+        for at, add_member in members:
+            add_member(values[at], parts)
 
-    return write
-
-
-def _list_writer(item: Writer) -> Writer:
-    def write(items: Iterable[object]) -> str:
-        return "".join(map(item, items))
-
-    return write
+    return add
 
 
-def _keyed_writer(pair: Writer) -> Writer:
+def _list_adder(add_item: _Adder) -> _Adder:
+    def add(items: Iterable[object], parts: list[str]) -> None:
+        for item in items:
+            add_item(item, parts)
+
+    return add
+
+
+def _keyed_adder(add_pair: _Adder) -> _Adder:
     """Most of an answer is these pairs, so all but each value is written once and kept."""
     slot = "\t"
 
-    @lru_cache(maxsize=256)
-    def frames(keys: tuple[str, ...]) -> list[tuple[str, ...]]:
-        return [(*pair((key, slot)).split(slot), pair((key, None))) for key in keys]
-
-    def write(items: Items) -> str:
-        values = items.values
-        if _SPECIAL.search("".join(filter(None, values))):
-            values = tuple(value and escape(value) for value in values)
-        parts = [
-            nil if value is None else f"{before}{value}{after}"
-            for (before, after, nil), value in zip(frames(items.keys), values, strict=True)
-        ]
+    def pair(key: str, value: str | None) -> str:
+        add_pair((key, value), parts := [""])
         return "".join(parts)
 
-    return write
+    @lru_cache(maxsize=256)
+    def frames(keys: tuple[str, ...]) -> list[tuple[str, ...]]:
+        return [(*pair(key, slot).split(slot), pair(key, None)) for key in keys]
+
+    def add(items: Items, parts: list[str]) -> None:
+        keys, values = items
+        if _SPECIAL.search("".join(filter(None, values))):
+            values = tuple(value and escape(value) for value in values)
+        parts += [
+            nil if value is None else f"{before}{value}{after}"
+            for (before, after, nil), value in zip(frames(keys), values, strict=True)
+        ]
+
+    return add

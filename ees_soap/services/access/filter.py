@@ -15,12 +15,16 @@ class View:
     """What one caller sees of one list of items. False if that is nothing."""
 
     keys: tuple[str, ...]
-    _shown: tuple[bool, ...]
+    _shown: tuple[bool, ...] | None
+    """None for all."""
 
     def __bool__(self) -> bool:
         return bool(self.keys)
 
     def __call__(self, values: Values) -> Items:
+        """Any values past the list's own are left out."""
+        if self._shown is None:
+            return Items(self.keys, values[: len(self.keys)])
         return Items(self.keys, tuple(compress(values, self._shown)))
 
 
@@ -47,4 +51,4 @@ class Access:
 @lru_cache(maxsize=512)
 def _view(rows: frozenset[str], items: ItemList) -> View:
     shown = tuple(row in rows for row in items.rows)
-    return View(tuple(compress(items.keys, shown)), shown)
+    return View(tuple(compress(items.keys, shown)), None if all(shown) else shown)

@@ -34,10 +34,13 @@ def _name(key: str) -> str:
 class Parameters:
     def __init__(self, method: Method, sent: SentSet, access: Access) -> None:
         self._method, self._sent, self._access = method, sent, access
-        self._values: dict[str, list[str]] = {}
+        self._values: dict[str, dict[str, str]] = {}
+        """By name, each value that is not blank: stripped, and as it was first sent."""
         for key, value in sent:
             if key is not None and value is not None:
-                self._values.setdefault(_name(key), []).append(value)
+                values = self._values.setdefault(_name(key), {})
+                if stripped := value.strip():
+                    values.setdefault(stripped, value)
 
     def text(self, parameter: Parameter) -> str | None:
         """None if it is absent, null or empty. Refused if the role may not search by it."""
@@ -46,7 +49,7 @@ class Parameters:
             raise Refusal(ErrorCode.NOT_AUTHORISED, self._method.name)
         if len(values) > 1:
             raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, "it has several values")
-        return values.pop() if values else None
+        return next(iter(values), None)
 
     def words(self, parameter: Parameter) -> str | None:
         """Text that is matched word by word. Each word costs the query a condition."""
@@ -82,7 +85,7 @@ class Parameters:
         return [(each.name, self._as_sent(each)) for each in self._method.parameters]
 
     def _as_sent(self, parameter: Parameter) -> str | None:
-        return next(filter(str.strip, self._values.get(parameter.name.lower(), ())), None)
+        return next(iter(self._given(parameter).values()), None)
 
-    def _given(self, parameter: Parameter) -> set[str]:
-        return set(map(str.strip, self._values.get(parameter.name.lower(), ()))) - {""}
+    def _given(self, parameter: Parameter) -> dict[str, str]:
+        return self._values.get(parameter.name.lower(), {})

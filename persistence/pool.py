@@ -1,0 +1,41 @@
+"""Idle connections.
+
+SQLAlchemy's pool wraps the driver's connection afresh for each use, which is a tenth of the cost
+of a lookup. This one keeps them wrapped.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from sqlalchemy import Connection, Engine
+
+_MOST_IDLE = 8
+
+
+class Pool:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._idle: list[Connection] = []
+
+    @contextmanager
+    def connection(self) -> Iterator[Connection]:
+        """The one last used, or a new one. Its user must leave no transaction open."""
+        db = self._take() or self._engine.connect()
+        try:
+            yield db
+        finally:
+            if db.invalidated:
+                self.close()  # Whatever ended this one has probably ended the rest.
+            if db.invalidated or len(self._idle) >= _MOST_IDLE:
+                db.close()
+            else:
+                self._idle.append(db)
+
+    def close(self) -> None:
+        while db := self._take():
+            db.close()
+
+    def _take(self) -> Connection | None:
+        with suppress(IndexError):
+            return self._idle.pop()
+        return None
