@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, CompoundSelect, Date, Select, bindparam, select
+from sqlalchemy import ColumnElement, CompoundSelect, Date, bindparam, select
 
 from ees_soap.market import item_lists
 from ees_soap.market.addresses import AddressQuery
@@ -14,7 +14,13 @@ from ees_soap.market.postcodes import EVERY_POSTCODE
 from ees_soap.market.serials import serial_key
 from persistence import portfolios, word_index
 from persistence.database import Connection
-from persistence.dialects.constructs import among, contains_all, named_list
+from persistence.dialects.constructs import (
+    among,
+    contains_all,
+    distinct_values,
+    in_turn,
+    named_list,
+)
 from persistence.metering_points import meters, points
 from persistence.point_details import not_ended
 from persistence.portfolios import Scoped
@@ -39,29 +45,22 @@ def as_parameters(query: AddressQuery) -> dict[str, object]:
     return {"first_postcode": first, "last_postcode": last, "needles": query.needles}
 
 
-def _each_in_turn(
-    keys: Select[Any] | CompoundSelect[Any], column: ColumnElement[str]
-) -> Select[*tuple[Any, ...]]:
-    """OFFSET 0 makes either planner start from the keys, and take no more than the limit needs."""
-    (key,) = (outer := keys.offset(0).subquery()).c
-    return _ADDRESSES.select_from(outer.join(points, column == key))
-
-
 def _through(candidates: CompoundSelect[Any]) -> Scoped:
     has_needles = contains_all(_words, named_list("needles"))
-    # An expression, so that the index on postcodes cannot be preferred to the portfolio's MPANs.
-    owned = _each_in_turn(portfolios.MPANS, _mpan).where(*exact_rule(_postcode + "", _words))
-    query = _each_in_turn(candidates, _postcode).where(has_needles)
+    owned = _ADDRESSES.select_from(in_turn(portfolios.MPANS, _mpan)).where(
+        *exact_rule(_postcode, _words)
+    )
+    query = _ADDRESSES.select_from(in_turn(candidates, _postcode)).where(has_needles)
     return Scoped(query, _mpan, from_portfolio=owned)
 
 
 _IN_POSTCODE = Scoped(_ADDRESSES.where(*exact_rule(_postcode, _words)), _mpan)
 _IN_OUTCODE, _ANYWHERE = _through(word_index.IN_RANGE), _through(word_index.ANYWHERE)
-_with_serial = select(meters.c.mpan).where(
+_with_serial = distinct_values(meters.c.mpan).where(
     meters.c.serial_key == bindparam("serial"),
     not_ended(meters.c.removed_on, bindparam("day", type_=Date)),
 )
-_BY_SERIAL = Scoped(_each_in_turn(_with_serial.distinct(), _mpan), _mpan)
+_BY_SERIAL = Scoped(_ADDRESSES.select_from(in_turn(_with_serial, _mpan)), _mpan)
 _OF_POINTS = Prepared(_ADDRESSES.where(among(_mpan, named_list("mpans"))))
 
 

@@ -17,8 +17,10 @@ from sqlalchemy import (
     bindparam,
     case,
     column,
+    false,
     insert,
     select,
+    true,
     update,
 )
 
@@ -49,7 +51,7 @@ _c = portfolio_points.c
 _is_current = _c.removed_at.is_(None)
 _holder = bindparam("portfolio_of", type_=Integer)
 # Not `_is_current`, which would invite a scan of the index of everyone's current points.
-_has_not_left = case((_is_current, True), else_=False)
+_has_not_left = case((_is_current, true()), else_=false())
 MPANS = select(_c.mpan).where(_c.organisation_id == _holder, _has_not_left)
 """Of the portfolio that a `Scoped` query is run for."""
 

@@ -20,7 +20,10 @@ _numbers = count(1)
 
 
 class Prepared:
-    """Whatever varies is a `bindparam`, whose value is given by name when it is run."""
+    """Whatever varies is a `bindparam`, whose value is given by name when it is run.
+
+    Constants become parameters too, and PostgreSQL must be able to tell their types.
+    """
 
     def __init__(self, statement: Statement) -> None:
         self._statement = statement

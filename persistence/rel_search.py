@@ -12,7 +12,7 @@ from ees_soap.market.mpans import Mpan
 from persistence.address_search import as_address, as_parameters, exact_rule, in_order
 from persistence.css_state import rel_addresses
 from persistence.database import Connection
-from persistence.dialects.constructs import among, named_list
+from persistence.dialects.constructs import among, distinct_values, in_turn, named_list
 from persistence.portfolios import Scoped
 from persistence.prepared import Prepared
 
@@ -34,9 +34,11 @@ _OF_POINTS = {
 }
 _MATCHING = exact_rule(_c.postcode_key, _c.address_words)
 _BY_ADDRESS = Scoped(_addresses(REL_IN_SEARCH).where(*_MATCHING), _c.mpan_core)
-_POINTS = Scoped(select(_c.mpan_core).where(*_MATCHING).distinct(), _c.mpan_core)
-_has_same_uprn = _sibling.uprn.in_(select(_c.uprn).where(*_MATCHING))
-_SIBLINGS = Scoped(select(_sibling.mpan_core).where(_has_same_uprn).distinct(), _sibling.mpan_core)
+_POINTS = Scoped(distinct_values(_c.mpan_core).where(*_MATCHING), _c.mpan_core)
+_same_uprn = in_turn(select(_c.uprn).where(*_MATCHING), _sibling.uprn)
+_SIBLINGS = Scoped(
+    select(_sibling.mpan_core).select_from(_same_uprn).distinct(), _sibling.mpan_core
+)
 
 
 def of_points(db: Connection, mpans: Collection[Mpan], items: ItemList) -> list[Address]:
@@ -56,7 +58,9 @@ def points_at(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Mpan
     if query.postcode is None or query.is_hopeless:
         return Matches([])
     # The first finds the points whose location has no UPRN.
-    parts = [each.matches(db, scope, **as_parameters(query)) for each in (_POINTS, _SIBLINGS)]
+    parts = [_POINTS.matches(db, scope, **as_parameters(query))]
+    if len(parts[0].found) <= scope.most:
+        parts.append(_SIBLINGS.matches(db, scope, **as_parameters(query)))
     return Matches(
         list({mpan for part in parts for (mpan,) in part.found}),
         any(part.any_outside_portfolio for part in parts),

@@ -26,12 +26,9 @@ def _side(side: str, mpan: ColumnElement[str]) -> list[ColumnElement[Any]]:
 
 
 def _involving(values: Select[*tuple[Any, ...]], *ends: ColumnElement[str]) -> Scoped:
-    statement = (
-        values.add_columns(*(end.label(None) for end in ends))
-        .where(or_(*(end == bindparam("involved") for end in ends)))
-        .order_by(*ends, ends[0].table.c.position)
-    )
-    return Scoped(statement, *ends)
+    order = (each.label(None) for each in (*ends, ends[0].table.c.position))
+    is_involved = or_(*(end == bindparam("involved") for end in ends))
+    return Scoped(values.add_columns(*order).where(is_involved), *ends)
 
 
 _primary, _secondary = relationships.c["mpan", "secondary_mpan"]
@@ -54,5 +51,7 @@ def associated(db: Connection, mpan: Mpan, scope: Scope) -> Matches[Link]:
 
 
 def _links(rows: Matches[Sequence[Any]]) -> Matches[Link]:
-    links = [Link((row[-2], row[-1]), tuple(row[:-2])) for row in rows.found]
+    """Sorted here: in SQL, the order would invite a scan of the whole primary key."""
+    in_order = sorted(map(tuple, rows.found), key=lambda row: row[-3:])
+    links = [Link((row[-3], row[-2]), row[:-3]) for row in in_order]
     return Matches(links, rows.any_outside_portfolio)

@@ -10,7 +10,9 @@ from sqlalchemy import (
     BindParameter,
     Boolean,
     ColumnElement,
+    CompoundSelect,
     Dialect,
+    Join,
     ScalarSelect,
     Select,
     Text,
@@ -96,6 +98,36 @@ json_rows = _construct(
 def first(value: ColumnElement[Any], *conditions: ColumnElement[bool]) -> ScalarSelect[Any]:
     """Unlike a join or EXISTS, it leaves a planner no choice but to look each one up."""
     return select(value).where(*conditions).limit(literal_column("1")).scalar_subquery()
+
+
+class _InTurn(Join):
+    inherit_cache = True
+
+
+@compiles(_InTurn)
+def _spell_in_turn(join: _InTurn, compiler: SQLCompiler, **options: Any) -> str:
+    assert join.onclause is not None
+    keys, table = (compiler.process(each, asfrom=True) for each in (join.left, join.right))
+    condition = compiler.process(join.onclause)
+    if compiler.dialect.name == "sqlite":
+        return f"{keys} CROSS JOIN {table} ON {condition}"
+    # OFFSET 0 keeps the planner from merging the subquery into a join of its own choice.
+    rows = f"SELECT * FROM {table} WHERE {condition} OFFSET 0"
+    return f"{keys}, LATERAL ({rows}) AS {compiler.process(join.right, ashint=True)}"
+
+
+def in_turn(keys: Select[Any] | CompoundSelect[Any], column: ColumnElement[str]) -> Join:
+    """The rows of the column's table for each key, in a way that no statistics can change.
+
+    Each key is looked up in the column's index, and no more keys are taken than a limit needs.
+    """
+    (key,) = (outer := keys.subquery()).c
+    return _InTurn(outer, column.table, column == key)
+
+
+def distinct_values(column: ColumnElement[str]) -> Select[Any]:
+    """Of an expression: a bare column would invite a scan of its whole index, for the order."""
+    return select(column.concat(literal_column("''")).label("value")).distinct()
 
 
 as_json = _construct(JSON(), postgresql="{0}", sqlite="json({0})")

@@ -31,11 +31,10 @@ _CONNECT_DEFAULTS = {
     "connect_timeout": "5",
     "application_name": "ees",
 }
-_WAYS_TO_SCAN = ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "enable_material")
 _SESSION = {
-    # Nearly every statement of ours goes from index to index. Left alone, the planner scans a table
+    # Nearly every statement of ours follows an index. Left alone, the planner scans a table
     # instead while a load has made its statistics stale, or when it hopes for an early match.
-    **dict.fromkeys(_WAYS_TO_SCAN, "off"),
+    "enable_seqscan": "off",
     "plan_cache_mode": "force_generic_plan",
     "jit": "off",
     "statement_timeout": f"{QUERY_SECONDS}s",
@@ -143,7 +142,7 @@ class PostgreSQL(Backend):
             self.run(db, "ROLLBACK")
 
     def allow_scans(self, db: Connection) -> None:
-        self.run(db, "; ".join(f"SET LOCAL {way} = on" for way in _WAYS_TO_SCAN))
+        self.run(db, "SET LOCAL enable_seqscan = on")
 
     @contextmanager
     def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:

@@ -19,7 +19,7 @@ from tests.support.postgres import throwaway_server
 from tests.support.processes import require
 
 _DATABASES = {"postgresql": "PostgreSQL", "sqlite": "SQLite"}
-_POINTS_TO_REPLACE = 250_000
+_POINTS_TO_REPLACE = 200_000
 
 
 @click.command(context_settings={"show_default": True, "help_option_names": ["-h", "--help"]})
@@ -55,6 +55,7 @@ def _measure(options, country, postgres, stack):
     say(f"Inventing {country.points:,} points")
     extracts = country.write_extracts(folder)
     load_rows, every_load = loads.erds_rows(options, postgres, country, register, extracts)
+    say(markdown(load_rows))  # The rest of a large run may be an hour away.
     for extract in extracts:
         extract.unlink()
     machine.settle(postgres, register)

@@ -1,4 +1,4 @@
-"""An invented country of any size: fourteen distributors, their full extracts, and its switches.
+"""An invented country of any size: its distributors, their full extracts, and its switches.
 
 An MPAN says nothing of where its point is, so a postcode's points are strewn through a file.
 That is the harder case, both for a load and for a search.
@@ -18,14 +18,16 @@ from tests.benchmark import addresses
 from tests.benchmark.addresses import POINTS_A_POSTCODE
 from tests.support import feeds
 
+_MOST_REGIONS, _SMALL_EXTRACT = 14, 250_000
 _STAMP = "20260105020000"
 _VARIETIES = 5003
 _AFTER_ADDRESS = POINT_FIELDS.index("postcode") + 1
 
 
 class Country:
-    def __init__(self, points, regions=14):
-        self.regions = regions
+    def __init__(self, points, regions=None):
+        """A small one has fewer distributors, since no real extract is tiny."""
+        self.regions = regions = regions or min(_MOST_REGIONS, ceil(points / _SMALL_EXTRACT))
         self.postcodes_a_region = max(1, round(points / regions / POINTS_A_POSTCODE))
         self.points_a_region = self.postcodes_a_region * POINTS_A_POSTCODE
         self.points = self.points_a_region * regions

@@ -1,6 +1,6 @@
 -- Posts a file's bodies in turn, one a line, and counts the answers that lack their data.
--- Arguments: that file, a text that marks data, how often an answer must have it, and requests a
--- second (0 for as many as can be answered).
+-- Arguments: that file, a text that marks data, how often an answer must have it, requests a
+-- second (0 for as many as can be answered), and the number of connections.
 
 local ffi = require("ffi")
 ffi.cdef([[
@@ -8,7 +8,7 @@ ffi.cdef([[
   int clock_gettime(int clock, timespec *time);
 ]])
 
-local MONOTONIC = 1
+local MONOTONIC, SETTLING = 1, 100
 local requests, sent, freed = {}, 0, 0
 local mark, wanted, thread
 
@@ -27,16 +27,19 @@ function init(arguments)
     requests[#requests + 1] = wrk.format("POST", nil, nil, body)
   end
   mark, wanted, lacking = arguments[2], tonumber(arguments[3]), 0
-  local rate, due = tonumber(arguments[4]), nil
+  local rate = tonumber(arguments[4])
   if rate > 0 then
-    -- Each connection that has had an answer takes the next of a series of random arrivals, so a
-    -- slow answer does not put off later requests. The series starts once all have connected.
+    -- New connections send their first requests in turn. After that, each that is free takes the
+    -- next of a series of random arrivals, so a slow answer does not put off later requests.
+    local opened = milliseconds() + SETTLING
+    local due = opened + SETTLING + tonumber(arguments[5]) * 1000 / rate
     delay = function()
       if freed == 0 then
-        return 0
+        opened = opened + 1000 / rate
+        return math.max(0, opened - milliseconds())
       end
       freed = freed - 1
-      due = (due or milliseconds() + 500) - math.log(1 - math.random()) * 1000 / rate
+      due = due - math.log(1 - math.random()) * 1000 / rate
       return math.max(0, due - milliseconds())
     end
   end

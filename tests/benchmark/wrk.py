@@ -52,7 +52,7 @@ def driving(server, traffic, *, connections, seconds, rate=0):
         *("--timeout=30", f"--script={_SCRIPT}"),
         *(f"--header={name}: {value}" for name, value in traffic.headers.items()),
         f"https://127.0.0.1:{server.port}{traffic.path}",
-        *("--", bodies, traffic.mark, str(traffic.marks_wanted), str(rate)),
+        *("--", bodies, traffic.mark, str(traffic.marks_wanted), str(rate), str(connections)),
     ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
