@@ -14,17 +14,12 @@ from ees_soap.market.postcodes import EVERY_POSTCODE
 from ees_soap.market.serials import serial_key
 from persistence import portfolios, word_index
 from persistence.database import Connection
-from persistence.dialects.constructs import (
-    among,
-    contains_all,
-    distinct_values,
-    in_turn,
-    named_list,
-)
+from persistence.dialects.by_index import distinct_values, in_turn
+from persistence.dialects.constructs import among, contains_all, named_list
 from persistence.metering_points import meters, points
 from persistence.point_details import not_ended
-from persistence.portfolios import Scoped
 from persistence.prepared import Prepared
+from persistence.scoped import Scoped
 
 _mpan, _postcode, _words = points.c["mpan_core", "postcode_key", "address_words"]
 _ADDRESSES = select(

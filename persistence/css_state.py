@@ -15,7 +15,8 @@ from ees_soap.market.postcodes import postcode_key
 from ees_soap.market.registrations import Registration
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import among, json_rows, named_list
+from persistence.dialects.constructs import among, named_list
+from persistence.dialects.json_values import json_rows
 from persistence.prepared import Prepared
 from persistence.schema import Code, as_row, metadata
 

@@ -20,15 +20,9 @@ from ees_soap.market.registrations import Registration, SupplyHistory
 from persistence import css_state, portfolios
 from persistence.css_messages import css_messages
 from persistence.database import Connection
-from persistence.dialects.constructs import (
-    as_json,
-    each_of,
-    first,
-    json_row,
-    json_rows,
-    json_texts,
-    named_list,
-)
+from persistence.dialects.by_index import first
+from persistence.dialects.constructs import each_of, named_list
+from persistence.dialects.json_values import as_json, json_row, json_rows, json_texts
 from persistence.metering_points import earlier_registrations, green_deal_plans, meters, points
 from persistence.prepared import Prepared
 

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Table, delete, func, literal_column, selec
 from ees_soap.market.data_items import POINT_FIELDS
 from ees_soap.market.metering_points import MeteringPoint, PackedPoint
 from ees_soap.market.mpans import Mpan
-from persistence import point_rows, word_index
+from persistence import point_rows, word_indexing
 from persistence.database import Connection
 from persistence.dialects.backend import Backend, Write
 from persistence.dialects.constructs import among, named_list, text_list
@@ -68,7 +68,7 @@ def prepare(
             changed = {key for key, _ in set(zip(keys, words, strict=True)) - indexed}
         for each in inserts:
             each(db)
-        word_index.withdraw(db, changed)
+        word_indexing.withdraw(db, changed)
 
     return write
 

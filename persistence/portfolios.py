@@ -1,6 +1,6 @@
 """The metering points that a portfolio-only organisation may see."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
@@ -11,9 +11,7 @@ from sqlalchemy import (
     Index,
     Integer,
     ScalarSelect,
-    Select,
     Table,
-    and_,
     bindparam,
     case,
     column,
@@ -24,14 +22,13 @@ from sqlalchemy import (
     update,
 )
 
-from ees_soap.market.matches import Matches, Scope
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.subscriptions import Organisation
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import among, first, text_list
+from persistence.dialects.by_index import first
+from persistence.dialects.constructs import among, text_list
 from persistence.organisations import organisations
-from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, metadata
 
 _STILL_IN = column("removed_at").is_(None)
@@ -49,43 +46,16 @@ portfolio_points = Table(
 )
 _c = portfolio_points.c
 _is_current = _c.removed_at.is_(None)
-_holder = bindparam("portfolio_of", type_=Integer)
+HOLDER = bindparam("portfolio_of", type_=Integer)
 # Not `_is_current`, which would invite a scan of the index of everyone's current points.
 _has_not_left = case((_is_current, true()), else_=false())
-MPANS = select(_c.mpan).where(_c.organisation_id == _holder, _has_not_left)
+MPANS = select(_c.mpan).where(_c.organisation_id == HOLDER, _has_not_left)
 """Of the portfolio that a `Scoped` query is run for."""
 
 
 def holder_of(mpan: ColumnElement[str]) -> ScalarSelect[Any]:
     """The organisation that has it in its portfolio, or null."""
     return first(_c.organisation_id, _c.mpan == mpan, _is_current)
-
-
-class Scoped:
-    """A query that keeps the rows whose MPANs are all in the portfolio, and is then limited.
-
-    `from_portfolio` is the same query starting from `MPANS`, for one that may match very many rows.
-    """
-
-    def __init__(
-        self,
-        query: Select[*tuple[Any, ...]],
-        *mpans: ColumnElement[str],
-        from_portfolio: Select[*tuple[Any, ...]] | None = None,
-    ) -> None:
-        permitted = and_(*(holder_of(mpan).is_not_distinct_from(_holder) for mpan in mpans))
-        inside = query.where(permitted) if from_portfolio is None else from_portfolio
-        self._all, self._inside, self._outside = (
-            Prepared(each.limit(bindparam("limit")))
-            for each in (query, inside, query.where(~permitted))
-        )
-
-    def matches(self, db: Connection, scope: Scope, **given: object) -> Matches[Sequence[Any]]:
-        if scope.portfolio_of is None:
-            return Matches(self._all.rows(db, limit=scope.most + 1, **given))
-        given["portfolio_of"] = scope.portfolio_of
-        inside = self._inside.rows(db, limit=scope.most + 1, **given)
-        return Matches(inside, bool(self._outside.rows(db, limit=1, **given)))
 
 
 def lock(db: Connection) -> None:

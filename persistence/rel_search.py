@@ -12,9 +12,10 @@ from ees_soap.market.mpans import Mpan
 from persistence.address_search import as_address, as_parameters, exact_rule, in_order
 from persistence.css_state import rel_addresses
 from persistence.database import Connection
-from persistence.dialects.constructs import among, distinct_values, in_turn, named_list
-from persistence.portfolios import Scoped
+from persistence.dialects.by_index import distinct_values, in_turn
+from persistence.dialects.constructs import among, named_list
 from persistence.prepared import Prepared
+from persistence.scoped import Scoped
 
 _c, _sibling = rel_addresses.c, rel_addresses.alias().c
 

@@ -9,7 +9,7 @@ from ees_soap.market.matches import Link, Matches, Scope
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
 from persistence.metering_points import associations, points, relationships
-from persistence.portfolios import Scoped
+from persistence.scoped import Scoped
 
 
 def _side(side: str, mpan: ColumnElement[str]) -> list[ColumnElement[Any]]:

@@ -23,7 +23,7 @@ from persistence import audit
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.backend import Backend
-from persistence.dialects.constructs import count_in, with_count
+from persistence.dialects.json_values import count_in, with_count
 from persistence.prepared import Prepared
 from persistence.schema import Json, metadata
 from persistence.subscriptions import subscriptions

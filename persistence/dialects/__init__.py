@@ -1,6 +1,7 @@
 """All that differs between SQLite and PostgreSQL, so that queries have no branches.
 
-`constructs` holds the differences in SQL. `Backend` holds those in connecting, locking and loading.
+`constructs`, `json_values` and `by_index` hold the differences in SQL. `Backend` holds those in
+connecting, locking and loading.
 """
 
 import re

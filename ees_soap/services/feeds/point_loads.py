@@ -8,7 +8,7 @@ from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import Mpan
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.reporting import Reporter
-from persistence import point_storage, word_index
+from persistence import point_storage, word_indexing
 from persistence.batches import Batches
 from persistence.point_storage import Holding
 
@@ -67,4 +67,4 @@ def writing_points(register: Register) -> Iterator[PointWriter]:
     """For a `sole_loader`."""
     with Batches(register.database) as batches:
         yield PointWriter(register, batches)
-    word_index.catch_up(register.database)
+    word_indexing.catch_up(register.database)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from persistence import word_index
+from persistence import word_indexing
 from tests.support.feeds import erds, mpan, mpt, mtr
 
 AWKWARD = ["a\\b", "\\N", "\\.", "tab\there", "cr\rhere", 'q"uote', "{x,y}", "100%s", "NULL"]
@@ -78,7 +78,7 @@ def test_searches_are_right_before_the_index_has_caught_up_and_after(ees, monkey
         return on_street(ees, "Mill Lane"), on_street(ees, "Kiln Road"), in_outcode
 
     with monkeypatch.context() as patch:
-        patch.setattr(word_index, "catch_up", lambda _: None)
+        patch.setattr(word_indexing, "catch_up", lambda _: None)
         ees.load_points(at(2, "KILN ROAD"), at(4, "KILN ROAD", "DH1 8BB"))
     in_kiln_road = [mpan(2), mpan(3), mpan(4)]
     assert len(ees.sql("SELECT * FROM unindexed_postcodes")) == 2
@@ -90,7 +90,7 @@ def test_searches_are_right_before_the_index_has_caught_up_and_after(ees, monkey
 
 def test_a_change_that_keeps_the_address_leaves_the_index_alone(ees, monkeypatch):
     ees.load_points(at(1, "MILL LANE"))
-    monkeypatch.setattr(word_index, "catch_up", lambda _: None)
+    monkeypatch.setattr(word_indexing, "catch_up", lambda _: None)
     assert "1 changed" in ees.load_points(at(1, "MILL LANE"), mtr("NEW")).stdout
     assert ees.sql("SELECT * FROM unindexed_postcodes") == []
 
