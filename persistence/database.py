@@ -57,7 +57,7 @@ class Database:
         self, first: Callable[[Connection], T], *, and_more: bool, seconds: float = QUERY_SECONDS
     ) -> Iterator[tuple[Connection, T]]:
         """A snapshot and its first statement's result. A lone statement is a snapshot by itself."""
-        if and_more or not self.backend.is_remote:
+        if and_more or seconds != QUERY_SECONDS or not self.backend.is_remote:
             with self.snapshot(seconds=seconds) as db:
                 yield db, first(db)
         else:
@@ -108,11 +108,11 @@ class Database:
     @contextmanager
     def _begun(self, begin: Callable[[Connection], object]) -> Iterator[Connection]:
         with self._connect() as db:
-            if self._pinned:
-                begin(db)
-            else:
-                self._on_live_connection(db, begin)
             try:
+                if self._pinned:
+                    begin(db)
+                else:
+                    self._on_live_connection(db, begin)
                 yield db
             finally:
                 self._end(db)

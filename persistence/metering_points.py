@@ -21,8 +21,7 @@ points = Table(
     Column("content_hash", BigInteger),
     Column("updated_at", Instant, nullable=False),
     Index(None, "postcode_key"),
-    # Loads come by distributor, so ranges of pages serve, and they cost a load next to nothing.
-    Index(None, "distributor_mpid", postgresql_using="brin"),
+    Index(None, "distributor_mpid"),
 )
 
 

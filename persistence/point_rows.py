@@ -56,7 +56,7 @@ def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
     return PointRows({points: own} | of_groups, keys, addresses)
 
 
-@remembered
+@remembered(most=50_000)
 def _day(field: str) -> str:
     return as_text(from_compact(field))
 

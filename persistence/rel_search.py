@@ -36,7 +36,7 @@ _OF_POINTS = {
 _MATCHING = exact_rule(_c.postcode_key, _c.address_words)
 _BY_ADDRESS = Scoped(_addresses(REL_IN_SEARCH).where(*_MATCHING), _c.mpan_core)
 _POINTS = Scoped(distinct_values(_c.mpan_core).where(*_MATCHING), _c.mpan_core)
-_same_uprn = in_turn(select(_c.uprn).where(*_MATCHING), _sibling.uprn)
+_same_uprn = in_turn(distinct_values(_c.uprn).where(*_MATCHING), _sibling.uprn)
 _SIBLINGS = Scoped(
     select(_sibling.mpan_core).select_from(_same_uprn).distinct(), _sibling.mpan_core
 )

@@ -16,7 +16,7 @@ from sqlalchemy import (
 )
 
 from ees_soap.market.addresses import index_terms
-from persistence.batches import Batches
+from persistence.batch_writer import BatchWriter
 from persistence.database import Connection, Database
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first
@@ -54,7 +54,7 @@ def withdraw(db: Connection, postcode_keys: Set[str]) -> None:
 
 # A postcode with more text than this stays unindexed: its document would match nearly any search.
 _MOST_CHARACTERS, _MOST_POINTS = 500_000, 20_000
-_POSTCODES_A_READ = 100
+_POSTCODES_A_READ = 25
 
 _words = (
     select(points.c.address_words)
@@ -76,9 +76,13 @@ _NEXT_UNINDEXED = Prepared(
 
 def catch_up(database: Database) -> None:
     """Index what has been withdrawn, by this load or a killed one. Only a sole loader may."""
-    with Batches(database) as batches:
+    with BatchWriter(database) as batches:
         for batch in batches.of(_documents(database), size_of=lambda each: len(each[1])):
             batches.write(_indexing(batch), len(batch))
+
+
+def backlog(db: Connection) -> int:
+    return db.execute(select(func.count()).select_from(unindexed_postcodes)).scalar_one()
 
 
 def _documents(database: Database) -> Iterator[tuple[str, str]]:

@@ -16,7 +16,7 @@ from ees_soap.market.dates import uk_timestamp
 from ees_soap.services.core.files import BadFile, PrivateCopy, copy_of
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import css, erds, spreadsheets
-from ees_soap.services.feeds.point_loads import PointCounts
+from ees_soap.services.feeds.point_loads import PointCounts, unindexed_postcodes
 from ees_soap.services.feeds.reporting import Reporter
 
 
@@ -62,13 +62,19 @@ def ingest_csv(files: Sequence[Path]) -> None:
 @ingest.command()
 def status() -> None:
     """Show each distributor's last ERDS file, and any that are held or unfinished."""
+    register = open_register()
     output.table(
         ("SENDER", "NUMBER", "KIND", "STATE", "RECEIVED", "FILE"),
         (
             (f.sender, f.number, f.kind, f.state, uk_timestamp(f.received_at)[:-4], f.name)
-            for f in erds.status(open_register())
+            for f in erds.status(register)
         ),
     )
+    if waiting := unindexed_postcodes(register):
+        output.notice(
+            f"Not yet in the word index: {counted(waiting, 'postcode')}. Searches without a "
+            "postcode are slower until a load of points finishes"
+        )
 
 
 def _load_each(files: Sequence[Path], load: Load) -> None:

@@ -50,7 +50,7 @@ def address_words(lines: Iterable[str]) -> str:
     return f"/ {phrases}{numbers}/" if numbers else f"/ {phrases}".rstrip()
 
 
-@remembered  # Streets and towns repeat from point to point.
+@remembered(most=100_000)  # Streets and towns repeat from point to point.
 def _read_line(line: str) -> tuple[str, str]:
     """A line's words and its building numbers, each as they stand in the reduced address."""
     text = folded(line).strip()
@@ -74,11 +74,16 @@ def index_terms(reduced: str) -> set[str]:
     return set().union(*map(_terms_of, set(reduced.split("/"))))
 
 
-@remembered
+@remembered(most=20_000)
 def _terms_of(phrase: str) -> tuple[str, ...]:
     tokens = phrase.split()
-    pairs = [] if phrase.startswith(" #") else _pairs(tokens)
-    return tuple(term[:_LONGEST_TERM] for term in tokens + pairs)
+    more = _together(tokens) if phrase.startswith(" #") else _pairs(tokens)
+    return tuple(term[:_LONGEST_TERM] for term in tokens + more)
+
+
+def _together(numbers: list[str]) -> list[str]:
+    """Marked again, if there are several: most streets have a 1 and a 3, and few a 1-3."""
+    return [f"#{number}" for number in numbers] if len(numbers) > 1 else []
 
 
 def _pairs(tokens: list[str]) -> list[str]:
@@ -118,7 +123,9 @@ class AddressQuery:
     def terms(self) -> list[str]:
         """Index terms that every matching address has. The longest are the likeliest to be rare."""
         phrases = [needle.split() for needle in self.needles]
-        terms = {term[:_LONGEST_TERM] for tokens in phrases for term in _pairs(tokens) or tokens}
+        found = [term for tokens in phrases for term in _pairs(tokens) or tokens]
+        found += _together([term for term in found if term.startswith("#")])
+        terms = {term[:_LONGEST_TERM] for term in found}
         return sorted(terms, key=lambda term: (-len(term), term))[:_MOST_TERMS]
 
 

@@ -18,6 +18,8 @@ from ees_soap.market.text import storable
 LONGEST_RECORD = 65_536
 LONGEST_POINT = 1_000_000
 """Both in characters."""
+MOST_RECORDS = 20_000
+"""Of one point."""
 
 FULL_EXTRACT, INCREMENTAL = "ERDSF001", "ERDSI001"
 POINT = "MPT"
@@ -68,6 +70,10 @@ class SentPoint(NamedTuple):
     def line(self) -> int:
         return self.records[0][0]
 
+    def weight(self) -> int:
+        """Its characters, and about as many again as a record takes in memory."""
+        return self.size + 100 * len(self.records)
+
     def read(self, distributor: str) -> PackedPoint:
         """Raises `BadLine`. Most records are shown to be sound just by counting their bars."""
         (_, own), *rest = self.records
@@ -88,6 +94,8 @@ class SentPoint(NamedTuple):
             raise BadLine(self.line, f"{quoted(name)} stands before the first {POINT}")
         if self.size > LONGEST_POINT:
             raise BadLine(self.line, f"its records have more than {LONGEST_POINT:,} characters")
+        if len(self.records) > MOST_RECORDS:
+            raise BadLine(self.line, f"it has more than {MOST_RECORDS:,} records")
         _require_fields(first, len(POINT_FIELDS))
         for line, text in rest:
             if (group := GROUPS.get(name := group_of(text))) is None:
@@ -112,7 +120,7 @@ def points_in(records: Iterable[Record]) -> Iterator[SentPoint]:
         if text[:4] in _STARTS_POINT and held:
             yield _sent(held, content, size)
             held, content, size = [], "", 0
-        if size <= LONGEST_POINT:
+        if size <= LONGEST_POINT and len(held) <= MOST_RECORDS:
             held.append(record)
             content += f"{text}\n"
         size += len(text)

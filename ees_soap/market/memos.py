@@ -5,22 +5,22 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-_LONGEST_TEXT, _MOST_TEXTS = 60, 100_000
+_LONGEST_TEXT = 60
 
 
 class _Memo(dict[str, T]):
-    def __init__(self, function: Callable[[str], T]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[[str], T], most: int) -> None:
+        self._function, self._most = function, most
 
     def __missing__(self, text: str) -> T:
         result = self._function(text)
         if len(text) <= _LONGEST_TEXT:
-            if len(self) >= _MOST_TEXTS:
+            if len(self) >= self._most:
                 self.clear()
             self[text] = result
         return result
 
 
-def remembered(function: Callable[[str], T]) -> Callable[[str], T]:
+def remembered(*, most: int) -> Callable[[Callable[[str], T]], Callable[[str], T]]:
     """Unlike `lru_cache`, it keeps no long text, so its memory has a bound."""
-    return _Memo(function).__getitem__
+    return lambda function: _Memo(function, most).__getitem__

@@ -41,7 +41,7 @@ class Backend(ABC):
     numbers_parameters_as: str
     """SQLAlchemy's name for the style that `run_prepared` takes."""
     is_remote: bool
-    """If so, each statement is a round trip, and a lone one is sent without a transaction."""
+    """If a server does the work: each statement is a round trip, and Python is free meanwhile."""
 
     batch_seconds: float
     """How long the statements of one batch of a load should take."""

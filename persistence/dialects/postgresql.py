@@ -43,6 +43,8 @@ _SESSION = {
 }
 _WRITE_SECONDS = 60
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
+# A migration has changed what it gives, or something has discarded it. A new connection mends both.
+_STALE_STATEMENT = (errors.FeatureNotSupported, errors.InvalidSqlStatementName)
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
 
 
@@ -103,7 +105,7 @@ class PostgreSQL(Backend):
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {cause}")
 
     def _failure(self, db: Connection, error: psycopg2.Error) -> BaseException:
-        if db.connection.closed:
+        if db.connection.closed or isinstance(error, _STALE_STATEMENT):
             db.invalidate()
         return self.explain(error) or error
 

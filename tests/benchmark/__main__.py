@@ -25,8 +25,8 @@ _POINTS_TO_REPLACE = 200_000
 @click.command(context_settings={"show_default": True, "help_option_names": ["-h", "--help"]})
 @click.option("--points", type=click.IntRange(1000, 64_000_000), default=500_000)
 @click.option("--database", type=click.Choice(list(_DATABASES)), default="postgresql")
-@click.option("--seconds", type=click.IntRange(1, 60), default=3, help="Of each run of wrk.")
-@click.option("--rounds", type=click.IntRange(1, 20), default=3, help="Of each comparison.")
+@click.option("--seconds", type=click.IntRange(1, 60), default=2, help="Of each run of wrk.")
+@click.option("--rounds", type=click.IntRange(1, 20), default=5, help="Of each comparison.")
 @click.option("--workers", type=click.IntRange(1, 8), default=min(os.cpu_count() or 1, 8))
 def bench(**given):
     """Measure the service beside stock Spyne and a bare COPY, and print a table.
@@ -35,13 +35,17 @@ def bench(**given):
     all afterwards. TMPDIR chooses the disk.
     """
     options, country = SimpleNamespace(**given), Country(given["points"])
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # So that all is cleared away.
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, lambda *_: sys.exit(1))  # So that all is cleared away.
+    rows = []
     try:
         require("wrk", package="wrk")
         machine.require_room(country.points)
         with ExitStack() as stack:
             postgres = stack.enter_context(throwaway_server(machine.postgres_settings()))
-            rows = _measure(options, country, postgres, stack)
+            for row in _measure(options, country, postgres, stack):
+                say(f"  {'; '.join(filter(None, row[:4]))}")  # A later failure loses nothing.
+                rows.append(row)
     except pytest.skip.Exception as lack:
         raise click.ClickException(lack.msg) from None
     print(f"{country.points:,} points on {_DATABASES[options.database]}, {options.workers} workers")
@@ -55,29 +59,26 @@ def _measure(options, country, postgres, stack):
     say(f"Inventing {country.points:,} points")
     extracts = country.write_extracts(folder)
     load_rows, every_load = loads.erds_rows(options, postgres, country, register, extracts)
-    say(markdown(load_rows))  # The rest of a large run may be an hour away.
+    yield from load_rows
     for extract in extracts:
         extract.unlink()
-    machine.settle(postgres, register)
+    row, load = loads.css_row(country, register)
+    every_load.append(load)
+    yield row
 
+    machine.settle(postgres, register)
     server = stack.enter_context(register.serving(options.workers))
-    rows = throughput.rows(options, country, register, server)
-    rows.append(latency.steady_row(options, country, register, server))
-    rows += _growth_rows(options, postgres, folder, (country, register.keys, server))
-    rows += searches.rows(server)
+    yield from throughput.rows(options, country, register, server)
+    yield from _growth_rows(options, postgres, folder, (country, register.keys, server))
+    yield latency.steady_row(options, country, register, server)
+    yield from searches.rows(server)
     for database in _DATABASES:
         own = (register, server) if database == options.database else None
         row, load = _during_load(options, postgres, folder, database, country, own)
-        rows.append(row)
         every_load.append(load)
-    css_row, load = loads.css_row(country, register)
-    return [
-        *rows,
-        *load_rows,
-        css_row,
-        _memory_row("a load", max(each.megabytes for each in (*every_load, load)), 300),
-        _memory_row("a web worker", max(map(peak_megabytes, workers_of(server))), 150),
-    ]
+        yield row
+    yield _memory_row("a load", max(load.megabytes for load in every_load), 300)
+    yield _memory_row("a web worker", max(map(peak_megabytes, workers_of(server))), 150)
 
 
 def _growth_rows(options, postgres, folder, large):

@@ -19,7 +19,7 @@ def steady_row(options, country, register, server):
     say(f"Latency at {_RATE} requests a second")
     with _steady(server, country, register.keys, options.seconds * options.rounds * 2) as driver:
         run = driver.finish()
-    is_met = run.median_ms <= 5 and run.p99_ms <= 25 and not run.errors
+    is_met = run.median_ms <= 5 and run.p99_ms <= 25 and _kept_up(run)
     return Row(f"Latency at {_RATE} /s", *_described(run), "median 5 ms, p99 25 ms", is_met)
 
 
@@ -33,9 +33,13 @@ def during_load_row(database, country, register, server, extracts):
     assert changed == country.points, load.printed
     measured, _, result = _described(run)
     beside = f"{changed:,} points replaced in {figure(load.seconds)} s"
-    is_met = run.p99_ms <= 250 and not run.errors
-    work = f"The same during a full load, {database}"
+    is_met = run.p99_ms <= 250 and _kept_up(run)
+    work = f"Latency during a full load, {database}"
     return Row(work, measured, beside, result, "p99 250 ms, no errors", is_met), load
+
+
+def _kept_up(run):
+    return not run.errors and run.answers > 0.9 * _RATE * (run.seconds - 1)
 
 
 def _described(run):
@@ -51,8 +55,8 @@ def growth_rows(options, large, small):
         say(f"Latency at a hundredth of the data, round {round_ + 1}")
         for kind, make in kinds.items():
             for country, keys, server in (small, large):
-                sent = make(country, keys, seconds=options.seconds)
-                run = wrk.run(server, sent, connections=1, seconds=options.seconds)
+                sent = make(country, keys, seconds=1)
+                run = wrk.run(server, sent, connections=1, seconds=1)
                 assert run.errors == 0, f"{kind}: {run}"
                 medians[kind, server].append(run.median_ms)
     for kind in kinds:

@@ -6,14 +6,14 @@ from tests.benchmark.registers import empty_register
 from tests.benchmark.results import Row, figure, ratio, say, spread
 
 _PEAK_DAY = 163_328
-_MOST_POINTS_TO_REPEAT = 2_000_000
+_MOST_ROUNDS, _MOST_POINTS_TO_REPEAT = 3, 2_000_000
 
 _LAST_WRITTEN = "SELECT max(updated_at) FROM metering_points"
 
 
 def erds_rows(options, postgres, country, register, extracts):
     """Leaves the extracts loaded in the register. Gives the rows, and every load."""
-    rounds = options.rounds if country.points <= _MOST_POINTS_TO_REPEAT else 1
+    rounds = min(options.rounds, _MOST_ROUNDS) if country.points <= _MOST_POINTS_TO_REPEAT else 1
     bare, loads = [], []
     for round_ in range(1, rounds + 1):
         say(f"A full load, round {round_}")

@@ -32,7 +32,8 @@ def figure(value):
 
 
 def ratio(ours, theirs):
-    return median(ours) / median(theirs)
+    """Round by round, since the machine's speed drifts."""
+    return median(one / other for one, other in zip(ours, theirs, strict=True))
 
 
 def markdown(rows):

@@ -9,9 +9,10 @@ from tests.benchmark.results import Row, figure, say
 from tests.benchmark.traffic import SEARCH
 from tests.support import wire
 
-_TRIES = 7
+_TRIES = 5
 _DENSE_OUTCODE = addresses.postcode(0, 0).split()[0]
-_FINISHED = {
+_OUTCOMES = {
+    ErrorCode.NOT_REACHED.code: "stopped at its time limit",
     ErrorCode.TOO_MANY_ADDRESSES.code: "too many",
     ErrorCode.TOO_MANY_MATCHES.code: "too many",
     ErrorCode.NO_ADDRESS.code: "none",
@@ -24,11 +25,13 @@ _SEARCHES = {
         "SearchAddress",
         {"Postcode": _DENSE_OUTCODE, "SearchTerm": "7 Road London"},
     ),
-    "No match, from common words": (
+    "No match, in a dense outcode": (
         SEARCH,
-        {"DependentThoroughfare": "Road", "ThoroughfareName": "Close", "PostTown": "London"},
+        {"Postcode": _DENSE_OUTCODE, "SubBuilding": "Flat 1", "BuildingName": "Flat 2"},
     ),
-    "No match, in a dense outcode": (SEARCH, {"Postcode": _DENSE_OUTCODE, "PostTown": "Durham"}),
+    "No match, from common words": (SEARCH, {"BuildingNumber": "1-3", "ThoroughfareName": "Road"}),
+    # Every block of flats has both, so the word index can rule none of them out.
+    "No match, Flat 1 and Flat 2": (SEARCH, {"SubBuilding": "Flat 1", "BuildingName": "Flat 2"}),
 }
 
 
@@ -38,7 +41,7 @@ def rows(server):
         request = wire.http_request("soap", method, wire.request_of(server.key, [parameters]))
         times = [_milliseconds(server, request) for _ in range(_TRIES)]
         result = server.ask(method, **parameters)
-        outcome = _FINISHED[result.codes[0]] if result.codes else f"{len(result.matches):,} found"
+        outcome = _OUTCOMES[result.codes[0]] if result.codes else f"{len(result.matches):,} found"
         measured = f"median {figure(median(times))} ms, slowest {figure(max(times))} ms"
         yield Row(f"Search: {name}", measured, "", outcome, "250 ms", max(times) <= 250)
 

@@ -1,7 +1,8 @@
 """The baseline for enquiries: the best that a plain Spyne service could do.
 
 It gives one answer that it has ready in memory, with no database and no key check. It has our
-model and our gunicorn, and Spyne's own SOAP protocol without validation.
+model, our gunicorn and our garbage collector's settings, and Spyne's own SOAP protocol
+without validation.
 """
 
 from spyne import Application, Service, rpc
@@ -10,6 +11,7 @@ from spyne.server.wsgi import WsgiApplication
 
 from ees_soap.api import messages
 from ees_soap.cli import output, web_server
+from ees_soap.cli.collector import fewer_collections
 from ees_soap.market import item_lists
 from ees_soap.services.core.certificates import server_tls
 from ees_soap.services.core.clock import Clock
@@ -56,7 +58,7 @@ def serve(workers, point, meter):
     protocols = {"in_protocol": Soap11(), "out_protocol": Soap11()}
     application = _Application(Application([service(point, meter)], wire.MESSAGES, **protocols))
     tls = server_tls(read_settings(), Clock(), host="127.0.0.1")
-    with web_server.listen(web_server.HostAndPort("127.0.0.1", 0)) as listener:
+    with web_server.listen(web_server.HostAndPort("127.0.0.1", 0)) as listener, fewer_collections():
         address = f"https://127.0.0.1:{listener.getsockname()[1]}{API_PATH}"
         web_server.run(
             application, listener, tls, workers=workers, announce=lambda: output.notice(address)

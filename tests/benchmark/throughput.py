@@ -14,13 +14,13 @@ from tests.benchmark.results import Row, ratio, say, spread
 from tests.support import wire
 from tests.support.processes import Server, started
 
-_ATTEMPTS = 5
+_ATTEMPTS = 8
 _SOAP, _ALONE, _HUNDRED = "One MPAN, SOAP", "One MPAN, SOAP, one subscription", "100 MPANs, SOAP"
 _JSON, _XML, _STOCK, _STOCK_HUNDRED = "One MPAN, JSON", "One MPAN, XML", "stock", "stock, 100"
 
 
 def rows(options, country, register, server):
-    keys, rates = register.keys, defaultdict(list)
+    keys, rates, lopsided = register.keys, defaultdict(list), set()
     with _stock_spyne(options, country, register, server) as stock:
         cases = {
             _STOCK: (stock, keys, {}),
@@ -37,15 +37,25 @@ def rows(options, country, register, server):
         for round_ in range(options.rounds):
             say(f"Requests a second, round {round_ + 1}")
             for name, (target, its_keys, form) in cases.items():
-                sent = traffic.lookups(country, its_keys, seconds=options.seconds, **form)
-                connections = (3 if "mpans" in form else 8) * options.workers
-                rates[name].append(_rate(register, target, sent, connections, options.seconds))
+                for _ in range(_ATTEMPTS):
+                    sent = traffic.lookups(country, its_keys, seconds=options.seconds, **form)
+                    rate, is_even = _rate(options, register, target, sent)
+                    if is_even:
+                        break
+                else:
+                    lopsided.add(name)
+                rates[name].append(rate)
 
     def row(name, baseline, least):
         times = ratio(rates[name], rates[baseline])
+        result = f"{times:.1f}x"
+        if name in (_JSON, _XML):
+            result += f", {ratio(rates[name], rates[_SOAP]):.2f}x our SOAP"
+        if lopsided & {name, baseline}:
+            result += " (a worker was idle)"
         beside = f"stock Spyne {spread(rates[baseline], '/s')}"
         target = (f"at least {least}x", times >= least) if least else ()
-        return Row(name, spread(rates[name], "/s"), beside, f"{times:.1f}x", *target)
+        return Row(name, spread(rates[name], "/s"), beside, result, *target)
 
     return [
         *(row(name, _STOCK, 2) for name in (_SOAP, _JSON, _XML)),
@@ -54,24 +64,25 @@ def rows(options, country, register, server):
     ]
 
 
-def _audited(register):
-    return register.sql("SELECT count(*) FROM audit")[0][0]
+def _rate(options, register, server, sent):
+    """And whether all the workers shared it. A kept-alive connection stays with one."""
+    mpans, workers = sent.marks_wanted, workers_of(server)
+    connections = (8 if mpans == 1 else 3) * options.workers
+    before, recorded = _when_idle(workers), _recorded(register)
+    run = wrk.run(server, sent, connections=connections, seconds=options.seconds)
+    worked = list(map(sub, _when_idle(workers), before))
+    assert run.errors == 0, run
+    if server.key:
+        audited, counted = map(sub, _recorded(register), recorded)
+        assert audited >= run.answers
+        assert counted == audited * mpans
+    # A request in hand at the end counts as half. Stock Spyne answers few enough to notice.
+    return (run.answers + connections / 2) / run.seconds, min(worked) >= max(worked) / 2
 
 
-def _rate(register, server, sent, connections, seconds):
-    """A kept-alive connection stays with its worker. A run that left one idle is made again."""
-    rates, workers = [], workers_of(server)
-    for _ in range(_ATTEMPTS):
-        before, audited = _when_idle(workers), _audited(register)
-        run = wrk.run(server, sent, connections=connections, seconds=seconds)
-        worked = list(map(sub, _when_idle(workers), before))
-        assert run.errors == 0, run
-        assert server.key is None or _audited(register) - audited >= run.answers
-        # A request in hand at the end counts as half. Stock Spyne answers few enough to notice.
-        rates.append((run.answers + connections / 2) / run.seconds)
-        if min(worked) >= max(worked) / 2:
-            break
-    return max(rates)
+def _recorded(register):
+    counted = "SELECT coalesce(sum(metered), 0) FROM monthly_usage"
+    return register.sql(f"SELECT count(*), ({counted}) FROM audit")[0]
 
 
 def _when_idle(workers):

@@ -61,11 +61,12 @@ class Server:
 def throwaway_server(settings=_FOR_TESTS):
     with tempfile.TemporaryDirectory(prefix="ees-pg-") as folder:
         server = Server(programs(), Path(folder), settings)
-        server.start()
         try:
+            server.start()
             yield server
         finally:
-            server.stop()
+            if Path(folder, "data/postmaster.pid").exists():
+                server.stop()
 
 
 def programs():

@@ -1,19 +1,19 @@
 """Answering a request of parameter sets: its limits, one result a set, then its count."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from ees_soap.market.error_codes import Error, ErrorCode, Refusal
-from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS, MPAN
+from ees_soap.market.methods import MOST_MATCHES, MOST_SECONDS, Method
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.subscriptions import Licence
 from ees_soap.services.access.filter import Access
 from ees_soap.services.core.register import Register
 from ees_soap.services.enquiry.calls import Call, Receipt
 from ees_soap.services.enquiry.context import Enquiry, Found, UseCase
-from ees_soap.services.enquiry.parameters import Parameters, SentSet, mpan_named
+from ees_soap.services.enquiry.parameters import Parameters, SentSet, mpans_named
 from persistence.database import limit_time
 from persistence.dialects.backend import OutOfTime
 
@@ -43,30 +43,36 @@ def answer(
     """Raises `InvalidKey` or `NoParameterSets`. Every other fault stands in a result."""
     method, call = use_case.method, Call(register, use_case.method)
     taken = 1 if method.first_set_only else len(sent)
-    mpans = set(filter(None, map(mpan_named, sent[:taken]))) if MPAN in method.parameters else ()
-    with register.database.reading(
-        lambda db: call.open(db, key, mpans), and_more=use_case.reads_more, seconds=MOST_SECONDS
-    ) as (db, (licence, named)):
-        if not sent:
-            raise NoParameterSets
-        access = Access.under(licence)
-        sets = [Parameters(method, each, access) for each in sent]
-        enquiry = Enquiry(
-            db=db,
-            now=call.received_at,
-            today=call.today,
-            method=method,
-            access=access,
-            max_results=licence.subscription.plan.max_results,
-            sets=sets[:taken],
-            named=named,
-        )
-        outcome = _results_within_plan(call, licence, enquiry, use_case, len(sets))
+
+    def read(mpans: Collection[Mpan]) -> tuple[Licence, list[Parameters], list[Result[T]] | Error]:
+        with register.database.reading(
+            lambda db: call.open(db, key, mpans), and_more=use_case.reads_more, seconds=MOST_SECONDS
+        ) as (db, (licence, named)):
+            if not sent:
+                raise NoParameterSets
+            access = Access.under(licence)
+            sets = [Parameters(method, each, access) for each in sent]
+            enquiry = Enquiry(
+                db=db,
+                now=call.received_at,
+                today=call.today,
+                method=method,
+                access=access,
+                max_results=licence.subscription.plan.max_results,
+                sets=sets[:taken],
+                named=named,
+            )
+            return licence, sets, _results_within_plan(call, licence, enquiry, use_case, len(sets))
+
+    try:
+        licence, sets, outcome = read(mpans_named(method, sent[:taken]))
+    except OutOfTime:  # The key alone is quick to read, and the caller is told what was not.
+        licence, sets, outcome = read(())
     if not isinstance(outcome, Error):
         shown = dict.fromkeys(mpan for result in outcome for mpan in result.mpans)
         try:
             receipt = call.count(licence, len(outcome), shown)
-            return Answer(receipt, outcome + _left(enquiry, sets, len(outcome)))
+            return Answer(receipt, outcome + _left(method, sets, len(outcome), taken))
         except Refusal as refusal:
             outcome = refusal.error
     return Answer(call.refuse(licence, outcome), _refused(sets, outcome))
@@ -104,7 +110,8 @@ def _results_within_budget(
             seconds_left = MOST_SECONDS - call.seconds_taken
             if seconds_left <= 0 or matches_left <= 0:
                 return
-            if seconds_left < time_limit - 0.5:  # Not for every set: it costs a round trip.
+            # Not for every set: it costs a round trip.
+            if use_case.reads_more and seconds_left < time_limit - 0.5:
                 limit_time(enquiry.db, time_limit := seconds_left)
             try:
                 found = use_case.find(enquiry, parameters)
@@ -132,10 +139,9 @@ def _require_few_enough(enquiry: Enquiry, results: Sequence[Result[T]]) -> None:
         raise Refusal(ErrorCode.TOO_MANY_RESULTS, total, enquiry.max_results)
 
 
-def _left(enquiry: Enquiry, sets: Sequence[Parameters], answered: int) -> list[Result[T]]:
+def _left(method: Method, sets: Sequence[Parameters], answered: int, taken: int) -> list[Result[T]]:
     """For the sets that were not reached, then those that the method never answers."""
-    taken = len(enquiry.sets)
-    too_many = ErrorCode.TOO_MANY_SETS.error(len(sets), taken, enquiry.method.name)
+    too_many = ErrorCode.TOO_MANY_SETS.error(len(sets), taken, method.name)
     not_reached = ErrorCode.NOT_REACHED.error()
     return [*_refused(sets[answered:taken], not_reached), *_refused(sets[taken:], too_many)]
 

@@ -15,6 +15,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.services.access.filter import Access, View
 from ees_soap.services.enquiry.parameters import Parameters
 from persistence.database import Connection
+from persistence.dialects.backend import OutOfTime
 
 T = TypeVar("T")
 
@@ -48,7 +49,9 @@ class Enquiry:
     def permitted_mpan(self, parameters: Parameters, *, none_found: ErrorCode) -> Mpan:
         """A set's MPAN, unless it is missing, malformed or outside the caller's portfolio."""
         mpan = parameters.mpan(if_malformed=none_found)
-        point, holder = self.named[mpan], self.access.limited_to_portfolio_of
+        if (point := self.named.get(mpan)) is None:
+            raise OutOfTime  # Its read was given up.
+        holder = self.access.limited_to_portfolio_of
         if holder and point.in_portfolio_of != holder.id:
             raise Refusal(ErrorCode.OUTSIDE_PORTFOLIO if point.is_known else none_found)
         return mpan

@@ -18,8 +18,12 @@ _MPAN_NAME = MPAN.name.lower()
 _ALIASES = {"utilitykey": _MPAN_NAME}
 
 
-def mpan_named(sent: SentSet) -> Mpan | None:
-    """What `Parameters.mpan` will give, if it gives any. The key need not have been checked."""
+def mpans_named(method: Method, sets: Sequence[SentSet]) -> set[Mpan]:
+    """All that `Parameters.mpan` can give for these. The key need not have been checked."""
+    return set(filter(None, map(_first_mpan, sets))) if MPAN in method.parameters else set()
+
+
+def _first_mpan(sent: SentSet) -> Mpan | None:
     for key, value in sent:
         if key and value and _name(key) == _MPAN_NAME and value.strip():
             return find_mpan(value)
@@ -52,7 +56,7 @@ class Parameters:
         return next(iter(values), None)
 
     def words(self, parameter: Parameter) -> str | None:
-        """Text that is matched word by word. Each word costs the query a condition."""
+        """Text that is matched word by word. Each word is looked for in every candidate."""
         text = self.text(parameter)
         if text and len(addresses.words(text)) > MOST_WORDS:
             cause = f"it has more than {MOST_WORDS} words"

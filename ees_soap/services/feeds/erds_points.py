@@ -5,7 +5,6 @@ A load that was stopped is simply run again: the points that it stored are found
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from operator import attrgetter
 from typing import NamedTuple
 
 from ees_soap.market import erds_format
@@ -61,7 +60,7 @@ def _store_each(
     writer: PointWriter, sender: str, copy: PrivateCopy, reporter: Reporter
 ) -> Iterator[Mpan]:
     """Gives every MPAN that the file names, as it goes."""
-    for chunk in chunks(erds_format.points_in(records_of(copy)), attrgetter("size")):
+    for chunk in chunks(erds_format.points_in(records_of(copy)), SentPoint.weight):
         mpans = {sent.mpan for sent in chunk if sent.mpan}
         holdings = writer.holdings(mpans)
         latest, faults = _sort_out(chunk, sender, holdings)

@@ -9,7 +9,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import point_storage, word_indexing
-from persistence.batches import Batches
+from persistence.batch_writer import BatchWriter
 from persistence.point_storage import Holding
 
 
@@ -32,8 +32,12 @@ def sole_loader(register: Register, reporter: Reporter) -> Iterator[Register]:
         yield replace(register, database=database)
 
 
+def unindexed_postcodes(register: Register) -> int:
+    return register.database.single_read(word_indexing.backlog)
+
+
 class PointWriter:
-    def __init__(self, register: Register, batches: Batches) -> None:
+    def __init__(self, register: Register, batches: BatchWriter) -> None:
         self._register, self._batches = register, batches
         self._last_batch: Sequence[PackedPoint] = ()
         self.counts = PointCounts()
@@ -65,6 +69,6 @@ class PointWriter:
 @contextmanager
 def writing_points(register: Register) -> Iterator[PointWriter]:
     """For a `sole_loader`."""
-    with Batches(register.database) as batches:
+    with BatchWriter(register.database) as batches:
         yield PointWriter(register, batches)
     word_indexing.catch_up(register.database)

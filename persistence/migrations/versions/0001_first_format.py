@@ -64,7 +64,7 @@ def erds() -> None:
         required("updated_at", INSTANT),
     )
     index("metering_points", "postcode_key")
-    index("metering_points", "distributor_mpid", postgresql_using="brin")
+    index("metering_points", "distributor_mpid")
     serial_key = sa.Column("serial_key", CODE)
     group("meters", *items(METER_ITEMS), serial_key, *days("installed_on removed_on"))
     index("meters", "serial_key")
@@ -254,8 +254,8 @@ def group(table: str, *columns: sa.Column[Any]) -> None:
     op.create_table(table, key("mpan"), position, *columns, sqlite_with_rowid=False)
 
 
-def index(table: str, *columns: str, **options: Any) -> None:
-    op.create_index(f"{table}_{'_'.join(columns)}_idx", table, columns, **options)
+def index(table: str, *columns: str) -> None:
+    op.create_index(f"{table}_{'_'.join(columns)}_idx", table, columns)
 
 
 def row_id() -> sa.Column[int]:
