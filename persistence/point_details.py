@@ -3,14 +3,7 @@
 from datetime import date
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Date,
-    bindparam,
-    func,
-    or_,
-    select,
-)
+from sqlalchemy import ColumnElement, Date, bindparam, func, or_, select
 
 from ees_soap.market import item_lists
 from ees_soap.market.data_items import POINT_FIELDS

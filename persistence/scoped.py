@@ -3,12 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Select,
-    and_,
-    bindparam,
-)
+from sqlalchemy import ColumnElement, Select, and_, bindparam
 
 from ees_soap.market.matches import Matches, Scope
 from persistence.database import Connection

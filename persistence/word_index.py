@@ -4,15 +4,7 @@ That is a twentieth of the entries of one document a point. A postcode that has 
 present is listed as unindexed, and is a candidate in every search.
 """
 
-from sqlalchemy import (
-    Column,
-    Integer,
-    Table,
-    Text,
-    bindparam,
-    select,
-    union_all,
-)
+from sqlalchemy import Column, Integer, Table, Text, bindparam, select, union_all
 
 from ees_soap.market.addresses import AddressQuery
 from persistence.dialects.constructs import contains_all, named_list, with_all_terms

@@ -6,26 +6,14 @@ It withdraws the document, and writes a new one when it has stored them all.
 
 from collections.abc import Iterator, Sequence, Set
 
-from sqlalchemy import (
-    bindparam,
-    case,
-    delete,
-    func,
-    insert,
-    select,
-)
+from sqlalchemy import bindparam, case, delete, func, insert, select
 
 from ees_soap.market.addresses import index_terms
 from persistence.batch_writer import BatchWriter
 from persistence.database import Connection, Database
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first
-from persistence.dialects.constructs import (
-    among,
-    each_of,
-    named_list,
-    run_together,
-)
+from persistence.dialects.constructs import among, each_of, named_list, run_together
 from persistence.dialects.json_values import entries_of
 from persistence.metering_points import points
 from persistence.prepared import Prepared

@@ -15,13 +15,7 @@ from sqlalchemy.dialects import sqlite
 
 from ees_soap.market.packing import Packed, unpack
 from ees_soap.market.problems import Problem
-from persistence.dialects.backend import (
-    Backend,
-    DatabaseUnavailable,
-    NoDatabase,
-    OutOfTime,
-    Write,
-)
+from persistence.dialects.backend import Backend, DatabaseUnavailable, NoDatabase, OutOfTime, Write
 
 _WAIT_FOR_WRITER_SECONDS = 10
 _POLL_MILLISECONDS = 3

@@ -29,7 +29,7 @@ class Register(Product):
         self.keys = [self.add_caller(f"supplier-{n}") for n in range(SUBSCRIPTIONS)]
         self.key = self.keys[0]
 
-    def ingest(self, kind, *files):
+    def ingest(self, kind, *files, status=0):
         log_path, began, megabytes = self.file("", ".log"), time.monotonic(), 0
         with (
             log_path.open("w") as log,
@@ -40,7 +40,7 @@ class Register(Product):
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(0.1)
         load = Load(time.monotonic() - began, megabytes, log_path.read_text())
-        assert process.returncode == 0, load.printed
+        assert process.returncode == status, load.printed
         return load
 
     def serving(self, workers):

@@ -5,6 +5,7 @@ import pty
 import subprocess
 from contextlib import suppress
 
+from tests.benchmark.registers import Register
 from tests.support.feeds import erds, mpan, mpt, mtr
 from tests.support.processes import EES, started, wait_for
 from tests.support.product import SAMPLES
@@ -65,6 +66,21 @@ def test_the_same_file_twice_at_once_is_applied_once(ees):
     assert one.returncode == other.returncode == 0
     assert told[0] == ""
     assert f"{POINTS:,} points added" in told[1]
+
+
+def test_awkward_files_load_in_bounded_memory(tmp_path):
+    def words(n):
+        return " ".join(f"{n:05x}") + " " + " ".join("ABCDEFGHIJKLMNOPQRSTUVWX")
+
+    distinct_lines = [mpt(mpan(n), words(n), postcode=f"P{n // 20} 1AA") for n in range(110_000)]
+    tiny_records = [each for n in range(8) for each in (mpt(mpan(n)), *["é"] * 400_000)]
+    wide = [mpt(mpan(n), "𠀀" * 60_000, postcode=f"Q{n // 8} 1AA") for n in range(400)]
+    with Register(tmp_path) as register:
+        register.run("init")
+        for number, records in enumerate((distinct_lines, tiny_records, wide), start=1):
+            extract = register.file(erds(number, *records))
+            load = register.ingest("erds", extract, status=int(records is tiny_records))
+            assert 0 < load.megabytes < 300
 
 
 def test_a_terminal_gets_a_progress_bar(ees):

@@ -1,5 +1,7 @@
 """What the speed rests on: few statements, and an index for each. Nothing here is timed."""
 
+from itertools import product
+
 import pytest
 
 from tests.benchmark.country import Country
@@ -70,18 +72,23 @@ def test_a_search_adds_one_read_in_the_same_snapshot(loaded, statements):
         assert kinds(sent) == ["BEGIN", *reads, "ROLLBACK", *write], parameters
 
 
-@pytest.mark.parametrize("statistics", ["none", "stale", "fresh"])
-def test_every_search_goes_by_an_index(loaded, statements, consumer, statistics):
-    if statistics == "stale" and loaded.database_url:  # Nothing of ours gathers them on SQLite.
-        loaded.sql("ANALYZE")
-    loaded.run("ingest erds", *Country(5000, regions=1).write_extracts(loaded.folder))
-    if statistics == "fresh" and loaded.database_url:
-        loaded.sql("ANALYZE")
-    for method, parameters, way_in in SEARCHES:
-        for key in (loaded.key, consumer):
+def test_every_search_goes_by_an_index_whatever_the_statistics(loaded, statements, consumer):
+    def check():
+        for (method, parameters, way_in), key in product(SEARCHES, (loaded.key, consumer)):
             reads = statements.reads_of(loaded.call, method, parameters, key=key)
             assert way_in in reads, (method, parameters, reads)
             assert {table for table, column in reads if column is None} <= SMALL_TABLES, parameters
+        loaded.register.close()
+
+    check()
+    if loaded.database_url:  # Nothing gathers them on SQLite.
+        loaded.sql("ANALYZE")
+        check()
+    loaded.run("ingest erds", *Country(5000).write_extracts(loaded.folder))
+    check()
+    if loaded.database_url:
+        loaded.sql("ANALYZE")
+        check()
 
 
 def test_a_search_without_its_index_would_be_noticed(loaded, statements):

@@ -1,5 +1,7 @@
 """What must hold although a load passes text through, overlaps its batches, and indexes late."""
 
+import time
+
 import pytest
 
 from persistence import word_indexing
@@ -42,7 +44,10 @@ def test_a_bar_or_a_line_end_in_a_cell_stays_in_its_item(ees):
     assert "1 unchanged" in ees.run("ingest csv", sheet).stdout
 
 
-def test_a_point_repeated_while_its_batch_is_on_its_way_takes_the_later(ees):
+def test_a_point_repeated_while_its_batch_is_on_its_way_takes_the_later(ees, monkeypatch):
+    withdraw = word_indexing.withdraw
+    # So that a batch is still uncommitted when the points after it are looked up.
+    monkeypatch.setattr(word_indexing, "withdraw", lambda *a: (withdraw(*a), time.sleep(0.1)))
     first = [mpt(mpan(n), "FIRST") for n in range(4000)]
     told = ees.load_points(*first, mpt(mpan(3999), "LATER"), first[3998]).stdout
     assert "4,000 points added, 1 changed, 1 unchanged" in told
@@ -81,10 +86,10 @@ def test_searches_are_right_before_the_index_has_caught_up_and_after(ees, monkey
         patch.setattr(word_indexing, "catch_up", lambda _: None)
         ees.load_points(at(2, "KILN ROAD"), at(4, "KILN ROAD", "DH1 8BB"))
     in_kiln_road = [mpan(2), mpan(3), mpan(4)]
-    assert len(ees.sql("SELECT * FROM unindexed_postcodes")) == 2
+    assert "Not yet in the word index: 2 postcodes" in ees.run("ingest status").stderr
     assert found() == ([mpan(1)], in_kiln_road, in_kiln_road)
     ees.load_points()
-    assert ees.sql("SELECT * FROM unindexed_postcodes") == []
+    assert ees.run("ingest status").stderr == ""
     assert found() == ([mpan(1)], in_kiln_road, in_kiln_road)
 
 
@@ -93,6 +98,20 @@ def test_a_change_that_keeps_the_address_leaves_the_index_alone(ees, monkeypatch
     monkeypatch.setattr(word_indexing, "catch_up", lambda _: None)
     assert "1 changed" in ees.load_points(at(1, "MILL LANE"), mtr("NEW")).stdout
     assert ees.sql("SELECT * FROM unindexed_postcodes") == []
+
+
+def test_a_range_of_numbers_is_indexed_apart_from_its_ends(ees):
+    ees.load_points(at(1, "1 MILL LANE"), at(2, "3 MILL LANE"), at(3, "1-3 MILL LANE", "DH1 7AA"))
+    assert ees.search(BuildingNumber="3 & 1", PostTown="Durham").mpans == [mpan(3)]
+    marked = "SELECT postcode_key FROM postcode_words WHERE terms LIKE '% ##1 %'"
+    assert ees.sql(marked) == [("DH1 7AA",)]
+
+
+def test_a_point_may_have_20_000_records(ees):
+    records = at(1, "A"), *["REG|||"] * 19_999, at(2, "B"), *["REG|||"] * 20_000
+    done = ees.run("ingest erds", ees.file(erds(1, *records)), status=1)
+    assert "1 point added" in done.stdout
+    assert f"skipped {mpan(2)}: it has more than 20,000 records" in done.stderr
 
 
 def test_a_postcode_too_large_to_index_is_still_searched(ees):
