@@ -15,7 +15,7 @@ from ees_soap.market.serials import serial_key
 from persistence import portfolios, word_index
 from persistence.database import Connection
 from persistence.dialects.by_index import distinct_values, in_turn
-from persistence.dialects.constructs import among, contains_all, named_list
+from persistence.dialects.constructs import among, named_list
 from persistence.metering_points import meters, points
 from persistence.point_details import not_ended
 from persistence.prepared import Prepared
@@ -32,7 +32,7 @@ def exact_rule(
 ) -> list[ColumnElement[bool]]:
     """Its parameters are those of `as_parameters`."""
     in_range = postcode.between(bindparam("first_postcode"), bindparam("last_postcode"))
-    return [in_range, contains_all(words, named_list("needles"))]
+    return [in_range, word_index.has_needles(words)]
 
 
 def as_parameters(query: AddressQuery) -> dict[str, object]:
@@ -40,13 +40,11 @@ def as_parameters(query: AddressQuery) -> dict[str, object]:
     return {"first_postcode": first, "last_postcode": last, "needles": query.needles}
 
 
-def _through(candidates: CompoundSelect[Any]) -> Scoped:
-    has_needles = contains_all(_words, named_list("needles"))
+def _through(matching: CompoundSelect[str]) -> Scoped:
     owned = _ADDRESSES.select_from(in_turn(portfolios.MPANS, _mpan)).where(
         *exact_rule(_postcode, _words)
     )
-    query = _ADDRESSES.select_from(in_turn(candidates, _postcode)).where(has_needles)
-    return Scoped(query, _mpan, from_portfolio=owned)
+    return Scoped(_ADDRESSES.select_from(in_turn(matching, _mpan)), _mpan, from_portfolio=owned)
 
 
 _IN_POSTCODE = Scoped(_ADDRESSES.where(*exact_rule(_postcode, _words)), _mpan)
@@ -66,8 +64,7 @@ def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Add
     if query.postcode and query.postcode.is_full:
         return in_order(_IN_POSTCODE.matches(db, scope, **as_parameters(query)))
     search = _IN_OUTCODE if query.postcode else _ANYWHERE
-    given = as_parameters(query) | word_index.as_parameters(query)
-    return in_order(search.matches(db, scope, **given))
+    return in_order(search.matches(db, scope, terms=query.terms, **as_parameters(query)))
 
 
 def by_serial(db: Connection, serial: str, day: date, scope: Scope) -> Matches[Address]:

@@ -6,7 +6,7 @@ This runs for every point of every load, so it takes apart only the fields that 
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sqlalchemy import Table
 
@@ -21,6 +21,7 @@ from ees_soap.market.data_items import (
 from ees_soap.market.dates import from_compact
 from ees_soap.market.memos import remembered
 from ees_soap.market.metering_points import Group, PackedPoint, disconnected_on
+from ees_soap.market.mpans import Mpan
 from ees_soap.market.packing import BAR_IN_VALUE, Packed
 from ees_soap.market.postcodes import postcode_key
 from ees_soap.market.serials import serial_key
@@ -33,14 +34,17 @@ _address_lines = itemgetter(*map(POINT_FIELDS.index, ADDRESS_LINES))
 _SPLITS = max(map(POINT_FIELDS.index, _DECIDING + ADDRESS_LINES)) + 1
 
 
+Listing: TypeAlias = tuple[str, Mpan, str]
+"""What the word index knows of a point: its postcode key, MPAN and address words."""
+
+
 class PointRows(NamedTuple):
     by_table: dict[Table, list[Packed]]
-    postcode_keys: list[str]
-    address_words: list[str]
+    listings: list[Listing]
 
 
 def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
-    own, keys, addresses, updated_at = [], [], [], as_text(now)
+    own, listings, updated_at = [], [], as_text(now)
     by_group: dict[Group, list[Packed]] = {group: [] for group in Group}
     for mpan, distributor, values, groups, content_hash in batch:
         fields = values.split("|", _SPLITS)
@@ -48,12 +52,11 @@ def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
         key, words = postcode_key(postcode, mpan), address_words(_address_lines(fields))
         days = f"{_day(supplied)}|{disconnected_on(status, since) or ''}"
         own.append(f"{values}|{distributor}|{days}|{key}|{words}|{content_hash or ''}|{updated_at}")
-        keys.append(key.replace(BAR_IN_VALUE, "|"))
-        addresses.append(words)
+        listings.append((key.replace(BAR_IN_VALUE, "|"), mpan, words))
         for position, (group, record) in enumerate(groups):
             by_group[group].append(f"{mpan}|{position}|{record}{_TWINS[group](record.split('|'))}")
     of_groups = {GROUP_TABLES[group]: rows for group, rows in by_group.items()}
-    return PointRows({points: own} | of_groups, keys, addresses)
+    return PointRows({points: own} | of_groups, listings)
 
 
 @remembered(most=50_000)

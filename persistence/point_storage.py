@@ -25,7 +25,9 @@ _HOLDINGS = Prepared(
     select(*points.c["mpan_core", "distributor_mpid", "content_hash"]).where(_IS_NAMED)
 )
 _DELETE = Prepared(
-    delete(points).where(_IS_NAMED).returning(*points.c["postcode_key", "address_words"])
+    delete(points)
+    .where(_IS_NAMED)
+    .returning(*points.c["postcode_key", "mpan_core", "address_words"])
 )
 _DELETE_GROUPS = [Prepared(delete(t).where(among(t.c.mpan, _mpans))) for t in GROUP_TABLES.values()]
 
@@ -59,22 +61,20 @@ def prepare(
     backend: Backend, batch: Sequence[PackedPoint], *, replacing: Collection[Mpan], now: datetime
 ) -> Write:
     """Make ready to store these points, of which those in `replacing` are stored already."""
-    rows, keys, words = point_rows.of(batch, now)
+    rows, listings = point_rows.of(batch, now)
     inserts = [backend.bulk_insert(table, each) for table, each in rows.items() if each]
 
     def write(db: Connection) -> None:
-        changed = set(keys)
-        if indexed := _delete(db, replacing):
-            changed = {key for key, _ in set(zip(keys, words, strict=True)) - indexed}
+        changed = _delete(db, replacing).symmetric_difference(listings)
         for each in inserts:
             each(db)
-        word_indexing.withdraw(db, changed)
+        word_indexing.withdraw(db, {postcode_key for postcode_key, _, _ in changed})
 
     return write
 
 
-def _delete(db: Connection, mpans: Collection[Mpan]) -> set[tuple[str, ...]]:
-    """Gives the addresses that they had, which the word index knows."""
+def _delete(db: Connection, mpans: Collection[Mpan]) -> set[point_rows.Listing]:
+    """Gives what the word index knows of them."""
     if not mpans:
         return set()
     for statement in _DELETE_GROUPS:

@@ -5,21 +5,23 @@ It withdraws the document, and writes a new one when it has stored them all.
 """
 
 from collections.abc import Iterator, Sequence, Set
+from typing import NamedTuple
 
 from sqlalchemy import bindparam, case, delete, func, insert, select
 
 from ees_soap.market.addresses import index_terms
+from ees_soap.market.mpans import MPAN_DIGITS
 from persistence.batch_writer import BatchWriter
 from persistence.database import Connection, Database
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first
-from persistence.dialects.constructs import among, each_of, named_list, run_together
-from persistence.dialects.json_values import entries_of
+from persistence.dialects.constructs import among, each_of, named_list, with_commas
+from persistence.dialects.json_values import rows_of
 from persistence.metering_points import points
 from persistence.prepared import Prepared
 from persistence.word_index import postcode_words, unindexed_postcodes
 
-_key, _terms = postcode_words.c["postcode_key", "terms"]
+_key = postcode_words.c.postcode_key
 _unindexed = unindexed_postcodes.c.postcode_key
 _keys = named_list("keys")
 _WITHDRAW = Prepared(delete(postcode_words).where(among(_key, _keys)))
@@ -44,16 +46,16 @@ def withdraw(db: Connection, postcode_keys: Set[str]) -> None:
 _MOST_CHARACTERS, _MOST_POINTS = 500_000, 20_000
 _POSTCODES_A_READ = 25
 
-_words = (
-    select(points.c.address_words)
+_address = (
+    select((points.c.mpan_core + points.c.address_words).label("address"))
     .where(points.c.postcode_key == _unindexed)
     .correlate(unindexed_postcodes)
     .limit(_MOST_POINTS + 1)
     .subquery()
-    .c.address_words
+    .c.address
 )
-_is_small = (func.count() <= _MOST_POINTS) & (func.sum(func.length(_words)) <= _MOST_CHARACTERS)
-_text = case((_is_small, run_together(_words)), (func.count() == 0, ""))
+_is_small = (func.count() <= _MOST_POINTS) & (func.sum(func.length(_address)) <= _MOST_CHARACTERS)
+_text = case((_is_small, with_commas(_address)), (func.count() == 0, ""))
 _NEXT_UNINDEXED = Prepared(
     select(_unindexed, select(_text).scalar_subquery())
     .where(_unindexed > bindparam("after"))
@@ -62,10 +64,16 @@ _NEXT_UNINDEXED = Prepared(
 )
 
 
+class _Document(NamedTuple):
+    postcode_key: str
+    terms: str
+    addresses: str
+
+
 def catch_up(database: Database) -> None:
     """Index what has been withdrawn, by this load or a killed one. Only a sole loader may."""
     with BatchWriter(database) as batches:
-        for batch in batches.of(_documents(database), size_of=lambda each: len(each[1])):
+        for batch in batches.of(_documents(database), size_of=lambda each: len(each.addresses)):
             batches.write(_indexing(batch), len(batch))
 
 
@@ -73,24 +81,25 @@ def backlog(db: Connection) -> int:
     return db.execute(select(func.count()).select_from(unindexed_postcodes)).scalar_one()
 
 
-def _documents(database: Database) -> Iterator[tuple[str, str]]:
+def _documents(database: Database) -> Iterator[_Document]:
     def after(key: str) -> list[tuple[str, str | None]]:
         return database.single_read(lambda db: _NEXT_UNINDEXED.rows(db, after=key))
 
     last = ""
     while rows := after(last):
         last, _ = rows[-1]
-        for key, words in rows:
-            if words is not None:
-                yield key, f" {' '.join(index_terms(words))} "
+        for key, addresses in rows:
+            if addresses is not None:
+                words = "".join([each[MPAN_DIGITS:] for each in addresses.split(",")])
+                yield _Document(key, f" {' '.join(index_terms(words))} ", addresses)
 
 
-def _indexing(documents: Sequence[tuple[str, str]]) -> Write:
+def _indexing(documents: Sequence[_Document]) -> Write:
     # One statement: FTS5 writes a segment for each.
-    add = insert(postcode_words).from_select([_key, _terms], entries_of(dict(documents)))
+    add = insert(postcode_words).from_select(_Document._fields, rows_of(documents))
 
     def write(db: Connection) -> None:
         db.execute(add)
-        _SETTLE.rows(db, keys=[key for key, _ in documents])
+        _SETTLE.rows(db, keys=[document.postcode_key for document in documents])
 
     return write

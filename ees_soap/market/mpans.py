@@ -8,6 +8,8 @@ from ees_soap.market.problems import Problem, quoted
 Mpan: TypeAlias = str
 """An MPAN core: exactly 13 digits."""
 
+MPAN_DIGITS = 13
+
 _CORE = re.compile(r"[0-9]{13}")
 _CORE_OR_SUPPLY_NUMBER = re.compile(r"(?:[0-9A-Za-z]{8,9})?([0-9]{13})")
 _SEPARATORS = re.compile(r"[\s\-–]+")

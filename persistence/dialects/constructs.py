@@ -65,28 +65,47 @@ contains = construct(Boolean(), postgresql="strpos({0}, {1}) > 0", sqlite="instr
 
 contains_all = construct(
     _CONDITION,
-    postgresql="0 < ALL(SELECT strpos({0}, part) FROM unnest({1}::text[]) AS part)",
+    # The patterns are made once. A subquery that called strpos would be run for each row.
+    postgresql=r"""{0} LIKE ALL(ARRAY(
+        SELECT '%' || regexp_replace(part, '[%_\\]', '\\\&', 'g') || '%'
+        FROM unnest({1}::text[]) AS part
+    ))""",
     sqlite="NOT EXISTS (SELECT 1 FROM json_each({1}) WHERE instr({0}, value) = 0)",
 )
 """(text, `text_list`)."""
 
-run_together = construct(Text(), postgresql="string_agg({0}, '')", sqlite="group_concat({0}, '')")
+with_commas = construct(Text(), postgresql="string_agg({0}, ',')", sqlite="group_concat({0}, ',')")
 """(column). The texts of all its rows, in no set order."""
+
+_addresses = construct(
+    NullType(),
+    postgresql="SELECT unnest(string_to_array(addresses, ',')) AS value FROM {0} AS lists",
+    sqlite="""
+        SELECT value FROM {0}, json_each('["' || replace(addresses, ',', '","') || '"]')
+        WHERE addresses <> ''
+    """,
+)
+
+
+def addresses_in(documents: ColumnElement[Any]) -> ColumnElement[str]:
+    """Undoes `with_commas` for a subquery's `addresses`, which have no quote or backslash."""
+    return _addresses(documents).table_valued(column("value", Text)).c.value
+
 
 with_all_terms = construct(
     NullType(),
     postgresql="""
-        SELECT postcode_key FROM postcode_words WHERE string_to_array(terms, ' ') @> {0}::text[]
+        SELECT addresses FROM postcode_words WHERE string_to_array(terms, ' ') @> {0}::text[]
     """,
     sqlite="""
-        SELECT postcode_key FROM postcode_words_fts
+        SELECT addresses FROM postcode_words_fts
         CROSS JOIN postcode_words ON postcode_words.id = postcode_words_fts.rowid
         WHERE postcode_words_fts MATCH (
             SELECT group_concat('"' || value || '"', ' ') FROM json_each({0})
         )
     """,
 )
-"""(`text_list`). A table of postcodes, from the word index: GIN or FTS5."""
+"""(`text_list`). The addresses in each document that has them all, through GIN or FTS5."""
 
 
 class _TextList(TypeDecorator[Collection[str]]):

@@ -1,13 +1,11 @@
 """Making and reading JSON in SQL, which lets one value stand for many rows."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import orjson
-from sqlalchemy import JSON, BigInteger, Select, select
-from sqlalchemy.ext.compiler import compiles
-from sqlalchemy.sql.compiler import SQLCompiler
-from sqlalchemy.sql.functions import FunctionElement
+from sqlalchemy import JSON, BigInteger, Select, Text, literal_column, select
+from sqlalchemy.types import NullType
 
 from persistence.dialects.constructs import construct
 
@@ -41,19 +39,15 @@ with_count = construct(
 )
 """(JSON object, name, count)."""
 
-
-class _Entries(FunctionElement[Any]):
-    name = "entries"
-    inherit_cache = True
-
-
-@compiles(_Entries)
-def _spell_entries(element: _Entries, compiler: SQLCompiler, **options: Any) -> str:
-    function = "json_each" if compiler.dialect.name == "sqlite" else "json_each_text"
-    return f"{function}({compiler.process(element.clauses, **options)})"
+_elements = construct(
+    NullType(),
+    postgresql="SELECT jsonb_array_elements({0}::jsonb) AS value",
+    sqlite="SELECT value FROM json_each({0})",
+)
+_text_at = construct(Text(), postgresql="{0} ->> {1}", sqlite="json_extract({0}, '$[{1}]')")
 
 
-def entries_of(mapping: Mapping[str, str]) -> Select[Any, Any]:
-    """Its keys and values as rows, in order, from a single parameter."""
-    entries = _Entries(orjson.dumps(mapping).decode()).table_valued("key", "value")
-    return select(entries.c.key, entries.c.value)
+def rows_of(rows: Sequence[Sequence[str]]) -> Select[*tuple[Any, ...]]:
+    """One or more rows of text, in order, from a single parameter."""
+    row = _elements(orjson.dumps(list(map(list, rows))).decode()).table_valued("value").c.value
+    return select(*(_text_at(row, literal_column(str(at))) for at in range(len(rows[0]))))

@@ -98,6 +98,7 @@ def word_index() -> None:
         row_id(),
         required("postcode_key", CODE, unique=True),
         required("terms", sa.Text),
+        required("addresses", sa.Text),
     )
     op.create_table("unindexed_postcodes", key("postcode_key"), sqlite_with_rowid=False)
     if op.get_bind().dialect.name == "postgresql":

@@ -93,6 +93,25 @@ def test_searches_are_right_before_the_index_has_caught_up_and_after(ees, monkey
     assert found() == ([mpan(1)], in_kiln_road, in_kiln_road)
 
 
+def test_points_that_move_or_change_places_are_each_found_once(ees):
+    ees.load_points(at(1, "MILL LANE"), at(2, "KILN ROAD"), at(3, "KILN ROAD", "DH1 7AA"))
+    ees.load_points(at(1, "KILN ROAD"), at(2, "MILL LANE"))
+    assert on_street(ees, "Mill Lane") == [mpan(2)]
+    ees.load_points(at(3, "KILN ROAD", "DH2 8BB"))  # Its old postcode is left empty.
+    assert on_street(ees, "Kiln Road") == [mpan(1), mpan(3)]
+    assert ees.search(Postcode="DH1", PostTown="Durham").mpans == [mpan(1), mpan(2)]
+    assert ees.ask("SearchAddress", Postcode="DH1 7").codes == ["DAT2010"]
+
+
+def test_a_search_reads_only_the_points_that_the_word_index_matches(ees):
+    ees.load_points(at(1, "1 MILL LANE"), at(2, "2 MILL LANE"))
+    # It would be found too, if a search tried each of the postcode's points.
+    first = f"SELECT address_words FROM metering_points WHERE mpan_core = '{mpan(1)}'"
+    ees.sql(f"UPDATE metering_points SET address_words = ({first})")
+    for where in ({"Postcode": "DH1"}, {"PostTown": "Durham"}):
+        assert ees.search(BuildingNumber="1", **where).mpans == [mpan(1)]
+
+
 def test_a_change_that_keeps_the_address_leaves_the_index_alone(ees, monkeypatch):
     ees.load_points(at(1, "MILL LANE"))
     monkeypatch.setattr(word_indexing, "catch_up", lambda _: None)
