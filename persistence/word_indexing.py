@@ -16,7 +16,7 @@ from persistence.database import Connection, Database
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first
 from persistence.dialects.constructs import among, each_of, named_list, with_commas
-from persistence.dialects.json_values import rows_of
+from persistence.dialects.json_values import as_rows, named_rows
 from persistence.metering_points import points
 from persistence.prepared import Prepared
 from persistence.word_index import postcode_words, unindexed_postcodes
@@ -43,19 +43,22 @@ def withdraw(db: Connection, postcode_keys: Set[str]) -> None:
 
 
 # A postcode with more text than this stays unindexed: its document would match nearly any search.
-_MOST_CHARACTERS, _MOST_POINTS = 500_000, 20_000
-_POSTCODES_A_READ = 25
+_MOST_CHARACTERS, _MOST_POINTS = 300_000, 20_000
+_POSTCODES_A_READ = 20
 
-_address = (
-    select((points.c.mpan_core + points.c.address_words).label("address"))
+_listed = points.c.mpan_core + points.c.address_words
+_address, _size_so_far = (
+    select(_listed, func.sum(func.length(_listed)).over(rows=(None, 0)))
     .where(points.c.postcode_key == _unindexed)
     .correlate(unindexed_postcodes)
     .limit(_MOST_POINTS + 1)
     .subquery()
-    .c.address
+    .c
 )
-_is_small = (func.count() <= _MOST_POINTS) & (func.sum(func.length(_address)) <= _MOST_CHARACTERS)
-_text = case((_is_small, with_commas(_address)), (func.count() == 0, ""))
+# A list that is too long is never built, since it could fill memory.
+_list = with_commas(case((_size_so_far <= _MOST_CHARACTERS, _address)))
+_is_small = (func.count() <= _MOST_POINTS) & (func.max(_size_so_far) <= _MOST_CHARACTERS)
+_text = case((_is_small, _list), (func.count() == 0, ""))
 _NEXT_UNINDEXED = Prepared(
     select(_unindexed, select(_text).scalar_subquery())
     .where(_unindexed > bindparam("after"))
@@ -69,11 +72,23 @@ class _Document(NamedTuple):
     terms: str
     addresses: str
 
+    def weight(self) -> int:
+        """Its text is copied several times on its way through JSON."""
+        return 5 * (len(self.terms) + len(self.addresses))
+
+
+# One statement for many documents: FTS5 writes a segment for each statement.
+_ADD = Prepared(
+    insert(postcode_words).from_select(
+        _Document._fields, named_rows("documents", len(_Document._fields))
+    )
+)
+
 
 def catch_up(database: Database) -> None:
     """Index what has been withdrawn, by this load or a killed one. Only a sole loader may."""
     with BatchWriter(database) as batches:
-        for batch in batches.of(_documents(database), size_of=lambda each: len(each.addresses)):
+        for batch in batches.of(_documents(database), size_of=_Document.weight):
             batches.write(_indexing(batch), len(batch))
 
 
@@ -95,11 +110,10 @@ def _documents(database: Database) -> Iterator[_Document]:
 
 
 def _indexing(documents: Sequence[_Document]) -> Write:
-    # One statement: FTS5 writes a segment for each.
-    add = insert(postcode_words).from_select(_Document._fields, rows_of(documents))
+    rows = as_rows(documents)
 
     def write(db: Connection) -> None:
-        db.execute(add)
+        _ADD.rows(db, documents=rows)
         _SETTLE.rows(db, keys=[document.postcode_key for document in documents])
 
     return write

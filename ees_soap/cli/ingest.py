@@ -73,7 +73,8 @@ def status() -> None:
     if waiting := unindexed_postcodes(register):
         output.notice(
             f"Not yet in the word index: {counted(waiting, 'postcode')}. Searches without a "
-            "postcode are slower until a load of points finishes"
+            "postcode are slower meanwhile. A load of points ends by indexing them, unless they "
+            "have thousands of points each"
         )
 
 

@@ -1,10 +1,10 @@
 """Making and reading JSON in SQL, which lets one value stand for many rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import orjson
-from sqlalchemy import JSON, BigInteger, Select, Text, literal_column, select
+from sqlalchemy import JSON, BigInteger, Select, Text, bindparam, literal_column, select
 from sqlalchemy.types import NullType
 
 from persistence.dialects.constructs import construct
@@ -47,7 +47,11 @@ _elements = construct(
 _text_at = construct(Text(), postgresql="{0} ->> {1}", sqlite="json_extract({0}, '$[{1}]')")
 
 
-def rows_of(rows: Sequence[Sequence[str]]) -> Select[*tuple[Any, ...]]:
-    """One or more rows of text, in order, from a single parameter."""
-    row = _elements(orjson.dumps(list(map(list, rows))).decode()).table_valued("value").c.value
-    return select(*(_text_at(row, literal_column(str(at))) for at in range(len(rows[0]))))
+def named_rows(name: str, width: int) -> Select[*tuple[Any, ...]]:
+    """Rows of text, in order, from a single parameter that is given as `as_rows`."""
+    row = _elements(bindparam(name, type_=Text)).table_valued("value").c.value
+    return select(*(_text_at(row, literal_column(str(at))) for at in range(width)))
+
+
+def as_rows(rows: Iterable[Sequence[str]]) -> str:
+    return orjson.dumps(list(map(list, rows))).decode()

@@ -74,10 +74,11 @@ def test_awkward_files_load_in_bounded_memory(tmp_path):
 
     distinct_lines = [mpt(mpan(n), words(n), postcode=f"P{n // 20} 1AA") for n in range(110_000)]
     tiny_records = [each for n in range(8) for each in (mpt(mpan(n)), *["é"] * 400_000)]
-    wide = [mpt(mpan(n), "𠀀" * 60_000, postcode=f"Q{n // 8} 1AA") for n in range(400)]
+    wide = [mpt(mpan(n), "𠀀" * 59_000, postcode=f"Q{n // 5} 1AA") for n in range(400)]
+    crowded = [mpt(mpan(n), "X" * 60_000, postcode="R1 1AA") for n in range(5000)]
     with Register(tmp_path) as register:
         register.run("init")
-        for number, records in enumerate((distinct_lines, tiny_records, wide), start=1):
+        for number, records in enumerate((distinct_lines, tiny_records, wide, crowded), start=1):
             extract = register.file(erds(number, *records))
             load = register.ingest("erds", extract, status=int(records is tiny_records))
             assert 0 < load.megabytes < 300

@@ -45,9 +45,9 @@ def test_a_bar_or_a_line_end_in_a_cell_stays_in_its_item(ees):
 
 
 def test_a_point_repeated_while_its_batch_is_on_its_way_takes_the_later(ees, monkeypatch):
-    withdraw = word_indexing.withdraw
-    # So that a batch is still uncommitted when the points after it are looked up.
-    monkeypatch.setattr(word_indexing, "withdraw", lambda *a: (withdraw(*a), time.sleep(0.1)))
+    withdraw, delay = word_indexing.withdraw, 0.1 if ees.database_url else 0
+    # So that a batch is uncommitted when the points after it are looked up, on PostgreSQL.
+    monkeypatch.setattr(word_indexing, "withdraw", lambda *a: (withdraw(*a), time.sleep(delay)))
     first = [mpt(mpan(n), "FIRST") for n in range(4000)]
     told = ees.load_points(*first, mpt(mpan(3999), "LATER"), first[3998]).stdout
     assert "4,000 points added, 1 changed, 1 unchanged" in told
