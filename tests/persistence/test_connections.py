@@ -38,9 +38,7 @@ def test_a_writer_waits_for_sqlites_lock_and_then_gives_up(product, monkeypatch)
         release.join()
 
 
-def test_prepared_statements_that_postgresql_can_no_longer_run_are_made_again(
-    tmp_path, postgres_server
-):
+def test_a_lone_read_that_postgresql_can_no_longer_run_is_prepared_again(tmp_path, postgres_server):
     with postgres_server.database_url() as url, Product(tmp_path, url) as product:
         product.run("init")
         product.key = product.add_caller("acme")

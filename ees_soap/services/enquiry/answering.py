@@ -37,6 +37,13 @@ class Answer(Generic[T]):
     results: list[Result[T]]
 
 
+class _Reading(NamedTuple, Generic[T]):
+    licence: Licence
+    sets: list[Parameters]
+    outcome: list[Result[T]] | Error
+    """The results of the sets that were reached, or what refuses the whole request."""
+
+
 def answer(
     register: Register, use_case: UseCase[T], key: str | None, sent: Sequence[SentSet]
 ) -> Answer[T]:
@@ -44,7 +51,7 @@ def answer(
     method, call = use_case.method, Call(register, use_case.method)
     taken = 1 if method.first_set_only else len(sent)
 
-    def read(mpans: Collection[Mpan]) -> tuple[Licence, list[Parameters], list[Result[T]] | Error]:
+    def read(mpans: Collection[Mpan]) -> _Reading[T]:
         with register.database.reading(
             lambda db: call.open(db, key, mpans), and_more=use_case.reads_more, seconds=MOST_SECONDS
         ) as (db, (licence, named)):
@@ -62,7 +69,8 @@ def answer(
                 sets=sets[:taken],
                 named=named,
             )
-            return licence, sets, _results_within_plan(call, licence, enquiry, use_case, len(sets))
+            outcome = _results_within_plan(call, licence, enquiry, use_case, len(sets))
+            return _Reading(licence, sets, outcome)
 
     try:
         licence, sets, outcome = read(mpans_named(method, sent[:taken]))
