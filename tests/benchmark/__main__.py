@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import click
 import pytest
 
-from tests.benchmark import latency, loads, machine, searches, throughput
+from tests.benchmark import latency, loads, machine, searches, throughput, traffic, wrk
 from tests.benchmark.country import Country, renumber
 from tests.benchmark.registers import empty_register, peak_megabytes, workers_of
 from tests.benchmark.results import Row, figure, markdown, say
@@ -78,7 +78,10 @@ def _measure(options, country, postgres, stack):
         every_load.append(load)
         yield row
     yield _memory_row("a load", max(load.megabytes for load in every_load), 300)
-    yield _memory_row("a web worker", max(map(peak_megabytes, workers_of(server))), 150)
+    yield _memory_row("a web worker", _largest_worker(server), 150)
+    sent = traffic.lookups(country, register.keys, seconds=1, mpans=1000)
+    assert wrk.run(server, sent, connections=8 * options.workers, seconds=4).errors == 0
+    yield _memory_row("a web worker, 1,000 MPANs a thread", _largest_worker(server), 150)
 
 
 def _growth_rows(options, postgres, folder, large):
@@ -87,11 +90,12 @@ def _growth_rows(options, postgres, folder, large):
         register.ingest("erds", *country.write_extracts(folder))
         machine.settle(postgres, register)
         with register.serving(options.workers) as server:
+            traffic.warm_up(server, country, register.keys, options.workers)
             return list(latency.growth_rows(options, large, (country, register.keys, server)))
 
 
 def _during_load(options, postgres, folder, database, country, own):
-    """Whole extracts in which every point has changed. The other database holds those alone."""
+    """Whole extracts in which every address has changed. The other database holds those alone."""
     part = country.first_regions(_POINTS_TO_REPLACE)
     with ExitStack() as stack:
         if own:
@@ -100,8 +104,13 @@ def _during_load(options, postgres, folder, database, country, own):
             register = stack.enter_context(empty_register(database, postgres))
             register.ingest("erds", *part.write_extracts(folder))
             server = stack.enter_context(register.serving(options.workers))
+            traffic.warm_up(server, part, register.keys, options.workers)
         extracts = [renumber(each, 3) for each in part.write_extracts(folder, revision=1)]
         return latency.during_load_row(_DATABASES[database], part, register, server, extracts)
+
+
+def _largest_worker(server):
+    return max(map(peak_megabytes, workers_of(server)))
 
 
 def _memory_row(what, megabytes, most):

@@ -48,13 +48,13 @@ class Postcode(NamedTuple):
     town: str
     first_number: int
 
-    def address(self, door):
+    def address(self, door, county):
         """The nine lines and the postcode, as fields of an ERDS file."""
         if self.block:
             building = f"FLAT {door + 1}|{self.block}||{self.first_number} {self.street}"
         else:
             building = f"|{self.first_number + door}||{self.street}"
-        return f"|{building}||{self.locality}|{self.town}||{self.code}"
+        return f"|{building}||{self.locality}|{self.town}|{county}|{self.code}"
 
 
 def _district(number):

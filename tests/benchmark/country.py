@@ -45,20 +45,20 @@ class Country:
         return addresses.postcode(region, number)
 
     def write_extracts(self, folder, *, revision=0):
-        """Each distributor's file 1. Another revision has a change to every point."""
+        """Each distributor's file 1. Another revision changes every point's address."""
         return [self._extract(n, folder / f"{n}.erds", revision) for n in range(self.regions)]
 
     def _extract(self, region, path, revision):
         size, records = self.points_a_region, 0
         postcodes = list(addresses.postcodes(region, self.postcodes_a_region))
-        varieties = _varieties(Random(region), revision)
+        varieties, county = _varieties(Random(region)), "SHIRE" * revision
         stride = next(n for n in count(int(size * 0.618)) if gcd(n, size) == 1)
         with path.open("w") as file:
             file.write(f"ZHV|1|ERDSF001|P|DN{region:02}|L|ECOE|{_STAMP}||||TR01|\n")
             for number in range(size):
                 postcode, door = divmod(number * stride % size, POINTS_A_POSTCODE)
                 items, groups, lines = varieties[number % _VARIETIES]
-                mpan, address = _mpan(region, number), postcodes[postcode].address(door)
+                mpan, address = _mpan(region, number), postcodes[postcode].address(door, county)
                 serial = f"{region + 10}{number * 7919 % 10**7:07}"
                 file.write(f"MPT|{mpan}|{address}|{items}\n{groups.replace('#', serial)}\n")
                 records += lines
@@ -102,7 +102,7 @@ def _mpan(region, number):
     return with_check_digit(f"{region + 10}97{number:08}")
 
 
-def _varieties(random, revision):
+def _varieties(random):
     """A point's fields after its address, its groups with # for a serial, and its line count.
 
     Each has one meter in place. A quarter have an earlier meter, and half an earlier supplier.
@@ -114,7 +114,6 @@ def _varieties(random, revision):
         since, fitted = (date(2018, 1, 1) + timedelta(random.randrange(2400)) for _ in range(2))
         smart = {"smets_version": "SMETS2", "dcc_service_flag": "A"}
         items = {"supplier_mpid": supplier, **(smart if random.random() < 0.6 else {})}
-        since += timedelta(days=revision)
         point = building.point(
             "", building.NORTH, premises, {}, differences=items, supplied_from=since
         )

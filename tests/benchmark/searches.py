@@ -11,8 +11,9 @@ from tests.support import wire
 
 _TRIES = 5
 _DENSE_OUTCODE = addresses.postcode(0, 0).split()[0]
+_STOPPED = "stopped at its time limit"
 _OUTCOMES = {
-    ErrorCode.NOT_REACHED.code: "stopped at its time limit",
+    ErrorCode.NOT_REACHED.code: _STOPPED,
     ErrorCode.TOO_MANY_ADDRESSES.code: "too many",
     ErrorCode.TOO_MANY_MATCHES.code: "too many",
     ErrorCode.NO_ADDRESS.code: "none",
@@ -42,6 +43,7 @@ def rows(server):
         times = [_milliseconds(server, request) for _ in range(_TRIES)]
         result = server.ask(method, **parameters)
         outcome = _OUTCOMES[result.codes[0]] if result.codes else f"{len(result.matches):,} found"
+        assert (outcome == "none") == name.startswith("No match") or outcome == _STOPPED, name
         measured = f"median {figure(median(times))} ms, slowest {figure(max(times))} ms"
         yield Row(f"Search: {name}", measured, "", outcome, "250 ms", max(times) <= 250)
 

@@ -32,8 +32,7 @@ def rows(options, country, register, server):
             _HUNDRED: (server, keys, {"mpans": 100}),
         }
         for each in (stock, server):
-            warming = traffic.lookups(country, keys, seconds=1)
-            wrk.run(each, warming, connections=8 * options.workers, seconds=1)
+            traffic.warm_up(each, country, keys, options.workers)
         for round_ in range(options.rounds):
             say(f"Requests a second, round {round_ + 1}")
             for name, (target, its_keys, form) in cases.items():

@@ -3,6 +3,7 @@
 from itertools import cycle, islice
 from random import Random
 
+from tests.benchmark import wrk
 from tests.benchmark.wrk import Traffic
 from tests.support import wire
 
@@ -13,7 +14,7 @@ _random = Random(0)
 
 
 def lookups(country, keys, *, seconds, via="soap", mpans=1):
-    count = _MOST_A_SECOND * seconds // min(mpans, 10)
+    count = _MOST_A_SECOND * seconds // max(1, mpans // 10)
     values = ([country.random_mpan(_random) for _ in range(mpans)] for _ in range(count))
     return _traffic(via, DETAILS, "MPAN", keys, values, "meter_serial_number", mpans)
 
@@ -21,6 +22,12 @@ def lookups(country, keys, *, seconds, via="soap", mpans=1):
 def postcode_searches(country, keys, *, seconds):
     values = ([country.random_postcode(_random)] for _ in range(_MOST_A_SECOND * seconds))
     return _traffic("soap", SEARCH, "Postcode", keys, values, "mpan_core", 1)
+
+
+def warm_up(server, country, keys, workers):
+    """So that its workers have their threads, connections and compiled statements."""
+    for _ in range(workers):  # One worker may take all of a run's connections.
+        wrk.run(server, lookups(country, keys, seconds=1), connections=8 * workers, seconds=1)
 
 
 def _traffic(via, method, parameter, keys, values, mark, marks_wanted):
