@@ -95,12 +95,12 @@ def _growth_rows(options, postgres, folder, large):
 
 
 def _during_load(options, postgres, folder, database, country, own):
-    """Whole extracts in which every address has changed. The other database holds those alone."""
-    part = country.first_regions(_POINTS_TO_REPLACE)
+    """Whole extracts in which every address has changed. The other database holds one, small."""
     with ExitStack() as stack:
         if own:
-            register, server = own
+            (register, server), part = own, country.first_regions(_POINTS_TO_REPLACE)
         else:
+            part = Country(min(country.points, _POINTS_TO_REPLACE))
             register = stack.enter_context(empty_register(database, postgres))
             register.ingest("erds", *part.write_extracts(folder))
             server = stack.enter_context(register.serving(options.workers))
