@@ -4,6 +4,9 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# No higher: a query leaves a cycle of about 50 objects, which may hold megabytes of parameters.
+_OBJECTS_A_COLLECTION = 5000
+
 
 @contextmanager
 def fewer_collections() -> Iterator[None]:
@@ -13,7 +16,7 @@ def fewer_collections() -> Iterator[None]:
     """
     usual = gc.get_threshold()
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     try:
         yield
     finally:

@@ -82,6 +82,11 @@ def test_awkward_files_load_in_bounded_memory(tmp_path):
             extract = register.file(erds(number, *records))
             load = register.ingest("erds", extract, status=int(records is tiny_records))
             assert 0 < load.megabytes < 300
+        # Each query leaves a cycle that holds the points it read, until the collector runs.
+        rows = "".join(f"{mpan(n)},{'X' * 60_000}\n" for n in range(5000))
+        load = register.ingest("csv", register.file(f"mpan_core,address_line_1\n{rows}", ".csv"))
+        assert load.count("unchanged") == 5000
+        assert 0 < load.megabytes < 200
 
 
 def test_a_terminal_gets_a_progress_bar(ees):
