@@ -70,6 +70,7 @@ def _measure(options, country, postgres, stack):
     server = stack.enter_context(register.serving(options.workers))
     yield from throughput.rows(options, country, register, server)
     yield from _growth_rows(options, postgres, folder, (country, register.keys, server))
+    machine.settle(postgres, register)
     yield latency.steady_row(options, country, register, server)
     yield from searches.rows(server)
     for database in _DATABASES:

@@ -41,6 +41,7 @@ def settle(server, register):
     if register.database_url:
         server.execute("VACUUM ANALYZE", url=register.database_url)
     server.execute("CHECKPOINT")
+    os.sync()
 
 
 def description():
