@@ -1,13 +1,12 @@
-"""Storing metering points whole, and reading them back as they were stored."""
+"""Storing metering points whole."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import TypeAlias
 
-from sqlalchemy import ColumnElement, Table, delete, func, literal_column, select, update
+from sqlalchemy import delete, select, update
 
-from ees_soap.market.data_items import POINT_FIELDS
-from ees_soap.market.metering_points import MeteringPoint, PackedPoint
+from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import Mpan
 from persistence import point_rows, word_indexing
 from persistence.database import Connection
@@ -34,27 +33,6 @@ _DELETE_GROUPS = [Prepared(delete(t).where(among(t.c.mpan, _mpans))) for t in GR
 
 def holdings(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, Holding]:
     return {mpan: (holder, hash_) for mpan, holder, hash_ in _HOLDINGS.rows(db, mpans=mpans)}
-
-
-def read(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, MeteringPoint]:
-    query = select(points.c.distributor_mpid, *_as_fields(points, POINT_FIELDS)).where(_IS_NAMED)
-    found = {
-        values[0]: MeteringPoint(mpan=values[0], distributor=distributor, values=tuple(values))
-        for distributor, *values in db.execute(query, {"mpans": mpans})
-    }
-    for group, table in GROUP_TABLES.items():
-        rows = (
-            select(table.c.mpan, *_as_fields(table, group.fields))
-            .where(among(table.c.mpan, text_list(found)))
-            .order_by(table.c.mpan, table.c.position)
-        )
-        for mpan, *values in db.execute(rows):
-            found[mpan].groups.setdefault(group, []).append(tuple(values))
-    return found
-
-
-def _as_fields(table: Table, names: Sequence[str]) -> list[ColumnElement[str]]:
-    return [func.coalesce(table.c[name], literal_column("''")) for name in names]
 
 
 def prepare(

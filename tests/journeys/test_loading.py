@@ -82,11 +82,20 @@ def test_awkward_files_load_in_bounded_memory(tmp_path):
             extract = register.file(erds(number, *records))
             load = register.ingest("erds", extract, status=int(records is tiny_records))
             assert 0 < load.megabytes < 300
-        # Each query leaves a cycle that holds the points it read, until the collector runs.
-        rows = "".join(f"{mpan(n)},{'X' * 60_000}\n" for n in range(5000))
-        load = register.ingest("csv", register.file(f"mpan_core,address_line_1\n{rows}", ".csv"))
-        assert load.count("unchanged") == 5000
-        assert 0 < load.megabytes < 200
+
+
+def test_a_spreadsheet_of_large_points_loads_in_bounded_memory(tmp_path):
+    line = "𠀀".ljust(59_000, "X")  # Python then takes four bytes for each character.
+    wide = [mpt(mpan(n), line) for n in range(1000)]
+    meters = [each for n in range(1000, 1060) for each in (mpt(mpan(n)), *[mtr("M", line)] * 15)]
+    with Register(tmp_path) as register:
+        register.run("init")
+        register.ingest("erds", register.file(erds(1, *wide, *meters)))
+        for column, cell, points in (("address_line_1", line, 1000), ("gsp_group_id", "_A", 1060)):
+            rows = "".join(f"{mpan(n)},{cell}\n" for n in range(points))
+            load = register.ingest("csv", register.file(f"mpan_core,{column}\n{rows}", ".csv"))
+            assert load.count("unchanged" if cell is line else "changed") == points
+            assert 0 < load.megabytes < 200
 
 
 def test_a_terminal_gets_a_progress_bar(ees):

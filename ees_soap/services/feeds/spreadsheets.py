@@ -1,8 +1,10 @@
 """Merging an operator's CSV or xlsx file into the metering points."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple, TypeVar
 
 from ees_soap.market.data_items import METER_ITEMS, METER_REMOVAL_DATE, POINT_ITEMS, Source
 from ees_soap.market.metering_points import MeteringPoint
@@ -14,10 +16,18 @@ from ees_soap.market.saved_values import saved_item, saved_mpan
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, plain_name, read_table
-from ees_soap.services.feeds.point_loads import PointCounts, sole_loader, writing_points
+from ees_soap.services.feeds.point_loads import (
+    PointCounts,
+    PointWriter,
+    sole_loader,
+    writing_points,
+)
 from ees_soap.services.feeds.reporting import Reporter
-from persistence import point_storage
+from persistence import point_reading
 from persistence.batches import chunks
+from persistence.database import Connection
+
+T = TypeVar("T")
 
 _MPAN, _DISTRIBUTOR = "mpan_core", "distributor_mpid"
 _PLAIN_MPAN = plain_name(_MPAN)
@@ -36,13 +46,9 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
         reporter.notice(f"{copy.name}: not loaded, being unknown or worked out here: {names}")
     merger = _Merger(columns)
     with sole_loader(register, reporter) as register, writing_points(register) as writer:
-        for rows in chunks(table.rows(), lambda row: sum(map(len, row.cells.values()))):
-            mpans = list(map(_mpan_in, rows))
-            writer.wait()
-            with register.database.snapshot() as db:
-                stored = point_storage.read(db, set(filter(None, mpans)))
+        for rows, stored in _with_stored_points(register, writer, table.rows()):
             merged: dict[Mpan, MeteringPoint] = {}
-            for row, mpan in zip(rows, mpans, strict=True):
+            for mpan, row in rows:
                 try:
                     merger.merge(row, mpan, stored, merged)
                 except Problem as problem:
@@ -53,6 +59,33 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
             writer.counts.unchanged += len(merged) - len(changed)
             reporter.progress(copy.name, copy.fraction_read)
     return writer.counts
+
+
+class _Run(NamedTuple):
+    """Neighbouring rows with the same MPAN."""
+
+    mpan: Mpan | None
+    rows: list[Row]
+
+
+def _with_stored_points(
+    register: Register, writer: PointWriter, rows: Iterable[Row]
+) -> Iterator[tuple[list[tuple[Mpan | None, Row]], dict[Mpan, MeteringPoint]]]:
+    """As many at a time as memory allows: a short row may name a large point."""
+
+    def ask(question: Callable[[Connection, set[Mpan]], T], runs: Iterable[_Run]) -> T:
+        writer.wait()
+        with register.database.snapshot() as db:
+            return question(db, {mpan for mpan, _ in runs if mpan})
+
+    def in_parts(runs: list[_Run]) -> Iterator[list[_Run]]:
+        sizes = ask(point_reading.sizes, runs)
+        return chunks(runs, lambda run: sizes.get(run.mpan, 0) if run.mpan else 0)
+
+    for chunk in chunks(rows, lambda row: sum(map(len, row.cells.values()))):
+        for runs in in_parts([_Run(mpan, list(run)) for mpan, run in groupby(chunk, _mpan_in)]):
+            named = [(run.mpan, row) for run in runs for row in run.rows]
+            yield named, ask(point_reading.read, runs)
 
 
 def _without_meter_mpan(table: Table) -> Table:
