@@ -43,22 +43,23 @@ def withdraw(db: Connection, postcode_keys: Set[str]) -> None:
 
 
 # A postcode with more text than this stays unindexed: its document would match nearly any search.
-_MOST_CHARACTERS, _MOST_POINTS = 300_000, 20_000
+_LARGEST_DOCUMENT = 300_000
 _POSTCODES_A_READ = 20
 
-_listed = points.c.mpan_core + points.c.address_words
-_address, _size_so_far = (
-    select(_listed, func.sum(func.length(_listed)).over(rows=(None, 0)))
+_address = points.c.mpan_core + points.c.address_words
+_listed = (
+    select(
+        _address.label("address"),
+        func.sum(func.length(_address)).over(rows=(None, 0)).label("so_far"),
+    )
     .where(points.c.postcode_key == _unindexed)
     .correlate(unindexed_postcodes)
-    .limit(_MOST_POINTS + 1)
+    .limit(_LARGEST_DOCUMENT // MPAN_DIGITS + 1)
     .subquery()
-    .c
 )
 # A list that is too long is never built, since it could fill memory.
-_list = with_commas(case((_size_so_far <= _MOST_CHARACTERS, _address)))
-_is_small = (func.count() <= _MOST_POINTS) & (func.max(_size_so_far) <= _MOST_CHARACTERS)
-_text = case((_is_small, _list), (func.count() == 0, ""))
+_list = with_commas(case((_listed.c.so_far <= _LARGEST_DOCUMENT, _listed.c.address)))
+_text = case((func.max(_listed.c.so_far) <= _LARGEST_DOCUMENT, _list), (func.count() == 0, ""))
 _NEXT_UNINDEXED = Prepared(
     select(_unindexed, select(_text).scalar_subquery())
     .where(_unindexed > bindparam("after"))
@@ -73,7 +74,7 @@ class _Document(NamedTuple):
     addresses: str
 
     def weight(self) -> int:
-        """Its text is copied several times on its way through JSON."""
+        """In a batch. Its text is copied several times on its way through JSON."""
         return 5 * (len(self.terms) + len(self.addresses))
 
 
