@@ -13,7 +13,7 @@ import pytest
 
 from tests.benchmark import latency, loads, machine, searches, throughput, traffic, wrk
 from tests.benchmark.country import Country, renumber
-from tests.benchmark.registers import empty_register, peak_megabytes, workers_of
+from tests.benchmark.registers import empty_register, peak_megabytes, when_idle, workers_of
 from tests.benchmark.results import Row, figure, markdown, say
 from tests.support.postgres import throwaway_server
 from tests.support.processes import require
@@ -80,8 +80,7 @@ def _measure(options, country, postgres, stack):
         yield row
     yield _memory_row("a load", max(load.megabytes for load in every_load), 300)
     yield _memory_row("a web worker", _largest_worker(server), 150)
-    sent = traffic.lookups(country, register.keys, seconds=1, mpans=1000)
-    assert wrk.run(server, sent, connections=8 * options.workers, seconds=4).errors == 0
+    _fill_every_thread(options, country, register, server)
     yield _memory_row("a web worker, 1,000 MPANs a thread", _largest_worker(server), 150)
 
 
@@ -110,7 +109,16 @@ def _during_load(options, postgres, folder, database, country, own):
         return latency.during_load_row(_DATABASES[database], part, register, server, extracts)
 
 
+def _fill_every_thread(options, country, register, server):
+    sent = traffic.lookups(country, register.keys, seconds=2, mpans=1000)
+    connections = 8 * options.workers
+    run = wrk.run(server, sent, connections=connections, seconds=10)
+    assert run.errors == 0, run
+    assert run.answers >= connections, run
+
+
 def _largest_worker(server):
+    when_idle(workers_of(server))
     return max(map(peak_megabytes, workers_of(server)))
 
 

@@ -75,6 +75,15 @@ def workers_of(server):
     return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
 
 
-def cpu_ticks(pid):
+def when_idle(workers):
+    """The time that each has worked, once all have finished what they had in hand."""
+    earlier, ticks = None, list(map(_cpu_ticks, workers))
+    while ticks != earlier:
+        time.sleep(0.1)
+        earlier, ticks = ticks, list(map(_cpu_ticks, workers))
+    return ticks
+
+
+def _cpu_ticks(pid):
     user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
     return int(user) + int(system)

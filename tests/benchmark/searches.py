@@ -8,6 +8,7 @@ from tests.benchmark import addresses
 from tests.benchmark.results import Row, figure, say
 from tests.benchmark.traffic import SEARCH
 from tests.support import wire
+from tests.support.results import Result
 
 _TRIES = 5
 _DENSE_OUTCODE = addresses.postcode(0, 0).split()[0]
@@ -40,17 +41,21 @@ def rows(server):
     say("The worst searches")
     for name, (method, parameters) in _SEARCHES.items():
         request = wire.http_request("soap", method, wire.request_of(server.key, [parameters]))
-        times = [_milliseconds(server, request) for _ in range(_TRIES)]
-        result = server.ask(method, **parameters)
-        outcome = _OUTCOMES[result.codes[0]] if result.codes else f"{len(result.matches):,} found"
-        assert (outcome == "none") == name.startswith("No match") or outcome == _STOPPED, name
+        times, outcomes = zip(*(_try(server, *request) for _ in range(_TRIES)), strict=True)
+        for outcome in set(outcomes) - {_STOPPED}:
+            assert (outcome == "none") == name.startswith("No match"), name
+        outcome = ", or ".join(sorted(set(outcomes)))
         measured = f"median {figure(median(times))} ms, slowest {figure(max(times))} ms"
         yield Row(f"Search: {name}", measured, "", outcome, "250 ms", max(times) <= 250)
 
 
-def _milliseconds(server, request):
-    """With a new connection and its handshake."""
+def _try(server, path, headers, body):
+    """Gives its milliseconds, with a new connection and its handshake, and what it found."""
     began = time.monotonic()
-    status, _, _ = server.send("POST", *request)
+    status, got, answer = server.send("POST", path, headers, body)
+    milliseconds = (time.monotonic() - began) * 1000
     assert status == 200
-    return (time.monotonic() - began) * 1000
+    content = wire.checked_content(path, status, got["Content-Type"], answer)
+    (result,) = map(Result, content["Results"])
+    outcome = _OUTCOMES[result.codes[0]] if result.codes else f"{len(result.matches):,} found"
+    return milliseconds, outcome

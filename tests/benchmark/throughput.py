@@ -2,14 +2,13 @@
 
 import json
 import sys
-import time
 from collections import defaultdict
 from contextlib import contextmanager
 from operator import sub
 from random import Random
 
 from tests.benchmark import traffic, wrk
-from tests.benchmark.registers import cpu_ticks, workers_of
+from tests.benchmark.registers import when_idle, workers_of
 from tests.benchmark.results import Row, ratio, say, spread
 from tests.support import wire
 from tests.support.processes import Server, started
@@ -36,9 +35,11 @@ def rows(options, country, register, server):
         for round_ in range(options.rounds):
             say(f"Requests a second, round {round_ + 1}")
             for name, (target, its_keys, form) in cases.items():
+                # Stock Spyne answers only about five of these a second.
+                seconds = options.seconds * (3 if name == _STOCK_HUNDRED else 1)
                 for _ in range(_ATTEMPTS):
-                    sent = traffic.lookups(country, its_keys, seconds=options.seconds, **form)
-                    rate, is_even = _rate(options, register, target, sent)
+                    sent = traffic.lookups(country, its_keys, seconds=seconds, **form)
+                    rate, is_even = _rate(register, target, sent, seconds)
                     if is_even:
                         break
                 else:
@@ -63,13 +64,13 @@ def rows(options, country, register, server):
     ]
 
 
-def _rate(options, register, server, sent):
+def _rate(register, server, sent, seconds):
     """And whether all the workers shared it. A kept-alive connection stays with one."""
     mpans, workers = sent.marks_wanted, workers_of(server)
-    connections = (8 if mpans == 1 else 3) * options.workers
-    before, recorded = _when_idle(workers), _recorded(register)
-    run = wrk.run(server, sent, connections=connections, seconds=options.seconds)
-    worked = list(map(sub, _when_idle(workers), before))
+    connections = (8 if mpans == 1 else 3) * len(workers)
+    before, recorded = when_idle(workers), _recorded(register)
+    run = wrk.run(server, sent, connections=connections, seconds=seconds)
+    worked = list(map(sub, when_idle(workers), before))
     assert run.errors == 0, run
     if server.key:
         audited, counted = map(sub, _recorded(register), recorded)
@@ -82,15 +83,6 @@ def _rate(options, register, server, sent):
 def _recorded(register):
     counted = "SELECT coalesce(sum(metered), 0) FROM monthly_usage"
     return register.sql(f"SELECT count(*), ({counted}) FROM audit")[0]
-
-
-def _when_idle(workers):
-    """The time that each has worked, once all have finished what they had in hand."""
-    earlier, ticks = None, list(map(cpu_ticks, workers))
-    while ticks != earlier:
-        time.sleep(0.1)
-        earlier, ticks = ticks, list(map(cpu_ticks, workers))
-    return ticks
 
 
 @contextmanager
