@@ -29,8 +29,9 @@ from ees_soap.market.erds_sequence import ErdsFile, FileState
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import each_of, text_list
+from persistence.dialects.constructs import each_of, named_list
 from persistence.metering_points import points
+from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, metadata
 
 erds_files = Table(
@@ -141,8 +142,11 @@ def start_naming(db: Connection) -> None:
     db.execute(CreateTable(_named))
 
 
+_NAME = Prepared(insert(_named).from_select(["mpan"], select(each_of(named_list("mpans")))))
+
+
 def name(db: Connection, mpans: Collection[Mpan]) -> None:
-    db.execute(insert(_named).from_select(["mpan"], select(each_of(text_list(mpans)))))
+    _NAME.rows(db, mpans=mpans)
 
 
 def count_unnamed(db: Connection, sender: str) -> int:
