@@ -8,7 +8,8 @@ from contextlib import suppress
 from http import HTTPMethod, HTTPStatus
 from wsgiref.types import StartResponse, WSGIEnvironment
 
-from ees_soap.api.hosting import service_host
+from ees_soap.api import switching_messages
+from ees_soap.api.hosting import CONTRACTS, service_hosts
 from ees_soap.api.wcf.host import ENDPOINT
 from ees_soap.api.wcf.protocols import OPERATION
 from ees_soap.api.wcf.replies import NOT_FOUND, PLAIN_TEXT, Reply
@@ -16,10 +17,19 @@ from ees_soap.api.wcf.rest import RestJson
 from ees_soap.origins import Origins
 from ees_soap.services.core.register import UNAVAILABLE, Register
 
-API_PATH = "/WebServices/Service/ECOESAPI.svc"
 
-_API_PATHS = {path.lower(): path for path in (API_PATH, API_PATH.replace("/Service/", "/Trial/"))}
-_API = re.compile(f"({'|'.join(map(re.escape, _API_PATHS))})(/.*)?", re.I | re.DOTALL | re.ASCII)
+def path_of(service: str, site: str = "Service") -> str:
+    return f"/WebServices/{site}/{service}.svc"
+
+
+API_PATH, CSS_PATH, KEYS_PATH = path_of("ECOESAPI"), "/css/messages", "/.well-known/jwks.json"
+
+_SERVICES = {
+    path.lower(): (each.name, path)
+    for each in CONTRACTS
+    for path in (path_of(each.name), path_of(each.name, "Trial"))
+}
+_API = re.compile(f"({'|'.join(map(re.escape, _SERVICES))})(/.*)?", re.I | re.DOTALL | re.ASCII)
 _HEADERS = (("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"))
 _BLOCK, _MOST_BLOCKS_DISCARDED = 1 << 16, 512
 
@@ -30,7 +40,7 @@ class Application:
     def __init__(self, register: Register) -> None:
         self._register = register
         self._origins = Origins(register.settings)
-        self._api = service_host(register)
+        self._hosts = service_hosts(register)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
@@ -59,32 +69,41 @@ class Application:
     def _route(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
         path = re.sub("//+", "/", environ.get("PATH_INFO", ""))
         if api := _API.fullmatch(path):
-            reply = self._answer_api(environ, _API_PATHS[api[1].lower()], api[2] or "")
+            reply = self._answer_api(environ, *_SERVICES[api[1].lower()], api[2] or "")
             operation = environ[OPERATION].name if OPERATION in environ else "-"
             return f"{environ.get(ENDPOINT, 'API')}/{operation}", reply
-        if path.lower().rstrip("/") == "/health":
-            return "health", self._health(environ)
-        return "-", NOT_FOUND
+        if (path := path.lower().rstrip("/")) not in _PLAIN_ROUTES:
+            return "-", NOT_FOUND
+        verbs, answer = _PLAIN_ROUTES[path]
+        if environ["REQUEST_METHOD"] in verbs:
+            return path[1:], answer(self._register, environ)
+        refusal = Reply.of(f"Use {verbs[0]}.", PLAIN_TEXT, HTTPStatus.METHOD_NOT_ALLOWED)
+        return path[1:], refusal.with_header("Allow", ", ".join(verbs))
 
-    def _answer_api(self, environ: WSGIEnvironment, base: str, below: str) -> Reply:
+    def _answer_api(self, environ: WSGIEnvironment, service: str, base: str, below: str) -> Reply:
         def address() -> str | None:
             root = self._origins.root_url(environ)
             return root and root + base
 
-        reply = self._api.answer(environ, below, address)
+        reply = self._hosts[service].answer(environ, below, address)
         return reply.encoded_for(environ.get("HTTP_ACCEPT_ENCODING", ""))
 
-    def _health(self, environ: WSGIEnvironment) -> Reply:
-        if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
-            refusal = Reply.of("Use GET.", PLAIN_TEXT, HTTPStatus.METHOD_NOT_ALLOWED)
-            return refusal.with_header("Allow", "GET, HEAD")
-        try:
-            self._register.check()
-        except UNAVAILABLE as problem:
-            _log.error("%s", problem)
-            unavailable = HTTPStatus.SERVICE_UNAVAILABLE
-            return Reply.of('{"status":"unavailable"}', RestJson.content_type, unavailable)
-        return Reply.of('{"status":"ok"}', RestJson.content_type)
+
+def _health(register: Register, environ: WSGIEnvironment) -> Reply:
+    try:
+        register.check()
+    except UNAVAILABLE as problem:
+        _log.error("%s", problem)
+        unavailable = HTTPStatus.SERVICE_UNAVAILABLE
+        return Reply.of('{"status":"unavailable"}', RestJson.content_type, unavailable)
+    return Reply.of('{"status":"ok"}', RestJson.content_type)
+
+
+_PLAIN_ROUTES = {
+    "/health": (("GET", "HEAD"), _health),
+    CSS_PATH: (("POST",), switching_messages.css_messages),
+    KEYS_PATH: (("GET", "HEAD"), switching_messages.signing_keys),
+}
 
 
 def _then_discard_request(body: bytes, environ: WSGIEnvironment) -> Iterator[bytes]:

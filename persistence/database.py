@@ -25,6 +25,7 @@ class Database:
     def __init__(self, url: str) -> None:
         self.backend = backend_for(url)
         self._pinned: Connection | None = None
+        self._guard: Callable[[Connection], None] | None = None
         engine = sqlalchemy.create_engine(
             self.backend.driver_url,
             creator=self.backend.connect,
@@ -81,11 +82,19 @@ class Database:
         """Commits unless it raises. A commit whose outcome is unknown is never tried again."""
         with self._begun(self.backend.begin_write) as db:
             yield db
+            if self._guard:
+                self._guard(db)
             self.backend.run(db, "COMMIT")
+
+    def guarded_by(self, guard: Callable[[Connection], None]) -> Self:
+        """The same database, where each write ends with `guard`, which raises to undo it."""
+        guarded = copy(self)
+        guarded._guard = guard
+        return guarded
 
     def single_write(self) -> AbstractContextManager[Connection]:
         """For one `Backend.chain`, which on PostgreSQL is atomic without a transaction."""
-        return self._connect() if self.backend.is_remote else self.transaction()
+        return self._connect() if self.backend.is_remote and not self._guard else self.transaction()
 
     def scratch(self) -> AbstractContextManager[Connection]:
         """For a lone write to a temporary table, which needs no lock."""

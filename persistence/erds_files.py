@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import (
@@ -31,6 +32,7 @@ from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import each_of, named_list
 from persistence.metering_points import points
+from persistence.organisations import organisation_mpids, organisations
 from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, metadata
 
@@ -44,6 +46,8 @@ erds_files = Table(
     Column("name", Text, nullable=False),
     Column("state", Text, nullable=False),
     Column("received_at", Instant, nullable=False),
+    Column("is_test", Boolean, nullable=False),
+    Column("upload", Text),
 )
 
 # In the database, not a folder, so that every machine and every backup has them.
@@ -82,6 +86,23 @@ def awaited(db: Connection, sender: str) -> int | None:
     return number
 
 
+def has_applied_any(db: Connection, sender: str) -> bool:
+    applied = exists().where(_c.sender == sender, _c.state == FileState.APPLIED.value)
+    return bool(db.scalar(select(applied)))
+
+
+def silent_senders(db: Connection, first: datetime, last: datetime) -> list[str]:
+    """Those that sent before this period and not in it, unless they have been disabled."""
+    owners = exists().where(
+        organisation_mpids.c.mpid == _c.sender,
+        organisation_mpids.c.organisation_id == organisations.c.id,
+        organisations.c.role == "distributor",
+    )
+    is_watched = ~owners | owners.where(organisations.c.is_enabled)
+    query = select(_c.sender).where(_c.received_at <= last, is_watched).group_by(_c.sender)
+    return list(db.scalars(query.having(func.max(_c.received_at) < first).order_by(_c.sender)))
+
+
 def worth_noting(db: Connection) -> list[ErdsFile]:
     """Each sender's last applied file, and all that follow it."""
     later = erds_files.alias().c
@@ -93,7 +114,7 @@ def worth_noting(db: Connection) -> list[ErdsFile]:
 
 
 def record(db: Connection, file: ErdsFile) -> None:
-    state = {"state": file.state.value}
+    state = {"state": file.state.value, "upload": file.upload}
     statement = backend_of(db).upsert(erds_files).values(asdict(file) | state)
     db.execute(statement.on_conflict_do_update(index_elements=["sender", "number"], set_=state))
 

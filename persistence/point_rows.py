@@ -4,7 +4,7 @@ This runs for every point of every load, so it takes apart only the fields that 
 """
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
@@ -31,7 +31,9 @@ from persistence.schema import as_text
 _DECIDING = ("postcode", "supplier_efd", "trading_status", "trading_status_efd")
 _deciding = itemgetter(*map(POINT_FIELDS.index, _DECIDING))
 _address_lines = itemgetter(*map(POINT_FIELDS.index, ADDRESS_LINES))
-_SPLITS = max(map(POINT_FIELDS.index, _DECIDING + ADDRESS_LINES)) + 1
+_SUPPLY = ("supplier_mpid", "supplier_efd")
+_supply = itemgetter(*map(POINT_FIELDS.index, _SUPPLY))
+_SPLITS = max(map(POINT_FIELDS.index, _DECIDING + ADDRESS_LINES + _SUPPLY)) + 1
 
 
 Listing: TypeAlias = tuple[str, Mpan, str]
@@ -57,6 +59,12 @@ def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
             by_group[group].append(f"{mpan}|{position}|{record}{_TWINS[group](record.split('|'))}")
     of_groups = {GROUP_TABLES[group]: rows for group, rows in by_group.items()}
     return PointRows({points: own} | of_groups, listings)
+
+
+def suppliers(batch: Sequence[PackedPoint]) -> dict[Mpan, tuple[str, date | None]]:
+    """Each point's supplier, and its start."""
+    found = ((point.mpan, *_supply(point.values.split("|", _SPLITS))) for point in batch)
+    return {mpan: (name.replace(BAR_IN_VALUE, "|"), from_compact(day)) for mpan, name, day in found}
 
 
 @remembered(most=50_000)

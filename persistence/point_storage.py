@@ -1,18 +1,20 @@
 """Storing metering points whole."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from sqlalchemy import delete, select, update
 
+from ees_soap.market.dates import uk_date
 from ees_soap.market.metering_points import PackedPoint
-from ees_soap.market.mpans import Mpan
-from persistence import point_rows, word_indexing
+from ees_soap.market.mpans import MPAN_DIGITS, Mpan
+from persistence import displaced_suppliers, point_rows, word_indexing
 from persistence.database import Connection
-from persistence.dialects.backend import Backend, Write
+from persistence.dialects.backend import Backend
 from persistence.dialects.constructs import among, named_list, text_list
-from persistence.metering_points import GROUP_TABLES, points
+from persistence.displaced_suppliers import Displaced
+from persistence.metering_points import GROUP_TABLES, green_deal_plans, points
 from persistence.prepared import Prepared
 
 Holding: TypeAlias = tuple[str, int | None]
@@ -26,7 +28,9 @@ _HOLDINGS = Prepared(
 _DELETE = Prepared(
     delete(points)
     .where(_IS_NAMED)
-    .returning(*points.c["postcode_key", "mpan_core", "address_words"])
+    .returning(
+        *points.c["postcode_key", "mpan_core", "address_words", "supplier_mpid", "supplied_from"]
+    )
 )
 _DELETE_GROUPS = [Prepared(delete(t).where(among(t.c.mpan, _mpans))) for t in GROUP_TABLES.values()]
 
@@ -37,27 +41,40 @@ def holdings(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, Holding]:
 
 def prepare(
     backend: Backend, batch: Sequence[PackedPoint], *, replacing: Collection[Mpan], now: datetime
-) -> Write:
-    """Make ready to store these points, of which those in `replacing` are stored already."""
+) -> Callable[[Connection], set[Mpan]]:
+    """Make ready to store these points, of which those in `replacing` are stored already.
+
+    The write gives those that have a Green Deal Plan, or a new supplier.
+    """
     rows, listings = point_rows.of(batch, now)
     inserts = [backend.bulk_insert(table, each) for table, each in rows.items() if each]
+    with_plans = {row[:MPAN_DIGITS] for row in rows[green_deal_plans]}
+    suppliers = point_rows.suppliers(batch) if replacing else {}
 
-    def write(db: Connection) -> None:
-        changed = _delete(db, replacing).symmetric_difference(listings)
+    def write(db: Connection) -> set[Mpan]:
+        old = _delete(db, replacing)
         for each in inserts:
             each(db)
+        changed = {tuple(row[:3]) for row in old}.symmetric_difference(listings)
         word_indexing.withdraw(db, {postcode_key for postcode_key, _, _ in changed})
+        displaced = [
+            Displaced(mpan, supplier, starts_on, suppliers[mpan][1] or uk_date(now))
+            for _, mpan, _, supplier, starts_on in old
+            if supplier and supplier != suppliers[mpan][0]
+        ]
+        displaced_suppliers.keep(db, [each for each in displaced if not each.is_correction])
+        return with_plans | {each.mpan for each in displaced}
 
     return write
 
 
-def _delete(db: Connection, mpans: Collection[Mpan]) -> set[point_rows.Listing]:
-    """Gives what the word index knows of them."""
+def _delete(db: Connection, mpans: Collection[Mpan]) -> list[Any]:
+    """Gives what the word index knows of each, and then its registration."""
     if not mpans:
-        return set()
+        return []
     for statement in _DELETE_GROUPS:
         statement.rows(db, mpans=mpans)
-    return set(map(tuple, _DELETE.rows(db, mpans=mpans)))
+    return _DELETE.rows(db, mpans=mpans)
 
 
 def move(db: Connection, mpans: Collection[Mpan], distributor: str, now: datetime) -> None:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ees_soap.api import gdcc, switching_data
 from ees_soap.api.operations import CONTRACT
 from ees_soap.api.wcf.guides import Guide
 from ees_soap.api.wcf.host import ServiceHost
@@ -10,7 +11,9 @@ from ees_soap.api.wcf.supplied.mapping import Mapped, map_contract
 from ees_soap.api.wcf.wsdl import documents_of
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.register import Register
-from ees_soap.services.sandbox.recipes import EXAMPLES, Recipe
+from ees_soap.services.sandbox.recipes import EXAMPLES, FURTHER_EXAMPLES, Recipe
+
+CONTRACTS = (CONTRACT, gdcc.CONTRACT, switching_data.CONTRACT)
 
 
 class Unmappable(Problem):
@@ -20,18 +23,20 @@ class Unmappable(Problem):
             self.add_note(obstacle)
 
 
-def service_host(register: Register) -> ServiceHost:
-    guides = {example.method.name: _guide(example) for example in EXAMPLES}
-    if (path := register.settings.contract_wsdl) is None:
-        return ServiceHost(CONTRACT, documents_of(CONTRACT), guides, register)
-    mapped = compare(path)
-    if obstacles := mapped.findings.obstacles:
-        raise Unmappable(path, obstacles)
-    return ServiceHost(mapped.contract, mapped.documents, guides, register)
+def service_hosts(register: Register) -> dict[str, ServiceHost]:
+    """By the names of our services. Only the first can be given another contract."""
+    guides = {example.method.name: _guide(example) for example in (*EXAMPLES, *FURTHER_EXAMPLES)}
+    served = {each.name: (each, documents_of(each)) for each in CONTRACTS}
+    if path := register.settings.contract_wsdl:
+        mapped = compare(path)
+        if obstacles := mapped.findings.obstacles:
+            raise Unmappable(path, obstacles)
+        served[CONTRACT.name] = mapped.contract, mapped.documents
+    return {name: ServiceHost(*each, guides, register) for name, each in served.items()}
 
 
 def compare(path: Path) -> Mapped:
-    return map_contract(CONTRACT, files.read(path))
+    return map_contract(CONTRACT, files.read(path, service=CONTRACT.name))
 
 
 def _guide(example: Recipe) -> Guide:

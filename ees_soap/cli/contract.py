@@ -5,12 +5,11 @@ from pathlib import Path
 import click
 
 from ees_soap.api import hosting
-from ees_soap.api.operations import CONTRACT
 from ees_soap.api.wcf.metadata import as_files
 from ees_soap.api.wcf.wsdl import documents_of
 from ees_soap.cli import output
 from ees_soap.cli.serve import DEFAULT_PORT
-from ees_soap.wsgi import API_PATH
+from ees_soap.wsgi import path_of
 
 
 @click.group()
@@ -22,12 +21,13 @@ def contract() -> None:
 @click.argument("folder", type=click.Path(path_type=Path, file_okay=False))
 def export(folder: Path) -> None:
     """Write ours to wsdl/ and schemas/ in a folder."""
-    address = f"https://localhost:{DEFAULT_PORT}{API_PATH}"
-    for name, text in as_files(CONTRACT.name, documents_of(CONTRACT), address).items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
-        output.result(path)
+    for each in hosting.CONTRACTS:
+        address = f"https://localhost:{DEFAULT_PORT}{path_of(each.name)}"
+        for name, text in as_files(each.name, documents_of(each), address).items():
+            path = folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+            output.result(path)
 
 
 @contract.command()

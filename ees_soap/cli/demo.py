@@ -6,18 +6,18 @@ from functools import partial
 
 import click
 
-from ees_soap.cli import output, web_server
+from ees_soap.cli import demo_worker, output, web_server
 from ees_soap.cli.opening import unchecked_register
 from ees_soap.cli.progress import reporting
 from ees_soap.cli.serve import DEFAULT_PORT
-from ees_soap.cli.web_server import HostAndPort
 from ees_soap.market.methods import TECHNICAL_DETAILS
 from ees_soap.services.core.certificates import Tls, server_tls
+from ees_soap.services.core.listening import HostAndPort, listen
 from ees_soap.services.core.settings import read_settings
 from ees_soap.services.sandbox import preparing
 from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL
 from ees_soap.services.sandbox.cases import Case
-from ees_soap.wsgi import API_PATH, Application
+from ees_soap.wsgi import API_PATH, CSS_PATH, Application, path_of
 
 _LOOPBACK = "127.0.0.1"
 _WORKERS = 2
@@ -28,6 +28,11 @@ _URLS = {
     "XML": "/RESTful/XML/",
     "Help": "/RESTful/JSON/Help",
     "OpenAPI": "/RESTful/JSON/openapi.json",
+}
+_OTHERS = {
+    "GDCC": path_of("GDCCAPI"),
+    "Switching data": path_of("SwitchingDataAPI"),
+    "CSS messages": CSS_PATH,
 }
 
 
@@ -43,28 +48,40 @@ _URLS = {
 @click.option("--seed", type=click.IntRange(0, 10**9), metavar="N", help="Invent other streets.")
 @click.option("--reset", is_flag=True, help="First erase all that the sandbox has stored.")
 @click.option("--json", "as_json", is_flag=True, help="Introduce it in one line, for a program.")
-def demo(port: int, http: bool, seed: int | None, reset: bool, as_json: bool) -> None:
-    """Serve an invented market on loopback, from $EES_HOME/sandbox."""
-    settings = preparing.sandbox_settings(read_settings())
+@click.option("--sftp-port", type=click.IntRange(0, 65535), metavar="N", help="Serve SFTP too.")
+@click.option("--gdcc-url", default="", metavar="URL", help="Push Green Deal notices there.")
+@click.option("--css-url", default="", metavar="URL", help="Push Switching Operation Data there.")
+def demo(
+    port: int,
+    http: bool,
+    seed: int | None,
+    reset: bool,
+    as_json: bool,
+    sftp_port: int | None,
+    **receivers: str,
+) -> None:
+    """Serve an invented market on loopback, with a worker, from $EES_HOME/sandbox."""
+    sftp_bind = "" if sftp_port is None else str(HostAndPort(_LOOPBACK, sftp_port))
+    settings = preparing.sandbox_settings(read_settings(), sftp_bind=sftp_bind, **receivers)
     register = unchecked_register(settings)
     application = Application(register)
     with (
-        web_server.listen(HostAndPort(_LOOPBACK, port)) as listener,
+        listen(HostAndPort(_LOOPBACK, port)) as listener,
         preparing.in_use(settings, reset=reset),
     ):
         with reporting() as reporter:
             points = preparing.prepare(register, reporter, seed=seed)
         tls = None if http else server_tls(settings, register.clock, host=_LOOPBACK)
         origin = f"{'http' if http else 'https'}://localhost:{listener.getsockname()[1]}"
-        address = origin + API_PATH
         if as_json:
-            announce = partial(_describe, address, tls)
+            announce = partial(_describe, origin + API_PATH, tls)
         else:
             output.result(
                 f"The sandbox has {points:,} invented metering points, in {settings.home}"
             )
-            announce = partial(_introduce, address, tls)
-        web_server.run(application, listener, tls, workers=_WORKERS, announce=announce)
+            announce = partial(_introduce, origin, tls)
+        with demo_worker.running(settings):
+            web_server.run(application, listener, tls, workers=_WORKERS, announce=announce)
 
 
 def _describe(address: str, tls: Tls | None) -> None:
@@ -76,9 +93,11 @@ def _describe(address: str, tls: Tls | None) -> None:
     output.result(json.dumps(description))
 
 
-def _introduce(address: str, tls: Tls | None) -> None:
+def _introduce(origin: str, tls: Tls | None) -> None:
+    address = origin + API_PATH
+    urls = [(name, address + path) for name, path in _URLS.items()]
     for headings, rows in (
-        (("ENDPOINT", "URL"), [(name, address + path) for name, path in _URLS.items()]),
+        (("ENDPOINT", "URL"), [*urls, *((name, origin + path) for name, path in _OTHERS.items())]),
         (("ROLE", "KEY"), [(role, caller.key) for role, caller in BY_ROLE.items()]),
         (("MPAN", "CASE"), [(case.mpan, case.summary.replace("`", "")) for case in Case]),
     ):

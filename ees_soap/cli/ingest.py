@@ -9,15 +9,17 @@ import click
 from ees_soap.cli import output
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import FILE
-from ees_soap.cli.output import counted
+from ees_soap.cli.options import FILE, author
 from ees_soap.cli.progress import reporting
-from ees_soap.market.dates import uk_timestamp
+from ees_soap.market.text import counted
+from ees_soap.market.uploads import Result
 from ees_soap.services.core.files import BadFile, PrivateCopy, copy_of
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import css, erds, spreadsheets
-from ees_soap.services.feeds.point_loads import PointCounts, unindexed_postcodes
+from ees_soap.services.feeds.erds_outcomes import REPEATED, Applied
+from ees_soap.services.feeds.point_loads import unindexed_postcodes
 from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.switching import domain_data
 
 
 class Summary(NamedTuple):
@@ -59,6 +61,13 @@ def ingest_csv(files: Sequence[Path]) -> None:
     _load_each(files, _csv)
 
 
+@ingest.command("participants")
+@_files
+def ingest_participants(files: Sequence[Path]) -> None:
+    """Load Elexon's Market Domain Data: participants, their roles, role codes and GSP groups."""
+    _load_each(files, _participants)
+
+
 @ingest.command()
 def status() -> None:
     """Show each distributor's last ERDS file, and any that are held or unfinished."""
@@ -66,7 +75,7 @@ def status() -> None:
     output.table(
         ("SENDER", "NUMBER", "KIND", "STATE", "RECEIVED", "FILE"),
         (
-            (f.sender, f.number, f.kind, f.state, uk_timestamp(f.received_at)[:-4], f.name)
+            (f.sender, f.number, f.kind, f.state, output.moment(f.received_at), f.name)
             for f in erds.status(register)
         ),
     )
@@ -99,20 +108,13 @@ def _load_each(files: Sequence[Path], load: Load) -> None:
 
 def _erds(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
     for file, outcome in erds.ingest(register, copy, reporter):
-        subject, name = (file.sender, file.number), f"{file.name}: {file.sender} file {file.number}"
-        if isinstance(outcome, erds.Repeated):
-            yield Summary(object(), f"{name} has come before, and is skipped", True, is_notice=True)
-        elif isinstance(outcome, erds.Superseded):
-            line = f"{name} is superseded by file {outcome.by_number}, and will not be applied"
-            yield Summary(subject, line, True, is_notice=True)
-        elif isinstance(outcome, erds.Held):
-            line = f"{name} is held until file {outcome.missing_number} has been applied"
-            yield Summary(subject, line, False, is_notice=True)
+        line, subject = f"{file.name}: {outcome.describe(file)}", (file.sender, file.number)
+        if isinstance(outcome, Applied):
+            yield Summary(subject, line, not outcome.counts.skipped)
+        elif outcome is REPEATED:
+            yield Summary(object(), line, True, is_notice=True)
         else:
-            counts, missing = outcome
-            line = f"{name}, {file.kind}: {_point_counts(counts)}, {counts.skipped:,} skipped"
-            line += "" if missing is None else f", {missing:,} missing from it and kept"
-            yield Summary(subject, line, not counts.skipped)
+            yield Summary(subject, line, outcome.result is not Result.HELD, is_notice=True)
 
 
 def _css(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
@@ -124,10 +126,10 @@ def _css(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[
 
 def _csv(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
     counts = spreadsheets.ingest(register, copy, reporter)
-    line = f"{copy.name}: {_point_counts(counts)}, {counted(counts.skipped, 'row')} skipped"
+    line = f"{copy.name}: {counts}, {counted(counts.skipped, 'row')} skipped"
     yield Summary(object(), line, not counts.skipped)
 
 
-def _point_counts(counts: PointCounts) -> str:
-    added = counted(counts.added, "point")
-    return f"{added} added, {counts.changed:,} changed, {counts.unchanged:,} unchanged"
+def _participants(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+    counts = domain_data.ingest(register, copy, reporter, by=author(None))
+    yield Summary(object(), f"{copy.name}: {counts}", not counts.skipped)

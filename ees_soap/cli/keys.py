@@ -5,7 +5,6 @@ import click
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import ID, secret_from_stdin
-from ees_soap.market.dates import uk_date
 from ees_soap.services.access import keys
 
 
@@ -58,8 +57,8 @@ def list_keys(org: str | None) -> None:
                 each.id,
                 each.organisation,
                 each.subscription_id,
-                uk_date(each.created_at),
-                each.revoked_at and uk_date(each.revoked_at),
+                output.day(each.created_at),
+                output.day(each.revoked_at),
             )
             for each in keys.every(open_register(), org)
         ),

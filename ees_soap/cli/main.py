@@ -15,15 +15,22 @@ _MODULES = {
     "demo": "demo",
     "init": "init",
     "serve": "serve",
+    "worker": "worker",
+    "job": "jobs",
     "ingest": "ingest",
     "point": "points",
     "org": "organisations",
     "key": "keys",
+    "ssh-key": "ssh_keys",
+    "css-key": "css_keys",
+    "signing-key": "signing_keys",
     "plan": "plans",
     "subscription": "subscriptions",
     "template": "templates",
     "matrix": "matrix",
     "portfolio": "portfolios",
+    "market": "market",
+    "switch": "switch",
     "audit": "audit",
     "contract": "contract",
 }
@@ -39,7 +46,7 @@ class _Commands(click.Group):
         if cmd_name not in _MODULES:
             return None
         command: click.Command = getattr(
-            import_module(f"ees_soap.cli.{_MODULES[cmd_name]}"), cmd_name
+            import_module(f"ees_soap.cli.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_")
         )
         return command
 

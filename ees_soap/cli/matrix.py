@@ -9,6 +9,7 @@ from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import FILE
 from ees_soap.market.matrix import ROWS
 from ees_soap.market.problems import quoted
+from ees_soap.market.text import counted
 from ees_soap.services.access import matrix as access_matrix
 from ees_soap.services.access.matrix import ITEM_COLUMN, NO, YES
 
@@ -37,7 +38,7 @@ def load(file: Path) -> None:
     if others:
         output.notice(f"{file}: columns left out, since they are not roles: {_some(others)}")
     if lacking:
-        count = output.counted(len(lacking), "row")
+        count = counted(len(lacking), "row")
         output.notice(f"{file}: {count} not given, so denied: {_some(lacking)}")
     output.result(f"{file}: loaded for {', '.join(roles)}")
 

@@ -1,5 +1,7 @@
 """The kinds of value that several commands take."""
 
+import getpass
+import os
 import sys
 from collections.abc import Callable, Mapping
 from datetime import date
@@ -42,14 +44,14 @@ def read_limit(text: str) -> int | str:
     raise Problem(f"{quoted(text)} should be a number from 0 to {LARGEST_NUMBER:,}, or '{NONE}'")
 
 
-def _read_day(text: str) -> date:
+def read_day(text: str) -> date:
     if day := read_date(text):
         return day
     raise Problem(f"{quoted(text)} should be a date: YYYY-MM-DD, YYYYMMDD or DD/MM/YYYY")
 
 
 LIMIT = kind("N|none", read_limit)
-DAY = kind("date", _read_day)
+DAY = kind("date", read_day)
 MPAN = kind("mpan", require_mpan)
 METHOD = kind("method", method_named)
 ID = click.IntRange(1, LARGEST_NUMBER)
@@ -62,6 +64,14 @@ def given(options: Mapping[str, object]) -> Any:
     """The options that were typed, with 'none' as None."""
     typed = {name: value for name, value in options.items() if value is not None}
     return {name: None if value == NONE else value for name, value in typed.items()}
+
+
+def author(named: str | None) -> str:
+    """Who is making a change: as named, or else the account that runs the command."""
+    try:
+        return named or getpass.getuser()
+    except (KeyError, OSError):
+        return f"uid {os.getuid()}"
 
 
 def secret_from_stdin(prompt: str) -> str:

@@ -1,17 +1,11 @@
 """Results go to standard output, and notices to standard error."""
 
-import re
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import date, datetime
 
-from ees_soap.market.text import REPLACEMENT
-
-# Text from a file could otherwise move a terminal's cursor, or forge a line of a log.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-
-
-def printable(value: object) -> str:
-    return _UNPRINTABLE.sub(REPLACEMENT, str(value))
+from ees_soap.market.dates import uk_date, uk_timestamp
+from ees_soap.market.text import printable
 
 
 def result(line: object = "") -> None:
@@ -37,5 +31,9 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         result("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def day(instant: datetime | None) -> date | None:
+    return uk_date(instant) if instant else None
+
+
+def moment(instant: datetime | None) -> str | None:
+    return uk_timestamp(instant)[:-4] if instant else None

@@ -10,6 +10,7 @@ from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import DAY, MPAN, mpans_argument
 from ees_soap.cli.progress import reporting
 from ees_soap.market import item_lists
+from ees_soap.market.text import counted
 from ees_soap.services.feeds import points
 
 
@@ -41,4 +42,4 @@ def move(mpans: Sequence[str], to: str) -> None:
     """Give points to another distributor, whose files can then change them."""
     with reporting() as reporter:
         distributor = points.move(open_register(), mpans, to, reporter)
-    output.result(f"{output.counted(len(set(mpans)), 'point')} moved to {distributor}")
+    output.result(f"{counted(len(set(mpans)), 'point')} moved to {distributor}")

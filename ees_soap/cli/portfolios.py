@@ -7,6 +7,7 @@ import click
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import mpans_argument
+from ees_soap.market.text import counted
 from ees_soap.services.access import portfolios
 
 
@@ -22,7 +23,7 @@ def add(org: str, mpans: Sequence[str]) -> None:
     """Add approved MPANs."""
     added = portfolios.add(open_register(), org, mpans)
     already = len(set(mpans)) - added
-    output.result(f"{org}: {output.counted(added, 'point')} added, {already:,} there already")
+    output.result(f"{org}: {counted(added, 'point')} added, {already:,} there already")
 
 
 @portfolio.command()
@@ -31,7 +32,7 @@ def add(org: str, mpans: Sequence[str]) -> None:
 def remove(org: str, mpans: Sequence[str]) -> None:
     """Remove MPANs, at once."""
     portfolios.remove(open_register(), org, mpans)
-    output.result(f"{org}: {output.counted(len(set(mpans)), 'point')} removed")
+    output.result(f"{org}: {counted(len(set(mpans)), 'point')} removed")
 
 
 @portfolio.command("list")

@@ -9,6 +9,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from ees_soap.cli import output
 from ees_soap.market.problems import BadLine
+from ees_soap.market.text import printable
 
 
 class ConsoleReporter:
@@ -30,7 +31,7 @@ class ConsoleReporter:
 
     def progress(self, file: str, fraction: float) -> None:
         if self._is_terminal:
-            self._bar.update(self._task, description=output.printable(file), completed=fraction)
+            self._bar.update(self._task, description=printable(file), completed=fraction)
             self._bar.start()
 
     def notice(self, message: str) -> None:

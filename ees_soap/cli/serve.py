@@ -1,7 +1,6 @@
 """`ees serve`."""
 
 import os
-import re
 from functools import partial
 
 import click
@@ -10,27 +9,18 @@ from ees_soap.cli import output, web_server
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import kind
-from ees_soap.cli.web_server import HostAndPort
-from ees_soap.market.problems import Problem, quoted
 from ees_soap.services.core.certificates import Tls, server_tls
+from ees_soap.services.core.listening import HostAndPort, listen, read_address
 from ees_soap.services.core.register import prepare_audit
 from ees_soap.wsgi import API_PATH, Application
 
 DEFAULT_PORT = 8443
 
-_ADDRESS = re.compile(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.\-]{0,253})):([0-9]{1,5})", re.ASCII)
-
-
-def _read_address(text: str) -> HostAndPort:
-    if (address := _ADDRESS.fullmatch(text)) and int(address[3]) < 1 << 16:
-        return HostAndPort(address[1] or address[2] or "0.0.0.0", int(address[3]))
-    raise Problem(f"{quoted(text)} should be like 0.0.0.0:{DEFAULT_PORT} or [::1]:{DEFAULT_PORT}")
-
 
 @click.command()
 @click.option(
     "--bind",
-    type=kind("HOST:PORT", _read_address),
+    type=kind("HOST:PORT", read_address),
     default=f"127.0.0.1:{DEFAULT_PORT}",
     show_default=True,
     help="Port 0 takes a free one.",
@@ -49,7 +39,7 @@ def serve(bind: HostAndPort, workers: int) -> None:
     """
     register = open_register()
     application = Application(register)
-    with web_server.listen(bind) as listener, fewer_collections():
+    with listen(bind) as listener, fewer_collections():
         tls = server_tls(register.settings, register.clock, host=bind.host)
         prepare_audit(register)
         announce = partial(_announce, bind._replace(port=listener.getsockname()[1]), tls)

@@ -9,7 +9,7 @@ from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import ID, LIMIT, given, kind, read_limit
 from ees_soap.market.dates import read_date
-from ees_soap.market.methods import METHODS, Method, method_named
+from ees_soap.market.methods import EVERY_METHOD, Method, method_named
 from ees_soap.market.problems import Problem, quoted
 from ees_soap.market.subscriptions import Subscription
 from ees_soap.services.access import subscriptions
@@ -86,7 +86,7 @@ def usage(org: str | None, month: date | None) -> None:
     """Show a month's counts, and any excess over the limits as they are now."""
     rows = []
     for each, used in subscriptions.with_usage(open_register(), org, month=month):
-        counts = [(m.name, used.of(m), each.monthly_limit(m)) for m in METHODS if used.of(m)]
+        counts = [(m.name, used.of(m), each.monthly_limit(m)) for m in EVERY_METHOD if used.of(m)]
         for name, count, limit in (*counts, ("all", used.metered, each.plan.hard_stop)):
             excess = None if limit is None else max(0, count - limit)
             rows.append((each.id, each.organisation.name, name, count, limit, excess))

@@ -6,6 +6,7 @@ import click
 
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
+from ees_soap.market.text import counted
 from ees_soap.services.access import templates
 
 
@@ -20,7 +21,7 @@ def template() -> None:
 def set_template(name: str, items: Sequence[str]) -> None:
     """Create or replace a template. Items are named as in `ees matrix show`."""
     templates.set_items(open_register(), name, items)
-    output.result(f"{name}: {output.counted(len(set(items)), 'item')}")
+    output.result(f"{name}: {counted(len(set(items)), 'item')}")
 
 
 @template.command("list")

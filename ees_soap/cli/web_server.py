@@ -6,11 +6,11 @@ import signal
 import socket
 import ssl
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from gunicorn.app.base import BaseApplication
 
-from ees_soap.market.problems import Problem
+from ees_soap.cli.logs import logging_to_stderr
 from ees_soap.services.core.certificates import Tls
 from ees_soap.services.core.tracebacks import without_messages
 from ees_soap.wsgi import Application
@@ -22,24 +22,6 @@ _STALL_SECONDS = 10.0
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)
 
 
-class HostAndPort(NamedTuple):
-    host: str
-    port: int
-
-    def __str__(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
-
-
-def listen(address: HostAndPort) -> socket.socket:
-    """Bound here, so that a port in use is one prompt message, and port 0's choice is known."""
-    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-    try:
-        return socket.create_server(address, family=family, backlog=2048)
-    except (OSError, TypeError) as error:
-        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
-        raise Problem(f"cannot listen on {address}: {cause}") from None
-
-
 def run(
     application: Application,
     listener: socket.socket,
@@ -49,7 +31,7 @@ def run(
     announce: Callable[[], None],
 ) -> None:
     """Until SIGTERM, which lets requests in hand finish, or SIGINT."""
-    _log_to_stderr()
+    logging.getLogger("gunicorn.error").addFilter(_without_request_text)
     settings: dict[str, object] = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
@@ -71,7 +53,8 @@ def run(
     application.close()  # Workers must not inherit a connection.
     # A worker that is told to stop before it has its own handlers would never hear of it.
     os.register_at_fork(before=_put_off_stopping, after_in_parent=_allow_stopping)
-    _Gunicorn(application, settings).run()
+    with logging_to_stderr():
+        _Gunicorn(application, settings).run()
 
 
 def _put_off_stopping() -> None:
@@ -103,16 +86,6 @@ class _Gunicorn(BaseApplication):
 
     def load(self) -> Any:
         return self._application
-
-
-def _log_to_stderr() -> None:
-    handler = logging.StreamHandler()
-    line = "[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s"
-    handler.setFormatter(logging.Formatter(line, "%Y-%m-%d %H:%M:%S %z"))
-    ours = logging.getLogger("ees_soap")
-    ours.addHandler(handler)
-    ours.setLevel(logging.INFO)
-    logging.getLogger("gunicorn.error").addFilter(_without_request_text)
 
 
 def _without_request_text(record: logging.LogRecord) -> bool:

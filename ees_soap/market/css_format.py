@@ -145,8 +145,11 @@ class _Location(_Data):
         )
 
 
-class _Message(_Object):
+class _Identified(_Object):
     event_id: _Name
+
+
+class _Message(_Identified):
     event_type: EventType
     event_status: _Text | None = None
     event_date: _Instant
@@ -188,6 +191,14 @@ def read_event(message: str) -> CssEvent:
         news=data.news(),
         message=message,
     )
+
+
+def event_id_in(message: str) -> str | None:
+    """Of a message that may be bad in any other way."""
+    try:
+        return _Identified.model_validate(_parse(message)).event_id
+    except (BadMessage, ValidationError):
+        return None
 
 
 def same_content(one: str, other: str) -> bool:

@@ -4,6 +4,7 @@ ZHV|number|flow|from role|from MPID|to role|to MPID|YYYYMMDDHHMMSS||||OPER or TR
 ZPT|number|records between the two|checksum|top-level records|YYYYMMDDHHMMSS|
 """
 
+import codecs
 import hashlib
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,10 +19,13 @@ from ees_soap.market.dates import UK
 from ees_soap.market.mpids import is_mpid
 from ees_soap.market.problems import BadLine, quoted
 
+OUR_ROLE, OUR_MPID = "L", "ECOE"
+
 _HEADER, _TRAILER = "ZHV", "ZPT"
 _LIVE, _TEST = "OPER", "TR01"
 _COUNT = re.compile(r"0*[0-9]{1,15}")
 _STAMP, _STAMP_FORMAT = re.compile(r"[0-9]{14}"), "%Y%m%d%H%M%S"
+_BEFORE_HEADER = b" \t\r\n" + codecs.BOM_UTF8 + codecs.BOM_UTF16_LE
 
 
 Record: TypeAlias = tuple[int, str]
@@ -64,7 +68,7 @@ class Envelope:
 def check_envelope(records: Iterator[Record], *, top_level: str) -> Envelope:
     """Read a whole file, and raise `BadLine` unless its header and trailer are right."""
     line, text = first = next(records, (1, ""))
-    header = _read_header(first)
+    header = read_header(first)
     digest = hashlib.sha256(text.encode())
     between = top_levels = 0
     for line, text in records:
@@ -100,7 +104,15 @@ def enclose(
     return "".join(f"{line}\n" for line in lines)
 
 
-def _read_header(record: Record) -> Header:
+def glimpse(start: bytes, end: bytes) -> tuple[int, bool]:
+    """From a file's two ends: its number or 0, and whether it begins well but has no trailer."""
+    first, last = start.replace(b"\0", b"").lstrip(_BEFORE_HEADER), end.replace(b"\0", b"")
+    number = re.match(rb"ZHV\|([0-9]{1,15})\|", first)
+    has_trailer = re.search(rb"[\r\n][ \t]*ZPT((\|[^|]*){5}\||.*[\r\n])", last)
+    return int(number[1]) if number else 0, b"ZHV|".startswith(first[:4]) and not has_trailer
+
+
+def read_header(record: Record) -> Header:
     line, text = record
     if not text:
         raise BadLine(line, "the file is empty")

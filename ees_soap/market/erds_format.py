@@ -22,6 +22,7 @@ MOST_RECORDS = 20_000
 """Of one point."""
 
 FULL_EXTRACT, INCREMENTAL = "ERDSF001", "ERDSI001"
+SENDER_ROLE = "P"
 POINT = "MPT"
 GROUPS = {
     "MTR": Group.METER,
@@ -32,7 +33,6 @@ GROUPS = {
 }
 _STARTS_WITH_MPAN = (POINT, "RLN", "ASC")
 _MPAN_OF_POINT = re.compile(rf"{POINT}\|([0-9]{{13}})[|\n]")
-_FROM_ROLE, _TO_ROLE, _RECIPIENT = "P", "L", "ECOE"
 
 _STARTS_POINT = (f"{POINT}|", POINT)
 _GROUP_BY_START = {f"{name}|": group for name, group in GROUPS.items()}
@@ -49,9 +49,9 @@ def check_file(records: Iterator[Record]) -> Envelope:
     header = checked.header
     for what, found, allowed in (
         ("flow", header.flow, (FULL_EXTRACT, INCREMENTAL)),
-        ("sender's role", header.from_role, (_FROM_ROLE,)),
-        ("recipient's role", header.to_role, (_TO_ROLE,)),
-        ("recipient", header.recipient, (_RECIPIENT,)),
+        ("sender's role", header.from_role, (SENDER_ROLE,)),
+        ("recipient's role", header.to_role, (envelope.OUR_ROLE,)),
+        ("recipient", header.recipient, (envelope.OUR_MPID,)),
     ):
         if found not in allowed:
             raise BadLine(header.line, f"the {what} is {quoted(found)}, not {' or '.join(allowed)}")
@@ -143,10 +143,10 @@ def write_test_extract(
         line=1,
         number=number,
         flow=FULL_EXTRACT,
-        from_role=_FROM_ROLE,
+        from_role=SENDER_ROLE,
         sender=sender,
-        to_role=_TO_ROLE,
-        recipient=_RECIPIENT,
+        to_role=envelope.OUR_ROLE,
+        recipient=envelope.OUR_MPID,
         is_test=True,
     )
     records = [record for point in points for record in _records_of(point)]

@@ -24,6 +24,13 @@ class ErdsFile:
     name: str
     state: FileState
     received_at: datetime
+    is_test: bool
+    upload: str | None
+    """The path of the upload that is owed a receipt, unless an operator loaded the file."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.sender} file {self.number}"
 
     @property
     def kind(self) -> str:

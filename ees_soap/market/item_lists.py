@@ -37,6 +37,11 @@ class ItemList:
         rows = tuple(f"{topic}.{key.removeprefix(f'{topic}_')}" for key in keys)
         return cls(subject, keys, rows)
 
+    @classmethod
+    def whole(cls, subject: str, row: str, *keys: str) -> Self:
+        """On one row, since a part of it would be of no use."""
+        return cls(subject, keys, (row,) * len(keys))
+
 
 TECHNICAL = ItemList.of("a metering point", *(item.name for item in POINT_ITEMS))
 METER = ItemList.of("a meter", *(item.name for item in METER_ITEMS))
@@ -128,4 +133,27 @@ CSS_MESSAGE = ItemList.of(
     "registration_active_date",
     "registration_inactive_date",
     topic="css",
+)
+
+VALIDATION = ItemList.of(
+    "a validation",
+    "mpan_core",
+    "is_registered_supplier",
+    "registered_supplier_mpid",
+    "supply_start_date",
+    "green_deal_status",
+    "green_deal_qualified",
+    topic="gdcc",
+)
+GREEN_DEAL_SWITCH = ItemList.whole(
+    "a notice",
+    "gdcc.switch_notices",
+    "cursor",
+    "notice_id",
+    "kind",
+    "mpan_core",
+    "plan_id",
+    "old_supplier_mpid",
+    "new_supplier_mpid",
+    "supply_start_date",
 )

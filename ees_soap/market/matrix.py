@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 from ees_soap.market import item_lists
+from ees_soap.market.operation_kinds import KINDS
 
 
 class Search(StrEnum):
@@ -10,8 +11,11 @@ class Search(StrEnum):
     BY_ADDRESS = "search_by_address"
     BY_REL_ADDRESS = "search_by_rel_address"
     BY_SERIAL = "search_by_serial"
+    BY_PARTICIPANT = "search_by_participant"
 
 
+GDCC_ROWS = (*item_lists.VALIDATION.rows, item_lists.GREEN_DEAL_SWITCH.rows[0])
+OPERATION_ROWS = tuple(kind.items.rows[0] for kind in KINDS.values())
 ITEM_ROWS = (
     *item_lists.TECHNICAL.rows,
     *item_lists.METER.rows,
@@ -19,6 +23,8 @@ ITEM_ROWS = (
     *item_lists.ASSOCIATION.rows,
     *item_lists.REL_BY_MPAN.rows,
     *item_lists.CSS_MESSAGE.rows,
+    *GDCC_ROWS,
+    *OPERATION_ROWS,
 )
 SEARCH_ROWS = tuple(search.value for search in Search)
 ROWS = (*ITEM_ROWS, *SEARCH_ROWS)

@@ -103,15 +103,23 @@ class PointDetails:
     css_registrations: Sequence[Registration]
 
     @property
+    def is_domestic(self) -> bool:
+        return self._consumer_type == "Domestic"
+
+    @property
+    def _consumer_type(self) -> str | None:
+        return consumer_type(
+            self.values[_POSITION["profile_class"]], self.values[_POSITION["measurement_class"]]
+        )
+
+    @property
     def technical_values(self) -> Values:
         """In the order of `item_lists.TECHNICAL`."""
         css = in_force(self.css_registrations, self.day)
         worked_out = (
             self.distributor,
             "1" if self.has_green_deal else "0",
-            consumer_type(
-                self.values[_POSITION["profile_class"]], self.values[_POSITION["measurement_class"]]
-            ),
+            self._consumer_type,
             {True: "T", False: "F", None: None}[css.is_domestic if css else None],
             css.supplier if css else None,
             dates.compact(css.starts_on) if css else None,

@@ -6,6 +6,7 @@ from ees_soap.market import item_lists
 from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.item_lists import ItemList
 from ees_soap.market.matrix import Search
+from ees_soap.market.operation_kinds import KINDS
 from ees_soap.market.problems import Problem, quoted
 
 MOST_SETS = 20_000
@@ -61,6 +62,19 @@ EVENT_TYPE = Parameter(
 EVENTS_FROM = Parameter("EventDateFrom", "css.event_date", f"The first date, {_DATE}")
 EVENTS_TO = Parameter("EventDateTo", "css.event_date", f"The last date, {_DATE}")
 
+_MOST = "At most this many. The plan's MAX_RESULT_OUTPUT if it is absent or higher"
+_NOTICES = item_lists.GREEN_DEAL_SWITCH.rows[0]
+
+SUPPLIER = Parameter("SupplierMPID", Search.BY_MPAN, "The supplier to validate")
+DAY = Parameter("Date", Search.BY_MPAN, f"The day, {_DATE}. Today if it is absent")
+AFTER_NOTICE = Parameter("After", _NOTICES, "The last cursor that you have read")
+MOST_NOTICES = Parameter("Limit", _NOTICES, _MOST)
+KIND = Parameter("Kind", Search.BY_PARTICIPANT, f"One of {', '.join(KINDS)}")
+PARTICIPANT = Parameter("MPID", Search.BY_PARTICIPANT, "Only the records that name this MPID")
+IN_FORCE_ON = Parameter("Date", Search.BY_PARTICIPANT, f"Only those in force on this day, {_DATE}")
+AFTER_RECORD = Parameter("After", Search.BY_PARTICIPANT, "The last record_id of the page before")
+MOST_RECORDS = Parameter("Limit", Search.BY_PARTICIPANT, _MOST)
+
 _ERRORS_OF_ANY_SEARCH = (
     ErrorCode.OVER_HARD_STOP,
     ErrorCode.TOO_MANY_SETS,
@@ -91,6 +105,7 @@ class Method:
     """Where MAX_RESULT_OUTPUT bounds each set. Otherwise it bounds the whole request."""
     first_set_only: bool = False
     echoes_every_parameter: bool = False
+    only_for_role: str | None = None
 
     @property
     def is_metered(self) -> bool:
@@ -102,7 +117,7 @@ class Method:
         """All that its results can hold."""
         if not self.is_metered:
             return ()
-        absent = (_IF_ABSENT[parameter] for parameter in self.required)
+        absent = (_IF_ABSENT[parameter] for parameter in self.required if parameter in _IF_ABSENT)
         too_many = self.too_many_in_a_set or ErrorCode.TOO_MANY_RESULTS
         return *absent, *self.own_errors, too_many, *_ERRORS_OF_ANY_SEARCH
 
@@ -201,11 +216,37 @@ METHODS = (
     CSS_MESSAGES,
     ADDRESS_SEARCH,
 )
+"""Those of the real service's API."""
+
+SUPPLIER_VALIDATION = Method(
+    "ValidateRegisteredSupplier",
+    (MPAN, SUPPLIER, DAY),
+    required=(MPAN, SUPPLIER),
+    items=(item_lists.VALIDATION,),
+    own_errors=(ErrorCode.MPAN_NOT_FOUND,),
+    only_for_role="gdcc",
+)
+GREEN_DEAL_SWITCHES = Method(
+    "GetGreenDealSwitches",
+    (AFTER_NOTICE, MOST_NOTICES),
+    rule="Send one set, which may have no parameters. An empty list means that you are up to date.",
+    items=(item_lists.GREEN_DEAL_SWITCH,),
+    only_for_role="gdcc",
+)
+OPERATION_DATA = Method(
+    "GetSwitchingOperationData",
+    (KIND, PARTICIPANT, IN_FORCE_ON, AFTER_RECORD, MOST_RECORDS),
+    required=(KIND,),
+    rule="An alliance shows only to its parties, and to a shipper's gas suppliers.",
+    items=tuple(kind.items for kind in KINDS.values()),
+)
+
+EVERY_METHOD = (*METHODS, SUPPLIER_VALIDATION, GREEN_DEAL_SWITCHES, OPERATION_DATA)
 
 
 def method_named(name: str) -> Method:
-    for method in METHODS:
+    for method in EVERY_METHOD:
         if method.name.lower() == name.lower():
             return method
-    names = ", ".join(method.name for method in METHODS)
+    names = ", ".join(method.name for method in EVERY_METHOD)
     raise Problem(f"{quoted(name)} is not a method. The methods are {names}")

@@ -2,16 +2,20 @@
 
 import re
 
+from ees_soap.market.market_roles import Fuel
 from ees_soap.market.problems import Problem, quoted
 
-_MPID = re.compile(r"[A-Z0-9]{4}")
+_FORMS = {
+    Fuel.ELECTRICITY: (re.compile(r"[A-Z0-9]{4}"), "four"),
+    Fuel.GAS: (re.compile(r"[A-Z0-9]{3,4}"), "three or four"),
+}
 
 
-def is_mpid(text: str) -> bool:
-    return _MPID.fullmatch(text) is not None
+def is_mpid(text: str, fuel: Fuel = Fuel.ELECTRICITY) -> bool:
+    return _FORMS[fuel][0].fullmatch(text) is not None
 
 
-def require_mpid(text: str) -> str:
-    if is_mpid(mpid := text.strip().upper()):
+def require_mpid(text: str, fuel: Fuel = Fuel.ELECTRICITY) -> str:
+    if is_mpid(mpid := text.strip().upper(), fuel):
         return mpid
-    raise Problem(f"{quoted(text)} is not an MPID, which has four letters or digits")
+    raise Problem(f"{quoted(text)} is not an MPID, which has {_FORMS[fuel][1]} letters or digits")

@@ -1,9 +1,9 @@
 """Who supplies a metering point on a date."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 
 class Registration(NamedTuple):
@@ -33,8 +33,19 @@ class SupplyHistory:
     """Secured and not cancelled."""
     disconnected_on: date | None
 
+    @property
+    def registrations(self) -> list[Registration]:
+        """Of two with the same start, the later listed wins: so CSS wins a tie."""
+        return [each for each in (*self.from_erds, *self.from_css) if each.supplier]
+
+    def preceded_by(self, overwritten: Registration | None) -> Self:
+        """With a registration that ERDS once gave, if what it now gives does not reach so far."""
+        if overwritten and all(each.starts_on > overwritten.starts_on for each in self.from_erds):
+            return replace(self, from_erds=[overwritten, *self.from_erds])
+        return self
+
     def registered_supplier(self, day: date) -> Registration | None:
-        """The one rule for the Registered Supplier. CSS wins a tie."""
+        """The one rule for the Registered Supplier."""
         if self.disconnected_on and self.disconnected_on <= day:
             return None
-        return in_force((r for r in (*self.from_erds, *self.from_css) if r.supplier), day)
+        return in_force(self.registrations, day)

@@ -18,7 +18,8 @@ class Role:
     portfolio_only: bool = False
 
 
-_EVERYTHING = frozenset(matrix.ROWS)
+_EVERYTHING = frozenset(matrix.ROWS) - set(matrix.GDCC_ROWS)
+_MARKET = frozenset({*matrix.OPERATION_ROWS, Search.BY_PARTICIPANT})
 _REL = frozenset({*item_lists.REL_BY_MPAN.rows, Search.BY_REL_ADDRESS})
 _LINKS = frozenset({*item_lists.RELATIONSHIP.rows, *item_lists.ASSOCIATION.rows})
 _NOT_SWITCHING = _EVERYTHING - _REL - set(item_lists.CSS_MESSAGE.rows)
@@ -53,11 +54,15 @@ ROLES = {
         Role("metering-equipment-manager", _NO_SWITCHING_SUMMARY, _NOT_SWITCHING),
         Role(
             "meter-asset-provider",
-            "Address, registration, meter operator and meters",
-            _REGISTRATION | _METERS | {"meter_operator_mpid", "meter_operator_efd"},
+            "Address, registration, meter operator, meters and Switching Operation Data",
+            _REGISTRATION | _METERS | _MARKET | {"meter_operator_mpid", "meter_operator_efd"},
         ),
         Role("data-agent", _NO_SWITCHING_SUMMARY, _NOT_SWITCHING),
-        Role("ppmip", "Address, registration and meters", _REGISTRATION | _METERS),
+        Role(
+            "ppmip",
+            "Address, registration, meters and Switching Operation Data",
+            _REGISTRATION | _METERS | _MARKET,
+        ),
         Role(
             "third-party-intermediary",
             "What a quote needs, with related MPANs and REL addresses. No search by serial",
@@ -76,8 +81,12 @@ ROLES = {
         ),
         Role(
             "gdcc",
-            "Address, registration and Green Deal. No search by serial",
-            _REGISTRATION | {"green_deal_in_effect"},
+            "Address, registration, Green Deal and Switching Operation Data. No search by serial",
+            _REGISTRATION | _MARKET | {"green_deal_in_effect", *matrix.GDCC_ROWS},
+        ),
+        *(
+            Role(name, "Only Switching Operation Data", _MARKET)
+            for name in ("gas-supplier", "gas-shipper", "gas-transporter")
         ),
         Role("code-manager", "Everything", _EVERYTHING),
         Role("operator", "Everything", _EVERYTHING),

@@ -1,6 +1,7 @@
 """Undoing what a spreadsheet does to values, or saying that it cannot be undone."""
 
 import re
+from datetime import date
 
 from ees_soap.market.data_items import DataItem
 from ees_soap.market.dates import compact, read_date, read_period, uk_date, within_reason
@@ -35,23 +36,23 @@ def saved_item(item: DataItem, cell: str) -> str:
         raise Problem(f"{item.name} is {quoted(cell)}, which is a formula's error and no value")
     cell = _without_exponent(item.name, cell)
     if item.is_date:
-        return _saved_date(item, cell)
+        return compact(saved_date(item.name, cell))
     if item.width and (digits := _digits(cell)):
         return digits.zfill(item.width)
     return cell
 
 
-def _saved_date(item: DataItem, cell: str) -> str:
+def saved_date(what: str, cell: str) -> date:
     text = _digits(cell) or _TIME_OF_DAY.sub("", cell)
     if year_first := _YEAR_FIRST.fullmatch(text):
         text = year_first.expand(r"\3/\2/\1")
     elif (named := _MONTH_NAMED.fullmatch(text)) and named[2].lower() in _MONTHS:
         text = f"{named[1]}/{_MONTHS.index(named[2].lower()) + 1}/{named[3]}"
     if day := read_date(text):
-        return compact(day)
+        return day
     if "T" in text and (instants := read_period(text)):
-        return compact(uk_date(within_reason(instants[0])))
-    raise Problem(f"{item.name} {quoted(cell)} is no date as DD/MM/YYYY, YYYY-MM-DD or YYYYMMDD")
+        return uk_date(within_reason(instants[0]))
+    raise Problem(f"{what} {quoted(cell)} is no date as DD/MM/YYYY, YYYY-MM-DD or YYYYMMDD")
 
 
 def _digits(cell: str) -> str | None:

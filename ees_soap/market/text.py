@@ -13,6 +13,7 @@ _BYTE_ORDER_MARKS = {
 }
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _SPELLING = str.maketrans(
     {"_": " ", "–": "-", "Ø": "O", "Ł": "L", "Æ": "AE", "Œ": "OE"} | dict.fromkeys("'`‘’ʼ´", "")
 )
@@ -26,6 +27,15 @@ def marked_encoding(start: bytes) -> str | None:
 def storable(text: str) -> str:
     """Replace NUL, which PostgreSQL cannot hold, and lone surrogates, which UTF-8 cannot."""
     return text if text.isprintable() else _UNSTORABLE.sub(REPLACEMENT, text)
+
+
+def printable(value: object) -> str:
+    """Text from a file could otherwise move a terminal's cursor, or forge a line of a log."""
+    return _UNPRINTABLE.sub(REPLACEMENT, str(value))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def folded(text: str) -> str:

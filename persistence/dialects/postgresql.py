@@ -40,6 +40,10 @@ _SESSION = {
     "statement_timeout": f"{QUERY_SECONDS}s",
     "timezone": "UTC",
     "default_transaction_isolation": "read committed",
+    # So that the locks of a machine that has died are freed in a minute, and not in two hours.
+    "tcp_keepalives_idle": "30",
+    "tcp_keepalives_interval": "10",
+    "tcp_keepalives_count": "3",
 }
 _WRITE_SECONDS = 60
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}

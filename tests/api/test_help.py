@@ -3,7 +3,7 @@ from lxml import html
 
 from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.methods import METHODS
-from ees_soap.services.sandbox.recipes import EXAMPLES
+from ees_soap.services.sandbox.recipes import EXAMPLES, FURTHER_EXAMPLES
 from tests.support import wire
 from tests.support.results import Result
 from tests.support.wire import BASE
@@ -91,3 +91,19 @@ def test_every_error_code_is_on_a_page(sandbox):
     """`Client.call` checks that no method gives a code that its page lacks."""
     listed = {tuple(row) for each in METHODS for row in rows(reference(sandbox, each), "errors")}
     assert listed == {(each.code, each.template) for each in ErrorCode}
+
+
+@each_format
+@pytest.mark.parametrize("example", FURTHER_EXAMPLES, ids=lambda example: example.method.name)
+def test_the_other_services_have_help_whose_examples_work(sandbox, format_, example):
+    name, base = example.method.name, wire.base_of(example.method.name)
+    shown = page(sandbox, f"{base}/RESTful/{format_}/Help/operations/{name}")
+    headers = {"Content-Type": f"application/{format_.lower()}"}
+    answer = sandbox.http(
+        f"{base}/RESTful/{format_}/{name}", headers, shown.findtext(".//*[@id='request']")
+    )
+    (result,) = map(Result, answer.content["Results"])
+    (keys,) = lists_of_keys([result.matches])
+    assert keys in {tuple(each.xpath("li/code/text()")) for each in shown.iter("ol")}
+    assert f'"/{name}"'.encode() in sandbox.get(f"{base}/RESTful/JSON/openapi.json").body
+    assert sandbox.http(f"{BASE}/RESTful/{format_}/{name}", headers, "{}").status == 404

@@ -15,6 +15,7 @@ from ees_soap.cli.collector import fewer_collections
 from ees_soap.market import item_lists
 from ees_soap.services.core.certificates import server_tls
 from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.listening import HostAndPort, listen
 from ees_soap.services.core.settings import read_settings
 from ees_soap.wsgi import API_PATH
 from tests.support import wire
@@ -58,7 +59,7 @@ def serve(workers, point, meter):
     protocols = {"in_protocol": Soap11(), "out_protocol": Soap11()}
     application = _Application(Application([service(point, meter)], wire.MESSAGES, **protocols))
     tls = server_tls(read_settings(), Clock(), host="127.0.0.1")
-    with web_server.listen(web_server.HostAndPort("127.0.0.1", 0)) as listener, fewer_collections():
+    with listen(HostAndPort("127.0.0.1", 0)) as listener, fewer_collections():
         address = f"https://127.0.0.1:{listener.getsockname()[1]}{API_PATH}"
         web_server.run(
             application, listener, tls, workers=workers, announce=lambda: output.notice(address)

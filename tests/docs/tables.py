@@ -3,15 +3,17 @@
 import re
 
 from ees_soap.api.operations import CONTRACT
-from ees_soap.market import erds_format
+from ees_soap.market import erds_format, methods
 from ees_soap.market.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
 from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.methods import METHODS
+from ees_soap.market.operation_kinds import KINDS
 from ees_soap.market.roles import ROLES
 from ees_soap.services.core.settings import PREFIX, Settings
 from ees_soap.services.sandbox import callers
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.recipes import RECIPES
+from ees_soap.services.switching.keeping import event_type
 from tests.support.wire import ROOT
 
 PAGES = sorted(ROOT.glob("docs/**/*.md"))
@@ -76,6 +78,28 @@ def _settings():
         yield _code(PREFIX + name.upper()), _code(default) if default else "", field.description
 
 
+def _kinds():
+    yield "Kind", "What", "Named by", "Details", "Data Master"
+    for kind in KINDS.values():
+        fields = (_code(*(field.name for field in each)) for each in (kind.identity, kind.details))
+        yield _code(kind.name), kind.summary, *fields, kind.data_master
+
+
+def _setters():
+    yield "Command", "`eventType` to the CSS"
+    for kind in KINDS.values():
+        words = [f"ees market set {kind.name}", *(field.name.upper() for field in kind.identity)]
+        for field in kind.details:
+            option = f"--{field.name.replace('_', '-')} …"
+            words.append(option if field.is_required else f"[{option}]")
+        yield _code(" ".join(words)), _code(event_type(kind))
+
+
+def _parameters(method):
+    rows = [(_code(p.name), p.summary) for p in method.parameters]
+    return _listing(("Parameter", "Meaning"), rows)
+
+
 def _listing(headings, rows):
     return lambda: [headings, *rows]
 
@@ -97,6 +121,11 @@ TABLES = {
     "keys": _listing(("Key", "Case"), [(_code(c.key), c.summary) for c in callers.SPECIAL]),
     "recipes": _recipes,
     "settings": _settings,
+    "kinds": _kinds,
+    "setters": _setters,
+    "validation": _parameters(methods.SUPPLIER_VALIDATION),
+    "polling": _parameters(methods.GREEN_DEAL_SWITCHES),
+    "reading": _parameters(methods.OPERATION_DATA),
 }
 
 

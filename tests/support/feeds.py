@@ -38,6 +38,10 @@ def mtr(serial, kind="N", removed=None):
     return record("MTR", serial, "20150401", kind, "MAPA", "SUPB", None, "H", "5", removed)
 
 
+def gdp(plan="GD1", starts="20250101", ends="20350101"):
+    return record("GDP", plan, starts, ends)
+
+
 def erds(number, *records, full=True, sender="NEEB", kind="OPER"):
     flow, stamp = "ERDSF001" if full else "ERDSI001", "20260105020000"
     points = sum(each.startswith("MPT|") for each in records)

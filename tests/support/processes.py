@@ -91,6 +91,31 @@ class Server(Client):
         return context.wrap_socket(plain, server_hostname="localhost")
 
 
+class RunningWorker:
+    def __init__(self, process, log_path):
+        self.process, self._log_path = process, log_path
+        self.name = self.logged(r"Worker (\S+) has started")[1]
+
+    @property
+    def log(self):
+        return self._log_path.read_text()
+
+    def logged(self, pattern):
+        def found():
+            match = re.search(pattern, self.log)
+            assert match or self.process.poll() is None, self.log
+            return match
+
+        return wait_for(found)
+
+
+@contextmanager
+def working(product):
+    log_path = product.file("", ".log")
+    with log_path.open("w") as log, started(product, "worker", stdout=log, stderr=log) as process:
+        yield RunningWorker(process, log_path)
+
+
 @contextmanager
 def serving(product, *command, authority=None):
     command = command or ("serve", "--bind", "127.0.0.1:0", "--workers", "2")

@@ -1,12 +1,13 @@
 """The product in this process, driven through its command and its WSGI application."""
 
+import email.policy
 import io
 import itertools
 import os
 import shlex
 import sqlite3
 from contextlib import closing
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from unittest import mock
 from wsgiref.util import setup_testing_defaults
@@ -22,6 +23,7 @@ from ees_soap.services.sandbox import preparing
 from ees_soap.wsgi import Application
 from tests.support import feeds
 from tests.support.client import Client
+from tests.support.exchange import Exchange
 from tests.support.wire import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
@@ -35,6 +37,9 @@ class SetClock(Clock):
 
     def set(self, instant):
         self._now = datetime.fromisoformat(instant)
+
+    def advance(self, seconds):
+        self._now += timedelta(seconds=seconds)
 
     def now(self):
         return self._now
@@ -121,6 +126,28 @@ class Product(Client):
 
     def load_css(self, *messages, status=0):
         return self.run("ingest css", self.file(feeds.json_lines(messages)), status=status)
+
+    def work(self):
+        """Gives the worker's log."""
+        return self.run("worker --once").stderr
+
+    def jobs(self, kind):
+        """The state of each."""
+        return [row[2] for row in self.rows(f"job list --kind {kind} --last 10000")]
+
+    def runs(self, job_id):
+        """The outcome of each."""
+        return [row[4] for row in self.rows("job show", job_id)[3:]]
+
+    def mail(self):
+        paths = sorted(self.home.glob("mail/*.eml"), key=lambda p: int(p.stem.split("-")[1]))
+        return [
+            email.message_from_bytes(p.read_bytes(), policy=email.policy.default) for p in paths
+        ]
+
+    def add_distributor(self, name="north", mpid="NEEB"):
+        self.run(f"org add {name} --role distributor --mpid {mpid}")
+        return Exchange(self, name)
 
     def sql(self, statement):
         """Behind the product's back, to set up or see what no door can."""

@@ -16,8 +16,7 @@ DATA = "http://schemas.datacontract.org/2004/07/ECOESAPI"
 INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 NIL = f"{{{INSTANCE}}}nil"
 
-_messages, _data = (etree.parse(ROOT / "schemas" / f"ECOESAPI.xsd{n}.xsd") for n in (0, 1))
-_SCHEMA = etree.XMLSchema(_messages)
+SERVICES = ("ECOESAPI", "GDCCAPI", "SwitchingDataAPI")
 
 
 def _members(declaration):
@@ -25,8 +24,22 @@ def _members(declaration):
     return {element.get("name"): element.get("type").partition(":")[2] for element in elements}
 
 
-_TYPES = {each.get("name"): _members(each) for each in _data.iterfind("{*}complexType")}
-_WRAPPERS = {each.get("name"): _members(each) for each in _messages.iterfind("{*}element")}
+_TYPES, _WRAPPERS, _SERVICE_OF, _SCHEMAS = {}, {}, {}, {}
+for _service in SERVICES:
+    _messages, _data = (etree.parse(ROOT / "schemas" / f"{_service}.xsd{n}.xsd") for n in (0, 1))
+    _TYPES |= {each.get("name"): _members(each) for each in _data.iterfind("{*}complexType")}
+    _WRAPPERS |= {each.get("name"): _members(each) for each in _messages.iterfind("{*}element")}
+    _SERVICE_OF = dict.fromkeys((*_TYPES, *_WRAPPERS), _service) | _SERVICE_OF
+    _SCHEMAS[_service] = etree.XMLSchema(_messages)
+
+
+def service_of(name):
+    """Of a method or a type."""
+    return _SERVICE_OF.get(name, SERVICES[0])
+
+
+def base_of(method):
+    return BASE.replace(SERVICES[0], service_of(method))
 
 
 def request_type(method):
@@ -52,17 +65,17 @@ def http_request(endpoint, method, request):
     """The path, headers and body of a call."""
     if endpoint == "json":
         headers = {"Content-Type": "application/json"}
-        return f"{BASE}/RESTful/JSON/{method}", headers, json.dumps(request).encode()
+        return f"{base_of(method)}/RESTful/JSON/{method}", headers, json.dumps(request).encode()
     name = request_type(method)
     if endpoint == "xml":
         body = etree.tostring(_as_xml(f"{{{DATA}}}{name}", name, request))
-        return f"{BASE}/RESTful/XML/{method}", {"Content-Type": "application/xml"}, body
+        return f"{base_of(method)}/RESTful/XML/{method}", {"Content-Type": "application/xml"}, body
     content = etree.tostring(_as_xml(f"{{{MESSAGES}}}request", name, request), encoding="unicode")
-    return BASE, soap_headers(method), envelope(method, content).encode()
+    return base_of(method), soap_headers(method), envelope(method, content).encode()
 
 
 def soap_headers(method):
-    action = f'"{MESSAGES}IECOESAPI/{method}"'
+    action = f'"{MESSAGES}I{service_of(method)}/{method}"'
     return {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": action}
 
 
@@ -108,8 +121,8 @@ def _soap_fault(fault):
 
 
 def _checked(element):
-    _SCHEMA.assertValid(element)
     name = etree.QName(element).localname
+    _SCHEMAS[service_of(name)].assertValid(element)
     if element.tag.startswith(f"{{{MESSAGES}}}"):
         return _as_json(element[0], *_WRAPPERS[name].values())
     return _as_json(element, name)

@@ -32,9 +32,7 @@ def media_type(environ: WSGIEnvironment, accepted: Collection[str]) -> str:
 
 
 def read_text(environ: WSGIEnvironment) -> str:
-    if environ.get("HTTP_CONTENT_ENCODING", "identity").lower() != "identity":
-        raise ServiceFault(Failure.WRONG_CONTENT_TYPE, "The body should not be compressed.")
-    body = _read(environ)
+    body = read_bytes(environ)
     encoding = _encoding(environ, body)
     try:
         text = body.decode(encoding).lstrip()
@@ -45,7 +43,9 @@ def read_text(environ: WSGIEnvironment) -> str:
     return text
 
 
-def _read(environ: WSGIEnvironment) -> bytes:
+def read_bytes(environ: WSGIEnvironment) -> bytes:
+    if environ.get("HTTP_CONTENT_ENCODING", "identity").lower() != "identity":
+        raise ServiceFault(Failure.WRONG_CONTENT_TYPE, "The body should not be compressed.")
     stated = _stated_length(environ)
     if stated is None or stated <= LARGEST_BODY:
         try:

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection
 
+from ees_soap.market.market_roles import fuel_of
 from ees_soap.market.mpids import require_mpid
 from ees_soap.market.problems import Problem, quoted
 from ees_soap.market.roles import role_named
+from ees_soap.market.slugs import require_slug
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import storable
-from ees_soap.services.access.names import NoSuch, require_slug
+from ees_soap.services.access.names import NoSuch
 from ees_soap.services.core.register import Register
 from persistence import organisations
 from persistence.database import Connection
@@ -18,13 +20,18 @@ def add(register: Register, name: str, role: str, mpids: Collection[str] = ()) -
         added = organisations.add(db, require_slug(name), role_named(role), register.clock.now())
         if added is None:
             raise Problem(f"there is already an organisation {quoted(name)}")
-        organisations.set_mpids(db, added, set(map(require_mpid, mpids)))
+        organisations.set_mpids(db, added, _read_mpids(added, mpids))
     return added
 
 
 def set_mpids(register: Register, name: str, mpids: Collection[str]) -> None:
     with register.database.transaction() as db:
-        organisations.set_mpids(db, named(db, name), set(map(require_mpid, mpids)))
+        organisation = named(db, name)
+        organisations.set_mpids(db, organisation, _read_mpids(organisation, mpids))
+
+
+def _read_mpids(organisation: Organisation, mpids: Collection[str]) -> set[str]:
+    return {require_mpid(mpid, fuel_of(organisation.role.name)) for mpid in mpids}
 
 
 def set_enabled(register: Register, name: str, is_enabled: bool) -> None:

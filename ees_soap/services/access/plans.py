@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import TypedDict, Unpack
 
+from ees_soap.market.slugs import require_slug
 from ees_soap.market.subscriptions import Plan
 from ees_soap.market.text import storable
-from ees_soap.services.access.names import NoSuch, require_slug
+from ees_soap.services.access.names import NoSuch
 from ees_soap.services.core.register import Register
 from persistence import plans
 from persistence.database import Connection

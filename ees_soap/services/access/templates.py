@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 from ees_soap.market.matrix import ITEM_ROWS
 from ees_soap.market.problems import Problem, quoted
-from ees_soap.services.access.names import NoSuch, require_slug
+from ees_soap.market.slugs import require_slug
+from ees_soap.services.access.names import NoSuch
 from ees_soap.services.core.register import Register
 from persistence import grants
 from persistence.database import Connection

@@ -25,6 +25,11 @@ _PADDING = " \t\r\n\x1a\ufeff"
 class BadFile(Problem):
     def __init__(self, name: str, cause: object) -> None:
         super().__init__(f"{name}: {cause}")
+        self.cause = cause
+
+
+class CannotCopy(BadFile):
+    """The fault is not in what the file holds."""
 
 
 @dataclass(frozen=True)
@@ -88,20 +93,24 @@ class PrivateCopy:
                 ]
 
 
-def copy_of(path: Path, settings: Settings) -> AbstractContextManager[PrivateCopy]:
-    return private_copy(storable(str(path)), _blocks_of(path), settings)
+def copy_of(
+    path: Path, settings: Settings, *, largest: int = LARGEST_FILE
+) -> AbstractContextManager[PrivateCopy]:
+    return private_copy(storable(str(path)), blocks_of(path), settings, largest=largest)
 
 
-def _blocks_of(path: Path) -> Iterator[bytes]:
+def blocks_of(path: Path) -> Iterator[bytes]:
     try:
         with path.open("rb") as file:
             yield from iter(partial(file.read, _BLOCK), b"")
     except OSError as error:
-        raise BadFile(str(path), error.strerror) from None
+        raise CannotCopy(str(path), error.strerror) from None
 
 
 @contextmanager
-def private_copy(name: str, blocks: Iterable[bytes], settings: Settings) -> Iterator[PrivateCopy]:
+def private_copy(
+    name: str, blocks: Iterable[bytes], settings: Settings, *, largest: int = LARGEST_FILE
+) -> Iterator[PrivateCopy]:
     """The copy has no name on disk, so a killed process leaves nothing behind.
 
     A `BadLine` raised while it is open is given the file's name.
@@ -109,9 +118,9 @@ def private_copy(name: str, blocks: Iterable[bytes], settings: Settings) -> Iter
     folder = settings.folder("tmp")
     with tempfile.TemporaryFile(buffering=0, dir=folder) as file:
         try:
-            _fill(file, name, blocks)
+            _fill(file, name, blocks, largest)
         except OSError as error:
-            raise BadFile(name, f"cannot be copied to {folder}: {error.strerror}") from None
+            raise CannotCopy(name, f"cannot be copied to {folder}: {error.strerror}") from None
         copy = PrivateCopy(name, file.tell(), file)
         if copy.starts_with(b"\x1f\x8b"):
             raise BadFile(name, "the file is compressed: unpack it first")
@@ -121,9 +130,15 @@ def private_copy(name: str, blocks: Iterable[bytes], settings: Settings) -> Iter
             raise BadFile(name, bad) from None
 
 
-def _fill(file: IO[bytes], name: str, blocks: Iterable[bytes]) -> None:
+def _fill(file: IO[bytes], name: str, blocks: Iterable[bytes], largest: int) -> None:
     with open(file.fileno(), "wb", closefd=False) as writer:
         for block in blocks:
             writer.write(block)
-            if writer.tell() > LARGEST_FILE:
-                raise BadFile(name, f"the file is larger than {LARGEST_FILE >> 30} GiB")
+            if writer.tell() > largest:
+                raise BadFile(name, too_large(largest))
+
+
+def too_large(largest: int) -> str:
+    units = (("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10), ("bytes", 1))
+    name, unit = next(each for each in units if largest % each[1] == 0)
+    return f"the file is larger than {largest // unit:,} {name}"

@@ -1,9 +1,11 @@
 """Settings, from `EES_*` environment variables."""
 
 import re
+from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
+from urllib.parse import SplitResult, urlsplit
 
 from pydantic import (
     AfterValidator,
@@ -16,10 +18,14 @@ from pydantic import (
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ees_soap.market.problems import Problem
+from ees_soap.services.core.listening import read_address
 
 PREFIX = "EES_"
 HOST = r"(?:[\w.\-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\])(?::[0-9]{1,5})?"
 PATH_PREFIX = r"(?:/[\w.~%\-/]{0,200})?"
+SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+
+_LOOPBACK = re.compile(r"localhost|127(\.[0-9]+){3}|::1")
 
 
 def _absolute(path: Path) -> Path:
@@ -39,7 +45,51 @@ def _networks(text: str) -> list[IPv4Network | IPv6Network]:
     return [ip_network(each) for each in text.replace(",", " ").split()]
 
 
+def _server(url: str, example: str, *schemes: str) -> SplitResult:
+    """The URL is never repeated, since it may hold a secret."""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        host = parts.netloc.rpartition("@")[2]
+        is_plain = re.fullmatch(r"[!-~]{1,2000}", url) and re.fullmatch(HOST, host)
+        if is_plain and parts.scheme in schemes and parts.port != 0 and host.encode("idna"):
+            return parts
+    raise ValueError(f"it should be like {example}")
+
+
+def _receiver(url: str) -> str:
+    if url:
+        parts = _server(url, "https://receiver.example/messages", "https", "http")
+        if "@" in parts.netloc:
+            raise ValueError("it cannot have a user or password. Messages are signed instead")
+        if parts.scheme == "http" and not _LOOPBACK.fullmatch(parts.hostname or ""):
+            raise ValueError("it should be https, unless the receiver is on this machine")
+    return url
+
+
+def _mail_server(url: SecretStr) -> SecretStr:
+    example = "smtp://HOST, smtp+starttls://USER:PASSWORD@HOST or smtps://USER:PASSWORD@HOST:PORT"
+    parts = _server(url.get_secret_value(), example, *SMTP_PORTS)
+    if parts.username and parts.scheme == "smtp":
+        raise ValueError("a password needs smtp+starttls or smtps")
+    return url
+
+
+def _mailbox(address: str) -> str:
+    if not re.fullmatch(r"[\w+\-][\w.+'\-]{0,63}@\w[\w.\-]{0,252}", address, re.ASCII):
+        raise ValueError("it should be one address, like ees@example.org")
+    return address
+
+
+def _bindable(text: str) -> str:
+    try:
+        return text and str(read_address(text))
+    except Problem as problem:
+        raise ValueError(problem) from None
+
+
 _Path = Annotated[Path, AfterValidator(_absolute)]
+_Receiver = Annotated[str, AfterValidator(_receiver)]
+_Mailbox = Annotated[str, AfterValidator(_mailbox)]
 
 
 class Settings(BaseSettings):
@@ -47,7 +97,7 @@ class Settings(BaseSettings):
 
     home: _Path = Field(
         default=Path("~/.local/share/ees"),
-        description="The data folder: the SQLite file, certificates and copies of files in hand",
+        description="The data folder: the SQLite file, certificates, and files in and out",
     )
     database_url: SecretStr | None = Field(
         default=None,
@@ -83,6 +133,27 @@ class Settings(BaseSettings):
         default=None,
         description="A WSDL file, or a folder with its schemas, to serve in place of ours",
     )
+    lease_seconds: int = Field(
+        default=60,
+        ge=2,
+        le=3600,
+        description="How long after a worker falls silent another takes its job. From 2 to 3,600",
+    )
+    sftp_bind: Annotated[str, AfterValidator(_bindable)] = Field(
+        default="", description="`HOST:PORT` on which a worker serves SFTP, such as `0.0.0.0:2222`"
+    )
+    upload_mib: int = Field(
+        default=4096, ge=1, le=16384, description="The largest upload, in MiB. Up to 16,384"
+    )
+    gdcc_url: _Receiver = Field(default="", description="Where Green Deal notices are pushed")
+    css_url: _Receiver = Field(
+        default="", description="Where changes to Switching Operation Data are pushed"
+    )
+    smtp_url: Annotated[SecretStr, AfterValidator(_mail_server)] | None = Field(
+        default=None, description="The mail server, in place of the folder `$EES_HOME/mail`"
+    )
+    mail_from: _Mailbox = Field(default="ees@localhost", description="The sender of all mail")
+    operator_mail: _Mailbox = Field(default="operator@localhost", description="Where alerts go")
 
     @field_validator("trusted_proxies")
     @classmethod
@@ -106,16 +177,16 @@ class Settings(BaseSettings):
     def proxy_networks(self) -> list[IPv4Network | IPv6Network]:
         return _networks(self.trusted_proxies)
 
-    def folder(self, name: str) -> Path:
+    def folder(self, *names: str) -> Path:
         """A folder in the data folder, which only its owner can read."""
-        for path in (self.home, self.home / name):
-            path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return self.home / name
+        for depth in range(len(names) + 1):
+            (path := self.home.joinpath(*names[:depth])).mkdir(0o700, parents=True, exist_ok=True)
+        return path
 
 
-def read_settings() -> Settings:
+def read_settings(**given: Any) -> Settings:
     try:
-        return Settings()
+        return Settings(**given)
     except ValidationError as invalid:
         first = invalid.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")

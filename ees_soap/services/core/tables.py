@@ -18,6 +18,10 @@ _TOO_WIDE = "the row has more cells than the header"
 _NOT_NAME = re.compile(r"[\W_]+")
 
 
+class NoHeader(BadLine):
+    pass
+
+
 def plain_name(name: str) -> str:
     """`MPAN Core`, `mpan_core` and `MpanCore` are one name."""
     return _NOT_NAME.sub("", name).lower()
@@ -66,7 +70,9 @@ def read_table(copy: PrivateCopy, *, having: str) -> Table:
     if not copy.size:
         raise BadLine(1, "the file is empty")
     found = []
-    fault = BadLine(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}")
+    fault: BadLine = NoHeader(
+        1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}"
+    )
     for sheet in _sheets_of(copy):
         try:
             if table := _table_in(sheet, plain_name(having)):

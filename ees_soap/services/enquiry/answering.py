@@ -64,6 +64,7 @@ def answer(
                 now=call.received_at,
                 today=call.today,
                 method=method,
+                caller=licence.subscription.organisation,
                 access=access,
                 max_results=licence.subscription.plan.max_results,
                 sets=sets[:taken],
@@ -101,7 +102,7 @@ def _results_within_plan(
 
 def _require_within_plan(licence: Licence, enquiry: Enquiry, sets_sent: int) -> None:
     method, plan = enquiry.method, licence.subscription.plan
-    if not plan.includes(method):
+    if not plan.includes(method) or method.only_for_role not in (None, enquiry.caller.role.name):
         raise Refusal(ErrorCode.NOT_AUTHORISED, method.name)
     if sets_sent > plan.max_sets:
         raise Refusal(ErrorCode.TOO_MANY_SETS, sets_sent, plan.max_sets, method.name)

@@ -10,8 +10,9 @@ from ees_soap.market.error_codes import ErrorCode, Refusal
 from ees_soap.market.item_lists import ItemList
 from ees_soap.market.matches import Matches, Scope
 from ees_soap.market.metering_points import NamedPoint
-from ees_soap.market.methods import MOST_MATCHES, Method
+from ees_soap.market.methods import MOST_MATCHES, Method, Parameter
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.subscriptions import Organisation
 from ees_soap.services.access.filter import Access, View
 from ees_soap.services.enquiry.parameters import Parameters
 from persistence.database import Connection
@@ -28,6 +29,7 @@ class Enquiry:
     now: datetime
     today: date
     method: Method
+    caller: Organisation
     access: Access
     max_results: int
     sets: Sequence[Parameters]
@@ -45,6 +47,11 @@ class Enquiry:
         if view := self.access.view(items):
             return view
         raise Refusal(ErrorCode.NOT_AUTHORISED, self.method.name)
+
+    def page(self, parameters: Parameters, after: Parameter, limit: Parameter) -> tuple[int, int]:
+        """The number to start after, and how many to give."""
+        most = parameters.number(limit, least=1) or self.max_results
+        return parameters.number(after, least=0) or 0, min(most, self.max_results)
 
     def permitted_mpan(self, parameters: Parameters, *, none_found: ErrorCode) -> Mpan:
         """A set's MPAN, unless it is missing, malformed or outside the caller's portfolio."""

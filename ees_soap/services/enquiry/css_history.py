@@ -1,13 +1,11 @@
 """A metering point's recent CSS messages."""
 
-from datetime import MINYEAR, datetime, timedelta
+from datetime import timedelta
 
 from ees_soap.market import item_lists, methods
 from ees_soap.market.css_events import EventType
-from ees_soap.market.dates import read_period, within_reason
 from ees_soap.market.error_codes import ErrorCode, Refusal
 from ees_soap.market.item_lists import Items
-from ees_soap.market.methods import Parameter
 from ees_soap.services.enquiry.context import Enquiry, Found, answers
 from ees_soap.services.enquiry.parameters import Parameters
 from persistence import css_messages
@@ -25,7 +23,7 @@ def recent_css_messages(enquiry: Enquiry, parameters: Parameters) -> Found[Items
     mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.NO_REL)
     view = enquiry.view(item_lists.CSS_MESSAGE)
     oldest = enquiry.now - _SHOWN_FOR
-    since, until = _period(parameters, methods.EVENTS_FROM), _period(parameters, methods.EVENTS_TO)
+    since, until = parameters.period(methods.EVENTS_FROM), parameters.period(methods.EVENTS_TO)
     events = css_messages.dated(
         enquiry.db,
         mpan,
@@ -37,16 +35,6 @@ def recent_css_messages(enquiry: Enquiry, parameters: Parameters) -> Found[Items
     if not events:
         raise Refusal(ErrorCode.NO_REL)
     return Found([view(event.values) for event in events], [mpan])
-
-
-def _period(parameters: Parameters, parameter: Parameter) -> list[datetime] | None:
-    if (text := parameters.text(parameter)) is None:
-        return None
-    if period := read_period(text):
-        is_unset = period[0].year == MINYEAR  # What .NET sends for a date that was never set.
-        return None if is_unset else list(map(within_reason, period))
-    forms = "a date should be YYYYMMDD, ISO 8601 or DD/MM/YYYY"
-    raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, forms)
 
 
 def _event_type(parameters: Parameters) -> EventType | None:

@@ -1,9 +1,11 @@
 """One parameter set, read as its caller meant it."""
 
 from collections.abc import Sequence
+from datetime import MINYEAR, date, datetime
 from typing import TypeAlias
 
 from ees_soap.market import addresses
+from ees_soap.market.dates import read_period, uk_date, within_reason
 from ees_soap.market.error_codes import ErrorCode, Refusal
 from ees_soap.market.methods import MPAN, Method, Parameter
 from ees_soap.market.mpans import Mpan, find_mpan
@@ -13,6 +15,7 @@ SentSet: TypeAlias = Sequence[tuple[str | None, str | None]]
 
 MOST_WORDS = 100
 
+_MOST_DIGITS = 18
 _MPAN_NAME = MPAN.name.lower()
 # The real service's error for a missing MPAN asks for "utilityKey", so some callers send that.
 _ALIASES = {"utilitykey": _MPAN_NAME}
@@ -62,6 +65,33 @@ class Parameters:
             cause = f"it has more than {MOST_WORDS} words"
             raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, cause)
         return text
+
+    def required(self, parameter: Parameter) -> str:
+        if (text := self.text(parameter)) is None:
+            raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, "it is missing")
+        return text
+
+    def number(self, parameter: Parameter, *, least: int) -> int | None:
+        if (text := self.text(parameter)) is None:
+            return None
+        if text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS and int(text) >= least:
+            return int(text)
+        cause = f"it should be a whole number from {least}, of up to {_MOST_DIGITS} digits"
+        raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, cause)
+
+    def period(self, parameter: Parameter) -> list[datetime] | None:
+        """The first and last instants of a date or time."""
+        if (text := self.text(parameter)) is None:
+            return None
+        if period := read_period(text):
+            is_unset = period[0].year == MINYEAR  # What .NET sends for a date that was never set.
+            return None if is_unset else list(map(within_reason, period))
+        forms = "a date should be YYYYMMDD, ISO 8601 or DD/MM/YYYY"
+        raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, forms)
+
+    def day(self, parameter: Parameter) -> date | None:
+        period = self.period(parameter)
+        return uk_date(period[0]) if period else None
 
     def is_true(self, parameter: Parameter) -> bool:
         return (self.text(parameter) or "").lower() in ("true", "1")

@@ -1,16 +1,18 @@
 """Taking in messages from the Central Switching Service, in any order and any number of times."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
+from typing import NamedTuple
 
 from ees_soap.market.css_events import CssEvent, fold
-from ees_soap.market.css_format import BadMessage, read_event, same_content
+from ees_soap.market.css_format import BadMessage, event_id_in, read_event, same_content
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
+from ees_soap.services.feeds import switch_notices
 from ees_soap.services.feeds.json_files import messages_in
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import css_messages, css_state
@@ -18,12 +20,20 @@ from persistence.batches import Batches
 from persistence.database import Connection
 
 _FURTHEST_AHEAD = timedelta(days=1)
+_MESSAGES_A_REPORT = 500
 
 
 class Fate(Enum):
     STORED = auto()
     REPEATED = auto()
     ID_REUSED = auto()
+
+
+class Received(NamedTuple):
+    position: int
+    event_id: str | None
+    refusal: str | None = None
+    is_repeat: bool = False
 
 
 @dataclass(slots=True)
@@ -34,30 +44,39 @@ class MessageCounts:
 
 
 def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> MessageCounts:
-    counts, batches = MessageCounts(), Batches(register.database)
-
-    def refuse(line: int, cause: object) -> None:
-        counts.refused += 1
-        reporter.fault(copy.name, BadLine(line, f"refused: {cause}"))
-
-    def events() -> Iterator[tuple[int, CssEvent]]:
-        for line, message in messages_in(copy):
-            try:
-                yield line, accept(message, register.clock.now())
-            except BadMessage as bad:
-                refuse(line, bad)
-
+    counts = MessageCounts()
     reporter.progress(copy.name, 0)
-    for batch in batches.of(events(), size_of=lambda each: len(each[1].message)):
-        with batches.transaction(len(batch)) as db:
-            fates = store(db, [event for _, event in batch], register.clock.now())
-        counts.stored += fates.count(Fate.STORED)
-        counts.repeated += fates.count(Fate.REPEATED)
-        for (line, event), fate in zip(batch, fates, strict=True):
-            if fate is Fate.ID_REUSED:
-                refuse(line, f"eventId {quoted(event.id)} has come before, with other content")
-        reporter.progress(copy.name, copy.fraction_read)
+    for number, (line, _, refusal, is_repeat) in enumerate(receive(register, messages_in(copy))):
+        if refusal:
+            counts.refused += 1
+            reporter.fault(copy.name, BadLine(line, f"refused: {refusal}"))
+        elif is_repeat:
+            counts.repeated += 1
+        else:
+            counts.stored += 1
+        if number % _MESSAGES_A_REPORT == 0:
+            reporter.progress(copy.name, copy.fraction_read)
     return counts
+
+
+def receive(register: Register, messages: Iterable[tuple[int, str]]) -> Iterator[Received]:
+    """What became of each, once that is committed. One that is refused spoils no other."""
+    batches = Batches(register.database)
+    for batch in batches.of(messages, size_of=lambda each: len(each[1])):
+        events = []
+        for position, message in batch:
+            try:
+                events.append((position, accept(message, register.clock.now())))
+            except BadMessage as bad:
+                yield Received(position, event_id_in(message), str(bad))
+        if not events:
+            continue
+        with batches.transaction(len(events)) as db:
+            fates = store(db, [event for _, event in events], register.clock.now())
+        for (position, event), fate in zip(events, fates, strict=True):
+            reused = f"eventId {quoted(event.id)} has come before, with other content"
+            refusal = reused if fate is Fate.ID_REUSED else None
+            yield Received(position, event.id, refusal, fate is Fate.REPEATED)
 
 
 def accept(message: str, now: datetime) -> CssEvent:
@@ -82,7 +101,7 @@ def store(db: Connection, events: Sequence[CssEvent], now: datetime) -> list[Fat
     if new:
         earlier = css_messages.of_points(db, {event.mpan for event in new})
         css_messages.add(db, new, now)
-        _fold_again(db, {event.mpan for event in new}, [*earlier, *new])
+        _fold_again(db, {event.mpan for event in new}, [*earlier, *new], now)
     return fates
 
 
@@ -91,11 +110,14 @@ def forget(register: Register, mpans: Collection[Mpan]) -> None:
     with register.database.transaction() as db:
         css_messages.lock(db)
         css_messages.forget(db, mpans)
-        _fold_again(db, mpans, [])
+        _fold_again(db, mpans, [], register.clock.now())
 
 
-def _fold_again(db: Connection, mpans: Collection[Mpan], events: Sequence[CssEvent]) -> None:
+def _fold_again(
+    db: Connection, mpans: Collection[Mpan], events: Sequence[CssEvent], now: datetime
+) -> None:
     histories: dict[Mpan, list[CssEvent]] = {mpan: [] for mpan in mpans}
     for event in events:
         histories[event.mpan].append(event)
     css_state.replace(db, {mpan: fold(history) for mpan, history in histories.items()})
+    switch_notices.review(db, mpans, now)

@@ -1,37 +1,25 @@
 """Taking in ERDS files, in each sender's sequence."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeAlias
 
 from ees_soap.market import erds_format
 from ees_soap.market.envelope import Header
 from ees_soap.market.erds_sequence import ErdsFile, FileState, Verdict, judge
 from ees_soap.market.problems import BadLine
+from ees_soap.market.uploads import Upload
+from ees_soap.services.core.alerts import tell_operator
 from ees_soap.services.core.files import PrivateCopy, private_copy
 from ees_soap.services.core.register import Register
-from ees_soap.services.feeds.erds_points import Applied, apply_points, records_of
+from ees_soap.services.feeds import erds_outcomes
+from ees_soap.services.feeds.erds_outcomes import acknowledge
+from ees_soap.services.feeds.erds_points import apply_points, records_of
 from ees_soap.services.feeds.point_loads import sole_loader
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import erds_files
 
-
-@dataclass(frozen=True, slots=True)
-class Repeated:
-    pass
-
-
-@dataclass(frozen=True, slots=True)
-class Held:
-    missing_number: int
-
-
-@dataclass(frozen=True, slots=True)
-class Superseded:
-    by_number: int
-
-
-Outcome: TypeAlias = tuple[ErdsFile, Applied | Repeated | Held | Superseded]
+Outcome: TypeAlias = tuple[ErdsFile, erds_outcomes.Outcome]
 
 _REFUSALS = {
     Verdict.NUMBER_REUSED: "{sender} has already sent a file {number}, with other content",
@@ -42,26 +30,29 @@ _REFUSALS = {
 }
 
 
-def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Outcome]:
+def ingest(
+    register: Register, copy: PrivateCopy, reporter: Reporter, upload: Upload | None = None
+) -> Iterator[Outcome]:
     """What became of this file, and of each held file that it overtook or let through.
 
     Raises `BadLine` if the file is refused, and then nothing has changed.
     """
     reporter.progress(copy.name, 0)
-    header, file = _checked(register, copy)
+    header, file = _checked(register, copy, upload)
     with sole_loader(register, reporter) as register:
         with register.database.snapshot() as db:
             before = erds_files.numbered(db, file.sender, file.number)
             awaited = erds_files.awaited(db, file.sender)
         match verdict := judge(file, same_number=before, awaited=awaited):
             case Verdict.APPLY:
-                yield from _apply(register, before or file, copy, reporter)
+                resumed = before and replace(before, upload=file.upload or before.upload)
+                yield from _apply(register, resumed or file, copy, reporter)
             case Verdict.HOLD if awaited is not None:
                 if before is None:
-                    _hold(register, file, copy)
-                yield file, Held(awaited)
+                    _hold(register, file, copy, awaited)
+                yield _answered(register, file, erds_outcomes.held(missing_number=awaited))
             case Verdict.REPEAT:
-                yield file, Repeated()
+                yield _answered(register, file, erds_outcomes.REPEATED)
             case _:
                 cause = _REFUSALS[verdict].format(
                     sender=file.sender, number=file.number, next=awaited
@@ -77,7 +68,9 @@ def status(register: Register) -> list[ErdsFile]:
         return erds_files.worth_noting(db)
 
 
-def _checked(register: Register, copy: PrivateCopy) -> tuple[Header, ErdsFile]:
+def _checked(
+    register: Register, copy: PrivateCopy, upload: Upload | None
+) -> tuple[Header, ErdsFile]:
     envelope = erds_format.check_file(records_of(copy))
     header = envelope.header
     if header.is_test and register.settings.production:
@@ -89,8 +82,16 @@ def _checked(register: Register, copy: PrivateCopy) -> tuple[Header, ErdsFile]:
         digest=envelope.digest,
         name=copy.name,
         state=FileState.UNFINISHED,
-        received_at=register.clock.now(),
+        received_at=upload.taken_at if upload else register.clock.now(),
+        is_test=header.is_test,
+        upload=upload.path if upload else None,
     )
+
+
+def _answered(register: Register, file: ErdsFile, outcome: erds_outcomes.Outcome) -> Outcome:
+    with register.database.transaction() as db:
+        acknowledge(db, file, outcome, register.clock.now())
+    return file, outcome
 
 
 def _apply(
@@ -100,11 +101,15 @@ def _apply(
         erds_files.record(db, file)
     applied = apply_points(register, file, copy, reporter)
     with register.database.transaction() as db:
-        overtaken = erds_files.mark_applied(db, file)
-    return [(file, applied), *((each, Superseded(file.number)) for each in overtaken)]
+        superseded = erds_outcomes.superseded(by_number=file.number)
+        outcomes: list[Outcome] = [(file, applied)]
+        outcomes += ((each, superseded) for each in erds_files.mark_applied(db, file))
+        for each, outcome in outcomes:
+            acknowledge(db, each, outcome, register.clock.now())
+    return outcomes
 
 
-def _hold(register: Register, file: ErdsFile, copy: PrivateCopy) -> None:
+def _hold(register: Register, file: ErdsFile, copy: PrivateCopy, awaited: int) -> None:
     """A part a transaction, to keep each short. The file counts as held only once it is whole."""
     with register.database.transaction() as db:
         erds_files.drop_parts(db, file)
@@ -113,6 +118,13 @@ def _hold(register: Register, file: ErdsFile, copy: PrivateCopy) -> None:
             erds_files.keep_part(db, file, position, block)
     with register.database.transaction() as db:
         erds_files.record(db, replace(file, state=FileState.HELD))
+        tell_operator(
+            db,
+            register.clock.now(),
+            f"A gap in the ERDS files of {file.sender}",
+            f"File {file.number} has come, and is held: file {awaited} is missing.",
+            "Ask the sender's service desk for that file, or for a full extract.",
+        )
 
 
 def _release_held(register: Register, sender: str, reporter: Reporter) -> Iterator[Outcome]:

@@ -5,7 +5,6 @@ A load that was stopped is simply run again: the points that it stored are found
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from typing import NamedTuple
 
 from ees_soap.market import erds_format
 from ees_soap.market.envelope import Record
@@ -15,21 +14,17 @@ from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.point_changes import HeldByAnother
 from ees_soap.market.problems import BadLine
+from ees_soap.market.uploads import MOST_FAULTS
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
-from ees_soap.services.feeds.point_loads import PointCounts, PointWriter, writing_points
+from ees_soap.services.feeds.erds_outcomes import Applied
+from ees_soap.services.feeds.point_loads import PointWriter, writing_points
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import erds_files
 from persistence.batches import chunks
 from persistence.point_storage import Holding
 
 _MPANS_A_NOTE = 100_000
-
-
-class Applied(NamedTuple):
-    counts: PointCounts
-    missing: int | None
-    """The sender's points that a full extract does not name. They stay."""
 
 
 def records_of(copy: PrivateCopy) -> Iterator[Record]:
@@ -39,25 +34,30 @@ def records_of(copy: PrivateCopy) -> Iterator[Record]:
 def apply_points(
     register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter
 ) -> Applied:
-    database = register.database
+    database, faults = register.database, list[tuple[int, str]]()
     with database.transaction() as db:
+        is_first = not erds_files.has_applied_any(db, file.sender)
         if any_could_be_missing := file.is_full and erds_files.holds_any_point(db, file.sender):
             erds_files.start_naming(db)
-    with writing_points(register) as writer:
-        mpans = _store_each(writer, file.sender, copy, reporter)
+    with writing_points(register, is_history=is_first) as writer:
+        mpans = _store_each(writer, file.sender, copy, reporter, faults)
         while named := list(islice(mpans, _MPANS_A_NOTE)):
             if any_could_be_missing:
                 writer.wait()
                 with database.scratch() as db:
                     erds_files.name(db, named)
     if not any_could_be_missing:
-        return Applied(writer.counts, 0 if file.is_full else None)
+        return Applied(writer.counts, 0 if file.is_full else None, faults)
     with database.scan() as db:
-        return Applied(writer.counts, erds_files.count_unnamed(db, file.sender))
+        return Applied(writer.counts, erds_files.count_unnamed(db, file.sender), faults)
 
 
 def _store_each(
-    writer: PointWriter, sender: str, copy: PrivateCopy, reporter: Reporter
+    writer: PointWriter,
+    sender: str,
+    copy: PrivateCopy,
+    reporter: Reporter,
+    first_faults: list[tuple[int, str]],
 ) -> Iterator[Mpan]:
     """Gives every MPAN that the file names, as it goes."""
     for chunk in chunks(erds_format.points_in(records_of(copy)), SentPoint.weight):
@@ -66,6 +66,7 @@ def _store_each(
         latest, faults = _sort_out(chunk, sender, holdings)
         for fault in faults:
             reporter.fault(copy.name, fault)
+        first_faults += [(f.line, f.cause) for f in faults[: MOST_FAULTS - len(first_faults)]]
         changed = list(filter(None, latest.values()))
         writer.store(changed, existing=holdings)
         writer.counts.unchanged += len(latest) - len(changed)

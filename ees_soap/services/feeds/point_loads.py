@@ -1,15 +1,19 @@
 """What every load of metering points shares."""
 
-from collections.abc import Collection, Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.text import counted
 from ees_soap.services.core.register import Register
+from ees_soap.services.feeds import switch_notices
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import point_storage, word_indexing
 from persistence.batch_writer import BatchWriter
+from persistence.database import Connection
 from persistence.point_storage import Holding
 
 
@@ -19,6 +23,10 @@ class PointCounts:
     changed: int = 0
     unchanged: int = 0
     skipped: int = 0
+
+    def __str__(self) -> str:
+        added = counted(self.added, "point")
+        return f"{added} added, {self.changed:,} changed, {self.unchanged:,} unchanged"
 
 
 @contextmanager
@@ -37,8 +45,8 @@ def unindexed_postcodes(register: Register) -> int:
 
 
 class PointWriter:
-    def __init__(self, register: Register, batches: BatchWriter) -> None:
-        self._register, self._batches = register, batches
+    def __init__(self, register: Register, batches: BatchWriter, *, is_history: bool) -> None:
+        self._register, self._batches, self._is_history = register, batches, is_history
         self._last_batch: Sequence[PackedPoint] = ()
         self.counts = PointCounts()
 
@@ -56,10 +64,14 @@ class PointWriter:
         for batch in self._batches.of(points):
             replacing = [point.mpan for point in batch if point.mpan in existing]
             write = point_storage.prepare(backend, batch, replacing=replacing, now=clock.now())
-            self._batches.write(write, len(batch))
+            self._batches.write(partial(self._write_and_notice, write), len(batch))
             self._last_batch = batch
             self.counts.changed += len(replacing)
             self.counts.added += len(batch) - len(replacing)
+
+    def _write_and_notice(self, write: Callable[[Connection], set[Mpan]], db: Connection) -> None:
+        now = self._register.clock.now()
+        switch_notices.review(db, write(db), now, is_history=self._is_history)
 
     def wait(self) -> None:
         """Until all is committed. Only `holdings` may use the database before then."""
@@ -67,8 +79,8 @@ class PointWriter:
 
 
 @contextmanager
-def writing_points(register: Register) -> Iterator[PointWriter]:
-    """For a `sole_loader`."""
+def writing_points(register: Register, *, is_history: bool = False) -> Iterator[PointWriter]:
+    """For a `sole_loader`. History makes no notices of switches."""
     with BatchWriter(register.database) as batches:
-        yield PointWriter(register, batches)
+        yield PointWriter(register, batches, is_history=is_history)
     word_indexing.catch_up(register.database)

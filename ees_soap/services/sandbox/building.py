@@ -125,7 +125,7 @@ def point(
 
 def location(mpan: Mpan, uprn: int, addresses: Sequence[Message]) -> Message:
     data = {"uprn": uprn, "addressSource": "Match", "addresses": addresses}
-    return _message(EventType.LOCATION, mpan, start_of(date(2024, 2, 18)), data)
+    return message(EventType.LOCATION, mpan, start_of(date(2024, 2, 18)), data)
 
 
 def switch(
@@ -149,11 +149,11 @@ def switch(
         "domesticPremisesInd": True,
     }
     active = status("SecuredActive", secured) | {"registrationActiveDate": starts.isoformat()}
-    messages = [_message(EventType.PENDING, mpan, requested, pending)]
-    return messages + [_message(EventType.SECURED_ACTIVE, mpan, secured, active)] * is_secured
+    messages = [message(EventType.PENDING, mpan, requested, pending)]
+    return messages + [message(EventType.SECURED_ACTIVE, mpan, secured, active)] * is_secured
 
 
-def _message(kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object]) -> Message:
+def message(kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object]) -> Message:
     return {
         "version": "1.0",
         "eventId": _identifier(mpan, kind),

@@ -6,8 +6,8 @@ from ees_soap.market.methods import TECHNICAL_DETAILS
 from ees_soap.market.roles import ROLES
 from ees_soap.services.access import keys, organisations, plans, portfolios, templates
 from ees_soap.services.core.register import Register
-from ees_soap.services.sandbox import building
 from ees_soap.services.sandbox.cases import Case
+from ees_soap.services.sandbox.participants import MPIDS
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,6 @@ class Caller:
 
 
 _NO_DETAILS = "no-details"
-_MPIDS = {"supplier": [building.SUPPLIERS[0]], "distributor": [building.NORTH.mpid]}
 
 BY_ROLE = {name: Caller(name, role.summary, name) for name, role in ROLES.items()}
 
@@ -58,7 +57,7 @@ def enrol(register: Register) -> None:
     with_key = {key.organisation for key in keys.every(register)}
     for caller in (*BY_ROLE.values(), *SPECIAL):
         if caller.name not in known:
-            organisations.add(register, caller.name, caller.role, _MPIDS.get(caller.name, ()))
+            organisations.add(register, caller.name, caller.role, MPIDS.get(caller.name, ())[:1])
         if caller.name not in with_key:
             _equip(register, caller)
         if caller.is_revoked:

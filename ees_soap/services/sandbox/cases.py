@@ -29,6 +29,7 @@ class Case(Enum):
         "Switched yesterday: `css_supplier_mpid` is ahead of `supplier_mpid`",
     )
     GREEN_DEAL = "1599100000120", "A Green Deal in effect"
+    GREEN_DEAL_SWITCHED = "1599100000176", "A Green Deal that switched a week ago, with its notice"
     DISCONNECTED = "1599100000130", "Disconnected a month ago"
     BUSINESS = "1599100000149", "A business, and all of the non-domestic consumer's portfolio"
     CSS_ONLY = "1599100000158", "Known to CSS, and not yet sent by its distributor"
@@ -63,7 +64,7 @@ def points(today: date) -> list[MeteringPoint]:
         secondary_relationship_reference="S_SUPA00000002",
         secondary_efd=since,
     )
-    green_deal = "GD990012", compact(today - timedelta(400)), compact(today + timedelta(3000))
+    plan_dates = compact(today - timedelta(400)), compact(today + timedelta(3000))
     welsh_meter = {Group.METER: [meter("21L9900008")]}
     return [
         _point(Case.ORDINARY, 1),
@@ -100,7 +101,8 @@ def points(today: date) -> list[MeteringPoint]:
         _point(Case.SWITCH_PENDING, 9),
         _point(Case.SWITCH_SECURED, 10),
         _point(Case.SWITCHED, 11),
-        _point(Case.GREEN_DEAL, 12, {Group.GREEN_DEAL_PLAN: [green_deal]}),
+        _point(Case.GREEN_DEAL, 12, {Group.GREEN_DEAL_PLAN: [("GD990012", *plan_dates)]}),
+        _point(Case.GREEN_DEAL_SWITCHED, 17, {Group.GREEN_DEAL_PLAN: [("GD990017", *plan_dates)]}),
         _point(
             Case.DISCONNECTED,
             13,
@@ -131,6 +133,7 @@ def messages(now: datetime) -> list[Message]:
         *switch(Case.SWITCH_PENDING, 5, is_secured=False),
         *switch(Case.SWITCH_SECURED, 1, is_secured=True),
         *switch(Case.SWITCHED, -1, is_secured=True),
+        *switch(Case.GREEN_DEAL_SWITCHED, -7, is_secured=True),
         *switch(Case.CSS_ONLY, 3, is_secured=False),
     ]
 

@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,21 +13,31 @@ from ees_soap.market.metering_points import MeteringPoint
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register, initialise
-from ees_soap.services.core.settings import Settings
+from ees_soap.services.core.settings import Settings, read_settings
 from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
-from ees_soap.services.sandbox import callers, cases, towns
+from ees_soap.services.sandbox import callers, cases, participants, switches, towns
 from ees_soap.services.sandbox.building import Message
 
 DEFAULT_SEED = 1
 
-_NOT_INHERITED = {"database_url": None, "tls_certificate": None, "tls_key": None, "public_url": ""}
+_FOLDER, _SEED_FILE = "sandbox", "files/seed"
+_INHERITED = {"tls_names", "trusted_proxies", "contract_wsdl"}
 
 
-def sandbox_settings(settings: Settings) -> Settings:
-    """Its own folder and database, so that invented data and open keys never reach real ones."""
-    own = {"home": settings.home / "sandbox", "instance": "SANDBOX", "production": False}
-    return settings.model_copy(update=own | _NOT_INHERITED)
+def sandbox_settings(settings: Settings, **chosen: str) -> Settings:
+    """Invented data and open keys must never reach a real database, receiver or mailbox."""
+    own = {name: field.default for name, field in Settings.model_fields.items()}
+    own |= settings.model_dump(include=_INHERITED)
+    return read_settings(**own | {"home": settings.home / _FOLDER, "instance": "SANDBOX"} | chosen)
+
+
+def existing_sandbox(settings: Settings) -> Settings:
+    """The one in the data folder, or the data folder itself if that is one."""
+    for home in (settings.home / _FOLDER, settings.home):
+        if (home / _SEED_FILE).exists():
+            return sandbox_settings(settings, home=str(home))
+    raise Problem(f"this is only for the sandbox, and {settings.home} has none. Run `ees demo`")
 
 
 @contextmanager
@@ -40,6 +51,8 @@ def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
                 raise Problem("the sandbox is running: stop it before you reset it") from None
             for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
                 path.unlink()
+            for name in ("exchange", "archive", "mail"):
+                shutil.rmtree(settings.home / name, ignore_errors=True)
         fcntl.flock(lock, fcntl.LOCK_SH)
         yield
 
@@ -47,13 +60,15 @@ def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
 def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) -> int:
     """Gives the number of metering points. Without a seed, it keeps the one that it has."""
     folder, now = register.settings.folder("files"), register.clock.now()
-    points, messages = towns.invent(_kept_seed(folder / "seed", seed), now)
+    points, messages = towns.invent(_kept_seed(register.settings.home / _SEED_FILE, seed), now)
     points += cases.points(uk_date(now))
     initialise(register)
     _load_points(register, points, folder, reporter)
     css.forget(register, {point.mpan for point in points} | {case.mpan for case in cases.Case})
     _load_messages(register, messages + cases.messages(now), folder, reporter)
     callers.enrol(register)
+    participants.enrol(register)
+    switches.make_keys(register)
     return len(points)
 
 

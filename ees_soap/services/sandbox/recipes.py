@@ -37,6 +37,16 @@ EXAMPLES = (
     Recipe(methods.ADDRESS_SEARCH, [{"IsForSwitching": "true"} | _NUMBER_ONE]),
 )
 
+FURTHER_EXAMPLES = (
+    Recipe(
+        methods.SUPPLIER_VALIDATION,
+        [{"MPAN": Case.GREEN_DEAL.mpan, "SupplierMPID": "SUPA"}],
+        BY_ROLE["gdcc"],
+    ),
+    Recipe(methods.GREEN_DEAL_SWITCHES, [{"After": "0"}], BY_ROLE["gdcc"]),
+    Recipe(methods.OPERATION_DATA, [{"Kind": "regulatory-alliance"}]),
+)
+
 RECIPES = {
     ErrorCode.KNOWN_FROM_CSS_ONLY: Recipe(_DETAILS, [{"MPAN": Case.CSS_ONLY.mpan}]),
     ErrorCode.MPAN_NOT_FOUND: Recipe(_DETAILS, [{"MPAN": Case.UNKNOWN.mpan}]),

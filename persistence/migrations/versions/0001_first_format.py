@@ -12,6 +12,7 @@ down_revision = None
 CODE = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 JSON = sa.JSON().with_variant(JSONB(), "postgresql")
 INSTANT = sa.DateTime(timezone=True)
+LONG_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 POINT_ITEMS = """
     address_line_1 address_line_2 address_line_3 address_line_4 address_line_5 address_line_6
@@ -50,6 +51,10 @@ def upgrade() -> None:
     css()
     access()
     audit()
+    jobs()
+    cryptographic_keys()
+    green_deal()
+    operation_data()
 
 
 def erds() -> None:
@@ -82,6 +87,8 @@ def erds() -> None:
         required("is_full", sa.Boolean),
         *(required(name, sa.Text) for name in ("digest", "name", "state")),
         required("received_at", INSTANT),
+        required("is_test", sa.Boolean),
+        *items("upload"),
     )
     op.create_table(
         "held_erds_parts",
@@ -248,6 +255,100 @@ def audit() -> None:
         postgresql_partition_by="RANGE (at)",
     )
     op.execute("CREATE TABLE audit_default PARTITION OF audit DEFAULT")
+
+
+def jobs() -> None:
+    op.create_table(
+        "jobs",
+        sa.Column("id", LONG_ID, primary_key=True),
+        required("kind", CODE),
+        required("subject", sa.Text),
+        required("payload", JSON),
+        sa.Column("key", CODE, unique=True),
+        sa.Column("lane", CODE),
+        required("state", CODE),
+        required("created_at", INSTANT),
+        sa.Column("due_at", INSTANT),
+        *(required(name, sa.Integer) for name in ("runs", "failures", "deferrals")),
+    )
+    index("jobs", "kind", "due_at", "id")
+    index("jobs", "lane", "due_at")
+    op.create_table(
+        "job_runs",
+        sa.Column("job_id", LONG_ID, sa.ForeignKey("jobs.id"), primary_key=True),
+        key("number", sa.Integer),
+        required("worker", sa.Text),
+        required("started_at", INSTANT),
+        sa.Column("milliseconds", sa.Float),
+        *items("outcome"),
+        required("detail", sa.Text),
+    )
+    op.create_table("schedules", key("name"), required("due_at", INSTANT))
+    op.create_table("counters", key("name"), required("value", sa.BigInteger))
+
+
+def cryptographic_keys() -> None:
+    op.create_table(
+        "own_keys",
+        row_id(),
+        required("purpose", CODE),
+        required("pem", sa.Text),
+        required("created_at", INSTANT),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "trusted_keys",
+        row_id(),
+        required("purpose", CODE),
+        sa.Column("organisation_id", sa.Integer, sa.ForeignKey("organisations.id")),
+        required("fingerprint", CODE, unique=True),
+        required("text", sa.Text),
+        required("created_at", INSTANT),
+        sa.Column("revoked_at", INSTANT),
+    )
+
+
+def green_deal() -> None:
+    def switch() -> list[sa.Column[Any]]:
+        texts = (required(name, sa.Text) for name in ("plan_id", "old_supplier", "new_supplier"))
+        return [required("mpan", CODE), *texts, required("starts_on", sa.Date)]
+
+    op.create_table("green_deal_switches", *switch(), required("is_noticed", sa.Boolean))
+    index("green_deal_switches", "mpan")
+    heading = key("cursor", sa.BigInteger), required("id", sa.Text), required("kind", sa.Text)
+    op.create_table("green_deal_notices", *heading, *switch())
+    index("green_deal_notices", "mpan")
+    op.create_table(
+        "displaced_suppliers",
+        key("mpan"),
+        required("supplier_mpid", sa.Text),
+        *days("starts_on"),
+        required("displaced_on", sa.Date),
+        sqlite_with_rowid=False,
+    )
+
+
+def operation_data() -> None:
+    op.create_table(
+        "operation_records",
+        key("id", sa.Integer),
+        required("kind", CODE),
+        required("identity", CODE),
+        required("details", JSON),
+        required("first_day", sa.Date),
+        *days("last_day"),
+    )
+    index("operation_records", "kind", "identity")
+    op.create_table(
+        "operation_changes",
+        sa.Column("sequence", sa.Integer, primary_key=True),
+        required("at", INSTANT),
+        required("author", sa.Text),
+        required("record_id", sa.Integer),
+        required("record", JSON),
+        sa.Column("before", JSON),
+        required("is_removal", sa.Boolean),
+    )
 
 
 def group(table: str, *columns: sa.Column[Any]) -> None:

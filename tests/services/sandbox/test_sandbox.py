@@ -26,7 +26,15 @@ def test_each_recipe_gives_its_code(sandbox, error, via):
 
 def test_each_role_has_a_key(sandbox):
     for role in ROLES:
-        assert sandbox.details(Case.BUSINESS.mpan, key=f"sandbox-{role}").codes == []
+        key = f"sandbox-{role}"
+        if role.startswith("gas-"):
+            assert sandbox.details(Case.BUSINESS.mpan, key=key).codes == ["DAT2060"]
+            assert (
+                sandbox.ask("GetSwitchingOperationData", Kind="commercial-alliance", key=key).codes
+                == []
+            )
+        else:
+            assert sandbox.details(Case.BUSINESS.mpan, key=key).codes == []
     assert sandbox.post("GetErrorCodes", key="sandbox-revoked").status == 401
 
 

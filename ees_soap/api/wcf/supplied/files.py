@@ -26,12 +26,15 @@ class _Found(NamedTuple):
     root: Element
 
 
-def read(path: Path) -> Documents:
+def read(path: Path, *, service: str) -> Documents:
+    """Of several services in one folder, the one with this name."""
     found = list(_in_folder(path)) if path.is_dir() else [_document(path)]
     wsdls = [each for each in found if each.root.tag == _DEFINITIONS]
     services = [each for each in wsdls if each.root.findall("wsdl:service", PREFIXES)]
     if not services:
         raise BadFile(str(path), "there is no WSDL with a service in it")
+    named = f"wsdl:service[@name='{service}']"
+    services = [each for each in services if each.root.findall(named, PREFIXES)] or services
     if len(services) > 1:
         raise BadFile(str(path), f"there is more than one service's WSDL: {_names(services)}")
     wsdls = _with_imports(services, wsdls, "wsdl:import", "location")
@@ -92,7 +95,8 @@ def _with_imports(
             held = [each for each in others if namespace_of(each.root) == namespace]
             if not held and link.get(location):
                 raise BadFile(str(importer.path), _not_held(namespace, link.get(location, "")))
-            reached += held
+            file_name = link.get(location, "").rpartition("/")[2]
+            reached += [each for each in held if each.path.name == file_name] or held
     return reached
 
 

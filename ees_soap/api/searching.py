@@ -1,0 +1,76 @@
+"""What every service's operations share: a request's key and sets, an answer's header, faults."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+from spyne import MethodContext, Service
+
+from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.market.dates import UK
+from ees_soap.market.item_lists import Items
+from ees_soap.services.access.keys import InvalidKey
+from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.enquiry.answering import NoParameterSets, answer
+from ees_soap.services.enquiry.calls import Receipt
+from ees_soap.services.enquiry.context import UseCase
+from ees_soap.services.enquiry.parameters import SentSet
+
+T = TypeVar("T")
+Wire: TypeAlias = tuple[object, ...]
+
+SPECIFICATION_VERSION = "3.1.5.0"
+
+
+class Enquiries(Service):
+    @classmethod
+    def call_wrapper(cls, ctx: MethodContext, args: object = None) -> Any:
+        try:
+            return super().call_wrapper(ctx, args)
+        except InvalidKey:
+            text = "The licence key is missing, unknown or revoked."
+            raise ServiceFault(Failure.INVALID_KEY, text) from None
+        except NoParameterSets:
+            raise ServiceFault(Failure.UNREADABLE, "The request has no ParameterSets.") from None
+        except UNAVAILABLE as cause:
+            text = "The service is not available at present. Try again later."
+            raise ServiceFault(Failure.UNAVAILABLE, text) from cause
+
+
+def search(
+    ctx: MethodContext, request: Any, use_case: UseCase[T], as_wire: Callable[[Sequence[T]], object]
+) -> Wire:
+    """`as_wire` makes a result's own member from its matches."""
+    register: Register = ctx.app.config
+    answered = answer(register, use_case, key_of(request), _sets(request))
+    return _header(register, answered.receipt), [
+        (result.errors, (result.parameters,), as_wire(result.matches))
+        for result in answered.results
+    ]
+
+
+def key_of(request: Any) -> str | None:
+    key: str | None = request and request.Authentication and request.Authentication.Key
+    return key
+
+
+def _sets(request: Any) -> list[SentSet]:
+    sets = (request and request.ParameterSets) or ()
+    return [list(filter(None, (each and each.Parameters) or ())) for each in sets]
+
+
+def _header(register: Register, receipt: Receipt) -> Wire:
+    received = receipt.received_at.astimezone(UK)
+    return (
+        f"{received:%Y%m%d %I:%M:%S}.{'AM' if received.hour < 12 else 'PM'}",
+        receipt.request_id,
+        f"{receipt.milliseconds:.4f}",
+        f"{SPECIFICATION_VERSION};Instance={register.settings.instance}",
+    )
+
+
+def only_items(items: Items) -> Wire:
+    return (items,)
+
+
+def each_as(as_wire: Callable[[T], Wire]) -> Callable[[Sequence[T]], list[Wire]]:
+    return lambda matches: list(map(as_wire, matches))

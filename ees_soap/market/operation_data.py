@@ -1,0 +1,177 @@
+"""All Switching Operation Data, and the rules that every change to it must keep.
+
+It is a few thousand records, so it is held whole and the rules are plain Python.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import combinations, count, pairwise
+
+from ees_soap.market.operation_kinds import COMPANY, OFAF, ROLE, Kind
+from ees_soap.market.operation_records import Change, Period, Record, Subject
+from ees_soap.market.problems import Problem
+
+
+class OperationData:
+    def __init__(self, records: Iterable[Record], *, next_id: int = 1) -> None:
+        self._records: dict[Subject, tuple[Record, ...]] = {}
+        for record in sorted(records, key=lambda record: record.period):
+            self._records[record.subject] = (*self.of(record.subject), record)
+        self._ids, self._changes = count(next_id), list[Change]()
+        self.steps: list[list[Change]] = []
+        """What has been changed. The rules hold after each step."""
+
+    def of(self, subject: Subject) -> tuple[Record, ...]:
+        """Earliest first."""
+        return self._records.get(subject, ())
+
+    def on(self, subject: Subject, day: date) -> Record | None:
+        return next((record for record in self.of(subject) if record.period.has(day)), None)
+
+    def of_kind(self, *kinds: Kind) -> list[Record]:
+        return [r for s, records in self._records.items() if s.kind in kinds for r in records]
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        """Changes are made within one. If they break a rule it raises, and they are undone."""
+        records, self._changes = dict(self._records), []
+        try:
+            yield
+            for subject in dict.fromkeys(change.record.subject for change in self._changes):
+                self._keep_rules(subject)
+        except Problem:
+            self._records = records
+            raise
+        if self._changes:
+            self.steps.append(self._changes)
+
+    def set(
+        self, subject: Subject, details: Mapping[str, str], first: date, last: date | None = None
+    ) -> None:
+        """From a day on. Details, and a last day, that are not given stay as they are."""
+        later = next((each for each in self.of(subject) if each.period.last >= first), None)
+        if later is None or (last and last < later.period.first):
+            self._add(subject, details, Period(first, last) if last else Period(first))
+            return
+        merged = _filled({**later.details, **details})
+        period = Period(first, last or later.period.last)
+        if first < later.period.first and merged != later.details:
+            raise Problem(f"there is already {later}. Give that first day, or an earlier last day")
+        if merged == later.details:
+            self._amend(later, period=period._replace(first=min(first, later.period.first)))
+        elif first == later.period.first:
+            self._amend(later, details=merged, period=period)
+        else:
+            self._amend(later, period=later.period._replace(last=first - timedelta(days=1)))
+            self._add(subject, merged, period)
+
+    def fit(self, subject: Subject, details: Mapping[str, str], period: Period) -> None:
+        """Give what overlaps this period its two ends. The details are only for a new record."""
+        if not (overlapping := [r for r in self.of(subject) if r.period.shared_with(period)]):
+            self._add(subject, details, period)
+        for record in overlapping:
+            first = period.first if record is overlapping[0] else record.period.first
+            last = period.last if record is overlapping[-1] else record.period.last
+            self._amend(record, period=Period(first, last))
+
+    def end(self, subject: Subject, last: date) -> None:
+        record = self._require(subject, last)
+        self._amend(record, period=record.period._replace(last=last))
+        for later in self.of(subject):
+            if later.period.first > last:
+                raise Problem(f"there is also {later}: remove that first")
+
+    def remove(self, subject: Subject, day: date) -> None:
+        self._put(Change(record := self._require(subject, day), record, is_removal=True))
+
+    def _require(self, subject: Subject, day: date) -> Record:
+        if record := self.on(subject, day):
+            return record
+        raise Problem(f"there is no {subject} on {day}{self._periods_of(subject)}")
+
+    def _periods_of(self, subject: Subject) -> str:
+        periods = ", and ".join(str(record.period) for record in self.of(subject))
+        return periods and f". It runs {periods}"
+
+    def _add(self, subject: Subject, details: Mapping[str, str], period: Period) -> None:
+        record = Record(
+            id=next(self._ids), subject=subject, details=_filled(details), period=period
+        )
+        self._put(Change(record, None))
+
+    def _amend(
+        self, record: Record, *, period: Period, details: Mapping[str, str] | None = None
+    ) -> None:
+        amended = replace(
+            record, period=period, details=record.details if details is None else details
+        )
+        if amended != record:
+            self._put(Change(amended, record))
+
+    def _put(self, change: Change) -> None:
+        record = change.record
+        kept = [each for each in self.of(record.subject) if each.id != record.id]
+        kept += [] if change.is_removal else [record]
+        self._records[record.subject] = tuple(sorted(kept, key=lambda each: each.period))
+        self._changes.append(change)
+
+    def _keep_rules(self, subject: Subject) -> None:
+        for record in self.of(subject):
+            _require_whole(record)
+            for needed in record.needs:
+                if self._cover(record, needed) != record.period:
+                    runs = self._periods_of(needed) or ". There is none"
+                    raise Problem(f"{subject} needs {needed} {record.period}{runs}")
+        for earlier, later in pairwise(self.of(subject)):
+            if earlier.period.shared_with(later.period):
+                raise Problem(f"{subject} cannot run both {earlier.period} and {later.period}")
+        if subject.kind in (COMPANY, ROLE) and any(c.before for c in self._changes):
+            self._end_dependants(subject)
+        if subject.kind in (COMPANY, OFAF):
+            self._require_one_corporate_group()
+
+    def _cover(self, record: Record, needed: Subject) -> Period | None:
+        return record.period.covered_by(each.period for each in self.of(needed))
+
+    def _end_dependants(self, subject: Subject) -> None:
+        """What rests on a role ends with it. But a company ends only after its roles."""
+        for record in [r for each in self._records.values() for r in each if subject in r.needs]:
+            if self._cover(record, subject) == record.period:
+                continue
+            if record.kind is ROLE:
+                raise Problem(f"a company ends only after its roles, and there is still {record}")
+            shared = (record.period.shared_with(each.period) for each in self.of(subject))
+            if periods := list(filter(None, shared)):
+                rest = Period(periods[0].first, record.period.last)
+                self._amend(record, period=rest.covered_by(periods) or periods[0])
+            else:
+                self._put(Change(record, record, is_removal=True))
+
+    def _require_one_corporate_group(self) -> None:
+        spans = []
+        for member in self.of_kind(OFAF):
+            for company in self.of(Subject(COMPANY, member.subject.identity)):
+                if period := company.period.shared_with(member.period):
+                    if not (corporate := company.details.get("corporate_group")):
+                        raise Problem(f"{company.subject} needs a corporate group to be in OFAF")
+                    spans.append((member.details["ofaf_group"], corporate, period))
+        for (group, one, period), (its_group, other, its_period) in combinations(spans, 2):
+            if group == its_group and one != other and (both := period.shared_with(its_period)):
+                raise Problem(
+                    f"the OFAF group {group} must stay within one corporate group, "
+                    f"and would have companies of both {one} and {other} {both}"
+                )
+
+
+def _filled(details: Mapping[str, str]) -> dict[str, str]:
+    return {name: value for name, value in details.items() if value}
+
+
+def _require_whole(record: Record) -> None:
+    if record.period.last < record.period.first:
+        raise Problem(f"{record.subject} cannot run {record.period}: it would end before it starts")
+    for field in record.kind.details:
+        if field.is_required and field.name not in record.details:
+            raise Problem(f"{record.subject} needs its {field.name.replace('_', ' ')}")

@@ -1,0 +1,51 @@
+"""Public keys: an organisation's for SFTP, and the Central Switching Service's for its messages."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from ees_soap.market.keys import PublicKey, Purpose, TrustedKey
+from ees_soap.market.problems import Problem
+from ees_soap.services.access import organisations
+from ees_soap.services.core.files import BadFile, copy_of
+from ees_soap.services.core.register import Register
+from persistence import trusted_keys
+
+LARGEST_KEY_FILE = 16 << 10
+
+
+def read_file(register: Register, path: Path, read: Callable[[str], PublicKey]) -> PublicKey:
+    with copy_of(path, register.settings, largest=LARGEST_KEY_FILE) as copy:
+        try:
+            return read("\n".join(line for _, line in copy.lines(longest=LARGEST_KEY_FILE)))
+        except Problem as problem:
+            raise BadFile(copy.name, problem) from None
+
+
+def add(register: Register, purpose: Purpose, key: PublicKey, owner: str | None = None) -> int:
+    with register.database.transaction() as db:
+        organisation = None if owner is None else organisations.named(db, owner)
+        key_id = trusted_keys.add(db, purpose, key, organisation, register.clock.now())
+    if key_id is None:
+        raise Problem(f"the key {key.fingerprint} is registered already, or has been revoked")
+    return key_id
+
+
+def revoke(register: Register, purpose: Purpose, key_id: int) -> TrustedKey:
+    with register.database.transaction() as db:
+        key = next((key for key in trusted_keys.every(db, purpose) if key.id == key_id), None)
+        if key is None:
+            raise Problem(f"there is no such key as {key_id}")
+        trusted_keys.set_revoked(db, key, key.revoked_at or register.clock.now())
+    return key
+
+
+def every(register: Register, purpose: Purpose, owner: str | None = None) -> list[TrustedKey]:
+    with register.database.snapshot() as db:
+        name = None if owner is None else organisations.named(db, owner).name
+        return [key for key in trusted_keys.every(db, purpose) if name in (None, key.organisation)]
+
+
+def admits(register: Register, organisation: str, key: PublicKey) -> bool:
+    return organisation == register.database.single_read(
+        lambda db: trusted_keys.owner_of(db, Purpose.SSH, key.fingerprint)
+    )

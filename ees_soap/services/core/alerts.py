@@ -1,0 +1,37 @@
+"""Telling the operator, by the log and by mail, through the outbox."""
+
+import logging
+from datetime import datetime
+
+from ees_soap.market.jobs import MESSAGE_RETRIES, Job
+from ees_soap.market.text import printable
+from ees_soap.services.core import mail
+from ees_soap.services.core.jobs import JobKind
+from ees_soap.services.core.register import Register
+from persistence.database import Connection
+
+_log = logging.getLogger(__name__)
+
+
+def tell_operator(
+    db: Connection, now: datetime, subject: str, *paragraphs: str, once_for: str | None = None
+) -> None:
+    payload = {"paragraphs": list(map(printable, paragraphs))}
+    ALERT.add(db, now, printable(subject), payload, key=once_for)
+
+
+def _tell(register: Register, job: Job) -> str:
+    settings, paragraphs = register.settings, job.payload["paragraphs"]
+    if not job.failures:
+        _log.warning("%s. %s", job.subject, " ".join(paragraphs))
+    letter = mail.Letter(
+        to=settings.operator_mail,
+        subject=f"[EES {settings.instance}] {job.subject}",
+        text="\n\n".join(paragraphs),
+        written_at=job.created_at,
+        number=job.id,
+    )
+    return mail.send(settings, letter)
+
+
+ALERT = JobKind("alert", _tell, MESSAGE_RETRIES)

@@ -1,0 +1,61 @@
+"""Sending mail: by SMTP, or to a folder if no server is set."""
+
+import smtplib
+import ssl
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from email.message import EmailMessage
+from email.policy import SMTP
+from urllib.parse import SplitResult, unquote, urlsplit
+
+from ees_soap.market.problems import Problem
+from ees_soap.services.core.durable import write_whole
+from ees_soap.services.core.settings import SMTP_PORTS, Settings
+
+_SECONDS = 30
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Letter:
+    to: str
+    subject: str
+    text: str
+    written_at: datetime
+    number: int
+    """With the time, it makes the Message-ID, so that a letter sent twice is known as one."""
+
+
+def send(settings: Settings, letter: Letter) -> str:
+    name = f"{letter.written_at:%Y%m%dT%H%M%S}-{letter.number}"
+    message = EmailMessage(SMTP.clone(cte_type="7bit"))
+    message["From"], message["To"] = settings.mail_from, letter.to
+    message["Subject"], message["Date"] = letter.subject, letter.written_at
+    message["Message-ID"] = f"<{name}@{settings.mail_from.rpartition('@')[2]}>"
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content(letter.text)
+    if settings.smtp_url is None:
+        write_whole(path := settings.folder("mail") / f"{name}.eml", message.as_bytes())
+        return f"written to {path}"
+    server = urlsplit(settings.smtp_url.get_secret_value())
+    try:
+        _submit(server, message)
+    except (OSError, UnicodeError) as error:
+        raise Problem(f"cannot send mail through {server.hostname}: {error}") from None
+    return f"mailed to {letter.to}"
+
+
+def _submit(server: SplitResult, message: EmailMessage) -> None:
+    address = server.hostname or "", server.port or SMTP_PORTS[server.scheme]
+    with closing(
+        smtplib.SMTP_SSL(*address, timeout=_SECONDS, context=ssl.create_default_context())
+        if server.scheme == "smtps"
+        else smtplib.SMTP(*address, timeout=_SECONDS)
+    ) as session:
+        if server.scheme == "smtp+starttls":
+            session.starttls(context=ssl.create_default_context())
+        if server.username:
+            session.login(unquote(server.username), unquote(server.password or ""))
+        session.send_message(message)
+        with suppress(OSError):  # It has been accepted, and must not be sent again.
+            session.quit()

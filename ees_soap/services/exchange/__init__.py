@@ -1,0 +1,1 @@
+"""Files to and from organisations: their folders, what they upload, and its receipts."""

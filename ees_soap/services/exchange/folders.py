@@ -1,0 +1,65 @@
+"""Where files stand on their way in and out. No organisation's name starts with a full stop."""
+
+import secrets
+import shutil
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+
+from ees_soap.market.jobs import Job
+from ees_soap.market.text import counted
+from ees_soap.market.uploads import Upload
+from ees_soap.services.core import durable
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.core.settings import Settings
+
+IN, OUT = "in", "out"
+
+_EXCHANGE = "exchange"
+_ABANDONED_AFTER = timedelta(days=1)
+
+
+def own(settings: Settings, organisation: str) -> Path:
+    """It holds `IN` and `OUT`, and is all that the organisation can see."""
+    for name in (IN, OUT):
+        folder = settings.folder(_EXCHANGE, organisation, name)
+    return folder.parent
+
+
+def unfinished(settings: Settings) -> Path:
+    """For files that are still being written, in either direction."""
+    return settings.folder(_EXCHANGE, ".unfinished")
+
+
+def new_unfinished_file(settings: Settings) -> Path:
+    (path := unfinished(settings) / secrets.token_hex(16)).touch(0o600, exist_ok=False)
+    return path
+
+
+def taken(settings: Settings, organisation: str) -> Path:
+    """For uploads that wait for their jobs, out of their sender's reach."""
+    return settings.folder(_EXCHANGE, ".taken", organisation)
+
+
+def archived(settings: Settings, upload: Upload) -> Path:
+    """It is moved there, unless an earlier run has done that."""
+    source = taken(settings, upload.organisation) / upload.stored_name
+    target = settings.folder("archive", upload.organisation, upload.month) / upload.stored_name
+    if source.exists():
+        shutil.move(source, target)  # The archive may be on another disk.
+        durable.flush(target)
+        durable.flush(target.parent)
+    return target
+
+
+@job_kind("exchange-sweep")
+def sweep(register: Register, job: Job) -> str:
+    """Remove what a killed worker left half written."""
+    removed, before = 0, (register.clock.now() - _ABANDONED_AFTER).timestamp()
+    for path in unfinished(register.settings).iterdir():
+        with suppress(FileNotFoundError):
+            if path.stat().st_mtime < before:
+                path.unlink()
+                removed += 1
+    return f"{counted(removed, 'unfinished file')} removed"

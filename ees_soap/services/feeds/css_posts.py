@@ -1,0 +1,46 @@
+"""Signed messages, as the Central Switching Service posts them."""
+
+from itertools import islice
+
+from ees_soap.market.keys import Purpose
+from ees_soap.market.problems import Problem
+from ees_soap.services.access import trusted_keys
+from ees_soap.services.core import signatures
+from ees_soap.services.core.files import BadFile, CannotCopy, private_copy
+from ees_soap.services.core.register import Register
+from ees_soap.services.feeds import css
+from ees_soap.services.feeds.json_files import messages_in
+
+MOST_MESSAGES = 5000
+
+
+class NotSigned(Problem):
+    def __init__(self) -> None:
+        super().__init__("the body should be a compact JWS, signed by a registered ES256 key")
+
+
+class Unreadable(Problem):
+    pass
+
+
+class TooMany(Problem):
+    def __init__(self) -> None:
+        super().__init__(f"a batch may have up to {MOST_MESSAGES:,} messages")
+
+
+def receive(register: Register, body: bytes) -> list[css.Received]:
+    """In the order sent. Each that is not refused has been committed."""
+    keys = trusted_keys.every(register, Purpose.MESSAGES)
+    payload = signatures.verified(body.strip(), (key.text for key in keys if not key.revoked_at))
+    if payload is None:
+        raise NotSigned
+    try:
+        with private_copy("the payload", [payload], register.settings) as copy:
+            texts = [text for _, text in islice(messages_in(copy), MOST_MESSAGES + 1)]
+    except CannotCopy:
+        raise
+    except BadFile as bad:
+        raise Unreadable(bad) from None
+    if len(texts) > MOST_MESSAGES:
+        raise TooMany
+    return sorted(css.receive(register, enumerate(texts, start=1)))

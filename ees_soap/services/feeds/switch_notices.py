@@ -1,0 +1,73 @@
+"""Noticing Green Deal switches, in the transaction of whichever feed brings the last fact.
+
+A point's history is compared with the switches already known of it. So it does not matter which
+feed is first, or how often either says the same thing.
+"""
+
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import datetime
+
+from ees_soap.market import green_deal, item_lists
+from ees_soap.market.dates import uk_date
+from ees_soap.market.green_deal import NEWS_FOR, NoticeKind, Switch
+from ees_soap.market.jobs import Job
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.text import counted
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.pushes import TO_GDCC
+from ees_soap.services.core.register import Register
+from persistence import counters, css_messages, displaced_suppliers, point_details
+from persistence import green_deal as stored
+from persistence.database import Connection
+
+_FORGOTTEN_AT_ONCE = 2000
+
+
+def review(
+    db: Connection, mpans: Collection[Mpan], now: datetime, *, is_history: bool = False
+) -> None:
+    if not mpans:
+        return
+    # Or a plan and a switch that came at once would each be committed without seeing the other.
+    css_messages.lock(db)
+    plans, known = stored.plans_of(db, mpans), stored.switches_of(db, mpans)
+    for mpan in sorted(plans.keys() | known.keys()):
+        history = point_details.supply_history(db, mpan).preceded_by(
+            displaced_suppliers.of(db, mpan)
+        )
+        earlier = known.get(mpan, [])
+        for switch in green_deal.undone(earlier, history):
+            stored.forget(db, switch)
+            _give_notice(db, NoticeKind.CANCELLED, switch, now)
+        for news in green_deal.news(mpan, plans.get(mpan, []), earlier, history, uk_date(now)):
+            stored.remember(db, switch := replace(news, is_noticed=not is_history))
+            _give_notice(db, NoticeKind.SECURED, switch, now)
+
+
+def _give_notice(db: Connection, kind: NoticeKind, switch: Switch, now: datetime) -> None:
+    if switch.is_noticed:
+        notice = green_deal.notice(
+            kind,
+            switch,
+            cursor=counters.next_number(db, "green deal notices"),
+            earlier_of_point=stored.count_notices(db, switch.mpan),
+        )
+        stored.add_notice(db, notice)
+        items = zip(item_lists.GREEN_DEAL_SWITCH.keys, notice.values, strict=True)
+        subject = f"notice {notice.cursor} of {switch.mpan}"
+        TO_GDCC.add(db, now, subject, dict(items), lane=switch.mpan)
+
+
+@job_kind("supplier-sweep")
+def forget_displaced(register: Register, job: Job) -> str:
+    """What ERDS has overwritten is kept only for as long as a notice might need it."""
+    day, last, count = register.clock.today() - NEWS_FOR, "", 0
+    while True:
+        with register.database.scan() as db:
+            mpans = displaced_suppliers.before(db, day, after=last, most=_FORGOTTEN_AT_ONCE)
+        if not mpans:
+            return f"{counted(count, 'overwritten supplier')} forgotten"
+        with register.database.transaction() as db:
+            displaced_suppliers.forget(db, mpans, before=day)
+        last, count = mpans[-1], count + len(mpans)

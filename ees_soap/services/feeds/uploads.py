@@ -1,0 +1,76 @@
+"""The job that answers an upload."""
+
+from ees_soap.market import envelope, erds_format
+from ees_soap.market.envelope import Header
+from ees_soap.market.jobs import Job
+from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.uploads import Receipt, Result, Upload
+from ees_soap.services.access import organisations
+from ees_soap.services.core.alerts import tell_operator
+from ees_soap.services.core.files import BadFile, CannotCopy, blocks_of, private_copy
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.exchange import folders, inboxes, receipts
+from ees_soap.services.feeds import erds
+from ees_soap.services.feeds.erds_points import records_of
+from ees_soap.services.feeds.reporting import Unwatched
+from persistence.organisations import mpids_of
+
+_SENDERS = dict.fromkeys((erds_format.FULL_EXTRACT, erds_format.INCREMENTAL), "distributor")
+"""The role that may send each flow."""
+
+
+@job_kind("upload")
+def answer(register: Register, job: Job) -> str:
+    settings, upload, header = register.settings, inboxes.upload_in(job.subject), None
+    blocks = blocks_of(folders.archived(settings, upload))
+    try:
+        with private_copy(upload.name, blocks, settings, largest=settings.upload_mib << 20) as copy:
+            header = envelope.read_header(next(records_of(copy), (1, "")))
+            _require_entitled(register, upload, header)
+            outcomes = erds.ingest(register, copy, Unwatched(), upload)
+            return "; ".join(outcome.describe(file) for file, outcome in outcomes)
+    except CannotCopy:
+        raise
+    except BadFile as refusal:
+        bad = (
+            refusal.cause if isinstance(refusal.cause, BadLine) else BadLine(1, str(refusal.cause))
+        )
+        _reject(register, upload, header, bad)
+        return f"rejected: {bad}"
+
+
+def _require_entitled(register: Register, upload: Upload, header: Header) -> None:
+    with register.database.snapshot() as db:
+        organisation = organisations.named(db, upload.organisation)
+        mpids = mpids_of(db, organisation)
+    name, role = organisation.name, organisation.role.name
+    if not organisation.is_enabled:
+        raise BadLine(header.line, f"{name} is disabled")
+    if _SENDERS.get(header.flow) != role:
+        raise BadLine(header.line, f"the role {role} may not send the flow {quoted(header.flow)}")
+    if header.sender not in mpids:
+        raise BadLine(header.line, f"{header.sender} is not an MPID of {name}")
+
+
+def _reject(register: Register, upload: Upload, header: Header | None, bad: BadLine) -> None:
+    receipt = Receipt(
+        upload=upload,
+        result=Result.REJECTED,
+        number=header.number if header else 0,
+        sender_role=header.from_role if header else "",
+        sender=header.sender if header else "",
+        is_test=bool(header and header.is_test),
+        remark="nothing in it has been applied",
+        faults=[(bad.line, bad.cause)],
+    )
+    with register.database.transaction() as db:
+        receipts.post(db, receipt, now := register.clock.now())
+        tell_operator(
+            db,
+            now,
+            f"Rejected: a file from {upload.organisation}",
+            f"{upload.name}: {bad}.",
+            "Any more that it sends today are listed by `ees job list --kind upload`.",
+            once_for=f"rejection {upload.organisation} {register.clock.today()}",
+        )

@@ -1,0 +1,1 @@
+"""What the GDCC Provider asks of the register."""

@@ -1,0 +1,46 @@
+"""The GDCC API's two methods."""
+
+from ees_soap.market import green_deal, item_lists, methods
+from ees_soap.market.dates import compact
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.item_lists import Items
+from ees_soap.market.operation_data import OperationData
+from ees_soap.market.operation_kinds import GREEN_DEAL
+from ees_soap.market.operation_questions import is_green_deal_qualified, supplier_role
+from ees_soap.market.operation_records import Subject
+from ees_soap.services.enquiry.context import Enquiry, Found, answers
+from ees_soap.services.enquiry.parameters import Parameters
+from persistence import green_deal as stored
+from persistence import operation_records, point_details
+
+_FLAGS = {True: "1", False: "0", None: None}
+
+
+@answers(methods.SUPPLIER_VALIDATION)
+def validate_supplier(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    view, db = enquiry.view(item_lists.VALIDATION), enquiry.db
+    mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
+    supplier = parameters.required(methods.SUPPLIER).upper()
+    day = parameters.day(methods.DAY) or enquiry.today
+    if not enquiry.named[mpan].is_known:
+        raise Refusal(ErrorCode.MPAN_NOT_FOUND)
+    registered = point_details.supply_history(db, mpan).registered_supplier(day)
+    subjects = supplier_role(supplier), Subject(GREEN_DEAL, (supplier,))
+    standing = OperationData(operation_records.of_subjects(db, *subjects))
+    values = (
+        mpan,
+        _FLAGS[bool(registered and (registered.supplier or "").upper() == supplier)],
+        registered.supplier if registered else None,
+        compact(registered.starts_on) if registered else None,
+        green_deal.status(stored.plans_of(db, [mpan]).get(mpan, []), day),
+        _FLAGS[is_green_deal_qualified(standing, supplier, day)],
+    )
+    return Found([view(values)], [mpan])
+
+
+@answers(methods.GREEN_DEAL_SWITCHES)
+def switches(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    view = enquiry.view(item_lists.GREEN_DEAL_SWITCH)
+    after, most = enquiry.page(parameters, methods.AFTER_NOTICE, methods.MOST_NOTICES)
+    notices = stored.notices_after(enquiry.db, after, most=most)
+    return Found([view(notice.values) for notice in notices], [notice.mpan for notice in notices])

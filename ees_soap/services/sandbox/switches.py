@@ -1,0 +1,115 @@
+"""Playing the Central Switching Service's part in a switch."""
+
+import json
+import uuid
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from ees_soap.market.css_events import CssEvent, EventType, RegistrationNews
+from ees_soap.market.dates import start_of, uk_date
+from ees_soap.market.keys import Purpose
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.mpids import require_mpid
+from ees_soap.market.operation_kinds import KINDS
+from ees_soap.market.operation_questions import bar_to_registering
+from ees_soap.market.problems import Problem
+from ees_soap.market.registrations import Registration
+from ees_soap.services.access import trusted_keys
+from ees_soap.services.core import signatures
+from ees_soap.services.core.durable import write_whole
+from ees_soap.services.core.register import Register
+from ees_soap.services.feeds import css_posts
+from ees_soap.services.feeds.points import UnknownPoint
+from ees_soap.services.sandbox import building
+from ees_soap.services.switching import keeping
+from persistence import css_messages, green_deal, point_details
+
+FURTHEST_AHEAD = timedelta(days=28)
+
+
+class Step(NamedTuple):
+    type: EventType
+    status: str
+    summary: str
+    data: Mapping[str, object]
+
+
+def make_keys(register: Register) -> None:
+    """The CSS's, which integrators may sign with too, and the service's own."""
+    if not (path := _key_file(register)).exists():
+        write_whole(path, signatures.new_private_key().encode())
+    key = signatures.public_half(path.read_text())
+    if all(each.text != key.text for each in trusted_keys.every(register, Purpose.MESSAGES)):
+        trusted_keys.add(register, Purpose.MESSAGES, key)
+    signatures.OURS.keys(register)
+
+
+def _key_file(register: Register) -> Path:
+    return register.settings.folder("files") / "css-key.pem"
+
+
+def plan(
+    register: Register, mpan: Mpan, to: str, day: date | None, *, is_cancelled: bool
+) -> list[Step]:
+    """Raises if the switch would be refused."""
+    supplier, today = require_mpid(to), register.clock.today()
+    if not today <= (day := day or today) <= today + FURTHEST_AHEAD:
+        raise Problem(f"a switch starts from today to {FURTHEST_AHEAD.days} days ahead")
+    with register.database.snapshot() as db:
+        if (point := point_details.on_day(db, mpan, today)) is None:
+            raise UnknownPoint(mpan)
+        losing = point_details.supply_history(db, mpan).registered_supplier(day)
+        plans = green_deal.plans_of(db, [mpan]).get(mpan, [])
+        events, data = css_messages.of_points(db, [mpan]), keeping.read(db, *KINDS.values())
+    if losing is None:
+        raise Problem(f"{mpan} has no Registered Supplier to switch from on {day}")
+    if losing.supplier == supplier:
+        raise Problem(f"{supplier} is already the Registered Supplier of {mpan} on {day}")
+    has_plan = any(not each.has_ended_by(day) for each in plans)
+    if bar := bar_to_registering(data, supplier, point.distributor, today, has_green_deal=has_plan):
+        raise Problem(f"{supplier} {bar}")
+    gaining, starts = {"registrationId": str(uuid.uuid4())}, start_of(day).isoformat()
+    terms = {"supplierMpid": supplier, "supplierRole": "X", "supplyStartDate": starts}
+    request = {**gaining, **terms, "domesticPremisesInd": point.is_domestic}
+    active = gaining | {"registrationActiveDate": starts}
+    inactive = {"registrationId": _id_of(losing, events), "registrationInactiveDate": starts}
+    return [
+        Step(EventType.PENDING, "Pending", f"{supplier} asks for {mpan} from {day}", request),
+        Step(EventType.CHANGED, "Confirmed", f"{losing.supplier} does not object", gaining),
+        Step(EventType.SECURED_ACTIVE, "SecuredActive", f"{supplier} is secured", active),
+        Step(EventType.CANCELLED, "Cancelled", f"{losing.supplier} keeps it after all", gaining)
+        if is_cancelled
+        else Step(
+            EventType.SECURED_INACTIVE, "SecuredInactive", f"{losing.supplier} ends", inactive
+        ),
+    ]
+
+
+def _id_of(registration: Registration, events: list[CssEvent]) -> str:
+    """A new one, if the registration is older than any message."""
+    for event in sorted(events, key=CssEvent.order, reverse=True):
+        if isinstance(news := event.news, RegistrationNews) and news.supply_starts:
+            said = news.supplier, uk_date(news.supply_starts)
+            if said == (registration.supplier, registration.starts_on):
+                return news.id
+    return str(uuid.uuid4())
+
+
+def play(register: Register, mpan: Mpan, step: Step) -> None:
+    """Through the same checks as a message that is posted."""
+    at = _next_moment(register, mpan)
+    status = {"registrationStatus": step.status, "registrationStatusFromDate": at.isoformat()}
+    message = building.message(step.type, mpan, at, {**step.data, **status})
+    payload = json.dumps(message | {"eventId": str(uuid.uuid4())}).encode()
+    signed = signatures.sign(payload, _key_file(register).read_text())
+    for received in css_posts.receive(register, signed):
+        if received.refusal:
+            raise Problem(received.refusal)
+
+
+def _next_moment(register: Register, mpan: Mpan) -> datetime:
+    """After all of the point's messages, at the millisecond that GetCSSMessages shows."""
+    events = register.database.single_read(lambda db: css_messages.of_points(db, [mpan]))
+    return max([register.clock.now(), *(e.date + timedelta(milliseconds=1) for e in events)])

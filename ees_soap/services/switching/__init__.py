@@ -1,0 +1,1 @@
+"""Switching Operation Data: keeping it, loading it, and showing it to participants."""

@@ -1,0 +1,174 @@
+"""Loading Elexon's Market Domain Data files, each known by its header."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from ees_soap.market.market_roles import MARKET_ROLES, Fuel
+from ees_soap.market.operation_data import OperationData
+from ees_soap.market.operation_kinds import COMPANY, PARTICIPANT, REFERENCE, ROLE, Kind
+from ees_soap.market.operation_records import OPEN, Period, Subject
+from ees_soap.market.problems import BadLine, Problem
+from ees_soap.market.saved_values import saved_date
+from ees_soap.market.slugs import LONGEST_SLUG
+from ees_soap.market.text import counted, folded
+from ees_soap.services.core.files import BadFile, PrivateCopy, too_large
+from ees_soap.services.core.register import Register
+from ees_soap.services.core.tables import NoHeader, Row, Table, plain_name, read_table
+from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.switching.keeping import editing
+
+MOST_ROWS, LARGEST_FILE = 20_000, 16 << 20
+
+_MPID, _CODE = "Market Participant ID", "Market Participant Role Code"
+_FROM, _TO = "Effective From Date (MPR)", "Effective To Date (MPR)"
+_SOURCE = "Market Domain Data"
+_ROLE_BY_CODE = {role.code: role.name for role in MARKET_ROLES.values() if role.code}
+_A_PLACE = re.compile(r"\b(house|street|road)\b", re.IGNORECASE)
+_A_COMPANY = re.compile(r"\b(ltd|limited|plc|llp)\b", re.IGNORECASE)
+
+_Cell: TypeAlias = Callable[[str], str]
+
+
+@dataclass(slots=True)
+class Counts:
+    rows: int = 0
+    changed: int = 0
+    other_roles: int = 0
+    skipped: int = 0
+
+    def __str__(self) -> str:
+        unchanged = self.rows - self.changed - self.other_roles - self.skipped
+        others = f"{self.other_roles:,} of roles outside switching, " * bool(self.other_roles)
+        loaded = f"{self.changed:,} new or changed, {unchanged:,} unchanged"
+        return f"{counted(self.rows, 'row')}: {loaded}, {others}{self.skipped:,} skipped"
+
+
+class _OtherRole(Exception):
+    pass
+
+
+def _set(kind: Kind, data: OperationData, today: date, *identity: str, **details: str) -> None:
+    data.set(Subject(kind, kind.read_identity(identity)), kind.read_details(details), today)
+
+
+def _participant(data: OperationData, cell: _Cell, today: date) -> None:
+    _set(PARTICIPANT, data, today, "electricity", cell(_MPID), name=cell("Market Participant Name"))
+
+
+def _code(
+    name: str, code: str, meaning: str, data: OperationData, cell: _Cell, today: date
+) -> None:
+    _set(REFERENCE, data, today, name, cell(code), meaning=cell(meaning), change_proposal=_SOURCE)
+
+
+def _role(data: OperationData, cell: _Cell, today: date) -> None:
+    """The file decides a role's dates. It decides the company only of a role that is new."""
+    if not (code := cell(_CODE).upper()):
+        raise Problem(f"{_CODE} is empty")
+    if code not in _ROLE_BY_CODE:
+        raise _OtherRole
+    role = Subject(ROLE, ROLE.read_identity([cell(_MPID), _ROLE_BY_CODE[code]]))
+    last = saved_date(_TO, cell(_TO)) if cell(_TO) else OPEN
+    period = Period(saved_date(_FROM, cell(_FROM)), last)
+    if known := [record for record in data.of(role) if record.period.shared_with(period)]:
+        company, details = known[0].details["company"], {}
+    else:
+        name = _company_name(data, role.identity[0], cell("Address 1"), today)
+        company, details = _slug(name), COMPANY.read_details({"name": name})
+    holder = Subject(COMPANY, COMPANY.read_identity([company]))
+    if not data.of(holder):
+        data.set(holder, details, period.first)
+    elif period.first < data.of(holder)[0].period.first:
+        data.set(holder, {}, period.first)
+    data.fit(role, {"company": company}, period)
+
+
+def _company_name(data: OperationData, mpid: str, first_line: str, today: date) -> str:
+    """One MPID's roles may belong to different companies. Each one's address starts with it."""
+    if first_line and (_A_COMPANY.search(first_line) or not _A_PLACE.search(first_line)):
+        return first_line
+    participant = data.on(Subject(PARTICIPANT, (Fuel.ELECTRICITY.value, mpid)), today)
+    return participant.details["name"] if participant else mpid
+
+
+def _slug(name: str) -> str:
+    words = re.findall(r"[a-z0-9]+", folded(name).lower().replace("&", " and "))
+    return "-".join("limited" if word == "ltd" else word for word in words)[:LONGEST_SLUG]
+
+
+class _Layout(NamedTuple):
+    columns: tuple[str, ...]
+    """That it needs. No other file has the first."""
+    take: Callable[[OperationData, _Cell, date], None]
+
+
+def _codes(enumeration: str, code: str, meaning: str) -> _Layout:
+    return _Layout((meaning, code), partial(_code, enumeration, code, meaning))
+
+
+_LAYOUTS = (
+    _Layout((_FROM, _MPID, _CODE, _TO), _role),
+    _Layout(("Market Participant Name", _MPID), _participant),
+    _codes("market-role", _CODE, "Market Role Description"),
+    _codes("gsp-group", "Gsp Group ID", "GSP Group Name"),
+)
+
+
+def ingest(register: Register, copy: PrivateCopy, reporter: Reporter, *, by: str) -> Counts:
+    if copy.size > LARGEST_FILE:
+        raise BadFile(copy.name, too_large(LARGEST_FILE))
+    layout, table = _recognise(copy)
+    rows, today = _rows_of(table, layout), register.clock.today()
+    counts = Counts(rows=len(rows))
+    with editing(register, by=by) as data:
+        for row in rows:
+            try:
+                if row.fault:
+                    raise Problem(row.fault)
+                with data.step():
+                    layout.take(data, partial(_cell, row.cells), today)
+            except _OtherRole:
+                counts.other_roles += 1
+            except Problem as problem:
+                counts.skipped += 1
+                reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
+    counts.changed = len(data.steps)
+    return counts
+
+
+def _cell(cells: Mapping[str, str], column: str) -> str:
+    return cells.get(plain_name(column), "")
+
+
+def _recognise(copy: PrivateCopy) -> tuple[_Layout, Table]:
+    for layout in _LAYOUTS:
+        with suppress(NoHeader):
+            return layout, read_table(copy, having=layout.columns[0])
+    headings = ", ".join(layout.columns[0] for layout in _LAYOUTS)
+    raise BadLine(
+        1, f"this is not a {_SOURCE} file that is read here. Those have one of {headings}"
+    )
+
+
+def _rows_of(table: Table, layout: _Layout) -> list[Row]:
+    """Earliest first, so that a role that ended and began again is read in that order."""
+    found, _ = table.columns(layout.columns)
+    if lacking := [column for column in layout.columns if column not in found]:
+        raise BadLine(table.header_line, f"the header lacks {', '.join(lacking)}")
+    rows = []
+    for row in table.rows():
+        rows.append(row)
+        if len(rows) > MOST_ROWS:
+            raise BadLine(row.line, f"the file has more than {MOST_ROWS:,} rows")
+    return sorted(rows, key=_start)
+
+
+def _start(row: Row) -> date:
+    with suppress(Problem):
+        return saved_date(_FROM, _cell(row.cells, _FROM))
+    return date.min

@@ -1,0 +1,66 @@
+"""Changing Switching Operation Data. Each change is kept, with its author, and sent to the CSS."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+
+from pydantic.alias_generators import to_camel, to_pascal
+
+from ees_soap.market.operation_data import OperationData
+from ees_soap.market.operation_kinds import KINDS, Kind, read_text
+from ees_soap.market.operation_records import Change, PastChange, Record
+from ees_soap.services.core.pushes import TO_CSS
+from ees_soap.services.core.register import Register
+from persistence import operation_records
+from persistence.batches import Batches
+from persistence.database import Connection
+
+
+@contextmanager
+def editing(register: Register, *, by: str) -> Iterator[OperationData]:
+    """One editor at a time. Its steps are stored at the end, each one whole."""
+    author = read_text(by)
+    with register.database.alone("operation-data", on_wait=lambda: None) as database:
+        with database.scan() as db:
+            records = operation_records.of_kinds(db, *KINDS.values())
+            data = OperationData(records, next_id=operation_records.next_id(db))
+        yield data
+        batches = Batches(database)
+        for steps in batches.of(data.steps):
+            with batches.transaction(len(steps)) as db:
+                for change in (change for step in steps for change in step):
+                    _store(db, change, author, register.clock.now())
+
+
+def read(db: Connection, *kinds: Kind) -> OperationData:
+    return OperationData(operation_records.of_kinds(db, *kinds))
+
+
+def records(register: Register, kind: Kind, *, on: date | None) -> list[Record]:
+    found = register.database.single_read(lambda db: operation_records.of_kinds(db, kind))
+    chosen = (record for record in found if on is None or record.period.has(on))
+    return sorted(chosen, key=lambda record: (record.subject.identity, record.period))
+
+
+def history(register: Register) -> list[PastChange]:
+    with register.database.scan() as db:
+        return operation_records.history(db)
+
+
+def event_type(kind: Kind) -> str:
+    return f"{to_pascal(kind.name.replace('-', '_'))}Update"
+
+
+def _store(db: Connection, change: Change, author: str, now: datetime) -> None:
+    record, sequence = change.record, operation_records.apply(db, change, author, now)
+    message = {
+        "version": "1.0",
+        "eventId": str(uuid.uuid4()),
+        "eventType": event_type(record.kind),
+        "eventDate": now.isoformat(),
+        "sequence": sequence,
+        "action": change.action,
+        "data": dict(zip(map(to_camel, record.kind.items.keys), record.values, strict=True)),
+    }
+    TO_CSS.add(db, now, f"change {sequence} of {record.subject}", message, lane=str(record.subject))

@@ -1,0 +1,31 @@
+"""Switching Operation Data, as a participant may read it."""
+
+from ees_soap.market import methods
+from ees_soap.market.error_codes import ErrorCode, Refusal
+from ees_soap.market.item_lists import Items
+from ees_soap.market.operation_kinds import COMMERCIAL_ALLIANCE, KINDS, Party
+from ees_soap.market.operation_questions import visible
+from ees_soap.services.enquiry.context import Enquiry, Found, answers
+from ees_soap.services.enquiry.parameters import Parameters
+from ees_soap.services.switching import keeping
+from persistence import operation_records, organisations
+
+
+@answers(methods.OPERATION_DATA)
+def operation_data(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
+    if not (kind := KINDS.get(parameters.required(methods.KIND).lower())):
+        choices = f"it should be one of {', '.join(KINDS)}"
+        raise Refusal(ErrorCode.UNREADABLE_PARAMETER, methods.KIND.name, choices)
+    view, caller = enquiry.view(kind.items), enquiry.caller
+    mpid, day = parameters.text(methods.PARTICIPANT), parameters.day(methods.IN_FORCE_ON)
+    after, most = enquiry.page(parameters, methods.AFTER_RECORD, methods.MOST_RECORDS)
+    records = [
+        record
+        for record in operation_records.of_kinds(enquiry.db, kind)
+        if record.id > after
+        and (day is None or record.period.has(day))
+        and (mpid is None or mpid.upper() in record.mpids)
+    ]
+    own = [Party(each, caller.role.name) for each in organisations.mpids_of(enquiry.db, caller)]
+    shown = visible(keeping.read(enquiry.db, COMMERCIAL_ALLIANCE), records, own, enquiry.today)
+    return Found([view(record.values) for record in shown[:most]], ())

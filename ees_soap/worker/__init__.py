@@ -1,0 +1,1 @@
+"""The process that does background work, and serves SFTP."""

@@ -1,0 +1,134 @@
+"""Finding work and doing it. Each kind of job has a thread, so a long load holds up no notice."""
+
+import logging
+import math
+import os
+import queue
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+
+from ees_soap.market.problems import Problem
+from ees_soap.services.core import leases, schedules
+from ees_soap.services.core.jobs import JobKind
+from ees_soap.services.core.leases import Lease, LeaseLost
+from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.exchange import inboxes
+from ees_soap.services.feeds import uploads
+from ees_soap.worker.catalogue import KINDS, SCHEDULES
+
+_POLL_SECONDS, _STOP_SECONDS = 1.0, 12.0  # The latter is longer than a push waits for its answer.
+_SETTLED_FOR = timedelta(seconds=2)
+
+_log = logging.getLogger(__name__)
+
+
+class Worker:
+    def __init__(self, register: Register) -> None:
+        self.name = f"{socket.gethostname()}:{os.getpid()}"
+        self._register = register
+        self._threads: dict[str, threading.Thread] = {}
+        self._in_hand: dict[str, Lease] = {}
+        # A queue, since a signal handler may not take the lock of an Event.
+        self._news = queue.SimpleQueue[tuple[str, Exception | None]]()
+        self._is_stopping, self._has_ended = False, threading.Event()
+        self._troubles: set[str] = set()
+
+    def stop(self) -> None:
+        self._is_stopping = True
+        self._news.put(("", None))
+
+    def run_once(self) -> None:
+        """Until nothing is due. Raises what keeps it from working."""
+
+        def work() -> None:
+            troubles = self._find_work(settled_for=timedelta())
+            while not self._is_stopping and self._start_threads():
+                self._wait()
+            if troubles:
+                raise Problem("; ".join(troubles))
+
+        self._with_renewals(work)
+
+    def run(self) -> None:
+        """Until it is stopped. It outlasts a database that comes and goes."""
+
+        def work() -> None:
+            looked_at = -math.inf
+            while not self._is_stopping:
+                try:
+                    if time.monotonic() - looked_at >= _POLL_SECONDS:
+                        looked_at = time.monotonic()
+                        self._log_new(self._find_work(settled_for=_SETTLED_FOR))
+                    self._start_threads()
+                    self._wait()
+                except UNAVAILABLE as problem:
+                    self._log_new([str(problem)])
+                    time.sleep(_POLL_SECONDS)
+
+        self._with_renewals(work)
+
+    def _find_work(self, *, settled_for: timedelta) -> list[str]:
+        schedules.add_due_jobs(self._register, SCHEDULES)
+        return inboxes.scan(self._register, uploads.answer, settled_for=settled_for)
+
+    def _log_new(self, troubles: list[str]) -> None:
+        for trouble in set(troubles) - self._troubles:
+            _log.error("%s", trouble)
+        self._troubles = set(troubles)
+
+    def _start_threads(self) -> bool:
+        """Whether any is at work."""
+        busy = set(self._threads)
+        for name, kind in KINDS.items():
+            if name not in busy and leases.next_due(self._register, kind):
+                busy.add(name)
+                self._threads[name] = threading.Thread(target=self._drain, args=[kind], daemon=True)
+                self._threads[name].start()
+        return bool(busy)
+
+    def _wait(self) -> None:
+        """For a thread to end, or for a while. Raises what ended it."""
+        with suppress(queue.Empty):
+            name, failure = self._news.get(timeout=_POLL_SECONDS)
+            self._threads.pop(name, None)
+            if failure:
+                raise failure
+
+    def _drain(self, kind: JobKind) -> None:
+        failure = None
+        try:
+            while not self._is_stopping and (lease := leases.take(self._register, kind, self.name)):
+                self._in_hand[kind.name] = lease
+                try:
+                    lease.run()
+                finally:
+                    del self._in_hand[kind.name]
+        except Exception as error:
+            failure = error
+        self._news.put((kind.name, failure))
+
+    def _with_renewals(self, work: Callable[[], None]) -> None:
+        renewals = threading.Thread(target=self._renew_leases, daemon=True)
+        renewals.start()
+        try:
+            work()
+        finally:
+            self._is_stopping, deadline = True, time.monotonic() + _STOP_SECONDS
+            for thread in self._threads.values():
+                thread.join(max(0, deadline - time.monotonic()))
+            self._has_ended.set()
+            renewals.join()
+            self._for_each_lease(Lease.give_up)
+
+    def _renew_leases(self) -> None:
+        while not self._has_ended.wait(self._register.settings.lease_seconds / 4):
+            self._for_each_lease(Lease.renew)
+
+    def _for_each_lease(self, act: Callable[[Lease], None]) -> None:
+        for lease in list(self._in_hand.values()):
+            with suppress(LeaseLost, *UNAVAILABLE):  # Its job finds out when it next commits.
+                act(lease)

@@ -1,0 +1,193 @@
+"""What a signed-in organisation sees: /in, to write in, and /out, to collect from.
+
+An upload is written elsewhere, and appears in /in only when its client closes it.
+"""
+
+import asyncio
+import io
+import logging
+import os
+import posixpath
+import shutil
+import stat
+from collections.abc import AsyncIterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NoReturn
+
+import asyncssh
+from asyncssh import SFTPAttrs, SFTPFailure, SFTPName, SFTPNoSuchFile, SFTPPermissionDenied
+
+from ees_soap.market.keys import PublicKey
+from ees_soap.market.text import printable
+from ees_soap.services.access import trusted_keys
+from ees_soap.services.core.files import too_large
+from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.exchange import folders, inboxes
+from ees_soap.services.exchange.folders import IN, OUT
+
+MOST_WAITING, MOST_OPEN, LONGEST_NAME = 100, 8, 200
+
+_LARGEST_READ = 1 << 18
+
+_log = logging.getLogger(__name__)
+
+
+class _Handle(io.FileIO):
+    upload_name: str | None = None
+    is_appending = False
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One connection's."""
+
+    register: Register
+    organisation: str
+    key: PublicKey
+    handles: set[_Handle] = field(default_factory=set)
+
+
+class Files(asyncssh.SFTPServer):
+    def __init__(self, channel: Any, visit: Visit, ended: asyncio.Event) -> None:
+        super().__init__(channel)
+        self._visit, self._ended, self._settings = visit, ended, visit.register.settings
+        self._root = folders.own(self._settings, visit.organisation)
+        self._inbox = self._root / IN
+
+    def _place(self, path: bytes) -> Path:
+        """Every path that a client gives comes through here."""
+        parts = [part for part in os.fsdecode(self.realpath(path)).split("/") if part]
+        is_named_well = all(printable(p) == p and len(p.encode()) <= LONGEST_NAME for p in parts)
+        if len(parts) > 2 or parts[:1] not in ([], [IN], [OUT]) or not is_named_well:
+            raise SFTPNoSuchFile(f"Only /{IN} and /{OUT} are here, and plain names within them")
+        if (place := self._root.joinpath(*parts)).is_symlink():
+            raise SFTPPermissionDenied("Links are not followed")
+        return place
+
+    def _place_in(self, path: bytes, *folder_names: str) -> Path:
+        parent = os.fsdecode(posixpath.dirname(self.realpath(path)))
+        if parent not in (allowed := [f"/{name}" for name in folder_names]):
+            raise SFTPPermissionDenied(f"That can be done only within {' or '.join(allowed)}")
+        return self._place(path)
+
+    async def _require_admitted(self) -> None:
+        """So that a revoked key, or a disabled organisation, stops at once."""
+        claim = self._visit.register, self._visit.organisation, self._visit.key
+        try:
+            is_admitted = await asyncio.to_thread(trusted_keys.admits, *claim)
+        except UNAVAILABLE:
+            raise SFTPFailure("The service is not available at present") from None
+        if not is_admitted:
+            raise SFTPPermissionDenied("This key is no longer accepted")
+
+    def map_path(self, path: bytes) -> bytes:
+        return os.fsencode(self._place(path))
+
+    def realpath(self, path: bytes) -> bytes:
+        return b"/" + posixpath.normpath(b"/" + path).lstrip(b"/")
+
+    def format_user(self, uid: int | None) -> str:
+        return self._visit.organisation
+
+    def format_group(self, gid: int | None) -> str:
+        return "ees"
+
+    async def scandir(self, path: bytes) -> AsyncIterator[SFTPName]:
+        await self._require_admitted()
+        async for name in super().scandir(path):
+            if not stat.S_ISLNK(name.attrs.permissions or 0):
+                yield name
+
+    async def open(self, path: bytes, pflags: int, attrs: SFTPAttrs) -> object:
+        await self._require_admitted()
+        if len(self._visit.handles) >= MOST_OPEN:
+            raise SFTPFailure(f"A connection may have {MOST_OPEN} files open")
+        if pflags & asyncssh.FXF_WRITE:
+            return await self._begin_upload(self._place_in(path, IN), pflags)
+        self._visit.handles.add(handle := _Handle(self._place_in(path, IN, OUT)))
+        return handle
+
+    async def _begin_upload(self, place: Path, pflags: int) -> _Handle:
+        if not (exists := place.exists()) and len(list(self._inbox.iterdir())) >= MOST_WAITING:
+            raise SFTPFailure(f"/{IN} may hold {MOST_WAITING} files")
+        if exists and pflags & asyncssh.FXF_EXCL:
+            raise SFTPFailure("The file exists")
+        if not exists and not pflags & asyncssh.FXF_CREAT:
+            raise SFTPNoSuchFile("No such file")
+        handle = _Handle(folders.new_unfinished_file(self._settings), "r+")
+        handle.upload_name, handle.is_appending = place.name, bool(pflags & asyncssh.FXF_APPEND)
+        self._visit.handles.add(handle)
+        try:
+            if exists and not pflags & asyncssh.FXF_TRUNC:  # It is being resumed.
+                await asyncio.to_thread(shutil.copyfile, place, str(handle.name))
+        except OSError:
+            self._discard(handle)
+            raise
+        return handle
+
+    def read(self, file_obj: Any, offset: int, size: int) -> bytes:
+        return os.pread(file_obj.fileno(), min(size, _LARGEST_READ), offset)
+
+    def write(self, file_obj: Any, offset: int, data: bytes) -> int:
+        """After one failure the upload is void: a later write would leave a hole in it."""
+        handle, largest = file_obj, self._settings.upload_mib << 20
+        if handle.upload_name is None:
+            raise SFTPPermissionDenied("The file is open only for reading")
+        offset = handle.seek(0, os.SEEK_END) if handle.is_appending else offset
+        if offset + len(data) > largest:
+            handle.failure = too_large(largest)
+        try:
+            if not handle.failure and os.pwrite(handle.fileno(), data, offset) < len(data):
+                handle.failure = "the disk is full"
+        except OSError as error:
+            handle.failure = error.strerror
+        if handle.failure:
+            raise SFTPFailure(handle.failure)
+        return len(data)
+
+    async def close(self, file_obj: Any) -> None:
+        """asyncssh also calls this for whatever a lost client left open, and then must not fail."""
+        handle, visit = file_obj, self._visit
+        try:
+            if handle.upload_name is None or self._ended.is_set():
+                return
+            if handle.failure:
+                _log.warning("SFTP upload by %s refused: %s", visit.organisation, handle.failure)
+                raise SFTPFailure(handle.failure)
+            await self._require_admitted()
+            await self._put(Path(handle.name), handle.upload_name)
+            _log.info("SFTP upload by %s: %s", visit.organisation, handle.upload_name)
+        finally:
+            self._discard(handle)
+
+    def _discard(self, handle: _Handle) -> None:
+        self._visit.handles.discard(handle)
+        handle.close()
+        if handle.upload_name:
+            Path(str(handle.name)).unlink(missing_ok=True)
+
+    async def _put(self, source: Path, name: str) -> None:
+        visit = self._visit
+        await asyncio.to_thread(inboxes.put, visit.register, visit.organisation, source, name)
+
+    async def remove(self, path: bytes) -> None:
+        await self._require_admitted()
+        self._place_in(path, IN, OUT).unlink()
+
+    async def rename(self, oldpath: bytes, newpath: bytes) -> None:
+        await self._require_admitted()
+        await self._put(self._place_in(oldpath, IN), self._place_in(newpath, IN).name)
+
+    posix_rename = rename
+
+    def _ignore(self, *_: Any, **__: Any) -> None:
+        """Clients set times and modes by habit, and some give up if they cannot."""
+
+    setstat = lsetstat = fsetstat = _ignore
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise SFTPPermissionDenied("Only plain files can be put here")
+
+    mkdir = rmdir = symlink = link = readlink = statvfs = fstatvfs = open56 = _refuse

@@ -1,0 +1,46 @@
+"""SSH keys: an organisation's public ones, and the server's own."""
+
+import re
+
+import asyncssh
+
+from ees_soap.market.keys import PublicKey, Purpose
+from ees_soap.market.problems import Problem
+from ees_soap.services.core.own_keys import KeyRing
+from ees_soap.services.core.register import Register
+
+_SHORTEST_RSA = 2048
+_STARTS_KEY = re.compile(r"^(?:ssh-|ecdsa-|sk-|-+ ?BEGIN)", re.MULTILINE)
+
+HOST = KeyRing(
+    Purpose.SSH, lambda: asyncssh.generate_private_key("ssh-ed25519").export_private_key().decode()
+)
+
+
+def host_key(register: Register) -> asyncssh.SSHKey:
+    return asyncssh.import_private_key(HOST.keys(register)[0].pem)
+
+
+def read_public_key(text: str) -> PublicKey:
+    """In OpenSSH's format, RFC 4716's, or PEM."""
+    if re.search("PRIVATE KEY|PuTTY-User-Key", text):
+        raise Problem("it holds a private key. Give only the public one, which ends in .pub")
+    if len(_STARTS_KEY.findall(text)) > 1:
+        raise Problem("it holds several keys. Add one at a time")
+    try:
+        key = asyncssh.import_public_key(f"{text}\n".encode())
+    except ValueError:
+        raise Problem("it should hold an SSH public key, like ssh-ed25519 AAAA…") from None
+    algorithm = key.get_algorithm()
+    if algorithm == "ssh-dss" or (algorithm == "ssh-rsa" and _bits(key) < _SHORTEST_RSA):
+        raise Problem(f"the key is too weak. Use Ed25519, ECDSA, or RSA of {_SHORTEST_RSA} bits")
+    return as_kept(key)
+
+
+def _bits(key: asyncssh.SSHKey) -> int:
+    return int(getattr(key.pyca_key, "key_size", 0))
+
+
+def as_kept(key: asyncssh.SSHKey) -> PublicKey:
+    algorithm, encoded, *_comment = key.export_public_key().split()
+    return PublicKey(key.get_fingerprint(), f"{algorithm.decode()} {encoded.decode()}")

@@ -1,0 +1,24 @@
+"""Numbers for callers to poll by. A sequence would let a later number be committed first."""
+
+from sqlalchemy import BigInteger, Column, Table
+
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, metadata
+
+counters = Table(
+    "counters",
+    metadata,
+    Column("name", Code, primary_key=True),
+    Column("value", BigInteger, nullable=False),
+)
+
+
+def next_number(db: Connection, name: str) -> int:
+    """From 1, with no gaps. Its row stays locked until the commit."""
+    first = backend_of(db).upsert(counters).values(name=name, value=1)
+    statement = first.on_conflict_do_update(
+        index_elements=["name"], set_={"value": counters.c.value + 1}
+    )
+    number: int = db.execute(statement.returning(counters.c.value)).scalar_one()
+    return number

@@ -1,0 +1,100 @@
+"""Green Deal Plans, the switches that are known of them, and the notices of those."""
+
+from collections.abc import Collection
+from dataclasses import asdict
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Date,
+    Index,
+    Table,
+    Text,
+    bindparam,
+    delete,
+    func,
+    insert,
+    select,
+)
+
+from ees_soap.market.green_deal import Notice, Plan, Switch
+from ees_soap.market.mpans import Mpan
+from persistence.database import Connection
+from persistence.dialects.constructs import among, named_list
+from persistence.metering_points import green_deal_plans
+from persistence.prepared import Prepared
+from persistence.schema import Code, metadata
+
+# A plan's id is kept as it was sent, and may be too long for an index.
+switches = Table(
+    "green_deal_switches",
+    metadata,
+    Column("mpan", Code, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("plan_id", "old_supplier", "new_supplier")),
+    Column("starts_on", Date, nullable=False),
+    Column("is_noticed", Boolean, nullable=False),
+    Index(None, "mpan"),
+)
+
+notices = Table(
+    "green_deal_notices",
+    metadata,
+    Column("cursor", BigInteger, primary_key=True, autoincrement=False),
+    *(Column(name, Text, nullable=False) for name in ("id", "kind")),
+    Column("mpan", Code, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("plan_id", "old_supplier", "new_supplier")),
+    Column("starts_on", Date, nullable=False),
+    Index(None, "mpan"),
+)
+
+_plans, _mpans = green_deal_plans.c, named_list("mpans")
+_PLANS = Prepared(
+    select(*_plans["mpan", "plan_id", "starts_on", "ends_on"]).where(among(_plans.mpan, _mpans))
+)
+_SWITCHES = Prepared(
+    select(switches)
+    .where(among(switches.c.mpan, _mpans))
+    .order_by(switches.c.starts_on, switches.c.plan_id)
+)
+_AFTER = (
+    select(notices)
+    .where(notices.c.cursor > bindparam("after"))
+    .order_by(notices.c.cursor)
+    .limit(bindparam("most"))
+)
+
+
+def plans_of(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, list[Plan]]:
+    found: dict[Mpan, list[Plan]] = {}
+    for mpan, plan_id, *days in _PLANS.rows(db, mpans=mpans):
+        found.setdefault(mpan, []).append(Plan(plan_id or "", *days))
+    return found
+
+
+def switches_of(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, list[Switch]]:
+    found: dict[Mpan, list[Switch]] = {}
+    for row in _SWITCHES.rows(db, mpans=mpans):
+        switch = Switch(**dict(zip(switches.c.keys(), row, strict=True)))
+        found.setdefault(switch.mpan, []).append(switch)
+    return found
+
+
+def remember(db: Connection, switch: Switch) -> None:
+    db.execute(insert(switches), asdict(switch))
+
+
+def forget(db: Connection, switch: Switch) -> None:
+    db.execute(delete(switches).filter_by(**asdict(switch)))
+
+
+def count_notices(db: Connection, mpan: Mpan) -> int:
+    return db.execute(select(func.count()).where(notices.c.mpan == mpan)).scalar_one()
+
+
+def add_notice(db: Connection, notice: Notice) -> None:
+    db.execute(insert(notices), notice._asdict())
+
+
+def notices_after(db: Connection, cursor: int, *, most: int) -> list[Notice]:
+    return [Notice(*row) for row in db.execute(_AFTER, {"after": cursor, "most": most})]

@@ -1,0 +1,90 @@
+import pytest
+
+from ees_soap.services.sandbox.cases import Case
+from tests.support.green_deal import notices, story
+from tests.support.product import Product
+
+GREEN_DEAL, ORDINARY = Case.GREEN_DEAL.mpan, Case.ORDINARY.mpan
+
+
+@pytest.fixture
+def own_sandbox(tmp_path):
+    with Product(tmp_path) as product:
+        product.prepare_sandbox().key = "sandbox-gdcc"
+        yield product
+
+
+def statuses(product, mpan):
+    messages = product.ask("GetCSSMessages", MPAN=mpan, key="sandbox-supplier").items
+    return [each["registration_status"] for each in reversed(messages)]
+
+
+def test_a_switch_shows_in_every_method_and_a_cancelled_one_is_undone(own_sandbox):
+    product = own_sandbox
+    assert len(product.run(f"switch {GREEN_DEAL} --to supb").stdout.splitlines()) == 4
+    assert statuses(product, GREEN_DEAL) == [
+        "Pending",
+        "Confirmed",
+        "SecuredActive",
+        "SecuredInactive",
+    ]
+    product.run(f"switch {GREEN_DEAL} --to SUPC --on 2026-01-20 --cancel")
+    assert statuses(product, GREEN_DEAL)[4:] == [
+        "Pending",
+        "Confirmed",
+        "SecuredActive",
+        "Cancelled",
+    ]
+    product.clock.set("2026-01-21T12:00:00Z")
+    assert product.details(GREEN_DEAL).item["css_supplier_mpid"] == "SUPB"
+    product.run(f"switch {GREEN_DEAL} --to SUPA")
+    validation = product.ask("ValidateRegisteredSupplier", MPAN=GREEN_DEAL, SupplierMPID="SUPA")
+    assert [pair["Value"] for pair in validation.matches[1:]] == [
+        "1",
+        "SUPA",
+        "20260121",
+        "Active",
+        "1",
+    ]
+    assert story(product) == [
+        *("secured SUPA SUPC 20260108", "secured SUPA SUPB 20260115"),
+        *("secured SUPB SUPC 20260120", "cancelled SUPB SUPC 20260120"),
+        "secured SUPB SUPA 20260121",
+    ]
+    product.prepare_sandbox().key = "sandbox-gdcc"
+    undone = [each for each in notices(product, After="5") if each["mpan_core"] == GREEN_DEAL]
+    assert [(each["kind"], each["new_supplier_mpid"]) for each in undone] == [("cancelled", "SUPB")]
+
+
+@pytest.mark.parametrize(
+    ("mpan", "options", "cause"),
+    [
+        (ORDINARY, "--to SUPS", "SUPS is under a Market Sanction"),
+        (ORDINARY, "--to SUPN", "SUPN has no Regulatory Alliance with NDNO"),
+        (GREEN_DEAL, "--to SUPG", "SUPG is not Green Deal qualified"),
+        (ORDINARY, "--to MOPA", "MOPA is not an electricity supplier"),
+        (ORDINARY, "--to SUPA", "already the Registered Supplier"),
+        (ORDINARY, "--to SUPB --on 2026-01-14", "from today to 28 days ahead"),
+        (Case.DISCONNECTED.mpan, "--to SUPB", "no Registered Supplier"),
+        (Case.UNKNOWN.mpan, "--to SUPB", "no distributor has sent"),
+    ],
+)
+def test_refusals(sandbox, mpan, options, cause):
+    before = sandbox.sql("SELECT count(*) FROM css_messages")
+    assert cause in sandbox.refuses(f"switch {mpan} {options}")
+    assert sandbox.sql("SELECT count(*) FROM css_messages") == before
+
+
+def test_it_follows_the_operation_data_and_the_registered_keys(own_sandbox):
+    product = own_sandbox
+    product.run(f"switch {ORDINARY} --to SUPG")
+    product.run("market end sanction electricity SUPS rec --on 2026-01-14")
+    product.run(f"switch {ORDINARY} --to SUPS")
+    product.run("market end permission electricity SUPB --on 2026-01-14")
+    assert "no permission to register" in product.refuses(f"switch {ORDINARY} --to SUPB")
+    product.run("css-key revoke 1")
+    assert "signed by a registered" in product.refuses(f"switch {ORDINARY} --to SUPC")
+
+
+def test_it_never_touches_a_real_register(loaded):
+    assert "only for the sandbox" in loaded.refuses("switch 1599000000019 --to SUPB")
