@@ -15,7 +15,7 @@ from ees_soap.services.sandbox import preparing, switches
 @click.command()
 @click.argument("mpan", type=MPAN)
 @click.option("--to", required=True, metavar="MPID", help="The gaining supplier.")
-@click.option("--on", "day", type=DAY, help="The supply start date.  [default: today]")
+@click.option("--on", "day", type=DAY, help="The supply start date.  [default: the first free day]")
 @click.option("--cancel", is_flag=True, help="Cancel it once it has been secured.")
 @click.option(
     "--pause",

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
+from itertools import groupby
 from typing import NamedTuple
 
 from ees_soap.market.dates import compact
@@ -44,7 +45,7 @@ class Switch:
     old_supplier: str
     new_supplier: str
     starts_on: date
-    is_noticed: bool = True
+    is_noticed: bool
     """False if it came in a first extract. It is remembered so that it never becomes news."""
 
 
@@ -77,55 +78,56 @@ def notice(kind: NoticeKind, switch: Switch, *, cursor: int, earlier_of_point: i
 
 
 class _Tenure(NamedTuple):
-    """One supplier's unbroken time, though ERDS and CSS may give it different starts."""
-
     supplier: str
-    starts_on: date
-    before: date
     predecessor: str | None
+    starts: list[date]
+    """Of each registration in its unbroken time. ERDS and CSS may give one switch two dates."""
 
     def has(self, switch: Switch) -> bool:
-        is_within = self.starts_on <= switch.starts_on < self.before
-        return is_within and self.supplier == switch.new_supplier
+        return self.supplier == switch.new_supplier and switch.starts_on in self.starts
 
 
 def _tenures(history: SupplyHistory) -> list[_Tenure]:
-    by_start = {r.starts_on: r.supplier for r in history.registrations if r.supplier}
+    by_start = {r.starts_on: r.supplier.upper() for r in history.registrations if r.supplier}
     tenures: list[_Tenure] = []
-    for starts_on, supplier in sorted(by_start.items()):
-        if not tenures:
-            tenures.append(_Tenure(supplier, starts_on, date.max, None))
-        elif (last := tenures[-1]).supplier != supplier:
-            tenures[-1] = last._replace(before=starts_on)
-            tenures.append(_Tenure(supplier, starts_on, date.max, last.supplier))
+    for supplier, run in groupby(sorted(by_start), by_start.__getitem__):
+        tenures.append(_Tenure(supplier, tenures[-1].supplier if tenures else None, list(run)))
     return tenures
 
 
 def undone(known: Iterable[Switch], history: SupplyHistory) -> list[Switch]:
-    """Those that the history contradicts. One from before the history begins stands."""
+    """Those that the history contradicts. It is silent on what ERDS has since overwritten."""
     tenures = _tenures(history)
-    return [
-        switch
-        for switch in known
-        if any(t.starts_on <= switch.starts_on for t in tenures)
-        and not any(t.has(switch) for t in tenures)
-    ]
+    reach = min((each.starts_on for each in history.from_erds), default=date.min)
+    return [s for s in known if reach <= s.starts_on and not any(t.has(s) for t in tenures)]
 
 
 def news(
-    mpan: Mpan, plans: Sequence[Plan], known: Sequence[Switch], history: SupplyHistory, today: date
+    mpan: Mpan,
+    plans: Sequence[Plan],
+    known: Sequence[Switch],
+    history: SupplyHistory,
+    *,
+    today: date,
+    is_first_extract: bool,
 ) -> Iterator[Switch]:
-    """A first registration is no switch, and nor is one that comes after a disconnection."""
+    """A first registration is no switch, and nor is one that comes after a disconnection.
+
+    Of a first extract, it gives all that the extract itself shows, as not to be noticed.
+    """
+    shown = {each.starts_on for each in history.from_erds}
     for tenure in _tenures(history):
-        day, cut_off = tenure.starts_on, history.disconnected_on
-        if tenure.predecessor is None or day < today - NEWS_FOR or (cut_off and cut_off <= day):
+        day, cut_off = tenure.starts[0], history.disconnected_on
+        counts = not shown.isdisjoint(tenure.starts) if is_first_extract else tenure.predecessor
+        if not counts or day < today - NEWS_FOR or (cut_off and cut_off <= day):
             continue
         told = {switch.plan_id for switch in known if tenure.has(switch)}
         for plan_id in sorted({plan.id for plan in plans if not plan.has_ended_by(day)} - told):
             yield Switch(
                 mpan=mpan,
                 plan_id=plan_id,
-                old_supplier=tenure.predecessor,
+                old_supplier=tenure.predecessor or "",
                 new_supplier=tenure.supplier,
                 starts_on=day,
+                is_noticed=not is_first_extract,
             )

@@ -13,6 +13,8 @@ from ees_soap.market.operation_kinds import COMPANY, OFAF, ROLE, Kind
 from ees_soap.market.operation_records import Change, Period, Record, Subject
 from ees_soap.market.problems import Problem
 
+_DAY = timedelta(days=1)
+
 
 class OperationData:
     def __init__(self, records: Iterable[Record], *, next_id: int = 1) -> None:
@@ -55,17 +57,26 @@ class OperationData:
         if later is None or (last and last < later.period.first):
             self._add(subject, details, Period(first, last) if last else Period(first))
             return
-        merged = _filled({**later.details, **details})
         period = Period(first, last or later.period.last)
-        if first < later.period.first and merged != later.details:
-            raise Problem(f"there is already {later}. Give that first day, or an earlier last day")
-        if merged == later.details:
+        if _filled({**later.details, **details}) == later.details:
             self._amend(later, period=period._replace(first=min(first, later.period.first)))
-        elif first == later.period.first:
-            self._amend(later, details=merged, period=period)
+        elif first < later.period.first:
+            raise Problem(f"there is already {later}. Give that first day, or an earlier last day")
         else:
-            self._amend(later, period=later.period._replace(last=first - timedelta(days=1)))
+            self._change_details(later, details, period)
+
+    def _change_details(self, record: Record, details: Mapping[str, str], period: Period) -> None:
+        """For a period that starts within the record's. Around that, it stays as it was."""
+        subject, (first, last) = record.subject, record.period
+        inherited = {f.name for f in subject.kind.details if f.is_inherited} & record.details.keys()
+        merged = _filled({name: record.details[name] for name in inherited} | dict(details))
+        if period.first == first:
+            self._amend(record, details=merged, period=period)
+        else:
+            self._amend(record, period=Period(first, period.first - _DAY))
             self._add(subject, merged, period)
+        if period.last < last:
+            self._add(subject, record.details, Period(period.last + _DAY, last))
 
     def fit(self, subject: Subject, details: Mapping[str, str], period: Period) -> None:
         """Give what overlaps this period its two ends. The details are only for a new record."""

@@ -5,7 +5,7 @@ Commands, the API's items, the matrix's rows and the messages to the CSS follow 
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.market.item_lists import ItemList
@@ -32,6 +32,8 @@ class Field(NamedTuple):
     summary: str
     read: Callable[[str], str]
     is_required: bool = True
+    is_inherited: bool = True
+    """If it stays as it is when other details change."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +87,8 @@ def _choice(name: str, choices: Collection[str]) -> Field:
 
 
 def _mpid(name: str, summary: str) -> Field:
-    """Of either fuel's form, until the whole identity tells which."""
-    return Field(name, summary, partial(require_mpid, fuel=Fuel.GAS))
+    """Its form is checked with the whole identity, which tells its fuel."""
+    return Field(name, summary, lambda text: text.strip().upper())
 
 
 def _supplier(named: Named) -> list[Party]:
@@ -102,7 +104,9 @@ def _network_and_user(named: Named) -> list[Party]:
 _FUEL = _choice("fuel", [fuel.value for fuel in Fuel])
 _MPID = _mpid("mpid", "A Market Participant Identifier")
 _COMPANY = Field("company", "An Energy Company's short name, such as acme", require_slug)
-_CHANGE = Field("change_proposal", "The Change Proposal that agreed it", read_text)
+_CHANGE = Field(
+    "change_proposal", "The Change Proposal that agreed it", read_text, is_inherited=False
+)
 _CODE_MANAGER, _BY_FUEL = "Code Manager", "BSCCo for electricity, CDSP for gas"
 
 PARTICIPANT = Kind(

@@ -1,6 +1,7 @@
 """Taking in messages from the Central Switching Service, in any order and any number of times."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
@@ -99,25 +100,27 @@ def store(db: Connection, events: Sequence[CssEvent], now: datetime) -> list[Fat
             fates.append(Fate.STORED)
             new.append(event)
     if new:
-        earlier = css_messages.of_points(db, {event.mpan for event in new})
+        earlier = css_messages.of_points(db, mpans := {event.mpan for event in new})
         css_messages.add(db, new, now)
-        _fold_again(db, {event.mpan for event in new}, [*earlier, *new], now)
+        _fold_again(db, mpans, [*earlier, *new])
+        switch_notices.review(db, mpans, now)
     return fates
 
 
-def forget(register: Register, mpans: Collection[Mpan]) -> None:
-    """For the sandbox, whose messages are dated afresh at each start."""
+@contextmanager
+def replacing(register: Register, mpans: Collection[Mpan]) -> Iterator[None]:
+    """For the sandbox, which forgets these points' messages at each start, and loads new ones."""
     with register.database.transaction() as db:
         css_messages.lock(db)
         css_messages.forget(db, mpans)
-        _fold_again(db, mpans, [], register.clock.now())
+        _fold_again(db, mpans, [])
+    yield
+    with register.database.transaction() as db:
+        switch_notices.review(db, mpans, register.clock.now())
 
 
-def _fold_again(
-    db: Connection, mpans: Collection[Mpan], events: Sequence[CssEvent], now: datetime
-) -> None:
+def _fold_again(db: Connection, mpans: Collection[Mpan], events: Sequence[CssEvent]) -> None:
     histories: dict[Mpan, list[CssEvent]] = {mpan: [] for mpan in mpans}
     for event in events:
         histories[event.mpan].append(event)
     css_state.replace(db, {mpan: fold(history) for mpan, history in histories.items()})
-    switch_notices.review(db, mpans, now)

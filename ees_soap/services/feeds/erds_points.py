@@ -39,7 +39,7 @@ def apply_points(
         is_first = not erds_files.has_applied_any(db, file.sender)
         if any_could_be_missing := file.is_full and erds_files.holds_any_point(db, file.sender):
             erds_files.start_naming(db)
-    with writing_points(register, is_history=is_first) as writer:
+    with writing_points(register, is_first_extract=is_first) as writer:
         mpans = _store_each(writer, file.sender, copy, reporter, faults)
         while named := list(islice(mpans, _MPANS_A_NOTE)):
             if any_could_be_missing:

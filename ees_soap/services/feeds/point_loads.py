@@ -45,8 +45,8 @@ def unindexed_postcodes(register: Register) -> int:
 
 
 class PointWriter:
-    def __init__(self, register: Register, batches: BatchWriter, *, is_history: bool) -> None:
-        self._register, self._batches, self._is_history = register, batches, is_history
+    def __init__(self, register: Register, batches: BatchWriter, *, is_first_extract: bool) -> None:
+        self._register, self._batches, self._is_first_extract = register, batches, is_first_extract
         self._last_batch: Sequence[PackedPoint] = ()
         self.counts = PointCounts()
 
@@ -71,7 +71,7 @@ class PointWriter:
 
     def _write_and_notice(self, write: Callable[[Connection], set[Mpan]], db: Connection) -> None:
         now = self._register.clock.now()
-        switch_notices.review(db, write(db), now, is_history=self._is_history)
+        switch_notices.review(db, write(db), now, is_first_extract=self._is_first_extract)
 
     def wait(self) -> None:
         """Until all is committed. Only `holdings` may use the database before then."""
@@ -79,8 +79,8 @@ class PointWriter:
 
 
 @contextmanager
-def writing_points(register: Register, *, is_history: bool = False) -> Iterator[PointWriter]:
-    """For a `sole_loader`. History makes no notices of switches."""
+def writing_points(register: Register, *, is_first_extract: bool = False) -> Iterator[PointWriter]:
+    """For a `sole_loader`. A first extract makes no notices of switches."""
     with BatchWriter(register.database) as batches:
-        yield PointWriter(register, batches, is_history=is_history)
+        yield PointWriter(register, batches, is_first_extract=is_first_extract)
     word_indexing.catch_up(register.database)

@@ -5,7 +5,6 @@ feed is first, or how often either says the same thing.
 """
 
 from collections.abc import Collection
-from dataclasses import replace
 from datetime import datetime
 
 from ees_soap.market import green_deal, item_lists
@@ -25,7 +24,7 @@ _FORGOTTEN_AT_ONCE = 2000
 
 
 def review(
-    db: Connection, mpans: Collection[Mpan], now: datetime, *, is_history: bool = False
+    db: Connection, mpans: Collection[Mpan], now: datetime, *, is_first_extract: bool = False
 ) -> None:
     if not mpans:
         return
@@ -40,8 +39,11 @@ def review(
         for switch in green_deal.undone(earlier, history):
             stored.forget(db, switch)
             _give_notice(db, NoticeKind.CANCELLED, switch, now)
-        for news in green_deal.news(mpan, plans.get(mpan, []), earlier, history, uk_date(now)):
-            stored.remember(db, switch := replace(news, is_noticed=not is_history))
+        its_plans, today = plans.get(mpan, []), uk_date(now)
+        for switch in green_deal.news(
+            mpan, its_plans, earlier, history, today=today, is_first_extract=is_first_extract
+        ):
+            stored.remember(db, switch)
             _give_notice(db, NoticeKind.SECURED, switch, now)
 
 

@@ -15,7 +15,7 @@ from ees_soap.market.mpids import require_mpid
 from ees_soap.market.operation_kinds import KINDS
 from ees_soap.market.operation_questions import bar_to_registering
 from ees_soap.market.problems import Problem
-from ees_soap.market.registrations import Registration
+from ees_soap.market.registrations import Registration, SupplyHistory
 from ees_soap.services.access import trusted_keys
 from ees_soap.services.core import signatures
 from ees_soap.services.core.durable import write_whole
@@ -55,21 +55,24 @@ def plan(
 ) -> list[Step]:
     """Raises if the switch would be refused."""
     supplier, today = require_mpid(to), register.clock.today()
-    if not today <= (day := day or today) <= today + FURTHEST_AHEAD:
-        raise Problem(f"a switch starts from today to {FURTHEST_AHEAD.days} days ahead")
     with register.database.snapshot() as db:
         if (point := point_details.on_day(db, mpan, today)) is None:
             raise UnknownPoint(mpan)
-        losing = point_details.supply_history(db, mpan).registered_supplier(day)
+        history = point_details.supply_history(db, mpan)
         plans = green_deal.plans_of(db, [mpan]).get(mpan, [])
         events, data = css_messages.of_points(db, [mpan]), keeping.read(db, *KINDS.values())
+    day = _start(history, day, today)
+    losing = history.registered_supplier(day)
     if losing is None:
         raise Problem(f"{mpan} has no Registered Supplier to switch from on {day}")
     if losing.supplier == supplier:
         raise Problem(f"{supplier} is already the Registered Supplier of {mpan} on {day}")
     has_plan = any(not each.has_ended_by(day) for each in plans)
-    if bar := bar_to_registering(data, supplier, point.distributor, today, has_green_deal=has_plan):
-        raise Problem(f"{supplier} {bar}")
+    for on in (today, day):
+        if bar := bar_to_registering(
+            data, supplier, point.distributor, on, has_green_deal=has_plan
+        ):
+            raise Problem(f"on {on}, {supplier} {bar}")
     gaining, starts = {"registrationId": str(uuid.uuid4())}, start_of(day).isoformat()
     terms = {"supplierMpid": supplier, "supplierRole": "X", "supplyStartDate": starts}
     request = {**gaining, **terms, "domesticPremisesInd": point.is_domestic}
@@ -85,6 +88,16 @@ def plan(
             EventType.SECURED_INACTIVE, "SecuredInactive", f"{losing.supplier} ends", inactive
         ),
     ]
+
+
+def _start(history: SupplyHistory, wanted: date | None, today: date) -> date:
+    """After every start so far, or it would take the place of a switch and not follow it."""
+    last = today + FURTHEST_AHEAD
+    starts = (min(each.starts_on, last) + timedelta(days=1) for each in history.registrations)
+    first = max([today, *starts])
+    if not first <= (day := wanted or first) <= last:
+        raise Problem(f"this point's next switch can start from {first}, and no later than {last}")
+    return day
 
 
 def _id_of(registration: Registration, events: list[CssEvent]) -> str:

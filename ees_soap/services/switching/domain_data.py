@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.market.market_roles import MARKET_ROLES, Fuel
@@ -123,21 +124,26 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter, *, by: str
     if copy.size > LARGEST_FILE:
         raise BadFile(copy.name, too_large(LARGEST_FILE))
     layout, table = _recognise(copy)
-    rows, today = _rows_of(table, layout), register.clock.today()
-    counts = Counts(rows=len(rows))
+    groups, today, counts = _groups_of(table, layout), register.clock.today(), Counts()
     with editing(register, by=by) as data:
-        for row in rows:
+        for rows in groups:
+            counts.rows, steps = counts.rows + len(rows), len(data.steps)
             try:
-                if row.fault:
-                    raise Problem(row.fault)
                 with data.step():
-                    layout.take(data, partial(_cell, row.cells), today)
+                    for row in rows:
+                        if row.fault:
+                            raise Problem(row.fault)
+                        layout.take(data, partial(_cell, row.cells), today)
             except _OtherRole:
-                counts.other_roles += 1
+                counts.other_roles += len(rows)
             except Problem as problem:
-                counts.skipped += 1
-                reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
-    counts.changed = len(data.steps)
+                counts.skipped += len(rows)
+                for row in rows:
+                    reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
+            counts.changed += len(rows) * (len(data.steps) > steps)
+    for change in chain.from_iterable(data.steps):
+        if change.record.kind not in (PARTICIPANT, COMPANY, ROLE, REFERENCE):
+            reporter.notice(f"{copy.name}: with its role, {change.action} {change.record}")
     return counts
 
 
@@ -155,17 +161,18 @@ def _recognise(copy: PrivateCopy) -> tuple[_Layout, Table]:
     )
 
 
-def _rows_of(table: Table, layout: _Layout) -> list[Row]:
-    """Earliest first, so that a role that ended and began again is read in that order."""
+def _groups_of(table: Table, layout: _Layout) -> list[list[Row]]:
+    """The rows of one role are one change: where the next takes over, the first ends nothing."""
     found, _ = table.columns(layout.columns)
     if lacking := [column for column in layout.columns if column not in found]:
         raise BadLine(table.header_line, f"the header lacks {', '.join(lacking)}")
-    rows = []
-    for row in table.rows():
-        rows.append(row)
-        if len(rows) > MOST_ROWS:
-            raise BadLine(row.line, f"the file has more than {MOST_ROWS:,} rows")
-    return sorted(rows, key=_start)
+    if len(rows := list(islice(table.rows(), MOST_ROWS + 1))) > MOST_ROWS:
+        raise BadLine(rows[-1].line, f"the file has more than {MOST_ROWS:,} rows")
+    groups: dict[object, list[Row]] = {}
+    for row in sorted(rows, key=_start):
+        role = _cell(row.cells, _MPID).upper(), _cell(row.cells, _CODE).upper()
+        groups.setdefault(role if layout.take is _role else row.line, []).append(row)
+    return list(groups.values())
 
 
 def _start(row: Row) -> date:

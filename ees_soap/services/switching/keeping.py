@@ -63,4 +63,5 @@ def _store(db: Connection, change: Change, author: str, now: datetime) -> None:
         "action": change.action,
         "data": dict(zip(map(to_camel, record.kind.items.keys), record.values, strict=True)),
     }
-    TO_CSS.add(db, now, f"change {sequence} of {record.subject}", message, lane=str(record.subject))
+    # One lane: the CSS must have a company before its role, and a role before its alliance.
+    TO_CSS.add(db, now, f"change {sequence} of {record.subject}", message, lane="all")

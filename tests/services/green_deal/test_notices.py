@@ -168,3 +168,33 @@ def test_a_poller_misses_nothing_while_both_feeds_race(gdcc):
         poller.result()
     assert [int(each["cursor"]) for each in seen] == list(range(1, 121))
     assert sorted(each["mpan_core"] for each in seen) == cores
+
+
+def test_what_erds_has_overwritten_is_not_thereby_cancelled(gdcc):
+    gdcc.load_css(*css_switch("SUPA", "2020-01-01"))
+    for supplier, day in (("SUPB", "20260116"), ("SUPC", "20260118"), ("SUPD", "20260120")):
+        gdcc.load_points(*point(supplier, day, gdp()))
+    gdcc.work()
+    gdcc.clock.set("2026-03-01T12:00:00Z")
+    gdcc.work()
+    gdcc.load_points(*point("SUPD", "20260120", gdp(), address_line_1="RENAMED"))
+    assert [each["kind"] for each in notices(gdcc)] == ["secured"] * 3
+
+
+@pytest.mark.parametrize("corrected", ["20260114", "20260118", "99991231"])
+def test_a_corrected_start_date_is_noticed_once(gdcc, corrected):
+    gdcc.load_points(*point("SUPB", "20260116", gdp()))
+    for line in ("ONE", "TWO"):
+        gdcc.load_points(*point("supb", corrected, EARLIER, gdp(ends=""), address_line_1=line))
+    assert story(gdcc) == [SECURED, CANCELLED, f"secured SUPA SUPB {corrected}"]
+
+
+def test_a_first_extract_hides_only_what_it_shows(ees):
+    ees.key = ees.add_caller("gdcc", "gdcc")
+    ees.load_css(*css_switch())
+    ees.load_points(*point("SUPA", "20200101", gdp()), *point("SUPC", "20260110", gdp(), core=SHOP))
+    assert story(ees) == []
+    ees.load_points(
+        *point("SUPB", "20260116", gdp()), *point("SUPC", "20260110", EARLIER, gdp(), core=SHOP)
+    )
+    assert story(ees) == [SECURED]

@@ -53,7 +53,10 @@ def test_a_switch_shows_in_every_method_and_a_cancelled_one_is_undone(own_sandbo
     ]
     product.prepare_sandbox().key = "sandbox-gdcc"
     undone = [each for each in notices(product, After="5") if each["mpan_core"] == GREEN_DEAL]
-    assert [(each["kind"], each["new_supplier_mpid"]) for each in undone] == [("cancelled", "SUPB")]
+    assert [(each["kind"], each["new_supplier_mpid"]) for each in undone] == [
+        ("cancelled", "SUPB"),
+        ("cancelled", "SUPA"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -64,7 +67,8 @@ def test_a_switch_shows_in_every_method_and_a_cancelled_one_is_undone(own_sandbo
         (GREEN_DEAL, "--to SUPG", "SUPG is not Green Deal qualified"),
         (ORDINARY, "--to MOPA", "MOPA is not an electricity supplier"),
         (ORDINARY, "--to SUPA", "already the Registered Supplier"),
-        (ORDINARY, "--to SUPB --on 2026-01-14", "from today to 28 days ahead"),
+        (ORDINARY, "--to SUPB --on 2026-01-14", "from 2026-01-15, and no later than 2026-02-12"),
+        (Case.SWITCH_SECURED.mpan, "--to SUPB --on 2026-01-16", "can start from 2026-01-17"),
         (Case.DISCONNECTED.mpan, "--to SUPB", "no Registered Supplier"),
         (Case.UNKNOWN.mpan, "--to SUPB", "no distributor has sent"),
     ],
@@ -82,8 +86,17 @@ def test_it_follows_the_operation_data_and_the_registered_keys(own_sandbox):
     product.run(f"switch {ORDINARY} --to SUPS")
     product.run("market end permission electricity SUPB --on 2026-01-14")
     assert "no permission to register" in product.refuses(f"switch {ORDINARY} --to SUPB")
+    product.run("market set sanction electricity SUPD bsc --from 2026-02-01")
+    assert "Sanction" in product.refuses(f"switch {ORDINARY} --to SUPD --on 2026-02-01")
     product.run("css-key revoke 1")
     assert "signed by a registered" in product.refuses(f"switch {ORDINARY} --to SUPC")
+
+
+def test_one_switch_follows_another_and_a_restart_repeats_no_notice(own_sandbox):
+    own_sandbox.prepare_sandbox().key = "sandbox-gdcc"
+    for supplier in ("SUPB", "SUPC"):
+        own_sandbox.run(f"switch {GREEN_DEAL} --to {supplier}")
+    assert story(own_sandbox)[1:] == ["secured SUPA SUPB 20260115", "secured SUPB SUPC 20260116"]
 
 
 def test_it_never_touches_a_real_register(loaded):

@@ -77,13 +77,26 @@ def test_a_later_version_decides_dates_and_leaves_the_code_managers_company(load
     loaded.run("market set role SUPB supplier --company buyer")
     loaded.run("market set regulatory-alliance electricity NORW SUPB")
     ended = ["NORW", "R", "01/04/1996", "31/03/2026", "Northern Wires plc"]
-    loaded.run("ingest participants", roles_file(loaded, [ended]))
+    done = loaded.run("ingest participants", roles_file(loaded, [ended]))
+    assert "with its role, changed regulatory-alliance electricity NORW SUPB" in done.stderr
     assert roles(loaded)[:2] == [
         "NORW distributor northern-wires-plc 19960401 20260114",
         "NORW distributor buyer 20260115 20260331",
     ]
     assert loaded.rows("market list regulatory-alliance")[0][-1] == "20260331"
     assert len(roles(loaded)) == 7
+
+
+def test_a_role_that_a_later_version_splits_keeps_what_rests_on_it(ees):
+    def load(*periods):
+        ees.run(
+            "ingest participants", roles_file(ees, [["SUPA", "X", *p, "A Ltd"] for p in periods])
+        )
+
+    load(("01/01/2016", ""))
+    ees.run("market set permission electricity SUPA --from 2020-01-01")
+    load(("01/01/2026", ""), ("01/01/2016", "31/12/2025"))
+    assert (len(roles(ees)), ees.rows("market list permission")[0][-2:]) == (2, ["20200101", "-"])
 
 
 def test_a_bad_row_is_named_and_leaves_nothing_behind(ees):

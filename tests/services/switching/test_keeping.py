@@ -109,6 +109,18 @@ def test_a_role_that_changes_company_keeps_what_rests_on_it(market):
     assert "remove that first" in market.refuses("market end role SUPA supplier")
 
 
+def test_each_new_value_needs_its_change_proposal_and_may_be_for_a_while(market):
+    market.run("market set parameter window --value 1 --change-proposal R1")
+    change = "market set parameter window --value 2 --from 2026-02-01 --to 2026-02-28"
+    assert "needs its change proposal" in market.refuses(change)
+    market.run(f"{change} --change-proposal R2")
+    assert listed(market, "parameter") == [
+        "window 1 R1 20260115 20260131",
+        "window 2 R2 20260201 20260228",
+        "window 1 R1 20260301 -",
+    ]
+
+
 def test_periods_of_one_thing_never_overlap(market):
     market.run("market set sanction electricity SUPA rec --from 2026-03-01 --to 2026-03-31")
     market.run("market set sanction electricity SUPA rec --from 2026-01-01 --to 2026-01-31")
@@ -128,16 +140,17 @@ def test_an_ofaf_group_stays_within_one_corporate_group(market):
     market.run(leaving)
 
 
-def test_each_change_goes_to_the_css_signed_and_in_order_for_its_record(market):
+def test_each_change_goes_to_the_css_signed_and_in_order(market):
     market.work()
     market.run("market set green-deal SUPA")
     market.run("market end green-deal SUPA --on 2026-02-01")
+    market.run("market set permission electricity SUPA")
     with receiving(market, "EES_CSS_URL") as css:
         css.answers = [503]
         market.work()
         market.clock.advance(10)
         market.work()
-    failed, added, changed = css.payloads
+    failed, added, changed, _ = css.payloads
     assert (failed, added["action"], added["sequence"]) == (added, "added", 5)
     assert changed == {
         "version": "1.0",
