@@ -4,7 +4,18 @@ from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Boolean, Column, ForeignKey, Integer, Table, Text, delete, select, update
+from sqlalchemy import (
+    Boolean,
+    Column,
+    ForeignKey,
+    Integer,
+    Table,
+    Text,
+    delete,
+    func,
+    select,
+    update,
+)
 
 from ees_soap.market.roles import ROLES, Role
 from ees_soap.market.subscriptions import Organisation
@@ -68,3 +79,17 @@ def set_mpids(db: Connection, organisation: Organisation, mpids: Collection[str]
 def mpids_of(db: Connection, organisation: Organisation) -> list[str]:
     owner, mpid = organisation_mpids.c
     return list(db.scalars(select(mpid).where(owner == organisation.id).order_by(mpid)))
+
+
+def shared_mpid(db: Connection, *, role: str) -> tuple[str, str, str] | None:
+    """One that enabled organisations of this role share, with two of their names."""
+    mpid = organisation_mpids.c.mpid
+    query = (
+        select(mpid, func.min(_c.name), func.max(_c.name))
+        .join_from(organisation_mpids, organisations)
+        .where(_c.role == role, _c.is_enabled)
+        .group_by(mpid)
+        .having(func.count() > 1)
+    )
+    row = db.execute(query).first()
+    return (row[0], row[1], row[2]) if row else None

@@ -11,7 +11,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 
-from ees_soap.market.problems import Problem
 from ees_soap.services.core import leases, schedules
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.leases import Lease, LeaseLost
@@ -35,7 +34,6 @@ class Worker:
         # A queue, since a signal handler may not take the lock of an Event.
         self._news = queue.SimpleQueue[tuple[str, Exception | None]]()
         self._is_stopping, self._has_ended = False, threading.Event()
-        self._troubles: set[str] = set()
 
     def stop(self) -> None:
         self._is_stopping = True
@@ -45,11 +43,9 @@ class Worker:
         """Until nothing is due. Raises what keeps it from working."""
 
         def work() -> None:
-            troubles = self._find_work(settled_for=timedelta())
+            self._find_work(settled_for=timedelta())
             while not self._is_stopping and self._start_threads():
                 self._wait()
-            if troubles:
-                raise Problem("; ".join(troubles))
 
         self._with_renewals(work)
 
@@ -57,28 +53,25 @@ class Worker:
         """Until it is stopped. It outlasts a database that comes and goes."""
 
         def work() -> None:
-            looked_at = -math.inf
+            looked_at, trouble = -math.inf, None
             while not self._is_stopping:
                 try:
                     if time.monotonic() - looked_at >= _POLL_SECONDS:
                         looked_at = time.monotonic()
-                        self._log_new(self._find_work(settled_for=_SETTLED_FOR))
+                        self._find_work(settled_for=_SETTLED_FOR)
                     self._start_threads()
                     self._wait()
+                    trouble = None
                 except UNAVAILABLE as problem:
-                    self._log_new([str(problem)])
+                    if str(problem) != trouble:
+                        _log.error("%s", trouble := str(problem))
                     time.sleep(_POLL_SECONDS)
 
         self._with_renewals(work)
 
-    def _find_work(self, *, settled_for: timedelta) -> list[str]:
+    def _find_work(self, *, settled_for: timedelta) -> None:
         schedules.add_due_jobs(self._register, SCHEDULES)
-        return inboxes.scan(self._register, uploads.answer, settled_for=settled_for)
-
-    def _log_new(self, troubles: list[str]) -> None:
-        for trouble in set(troubles) - self._troubles:
-            _log.error("%s", trouble)
-        self._troubles = set(troubles)
+        inboxes.scan(self._register, uploads.answer, settled_for=settled_for)
 
     def _start_threads(self) -> bool:
         """Whether any is at work."""

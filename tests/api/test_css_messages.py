@@ -95,10 +95,11 @@ def test_a_bad_message_is_named_and_the_others_are_kept(ees, css):
     [
         (b"[{", 400, "not JSON"),
         (b" ", 400, "empty"),
+        (b'["\xff"]', 400, "not valid UTF-8"),
         ([{}] * 5001, 413, "up to 5,000 messages"),
         (b" " * 2**21, 413, "larger than 2 MiB"),
     ],
-    ids=["broken", "blank", "many", "large"],
+    ids=["broken", "blank", "latin", "many", "large"],
 )
 def test_a_payload_that_cannot_be_taken(ees, css, payload, status, cause):
     got, answer = post(ees, css.sign(payload))

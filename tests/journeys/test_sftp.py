@@ -188,8 +188,10 @@ def test_limits(site):
                 await sftp.open(b"in/" + os.fsencode(name), "w")
         for number in range(100):
             await (await sftp.open(f"in/{number}.tmp", "w")).close()
-        with pytest.raises(asyncssh.SFTPFailure, match="may hold 100 files"):
+        with pytest.raises(asyncssh.SFTPFailure, match="100 files may wait"):
             await sftp.open("in/more", "w")
+        with pytest.raises(asyncssh.SFTPFailure, match="100 files may wait"):
+            await sftp.open("in/0.tmp", "w")
         with pytest.raises(asyncssh.SFTPFailure, match="8 files open"):
             _ = [await sftp.open("in/0.tmp") for _ in range(9)]
         with pytest.raises(asyncssh.ChannelOpenError):
@@ -234,3 +236,14 @@ def test_which_keys_can_be_added(product):
     assert (
         host != product.run("ssh-key host --replace").stdout == product.run("ssh-key host").stdout
     )
+
+
+def test_the_half_that_is_being_resumed_cannot_be_rejected_meanwhile(site):
+    async def steps(_, sftp):
+        async with sftp.open("in/a", "a") as file:
+            assert list(site.north.inbox.iterdir()) == []
+            await file.write(FIRST[80:])
+
+    site.sftp(f"put {site.product.file(FIRST[:80])} in/a")
+    site.script(steps)
+    assert site.receipts(1) == [["a", "APPLIED"]]

@@ -21,6 +21,7 @@ def add(register: Register, name: str, role: str, mpids: Collection[str] = ()) -
         if added is None:
             raise Problem(f"there is already an organisation {quoted(name)}")
         organisations.set_mpids(db, added, _read_mpids(added, mpids))
+        _require_one_voice(db)
     return added
 
 
@@ -28,6 +29,7 @@ def set_mpids(register: Register, name: str, mpids: Collection[str]) -> None:
     with register.database.transaction() as db:
         organisation = named(db, name)
         organisations.set_mpids(db, organisation, _read_mpids(organisation, mpids))
+        _require_one_voice(db)
 
 
 def _read_mpids(organisation: Organisation, mpids: Collection[str]) -> set[str]:
@@ -38,6 +40,14 @@ def set_enabled(register: Register, name: str, is_enabled: bool) -> None:
     """A disabled organisation's keys are refused, and work again when it is enabled."""
     with register.database.transaction() as db:
         organisations.set_enabled(db, named(db, name), is_enabled)
+        _require_one_voice(db)
+
+
+def _require_one_voice(db: Connection) -> None:
+    """Two distributors with one MPID could each overwrite the other's points."""
+    if shared := organisations.shared_mpid(db, role="distributor"):
+        mpid, one, other = shared
+        raise Problem(f"{one} and {other} cannot both be enabled as the distributor {mpid}")
 
 
 def with_mpids(register: Register) -> list[tuple[Organisation, list[str]]]:

@@ -20,6 +20,14 @@ def tell_operator(
     ALERT.add(db, now, printable(subject), payload, key=once_for)
 
 
+def tell_once_a_day(register: Register, subject: str, *paragraphs: str) -> None:
+    """For what may happen every second, so it usually only reads."""
+    key = f"{subject} {register.clock.today()}"
+    if register.database.single_read(lambda db: ALERT.unused(db, [key])):
+        with register.database.transaction() as db:
+            tell_operator(db, register.clock.now(), subject, *paragraphs, once_for=key)
+
+
 def _tell(register: Register, job: Job) -> str:
     settings, paragraphs = register.settings, job.payload["paragraphs"]
     if not job.failures:

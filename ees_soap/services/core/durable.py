@@ -1,6 +1,8 @@
 """Files that appear whole or not at all, and outlast a power cut."""
 
+import errno
 import os
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -17,10 +19,18 @@ def write_whole(path: Path, content: bytes, *, through: Path | None = None) -> N
 
 
 def move(source: Path, target: Path) -> None:
-    """Within one file system."""
+    """To another disk, it is copied in place, and the source stays until the copy is safe."""
     flush(source)
-    source.replace(target)
-    flush(target.parent)
+    try:
+        source.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        flush(shutil.copyfile(source, target))
+        flush(target.parent)
+        source.unlink()
+    else:
+        flush(target.parent)
 
 
 def flush(path: Path) -> None:

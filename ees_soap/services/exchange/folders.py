@@ -1,8 +1,9 @@
 """Where files stand on their way in and out. No organisation's name starts with a full stop."""
 
+import fcntl
 import secrets
-import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -47,10 +48,15 @@ def archived(settings: Settings, upload: Upload) -> Path:
     source = taken(settings, upload.organisation) / upload.stored_name
     target = settings.folder("archive", upload.organisation, upload.month) / upload.stored_name
     if source.exists():
-        shutil.move(source, target)  # The archive may be on another disk.
-        durable.flush(target)
-        durable.flush(target.parent)
+        durable.move(source, target)
     return target
+
+
+@contextmanager
+def locked(settings: Settings, organisation: str) -> Iterator[None]:
+    with (settings.folder(_EXCHANGE, ".locks") / organisation).open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 @job_kind("exchange-sweep")

@@ -5,18 +5,22 @@ Any number of workers may do this at once: only one can move a file, and it gets
 
 import os
 import secrets
+import shutil
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta
+from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
 
 from ees_soap.market import envelope
-from ees_soap.market.text import printable
 from ees_soap.market.uploads import Upload
 from ees_soap.services.core import durable
+from ees_soap.services.core.alerts import tell_once_a_day
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.register import Register
+from ees_soap.services.core.settings import Settings
 from ees_soap.services.exchange import folders
 from persistence import organisations
 
@@ -24,7 +28,7 @@ TEMPORARY_SUFFIXES = (".part", ".partial", ".filepart", ".tmp")
 PATIENCE = timedelta(minutes=5)
 """With a file that has begun well and has no trailer yet."""
 
-_END_BYTES = 512
+_END_BYTES, _MOST_TROUBLES_TOLD = 512, 10
 
 
 class _Glimpse(NamedTuple):
@@ -34,26 +38,43 @@ class _Glimpse(NamedTuple):
     is_cut_short: bool
 
 
-def scan(register: Register, kind: JobKind, *, settled_for: timedelta) -> list[str]:
-    """Gives its troubles. It waits, since a client may look at a file just after closing it."""
-    troubles = []
+def scan(register: Register, kind: JobKind, *, settled_for: timedelta) -> None:
+    """It waits a little, since a client may look at a file just after closing it."""
     for organisation in register.database.single_read(organisations.every):
+        name, troubles = organisation.name, list[OSError]()
         try:
             if organisation.is_enabled:
-                _take_complete(register, organisation.name, settled_for)
-                _add_jobs(register, organisation.name, kind)
+                _take_complete(register, name, settled_for, troubles)
+                _add_jobs(register, name, kind, troubles)
         except OSError as error:
-            troubles.append(printable(f"cannot take the files of {organisation.name}: {error}"))
-    return troubles
+            troubles.append(error)
+        if troubles:
+            subject = f"Cannot take files from {name}"
+            tell_once_a_day(register, subject, *map(str, troubles[:_MOST_TROUBLES_TOLD]))
+
+
+def waiting(settings: Settings, organisation: str) -> int:
+    """In `in`, or taken and not yet in hand."""
+    both = folders.own(settings, organisation) / folders.IN, folders.taken(settings, organisation)
+    return sum(1 for folder in both for _ in folder.iterdir())
 
 
 def put(register: Register, organisation: str, source: Path, name: str) -> None:
     """Into `in`. A whole file that waits under that name is taken first, so it is not lost."""
     target = folders.own(register.settings, organisation) / folders.IN / name
-    if source != target:
-        if (waiting := _glimpse(target)) and not waiting.is_cut_short:
+    os.utime(source)
+    durable.flush(source)
+    with folders.locked(register.settings, organisation):
+        if source != target and _is_whole(target):
             _take(register, organisation, target)
         durable.move(source, target)
+
+
+def resume(path: Path, into: Path) -> None:
+    """The half that was sent is withdrawn, or it might be rejected while the rest is coming."""
+    shutil.copyfile(path, into)
+    if not _is_whole(path):
+        path.unlink(missing_ok=True)
 
 
 def upload_in(payload_path: str) -> Upload:
@@ -62,13 +83,18 @@ def upload_in(payload_path: str) -> Upload:
     return upload
 
 
-def _take_complete(register: Register, organisation: str, settled_for: timedelta) -> None:
-    now = register.clock.now().timestamp()
-    for file in _in_turn(folders.own(register.settings, organisation) / folders.IN):
-        wait = PATIENCE if file.is_cut_short else settled_for
+def _take_complete(
+    register: Register, organisation: str, settled_for: timedelta, troubles: list[OSError]
+) -> None:
+    now, inbox = register.clock.now(), folders.own(register.settings, organisation) / folders.IN
+    for file in _in_turn(filterfalse(_is_temporary, inbox.iterdir()), troubles):
         # A time far ahead is a wrong clock's, and no reason to wait for ever.
-        if abs(now - file.modified) >= wait.total_seconds():
-            _take(register, organisation, file.path)
+        age = abs(now.timestamp() - file.modified)
+        if file.is_cut_short and age < PATIENCE.total_seconds():
+            continue
+        if age < settled_for.total_seconds():
+            return  # Those with higher numbers must not overtake it.
+        _take(register, organisation, file.path)
 
 
 def _take(register: Register, organisation: str, path: Path) -> None:
@@ -77,9 +103,11 @@ def _take(register: Register, organisation: str, path: Path) -> None:
         durable.move(path, folders.taken(register.settings, organisation) / upload.stored_name)
 
 
-def _add_jobs(register: Register, organisation: str, kind: JobKind) -> None:
+def _add_jobs(
+    register: Register, organisation: str, kind: JobKind, troubles: list[OSError]
+) -> None:
     """For all that has been taken, since a worker may have died between these two steps."""
-    taken = _in_turn(folders.taken(register.settings, organisation), is_any_name=True)
+    taken = _in_turn(folders.taken(register.settings, organisation).iterdir(), troubles)
     paths = list(filter(Upload.at, (f"{organisation}/{file.path.name}" for file in taken)))
     if paths and (new := register.database.single_read(lambda db: kind.unused(db, paths))):
         with register.database.transaction() as db:
@@ -87,17 +115,27 @@ def _add_jobs(register: Register, organisation: str, kind: JobKind) -> None:
                 kind.add(db, register.clock.now(), path, {}, key=path, lane=organisation)
 
 
-def _in_turn(folder: Path, *, is_any_name: bool = False) -> list[_Glimpse]:
+def _in_turn(paths: Iterable[Path], troubles: list[OSError]) -> list[_Glimpse]:
     """By their headers' numbers, in whatever order they came."""
-    glimpses = (_glimpse(path, is_any_name=is_any_name) for path in folder.iterdir())
+    glimpses = []
+    for path in paths:
+        try:
+            glimpses.append(_glimpse(path))
+        except OSError as error:
+            troubles.append(error)
     return sorted(filter(None, glimpses))
 
 
-def _glimpse(path: Path, *, is_any_name: bool = False) -> _Glimpse | None:
-    """None if it has gone, has a temporary name, or is no plain file."""
-    name = path.name.lower()
-    if not is_any_name and (name.startswith(".") or name.endswith(TEMPORARY_SUFFIXES)):
-        return None
+def _is_temporary(path: Path) -> bool:
+    return path.name.startswith(".") or path.name.lower().endswith(TEMPORARY_SUFFIXES)
+
+
+def _is_whole(path: Path) -> bool:
+    return not _is_temporary(path) and bool((file := _glimpse(path)) and not file.is_cut_short)
+
+
+def _glimpse(path: Path) -> _Glimpse | None:
+    """None if it has gone, or is no plain file."""
     with suppress(FileNotFoundError):
         if stat.S_ISREG((status := path.lstat()).st_mode):
             with path.open("rb") as file:

@@ -35,8 +35,11 @@ def receive(register: Register, body: bytes) -> list[css.Received]:
     if payload is None:
         raise NotSigned
     try:
+        payload.decode()  # A file's reader would take it for Windows-1252, and garble the rest.
         with private_copy("the payload", [payload], register.settings) as copy:
             texts = [text for _, text in islice(messages_in(copy), MOST_MESSAGES + 1)]
+    except UnicodeDecodeError as error:
+        raise Unreadable(f"the payload is not valid UTF-8, at byte {error.start}") from None
     except CannotCopy:
         raise
     except BadFile as bad:

@@ -50,7 +50,9 @@ def ingest(
             case Verdict.HOLD if awaited is not None:
                 if before is None:
                     _hold(register, file, copy, awaited)
-                yield _answered(register, file, erds_outcomes.held(missing_number=awaited))
+                is_repeat = bool(upload and before and before.upload != file.upload)
+                held = erds_outcomes.held(missing_number=awaited, is_repeat=is_repeat)
+                yield _answered(register, file, held)
             case Verdict.REPEAT:
                 yield _answered(register, file, erds_outcomes.REPEATED)
             case _:

@@ -54,8 +54,10 @@ Outcome: TypeAlias = Applied | NotApplied
 REPEATED = NotApplied(Result.REPEATED, "has come before, and is skipped")
 
 
-def held(*, missing_number: int) -> NotApplied:
-    return NotApplied(Result.HELD, f"is held until file {missing_number} has been applied")
+def held(*, missing_number: int, is_repeat: bool) -> NotApplied:
+    """Only its first upload is answered again when it is applied."""
+    remark = f"is held until file {missing_number} has been applied"
+    return NotApplied(Result.REPEATED if is_repeat else Result.HELD, remark)
 
 
 def superseded(*, by_number: int) -> NotApplied:

@@ -1,12 +1,14 @@
 """The job that answers an upload."""
 
+from itertools import islice
+
 from ees_soap.market import envelope, erds_format
 from ees_soap.market.envelope import Header
 from ees_soap.market.jobs import Job
-from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.uploads import Receipt, Result, Upload
 from ees_soap.services.access import organisations
-from ees_soap.services.core.alerts import tell_operator
+from ees_soap.services.core.alerts import tell_once_a_day
 from ees_soap.services.core.files import BadFile, CannotCopy, blocks_of, private_copy
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
@@ -14,6 +16,7 @@ from ees_soap.services.exchange import folders, inboxes, receipts
 from ees_soap.services.feeds import erds
 from ees_soap.services.feeds.erds_points import records_of
 from ees_soap.services.feeds.reporting import Unwatched
+from persistence import erds_files
 from persistence.organisations import mpids_of
 
 _SENDERS = dict.fromkeys((erds_format.FULL_EXTRACT, erds_format.INCREMENTAL), "distributor")
@@ -23,11 +26,14 @@ _SENDERS = dict.fromkeys((erds_format.FULL_EXTRACT, erds_format.INCREMENTAL), "d
 @job_kind("upload")
 def answer(register: Register, job: Job) -> str:
     settings, upload, header = register.settings, inboxes.upload_in(job.subject), None
-    blocks = blocks_of(folders.archived(settings, upload))
+    path = folders.archived(settings, upload)
     try:
-        with private_copy(upload.name, blocks, settings, largest=settings.upload_mib << 20) as copy:
-            header = envelope.read_header(next(records_of(copy), (1, "")))
+        # Only its start is copied until its sender is known to be entitled.
+        with private_copy(upload.name, islice(blocks_of(path), 1), settings) as start:
+            header = envelope.read_header(next(records_of(start), (1, "")))
             _require_entitled(register, upload, header)
+        largest = settings.upload_mib << 20
+        with private_copy(upload.name, blocks_of(path), settings, largest=largest) as copy:
             outcomes = erds.ingest(register, copy, Unwatched(), upload)
             return "; ".join(outcome.describe(file) for file, outcome in outcomes)
     except CannotCopy:
@@ -44,9 +50,12 @@ def _require_entitled(register: Register, upload: Upload, header: Header) -> Non
     with register.database.snapshot() as db:
         organisation = organisations.named(db, upload.organisation)
         mpids = mpids_of(db, organisation)
+        begun = erds_files.numbered(db, header.sender, header.number)
+    if begun and begun.upload == upload.path:
+        return  # An earlier run found it entitled, and may have applied a part.
     name, role = organisation.name, organisation.role.name
     if not organisation.is_enabled:
-        raise BadLine(header.line, f"{name} is disabled")
+        raise Problem(f"{name} is disabled")
     if _SENDERS.get(header.flow) != role:
         raise BadLine(header.line, f"the role {role} may not send the flow {quoted(header.flow)}")
     if header.sender not in mpids:
@@ -65,12 +74,10 @@ def _reject(register: Register, upload: Upload, header: Header | None, bad: BadL
         faults=[(bad.line, bad.cause)],
     )
     with register.database.transaction() as db:
-        receipts.post(db, receipt, now := register.clock.now())
-        tell_operator(
-            db,
-            now,
-            f"Rejected: a file from {upload.organisation}",
-            f"{upload.name}: {bad}.",
-            "Any more that it sends today are listed by `ees job list --kind upload`.",
-            once_for=f"rejection {upload.organisation} {register.clock.today()}",
-        )
+        receipts.post(db, receipt, register.clock.now())
+    tell_once_a_day(
+        register,
+        f"Rejected: a file from {upload.organisation}",
+        f"{upload.name}: {bad}.",
+        "Any more of its rejections today are only in the worker's log, and its out folder.",
+    )

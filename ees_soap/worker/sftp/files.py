@@ -8,7 +8,6 @@ import io
 import logging
 import os
 import posixpath
-import shutil
 import stat
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
@@ -54,7 +53,6 @@ class Files(asyncssh.SFTPServer):
         super().__init__(channel)
         self._visit, self._ended, self._settings = visit, ended, visit.register.settings
         self._root = folders.own(self._settings, visit.organisation)
-        self._inbox = self._root / IN
 
     def _place(self, path: bytes) -> Path:
         """Every path that a client gives comes through here."""
@@ -110,8 +108,9 @@ class Files(asyncssh.SFTPServer):
         return handle
 
     async def _begin_upload(self, place: Path, pflags: int) -> _Handle:
-        if not (exists := place.exists()) and len(list(self._inbox.iterdir())) >= MOST_WAITING:
-            raise SFTPFailure(f"/{IN} may hold {MOST_WAITING} files")
+        exists = place.exists()
+        if inboxes.waiting(self._settings, self._visit.organisation) >= MOST_WAITING:
+            raise SFTPFailure(f"{MOST_WAITING} files may wait to be loaded, and no more")
         if exists and pflags & asyncssh.FXF_EXCL:
             raise SFTPFailure("The file exists")
         if not exists and not pflags & asyncssh.FXF_CREAT:
@@ -121,7 +120,7 @@ class Files(asyncssh.SFTPServer):
         self._visit.handles.add(handle)
         try:
             if exists and not pflags & asyncssh.FXF_TRUNC:  # It is being resumed.
-                await asyncio.to_thread(shutil.copyfile, place, str(handle.name))
+                await asyncio.to_thread(inboxes.resume, place, Path(str(handle.name)))
         except OSError:
             self._discard(handle)
             raise

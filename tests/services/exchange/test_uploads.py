@@ -1,5 +1,13 @@
+import errno
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from pathlib import Path
+
 import pytest
 
+from ees_soap.services.exchange import inboxes
+from ees_soap.services.feeds import uploads
+from ees_soap.services.feeds.point_loads import PointWriter
 from tests.support.feeds import HOME, SHOP, erds, mpt
 
 FIRST = erds(1, mpt(HOME, "ONE"))
@@ -178,3 +186,78 @@ def test_a_receipt_lists_only_so_many_faults(north):
     (receipt,) = north.send("a", erds(1, *["MPT|bad|"] * 10_001, mpt(HOME)))
     assert receipt.result[2:] == ["1", "10001", "only the first 10,000 faults are listed"]
     assert len(receipt.faults) == 10_000
+
+
+def test_a_held_file_sent_again_is_a_repeat(north):
+    north.send("1", FIRST)
+    north.send("3", incremental(3, "THREE"))
+    (again,) = north.send("again", incremental(3, "THREE"))
+    assert again.result[1:] == ["REPEATED", "", "", "is held until file 2 has been applied"]
+
+
+def test_a_file_does_not_overtake_an_earlier_number_that_is_settling(ees, north):
+    north.drop("b", incremental(2, "TWO"))
+    ees.clock.advance(1.5)
+    north.drop("a", FIRST)
+    for jobs in (0, 2):
+        ees.clock.advance(1)
+        inboxes.scan(ees.register, uploads.answer, settled_for=timedelta(seconds=2))
+        assert len(ees.jobs("upload")) == jobs
+    ees.work()
+    assert results(north.collect()) == [("a", "APPLIED"), ("b", "APPLIED")]
+
+
+def test_uploads_of_one_name_at_once_are_all_answered(ees, north):
+    register, files = ees.register, [ees.file(FIRST) for _ in range(24)]
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda file: inboxes.put(register, "north", file, "same"), files))
+    ees.work()
+    assert len(north.collect()) == len(north.archive) == 24
+
+
+def test_an_unreadable_file_is_told_once_and_holds_up_no_other(ees, north, monkeypatch):
+    def refusing(path, *arguments, **options):
+        if path.name == "notes":
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+        return usual(path, *arguments, **options)
+
+    north.drop("notes", "root's")
+    usual = Path.open
+    monkeypatch.setattr(Path, "open", refusing)
+    assert results(north.send("a", FIRST)) == [("a", "APPLIED")]
+    ees.work()
+    assert [m["Subject"] for m in ees.mail()] == ["[EES LOCAL] Cannot take files from north"]
+
+
+def test_an_archive_on_another_disk(ees, north, monkeypatch):
+    def replace(source, target):
+        if "archive" in target.parts:
+            raise OSError(errno.EXDEV, "Invalid cross-device link")
+        return usual(source, target)
+
+    usual = Path.replace
+    monkeypatch.setattr(Path, "replace", replace)
+    assert results(north.send("a", FIRST)) == [("a", "APPLIED")]
+    assert (north.archive, list(ees.home.glob("exchange/.taken/*/*"))) == ([FIRST.encode()], [])
+
+
+def test_disabling_puts_off_a_file_that_is_taken_but_not_one_that_has_begun(
+    ees, north, monkeypatch
+):
+    north.drop("b", incremental(2, "TWO"))
+    with monkeypatch.context() as patch:
+        patch.setattr(PointWriter, "store", lambda *_, **__: 1 / 0)
+        assert north.send("a", FIRST) == []
+    for command, answered in (("disable", "a"), ("enable", "b")):
+        ees.run(f"org {command} north")
+        ees.clock.advance(10)
+        ees.work()
+        assert results(north.collect()) == [(answered, "APPLIED")]
+
+
+def test_two_distributors_cannot_have_one_mpid(ees, north):
+    twin = "org add twin --role distributor --mpid NEEB"
+    assert "north and twin cannot both be enabled" in ees.refuses(twin)
+    ees.run("org disable north")
+    ees.run(twin)
+    assert "cannot both" in ees.refuses("org enable north")
