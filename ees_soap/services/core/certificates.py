@@ -13,6 +13,7 @@ import trustme
 
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.durable import write_whole
 from ees_soap.services.core.settings import Settings
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -72,7 +73,7 @@ def _issue(folder: Path, names: Iterable[str], clock: Clock) -> None:
         )
     except (ValueError, TypeError) as error:
         raise Problem(f"cannot make a certificate in {folder} for {names}: {error}") from None
-    _write(folder / "server.pem", issued.private_key_and_cert_chain_pem.bytes(), 0o600)
+    write_whole(folder / "server.pem", issued.private_key_and_cert_chain_pem.bytes())
 
 
 def _authority(folder: Path) -> trustme.CA:
@@ -80,14 +81,6 @@ def _authority(folder: Path) -> trustme.CA:
     if certificate.exists() and key.exists():
         return trustme.CA.from_pem(certificate.read_bytes(), key.read_bytes())
     authority = trustme.CA(organization_name="Local EES authority", key_type=_KEY_TYPE)
-    _write(key, authority.private_key_pem.bytes(), 0o600)
-    _write(certificate, authority.cert_pem.bytes(), 0o644)
+    write_whole(key, authority.private_key_pem.bytes())
+    write_whole(certificate, authority.cert_pem.bytes(), mode=0o644)
     return authority
-
-
-def _write(path: Path, content: bytes, mode: int) -> None:
-    unfinished = path.with_suffix(".new")
-    unfinished.touch(mode)
-    unfinished.chmod(mode)
-    unfinished.write_bytes(content)
-    unfinished.replace(path)

@@ -7,11 +7,14 @@ import tempfile
 from pathlib import Path
 
 
-def write_whole(path: Path, content: bytes, *, through: Path | None = None) -> None:
+def write_whole(
+    path: Path, content: bytes, *, mode: int = 0o600, through: Path | None = None
+) -> None:
     """It is written in the folder `through`, or else beside its place, under a hidden name."""
     descriptor, name = tempfile.mkstemp(prefix=".", dir=through or path.parent)
     try:
         with os.fdopen(descriptor, "wb") as file:
+            os.fchmod(descriptor, mode)
             file.write(content)
         move(Path(name), path)
     finally:
