@@ -55,6 +55,6 @@ def visible(
 
     def shows(record: Record) -> bool:
         told = {*own, *shippers} if record.kind is REGULATORY_ALLIANCE else set(own)
-        return not record.kind.is_confidential or not told.isdisjoint(record.parties)
+        return not told.isdisjoint(record.parties)
 
     return list(filter(shows, records))

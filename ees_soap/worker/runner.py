@@ -75,13 +75,11 @@ class Worker:
 
     def _start_threads(self) -> bool:
         """Whether any is at work."""
-        busy = set(self._threads)
         for name, kind in KINDS.items():
-            if name not in busy and leases.next_due(self._register, kind):
-                busy.add(name)
+            if name not in self._threads and leases.next_due(self._register, kind):
                 self._threads[name] = threading.Thread(target=self._drain, args=[kind], daemon=True)
                 self._threads[name].start()
-        return bool(busy)
+        return bool(self._threads)
 
     def _wait(self) -> None:
         """For a thread to end, or for a while. Raises what ended it."""

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ees_soap.market import envelope
+from ees_soap.market.jobs import Job
 from ees_soap.market.uploads import Upload
 from ees_soap.services.core import durable
 from ees_soap.services.core.alerts import tell_once_a_day
@@ -77,8 +78,8 @@ def resume(path: Path, into: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def upload_in(payload_path: str) -> Upload:
-    upload = Upload.at(payload_path)
+def upload_of(job: Job) -> Upload:
+    upload = Upload.at(job.subject)
     assert upload, "only `_add_jobs` writes these"
     return upload
 

@@ -75,9 +75,11 @@ def receive(register: Register, messages: Iterable[tuple[int, str]]) -> Iterator
         with batches.transaction(len(events)) as db:
             fates = store(db, [event for _, event in events], register.clock.now())
         for (position, event), fate in zip(events, fates, strict=True):
-            reused = f"eventId {quoted(event.id)} has come before, with other content"
-            refusal = reused if fate is Fate.ID_REUSED else None
-            yield Received(position, event.id, refusal, fate is Fate.REPEATED)
+            if fate is Fate.ID_REUSED:
+                reused = f"eventId {quoted(event.id)} has come before, with other content"
+                yield Received(position, event.id, reused)
+            else:
+                yield Received(position, event.id, is_repeat=fate is Fate.REPEATED)
 
 
 def accept(message: str, now: datetime) -> CssEvent:

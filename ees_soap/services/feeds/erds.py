@@ -91,8 +91,9 @@ def _checked(
 
 
 def _answered(register: Register, file: ErdsFile, outcome: erds_outcomes.Outcome) -> Outcome:
-    with register.database.transaction() as db:
-        acknowledge(db, file, outcome, register.clock.now())
+    if file.upload:
+        with register.database.transaction() as db:
+            acknowledge(db, file, outcome, register.clock.now())
     return file, outcome
 
 

@@ -25,7 +25,7 @@ _SENDERS = dict.fromkeys((erds_format.FULL_EXTRACT, erds_format.INCREMENTAL), "d
 
 @job_kind("upload")
 def answer(register: Register, job: Job) -> str:
-    settings, upload, header = register.settings, inboxes.upload_in(job.subject), None
+    settings, upload, header = register.settings, inboxes.upload_of(job), None
     path = folders.archived(settings, upload)
     try:
         # Only its start is copied until its sender is known to be entitled.

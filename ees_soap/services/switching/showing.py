@@ -26,6 +26,8 @@ def operation_data(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
         and (day is None or record.period.has(day))
         and (mpid is None or mpid.upper() in record.mpids)
     ]
-    own = [Party(each, caller.role.name) for each in organisations.mpids_of(enquiry.db, caller)]
-    shown = visible(keeping.read(enquiry.db, COMMERCIAL_ALLIANCE), records, own, enquiry.today)
-    return Found([view(record.values) for record in shown[:most]], ())
+    if kind.is_confidential:
+        own = [Party(each, caller.role.name) for each in organisations.mpids_of(enquiry.db, caller)]
+        alliances = keeping.read(enquiry.db, COMMERCIAL_ALLIANCE)
+        records = visible(alliances, records, own, enquiry.today)
+    return Found([view(record.values) for record in records[:most]], ())
