@@ -15,8 +15,7 @@ _WITH_PORT = re.compile(r"\[(.*)\](?::.*)?|([^:]*):[^:]*")
 
 class Origins:
     def __init__(self, settings: Settings) -> None:
-        # The service's whole address is an easy thing to set it to.
-        self._public_url = re.sub("(?i)/WebServices/[^/]+/[^/]+[.]svc$", "", settings.public_url)
+        self._public_url = settings.public_root
         self._proxies = settings.proxy_networks
 
     def root_url(self, environ: WSGIEnvironment) -> str | None:

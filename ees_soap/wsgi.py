@@ -15,6 +15,7 @@ from ees_soap.api.wcf.protocols import OPERATION
 from ees_soap.api.wcf.replies import NOT_FOUND, PLAIN_TEXT, Reply
 from ees_soap.api.wcf.rest import RestJson
 from ees_soap.origins import Origins
+from ees_soap.portal.application import Portal
 from ees_soap.services.core.register import UNAVAILABLE, Register
 
 
@@ -31,6 +32,7 @@ _SERVICES = {
 }
 _API = re.compile(f"({'|'.join(map(re.escape, _SERVICES))})(/.*)?", re.I | re.DOTALL | re.ASCII)
 _HEADERS = (("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"))
+_SET_FOR_EVERY_REPLY = ("Content-Type", "Content-Length", "Date")
 _BLOCK, _MOST_BLOCKS_DISCARDED = 1 << 16, 512
 
 _log = logging.getLogger(__name__)
@@ -41,14 +43,14 @@ class Application:
         self._register = register
         self._origins = Origins(register.settings)
         self._hosts = service_hosts(register)
+        self._portal = Portal(register)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
         route, reply = self._route(environ)
         headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(reply.body)))]
-        start_response(
-            f"{reply.status} {reply.status.phrase}", [*headers, *_HEADERS, *reply.headers]
-        )
+        usual = (header for header in _HEADERS if header[0] not in dict(reply.headers))
+        start_response(f"{reply.status} {reply.status.phrase}", [*headers, *usual, *reply.headers])
         verb = environ["REQUEST_METHOD"]
         # Nothing that the caller wrote is logged, since a key can be put anywhere by mistake.
         _log.info(
@@ -73,12 +75,21 @@ class Application:
             operation = environ[OPERATION].name if OPERATION in environ else "-"
             return f"{environ.get(ENDPOINT, 'API')}/{operation}", reply
         if (path := path.lower().rstrip("/")) not in _PLAIN_ROUTES:
-            return "-", NOT_FOUND
+            is_for_api = path.startswith("/webservices")
+            return ("-", NOT_FOUND) if is_for_api else self._answer_portal(environ)
         verbs, answer = _PLAIN_ROUTES[path]
         if environ["REQUEST_METHOD"] in verbs:
             return path[1:], answer(self._register, environ)
         refusal = Reply.of(f"Use {verbs[0]}.", PLAIN_TEXT, HTTPStatus.METHOD_NOT_ALLOWED)
         return path[1:], refusal.with_header("Allow", ", ".join(verbs))
+
+    def _answer_portal(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
+        if (root := self._origins.root_url(environ)) is None:
+            return "-", Reply.of("That is not a host.", PLAIN_TEXT, HTTPStatus.BAD_REQUEST)
+        page, response = self._portal.answer(environ, root, self._origins.caller(environ))
+        own = ((name, v) for name, v in response.headers if name not in _SET_FOR_EVERY_REPLY)
+        status, kind = HTTPStatus(response.status_code), response.content_type or PLAIN_TEXT
+        return page, Reply(status, kind, response.get_data(), tuple(own))
 
     def _answer_api(self, environ: WSGIEnvironment, service: str, base: str, below: str) -> Reply:
         def address() -> str | None:

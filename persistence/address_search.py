@@ -4,17 +4,17 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, CompoundSelect, Date, bindparam, select
+from sqlalchemy import ColumnElement, CompoundSelect, Date, Select, bindparam, select
 
 from ees_soap.market import item_lists
 from ees_soap.market.addresses import AddressQuery
 from ees_soap.market.matches import Address, Matches, Scope
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.postcodes import EVERY_POSTCODE
+from ees_soap.market.postcodes import EVERY_POSTCODE, LAST_CHARACTER
 from ees_soap.market.serials import serial_key
 from persistence import portfolios, word_index
 from persistence.database import Connection
-from persistence.dialects.by_index import distinct_values, in_turn
+from persistence.dialects.by_index import distinct_values, first, in_turn
 from persistence.dialects.constructs import among, named_list
 from persistence.metering_points import meters, points
 from persistence.point_details import not_ended
@@ -22,6 +22,7 @@ from persistence.prepared import Prepared
 from persistence.scoped import Scoped
 
 _mpan, _postcode, _words = points.c["mpan_core", "postcode_key", "address_words"]
+_day = bindparam("day", type_=Date)
 _ADDRESSES = select(
     _mpan.label("found"), _postcode, _words, *points.c[item_lists.UTILITY_ADDRESS.keys]
 )
@@ -36,8 +37,8 @@ def exact_rule(
 
 
 def as_parameters(query: AddressQuery) -> dict[str, object]:
-    first, last = query.postcode.bounds if query.postcode else EVERY_POSTCODE
-    return {"first_postcode": first, "last_postcode": last, "needles": query.needles}
+    lowest, highest = query.postcode.bounds if query.postcode else EVERY_POSTCODE
+    return {"first_postcode": lowest, "last_postcode": highest, "needles": query.needles}
 
 
 def _through(matching: CompoundSelect[str]) -> Scoped:
@@ -51,10 +52,40 @@ _IN_POSTCODE = Scoped(_ADDRESSES.where(*exact_rule(_postcode, _words)), _mpan)
 _IN_OUTCODE, _ANYWHERE = _through(word_index.IN_RANGE), _through(word_index.ANYWHERE)
 _with_serial = distinct_values(meters.c.mpan).where(
     meters.c.serial_key == bindparam("serial"),
-    not_ended(meters.c.removed_on, bindparam("day", type_=Date)),
+    not_ended(meters.c.removed_on, _day),
 )
 _BY_SERIAL = Scoped(_ADDRESSES.select_from(in_turn(_with_serial, _mpan)), _mpan)
 _OF_POINTS = Prepared(_ADDRESSES.where(among(_mpan, named_list("mpans"))))
+
+
+def _starts(column: ColumnElement[str]) -> ColumnElement[bool]:
+    return column.between(bindparam("first"), bindparam("last"))
+
+
+def _owned(condition: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+    return _ADDRESSES.select_from(in_turn(portfolios.MPANS, _mpan)).where(condition)
+
+
+_BY_MPAN_START = Scoped(
+    _ADDRESSES.where(_starts(_mpan)), _mpan, from_portfolio=_owned(_starts(_mpan))
+)
+_is_fitted = _starts(meters.c.serial_key), not_ended(meters.c.removed_on, _day)
+# Not distinct, which would find every meter of a large batch before it could stop.
+_BY_SERIAL_START = Scoped(
+    _ADDRESSES.select_from(in_turn(select(meters.c.mpan).where(*_is_fitted), _mpan)),
+    _mpan,
+    from_portfolio=_owned(first(meters.c.mpan, meters.c.mpan == _mpan, *_is_fitted).is_not(None)),
+)
+
+
+def by_mpan_start(db: Connection, start: str, scope: Scope) -> Matches[Address]:
+    return in_order(_BY_MPAN_START.matches(db, scope, first=start, last=start + LAST_CHARACTER))
+
+
+def by_serial_start(db: Connection, key: str, day: date, scope: Scope) -> Matches[Address]:
+    """A point is listed for each of its meters that matches."""
+    bounds = {"first": key, "last": key + LAST_CHARACTER}
+    return in_order(_BY_SERIAL_START.matches(db, scope, day=day, **bounds))
 
 
 def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Address]:

@@ -117,10 +117,28 @@ def latest(
     db: Connection, *, most: int, kind: str | None, state: JobState | None, job_id: int | None
 ) -> list[Job]:
     """Oldest first, and without their payloads."""
+    return _newest(db, most, *_having(kind=kind, state=state and state.value, id=job_id))[::-1]
+
+
+def page(
+    db: Connection,
+    kinds: Collection[str],
+    *,
+    among_them: bool,
+    state: JobState | None,
+    before: int | None,
+    most: int,
+) -> list[Job]:
+    """Newest first, of these kinds or of all the others."""
+    of_kind = _c.kind.in_(kinds) if among_them else _c.kind.not_in(kinds)
+    earlier = [_c.id < before] if before else []
+    return _newest(db, most, of_kind, *earlier, *_having(state=state and state.value))
+
+
+def _newest(db: Connection, most: int, *conditions: ColumnElement[bool]) -> list[Job]:
     columns = (null().label(c.name) if c is _c.payload else c for c in _JOBS.selected_columns)
-    query = select(*columns).where(*_having(kind=kind, state=state and state.value, id=job_id))
-    rows = db.execute(query.order_by(_c.id.desc()).limit(most)).mappings()
-    return [_job({**row, "payload": {}}) for row in rows][::-1]
+    query = select(*columns).where(*conditions).order_by(_c.id.desc()).limit(most)
+    return [_job({**row, "payload": {}}) for row in db.execute(query).mappings()]
 
 
 def runs_of(db: Connection, job: Job) -> list[Run]:

@@ -1,12 +1,14 @@
 """Reading metering points for an enquiry."""
 
-from datetime import date
+from collections.abc import Collection
+from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Date, bindparam, func, or_, select
+from sqlalchemy import ColumnElement, Date, bindparam, func, or_, select, union_all
 
 from ees_soap.market import item_lists
 from ees_soap.market.data_items import POINT_FIELDS
+from ees_soap.market.item_lists import Values
 from ees_soap.market.metering_points import NamedPoint, PointDetails
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.registrations import Registration, SupplyHistory
@@ -85,22 +87,65 @@ def _read_details(
     )
 
 
+def named(db: Connection, mpans: Collection[Mpan], day: date) -> dict[Mpan, NamedPoint]:
+    ((rows,),) = _NAMED.rows(db, mpans=mpans, day=day)
+    return read_named(rows, day)
+
+
 def on_day(db: Connection, mpan: Mpan, day: date) -> PointDetails | None:
-    ((rows,),) = _NAMED.rows(db, mpans=[mpan], day=day)
-    return read_named(rows, day)[mpan].details
+    return named(db, [mpan], day)[mpan].details
+
+
+def updated_at(db: Connection, mpan: Mpan) -> datetime | None:
+    """When ERDS or the CSS last changed it."""
+    from_erds = select(points.c.updated_at).where(points.c.mpan_core == mpan)
+    from_css = select(css_messages.c.received_at).where(css_messages.c.mpan == mpan)
+    return max(db.scalars(union_all(from_erds, from_css)), default=None)
+
+
+def removed_meters(db: Connection, mpan: Mpan, day: date) -> list[tuple[Values, date]]:
+    """Each in the order of `item_lists.METER`, with its last day. The latest is first."""
+    values = meters.c["mpan", *item_lists.METER.keys[1:], "removed_on"]
+    query = select(*values).where(meters.c.mpan == mpan, meters.c.removed_on < day)
+    rows = db.execute(query.order_by(meters.c.removed_on.desc(), meters.c.position))
+    return [(tuple(row[:-1]), row[-1]) for row in rows]
+
+
+_earlier = earlier_registrations.c
+_HISTORIES = Prepared(
+    select(
+        json_rows(
+            _mpan,
+            as_json(
+                select(json_row(*points.c["supplier_mpid", "supplied_from", "disconnected_on"]))
+                .where(points.c.mpan_core == _mpan)
+                .scalar_subquery()
+            ),
+            as_json(
+                select(json_rows(*_earlier["position", "supplier_mpid", "starts_on"]))
+                .where(_earlier.mpan == _mpan)
+                .scalar_subquery()
+            ),
+            as_json(css_state.registrations_of(_mpan).scalar_subquery()),
+        )
+    )
+)
+
+
+def supply_histories(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, SupplyHistory]:
+    ((rows,),) = _HISTORIES.rows(db, mpans=mpans)
+    return {mpan: _read_history(*parts) for mpan, *parts in rows}
 
 
 def supply_history(db: Connection, mpan: Mpan) -> SupplyHistory:
-    earlier = (
-        select(earlier_registrations.c.supplier_mpid, earlier_registrations.c.starts_on)
-        .where(earlier_registrations.c.mpan == mpan)
-        .order_by(earlier_registrations.c.position)
-    )
-    latest = select(*points.c["supplier_mpid", "supplied_from", "disconnected_on"])
-    current = db.execute(latest.where(points.c.mpan_core == mpan)).one_or_none()
-    from_erds = [*db.execute(earlier), *([current[:2]] if current else [])]
+    return supply_histories(db, [mpan])[mpan]
+
+
+def _read_history(current: Any, earlier: Any, secured: Any) -> SupplyHistory:
+    supplier, since, disconnected = current or (None, None, None)
+    from_erds = [*(row[1:] for row in sorted(earlier)), (supplier, since)]
     return SupplyHistory(
-        from_erds=[Registration(supplier, start) for supplier, start in from_erds if start],
-        from_css=css_state.read_registrations(db.scalar(css_state.registrations_of(mpan))),
-        disconnected_on=current.disconnected_on if current else None,
+        from_erds=[Registration(each, date.fromisoformat(day)) for each, day in from_erds if day],
+        from_css=css_state.read_registrations(secured),
+        disconnected_on=date.fromisoformat(disconnected) if disconnected else None,
     )

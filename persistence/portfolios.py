@@ -22,7 +22,10 @@ from sqlalchemy import (
     update,
 )
 
+from ees_soap.market.dates import uk_date
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.operation_records import OPEN, Period
+from ees_soap.market.portfolios import Entry
 from ees_soap.market.subscriptions import Organisation
 from persistence.database import Connection
 from persistence.dialects import backend_of
@@ -41,7 +44,7 @@ portfolio_points = Table(
     Column("mpan", Code, nullable=False),
     Column("added_at", Instant, nullable=False),
     Column("removed_at", Instant),
-    Index(None, "organisation_id"),
+    Index(None, "organisation_id", "mpan"),
     Index(None, "mpan", unique=True, postgresql_where=_STILL_IN, sqlite_where=_STILL_IN),
 )
 _c = portfolio_points.c
@@ -78,6 +81,20 @@ def remove(db: Connection, mpans: Collection[Mpan], now: datetime) -> None:
     """The row stays, as the record of when the point was in the portfolio."""
     statement = update(portfolio_points).where(among(_c.mpan, text_list(mpans)), _is_current)
     db.execute(statement.values(removed_at=now))
+
+
+def entries(db: Connection, organisation: Organisation) -> list[Entry]:
+    query = select(_c.mpan, _c.added_at).where(_c.organisation_id == organisation.id, _has_not_left)
+    return sorted(Entry(*row) for row in db.execute(query))
+
+
+def stays(db: Connection, organisation: Organisation, mpan: Mpan) -> list[Period]:
+    """The days on which a point was in this portfolio."""
+    own = (_c.organisation_id == organisation.id) & (_c.mpan == mpan)
+    rows = db.execute(select(_c.added_at, _c.removed_at).where(own))
+    return [
+        Period(uk_date(added), uk_date(removed) if removed else OPEN) for added, removed in rows
+    ]
 
 
 def of(db: Connection, organisation: Organisation) -> list[Mpan]:

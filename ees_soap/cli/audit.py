@@ -16,11 +16,11 @@ from ees_soap.services.core.audit import who_saw
 @click.option("--from", "first", type=DAY, help="The first day to look at.")
 @click.option("--to", "last", type=DAY, help="The last day to look at.")
 def audit(mpan: str, first: date | None, last: date | None) -> None:
-    """List who was shown an MPAN, oldest first."""
+    """List who was shown an MPAN, by the API or in the portal, oldest first."""
     output.table(
-        ("REQUEST", "TIME", "ORG", "KEY", "METHOD"),
+        ("REQUEST", "TIME", "ORG", "KEY/USER", "METHOD"),
         (
-            (each.request_id, uk_timestamp(each.at), each.organisation, each.key_id, each.method)
-            for each in who_saw(open_register(), mpan, first=first, last=last)
+            (s.request_id, uk_timestamp(s.at), s.organisation, s.key_id or s.username, s.method)
+            for s in who_saw(open_register(), mpan, first=first, last=last)
         ),
     )

@@ -8,7 +8,7 @@ from ees_soap.api import hosting
 from ees_soap.api.wcf.metadata import as_files
 from ees_soap.api.wcf.wsdl import documents_of
 from ees_soap.cli import output
-from ees_soap.cli.serve import DEFAULT_PORT
+from ees_soap.services.core.settings import DEFAULT_PORT
 from ees_soap.wsgi import path_of
 
 

@@ -9,12 +9,11 @@ import click
 from ees_soap.cli import demo_worker, output, web_server
 from ees_soap.cli.opening import unchecked_register
 from ees_soap.cli.progress import reporting
-from ees_soap.cli.serve import DEFAULT_PORT
 from ees_soap.market.methods import TECHNICAL_DETAILS
 from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.listening import HostAndPort, listen
-from ees_soap.services.core.settings import read_settings
-from ees_soap.services.sandbox import preparing
+from ees_soap.services.core.settings import DEFAULT_PORT, read_settings
+from ees_soap.services.sandbox import people, preparing
 from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.wsgi import API_PATH, CSS_PATH, Application, path_of
@@ -74,21 +73,25 @@ def demo(
         tls = None if http else server_tls(settings, register.clock, host=_LOOPBACK)
         origin = f"{'http' if http else 'https'}://localhost:{listener.getsockname()[1]}"
         if as_json:
-            announce = partial(_describe, origin + API_PATH, tls)
+            announce = partial(_describe, origin, tls)
         else:
             output.result(
                 f"The sandbox has {points:,} invented metering points, in {settings.home}"
             )
             announce = partial(_introduce, origin, tls)
-        with demo_worker.running(settings):
+        with demo_worker.running(settings.model_copy(update={"portal_url": origin})):
             web_server.run(application, listener, tls, workers=_WORKERS, announce=announce)
 
 
-def _describe(address: str, tls: Tls | None) -> None:
+def _describe(origin: str, tls: Tls | None) -> None:
+    address = origin + API_PATH
     description = {f"{name.lower()}_url": address + path for name, path in _URLS.items()} | {
         "ca_file": str(tls.authority) if tls else None,
         "keys": {caller.name: caller.key for caller in (*BY_ROLE.values(), *SPECIAL)},
         "mpans": {case.label: case.mpan for case in Case},
+        "portal_url": f"{origin}/",
+        "usernames": people.BY_ROLE | {"download-only": people.DOWNLOAD_ONLY},
+        "password": people.PASSWORD,
     }
     output.result(json.dumps(description))
 
@@ -98,12 +101,24 @@ def _introduce(origin: str, tls: Tls | None) -> None:
     urls = [(name, address + path) for name, path in _URLS.items()]
     for headings, rows in (
         (("ENDPOINT", "URL"), [*urls, *((name, origin + path) for name, path in _OTHERS.items())]),
-        (("ROLE", "KEY"), [(role, caller.key) for role, caller in BY_ROLE.items()]),
+        (
+            ("ROLE", "KEY", "PORTAL USERNAME"),
+            [(r, c.key, people.BY_ROLE[r]) for r, c in BY_ROLE.items()],
+        ),
         (("MPAN", "CASE"), [(case.mpan, case.summary.replace("`", "")) for case in Case]),
     ):
         output.result()
         output.table(headings, rows)
-    for line in ("", "Try it in another terminal. Ctrl-C stops the service.", ""):
+    portal = f"The portal is at {origin}/ and every account's password is {people.PASSWORD}"
+    script = f"{people.DOWNLOAD_ONLY} is the consumer's download-only account."
+    for line in (
+        "",
+        portal,
+        script,
+        "",
+        "Try it in another terminal. Ctrl-C stops the service.",
+        "",
+    ):
         output.result(line)
     output.result(_curl_line(address, tls))
     output.result()

@@ -15,7 +15,7 @@ from ees_soap.market.text import counted
 from ees_soap.market.uploads import Result
 from ees_soap.services.core.files import BadFile, PrivateCopy, copy_of
 from ees_soap.services.core.register import Register
-from ees_soap.services.feeds import css, erds, spreadsheets
+from ees_soap.services.feeds import contacts, css, erds, spreadsheets
 from ees_soap.services.feeds.erds_outcomes import REPEATED, Applied
 from ees_soap.services.feeds.point_loads import unindexed_postcodes
 from ees_soap.services.feeds.reporting import Reporter
@@ -66,6 +66,13 @@ def ingest_csv(files: Sequence[Path]) -> None:
 def ingest_participants(files: Sequence[Path]) -> None:
     """Load Elexon's Market Domain Data: participants, their roles, role codes and GSP groups."""
     _load_each(files, _participants)
+
+
+@ingest.command("contacts")
+@_files
+def ingest_contacts(files: Sequence[Path]) -> None:
+    """Load the portal's telephone numbers: a CSV or xlsx file, one row an MPID."""
+    _load_each(files, _contacts)
 
 
 @ingest.command()
@@ -133,3 +140,11 @@ def _csv(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[
 def _participants(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
     counts = domain_data.ingest(register, copy, reporter, by=author(None))
     yield Summary(object(), f"{copy.name}: {counts}", not counts.skipped)
+
+
+def _contacts(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+    numbers, participants, skipped = contacts.ingest(register, copy, reporter)
+    stored = f"{counted(numbers, 'number')} of {counted(participants, 'participant')}"
+    yield Summary(
+        object(), f"{copy.name}: {stored}, {counted(skipped, 'row')} skipped", not skipped
+    )

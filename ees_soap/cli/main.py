@@ -20,6 +20,7 @@ _MODULES = {
     "ingest": "ingest",
     "point": "points",
     "org": "organisations",
+    "user": "users",
     "key": "keys",
     "ssh-key": "ssh_keys",
     "css-key": "css_keys",

@@ -10,7 +10,7 @@ from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import DAY, NONE, author, kind, read_day
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import KINDS, Kind, kind_named
-from ees_soap.market.operation_records import OPEN, Change, Subject
+from ees_soap.market.operation_records import OPEN, Subject
 from ees_soap.services.switching import keeping
 
 _KIND = kind("kind", kind_named)
@@ -95,7 +95,7 @@ def history(of_kind: Kind | None, names: Sequence[str]) -> None:
     output.table(
         ("SEQUENCE", "AT", "BY", "CHANGE"),
         (
-            (sequence, output.moment(at), by, _described(change))
+            (sequence, output.moment(at), by, change)
             for sequence, at, by, change in keeping.history(open_register())
             if of_kind in (None, change.record.kind)
             and identity in (None, change.record.subject.identity)
@@ -108,11 +108,6 @@ def _edit(by: str | None, edit: Callable[[OperationData, date], None]) -> None:
     with keeping.editing(register, by=author(by)) as data, data.step():
         edit(data, register.clock.today())
     for change in data.steps[0] if data.steps else ():
-        output.result(_described(change))
+        output.result(change)
     if not data.steps:
         output.notice("That is so already: nothing has changed")
-
-
-def _described(change: Change) -> str:
-    was = f"; it was {change.before.terms}" if change.before and not change.is_removal else ""
-    return f"{change.action} {change.record}{was}"

@@ -12,9 +12,8 @@ from ees_soap.cli.options import kind
 from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.listening import HostAndPort, listen, read_address
 from ees_soap.services.core.register import prepare_audit
+from ees_soap.services.core.settings import DEFAULT_PORT
 from ees_soap.wsgi import API_PATH, Application
-
-DEFAULT_PORT = 8443
 
 
 @click.command()
@@ -33,7 +32,7 @@ DEFAULT_PORT = 8443
     help="Processes.  [default: one a core, up to 8]",
 )
 def serve(bind: HostAndPort, workers: int) -> None:
-    """Serve the API over HTTPS, until SIGTERM.
+    """Serve the API and the portal over HTTPS, until SIGTERM.
 
     Without EES_TLS_CERTIFICATE, it makes a certificate whose authority is $EES_HOME/tls/ca.pem.
     """
@@ -48,5 +47,6 @@ def serve(bind: HostAndPort, workers: int) -> None:
 
 def _announce(address: HostAndPort, tls: Tls) -> None:
     output.notice(f"Serving https://{address}{API_PATH}")
+    output.notice(f"The portal is at https://{address}/")
     if tls.authority:
         output.notice(f"The certificate is a local one. Clients must trust {tls.authority}")

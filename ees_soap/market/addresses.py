@@ -114,6 +114,14 @@ class AddressQuery:
         wanted = set(words(rest)) - {postcode.outcode}
         return cls(postcode, frozenset(_needle([word]) for word in wanted))
 
+    @classmethod
+    def as_typed(cls, postcode: PostcodeQuery | None, text: str) -> Self:
+        """Every word must occur, anywhere. Within a postcode, the start of a word is enough."""
+        needles = {_needle([word]) for word in words(text)}
+        if postcode:  # Without one, the word index leads the search, and it has whole words.
+            needles = {each.rstrip() if each.strip().isalpha() else each for each in needles}
+        return cls(postcode, frozenset(needles))
+
     @property
     def is_hopeless(self) -> bool:
         """A parameter of punctuation alone, such as `%`, is text that no address has."""

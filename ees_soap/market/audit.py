@@ -1,8 +1,9 @@
 """The record of who was shown what."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 
 from ees_soap.market.mpans import Mpan
 
@@ -20,12 +21,34 @@ class AuditEntry:
     mpans: Collection[Mpan]
 
 
+class ViewKind(StrEnum):
+    """The audit types of the service definition's §12.1."""
+
+    POINT = "MPAN details"
+    DOWNLOAD = "NDC Portfolio Download"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PortalView:
+    """A metering point that a person opened, or a portfolio that they downloaded."""
+
+    at: datetime
+    user_id: int
+    kind: ViewKind
+    mpans: Sequence[Mpan]
+    for_switching: bool = False
+    supplier: str | None = None
+    """This and the address are the point's at the time."""
+    address: str | None = None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sighting:
-    """One request in whose answer an MPAN was shown."""
+    """One time that an MPAN was shown: to the holder of a key, or to a person in the portal."""
 
-    request_id: int
     at: datetime
     organisation: str
-    key_id: int
     method: str
+    request_id: int | None = None
+    key_id: int | None = None
+    username: str | None = None

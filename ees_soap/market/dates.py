@@ -34,6 +34,11 @@ def compact(day: date) -> str:
     return day.isoformat().replace("-", "")
 
 
+def in_words(day: date) -> str:
+    """`18 February 2021`."""
+    return f"{day.day} {day:%B} {day.year}"
+
+
 def uk_timestamp(instant: datetime) -> str:
     """`2021-02-18 10:07:20.000`."""
     return instant.astimezone(UK).replace(tzinfo=None).isoformat(" ", "milliseconds")

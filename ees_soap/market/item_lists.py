@@ -20,6 +20,12 @@ class Items(NamedTuple):
     def get(self, key: str) -> str | None:
         return self.values[self.keys.index(key)] if key in self.keys else None
 
+    @property
+    def address(self) -> list[str]:
+        """The lines that it has, of either kind of address."""
+        named = dict(zip(self.keys, self.values, strict=True))
+        return [line for key in _IN_AN_ADDRESS if (line := named.get(key))]
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ItemList:
@@ -85,6 +91,7 @@ REL_ADDRESS_LINES = (
     "locality_1",
     "town",
 )
+_IN_AN_ADDRESS = ("organisation", *ADDRESS_LINES, *REL_ADDRESS_LINES, "postcode")
 REL_ADDRESS_FIELDS = (
     *REL_ADDRESS_LINES,
     "postcode",

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from ees_soap.market import dates, item_lists
 from ees_soap.market.data_items import METER_FIELDS, POINT_FIELDS
-from ees_soap.market.item_lists import Values
+from ees_soap.market.item_lists import Items, Values
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.packing import Packed, pack
 from ees_soap.market.registrations import Registration, in_force
@@ -111,6 +111,11 @@ class PointDetails:
         return consumer_type(
             self.values[_POSITION["profile_class"]], self.values[_POSITION["measurement_class"]]
         )
+
+    @property
+    def items(self) -> Items:
+        """For rules and the audit: it has not been through the access filter."""
+        return Items(item_lists.TECHNICAL.keys, self.technical_values)
 
     @property
     def technical_values(self) -> Values:

@@ -13,9 +13,7 @@ from ees_soap.market.market_roles import MARKET_ROLES, Fuel, fuel_of
 from ees_soap.market.mpids import require_mpid
 from ees_soap.market.problems import Problem, quoted
 from ees_soap.market.slugs import require_slug
-from ees_soap.market.text import printable
-
-LONGEST_TEXT = 200
+from ees_soap.market.text import read_text
 
 Named: TypeAlias = Mapping[str, str]
 
@@ -69,12 +67,6 @@ class Kind:
         """Those that are given. An empty one clears its detail."""
         given = (field for field in self.details if field.name in texts)
         return {f.name: texts[f.name].strip() and f.read(texts[f.name]) for f in given}
-
-
-def read_text(text: str) -> str:
-    if not 0 < len(text := " ".join(text.split())) <= LONGEST_TEXT or printable(text) != text:
-        raise Problem(f"{quoted(text)} should be 1 to {LONGEST_TEXT} printable characters")
-    return text
 
 
 def _choice(name: str, choices: Collection[str]) -> Field:

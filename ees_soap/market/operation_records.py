@@ -103,6 +103,10 @@ class Change(NamedTuple):
     before: Record | None
     is_removal: bool = False
 
+    def __str__(self) -> str:
+        was = f"; it was {self.before.terms}" if self.before and not self.is_removal else ""
+        return f"{self.action} {self.record}{was}"
+
     @property
     def action(self) -> str:
         return "removed" if self.is_removal else "changed" if self.before else "added"

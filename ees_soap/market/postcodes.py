@@ -11,11 +11,14 @@ _FULL = re.compile(r"([A-Z][A-Z0-9]{1,3})([0-9][A-Z]{2})")
 _WELL_WRITTEN = re.compile(r"[A-Z][A-Z0-9]{1,3} [0-9][A-Z]{2}")
 _OUTCODE = re.compile(r"[A-Z]{1,2}[0-9][A-Z0-9]?")
 _FULL_IN_TEXT = re.compile(rf"\b{_OUTCODE.pattern} *[0-9][A-Z]{{2}}\b", re.IGNORECASE)
+_WHOLE_OR_START = re.compile(
+    rf"{_OUTCODE.pattern}(?: *[0-9][A-Z]{{2}}| +[0-9][A-Z]?)?", re.IGNORECASE | re.ASCII
+)
 _LONGEST_KEY = 20
 _SHORTEST_QUERY = 3
-_LAST_CHARACTER = "\U0010ffff"
+LAST_CHARACTER = "\U0010ffff"
 
-EVERY_POSTCODE = "", _LAST_CHARACTER * (_LONGEST_KEY + 1)
+EVERY_POSTCODE = "", LAST_CHARACTER * (_LONGEST_KEY + 1)
 """The bounds of a query that has none."""
 
 
@@ -44,6 +47,13 @@ class PostcodeQuery:
         key, is_full = _normalised(text)
         return cls(key, is_full) if len(key.replace(" ", "")) >= _SHORTEST_QUERY else None
 
+    @classmethod
+    def typed(cls, text: str) -> Self | None:
+        """None unless the text is a postcode or the start of one, which may be as short as `E1`."""
+        if not _WHOLE_OR_START.fullmatch(text.strip()):
+            return None
+        return cls(*_normalised(text))
+
     @property
     def outcode(self) -> str:
         return self.key.partition(" ")[0]
@@ -58,7 +68,7 @@ class PostcodeQuery:
     @property
     def bounds(self) -> tuple[str, str]:
         """The first and last keys that match, in code point order."""
-        return self.key, self.key if self.is_full else self.key + _LAST_CHARACTER
+        return self.key, self.key if self.is_full else self.key + LAST_CHARACTER
 
 
 def _normalised(text: str) -> tuple[str, bool]:

@@ -14,6 +14,26 @@ class BadLine(Problem):
         self.cause = cause
 
 
+class BadField(Problem):
+    """A fault in one of several things that were given. A form shows it beside that one."""
+
+    def __init__(self, field: str, cause: str) -> None:
+        super().__init__(cause)
+        self.field = field
+
+
+class Missing(Problem):
+    """There is no such thing, or it is another organisation's. Nobody is told which."""
+
+
+class Forbidden(Problem):
+    pass
+
+
+class OverLimit(Problem):
+    """The same request may succeed later."""
+
+
 def quoted(value: str, limit: int = 40) -> str:
     """Someone's text, made short and harmless enough to stand in a message."""
     return repr(value if len(value) <= limit else value[:limit] + "…")

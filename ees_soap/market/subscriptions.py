@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from ees_soap.market.error_codes import ErrorCode, Refusal
-from ees_soap.market.methods import Method
+from ees_soap.market.methods import METHODS, Method
 from ees_soap.market.roles import Role
 
 
@@ -31,6 +31,10 @@ class Plan:
 
     def includes(self, method: Method) -> bool:
         return self.methods is None or method.name in self.methods or not method.is_metered
+
+    @property
+    def metered_methods(self) -> list[Method]:
+        return [method for method in METHODS if method.is_metered and self.includes(method)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +76,12 @@ class Subscription:
     is_soft: bool
     """Answered past the plan's monthly limits, though never past its own."""
 
+    @property
+    def stops_at(self) -> int | None:
+        """The hard stop that holds: its own or its plan's."""
+        stops = (self.hard_stop, None if self.is_soft else self.plan.hard_stop)
+        return min((stop for stop in stops if stop is not None), default=None)
+
     def monthly_limit(self, method: Method) -> int | None:
         if not method.is_metered:
             return None
@@ -80,13 +90,8 @@ class Subscription:
     def allowance(self, method: Method) -> Allowance:
         if not method.is_metered:
             return Allowance(method=method, per_month=None, hard_stop=None)
-        if self.is_soft:
-            own_limit = self.method_limits.get(method.name)
-            return Allowance(method=method, per_month=own_limit, hard_stop=self.hard_stop)
-        stops = (stop for stop in (self.hard_stop, self.plan.hard_stop) if stop is not None)
-        return Allowance(
-            method=method, per_month=self.monthly_limit(method), hard_stop=min(stops, default=None)
-        )
+        limit = self.method_limits.get(method.name) if self.is_soft else self.monthly_limit(method)
+        return Allowance(method=method, per_month=limit, hard_stop=self.stops_at)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

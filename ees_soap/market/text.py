@@ -4,7 +4,10 @@ import codecs
 import re
 import unicodedata
 
+from ees_soap.market.problems import Problem, quoted
+
 REPLACEMENT = "\ufffd"
+LONGEST_TEXT = 200
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -32,6 +35,13 @@ def storable(text: str) -> str:
 def printable(value: object) -> str:
     """Text from a file could otherwise move a terminal's cursor, or forge a line of a log."""
     return _UNPRINTABLE.sub(REPLACEMENT, str(value))
+
+
+def read_text(text: str, *, longest: int = LONGEST_TEXT) -> str:
+    """A name, or another short line."""
+    if not 0 < len(text := " ".join(text.split())) <= longest or printable(text) != text:
+        raise Problem(f"{quoted(text)} should be 1 to {longest} printable characters")
+    return text
 
 
 def counted(count: int, noun: str) -> str:

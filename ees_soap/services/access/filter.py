@@ -6,6 +6,7 @@ from itertools import compress
 from typing import Self
 
 from ees_soap.market.item_lists import ItemList, Items, Values
+from ees_soap.market.matches import Scope
 from ees_soap.market.matrix import SEARCH_ROWS
 from ees_soap.market.subscriptions import Licence, Organisation
 
@@ -39,10 +40,18 @@ class Access:
         rows, organisation = licence.role_rows, licence.subscription.organisation
         if licence.template_rows is not None:
             rows &= licence.template_rows.union(SEARCH_ROWS)
+        return cls.of(organisation, rows)
+
+    @classmethod
+    def of(cls, organisation: Organisation, rows: frozenset[str]) -> Self:
         return cls(rows, organisation if organisation.role.portfolio_only else None)
 
     def permits(self, row: str) -> bool:
         return row in self.rows
+
+    def scope(self, most: int) -> Scope:
+        holder = self.limited_to_portfolio_of
+        return Scope(portfolio_of=holder.id if holder else None, most=most)
 
     def view(self, items: ItemList) -> View:
         return _view(self.rows, items)

@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 from collections.abc import Collection
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from ees_soap.market.mpans import Mpan
@@ -38,15 +38,20 @@ def add(
     key: str | None = None,
 ) -> IssuedKey:
     """Make a key, or take over one that clients already have."""
-    key = secrets.token_hex(20) if key is None else key.strip()
-    if not (SHORTEST <= len(key) <= LONGEST and key.isprintable()):
-        raise Problem(f"a key is one line of {SHORTEST} to {LONGEST} characters")
     with register.database.transaction() as db:
         holder = organisations.named(db, organisation)
         subscription = subscriptions.for_key(db, holder, plan=plan, template=template)
-        key_id = licence_keys.add(db, subscription, _hash(key), register.clock.now())
-        if key_id is None:
-            raise Problem("that key has been added before. A revoked key cannot come back")
+        return issue(db, subscription, register.clock.now(), key)
+
+
+def issue(
+    db: Connection, subscription: Subscription, now: datetime, key: str | None = None
+) -> IssuedKey:
+    key = secrets.token_hex(20) if key is None else key.strip()
+    if not (SHORTEST <= len(key) <= LONGEST and key.isprintable()):
+        raise Problem(f"a key is one line of {SHORTEST} to {LONGEST} characters")
+    if (key_id := licence_keys.add(db, subscription, _hash(key), now)) is None:
+        raise Problem("that key has been added before. A revoked key cannot come back")
     return IssuedKey(key_id, key, subscription)
 
 

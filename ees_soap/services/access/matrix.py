@@ -11,6 +11,7 @@ from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, plain_name, read_table
 from persistence import grants
+from persistence.database import Connection
 
 ITEM_COLUMN = "item"
 YES, NO = "Y", "N"
@@ -28,8 +29,11 @@ class Loaded(NamedTuple):
 
 
 def current(register: Register) -> dict[str, frozenset[str]]:
-    with register.database.snapshot() as db:
-        loaded = grants.loaded_roles.every(db)
+    return register.database.single_read(columns)
+
+
+def columns(db: Connection) -> dict[str, frozenset[str]]:
+    loaded = grants.loaded_roles.every(db)
     return {name: loaded.get(name, role.default_rows) for name, role in ROLES.items()}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from ees_soap.market.letters import STARTERS
 from ees_soap.market.market_roles import fuel_of
 from ees_soap.market.mpids import require_mpid
 from ees_soap.market.problems import Problem, quoted
@@ -11,7 +12,7 @@ from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import storable
 from ees_soap.services.access.names import NoSuch
 from ees_soap.services.core.register import Register
-from persistence import organisations
+from persistence import letters, organisations
 from persistence.database import Connection
 
 
@@ -22,6 +23,8 @@ def add(register: Register, name: str, role: str, mpids: Collection[str] = ()) -
             raise Problem(f"there is already an organisation {quoted(name)}")
         organisations.set_mpids(db, added, _read_mpids(added, mpids))
         _require_one_voice(db)
+        for title, body in STARTERS.items() if role == "distributor" else ():
+            letters.add_template(db, added, title, body)
     return added
 
 

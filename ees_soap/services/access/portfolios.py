@@ -1,13 +1,16 @@
 """The approved metering points of organisations that may see no others."""
 
 from collections.abc import Collection
+from datetime import datetime
 
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.problems import Problem
+from ees_soap.market.portfolios import Deed, Standing
+from ees_soap.market.problems import Missing, Problem
 from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.users import User
 from ees_soap.services.access import organisations
 from ees_soap.services.core.register import Register
-from persistence import portfolios
+from persistence import portfolio_changes, portfolio_requests, portfolios
 from persistence.database import Connection
 
 
@@ -20,20 +23,52 @@ def add(register: Register, name: str, mpans: Collection[Mpan]) -> int:
         for mpan, owner in owners.items():
             if owner != name:
                 raise Problem(f"{mpan} is in the portfolio of {owner}: remove it from there first")
-        new = set(mpans) - owners.keys()
-        portfolios.add(db, holder, sorted(new), register.clock.now())
+        for _, asker, mpan, standing, _ in portfolio_requests.for_points(db, mpans):
+            if standing is Standing.PENDING and asker.id != holder.id:
+                raise Problem(f"{asker.name} has asked for {mpan}: remove it from there first")
+        new = sorted(set(mpans) - owners.keys())
+        admit(db, holder, new, Deed.ADDED, register.clock.now(), by=None)
     return len(new)
+
+
+def admit(
+    db: Connection,
+    holder: Organisation,
+    mpans: Collection[Mpan],
+    deed: Deed,
+    now: datetime,
+    *,
+    by: User | None,
+) -> None:
+    portfolio_requests.remove(db, holder, mpans)
+    portfolios.add(db, holder, mpans, now)
+    portfolio_changes.add(db, holder, mpans, deed, now, by=by)
 
 
 def remove(register: Register, name: str, mpans: Collection[Mpan]) -> None:
     with register.database.transaction() as db:
-        _holder(db, name)
+        holder = _holder(db, name)
         portfolios.lock(db)
-        owners = portfolios.owners(db, mpans)
-        for mpan in mpans:
-            if owners.get(mpan) != name:
-                raise Problem(f"{mpan} is not in the portfolio of {name}")
-        portfolios.remove(db, mpans, register.clock.now())
+        release(db, holder, mpans, register.clock.now(), by=None)
+
+
+def release(
+    db: Connection, holder: Organisation, mpans: Collection[Mpan], now: datetime, *, by: User | None
+) -> None:
+    """Points leave the portfolio, and requests that are still pending are withdrawn."""
+    held = {mpan for mpan, owner in portfolios.owners(db, mpans).items() if owner == holder.name}
+    pending = {
+        request.mpan
+        for request in portfolio_requests.for_points(db, mpans)
+        if request.consumer.id == holder.id and request.standing is Standing.PENDING
+    }
+    for mpan in mpans:
+        if mpan not in held and mpan not in pending:
+            raise Missing(f"{mpan} is not in the portfolio of {holder.name}")
+    portfolios.remove(db, held, now)
+    portfolio_requests.remove(db, holder, pending)
+    for deed, which in ((Deed.REMOVED, held), (Deed.WITHDRAWN, pending)):
+        portfolio_changes.add(db, holder, sorted(which), deed, now, by=by)
 
 
 def of(register: Register, name: str) -> list[Mpan]:

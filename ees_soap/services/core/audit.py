@@ -1,12 +1,13 @@
 """Questions put to the audit."""
 
 from datetime import date
+from heapq import merge
 
 from ees_soap.market.audit import Sighting
 from ees_soap.market.dates import end_of, start_of, within_reason
 from ees_soap.market.mpans import Mpan
 from ees_soap.services.core.register import Register
-from persistence import audit
+from persistence import audit, portal_audit
 
 
 def who_saw(
@@ -14,4 +15,5 @@ def who_saw(
 ) -> list[Sighting]:
     period = within_reason(start_of(first or date.min)), within_reason(end_of(last or date.max))
     with register.database.scan() as db:
-        return list(audit.sightings(db, mpan, *period))
+        through = (door.sightings(db, mpan, *period) for door in (audit, portal_audit))
+        return list(merge(*through, key=lambda each: each.at))

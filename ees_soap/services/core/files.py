@@ -17,7 +17,7 @@ from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.text import marked_encoding, storable
 from ees_soap.services.core.settings import Settings
 
-LARGEST_FILE = 16 << 30
+LARGEST_FILE, LARGEST_WORKBOOK = 16 << 30, 512 << 20
 _BLOCK, _TEXT_BLOCK = 1 << 20, 1 << 16
 _PADDING = " \t\r\n\x1a\ufeff"
 
@@ -37,6 +37,8 @@ class PrivateCopy:
     name: str
     size: int
     _file: IO[bytes]
+    largest_unpacked: int = LARGEST_WORKBOOK
+    """If it is a workbook."""
 
     def binary(self) -> IO[bytes]:
         """From the start. There is one position, so finish one reading before the next."""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from ees_soap.market.jobs import Job, JobState, Run
-from ees_soap.market.problems import Problem
+from ees_soap.market.problems import Missing, Problem
 from ees_soap.services.core.register import Register
 from persistence import jobs
 from persistence.database import Connection
@@ -16,7 +16,7 @@ Work: TypeAlias = Callable[[Register, Job], str]
 """It may be run more than once, and says what it did. It raises to be tried again."""
 
 _USUAL_RETRIES = (10, 60, 300)
-_REPEATABLE = (JobState.FAILED, JobState.SKIPPED)
+REPEATABLE = (JobState.FAILED, JobState.SKIPPED)
 
 
 class NowhereToGo(Problem):
@@ -79,7 +79,7 @@ def retry(register: Register, job_ids: Sequence[int]) -> int:
     with register.database.transaction() as db:
         chosen = [_numbered(db, job_id) for job_id in dict.fromkeys(job_ids)]
         for job in chosen:
-            if job.state not in _REPEATABLE:
+            if job.state not in REPEATABLE:
                 raise Problem(f"job {job.id} is {job.state}, and not failed or skipped")
         return sum(
             jobs.start_afresh(db, now, state=job.state, kind=None, job_id=job.id) for job in chosen
@@ -94,4 +94,4 @@ def retry_all(register: Register, state: JobState, kind: str | None) -> int:
 def _numbered(db: Connection, job_id: int) -> Job:
     for job in jobs.latest(db, most=1, kind=None, state=None, job_id=job_id):
         return job
-    raise Problem(f"there is no job {job_id}. See `ees job list`")
+    raise Missing(f"there is no job {job_id}. See `ees job list`")

@@ -21,6 +21,7 @@ from ees_soap.market.problems import Problem
 from ees_soap.services.core.listening import read_address
 
 PREFIX = "EES_"
+DEFAULT_PORT = 8443
 HOST = r"(?:[\w.\-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\])(?::[0-9]{1,5})?"
 PATH_PREFIX = r"(?:/[\w.~%\-/]{0,200})?"
 SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
@@ -124,6 +125,10 @@ class Settings(BaseSettings):
         default="",
         description="What stands before `/WebServices` in the WSDL, whatever a request's host",
     )
+    portal_url: Annotated[str, AfterValidator(_public_url)] = Field(
+        default="",
+        description="Where links in mail lead, if not to the public URL or `https://localhost:8443`",
+    )
     trusted_proxies: str = Field(
         default="",
         max_length=2000,
@@ -172,6 +177,16 @@ class Settings(BaseSettings):
         if self.database_url:
             return self.database_url.get_secret_value()
         return f"sqlite:///{self.home / 'ees.sqlite3'}"
+
+    @property
+    def public_root(self) -> str:
+        """The service's whole address is an easy thing to set `public_url` to."""
+        return re.sub("(?i)/WebServices/[^/]+/[^/]+[.]svc$", "", self.public_url)
+
+    @property
+    def links_lead_to(self) -> str:
+        """Never a request's host, which whoever asks for the link could choose."""
+        return self.portal_url or self.public_root or f"https://localhost:{DEFAULT_PORT}"
 
     @property
     def proxy_networks(self) -> list[IPv4Network | IPv6Network]:

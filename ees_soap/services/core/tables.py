@@ -73,7 +73,7 @@ def read_table(copy: PrivateCopy, *, having: str) -> Table:
     fault: BadLine = NoHeader(
         1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}"
     )
-    for sheet in _sheets_of(copy):
+    for sheet in sheets_of(copy):
         try:
             if table := _table_in(sheet, plain_name(having)):
                 found.append(table)
@@ -90,7 +90,7 @@ def read_table(copy: PrivateCopy, *, having: str) -> Table:
     return table
 
 
-def _sheets_of(copy: PrivateCopy) -> list[Sheet]:
+def sheets_of(copy: PrivateCopy) -> list[Sheet]:
     if copy.starts_with(b"\xd0\xcf\x11\xe0"):
         raise BadFile(copy.name, "an old .xls or encrypted workbook: save it as .xlsx or CSV")
     if copy.starts_with(b"PK\x03\x04"):

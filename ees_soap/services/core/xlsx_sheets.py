@@ -13,9 +13,6 @@ from ees_soap.market.saved_values import UNCALCULATED
 from ees_soap.services.core.files import BadFile, PrivateCopy
 from ees_soap.services.core.sheets import LONGEST_ROW, Sheet, tidy
 
-LARGEST_WORKBOOK = 512 << 20
-"""Unpacked."""
-
 _MOST_ROWS = 1 << 20  # As many as a spreadsheet has.
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F])_")
 
@@ -27,8 +24,8 @@ def sheets_of(copy: PrivateCopy) -> list[Sheet]:
     warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and the like.
     try:
         unpacked = sum(member.file_size for member in zipfile.ZipFile(copy.binary()).infolist())
-        if unpacked > LARGEST_WORKBOOK:
-            raise ValueError(f"it unpacks to more than {LARGEST_WORKBOOK >> 20} MiB")
+        if unpacked > copy.largest_unpacked:
+            raise ValueError(f"it unpacks to more than {copy.largest_unpacked >> 20} MiB")
         as_typed, calculated = (
             openpyxl.load_workbook(copy.binary(), read_only=True, data_only=results).worksheets
             for results in (False, True)

@@ -38,9 +38,8 @@ class Enquiry:
 
     @cached_property
     def scope(self) -> Scope:
-        holder = self.access.limited_to_portfolio_of
         most = self.max_results if self.method.too_many_in_a_set else MOST_MATCHES
-        return Scope(portfolio_of=holder.id if holder else None, most=most)
+        return self.access.scope(most)
 
     def view(self, items: ItemList) -> View:
         """A role that sees none of a method's items has no use of the method."""

@@ -10,7 +10,7 @@ from ees_soap.services.enquiry.context import Enquiry, Found, answers
 from ees_soap.services.enquiry.parameters import Parameters
 from persistence import css_messages
 
-_SHOWN_FOR = timedelta(days=90)
+SHOWN_FOR = timedelta(days=90)
 _EVENT_TYPES = {
     name.lower(): event_type
     for event_type in EventType
@@ -22,7 +22,7 @@ _EVENT_TYPES = {
 def recent_css_messages(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
     mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.NO_REL)
     view = enquiry.view(item_lists.CSS_MESSAGE)
-    oldest = enquiry.now - _SHOWN_FOR
+    oldest = enquiry.now - SHOWN_FOR
     since, until = parameters.period(methods.EVENTS_FROM), parameters.period(methods.EVENTS_TO)
     events = css_messages.dated(
         enquiry.db,

@@ -7,10 +7,12 @@ from datetime import datetime, timedelta
 from enum import Enum, auto
 from typing import NamedTuple
 
+from ees_soap.market.arrivals import Feed
 from ees_soap.market.css_events import CssEvent, fold
 from ees_soap.market.css_format import BadMessage, event_id_in, read_event, same_content
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import switch_notices
@@ -57,6 +59,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Message
             counts.stored += 1
         if number % _MESSAGES_A_REPORT == 0:
             reporter.progress(copy.name, copy.fraction_read)
+    arrivals.note(register, Feed.CSS, copy.name)
     return counts
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple, TypeVar
 
+from ees_soap.market.arrivals import Feed
 from ees_soap.market.data_items import METER_ITEMS, METER_REMOVAL_DATE, POINT_ITEMS, Source
 from ees_soap.market.metering_points import MeteringPoint
 from ees_soap.market.mpans import Mpan
@@ -13,6 +14,7 @@ from ees_soap.market.mpids import require_mpid
 from ees_soap.market.point_changes import PointChange
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.saved_values import saved_item, saved_mpan
+from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, plain_name, read_table
@@ -58,6 +60,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
             writer.store(changed, existing=stored)
             writer.counts.unchanged += len(merged) - len(changed)
             reporter.progress(copy.name, copy.fraction_read)
+        arrivals.note(register, Feed.SPREADSHEETS, copy.name)
     return writer.counts
 
 

@@ -16,7 +16,7 @@ from ees_soap.services.core.register import Register, initialise
 from ees_soap.services.core.settings import Settings, read_settings
 from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
-from ees_soap.services.sandbox import callers, cases, participants, switches, towns
+from ees_soap.services.sandbox import callers, cases, participants, people, switches, towns
 from ees_soap.services.sandbox.building import Message
 
 DEFAULT_SEED = 1
@@ -68,6 +68,8 @@ def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) 
         _load_messages(register, messages + cases.messages(now), folder, reporter)
     callers.enrol(register)
     participants.enrol(register)
+    people.enrol(register)
+    people.list_telephones(register)
     switches.make_keys(register)
     return len(points)
 

@@ -9,6 +9,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
+from ees_soap.market.arrivals import Feed
 from ees_soap.market.market_roles import MARKET_ROLES, Fuel
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import COMPANY, PARTICIPANT, REFERENCE, ROLE, Kind
@@ -17,6 +18,7 @@ from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.saved_values import saved_date
 from ees_soap.market.slugs import LONGEST_SLUG
 from ees_soap.market.text import counted, folded
+from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import BadFile, PrivateCopy, too_large
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import NoHeader, Row, Table, plain_name, read_table
@@ -144,6 +146,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter, *, by: str
     for change in chain.from_iterable(data.steps):
         if change.record.kind not in (PARTICIPANT, COMPANY, ROLE, REFERENCE):
             reporter.notice(f"{copy.name}: with its role, {change.action} {change.record}")
+    arrivals.note(register, Feed.PARTICIPANTS, copy.name)
     return counts
 
 

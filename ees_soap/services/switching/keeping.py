@@ -7,9 +7,11 @@ from datetime import date, datetime
 
 from pydantic.alias_generators import to_camel, to_pascal
 
+from ees_soap.market.identities import LONGEST_USERNAME
 from ees_soap.market.operation_data import OperationData
-from ees_soap.market.operation_kinds import KINDS, Kind, read_text
+from ees_soap.market.operation_kinds import KINDS, Kind
 from ees_soap.market.operation_records import Change, PastChange, Record
+from ees_soap.market.text import read_text
 from ees_soap.services.core.pushes import TO_CSS
 from ees_soap.services.core.register import Register
 from persistence import operation_records
@@ -20,7 +22,7 @@ from persistence.database import Connection
 @contextmanager
 def editing(register: Register, *, by: str) -> Iterator[OperationData]:
     """One editor at a time. Its steps are stored at the end, each one whole."""
-    author = read_text(by)
+    author = read_text(by, longest=LONGEST_USERNAME)
     with register.database.alone("operation-data", on_wait=lambda: None) as database:
         with database.scan() as db:
             records = operation_records.of_kinds(db, *KINDS.values())

@@ -1,14 +1,19 @@
 """Switching Operation Data, as a participant may read it."""
 
+from datetime import date
+
 from ees_soap.market import methods
 from ees_soap.market.error_codes import ErrorCode, Refusal
 from ees_soap.market.item_lists import Items
 from ees_soap.market.operation_kinds import COMMERCIAL_ALLIANCE, KINDS, Party
 from ees_soap.market.operation_questions import visible
+from ees_soap.market.operation_records import Record
+from ees_soap.market.subscriptions import Organisation
 from ees_soap.services.enquiry.context import Enquiry, Found, answers
 from ees_soap.services.enquiry.parameters import Parameters
 from ees_soap.services.switching import keeping
 from persistence import operation_records, organisations
+from persistence.database import Connection
 
 
 @answers(methods.OPERATION_DATA)
@@ -27,7 +32,12 @@ def operation_data(enquiry: Enquiry, parameters: Parameters) -> Found[Items]:
         and (mpid is None or mpid.upper() in record.mpids)
     ]
     if kind.is_confidential:
-        own = [Party(each, caller.role.name) for each in organisations.mpids_of(enquiry.db, caller)]
-        alliances = keeping.read(enquiry.db, COMMERCIAL_ALLIANCE)
-        records = visible(alliances, records, own, enquiry.today)
+        records = confided_to(enquiry.db, caller, records, enquiry.today)
     return Found([view(record.values) for record in records[:most]], ())
+
+
+def confided_to(
+    db: Connection, reader: Organisation, records: list[Record], today: date
+) -> list[Record]:
+    own = [Party(each, reader.role.name) for each in organisations.mpids_of(db, reader)]
+    return visible(keeping.read(db, COMMERCIAL_ALLIANCE), records, own, today)

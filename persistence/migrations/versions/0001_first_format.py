@@ -55,6 +55,12 @@ def upgrade() -> None:
     cryptographic_keys()
     green_deal()
     operation_data()
+    accounts()
+    portal_audit()
+    portfolio_requests()
+    letters()
+    op.create_table("contacts", key("mpid"), key("line"), required("number", sa.Text))
+    op.create_table("arrivals", key("feed"), required("name", sa.Text), required("at", INSTANT))
 
 
 def erds() -> None:
@@ -226,7 +232,7 @@ def access() -> None:
         required("added_at", INSTANT),
         sa.Column("removed_at", INSTANT),
     )
-    index("portfolio_points", "organisation_id")
+    index("portfolio_points", "organisation_id", "mpan")
     op.execute("""
         CREATE UNIQUE INDEX portfolio_points_mpan_idx ON portfolio_points (mpan)
         WHERE removed_at IS NULL
@@ -310,8 +316,8 @@ def cryptographic_keys() -> None:
 
 def green_deal() -> None:
     def switch() -> list[sa.Column[Any]]:
-        texts = (required(name, sa.Text) for name in ("plan_id", "old_supplier", "new_supplier"))
-        return [required("mpan", CODE), *texts, required("starts_on", sa.Date)]
+        parties = texts("plan_id old_supplier new_supplier")
+        return [required("mpan", CODE), *parties, required("starts_on", sa.Date)]
 
     op.create_table("green_deal_switches", *switch(), required("is_noticed", sa.Boolean))
     index("green_deal_switches", "mpan")
@@ -351,13 +357,130 @@ def operation_data() -> None:
     )
 
 
+def accounts() -> None:
+    op.create_table(
+        "users",
+        row_id(),
+        owner("organisation"),
+        required("username", CODE),
+        *texts("kind state full_name phone workplace"),
+        sa.Column("email", CODE),
+        required("is_proxy", sa.Boolean),
+        required("is_verified", sa.Boolean),
+        required("granted", JSON),
+        required("daily_limit", sa.Integer),
+        required("created_at", INSTANT),
+        required("active_at", INSTANT),
+        *items("password_hash totp_secret"),
+        sa.Column("password_expires_at", INSTANT),
+        sa.Column("totp_step", sa.BigInteger),
+    )
+    op.execute(
+        "CREATE UNIQUE INDEX users_username_idx ON users (username) WHERE state <> 'deleted'"
+    )
+    index("users", "organisation_id")
+    index("users", "email")
+    op.create_table(
+        "account_rules",
+        owner("organisation", primary_key=True),
+        required("emails_as_usernames", sa.Boolean),
+        required("domains", JSON),
+    )
+    op.create_table(
+        "sessions",
+        owner("user", primary_key=True),
+        key("awaits_code", sa.Boolean),
+        required("token_hash", CODE, unique=True),
+        *texts("stage"),
+        required("started_at", INSTANT),
+        required("seen_at", INSTANT),
+        *items("notice"),
+    )
+    op.create_table(
+        "password_links",
+        owner("user", primary_key=True),
+        required("token_hash", CODE, unique=True),
+        required("expires_at", INSTANT),
+    )
+    op.create_table(
+        "throttles", key("name"), required("tries", sa.Integer), required("ends_at", INSTANT)
+    )
+
+
+def portal_audit() -> None:
+    op.create_table(
+        "portal_audit",
+        sa.Column("id", LONG_ID, primary_key=True),
+        required("at", INSTANT),
+        owner("user"),
+        *texts("kind mpans"),
+        required("for_switching", sa.Boolean),
+        *items("supplier address"),
+    )
+    index("portal_audit", "user_id", "at")
+    op.create_table(
+        "daily_views",
+        owner("user", primary_key=True),
+        key("day", sa.Date),
+        required("opened", sa.Integer),
+        required("allowed", sa.Integer),
+    )
+
+
+def portfolio_requests() -> None:
+    op.create_table(
+        "portfolio_requests",
+        row_id(),
+        owner("organisation"),
+        required("mpan", CODE),
+        *texts("standing"),
+        required("at", INSTANT),
+        sqlite_autoincrement=True,
+    )
+    index("portfolio_requests", "mpan", "organisation_id", unique=True)
+    index("portfolio_requests", "standing", "organisation_id")
+    op.create_table(
+        "portfolio_changes",
+        row_id(),
+        owner("organisation"),
+        required("at", INSTANT),
+        required("mpan", CODE),
+        *texts("deed"),
+        sa.Column("user_id", sa.Integer, sa.ForeignKey("users.id")),
+        *items("file_name"),
+    )
+    index("portfolio_changes", "organisation_id", "id")
+
+
+def letters() -> None:
+    op.create_table(
+        "letter_templates",
+        row_id(),
+        owner("organisation"),
+        *texts("name body"),
+        sqlite_autoincrement=True,
+    )
+    index("letter_templates", "organisation_id")
+    op.create_table(
+        "letters",
+        row_id(),
+        owner("organisation"),
+        *texts("customer_name template_name"),
+        required("points", sa.Integer),
+        required("created_at", INSTANT),
+        required("pdf", sa.LargeBinary),
+        sqlite_autoincrement=True,
+    )
+    index("letters", "organisation_id", "created_at")
+
+
 def group(table: str, *columns: sa.Column[Any]) -> None:
     position = key("position", sa.Integer)
     op.create_table(table, key("mpan"), position, *columns, sqlite_with_rowid=False)
 
 
-def index(table: str, *columns: str) -> None:
-    op.create_index(f"{table}_{'_'.join(columns)}_idx", table, columns)
+def index(table: str, *columns: str, unique: bool = False) -> None:
+    op.create_index(f"{table}_{'_'.join(columns)}_idx", table, columns, unique=unique)
 
 
 def row_id() -> sa.Column[int]:
@@ -379,6 +502,10 @@ def owner(kind: str, **options: Any) -> sa.Column[int]:
 
 def items(names: str) -> list[sa.Column[str]]:
     return [sa.Column(name, sa.Text) for name in names.split()]
+
+
+def texts(names: str) -> list[sa.Column[str]]:
+    return [required(name, sa.Text) for name in names.split()]
 
 
 def days(names: str) -> list[sa.Column[Any]]:

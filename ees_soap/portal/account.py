@@ -1,0 +1,85 @@
+"""A person's own details and second factor."""
+
+import re
+
+import segno
+from flask import Blueprint, request, url_for
+
+from ees_soap.market.identities import read_phone
+from ees_soap.market.users import Profile, UserKind
+from ees_soap.portal.context import register, user
+from ees_soap.portal.fields import Form, Text
+from ees_soap.portal.guard import SIGNED_IN, Permission, needs
+from ees_soap.portal.passwords import Confirmed
+from ees_soap.portal.showing import BOTH, Page, done, form_page, go_to, page
+from ees_soap.portal.signing_in import code_field
+from ees_soap.services.accounts import own_account, second_factor
+from ees_soap.services.lookup import allowance
+
+pages = Blueprint("account", __name__, url_prefix="/account")
+
+_PEOPLE = Permission(lambda viewer: viewer.user.kind is not UserKind.DOWNLOAD_ONLY)
+
+
+class Details(Form):
+    full_name = Text("Full name", missing="Enter a full name", html={"autocomplete": "name"})
+    phone = Text(
+        "Telephone number (optional)", read=read_phone, html={"type": "tel", "autocomplete": "tel"}
+    )
+    workplace = Text("Place of work (optional)")
+
+    @property
+    def profile(self) -> Profile:
+        return Profile(self.full_name.value, self.phone.value, self.workplace.value)
+
+
+class NewFactor(Confirmed):
+    code = code_field()
+
+
+@pages.get("")
+@needs(SIGNED_IN)
+def summary() -> Page:
+    opened = allowance.opened_today(register(), user())
+    return page("account/summary.html", "Your account", person=user(), opened=opened)
+
+
+@pages.route("/details", methods=BOTH)
+@needs(SIGNED_IN)
+def details() -> Page:
+    form = Details.posted(**user().profile._asdict())
+    if form.is_sent_whole():
+        own_account.set_profile(register(), user(), form.profile)
+        return done("Your details are saved.", ".summary")
+    return form_page(form, "Change your details", "Save", back=url_for(".summary"))
+
+
+@pages.route("/second-factor", methods=BOTH)
+@needs(_PEOPLE)
+def add_factor() -> Page:
+    """The secret travels in the form, and is stored only once a code has proved it."""
+    if user().totp_secret:
+        return go_to(".summary")
+    form, secret = NewFactor.posted(), request.form.get("secret", "")
+    secret = secret if re.fullmatch(second_factor.SECRET, secret) else second_factor.new_secret()
+    if form.is_sent_whole():
+        with form.showing_problems():
+            form.confirm()
+            second_factor.add(register(), user(), secret, form.code.value)
+            return done("From now on you will need a code to sign in.", ".summary")
+    picture = segno.make(second_factor.setup_uri(user(), secret)).svg_data_uri(scale=4)
+    shown = {"secret": secret, "picture": picture, "back": url_for(".summary")}
+    return page("account/second_factor.html", "Add a second factor", form=form, **shown)
+
+
+@pages.route("/second-factor/remove", methods=BOTH)
+@needs(_PEOPLE)
+def remove_factor() -> Page:
+    form = Confirmed.posted()
+    if form.is_sent_whole():
+        with form.showing_problems():
+            form.confirm()
+            second_factor.remove_own(register(), user())
+            return done("You no longer need a code to sign in.", ".summary")
+    title = "Remove your second factor"
+    return form_page(form, title, "Remove it", back=url_for(".summary"), warn=True)

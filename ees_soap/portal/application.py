@@ -1,0 +1,102 @@
+"""Putting the portal together."""
+
+from datetime import timedelta
+from urllib.parse import unquote, urlsplit
+from wsgiref.types import WSGIEnvironment
+
+from flask import Flask, Response, g, request
+from flask_bootstrap import Bootstrap5
+from jinja2 import StrictUndefined
+from werkzeug.routing import BaseConverter, IntegerConverter
+
+from ees_soap.portal import (
+    account,
+    account_actions,
+    api_access,
+    approvals,
+    cookies,
+    failures,
+    guard,
+    guide,
+    letter_templates,
+    letters,
+    market_data,
+    oversight,
+    passwords,
+    people,
+    points,
+    portfolio,
+    scripts,
+    search,
+    signing_in,
+    telephones,
+    wording,
+)
+from ees_soap.services.core.register import Register
+
+_TOPICS = (
+    *(signing_in, scripts, passwords, account, guide, search, points),
+    *(people, account_actions),
+    *(portfolio, approvals, letters, letter_templates),
+    *(api_access, telephones, oversight, market_data),
+)
+_HEADERS = {
+    # Bootstrap draws its checkboxes and arrows with `data:` images.
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; font-src 'self'; "
+    "img-src 'self' data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Frame-Options": "DENY",
+    "X-Robots-Tag": "noindex",
+}
+_ONLY_HTTPS = "max-age=31536000"
+
+
+class _Id(IntegerConverter):
+    regex = "[0-9]{1,9}"
+
+
+class _Mpan(BaseConverter):
+    regex = "[0-9]{13}"
+
+
+class Portal:
+    def __init__(self, register: Register) -> None:
+        self.flask = flask = Flask("ees_soap.portal")
+        flask.extensions["register"] = register
+        flask.config.update(SEND_FILE_MAX_AGE_DEFAULT=timedelta(hours=1), DEBUG=False)
+        flask.config["PROVIDE_AUTOMATIC_OPTIONS"] = False
+        flask.url_map.converters |= {"id": _Id, "mpan": _Mpan}
+        flask.url_map.merge_slashes = flask.url_map.strict_slashes = False
+        flask.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True}
+        Bootstrap5(flask)
+        wording.add_to(flask.jinja_env)
+        for topic in _TOPICS:
+            flask.register_blueprint(topic.pages)
+        flask.before_request(guard.admit)
+        flask.after_request(_finish)
+        flask.register_error_handler(Exception, failures.as_page)
+
+    def answer(self, environ: WSGIEnvironment, root_url: str, caller: str) -> tuple[str, Response]:
+        """With a name for the log, which holds nothing that the caller wrote."""
+        scheme, host, prefix, _, _ = urlsplit(root_url)
+        as_called = {"HTTP_HOST": host, "SCRIPT_NAME": unquote(prefix, "latin-1")}
+        if scheme == "https":
+            as_called["wsgi.url_scheme"] = scheme
+        with self.flask.request_context(environ | as_called):
+            g.caller = caller
+            response = self.flask.full_dispatch_request()
+            response.direct_passthrough = False
+            response.make_sequence()
+            response.close()
+            return f"portal/{request.endpoint}" if request.endpoint else "-", response
+
+
+def _finish(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    # On localhost it would reach every other port too.
+    if request.is_secure and request.host.partition(":")[0] != "localhost":
+        response.headers["Strict-Transport-Security"] = _ONLY_HTTPS
+    cookies.save(response)
+    return response

@@ -1,0 +1,161 @@
+"""Forms in the manner of the GOV.UK Design System: every field has a limit and its own messages."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from http import HTTPStatus
+from typing import Any, Self
+
+import wtforms
+from flask import request
+from werkzeug.datastructures import CombinedMultiDict
+from wtforms.validators import ValidationError
+
+from ees_soap.market.dates import read_date
+from ees_soap.market.problems import BadField, Forbidden, Missing, OverLimit, Problem
+from ees_soap.market.text import LONGEST_TEXT, read_text, storable
+from ees_soap.services.accounts import passwords
+from ees_soap.services.core.register import UNAVAILABLE
+
+_YEARS = range(1900, 2200)
+
+
+class Form(wtforms.Form):
+    _status = HTTPStatus.UNPROCESSABLE_ENTITY
+
+    @classmethod
+    def posted(cls, **at_first: Any) -> Self:
+        """With what was sent, or else with these values."""
+        if request.method == "POST":
+            return cls(CombinedMultiDict([request.form, request.files]))
+        return cls(data=at_first)
+
+    @classmethod
+    def having(cls, fields: Mapping[str, wtforms.Field]) -> type["Form"]:
+        """For a form whose fields follow from data."""
+        return type(cls.__name__, (cls,), dict(fields))
+
+    def value_of(self, name: str) -> Any:
+        field = self[name]
+        assert isinstance(field, Text)
+        return field.value
+
+    @property
+    def status(self) -> HTTPStatus:
+        return self._status if self.errors else HTTPStatus.OK
+
+    def is_sent_whole(self) -> bool:
+        return request.method == "POST" and self.validate()
+
+    @contextmanager
+    def showing_problems(self) -> Iterator[None]:
+        """One that the person can mend ends the block, and is shown with what they typed."""
+        try:
+            yield
+        except (Missing, Forbidden, *UNAVAILABLE):
+            raise
+        except Problem as problem:
+            name = problem.field if isinstance(problem, BadField) else ""
+            if isinstance(problem, OverLimit):
+                self._status = HTTPStatus.TOO_MANY_REQUESTS
+            if name in self:
+                self[name].errors = [str(problem)]
+            else:
+                self.form_errors.append(str(problem))
+
+
+class Text(wtforms.StringField):
+    """Required if it has a message for when it is `missing`. `value` is what `read` makes of it."""
+
+    control = "input"
+    value: Any = ""
+
+    def __init__(
+        self,
+        label: str,
+        *,
+        missing: str | None = None,
+        hint: str = "",
+        read: Callable[[str], Any] = read_text,
+        longest: int = LONGEST_TEXT,
+        html: dict[str, Any] | None = None,
+        **of_wtforms: Any,
+    ) -> None:
+        super().__init__(label, description=hint, render_kw=html or {}, **of_wtforms)
+        self.missing, self.read, self.longest = missing, read, longest
+
+    def process_formdata(self, valuelist: list[Any]) -> None:
+        sent = [value for value in valuelist if isinstance(value, str)]
+        self.data = storable(sent[0]).replace("\r\n", "\n") if sent else ""
+
+    def pre_validate(self, form: wtforms.form.BaseForm) -> None:
+        text = self.data or ""
+        if len(text) > self.longest:
+            raise ValidationError(f"{self.label.text} must be {self.longest:,} characters or fewer")
+        if self.missing and not text.strip():
+            raise ValidationError(self.missing)
+        try:
+            self.value = self.read(text) if text.strip() else ""
+        except Problem as problem:
+            raise ValidationError(str(problem)) from None
+
+
+class Lines(Text):
+    control = "textarea"
+
+
+class Password(Text):
+    """It is never sent back."""
+
+    control = "password"
+
+    def __init__(self, label: str, *, fill: str, **options: Any) -> None:
+        html = {"autocomplete": fill}
+        super().__init__(label, read=str, longest=passwords.LONGEST, html=html, **options)
+
+
+class Tick(wtforms.BooleanField):
+    control = "checkbox"
+
+
+class OneOf(wtforms.RadioField):
+    control = "radio"
+
+    def pre_validate(self, form: wtforms.form.BaseForm) -> None:
+        if not any(is_chosen for _, _, is_chosen, _ in self.iter_choices()):
+            raise ValidationError(f"Choose an answer for “{self.label.text}”")
+
+
+class SomeOf(wtforms.SelectMultipleField):
+    control = "checkboxes"
+
+    def pre_validate(self, form: wtforms.form.BaseForm) -> None:
+        offered = [value for value, _, _, _ in self.iter_choices()]
+        if any(each not in offered for each in self.data or ()):
+            raise ValidationError(f"Choose only from the list under “{self.label.text}”")
+
+
+class Upload(wtforms.FileField):
+    control = "file"
+
+
+def day(label: str, **options: Any) -> Text:
+    hint = " ".join([options.pop("hint", ""), "For example, 27/03/2026"]).strip()
+    return Text(label, hint=hint, read=_read_day, longest=10, html={"class": "short"}, **options)
+
+
+def number(label: str, highest: int, **options: Any) -> Text:
+    def read(text: str) -> int:
+        digits = text.strip().replace(",", "")
+        if digits.isascii() and digits.isdigit() and int(digits) <= highest:
+            return int(digits)
+        raise Problem(f"{label} must be a whole number from 0 to {highest:,}")
+
+    html = {"inputmode": "numeric", "class": "short"}
+    return Text(label, read=read, longest=20, html=html, **options)
+
+
+def _read_day(text: str) -> date:
+    if (found := read_date(text.strip())) and found.year in _YEARS:
+        return found
+    raise Problem(f"enter a real date from {_YEARS[0]} to {_YEARS[-1]}, like 27/03/2026")

@@ -1,0 +1,66 @@
+"""The Master Admin User's letter templates."""
+
+from flask import Blueprint, url_for
+
+from ees_soap.market.letters import LONGEST_TEMPLATE, OF_LETTER, OF_POINT, read_body
+from ees_soap.market.privileges import Privilege
+from ees_soap.portal.context import register, viewer
+from ees_soap.portal.fields import Form, Lines, Text
+from ees_soap.portal.guard import needs
+from ees_soap.portal.showing import BOTH, Page, done, form_page, page
+from ees_soap.services.letters import templates
+
+pages = Blueprint("letter_templates", __name__, url_prefix="/letters/templates")
+
+
+class Wording(Form):
+    name = Text("Name", missing="Enter a name for the template")
+    body = Lines(
+        "Text",
+        missing="Enter the text of the letter",
+        hint="Leave an empty line between paragraphs. The address and date are added above it.",
+        read=read_body,
+        longest=LONGEST_TEMPLATE,
+        html={"rows": 16},
+    )
+
+
+@pages.get("")
+@needs(Privilege.LETTER_TEMPLATES)
+def listing() -> Page:
+    held, back = templates.of(register(), viewer().organisation), url_for("letters.listing")
+    return page("letters/templates.html", "Letter templates", templates=held, back=back)
+
+
+@pages.route("/new", methods=BOTH)
+@needs(Privilege.LETTER_TEMPLATES)
+def create() -> Page:
+    return _edit(Wording.posted(), "Add a template", None)
+
+
+@pages.route("/<id:template_id>", methods=BOTH)
+@needs(Privilege.LETTER_TEMPLATES)
+def amend(template_id: int) -> Page:
+    _, name, body = templates.numbered(register(), viewer().organisation, template_id)
+    return _edit(Wording.posted(name=name, body=body), "Amend a template", template_id)
+
+
+@pages.route("/<id:template_id>/delete", methods=BOTH)
+@needs(Privilege.LETTER_TEMPLATES)
+def delete(template_id: int) -> Page:
+    template = templates.numbered(register(), viewer().organisation, template_id)
+    if (form := Form.posted()).is_sent_whole():
+        templates.delete(register(), viewer().organisation, template_id)
+        return done("The template is deleted.", ".listing")
+    title, lead = f"Delete “{template.name}”?", "Letters that were made from it stay."
+    return form_page(form, title, "Delete it", lead, back=url_for(".listing"), warn=True)
+
+
+def _edit(form: Wording, title: str, template_id: int | None) -> Page:
+    if form.is_sent_whole():
+        with form.showing_problems():
+            owner = viewer().organisation
+            templates.save(register(), owner, template_id, form.name.value, form.body.value)
+            return done("The template is saved.", ".listing")
+    shown = {"of_letter": OF_LETTER, "of_point": OF_POINT, "back": url_for(".listing")}
+    return page("letters/template.html", title, form=form, **shown)

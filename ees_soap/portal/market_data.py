@@ -1,0 +1,152 @@
+"""Switching Operation Data: read by the market, and kept by the Code Manager."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+
+from flask import Blueprint, request, url_for
+
+from ees_soap.market.operation_data import OperationData
+from ees_soap.market.operation_kinds import Field, Kind
+from ees_soap.market.operation_records import OPEN, Record, Subject
+from ees_soap.market.privileges import Privilege
+from ees_soap.market.text import LONGEST_TEXT
+from ees_soap.portal import item_words
+from ees_soap.portal.context import register, viewer
+from ees_soap.portal.fields import Form, Text, day
+from ees_soap.portal.guard import Permission, needs
+from ees_soap.portal.showing import BOTH, Page, Paging, done, form_page, page
+from ees_soap.portal.wording import sentence
+from ees_soap.services.administration import market_data
+from ees_soap.services.switching import keeping
+
+pages = Blueprint("market_data", __name__, url_prefix="/market")
+
+_READERS = Permission(lambda viewer: viewer.can_read_market_data)
+_MOST_TOLD = 5
+
+
+@pages.get("")
+@needs(_READERS)
+def index() -> Page:
+    return page("market/index.html", "Switching Operation Data", kinds=market_data.kinds(viewer()))
+
+
+@pages.get("/history")
+@needs(Privilege.MARKET_DATA)
+def history() -> Page:
+    seen, paging = market_data.kinds(viewer()), Paging.asked()
+    past = [each for each in keeping.history(register())[::-1] if each.change.record.kind in seen]
+    shown = {"changes": past[paging.part], "links": paging.links(len(past))}
+    return page("market/history.html", "History of changes", back=url_for(".index"), **shown)
+
+
+@pages.get("/<name>")
+@needs(_READERS)
+def listing(name: str) -> Page:
+    kind, paging = market_data.kind_named(viewer(), name), Paging.asked()
+    text = request.args.get("q", "")[:LONGEST_TEXT]
+    found = market_data.records(register(), viewer(), kind, text)
+    shown = {"kind": kind, "records": found[paging.part], "links": paging.links(len(found))}
+    return page(
+        "market/listing.html", item_words.label(name), text=text, back=url_for(".index"), **shown
+    )
+
+
+@pages.route("/<name>/new", methods=BOTH)
+@needs(Privilege.MARKET_DATA)
+def add(name: str) -> Page:
+    kind = market_data.kind_named(viewer(), name)
+    form = _form((*kind.identity, *kind.details)).posted(first=_typed(register().clock.today()))
+
+    def step(data: OperationData) -> None:
+        subject = Subject(kind, kind.read_identity([form.value_of(f.name) for f in kind.identity]))
+        details = {name: value for name, value in _details(form, kind).items() if value}
+        data.set(subject, details, form.value_of("first"), form.value_of("last") or None)
+
+    return _edit(form, kind, step, "Add a record", "Add", f"{kind.summary}.")
+
+
+@pages.route("/<name>/<id:record_id>", methods=BOTH)
+@needs(Privilege.MARKET_DATA)
+def change(name: str, record_id: int) -> Page:
+    record, today = _record(name, record_id), register().clock.today()
+    kind, (first, last) = record.kind, record.period
+    held = {f.name: record.details.get(f.name, "") for f in kind.details if f.is_inherited}
+    days = {"first": _typed(today if record.period.has(today) else first), "last": _typed(last)}
+    form = _form(kind.details).posted(**held, **days)
+
+    def step(data: OperationData) -> None:
+        period = form.value_of("first"), form.value_of("last") or OPEN
+        data.set(record.subject, _details(form, kind), *period)
+
+    lead = f"It runs {record.terms}. New details hold from the first day that you give."
+    return _edit(form, kind, step, f"Change {record.subject}", "Save", lead)
+
+
+@pages.route("/<name>/<id:record_id>/end", methods=BOTH)
+@needs(Privilege.MARKET_DATA)
+def end(name: str, record_id: int) -> Page:
+    record = _record(name, record_id)
+    ending = Form.having({"last": day("Last day", missing="Enter the last day")})
+    form = ending.posted(last=_typed(register().clock.today()))
+
+    def step(data: OperationData) -> None:
+        data.end(record.subject, form.value_of("last"))
+
+    lead = f"It runs {record.terms}. What rests on a role ends with it."
+    return _edit(form, record.kind, step, f"End {record.subject}", "End it", lead)
+
+
+@pages.route("/<name>/<id:record_id>/remove", methods=BOTH)
+@needs(Privilege.MARKET_DATA)
+def remove(name: str, record_id: int) -> Page:
+    record = _record(name, record_id)
+
+    def step(data: OperationData) -> None:
+        data.remove(record.subject, record.period.first)
+
+    lead = f"It runs {record.terms}. Remove only what should never have held. The history keeps it."
+    return _edit(Form.posted(), record.kind, step, f"Remove {record.subject}?", "Remove it", lead)
+
+
+def _record(name: str, record_id: int) -> Record:
+    kind = market_data.kind_named(viewer(), name)
+    return market_data.record(register(), viewer(), kind, record_id)
+
+
+def _form(fields: Iterable[Field]) -> type[Form]:
+    texts = {field.name: _text(field) for field in fields}
+    first = day("First day", missing="Enter the first day")
+    return Form.having(texts | {"first": first, "last": day("Last day (optional)")})
+
+
+def _text(field: Field) -> Text:
+    label, hint = item_words.label(field.name), f"{field.summary}."
+    if field.is_required:
+        return Text(label, missing=f"Fill in “{label}”", hint=hint, read=field.read)
+    return Text(f"{label} (optional)", hint=hint, read=field.read)
+
+
+def _details(form: Form, kind: Kind) -> dict[str, str]:
+    return {field.name: form.value_of(field.name) for field in kind.details}
+
+
+def _typed(when: date) -> str:
+    return "" if when == OPEN else f"{when:%d/%m/%Y}"
+
+
+def _edit(
+    form: Form,
+    kind: Kind,
+    step: Callable[[OperationData], None],
+    title: str,
+    button: str,
+    lead: str,
+) -> Page:
+    if form.is_sent_whole():
+        with form.showing_problems():
+            changes = market_data.edit(register(), viewer(), step)
+            told = [sentence(change) for change in changes[:_MOST_TOLD]]
+            told += [f"And {len(changes) - _MOST_TOLD:,} more"] * (len(changes) > _MOST_TOLD)
+            return done(f"{'. '.join(told) or 'That was so already'}.", ".listing", name=kind.name)
+    return form_page(form, title, button, lead, back=url_for(".listing", name=kind.name))

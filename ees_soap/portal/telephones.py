@@ -1,0 +1,33 @@
+"""The telephone numbers that an organisation shows on its metering points' pages."""
+
+from flask import Blueprint, url_for
+
+from ees_soap.market.identities import read_phone
+from ees_soap.market.privileges import Privilege
+from ees_soap.portal.context import register, viewer
+from ees_soap.portal.fields import Form, Text
+from ees_soap.portal.guard import needs
+from ees_soap.portal.showing import BOTH, Page, done, form_page, page
+from ees_soap.services.administration import telephones
+
+pages = Blueprint("telephones", __name__, url_prefix="/telephones")
+
+
+@pages.get("")
+@needs(Privilege.CONTACTS)
+def listing() -> Page:
+    return page("telephones.html", "Telephone numbers", held=telephones.every(register(), viewer()))
+
+
+@pages.route("/<mpid>", methods=BOTH)
+@needs(Privilege.CONTACTS)
+def amend(mpid: str) -> Page:
+    held = telephones.of(register(), viewer(), mpid)
+    html = {"type": "tel", "autocomplete": "off"}
+    fields = {line.value: Text(line.label, read=read_phone, html=html) for line in held}
+    form = Form.having(fields).posted(**{line.value: number for line, number in held.items()})
+    if form.is_sent_whole():
+        telephones.save(register(), viewer(), mpid, {line: form.value_of(line) for line in held})
+        return done(f"The numbers of {mpid} are saved.", ".listing")
+    lead = "Leave a number empty to show none."
+    return form_page(form, f"Telephone numbers of {mpid}", "Save", lead, back=url_for(".listing"))

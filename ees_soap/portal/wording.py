@@ -1,0 +1,48 @@
+"""What templates use to put things into words."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime
+
+from jinja2 import Environment
+from markupsafe import Markup, escape
+
+from ees_soap.market.dates import UK, in_words, uk_date
+from ees_soap.market.privileges import Privilege
+from ees_soap.market.text import counted, printable
+from ees_soap.portal import item_words
+
+_ADVICE_FOR_A_SHELL = re.compile(r"\. See `ees .*")
+
+
+def add_to(environment: Environment) -> None:
+    environment.filters |= {
+        "day": day,
+        "moment": moment,
+        "number": "{:,}".format,
+        "counted": counted,
+        "sentence": sentence,
+        "labelled": labelled,
+    }
+    environment.globals |= {"words": item_words, "Privilege": Privilege}
+
+
+def day(when: date | datetime) -> str:
+    return in_words(uk_date(when) if isinstance(when, datetime) else when)
+
+
+def moment(instant: datetime) -> str:
+    return f"{day(instant)}, {instant.astimezone(UK):%H:%M}"
+
+
+def sentence(message: object) -> str:
+    """A `Problem` is written to follow "Error:". One that starts with an address keeps its case."""
+    text = _ADVICE_FOR_A_SHELL.sub("", printable(message))
+    return text if "@" in text.partition(" ")[0] else text[:1].upper() + text[1:]
+
+
+def labelled(row: Markup, headings: Sequence[str]) -> Markup:
+    """Gives each cell its heading, which a narrow screen shows beside it."""
+    before, *cells = str(row).split("<td")
+    starts = (f'<td data-label="{escape(heading)}"' for heading in headings)
+    return Markup(before + "".join(map(str.__add__, starts, cells)))

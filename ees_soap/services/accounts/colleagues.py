@@ -1,0 +1,148 @@
+"""What one person may do to another's account. Privileges are handed on, and never raised."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ees_soap.market import privileges
+from ees_soap.market.audit import PortalView
+from ees_soap.market.privileges import Privilege
+from ees_soap.market.problems import BadField, Forbidden, Missing
+from ees_soap.market.text import folded
+from ees_soap.market.users import AccountRules, Mailbox, Profile, User, UserKind, UserState
+from ees_soap.services.accounts import lifecycle, second_factor
+from ees_soap.services.accounts.lifecycle import Handover, NewUser
+from ees_soap.services.accounts.mailing import News
+from ees_soap.services.core.register import Register
+from persistence import portal_audit, users
+from persistence.database import Connection
+
+LATEST_VIEWS = 50
+
+_log = logging.getLogger(__name__)
+
+
+def find(register: Register, actor: User, text: str) -> list[User]:
+    """Those with every word of the text in their names, address, telephone or place of work."""
+
+    def matches(user: User) -> bool:
+        address = user.mailbox.address if user.mailbox else ""
+        known = folded(" ".join([user.username, address, *user.profile]))
+        return all(word in known for word in folded(text).split())
+
+    everyone = register.database.single_read(lambda db: users.of(db, actor.organisation))
+    return [user for user in everyone if _is_visible(user, actor) and matches(user)]
+
+
+def numbered(register: Register, actor: User, user_id: int) -> User:
+    return register.database.single_read(lambda db: _visible(db, actor, user_id))
+
+
+def latest_views(register: Register, user: User) -> list[PortalView]:
+    return register.database.single_read(lambda db: portal_audit.latest(db, user, LATEST_VIEWS))
+
+
+def create(register: Register, actor: User, new: NewUser) -> Handover:
+    is_download_only = new.kind is UserKind.DOWNLOAD_ONLY
+    _require_held(actor, frozenset({Privilege.DOWNLOAD}) if is_download_only else new.granted)
+    if new.kind is UserKind.MASTER:
+        raise Forbidden("only the operator appoints a Master Admin User")
+    now = register.clock.now()
+    with register.database.transaction() as db:
+        users.lock(db)
+        user = lifecycle.create(db, actor.organisation, new, now)
+        handover = lifecycle.hand_over(db, user, News.INVITATION, now)
+    _log.info("User %d created user %d", actor.id, user.id)
+    return handover
+
+
+def amend(
+    register: Register,
+    actor: User,
+    user_id: int,
+    *,
+    profile: Profile,
+    mailbox: Mailbox | None,
+    granted: frozenset[Privilege],
+) -> None:
+    _require_held(actor, granted)
+    with _managing(register, actor, user_id, "amended") as (db, user):
+        if mailbox != user.mailbox and not actor.can(Privilege.RESET_PASSWORDS):
+            # The link that goes to the new address is a reset by another name.
+            raise BadField("email", "only someone who can reset passwords can change an address")
+        lifecycle.readdress(db, user, mailbox, register.clock.now())
+        users.change(db, user, profile=profile, granted=granted)
+
+
+def reset_password(register: Register, actor: User, user_id: int) -> Handover:
+    with _managing(register, actor, user_id, "reset the password of") as (db, user):
+        return lifecycle.hand_over(db, user, News.RESET, register.clock.now())
+
+
+def remove_second_factor(register: Register, actor: User, user_id: int) -> None:
+    with _managing(register, actor, user_id, "removed the second factor of") as (db, user):
+        second_factor.remove(register, db, user)
+
+
+def set_enabled(register: Register, actor: User, user_id: int, is_enabled: bool) -> None:
+    with _managing(register, actor, user_id, "enabled" if is_enabled else "disabled") as (db, user):
+        lifecycle.set_enabled(db, user, is_enabled, register.clock.now())
+
+
+def delete(register: Register, actor: User, user_id: int) -> None:
+    with _managing(register, actor, user_id, "deleted") as (db, user):
+        lifecycle.delete(db, user)
+
+
+def reinstate(register: Register, actor: User, user_id: int) -> Handover:
+    with _managing(register, actor, user_id, "reinstated", even_deleted=True) as (db, user):
+        return lifecycle.reinstate(db, user, register.clock.now())
+
+
+def rules(register: Register, actor: User) -> AccountRules:
+    return register.database.single_read(lambda db: users.rules_of(db, actor.organisation))
+
+
+def set_rules(register: Register, actor: User, rules: AccountRules) -> None:
+    """Accounts that exist stay as they are."""
+    if rules.domains and not rules.emails_as_usernames:
+        raise BadField("domains", "domains apply only when usernames must be email addresses")
+    with register.database.transaction() as db:
+        users.set_rules(db, actor.organisation, rules)
+
+
+def require_manageable(actor: User, user: User) -> None:
+    if not actor.may_manage(user):
+        raise Forbidden(
+            "you cannot change your own account here, the Master Admin User's, "
+            "or one with a privilege that you lack"
+        )
+
+
+@contextmanager
+def _managing(
+    register: Register, actor: User, user_id: int, deed: str, *, even_deleted: bool = False
+) -> Iterator[tuple[Connection, User]]:
+    with register.database.transaction() as db:
+        users.lock(db)
+        require_manageable(actor, user := _visible(db, actor, user_id))
+        if user.state is UserState.DELETED and not even_deleted:
+            raise Forbidden("the account is deleted: reinstate it first")
+        yield db, user
+    _log.info("User %d %s user %d", actor.id, deed, user_id)
+
+
+def _visible(db: Connection, actor: User, user_id: int) -> User:
+    if (user := users.numbered(db, user_id)) and _is_visible(user, actor):
+        return user
+    raise Missing("there is no such account")
+
+
+def _is_visible(user: User, actor: User) -> bool:
+    is_hidden = user.state is UserState.DELETED and not actor.can(Privilege.DELETE_USERS)
+    return user.organisation.id == actor.organisation.id and not is_hidden
+
+
+def _require_held(actor: User, wanted: frozenset[Privilege]) -> None:
+    if not wanted.issubset(privileges.grantable(actor.privileges)):
+        raise BadField("privileges", "you can hand on only the privileges that you have")

@@ -1,0 +1,155 @@
+"""An account from its creation to its deletion, by §4.2 to §4.8 of the service definition.
+
+Callers have checked who is asking, and hold the lock on accounts.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from ees_soap.market.identities import is_email
+from ees_soap.market.privileges import Privilege
+from ees_soap.market.problems import BadField, Problem
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.users import USUAL_DAILY_LIMIT, Mailbox, Profile, User, UserKind, UserState
+from ees_soap.services.accounts import mailing, own_account, passwords
+from ees_soap.services.accounts.mailing import News
+from persistence import password_links, users
+from persistence.database import Connection
+
+TEMPORARY_FOR = timedelta(hours=72)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NewUser:
+    username: str
+    kind: UserKind = UserKind.PERSON
+    profile: Profile = Profile()  # noqa: RUF009
+    mailbox: Mailbox | None = None
+    granted: frozenset[Privilege] = frozenset({Privilege.SEARCH})
+
+
+class Handover(NamedTuple):
+    """How an account's owner gets in: by a mailed link, unless there is a temporary password."""
+
+    user: User
+    temporary_password: str | None = None
+
+
+def create(db: Connection, organisation: Organisation, new: NewUser, now: datetime) -> User:
+    """Without a password."""
+    mailbox = Mailbox(new.username) if is_email(new.username) else new.mailbox
+    if new.mailbox not in (None, mailbox):
+        raise BadField("email", "a username that is an email address is the account's address too")
+    if not is_email(new.username) and users.rules_of(db, organisation).emails_as_usernames:
+        raise BadField("username", "this organisation's usernames must be email addresses")
+    if new.kind is UserKind.DOWNLOAD_ONLY and not organisation.role.portfolio_only:
+        raise BadField("kind", "only a non-domestic consumer has download-only accounts")
+    _require_free(db, new.username)
+    if new.kind is UserKind.MASTER:
+        require_no_master(db, organisation, new.username)
+    _require_allowed(db, organisation, new.username, mailbox)
+    return users.add(
+        db,
+        organisation,
+        new.username,
+        kind=new.kind,
+        state=UserState.ENABLED,
+        profile=new.profile,
+        mailbox=mailbox,
+        is_verified=False,
+        granted=new.granted,
+        daily_limit=USUAL_DAILY_LIMIT,
+        active_at=now,
+    )
+
+
+def require_no_master(db: Connection, organisation: Organisation, candidate: str) -> None:
+    if not is_email(candidate):
+        raise Problem("a Master Admin User's username must be an email address")
+    if master := users.master_of(db, organisation):
+        raise Problem(f"the Master Admin User of {organisation.name} is {master.username}")
+
+
+def hand_over(db: Connection, user: User, news: News, now: datetime) -> Handover:
+    """Any password that it had stops working."""
+    if not user.is_usable:
+        raise Problem("the account or its organisation is disabled: enable that first")
+    own_account.shut_out(db, user)
+    password = None if mailing.tell(db, now, user, news) else passwords.temporary()
+    user = users.change(
+        db,
+        user,
+        password_hash=passwords.hash_of(password) if password else None,
+        password_expires_at=now + TEMPORARY_FOR if password else None,
+    )
+    return Handover(user, password)
+
+
+def readdress(db: Connection, user: User, mailbox: Mailbox | None, now: datetime) -> None:
+    if mailbox == user.mailbox:
+        return
+    if is_email(user.username):
+        raise BadField("email", "this account's address is its username, which cannot change")
+    _require_allowed(db, user.organisation, user.username, mailbox)
+    password_links.withdraw(db, user)
+    mailing.tell(db, now, user, News.ADDRESS)
+    user = users.change(db, user, mailbox=mailbox, is_verified=False)
+    mailing.tell(db, now, user, News.INVITATION)
+
+
+def set_enabled(db: Connection, user: User, is_enabled: bool, now: datetime) -> None:
+    if not is_enabled:
+        own_account.shut_out(db, user)
+        users.change(db, user, state=UserState.DISABLED)
+    elif user.state is UserState.DISABLED:
+        users.change(db, user, state=UserState.ENABLED, active_at=now)
+
+
+def delete(db: Connection, user: User) -> None:
+    own_account.shut_out(db, user)
+    users.change(db, user, state=UserState.DELETED, password_hash=None, totp_secret=None)
+
+
+def reinstate(db: Connection, user: User, now: datetime) -> Handover:
+    if user.state is not UserState.DELETED:
+        raise Problem("the account is not deleted")
+    _require_free(db, user.username)
+    if user.mailbox and not user.mailbox.is_proxy:
+        _require_unowned(db, user.username, user.mailbox.address)
+    # Another may have become the Master Admin User meanwhile.
+    kind = UserKind.PERSON if user.kind is UserKind.MASTER else user.kind
+    user = users.change(db, user, state=UserState.ENABLED, kind=kind, active_at=now)
+    return hand_over(db, user, News.INVITATION, now)
+
+
+def _require_free(db: Connection, username: str) -> None:
+    if users.named(db, username):
+        raise BadField("username", f"the username {username} is taken")
+
+
+def _require_allowed(
+    db: Connection, organisation: Organisation, username: str, mailbox: Mailbox | None
+) -> None:
+    if mailbox is None:
+        return
+    rules = users.rules_of(db, organisation)
+    if mailbox.is_proxy:
+        if rules.emails_as_usernames:
+            raise BadField("email", "this organisation does not allow proxy addresses")
+        if not mailing.can_be_proxy(db, mailbox.address, organisation, username):
+            raise BadField("email", "a proxy address must be that of a verified colleague")
+        return
+    _require_unowned(db, username, mailbox.address)
+    if rules.domains and mailbox.address.partition("@")[2] not in rules.domains:
+        raise BadField(_field_of(username), f"the address must be at {' or '.join(rules.domains)}")
+
+
+def _require_unowned(db: Connection, username: str, address: str) -> None:
+    """A person has one account, and so one organisation."""
+    if (owner := users.owner_of(db, address)) and owner.username != username:
+        raise BadField(_field_of(username), f"{address} is the address of another account")
+
+
+def _field_of(username: str) -> str:
+    return "username" if is_email(username) else "email"

@@ -1,0 +1,88 @@
+"""What people do to their own accounts: with a session, or with a link."""
+
+import logging
+from datetime import datetime
+
+from ees_soap.market.identities import as_typed
+from ees_soap.market.problems import BadField, Forbidden, Missing
+from ees_soap.market.sessions import Session, Stage
+from ees_soap.market.text import storable
+from ees_soap.market.users import Profile, User
+from ees_soap.services.accounts import mailing, passwords, signing_in, throttling
+from ees_soap.services.accounts.mailing import News
+from ees_soap.services.accounts.throttling import Throttle
+from ees_soap.services.accounts.tokens import hashed
+from ees_soap.services.core.register import Register
+from persistence import password_links, sessions, users
+from persistence.database import Connection
+
+_LINKS_FROM_ONE_PLACE = Throttle("link place", 50, minutes=60)
+_LINKS_FOR_ONE_NAME = Throttle("link name", 3, minutes=60)
+
+_log = logging.getLogger(__name__)
+
+
+def ask_for_link(register: Register, typed: str, caller: str) -> None:
+    """It ends the same way whether or not the name exists."""
+    username, place = storable(as_typed(typed)), throttling.place_of(caller)
+    counts = _LINKS_FROM_ONE_PLACE.of(place), _LINKS_FOR_ONE_NAME.of(username)
+    throttling.count(register, "too many links have been asked for. Wait {wait}", *counts)
+    with register.database.transaction() as db:
+        if (user := users.named(db, username)) and user.is_usable:
+            mailing.tell(db, register.clock.now(), user, News.RESET)
+
+
+def holder_of_link(register: Register, token: str) -> User:
+    with register.database.snapshot() as db:
+        return _holder(db, token, register.clock.now())
+
+
+def use_link(register: Register, token: str, password: str, caller: str) -> None:
+    """It signs nobody in, so it is no way round a second factor."""
+    passwords.require_strong(password, holder_of_link(register, token).username)
+    password_hash, now = passwords.hash_of(password), register.clock.now()
+    with register.database.transaction() as db:
+        users.lock(db)
+        user = users.change(db, _holder(db, token, now), is_verified=True)
+        set_password(db, user, password_hash, now)
+        throttling.forgive(db, user.username, caller)
+
+
+def change_password(register: Register, session: Session, password: str) -> str:
+    """Gives the token of the session that takes this one's place."""
+    user, now = session.user, register.clock.now()
+    passwords.require_strong(password, user.username)
+    if passwords.matches(user.password_hash, password):
+        raise BadField("password", "the new password must differ from the old one")
+    password_hash = passwords.hash_of(password)
+    with register.database.transaction() as db:
+        users.lock(db)
+        if not sessions.end(db, session):
+            raise Forbidden("you have been signed out. Sign in again")
+        set_password(db, user, password_hash, now)
+        return signing_in.begin(db, user, Stage.OPEN, now)
+
+
+def set_password(db: Connection, user: User, password_hash: str, now: datetime) -> None:
+    shut_out(db, user)
+    users.change(db, user, password_hash=password_hash, password_expires_at=None)
+    if user.password_hash and not user.password_expires_at:
+        mailing.tell(db, now, user, News.PASSWORD)
+    _log.info("User %d has a new password", user.id)
+
+
+def shut_out(db: Connection, user: User) -> None:
+    sessions.end_all(db, user)
+    password_links.withdraw(db, user)
+
+
+def set_profile(register: Register, user: User, profile: Profile) -> None:
+    with register.database.transaction() as db:
+        users.change(db, user, profile=profile)
+
+
+def _holder(db: Connection, token: str, now: datetime) -> User:
+    user_id = password_links.user_id_of(db, hashed(token), now)
+    if user_id and (user := users.numbered(db, user_id)) and user.is_usable:
+        return user
+    raise Missing("this link has been used, has expired or has been replaced by a later one")

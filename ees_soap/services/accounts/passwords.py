@@ -1,0 +1,61 @@
+"""Judging, hashing and checking passwords."""
+
+import secrets
+import unicodedata
+from functools import cache
+from threading import BoundedSemaphore
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from ees_soap.market.problems import BadField
+from ees_soap.market.text import storable
+
+SHORTEST, LONGEST = 12, 128
+
+# OWASP's figures for Argon2id. Each hash takes its 19 MiB, so few are made at once.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+_AT_ONCE = BoundedSemaphore(2)
+_LOWEST_SCORE, _JUDGED_LENGTH = 3, 40
+_UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def require_strong(password: str, username: str) -> None:
+    from zxcvbn import zxcvbn  # Its word lists take memory, and few requests need them.
+
+    if not SHORTEST <= len(password) <= LONGEST:
+        raise BadField("password", f"a password must have {SHORTEST} to {LONGEST} characters")
+    known = [username, *username.split("@"), "electricity", "enquiry", "ecoes"]
+    if zxcvbn(_normal(password)[:_JUDGED_LENGTH], user_inputs=known)["score"] < _LOWEST_SCORE:
+        raise BadField("password", "that password is too easy to guess. Try three unrelated words")
+
+
+def hash_of(password: str) -> str:
+    with _AT_ONCE:
+        return _HASHER.hash(_normal(password))
+
+
+def matches(password_hash: str | None, password: str) -> bool:
+    """It takes as long without a hash, so time does not tell which names exist."""
+    compared = password_hash or _decoy()
+    try:
+        with _AT_ONCE:
+            return _HASHER.verify(compared, _normal(password))
+    except VerificationError:
+        return False
+
+
+def temporary() -> str:
+    """79 bits that can be read out over a telephone."""
+    groups = ("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))
+    return "-".join(groups)
+
+
+@cache
+def _decoy() -> str:
+    return hash_of(secrets.token_hex())
+
+
+def _normal(password: str) -> str:
+    """Two keyboards may spell one accented letter differently."""
+    return unicodedata.normalize("NFKC", storable(password))

@@ -1,0 +1,23 @@
+"""The daily deletion of idle accounts, and of what has expired."""
+
+from ees_soap.market.jobs import Job
+from ees_soap.market.sessions import LONGEST_IDLE
+from ees_soap.market.text import counted
+from ees_soap.market.users import IDLE_UNTIL_DELETED
+from ees_soap.services.accounts import lifecycle
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from persistence import sessions, throttles, users
+
+
+@job_kind("idle-accounts")
+def delete_idle(register: Register, job: Job) -> str:
+    now = register.clock.now()
+    with register.database.transaction() as db:
+        users.lock(db)
+        for user in (idle := users.idle_since(db, now - IDLE_UNTIL_DELETED)):
+            lifecycle.delete(db, user)
+        sessions.forget_before(db, now - LONGEST_IDLE)
+    with register.database.transaction() as db:
+        throttles.forget_before(db, now)
+    return f"deleted {counted(len(idle), 'idle account')}"

@@ -1,0 +1,62 @@
+"""Whose session a request belongs to, and what they may see."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from ees_soap.market.matrix import OPERATION_ROWS
+from ees_soap.market.privileges import WAYS_TO_A_POINT, Privilege
+from ees_soap.market.sessions import Session
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.users import User
+from ees_soap.services.access import matrix
+from ees_soap.services.access.filter import Access
+from ees_soap.services.accounts.tokens import hashed
+from ees_soap.services.core.register import Register
+from persistence import organisations, sessions
+
+_NOTED_EVERY = timedelta(minutes=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Viewer:
+    session: Session
+    access: Access
+    mpids: frozenset[str]
+    """Of their organisation."""
+
+    @property
+    def user(self) -> User:
+        return self.session.user
+
+    @property
+    def organisation(self) -> Organisation:
+        return self.user.organisation
+
+    @property
+    def can_search(self) -> bool:
+        return self.user.can(Privilege.SEARCH) and any(map(self.access.permits, WAYS_TO_A_POINT))
+
+    @property
+    def can_read_market_data(self) -> bool:
+        may_look = self.user.can(Privilege.SEARCH) and any(map(self.access.permits, OPERATION_ROWS))
+        return may_look or self.user.can(Privilege.MARKET_DATA)
+
+
+def with_token(register: Register, token: str) -> Viewer | None:
+    """Read for every request, so a change to an account or the matrix holds at once."""
+    now = register.clock.now()
+    with register.database.snapshot() as db:
+        session = sessions.with_hash(db, hashed(token))
+        if session is None or not session.is_live(now):
+            return None
+        organisation = session.user.organisation
+        access = Access.of(organisation, matrix.columns(db)[organisation.role.name])
+        viewer = Viewer(session, access, frozenset(organisations.mpids_of(db, organisation)))
+    if now - session.seen_at >= _NOTED_EVERY:
+        leave_notice(register, session.token_hash, session.notice)
+    return viewer
+
+
+def leave_notice(register: Register, token_hash: str, notice: str | None) -> None:
+    with register.database.transaction() as db:
+        sessions.touch(db, token_hash, register.clock.now(), notice)

@@ -1,0 +1,1 @@
+"""What the portal's administration pages show and change."""

@@ -1,0 +1,83 @@
+"""An organisation's own use of the API: its counts, keys and hard stop."""
+
+import logging
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from ees_soap.market.problems import Missing, Problem
+from ees_soap.market.subscriptions import LicenceKey, Subscription, Usage
+from ees_soap.market.users import User
+from ees_soap.services.access import keys
+from ees_soap.services.access.subscriptions import set_terms
+from ees_soap.services.core.register import Register
+from persistence import licence_keys, subscriptions, usage
+from persistence.database import Connection
+
+MOST_KEYS, MONTHS = 20, 12
+
+_log = logging.getLogger(__name__)
+
+
+class Statement(NamedTuple):
+    subscription: Subscription
+    months: dict[date, Usage]
+    """Oldest first, ending with this one."""
+    keys: list[LicenceKey]
+    """Those that work."""
+
+
+def statements(register: Register, user: User) -> list[Statement]:
+    months = [register.clock.today().replace(day=1)]
+    while len(months) < MONTHS:
+        months.insert(0, (months[0] - timedelta(days=1)).replace(day=1))
+    with register.database.snapshot() as db:
+        return [
+            Statement(
+                each, {month: usage.of(db, each.id, month) for month in months}, _live(db, each)
+            )
+            for each in subscriptions.of(db, user.organisation)
+        ]
+
+
+def subscription(register: Register, user: User, subscription_id: int) -> Subscription:
+    return register.database.single_read(lambda db: _own(db, user, subscription_id))
+
+
+def make_key(register: Register, user: User, subscription_id: int) -> keys.IssuedKey:
+    with register.database.transaction() as db:
+        subscriptions.lock(db)
+        if len(_live(db, own := _own(db, user, subscription_id))) >= MOST_KEYS:
+            raise Problem(f"this subscription has {MOST_KEYS} keys: revoke one first")
+        issued = keys.issue(db, own, register.clock.now())
+    _log.info("User %d made key %d", user.id, issued.id)
+    return issued
+
+
+def key(register: Register, user: User, key_id: int) -> LicenceKey:
+    with register.database.snapshot() as db:
+        for found in licence_keys.find(db, organisation=user.organisation, key_id=key_id):
+            return found
+    raise Missing("there is no such key")
+
+
+def revoke_key(register: Register, user: User, key_id: int) -> None:
+    keys.revoke(register, key(register, user, key_id).id)
+    _log.info("User %d revoked key %d", user.id, key_id)
+
+
+def set_hard_stop(register: Register, user: User, subscription_id: int, stop: int | None) -> None:
+    own = subscription(register, user, subscription_id)
+    set_terms(register, user.organisation.name, subscription_id=own.id, hard_stop=stop)
+    _log.info("User %d set the hard stop of subscription %d to %s", user.id, own.id, stop)
+
+
+def _own(db: Connection, user: User, subscription_id: int) -> Subscription:
+    for each in subscriptions.of(db, user.organisation):
+        if each.id == subscription_id:
+            return each
+    raise Missing("there is no such subscription")
+
+
+def _live(db: Connection, of: Subscription) -> list[LicenceKey]:
+    held = licence_keys.find(db, organisation=of.organisation)
+    return [each for each in held if each.subscription_id == of.id and not each.revoked_at]

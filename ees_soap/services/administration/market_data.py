@@ -1,0 +1,46 @@
+"""Switching Operation Data in the portal: read as in the API, and kept by the Code Manager."""
+
+from collections.abc import Callable
+
+from ees_soap.market.operation_data import OperationData
+from ees_soap.market.operation_kinds import KINDS, Kind
+from ees_soap.market.operation_records import Change, Record
+from ees_soap.market.privileges import Privilege
+from ees_soap.market.problems import Missing
+from ees_soap.market.text import folded
+from ees_soap.services.accounts.viewers import Viewer
+from ees_soap.services.core.register import Register
+from ees_soap.services.switching import keeping, showing
+
+
+def kinds(viewer: Viewer) -> list[Kind]:
+    return [kind for kind in KINDS.values() if viewer.access.view(kind.items)]
+
+
+def kind_named(viewer: Viewer, name: str) -> Kind:
+    if KINDS.get(name) not in kinds(viewer):
+        raise Missing("your organisation's role sees no such kind of record")
+    return KINDS[name]
+
+
+def records(register: Register, viewer: Viewer, kind: Kind, text: str = "") -> list[Record]:
+    """Those with every word of the text. Whoever keeps the alliances must see them all."""
+    found = keeping.records(register, kind, on=None)
+    if kind.is_confidential and not viewer.user.can(Privilege.MARKET_DATA):
+        with register.database.snapshot() as db:
+            found = showing.confided_to(db, viewer.organisation, found, register.clock.today())
+    words = folded(text).split()
+    return [r for r in found if all(w in folded(" ".join(r.named.values())) for w in words)]
+
+
+def record(register: Register, viewer: Viewer, kind: Kind, record_id: int) -> Record:
+    for each in records(register, viewer, kind):
+        if each.id == record_id:
+            return each
+    raise Missing("there is no such record")
+
+
+def edit(register: Register, viewer: Viewer, step: Callable[[OperationData], None]) -> list[Change]:
+    with keeping.editing(register, by=viewer.user.username) as data, data.step():
+        step(data)
+    return data.steps[0] if data.steps else []

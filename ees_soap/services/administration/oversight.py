@@ -1,0 +1,85 @@
+"""The operator's view of the whole service."""
+
+from datetime import date, timedelta
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from ees_soap.market.arrivals import Arrival, Feed
+from ees_soap.market.dates import uk_date
+from ees_soap.market.erds_sequence import ErdsFile, FileState
+from ees_soap.market.jobs import Job, JobState
+from ees_soap.market.problems import Missing
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.working_days import is_working_day
+from ees_soap.services.access import organisations
+from ees_soap.services.accounts import mailing
+from ees_soap.services.core import alerts, pushes
+from ees_soap.services.core.register import Register
+from ees_soap.services.exchange import receipts
+from ees_soap.services.feeds import erds
+from persistence import arrivals, jobs, users
+
+OUTBOX = tuple(
+    kind.name
+    for kind in (mailing.deliver, alerts.ALERT, receipts.deliver, pushes.TO_GDCC, pushes.TO_CSS)
+)
+"""The kinds of job that send something."""
+
+
+class Member(NamedTuple):
+    organisation: Organisation
+    mpids: list[str]
+    accounts: int
+
+
+class Sender(NamedTuple):
+    mpid: str
+    last_applied: ErdsFile | None
+    waiting: list[ErdsFile]
+    """Held, or unfinished."""
+    missing: list[range]
+    """The numbers that the held files wait for."""
+    silent_days: int
+    """Whole Working Days since its last file."""
+
+
+def members(register: Register) -> list[Member]:
+    accounts = register.database.single_read(users.counts)
+    every = organisations.with_mpids(register)
+    return [Member(each, mpids, accounts.get(each.id, 0)) for each, mpids in every]
+
+
+def member(register: Register, organisation_id: int) -> Member:
+    for each in members(register):
+        if each.organisation.id == organisation_id:
+            return each
+    raise Missing("there is no such organisation")
+
+
+def senders(register: Register) -> list[Sender]:
+    by_sender = groupby(erds.status(register), key=lambda file: file.sender)
+    return [_sender(mpid, list(files), register.clock.today()) for mpid, files in by_sender]
+
+
+def other_feeds(register: Register) -> dict[Feed, Arrival | None]:
+    return dict.fromkeys(Feed) | register.database.single_read(arrivals.every)
+
+
+def latest_jobs(
+    register: Register, *, in_outbox: bool, state: JobState | None, before: int | None, most: int
+) -> list[Job]:
+    with register.database.scan() as db:
+        return jobs.page(db, OUTBOX, among_them=in_outbox, state=state, before=before, most=most)
+
+
+def _sender(mpid: str, files: list[ErdsFile], today: date) -> Sender:
+    heard_on = uk_date(max(file.received_at for file in files))
+    since = (heard_on + timedelta(days=n) for n in range(1, (today - heard_on).days))
+    gaps = (range(before.number + 1, after.number) for before, after in pairwise(files))
+    return Sender(
+        mpid,
+        next((file for file in files if file.state is FileState.APPLIED), None),
+        [file for file in files if file.state in (FileState.HELD, FileState.UNFINISHED)],
+        list(filter(None, gaps)),
+        sum(map(is_working_day, since)),
+    )

@@ -1,0 +1,1 @@
+"""Distributors' letters to consumers (§3.9)."""

@@ -1,0 +1,46 @@
+"""A distributor's letter templates."""
+
+from ees_soap.market.letters import MOST_TEMPLATES, Template
+from ees_soap.market.problems import BadField, Missing
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.core.register import Register
+from ees_soap.services.letters import printing
+from persistence import letters
+
+
+def of(register: Register, owner: Organisation) -> list[Template]:
+    return register.database.single_read(lambda db: letters.templates_of(db, owner))
+
+
+def numbered(register: Register, owner: Organisation, template_id: int) -> Template:
+    return _among(of(register, owner), template_id)
+
+
+def save(
+    register: Register, owner: Organisation, template_id: int | None, name: str, body: str
+) -> None:
+    """Without an id, it is a new one."""
+    printing.require_printable("body", body)
+    with register.database.transaction() as db:
+        letters.lock_templates(db)
+        held = letters.templates_of(db, owner)
+        if any(each.name.lower() == name.lower() and each.id != template_id for each in held):
+            raise BadField("name", "another template has that name")
+        if template_id is not None:
+            letters.save_template(db, _among(held, template_id)._replace(name=name, body=body))
+        elif len(held) < MOST_TEMPLATES:
+            letters.add_template(db, owner, name, body)
+        else:
+            raise BadField("name", f"you have {MOST_TEMPLATES} templates: delete one first")
+
+
+def delete(register: Register, owner: Organisation, template_id: int) -> None:
+    with register.database.transaction() as db:
+        letters.remove_template(db, _among(letters.templates_of(db, owner), template_id))
+
+
+def _among(templates: list[Template], template_id: int) -> Template:
+    for template in templates:
+        if template.id == template_id:
+            return template
+    raise Missing("there is no such template")

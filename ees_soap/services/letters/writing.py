@@ -1,0 +1,132 @@
+"""Making a letter, keeping it for seven days, and deleting it."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from ees_soap.market import letters as wording
+from ees_soap.market.contacts import Line
+from ees_soap.market.dates import in_words
+from ees_soap.market.jobs import Job
+from ees_soap.market.letters import KEPT_FOR, MOST_POINTS, StoredLetter, Template
+from ees_soap.market.metering_points import PointDetails
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.problems import Missing, Problem
+from ees_soap.market.registrations import SupplyHistory
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.supply_numbers import SupplyNumber
+from ees_soap.market.text import counted
+from ees_soap.services.accounts.viewers import Viewer
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.enquiry.details import show_point
+from ees_soap.services.letters import printing
+from ees_soap.services.lookup import allowance, names, points, searching, timeline
+from persistence import letters, point_details
+from persistence.database import Connection
+
+_UNKNOWN = "not known"
+
+
+def addresses(register: Register, viewer: Viewer, mpans: Sequence[Mpan]) -> dict[Mpan, list[str]]:
+    """It tells no more than a search does, and so counts as one."""
+    searching.count_search(register, viewer)
+    with register.database.snapshot() as db:
+        own = _own_points(db, viewer, mpans, register.clock.today())
+    return {mpan: show_point(viewer.access, each).items.address for mpan, each in own.items()}
+
+
+def write(
+    register: Register,
+    viewer: Viewer,
+    mpans: Sequence[Mpan],
+    template: Template,
+    *,
+    customer_name: str,
+    address: Sequence[str],
+) -> None:
+    """A letter shows what a point's page does, so each of its points is counted and audited."""
+    printing.require_printable("customer_name", customer_name)
+    printing.require_printable("address", "".join(address))
+    now, today = register.clock.now(), register.clock.today()
+    with register.database.snapshot() as db:
+        own = _own_points(db, viewer, mpans, today)
+        histories = point_details.supply_histories(db, own)
+        of_points = [_of_point(db, viewer, own[mpan], histories[mpan]) for mpan in own]
+        of_letter = _of_letter(db, viewer, own[mpans[0]], customer_name)
+    pdf = printing.as_pdf(
+        sender=of_letter["distributor"],
+        to=[customer_name, *address],
+        day=of_letter["date"],
+        paragraphs=wording.paragraphs(template.body, of_letter, of_points),
+    )
+    views = [points.as_view(viewer, mpan, own[mpan], histories[mpan], now) for mpan in own]
+    about = {"customer_name": customer_name, "template_name": template.name, "points": len(own)}
+    with register.database.transaction() as db:
+        allowance.spend(db, viewer.user, today, views)
+        letters.add(db, viewer.organisation, pdf, created_at=now, **about)
+
+
+def stored(register: Register, owner: Organisation) -> list[StoredLetter]:
+    oldest = register.clock.now() - KEPT_FOR
+    return register.database.single_read(lambda db: letters.made_after(db, owner, oldest))
+
+
+def pdf_of(register: Register, owner: Organisation, letter_id: int) -> bytes:
+    oldest = register.clock.now() - KEPT_FOR
+    if pdf := register.database.single_read(
+        lambda db: letters.pdf_of(db, owner, letter_id, oldest)
+    ):
+        return pdf
+    raise Missing(f"there is no such letter. Letters are deleted after {KEPT_FOR.days} days")
+
+
+@job_kind("old-letters")
+def delete_old(register: Register, job: Job) -> str:
+    with register.database.transaction() as db:
+        deleted = letters.delete_until(db, register.clock.now() - KEPT_FOR)
+    return f"deleted {counted(deleted, 'letter')}"
+
+
+def _own_points(
+    db: Connection, viewer: Viewer, mpans: Sequence[Mpan], today: date
+) -> dict[Mpan, PointDetails]:
+    if not 0 < len(mpans) <= MOST_POINTS:
+        raise Problem(f"choose from 1 to {MOST_POINTS} metering points for a letter")
+    allowance.require_some_left(db, viewer.user, today)
+    named, own = point_details.named(db, set(mpans), today), {}
+    for mpan in mpans:
+        if (details := named[mpan].details) is None or details.distributor not in viewer.mpids:
+            raise Missing(f"{mpan} is not one of your organisation's metering points")
+        own[mpan] = details
+    return own
+
+
+def _of_letter(
+    db: Connection, viewer: Viewer, first: PointDetails, customer: str
+) -> dict[str, str]:
+    mpid = first.distributor
+    return {
+        "customer_name": customer,
+        "date": in_words(first.day),
+        "distributor": names.names_of(db, [mpid], first.day).get(mpid, viewer.organisation.name),
+        "distributor_phone": points.telephones(db, mpid, None)[Line.GENERAL] or _UNKNOWN,
+        "writer": viewer.user.profile.full_name,
+    }
+
+
+def _of_point(
+    db: Connection, viewer: Viewer, details: PointDetails, history: SupplyHistory
+) -> dict[str, str]:
+    items, meters = show_point(viewer.access, details)
+    visible = timeline.visible_history(history, viewer.access, details.day)
+    registered = visible.registered_supplier(details.day)
+    supplier = registered.supplier if registered else None
+    values = {
+        "mpan": items.get("mpan_core"),
+        "supply_number": SupplyNumber.of(items),
+        "site_address": ", ".join(items.address),
+        "supplier": names.names_of(db, [supplier], details.day).get(supplier or "", supplier),
+        "supplier_phone": points.telephones(db, None, supplier)[Line.SUPPLIER_SUPPORT],
+        "meter_serials": ", ".join(filter(None, (m.get("meter_serial_number") for m in meters))),
+    }
+    return {name: str(value or _UNKNOWN) for name, value in values.items()}

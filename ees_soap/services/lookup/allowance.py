@@ -1,0 +1,36 @@
+"""The day's limit on points opened (§5.1), and the audit of each (§12)."""
+
+from collections.abc import Collection
+from datetime import date
+
+from ees_soap.market.audit import PortalView
+from ees_soap.market.problems import OverLimit
+from ees_soap.market.text import counted
+from ees_soap.market.users import User
+from ees_soap.services.core.register import Register
+from persistence import portal_audit
+from persistence.database import Connection
+
+
+class DailyLimitReached(OverLimit):
+    def __init__(self, user: User) -> None:
+        limit = counted(user.daily_limit, "metering point")
+        super().__init__(f"your limit is {limit} a day. You can view data again from midnight")
+
+
+def opened_today(register: Register, user: User) -> int:
+    today = register.clock.today()
+    return register.database.single_read(lambda db: portal_audit.opened_on(db, user, today))
+
+
+def require_some_left(db: Connection, user: User, today: date) -> None:
+    if portal_audit.opened_on(db, user, today) >= user.daily_limit:
+        raise DailyLimitReached(user)
+
+
+def spend(db: Connection, user: User, today: date, views: Collection[PortalView]) -> None:
+    """Nothing may be shown until this is committed."""
+    if portal_audit.count(db, user, today, len(views)) > user.daily_limit:
+        raise DailyLimitReached(user)
+    for view in views:
+        portal_audit.add(db, view)

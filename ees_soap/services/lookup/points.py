@@ -1,0 +1,184 @@
+"""Opening a metering point (§3.7, §3.8), which is what is counted and audited."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from ees_soap.market import item_lists
+from ees_soap.market.audit import PortalView, ViewKind
+from ees_soap.market.contacts import Line
+from ees_soap.market.dates import from_compact, uk_date
+from ees_soap.market.item_lists import ItemList, Items
+from ees_soap.market.matches import Link, Matches
+from ees_soap.market.matrix import Search
+from ees_soap.market.metering_points import PointDetails
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.problems import Forbidden, Missing
+from ees_soap.market.registrations import SupplyHistory
+from ees_soap.services.access.filter import Access
+from ees_soap.services.accounts.viewers import Viewer
+from ees_soap.services.core.register import Register
+from ees_soap.services.enquiry.details import show_point
+from ees_soap.services.lookup import allowance, names, timeline
+from ees_soap.services.lookup.timeline import Moment
+from persistence import address_search, contacts, point_details, rel_search, relations
+from persistence.database import Connection
+
+MOST_SHARING, MOST_LINKS = 200, 200
+
+
+class Sharing(NamedTuple):
+    """The other points that have a meter with this serial."""
+
+    serial: str
+    points: list[Items]
+    are_more: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PointPage:
+    mpan: Mpan
+    items: Items | None
+    """None if only the CSS knows of it."""
+    supplier: str | None
+    """The Registered Supplier."""
+    supplied_from: date | None
+    meters: list[Items]
+    removed_meters: list[tuple[Items, date]] | None
+    """None for all but its Metering Equipment Manager."""
+    sharing: list[Sharing]
+    related: list[Items]
+    associated: list[Items]
+    locations: list[Items] | None
+    """None until the purpose is stated."""
+    timeline: list[Moment]
+    telephones: dict[Line, str | None]
+    updated_at: datetime | None
+    names: dict[str, str]
+
+
+def open_point(register: Register, viewer: Viewer, mpan: Mpan, *, for_switching: bool) -> PointPage:
+    now, today, access = register.clock.now(), register.clock.today(), viewer.access
+    if not access.permits(Search.BY_MPAN):
+        raise Forbidden("your organisation's role may not look up an MPAN")
+    with register.database.snapshot() as db:
+        allowance.require_some_left(db, viewer.user, today)
+        is_known, holder_id, details = point_details.named(db, [mpan], today)[mpan]
+        if access.limited_to_portfolio_of and holder_id != viewer.organisation.id:
+            raise Missing(f"{mpan} is not in your portfolio")
+        if not is_known:
+            raise Missing(f"there is no metering point {mpan}")
+        history = point_details.supply_history(db, mpan)
+        page = _Reader(db, viewer, mpan, now, today).page(details, history, for_switching)
+    view = as_view(viewer, mpan, details, history, now, for_switching=page.locations is not None)
+    with register.database.transaction() as db:
+        allowance.spend(db, viewer.user, today, [view])
+    return page
+
+
+def as_view(
+    viewer: Viewer,
+    mpan: Mpan,
+    details: PointDetails | None,
+    history: SupplyHistory,
+    now: datetime,
+    *,
+    for_switching: bool = False,
+) -> PortalView:
+    registered = history.registered_supplier(uk_date(now))
+    return PortalView(
+        at=now,
+        user_id=viewer.user.id,
+        kind=ViewKind.POINT,
+        mpans=[mpan],
+        for_switching=for_switching,
+        supplier=registered.supplier if registered else None,
+        address=", ".join(details.items.address) if details else None,
+    )
+
+
+def telephones(
+    db: Connection, distributor: str | None, supplier: str | None
+) -> dict[Line, str | None]:
+    owners = {line: supplier if line is Line.SUPPLIER_SUPPORT else distributor for line in Line}
+    numbers = contacts.of(db, set(filter(None, owners.values())))
+    return {line: numbers.get((owner or "", line)) for line, owner in owners.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class _Reader:
+    db: Connection
+    viewer: Viewer
+    mpan: Mpan
+    now: datetime
+    today: date
+
+    @property
+    def access(self) -> Access:
+        return self.viewer.access
+
+    def page(self, details: PointDetails | None, whole: SupplyHistory, with_rel: bool) -> PointPage:
+        db, access, mpan, today = self.db, self.access, self.mpan, self.today
+        items, meters = show_point(access, details) if details else (None, [])
+        history = timeline.visible_history(whole, access, today)
+        registered = history.registered_supplier(today)
+        supplier = registered.supplier if registered else None
+        is_dated = registered in timeline.with_visible_dates(history, access).registrations
+        moments = timeline.timeline(db, access, mpan, history, self.now)
+        removed = self._removed_meters(details)
+        scope = access.scope(MOST_LINKS)
+        related = self._links(relations.related(db, mpan, scope), item_lists.RELATIONSHIP)
+        records = [items, *meters, *related, *(each for each, _ in removed or ())]
+        mpids = names.mentioned_in(filter(None, [*records, *(each.event for each in moments)]))
+        mpids |= {each.supply.supplier for each in moments if each.supply}
+        return PointPage(
+            mpan=mpan,
+            items=items,
+            supplier=supplier,
+            supplied_from=registered.starts_on if registered and is_dated else None,
+            meters=meters,
+            removed_meters=removed,
+            sharing=self._sharing(meters),
+            related=related,
+            associated=self._links(relations.associated(db, mpan, scope), item_lists.ASSOCIATION),
+            locations=self._locations() if with_rel else None,
+            timeline=moments,
+            telephones=telephones(db, items.get("distributor_mpid") if items else None, supplier),
+            updated_at=point_details.updated_at(db, mpan),
+            names=names.names_of(db, [*mpids, supplier], today),
+        )
+
+    def _links(self, matches: Matches[Link], items: ItemList) -> list[Items]:
+        view = self.access.view(items)
+        return [view(link.values) for link in matches.found[:MOST_LINKS]] if view else []
+
+    def _locations(self) -> list[Items] | None:
+        if not (view := self.access.view(item_lists.REL_BY_MPAN)):
+            return None
+        addresses = rel_search.of_points(self.db, [self.mpan], item_lists.REL_BY_MPAN)
+        return [view(address.values) for address in addresses]
+
+    def _removed_meters(self, details: PointDetails | None) -> list[tuple[Items, date]] | None:
+        view, role = self.access.view(item_lists.METER), self.viewer.organisation.role
+        if details is None or not view or role.name != "metering-equipment-manager":
+            return None
+        appointed_from = from_compact(details.items.get("meter_operator_efd")) or self.today
+        if (
+            details.items.get("meter_operator_mpid") not in self.viewer.mpids
+            or appointed_from > self.today
+        ):
+            return None
+        removed = point_details.removed_meters(self.db, self.mpan, self.today)
+        return [(view(values), last_day) for values, last_day in removed]
+
+    def _sharing(self, meters: Collection[Items]) -> list[Sharing]:
+        view = self.access.view(item_lists.MPL_ADDRESS)
+        if not view or not self.access.permits(Search.BY_SERIAL):
+            return []
+        shared, scope = [], self.access.scope(MOST_SHARING + 1)
+        for serial in dict.fromkeys(filter(None, (m.get("meter_serial_number") for m in meters))):
+            found = address_search.by_serial(self.db, serial, self.today, scope).found
+            if others := [view(each.values) for each in found if each.mpan != self.mpan]:
+                shared.append(Sharing(serial, others[:MOST_SHARING], len(others) > MOST_SHARING))
+        return shared

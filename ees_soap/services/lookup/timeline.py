@@ -1,0 +1,98 @@
+"""A metering point's registrations and recent CSS messages, as far as a role may see them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from itertools import zip_longest
+from typing import NamedTuple
+
+from ees_soap.market import item_lists
+from ees_soap.market.dates import start_of, uk_date
+from ees_soap.market.item_lists import Items
+from ees_soap.market.methods import MOST_MATCHES
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.operation_records import OPEN, Period
+from ees_soap.market.registrations import Registration, SupplyHistory
+from ees_soap.services.access.filter import Access
+from ees_soap.services.enquiry.css_history import SHOWN_FOR
+from persistence import css_messages, portfolios
+from persistence.database import Connection
+
+MOST_EVENTS = 200
+
+
+class Supply(NamedTuple):
+    supplier: str
+    first: date
+    last: date | None
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    at: datetime
+    supply: Supply | None = None
+    event: Items | None = None
+
+
+def visible_history(history: SupplyHistory, access: Access, today: date) -> SupplyHistory:
+    """A switch that is still to come is told of only by its CSS messages, as in the API."""
+    from_erds = history.from_erds if access.permits("supplier_mpid") else []
+    from_css = history.from_css if access.permits("css_supplier_mpid") else []
+    return SupplyHistory(
+        from_erds=from_erds,
+        from_css=[each for each in from_css if each.starts_on <= today],
+        disconnected_on=history.disconnected_on if access.permits("trading_status") else None,
+    )
+
+
+def with_visible_dates(history: SupplyHistory, access: Access) -> SupplyHistory:
+    return replace(
+        history,
+        from_erds=history.from_erds if access.permits("supplier_efd") else [],
+        from_css=history.from_css if access.permits("css_supply_start_date") else [],
+    )
+
+
+def timeline(
+    db: Connection, access: Access, mpan: Mpan, history: SupplyHistory, now: datetime
+) -> list[Moment]:
+    """Newest first. A consumer sees only what held while the point was in its portfolio."""
+    holder, today = access.limited_to_portfolio_of, uk_date(now)
+    stays = portfolios.stays(db, holder, mpan) if holder else [Period(date.min)]
+    moments = [
+        Moment(start_of(supply.first), supply=supply)
+        for supply in _supplies(with_visible_dates(history, access), today)
+        if any(stay.shared_with(Period(supply.first, supply.last or OPEN)) for stay in stays)
+    ]
+    if view := access.view(item_lists.CSS_MESSAGE):
+        events = css_messages.dated(
+            db, mpan, first=now - SHOWN_FOR, last=None, event_type=None, most=MOST_MATCHES
+        )
+        moments += [
+            Moment(event.date, event=view(event.values))
+            for event in events[:MOST_EVENTS]
+            if any(stay.has(uk_date(event.date)) for stay in stays)
+        ]
+    return sorted(moments, key=lambda moment: moment.at, reverse=True)
+
+
+def _supplies(history: SupplyHistory, today: date) -> Sequence[Supply]:
+    by_start = {each.starts_on: each for each in history.registrations}
+    in_order = [by_start[day] for day in sorted(by_start)]
+    return [
+        Supply(each.supplier or "", each.starts_on, _last_day(each, following, history, today))
+        for each, following in zip_longest(in_order, in_order[1:])
+    ]
+
+
+def _last_day(
+    registration: Registration, following: Registration | None, history: SupplyHistory, today: date
+) -> date | None:
+    inactive_from = registration.inactive_from
+    ends = (
+        following.starts_on if following else None,
+        inactive_from if inactive_from and inactive_from <= today else None,
+        history.disconnected_on,
+    )
+    first_without = min((day for day in ends if day and day > registration.starts_on), default=None)
+    return first_without - timedelta(days=1) if first_without else None

@@ -1,0 +1,69 @@
+"""A supplier's queue. A request waits for whoever is its point's Registered Supplier today."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from ees_soap.market import item_lists
+from ees_soap.market.item_lists import Items
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.portfolios import Deed, Request
+from ees_soap.market.problems import Missing
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.access.portfolios import admit
+from ees_soap.services.accounts.viewers import Viewer
+from ees_soap.services.core.register import Register
+from persistence import (
+    address_search,
+    point_details,
+    portfolio_changes,
+    portfolio_requests,
+    portfolios,
+)
+from persistence.database import Connection
+
+
+class Queue(NamedTuple):
+    requests: Sequence[Request]
+    addresses: dict[Mpan, Items]
+    length: int
+
+
+def queue(register: Register, viewer: Viewer, part: slice) -> Queue:
+    view = viewer.access.view(item_lists.MPL_ADDRESS)
+    with register.database.snapshot() as db:
+        likely = portfolio_requests.pending_ever_supplied_by(db, viewer.mpids)
+        waiting = _supplied(db, viewer, likely, register.clock.today())
+        found = address_search.of_points(db, [each.mpan for each in waiting[part]])
+    return Queue(waiting[part], {each.mpan: view(each.values) for each in found}, len(waiting))
+
+
+def decide(register: Register, viewer: Viewer, ids: Collection[int], *, is_approved: bool) -> None:
+    """All or none."""
+    now = register.clock.now()
+    with register.database.transaction() as db:
+        portfolios.lock(db)
+        pending = portfolio_requests.pending_among(db, ids)
+        requests = _supplied(db, viewer, pending, register.clock.today())
+        if len(requests) != len(set(ids)):
+            raise Missing("some of those requests are no longer waiting for you. Choose again")
+        by_consumer = defaultdict[Organisation, list[Mpan]](list)
+        for request in requests:
+            by_consumer[request.consumer].append(request.mpan)
+        for consumer, mpans in by_consumer.items():
+            if is_approved:
+                admit(db, consumer, mpans, Deed.APPROVED, now, by=viewer.user)
+            else:
+                portfolio_requests.block(db, consumer, mpans, now)
+                portfolio_changes.add(db, consumer, mpans, Deed.REFUSED, now, by=viewer.user)
+
+
+def _supplied(db: Connection, viewer: Viewer, requests: list[Request], day: date) -> list[Request]:
+    histories = point_details.supply_histories(db, {each.mpan for each in requests})
+    return [
+        each
+        for each in requests
+        if (registered := histories[each.mpan].registered_supplier(day))
+        and registered.supplier in viewer.mpids
+    ]

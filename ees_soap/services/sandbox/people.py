@@ -1,0 +1,47 @@
+"""The sandbox's portal accounts and telephone numbers. The one password is no secret."""
+
+from contextlib import suppress
+
+from ees_soap.market.contacts import LINES_OF
+from ees_soap.market.problems import BadField
+from ees_soap.market.roles import ROLES
+from ees_soap.market.users import Profile, UserKind
+from ees_soap.services.access import organisations
+from ees_soap.services.accounts import lifecycle, passwords
+from ees_soap.services.accounts.lifecycle import NewUser
+from ees_soap.services.core.register import Register
+from ees_soap.services.sandbox.participants import MPIDS
+from persistence import contacts, users
+
+PASSWORD = "sandbox-password"
+BY_ROLE = {role: f"{role}@sandbox.example" for role in ROLES}
+DOWNLOAD_ONLY = "bill-checker"
+
+_FOR_DRAMA = "01632 960{:03}"  # Ofcom keeps this range from ever being a real number.
+
+
+def enrol(register: Register) -> None:
+    """Add whatever is not there yet."""
+    wanted = [(role, name, UserKind.MASTER) for role, name in BY_ROLE.items()]
+    wanted.append(("non-domestic-consumer", DOWNLOAD_ONLY, UserKind.DOWNLOAD_ONLY))
+    password_hash, now = passwords.hash_of(PASSWORD), register.clock.now()
+    with register.database.transaction() as db:
+        users.lock(db)
+        for role, username, kind in wanted:
+            organisation = organisations.named(db, role)
+            is_taken = kind is UserKind.MASTER and users.master_of(db, organisation)
+            if is_taken or users.named(db, username):
+                continue
+            profile = Profile(f"Sandbox {kind.label}")
+            new = NewUser(username=username, kind=kind, profile=profile)
+            with suppress(BadField):  # Its organisation's rules for usernames have been changed.
+                user = lifecycle.create(db, organisation, new, now)
+                users.change(db, user, password_hash=password_hash, is_verified=True)
+
+
+def list_telephones(register: Register) -> None:
+    lines = [(mpid, line) for role in LINES_OF for mpid in MPIDS[role] for line in LINES_OF[role]]
+    with register.database.transaction() as db:
+        if not contacts.of(db, {mpid for mpid, _ in lines}):
+            for number, (mpid, line) in enumerate(lines, start=1):
+                contacts.save(db, mpid, {line: _FOR_DRAMA.format(number)})

@@ -1,0 +1,35 @@
+"""Participants' telephone numbers."""
+
+from collections.abc import Collection, Mapping
+
+from sqlalchemy import Column, Table, Text, delete, select
+
+from ees_soap.market.contacts import Line
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, metadata
+
+contacts = Table(
+    "contacts",
+    metadata,
+    Column("mpid", Code, primary_key=True),
+    Column("line", Code, primary_key=True),
+    Column("number", Text, nullable=False),
+)
+_c = contacts.c
+
+
+def of(db: Connection, mpids: Collection[str]) -> dict[tuple[str, Line], str]:
+    rows = db.execute(select(contacts).where(_c.mpid.in_(mpids)))
+    return {(mpid, Line(line)): number for mpid, line, number in rows}
+
+
+def save(db: Connection, mpid: str, numbers: Mapping[Line, str]) -> None:
+    """An empty number removes the one that was there."""
+    for line, number in numbers.items():
+        if number:
+            row = backend_of(db).upsert(contacts).values(mpid=mpid, line=line.value, number=number)
+            key = ["mpid", "line"]
+            db.execute(row.on_conflict_do_update(index_elements=key, set_={"number": number}))
+        else:
+            db.execute(delete(contacts).where(_c.mpid == mpid, _c.line == line.value))

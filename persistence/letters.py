@@ -1,0 +1,90 @@
+"""Distributors' letter templates, and the letters made from them."""
+
+from datetime import datetime
+
+from sqlalchemy import (
+    Column,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    delete,
+    insert,
+    select,
+    update,
+)
+
+from ees_soap.market.letters import StoredLetter, Template
+from ees_soap.market.subscriptions import Organisation
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.organisations import organisations
+from persistence.schema import Instant, metadata
+
+letter_templates = Table(
+    "letter_templates",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("organisation_id", ForeignKey(organisations.c.id), nullable=False),
+    Column("name", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Index(None, "organisation_id"),
+    sqlite_autoincrement=True,
+)
+letters = Table(
+    "letters",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("organisation_id", ForeignKey(organisations.c.id), nullable=False),
+    Column("customer_name", Text, nullable=False),
+    Column("template_name", Text, nullable=False),
+    Column("points", Integer, nullable=False),
+    Column("created_at", Instant, nullable=False),
+    Column("pdf", LargeBinary, nullable=False),
+    Index(None, "organisation_id", "created_at"),
+    sqlite_autoincrement=True,
+)
+_t, _c = letter_templates.c, letters.c
+
+
+def lock_templates(db: Connection) -> None:
+    backend_of(db).lock_until_commit(db, "letter-templates")
+
+
+def templates_of(db: Connection, owner: Organisation) -> list[Template]:
+    query = select(*_t[Template._fields]).where(_t.organisation_id == owner.id)
+    return sorted((Template(*row) for row in db.execute(query)), key=lambda each: each.name.lower())
+
+
+def add_template(db: Connection, owner: Organisation, name: str, body: str) -> None:
+    db.execute(insert(letter_templates).values(organisation_id=owner.id, name=name, body=body))
+
+
+def save_template(db: Connection, template: Template) -> None:
+    db.execute(update(letter_templates).where(_t.id == template.id).values(template._asdict()))
+
+
+def remove_template(db: Connection, template: Template) -> None:
+    db.execute(delete(letter_templates).where(_t.id == template.id))
+
+
+def add(db: Connection, owner: Organisation, pdf: bytes, **about: object) -> None:
+    db.execute(insert(letters).values(organisation_id=owner.id, pdf=pdf, **about))
+
+
+def made_after(db: Connection, owner: Organisation, instant: datetime) -> list[StoredLetter]:
+    own = (_c.organisation_id == owner.id) & (_c.created_at > instant)
+    query = select(*_c[StoredLetter._fields]).where(own).order_by(_c.id.desc())
+    return [StoredLetter(*row) for row in db.execute(query)]
+
+
+def pdf_of(db: Connection, owner: Organisation, letter_id: int, after: datetime) -> bytes | None:
+    wanted = _c.id == letter_id, _c.organisation_id == owner.id, _c.created_at > after
+    pdf: bytes | None = db.scalar(select(_c.pdf).where(*wanted))
+    return pdf
+
+
+def delete_until(db: Connection, instant: datetime) -> int:
+    return db.execute(delete(letters).where(_c.created_at <= instant)).rowcount

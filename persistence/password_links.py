@@ -1,0 +1,36 @@
+"""The links by which people set their passwords. Only each person's latest one works."""
+
+from datetime import datetime
+
+from sqlalchemy import Column, ForeignKey, Table, delete, select
+
+from ees_soap.market.users import User
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, Instant, metadata
+from persistence.users import users
+
+password_links = Table(
+    "password_links",
+    metadata,
+    Column("user_id", ForeignKey(users.c.id), primary_key=True),
+    Column("token_hash", Code, nullable=False, unique=True),
+    Column("expires_at", Instant, nullable=False),
+)
+_c = password_links.c
+
+
+def put(db: Connection, user: User, token_hash: str, expires_at: datetime) -> None:
+    values = {"token_hash": token_hash, "expires_at": expires_at}
+    statement = backend_of(db).upsert(password_links).values(user_id=user.id, **values)
+    db.execute(statement.on_conflict_do_update(index_elements=["user_id"], set_=values))
+
+
+def user_id_of(db: Connection, token_hash: str, now: datetime) -> int | None:
+    query = select(_c.user_id).where(_c.token_hash == token_hash, _c.expires_at > now)
+    user_id: int | None = db.scalar(query)
+    return user_id
+
+
+def withdraw(db: Connection, user: User) -> None:
+    db.execute(delete(password_links).where(_c.user_id == user.id))

@@ -1,0 +1,72 @@
+"""The portal's sessions. The primary key allows each person one."""
+
+from datetime import datetime
+
+from sqlalchemy import Boolean, Column, ForeignKey, Table, Text, bindparam, delete, select, update
+
+from ees_soap.market.sessions import Session, Stage
+from ees_soap.market.users import User
+from persistence import users
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, Instant, metadata
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("user_id", ForeignKey(users.users.c.id), primary_key=True),
+    # One that awaits its code stands beside it, so a password alone signs nobody out.
+    Column("awaits_code", Boolean, primary_key=True),
+    Column("token_hash", Code, nullable=False, unique=True),
+    Column("stage", Text, nullable=False),
+    Column("started_at", Instant, nullable=False),
+    Column("seen_at", Instant, nullable=False),
+    Column("notice", Text),
+)
+_c = sessions.c
+_WITH_HASH = (
+    select(sessions, *users.USERS.selected_columns)
+    .select_from(users.USERS.get_final_froms()[0].join(sessions))
+    .where(_c.token_hash == bindparam("hash"))
+)
+
+
+def start(db: Connection, user: User, token_hash: str, stage: Stage, now: datetime) -> None:
+    """In place of the one that the person had."""
+    own = {"token_hash": token_hash, "stage": stage.value, "notice": None}
+    values = own | {"started_at": now, "seen_at": now}
+    key = {"user_id": user.id, "awaits_code": stage is Stage.CODE}
+    statement = backend_of(db).upsert(sessions).values(**key, **values)
+    db.execute(statement.on_conflict_do_update(index_elements=list(key), set_=values))
+
+
+def with_hash(db: Connection, token_hash: str) -> Session | None:
+    if row := db.execute(_WITH_HASH, {"hash": token_hash}).mappings().first():
+        return Session(
+            token_hash=token_hash,
+            user=users.from_row(row),
+            stage=Stage(row[_c.stage]),
+            started_at=row[_c.started_at],
+            seen_at=row[_c.seen_at],
+            notice=row[_c.notice],
+        )
+    return None
+
+
+def touch(db: Connection, token_hash: str, now: datetime, notice: str | None) -> None:
+    db.execute(
+        update(sessions).where(_c.token_hash == token_hash).values(seen_at=now, notice=notice)
+    )
+
+
+def end(db: Connection, session: Session) -> bool:
+    """False if it had been ended already."""
+    return db.execute(delete(sessions).where(_c.token_hash == session.token_hash)).rowcount == 1
+
+
+def end_all(db: Connection, user: User) -> None:
+    db.execute(delete(sessions).where(_c.user_id == user.id))
+
+
+def forget_before(db: Connection, instant: datetime) -> None:
+    db.execute(delete(sessions).where(_c.seen_at < instant))

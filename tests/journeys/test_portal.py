@@ -1,0 +1,284 @@
+"""Each role's main journey in Chromium, under gunicorn and TLS, with axe on every page.
+
+Set PORTAL_SCREENSHOTS to a folder to keep a picture of each page.
+"""
+
+import io
+import re
+import shutil
+
+import pyotp
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
+
+from ees_soap.market.roles import ROLES
+from ees_soap.portal.application import Portal
+from ees_soap.services.sandbox.cases import Case
+from tests.support import feeds
+from tests.support.browsing import FLAGS, Tour
+from tests.support.portal import NEW_PASSWORD, PASSWORD
+from tests.support.processes import require, serving, wait_for
+from tests.support.product import Product
+
+ORDINARY, TWO_METERS, BUSINESS = Case.ORDINARY.mpan, Case.TWO_METERS.mpan, Case.BUSINESS.mpan
+
+
+class Site:
+    def __init__(self, product, server, browser):
+        self.product, self.server, self._browser = product, server, browser
+        self._checked, self._tours = [], []
+
+    def visitor(self):
+        self._tours.append(Tour(self._browser, self.server.origin, self._checked))
+        return self._tours[-1]
+
+    def as_role(self, role):
+        return self.visitor().sign_in(f"{role}@sandbox.example")
+
+    def close_browsers(self):
+        while self._tours:
+            self._tours.pop().close()
+
+    def mailed_link(self):
+        def links():
+            text = "".join(letter.get_content() for letter in self.product.mail())
+            return re.findall(rf"{self.server.origin}/password/link/\S+", text)
+
+        return wait_for(links)[-1]
+
+
+@pytest.fixture
+def site(tmp_path):
+    require("chromium", package="chromium")
+    with Product(tmp_path) as outer, sync_playwright() as playwright:
+        authority = outer.home / "sandbox/tls/ca.pem"
+        with serving(outer, "demo", "--port", "0", authority=authority) as server:
+            outer.home = outer.home / "sandbox"
+            outer.env["EES_HOME"] = str(outer.home)
+            browser = playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=FLAGS
+            )
+            yield Site(outer, server, browser)
+
+
+@pytest.mark.timeout(900)
+def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
+    """One test, since its last claim is about them all."""
+    for journey in JOURNEYS:
+        journey(site)
+        site.close_browsers()
+    reached = set(re.findall(r" (?:GET|POST) portal/(\S+) (?:200|303) ", site.server.log))
+    assert reached == set(Portal(site.product.register).flask.view_functions)
+    assert "Traceback" not in site.server.log
+
+
+def an_agent_finds_the_supplier_by_keyboard_alone(site):
+    tour = site.visitor()
+    tour.go("/")
+    tour.press("Sign in")
+    expect(tour.page.locator(".problems")).to_be_focused()
+    keys = tour.page.keyboard
+
+    def enter():
+        with tour.page.expect_navigation():
+            keys.press("Enter")
+        tour.check()
+
+    def tab_to(locator):
+        for _ in range(30):
+            if locator.evaluate("element => element === document.activeElement"):
+                return
+            keys.press("Tab")
+        pytest.fail("Tab never reached it")
+
+    for label, text in (("Username", "supplier@sandbox.example"), ("Password", "sandbox-password")):
+        tab_to(tour.page.get_by_label(label, exact=True))
+        keys.type(text)
+    tab_to(tour.page.get_by_label("I will comply"))
+    keys.press("Space")
+    enter()
+    expect(tour.page.get_by_role("searchbox")).to_be_focused()
+    keys.type("dh1 9zz")
+    enter()
+    tab_to(tour.page.get_by_role("link", name=ORDINARY))
+    enter()
+    tour.sees("Sandbox supplier SUPA")
+    tab_to(tour.page.get_by_text("Telephone numbers"))
+    keys.press("Enter")
+    tour.sees("01632 960")
+    (cookie,) = tour.page.context.cookies()
+    assert (cookie["secure"], cookie["httpOnly"], cookie["sameSite"]) == (True, True, "Lax")
+
+
+def a_supplier_looks_further_and_minds_its_api(site):
+    tour = site.as_role("supplier")
+    tour.follow("Search by field")
+    tour.press("Search", Postcodes="DH1 9ZZ", This_enquiry=True)
+    tour.sees("REL:")
+    tour.follow(Case.PRIMARY.mpan)
+    tour.sees("Related MPANs")
+    tour.go(f"/points/{Case.IMPORT.mpan}")
+    tour.sees("Other metering points with the serial number")
+    tour.press("This enquiry is for switching")
+    for case in Case:
+        if case.name.startswith(("SWITCH_PENDING", "CSS_ONLY", "WELSH", "UNKNOWN")):
+            tour.go(f"/points/{case.mpan}")
+    tour.follow("Telephones", "Change the numbers of SUPA")
+    tour.press("Save", Supplier="01632 960999")
+    tour.sees("01632 960999")
+    tour.follow("API")
+    tour.press("Make a key")
+    key = tour.secret
+    site.server.ask_many("GetTechnicalDetailsByMpan", *[{"MPAN": ORDINARY}] * 40, key=key)
+    tour.follow("Back", "Change the hard stop of subscription 1")
+    tour.press("Save", Hard_stop="100")
+    tour.go("/api?again")
+    tour.sees("40 parameter sets")
+    tour.follow("Revoke key 1")
+    tour.press("Revoke it")
+    tour.follow("User guide")
+    tour.press("Sign out")
+
+
+def a_master_admin_user_minds_the_accounts(site):
+    master = site.as_role("data-agent")
+    master.follow("People", "Create an account")
+    master.press("Create account", Telephone="ring me")
+    master.press("Create account", Username="desk-4", Full_name="Desk Four", Telephone="")
+    newcomer = site.visitor().sign_in("desk-4", master.secret)
+    newcomer.press("Set password", New_password=PASSWORD, New_password_again=PASSWORD)
+    newcomer.follow("Your account", "Change your details")
+    newcomer.press("Save", Place_of_work="Durham")
+    newcomer.follow("Change your password")
+    again = {"New_password": NEW_PASSWORD, "New_password_again": NEW_PASSWORD}
+    newcomer.press("Change password", Your_password=PASSWORD, **again)
+    newcomer.follow("Add a second factor")
+    app = pyotp.TOTP(newcomer.secret.replace(" ", ""))
+    newcomer.fill("6-digit", app.now())
+    newcomer.press("Add it", Your_password=NEW_PASSWORD)
+    newcomer.follow("Remove your second factor")
+    site.visitor().sign_in("desk-4", NEW_PASSWORD).sees("Enter your code")
+    newcomer.go("/people")
+    newcomer.sees("You cannot do that")
+    master.follow("Back", "Amend")
+    master.press("Save", Email="desk-4@sandbox.example")
+    newcomer.go(site.mailed_link())
+    newcomer.press("Set password", New_password=PASSWORD, New_password_again=PASSWORD)
+    newcomer.follow("I have forgotten my password")
+    newcomer.press("Send the link", Username="desk-4")
+    for link in (
+        "Remove second factor",
+        "Reset password",
+        "Disable",
+        "Enable",
+        "Delete",
+        "Reinstate",
+    ):
+        master.follow(link)
+        master.press(f"Yes, {link.split()[0].lower()}")
+    master.follow("People", "Rules for usernames")
+    master.press("Save", New_usernames=True, Allowed="sandbox.example")
+
+
+def a_consumer_and_its_supplier_build_a_portfolio(site):
+    consumer, supplier = site.as_role("non-domestic-consumer"), site.as_role("supplier")
+    consumer.follow("Portfolio", "Add metering points")
+    consumer.press("Ask to add", MPANs=ORDINARY)
+    consumer.follow("Back", "Upload a file")
+    rows = f"MPAN\n{TWO_METERS}\n1.5991E+12\n{BUSINESS}\n".encode()
+    file = {"name": "sites.csv", "mimeType": "text/csv", "buffer": rows}
+    consumer.page.get_by_label("CSV or xlsx file").set_input_files(file)
+    consumer.press("Upload")
+    consumer.sees("A spreadsheet has rounded the MPAN")
+    supplier.follow("Approvals")
+    supplier.fill(f"Select {ORDINARY}")
+    supplier.press("Refuse")
+    supplier.press("Yes, refuse")
+    supplier.press("Approve", Select_all=True)
+    consumer.follow("Back", "Blocked (1)", "Approved (2)", TWO_METERS, "Portfolio")
+    assert consumer.download("Download as CSV").decode().count(TWO_METERS) == 2
+    consumer.fill(f"Select {TWO_METERS}")
+    consumer.press("Remove those selected")
+    consumer.press("Yes, remove")
+    consumer.follow("Changes")
+    consumer.sees("sites.csv")
+    consumer.follow("Back", "End the Access Agreement")
+    consumer.press("End the Access Agreement", Your_password="sandbox-password")
+    consumer.sees("Your Access Agreement has ended")
+
+
+def a_distributor_writes_a_letter(site):
+    tour = site.as_role("distributor")
+    tour.follow("Letters", "Letter templates", "Amend Your Supply Number", "Back")
+    tour.follow("Delete Your Supply Number")
+    tour.press("Delete it")
+    tour.follow("Add a template")
+    tour.press("Save", Name="Short", Text="Dear {customer_name}\n\n{mpan}: {supplier}")
+    tour.go("/search/fields?postcodes=DH1+9ZZ&address=faraday")
+    for mpan in (ORDINARY, TWO_METERS):
+        tour.fill(f"Put {mpan}")
+    tour.press("Write a letter about those selected")
+    tour.press("Continue")
+    tour.press("Make the letter", Short=True, Customer="The Occupier")
+    (sheet,) = PdfReader(io.BytesIO(tour.download("Download"))).pages
+    assert f"{TWO_METERS}: Sandbox supplier SUPA" in sheet.extract_text()
+
+
+def the_code_manager_keeps_the_market(site):
+    tour = site.as_role("code-manager")
+    tour.follow("Market data", "Sanction", "Add a record")
+    tour.press("Add", Fuel="electricity", MPID="SUPB", Imposed_under="rec")
+    tour.follow("Change sanction electricity SUPB rec")
+    tour.press("Save", Reference="Instruction 7")
+    tour.follow("End sanction electricity SUPB rec")
+    tour.press("End it")
+    tour.follow("Remove sanction electricity SUPB rec")
+    tour.press("Remove it")
+    tour.follow("Back", "History of changes")
+    tour.sees("code-manager@sandbox.example")
+
+
+def the_operator_oversees(site):
+    late = feeds.erds(9, feeds.mpt(feeds.mpan(1)), full=False, sender="NDNO", kind="TR01")
+    site.product.run("ingest erds", site.product.file(late), status=1)
+    tour = site.as_role("operator")
+    tour.follow("Operations", "supplier", "Change the limit of supplier@sandbox.example")
+    tour.press("Save", Metering_points="1")
+    tour.follow("Plans", "Matrix", "Feeds")
+    tour.sees("files 2 to 8")
+    tour.follow("Jobs", "Outbox", "Skipped")
+    tour.follow(tour.page.locator("tbody a").first.inner_text())
+    tour.press("Try it again")
+    limited = site.as_role("supplier")
+    limited.go(f"/points/{BUSINESS}")
+    limited.sees("You have reached a limit")
+
+
+def every_other_role_finds_what_it_came_for(site):
+    busy = {"supplier", "distributor", "non-domestic-consumer", "code-manager", "operator"}
+    for role in sorted(ROLES.keys() - busy):
+        tour = site.as_role(role)
+        if role.startswith("gas-"):
+            tour.follow("Participant")
+            tour.sees("Sandbox gas shipper SHA")
+        else:
+            tour.press("Search", Postcode="2 Faraday Close DH1")
+            tour.follow(TWO_METERS)
+            tour.sees("Sandbox supplier SUPA")
+        if role == "metering-equipment-manager":
+            tour.go(f"/points/{TWO_METERS}?as-its-manager")
+            tour.sees("Removed")
+        site.close_browsers()
+
+
+JOURNEYS = (
+    an_agent_finds_the_supplier_by_keyboard_alone,
+    a_supplier_looks_further_and_minds_its_api,
+    a_master_admin_user_minds_the_accounts,
+    a_consumer_and_its_supplier_build_a_portfolio,
+    a_distributor_writes_a_letter,
+    the_code_manager_keeps_the_market,
+    the_operator_oversees,
+    every_other_role_finds_what_it_came_for,
+)

@@ -1,0 +1,96 @@
+"""Chromium on the sandbox. Each page that a journey reaches is checked, wide and narrow."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+FLAGS = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
+    *("--disable-component-update", "--disable-sync"),
+]
+SIZES = {"narrow": {"width": 320, "height": 640}, "wide": {"width": 1200, "height": 800}}
+
+_WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+_RULES = {"runOnly": {"type": "tag", "values": _WCAG}, "resultTypes": ["violations"]}
+_SCREENSHOTS = os.environ.get("PORTAL_SCREENSHOTS")
+
+
+class Tour:
+    """One person at one browser."""
+
+    def __init__(self, browser, origin, checked):
+        # The sandbox's own authority signed its certificate. Other tests check that chain.
+        self._context = browser.new_context(base_url=origin, ignore_https_errors=True)
+        self.page, self._checked, self._complaints = self._context.new_page(), checked, []
+        self.page.on("console", self._hear)
+
+    def _hear(self, message):
+        if "Content Security Policy" in message.text or "/static/" in message.location["url"]:
+            self._complaints.append(message.text)
+
+    def close(self):
+        self._context.close()
+
+    def check(self):
+        """Once for each page, and once more if it shows errors or results."""
+        self.page.wait_for_load_state()
+        url = urlsplit(self.page.url)
+        assert self._complaints == []
+        state = re.sub("(?<=link/).*", "token", url.path), self.page.title(), bool(url.query)
+        if state in self._checked:
+            return
+        self._checked.append(state)
+        for name, size in SIZES.items():
+            self.page.set_viewport_size(size)
+            if _SCREENSHOTS:
+                title = re.sub(r"\W+", "-", state[1].partition(" – ")[0]).strip("-")
+                file = Path(_SCREENSHOTS, name, f"{len(self._checked):03}-{title}.png")
+                self.page.screenshot(path=file, full_page=True)
+            found = Axe().run(self.page, options=_RULES)
+            assert not found.violations_count, f"{url.path}, {name}: {found.generate_report()}"
+            width = self.page.evaluate("document.documentElement.scrollWidth")
+            assert width <= size["width"], f"{url.path} scrolls sideways when {name}"
+
+    def go(self, path):
+        self.page.goto(path)
+        self.check()
+
+    def _click(self, role, name):
+        with self.page.expect_navigation():
+            self.page.get_by_role(role, name=name, exact=True).first.click()
+        self.check()
+
+    def follow(self, *names):
+        for name in names:
+            self._click("link", name)
+
+    def press(self, name, **typed):
+        """Fields are named by the start of their labels, with underscores for spaces."""
+        for label, value in typed.items():
+            self.fill(label.replace("_", " "), value)
+        self._click("button", name)
+
+    def fill(self, label, value=True):
+        field = self.page.get_by_label(re.compile(f"^\\s*{re.escape(label)}")).first
+        field.check() if value is True else field.fill(value)
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("link", name=name).first.click()
+        return started.value.path().read_bytes()
+
+    def sees(self, text):
+        expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
+
+    @property
+    def secret(self):
+        return self.page.locator(".secret").inner_text()
+
+    def sign_in(self, username, password="sandbox-password"):
+        self.go("/")
+        self.press("Sign in", Username=username, Password=password, I_will_comply=True)
+        return self
