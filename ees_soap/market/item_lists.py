@@ -1,11 +1,14 @@
 """The lists of keys and values that the methods answer with, each in wire order."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple, Self, TypeAlias
 
 from ees_soap.market.data_items import ADDRESS_LINES, METER_ITEMS, POINT_ITEMS
 
 Values: TypeAlias = tuple[str | None, ...]
+
+_BUILDING_NUMBER = re.compile("[0-9]+[A-Za-z]?(-[0-9]+[A-Za-z]?)?")
 
 
 class Items(NamedTuple):
@@ -22,9 +25,12 @@ class Items(NamedTuple):
 
     @property
     def address(self) -> list[str]:
-        """The lines that it has, of either kind of address."""
-        named = dict(zip(self.keys, self.values, strict=True))
-        return [line for key in _IN_AN_ADDRESS if (line := named.get(key))]
+        """The lines that it has, of either kind of address. A number alone joins the next."""
+        named, lines = dict(zip(self.keys, self.values, strict=True)), list[str]()
+        for key in filter(named.get, _IN_AN_ADDRESS):
+            follows_number = lines and key != "postcode" and _BUILDING_NUMBER.fullmatch(lines[-1])
+            lines.append(f"{lines.pop()} {named[key]}" if follows_number else str(named[key]))
+        return lines
 
 
 @dataclass(frozen=True, slots=True, eq=False)

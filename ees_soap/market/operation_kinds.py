@@ -32,6 +32,7 @@ class Field(NamedTuple):
     is_required: bool = True
     is_inherited: bool = True
     """If it stays as it is when other details change."""
+    choices: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def _choice(name: str, choices: Collection[str]) -> Field:
             raise Problem(f"the {name} {quoted(text)} should be one of {', '.join(choices)}")
         return choice
 
-    return Field(name, f"One of {', '.join(choices)}", read)
+    return Field(name, f"One of {', '.join(choices)}", read, choices=tuple(choices))
 
 
 def _mpid(name: str, summary: str) -> Field:

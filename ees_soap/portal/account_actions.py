@@ -26,6 +26,7 @@ class Action(NamedTuple):
     consequence: str
     act: Callable[..., Handover | None]
     outcome: str = ""
+    warns: bool = False
 
 
 _ACTIONS = {
@@ -62,6 +63,7 @@ _ACTIONS = {
         "Its username becomes free. What it viewed stays in the audit, and you can reinstate it.",
         colleagues.delete,
         "The account is deleted.",
+        warns=True,
     ),
     "reinstate": Action(
         Privilege.DELETE_USERS,
@@ -83,7 +85,7 @@ def _asking_first(action: Action) -> Callable[[int], Page]:
                 return done(action.outcome, "people.one", user_id=user_id)
         title, back = f"{action.verb} {person.username}?", url_for("people.one", user_id=user_id)
         button = f"Yes, {action.verb.split()[0].lower()}"
-        return form_page(form, title, button, action.consequence, back=back)
+        return form_page(form, title, button, action.consequence, back=back, warn=action.warns)
 
     return view
 

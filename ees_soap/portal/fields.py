@@ -37,8 +37,7 @@ class Form(wtforms.Form):
 
     def value_of(self, name: str) -> Any:
         field = self[name]
-        assert isinstance(field, Text)
-        return field.value
+        return field.value if isinstance(field, Text) else field.data
 
     @property
     def status(self) -> HTTPStatus:

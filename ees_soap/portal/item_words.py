@@ -76,6 +76,9 @@ _LABELS = {
     "meter_type": "Type",
     "meter_location": "Location",
     "map_mpid": "Meter asset provider",
+    "installing_supplier_mpid": "Installed for",
+    "supplier_mpid": "Supplier",
+    "green-deal": "Green Deal",
     "import_mpan_core": "Import MPAN",
     "export_mpan_core": "Export MPAN",
 }

@@ -1,6 +1,7 @@
 """A distributor's letters (§3.9)."""
 
 from flask import Blueprint, request, url_for
+from wtforms import SelectChoice
 
 from ees_soap.market.letters import MOST_ADDRESS_LINES
 from ees_soap.market.mpans import Mpan, require_mpan
@@ -57,7 +58,7 @@ def write() -> Page:
     if not held:
         raise Problem("there is no template yet. Your Master Admin User can add one")
     form = Letter.posted(address="\n".join(addresses.get(chosen, ())), template=next(iter(held)))
-    form.template.choices = [(number, each.name) for number, each in held.items()]
+    form.template.choices = [SelectChoice(number, each.name) for number, each in held.items()]
     if form.is_sent_whole():
         with form.showing_problems():
             to = {"customer_name": form.customer_name.value, "address": form.address.value}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from datetime import date
 
 from flask import Blueprint, request, url_for
+from wtforms import SelectChoice
 
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import Field, Kind
@@ -12,7 +13,7 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.text import LONGEST_TEXT
 from ees_soap.portal import item_words
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Text, day
+from ees_soap.portal.fields import Form, OneOf, Text, day
 from ees_soap.portal.guard import Permission, needs
 from ees_soap.portal.showing import BOTH, Page, Paging, done, form_page, page
 from ees_soap.portal.wording import sentence
@@ -115,13 +116,15 @@ def _record(name: str, record_id: int) -> Record:
 
 
 def _form(fields: Iterable[Field]) -> type[Form]:
-    texts = {field.name: _text(field) for field in fields}
+    own = {field.name: _control(field) for field in fields}
     first = day("First day", missing="Enter the first day")
-    return Form.having(texts | {"first": first, "last": day("Last day (optional)")})
+    return Form.having(own | {"first": first, "last": day("Last day (optional)")})
 
 
-def _text(field: Field) -> Text:
+def _control(field: Field) -> Text | OneOf:
     label, hint = item_words.label(field.name), f"{field.summary}."
+    if field.choices:
+        return OneOf(label, choices=[SelectChoice(each) for each in field.choices])
     if field.is_required:
         return Text(label, missing=f"Fill in “{label}”", hint=hint, read=field.read)
     return Text(f"{label} (optional)", hint=hint, read=field.read)

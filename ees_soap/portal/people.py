@@ -3,6 +3,7 @@
 from typing import Any
 
 from flask import Blueprint, request, url_for
+from wtforms import SelectChoice
 
 from ees_soap.market import identities, privileges
 from ees_soap.market.identities import LONGEST_USERNAME
@@ -36,8 +37,10 @@ class Named(Form):
     kind = OneOf(
         "What is the account for?",
         choices=[
-            (UserKind.PERSON.value, "A person"),
-            (UserKind.DOWNLOAD_ONLY.value, "A script that only downloads the portfolio"),
+            SelectChoice(UserKind.PERSON.value, "A person"),
+            SelectChoice(
+                UserKind.DOWNLOAD_ONLY.value, "A script that only downloads the portfolio"
+            ),
         ],
         default=UserKind.PERSON.value,
         description="Creating one for a script accepts the terms of use for it.",
@@ -58,7 +61,7 @@ class Person(Details):
     def __init__(self, *given: Any, **options: Any) -> None:
         super().__init__(*given, **options)
         held = privileges.grantable(user().privileges)
-        self.privileges.choices = [(each.value, each.summary) for each in held]
+        self.privileges.choices = [SelectChoice(each.value, each.summary) for each in held]
         self.full_name.render_kw, self.phone.render_kw = {}, {"type": "tel", "autocomplete": "off"}
 
     @property

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import click
 import pytest
 
-from tests.benchmark import latency, loads, machine, searches, throughput, traffic, wrk
+from tests.benchmark import latency, loads, machine, portal, searches, throughput, traffic, wrk
 from tests.benchmark.country import Country, renumber
 from tests.benchmark.registers import empty_register, peak_megabytes, when_idle, workers_of
 from tests.benchmark.results import Row, figure, markdown, say
@@ -73,6 +73,7 @@ def _measure(options, country, postgres, stack):
     machine.settle(postgres, register)
     yield latency.steady_row(options, country, register, server)
     yield from searches.rows(server)
+    yield from portal.rows(options, country, register, server)
     for database in _DATABASES:
         own = (register, server) if database == options.database else None
         row, load = _during_load(options, postgres, folder, database, country, own)

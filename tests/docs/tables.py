@@ -3,11 +3,12 @@
 import re
 
 from ees_soap.api.operations import CONTRACT
-from ees_soap.market import erds_format, methods
+from ees_soap.market import erds_format, methods, portfolio_format
 from ees_soap.market.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
 from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.methods import METHODS
 from ees_soap.market.operation_kinds import KINDS
+from ees_soap.market.privileges import TERMS
 from ees_soap.market.roles import ROLES
 from ees_soap.services.core.settings import PREFIX, Settings
 from ees_soap.services.sandbox import callers
@@ -29,6 +30,19 @@ def _methods():
     yield "Method", "Gives", "Parameters"
     for method, operation in zip(METHODS, CONTRACT.operations, strict=True):
         yield _code(method.name), operation.summary, _code(*(p.name for p in method.parameters))
+
+
+def _privileges():
+    yield "Privilege", "Allows", "Roles", "Can be handed on"
+    for privilege, (summary, roles, is_masters_own) in TERMS.items():
+        held_by = "All" if len(roles) == len(ROLES) else _code(*roles)
+        yield _code(privilege), summary, held_by, "no" if is_masters_own else "yes"
+
+
+def _portfolio_columns():
+    yield "Position", "Heading", "Item"
+    for position, (heading, key) in enumerate(portfolio_format.COLUMNS.items(), start=1):
+        yield str(position), heading, _code(key) if key else "Empty"
 
 
 def _shapes():
@@ -105,6 +119,8 @@ def _listing(headings, rows):
 
 
 TABLES = {
+    "privileges": _privileges,
+    "portfolio columns": _portfolio_columns,
     "methods": _methods,
     "shapes": _shapes,
     "errors": _listing(("Code", "Description"), [(e.code, e.template) for e in ErrorCode]),

@@ -228,7 +228,7 @@ def a_distributor_writes_a_letter(site):
 def the_code_manager_keeps_the_market(site):
     tour = site.as_role("code-manager")
     tour.follow("Market data", "Sanction", "Add a record")
-    tour.press("Add", Fuel="electricity", MPID="SUPB", Imposed_under="rec")
+    tour.press("Add", electricity=True, MPID="SUPB", rec=True)
     tour.follow("Change sanction electricity SUPB rec")
     tour.press("Save", Reference="Instruction 7")
     tour.follow("End sanction electricity SUPB rec")

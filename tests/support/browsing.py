@@ -36,11 +36,12 @@ class Tour:
         self._context.close()
 
     def check(self):
-        """Once for each page, and once more if it shows errors or results."""
+        """Once for each page, and again if it shows errors, results or another number of tables."""
         self.page.wait_for_load_state()
         url = urlsplit(self.page.url)
         assert self._complaints == []
         state = re.sub("(?<=link/).*", "token", url.path), self.page.title(), bool(url.query)
+        state += (self.page.locator("table").count(),)
         if state in self._checked:
             return
         self._checked.append(state)

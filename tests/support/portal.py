@@ -96,7 +96,8 @@ class Page:
         fields = MultiDict(form.form_values())
         for name, value in typed.items():
             values = value if isinstance(value, list) else [] if value is None else [value]
-            fields.setlist(name, ["y" if each is True else each for each in values])
+            fields.poplist(name)
+            fields.update([(name, "y" if each is True else each) for each in values])
         if pressed.get("name"):
             fields[pressed.get("name")] = pressed.get("value")
         url = urljoin(self.url, pressed.get("formaction") or form.get("action") or "")
