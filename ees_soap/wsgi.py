@@ -84,12 +84,13 @@ class Application:
         return path[1:], refusal.with_header("Allow", ", ".join(verbs))
 
     def _answer_portal(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
-        if (root := self._origins.root_url(environ)) is None:
+        if not (root := self._register.settings.portal_url or self._origins.root_url(environ)):
             return "-", Reply.of("That is not a host.", PLAIN_TEXT, HTTPStatus.BAD_REQUEST)
         page, response = self._portal.answer(environ, root, self._origins.caller(environ))
         own = ((name, v) for name, v in response.headers if name not in _SET_FOR_EVERY_REPLY)
         status, kind = HTTPStatus(response.status_code), response.content_type or PLAIN_TEXT
-        return page, Reply(status, kind, response.get_data(), tuple(own))
+        body = b"" if status is HTTPStatus.NOT_MODIFIED else response.get_data()
+        return page, Reply(status, kind, body, tuple(own))
 
     def _answer_api(self, environ: WSGIEnvironment, service: str, base: str, below: str) -> Reply:
         def address() -> str | None:

@@ -10,8 +10,9 @@ from ees_soap.market import item_lists
 from ees_soap.market.addresses import AddressQuery
 from ees_soap.market.matches import Address, Matches, Scope
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.postcodes import EVERY_POSTCODE, LAST_CHARACTER
+from ees_soap.market.postcodes import EVERY_POSTCODE
 from ees_soap.market.serials import serial_key
+from ees_soap.market.text import LAST_CHARACTER
 from persistence import portfolios, word_index
 from persistence.database import Connection
 from persistence.dialects.by_index import distinct_values, first, in_turn

@@ -11,6 +11,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    bindparam,
     delete,
     insert,
     or_,
@@ -71,7 +72,9 @@ def of(db: Connection, consumer: Organisation, standing: Standing) -> list[Reque
 
 
 def pending_among(db: Connection, ids: Collection[int]) -> list[Request]:
-    return _where(db, _is_pending, _c.id.in_(ids), _consumers.c.is_enabled)
+    # Written into the statement, since there may be more than a database takes as parameters.
+    listed = _c.id.in_(bindparam("ids", list(ids), literal_execute=True))
+    return _where(db, _is_pending, listed, _consumers.c.is_enabled)
 
 
 def pending_ever_supplied_by(db: Connection, mpids: Collection[str]) -> list[Request]:

@@ -5,6 +5,7 @@ from datetime import datetime
 from sqlalchemy import Boolean, Column, ForeignKey, Table, Text, bindparam, delete, select, update
 
 from ees_soap.market.sessions import Session, Stage
+from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
 from persistence import users
 from persistence.database import Connection
@@ -53,10 +54,8 @@ def with_hash(db: Connection, token_hash: str) -> Session | None:
     return None
 
 
-def touch(db: Connection, token_hash: str, now: datetime, notice: str | None) -> None:
-    db.execute(
-        update(sessions).where(_c.token_hash == token_hash).values(seen_at=now, notice=notice)
-    )
+def change(db: Connection, token_hash: str, **values: datetime | str | None) -> None:
+    db.execute(update(sessions).where(_c.token_hash == token_hash).values(values))
 
 
 def end(db: Connection, session: Session) -> bool:
@@ -66,6 +65,11 @@ def end(db: Connection, session: Session) -> bool:
 
 def end_all(db: Connection, user: User) -> None:
     db.execute(delete(sessions).where(_c.user_id == user.id))
+
+
+def end_all_of(db: Connection, organisation: Organisation) -> None:
+    people = select(users.users.c.id).where(users.users.c.organisation_id == organisation.id)
+    db.execute(delete(sessions).where(_c.user_id.in_(people)))
 
 
 def forget_before(db: Connection, instant: datetime) -> None:

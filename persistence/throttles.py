@@ -4,6 +4,7 @@ from datetime import datetime
 
 from sqlalchemy import Column, Integer, Table, bindparam, case, delete, update
 
+from ees_soap.market.text import LAST_CHARACTER
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.schema import Code, Instant, metadata
@@ -34,8 +35,8 @@ def take_back(db: Connection, name: str) -> None:
     db.execute(update(throttles).where(_c.name == name, _c.tries > 0).values(tries=_c.tries - 1))
 
 
-def clear(db: Connection, name: str) -> None:
-    db.execute(delete(throttles).where(_c.name == name))
+def clear_starting(db: Connection, start: str) -> None:
+    db.execute(delete(throttles).where(_c.name.between(start, start + LAST_CHARACTER)))
 
 
 def forget_before(db: Connection, instant: datetime) -> None:

@@ -52,6 +52,8 @@ def add(
     """Create an account. It is mailed a link, or without an address has a temporary password."""
     if master + download_only + bool(privileges) > 1:
         raise click.UsageError("give only one of --master, --download-only and --privilege")
+    if master and not about["name"]:
+        raise click.UsageError("a Master Admin User is a named individual: give --name")
     special = UserKind.MASTER if master else UserKind.DOWNLOAD_ONLY if download_only else None
     new = NewUser(
         username=username,
@@ -70,11 +72,12 @@ def add(
 def list_users(org: str | None, deleted: bool) -> None:
     """List the accounts of one organisation, or of all."""
     output.table(
-        ("ID", "USERNAME", "ORG", "KIND", "STATE", "LIMIT", "ACTIVE", "NAME"),
+        ("ID", "USERNAME", "ORG", "KIND", "STATE", "LIMIT", "ACTIVE", "EMAIL", "NAME"),
         (
             (
                 *(each.id, each.username, each.organisation.name, each.kind, each.state),
-                *(each.daily_limit, output.day(each.active_at), each.profile.full_name),
+                *(each.daily_limit, output.day(each.active_at)),
+                *(each.mailbox and each.mailbox.address, each.profile.full_name),
             )
             for each in appointments.every(open_register(), org)
             if deleted or each.state is not UserState.DELETED

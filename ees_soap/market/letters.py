@@ -32,7 +32,7 @@ _BETWEEN_PARAGRAPHS = re.compile(r"\n\s*\n")
 
 _ABOUT_A_POINT = """Address: {site_address}
 Supply Number: {supply_number}"""
-_CLOSING = """If anything here is wrong, please call us on {distributor_phone}.
+_CLOSING = """If anything here is wrong, please tell us.
 
 Yours sincerely
 

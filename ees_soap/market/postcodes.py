@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.text import LAST_CHARACTER
 
 _SEPARATORS = re.compile(r"[\s.\-]+")
 _FULL = re.compile(r"([A-Z][A-Z0-9]{1,3})([0-9][A-Z]{2})")
@@ -16,7 +17,6 @@ _WHOLE_OR_START = re.compile(
 )
 _LONGEST_KEY = 20
 _SHORTEST_QUERY = 3
-LAST_CHARACTER = "\U0010ffff"
 
 EVERY_POSTCODE = "", LAST_CHARACTER * (_LONGEST_KEY + 1)
 """The bounds of a query that has none."""

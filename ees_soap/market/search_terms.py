@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
+from typing import TypeAlias
 
 from ees_soap.market.addresses import words
 from ees_soap.market.mpans import MPAN_DIGITS
@@ -11,12 +12,19 @@ from ees_soap.market.postcodes import PostcodeQuery
 from ees_soap.market.problems import BadField, quoted
 from ees_soap.market.serials import serial_key
 
+Place: TypeAlias = tuple[PostcodeQuery | None, str]
+"""A postcode, words of an address, or both."""
+
 MOST_TERMS, LONGEST_SEARCH = 50, 750
 SHORTEST_MPAN, SHORTEST_SERIAL = 6, 4
 
 _PHRASES = re.compile(r"[,;\n]")
 _MPAN_START = re.compile(rf"[0-9]{{{SHORTEST_MPAN},{MPAN_DIGITS}}}")
 _WHOLE_MPAN = re.compile(r"(?:S?0[0-9][0-9A-Z]{6,7})?([0-9]{13})")
+_AROUND_A_TERM = re.compile(r'[:()\[\]<>"“”?!\u200b-\u200f\u202a-\u202e\u2060\ufeff]')
+_POSTCODE_IN_PIECES = re.compile(r"\b([A-Z]{1,2}[0-9][A-Z0-9]?)[ \-]([0-9]) ?([A-Z]{2})\W*$")
+_HOUSES = re.compile("[0-9]{1,4}[A-Z]?[-–/][0-9]{1,4}[A-Z]?")
+_LABELS = ("MPAN", "MSN", "POSTCODE", "SERIAL", "OR", "AND", "UK")
 _MOST_MPAN_PARTS = 9
 _BEFORE_A_NUMBER = ("FLAT", "UNIT", "APARTMENT", "APT", "ROOM", "SUITE", "BLOCK", "PLOT")
 _SERIAL_AMONG_WORDS = 7  # Shorter, and it may be a plot's or a unit's number.
@@ -28,8 +36,7 @@ class Terms:
 
     mpans: list[str] = field(default_factory=list)
     serials: list[str] = field(default_factory=list)
-    places: list[tuple[PostcodeQuery | None, str]] = field(default_factory=list)
-    """Each is a postcode, words of an address, or both."""
+    places: list[Place] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len({*self.mpans, *self.serials, *self.places})
@@ -37,9 +44,12 @@ class Terms:
 
 def from_box(text: str) -> Terms:
     terms, rest = Terms(), list[str | PostcodeQuery]()
-    for phrase in _PHRASES.split(text):
-        tokens = _without_mpans(_tokens(phrase), terms)
-        if not _take_identifiers(tokens, terms):
+    phrases = [_without_mpans(_tokens(phrase), terms) for phrase in _PHRASES.split(text)]
+    # In `1200, London Road`, the number is a house's.
+    is_address = any(_is_word(token) for tokens in phrases for token in tokens)
+    for tokens in phrases:
+        is_short = len("".join(tokens)) < _SERIAL_AMONG_WORDS
+        if (is_address and is_short) or not _take_identifiers(tokens, terms):
             rest += _with_postcodes(tokens)
     _take_places(rest, terms)
     if not terms:
@@ -63,7 +73,13 @@ def from_fields(*, mpans: str, serials: str, postcodes: str, address: str) -> Te
 
 
 def _tokens(phrase: str) -> list[str]:
-    return [token.strip(".") for token in phrase.upper().split() if words(token)]
+    text = _POSTCODE_IN_PIECES.sub(r"\1 \2\3", _AROUND_A_TERM.sub(" ", phrase.upper()))
+    tokens = (token.strip(".'‘’") for token in text.split() if words(token))
+    return [token for token in tokens if token not in _LABELS]
+
+
+def _is_word(token: str) -> bool:
+    return len(key := serial_key(token) or "") > 1 and key.isalpha()
 
 
 def _without_mpans(tokens: list[str], terms: Terms) -> list[str]:
@@ -79,13 +95,13 @@ def _without_mpans(tokens: list[str], terms: Terms) -> list[str]:
                 break
         else:
             left.append(tokens.pop(0))
-    return [token for token in left if token not in ("MPAN", "MPAN:")]
+    return left
 
 
 def _take_identifiers(tokens: list[str], terms: Terms) -> bool:
     """If the phrase has no word or postcode, it is serials or starts of MPANs: several, or one."""
     keys = [serial_key(token) or "" for token in tokens]
-    if any(key.isalpha() and len(key) > 1 for key in keys) or _has_postcode(tokens):
+    if any(_is_word(each) or _HOUSES.fullmatch(each) for each in tokens) or _has_postcode(tokens):
         return False
     if len(keys) < 2 or any(len(key) < SHORTEST_MPAN for key in keys):
         keys = ["".join(keys)]
@@ -129,23 +145,32 @@ def _with_postcodes(tokens: list[str]) -> list[str | PostcodeQuery]:
 def _take_places(parts: list[str | PostcodeQuery], terms: Terms) -> None:
     """Words belong to the postcode after them. Any at the end belong to the one before."""
     pending: list[str] = []
-    for part in parts:
-        if isinstance(part, PostcodeQuery):
+    for at, part in enumerate(parts):
+        if isinstance(part, PostcodeQuery) and _is_within_an_address(part, parts[at + 1 :]):
+            pending.append(part.key.strip())
+        elif isinstance(part, PostcodeQuery):
             terms.places.append((part, " ".join(pending)))
             pending = []
-        elif len(key := serial_key(part) or "") >= _SERIAL_AMONG_WORDS and _is_mostly_digits(key):
-            _take_identifier(key, terms)
+        elif _is_identifier_among_words(part):
+            _take_identifier(serial_key(part) or "", terms)
         else:
             pending.append(part)
     if pending and terms.places:
         postcode, before = terms.places.pop()
         terms.places.append((postcode, " ".join([before, *pending]).strip()))
-    elif any(word.isalpha() and len(word) > 1 for word in words(" ".join(pending))):
+    elif any(map(_is_word, pending)):
         terms.places.append((None, " ".join(pending)))
 
 
-def _is_mostly_digits(key: str) -> bool:
-    return sum(map(str.isdigit, key)) * 2 > len(key)
+def _is_within_an_address(outcode: PostcodeQuery, after: list[str | PostcodeQuery]) -> bool:
+    """As the flat `G1` is in `G1, 10 Leith Walk, EH6 1AA`."""
+    later = [part for part in after if isinstance(part, PostcodeQuery)]
+    return not outcode.is_full and bool(later) and later[0].is_full and isinstance(after[0], str)
+
+
+def _is_identifier_among_words(token: str) -> bool:
+    key = "" if _HOUSES.fullmatch(token) else serial_key(token) or ""
+    return len(key) >= _SERIAL_AMONG_WORDS and sum(map(str.isdigit, key)) * 2 > len(key)
 
 
 def _read_mpans(text: str) -> Iterator[str]:

@@ -7,6 +7,8 @@ import unicodedata
 from ees_soap.market.problems import Problem, quoted
 
 REPLACEMENT = "\ufffd"
+LAST_CHARACTER = "\U0010ffff"
+"""After a prefix, it gives the end of the range of all that starts so."""
 LONGEST_TEXT = 200
 
 _BYTE_ORDER_MARKS = {

@@ -97,3 +97,7 @@ class User:
             and other.kind is not UserKind.MASTER
             and other.privileges <= self.privileges
         )
+
+    def may_be_proxy_of(self, other: "User") -> bool:
+        """A proxy gets the other's links, and so can reset its password too."""
+        return self.is_verified and self.is_usable and self.may_manage(other)

@@ -24,7 +24,12 @@ def queue() -> Page:
 @pages.post("/approve")
 @needs(Privilege.APPROVALS)
 def approve() -> Page:
-    approving.decide(register(), viewer(), ids := _selected(), is_approved=True)
+    if consumer_id := as_id(request.form.get("consumer", "")):
+        newest = as_id(request.form.get("newest", "")) or 0
+        ids = approving.all_from(register(), viewer(), consumer_id, up_to=newest)
+    else:
+        ids = _selected()
+    approving.decide(register(), viewer(), ids, is_approved=True)
     return done(f"You have approved {counted(len(ids), 'request')}.", ".queue")
 
 

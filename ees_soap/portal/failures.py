@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from ees_soap.market.problems import Forbidden, Missing, OverLimit, Problem
+from ees_soap.portal.context import viewer_if_any
 from ees_soap.portal.showing import render
 from ees_soap.services.core.register import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
@@ -32,6 +33,8 @@ _log = logging.getLogger(__name__)
 
 def as_page(error: Exception) -> ResponseReturnValue:
     status, text = _explain(error)
+    if status in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS) and (who := viewer_if_any()):
+        _log.warning("Refused %s to user %d", request.endpoint, who.user.id)
     title = _TITLES.get(status, "There is a problem")
     allowed = error.valid_methods if isinstance(error, MethodNotAllowed) else None
     headers = {"Allow": ", ".join(sorted(allowed))} if allowed else {}

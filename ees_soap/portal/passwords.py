@@ -66,7 +66,7 @@ def by_link(token: str) -> Page:
     holder, form = own_account.holder_of_link(register(), token), NewPassword.posted()
     if form.is_sent_whole():
         with form.showing_problems():
-            own_account.use_link(register(), token, form.password.value, caller())
+            own_account.use_link(register(), token, form.password.value)
             return go_to("signing_in.front", news="password-set")
     return form_page(form, "Set your password", "Set password", f"For {holder.username}.")
 

@@ -78,7 +78,10 @@ class Person(Details):
 
 class NewPerson(Person, Named):
     def __iter__(self) -> Any:
-        return iter(sorted(super().__iter__(), key=lambda field: field.name not in vars(Named)))
+        """WTForms would put these two below the inherited details, which were declared first."""
+        return iter(
+            sorted(super().__iter__(), key=lambda each: each.name not in ("username", "kind"))
+        )
 
 
 class Rules(Form):

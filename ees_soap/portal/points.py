@@ -7,6 +7,7 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.supply_numbers import SupplyNumber
 from ees_soap.portal.context import register, user, viewer
 from ees_soap.portal.guard import SEARCHERS, needs
+from ees_soap.portal.search import is_for_switching
 from ees_soap.portal.showing import Page, page
 from ees_soap.services.lookup.points import open_point
 
@@ -16,8 +17,9 @@ pages = Blueprint("points", __name__)
 @pages.get("/points/<mpan:mpan>")
 @needs(SEARCHERS)
 def one(mpan: str) -> Page:
-    for_switching = request.args.get("switching") == "y"
-    point = open_point(register(), viewer(), mpan, for_switching=for_switching)
+    if request.method == "HEAD":
+        return ""  # It shows nothing, so it is no view.
+    point = open_point(register(), viewer(), mpan, for_switching=is_for_switching())
     is_own = point.items is not None and point.items.get("distributor_mpid") in viewer().mpids
     return page(
         "point.html",
@@ -26,6 +28,5 @@ def one(mpan: str) -> Page:
         supply_number=SupplyNumber.of(point.items) if point.items else None,
         sees_meters=bool(viewer().access.view(item_lists.METER)),
         sees_rel=bool(viewer().access.view(item_lists.REL_BY_MPAN)),
-        sees_supplier=any(map(viewer().access.permits, ("supplier_mpid", "css_supplier_mpid"))),
         may_write=is_own and user().can(Privilege.LETTERS),
     )

@@ -8,6 +8,7 @@ from ees_soap.market import item_lists, search_terms
 from ees_soap.market.matrix import Search
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.search_terms import LONGEST_SEARCH, SHORTEST_MPAN, Terms
+from ees_soap.portal import cookies
 from ees_soap.portal.context import register, viewer
 from ees_soap.portal.fields import Form, Text, Tick
 from ees_soap.portal.guard import SEARCHERS, needs
@@ -74,11 +75,16 @@ def by_field() -> Page:
     return _search(form, "search/by_field.html", terms)
 
 
+def is_for_switching() -> bool:
+    """The person must say so: a link on another site cannot."""
+    return request.args.get("switching") == "y" and not cookies.is_from_another_site()
+
+
 def _search(form: Form, template: str, terms: Callable[[], Terms]) -> Page:
     access, results = viewer().access, None
     if not access.view(item_lists.REL_IN_SEARCH):
         del form["switching"]
-    for_switching = "switching" in form and bool(form["switching"].data)
+    for_switching = "switching" in form and is_for_switching()
     if any(field.name in request.args for field in form) and form.validate():
         with form.showing_problems():
             results = searching.search(register(), viewer(), terms(), for_switching=for_switching)

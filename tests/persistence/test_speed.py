@@ -6,6 +6,7 @@ import pytest
 
 from tests.benchmark.country import Country
 from tests.support.feeds import HOME, PRIMARY, SWITCHED, mpan
+from tests.support.portal import person
 from tests.support.statements import Statements
 
 DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
@@ -94,3 +95,21 @@ def test_every_search_goes_by_an_index_whatever_the_statistics(loaded, statement
 def test_a_search_without_its_index_would_be_noticed(loaded, statements):
     loaded.sql("DROP INDEX meters_serial_key_idx")
     assert ("meters", None) in statements.reads_of(loaded.search, MeterSerialNumber="X1")
+
+
+def test_the_portal_s_searches_and_point_page_go_by_indexes(loaded, statements, consumer):
+    ways_in = {
+        "/search?q=159900": (POINTS, "mpan_core"),
+        "/search?q=25L0": ("meters", "serial_key"),
+        "/search?q=DH1+6AD&switching=y": (POINTS, "postcode_key"),
+        f"/points/{SWITCHED}?switching=y": ("sessions", "token_hash"),
+    }
+    visitors = [person(loaded, name, f"of-{name}") for name in ("acme", "shops")]
+    loaded.run("ingest erds", *Country(5000).write_extracts(loaded.folder))
+    if loaded.database_url:
+        loaded.sql("ANALYZE")
+    for (path, way_in), visitor in product(ways_in.items(), visitors):
+        reads = statements.reads_of(visitor.get, path)
+        assert way_in in reads, (path, reads)
+        # The query for a session is planned afresh each time, and here there are two users.
+        assert {table for table, column in reads if not column} <= SMALL_TABLES | {"users"}, path

@@ -89,6 +89,8 @@ def test_the_operator_sees_each_feed_s_last_file_and_gaps(operator):
         "Missing file 3 Missing files 5 to 7 File 4 is held File 8 is held "
         "Silent for 2 Working Days"
     ]
+    product.run("org add south --role distributor --mpid SOUT")
+    assert operator.get("/operations/feeds").column(3)[1] == "Missing its first full extract"
     assert [row[1] for row in page.rows(2)] == ["css.jsonl", sheet.name, "None", "None"]
 
 

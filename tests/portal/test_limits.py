@@ -71,3 +71,19 @@ def test_searches_are_limited_in_rate(agent):
     assert agent.search("DH10").column() == [SHOP]
     agent.product.sql("UPDATE throttles SET tries = 500 WHERE name LIKE 'searches %'")
     assert "Wait 60 minutes" in agent.search("DH10").errors[0]
+
+
+def test_another_site_cannot_state_a_purpose_and_head_is_no_view(agent):
+    assert agent.send("HEAD", f"/points/{PRIMARY}").body == b""
+    assert agent.product.rows("audit", PRIMARY) == []
+    assert "UPRN" in agent.open(PRIMARY, "?switching=y").text
+    assert (
+        "UPRN" not in agent.get(f"/points/{PRIMARY}?switching=y", Sec_Fetch_Site="cross-site").text
+    )
+
+
+def test_at_the_limit_a_consumer_sees_no_address_and_has_no_download(consumer):
+    consumer.product.run("portfolio add shops", SHOP)
+    consumer.product.run("user limit master@shops.example 0")
+    assert (page := consumer.get("/portfolio")).column(1) == [""]
+    assert page.follow("Download as CSV").status == 429

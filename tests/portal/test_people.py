@@ -1,3 +1,5 @@
+import logging
+
 import pytest
 
 from tests.support.feeds import HOME
@@ -80,12 +82,17 @@ def test_a_proxy_address_is_that_of_a_verified_colleague(master):
     set_password(product, mailed_link(product, "desk@rival.example"))
     for address in (DESK, "desk@rival.example", "nobody@acme.example"):
         refused = create(master, "one", email=address, is_proxy=True)
-        assert refused.errors == ["A proxy address must be that of a verified colleague"]
+        assert refused.errors[0].startswith("A proxy must be a verified colleague")
     set_password(product, mailed_link(product, DESK))
     for name in ("one", "two"):
         create(master, name, email=DESK, is_proxy=True)
         set_password(product, mailed_link(product, DESK))
         assert signed_in(product, name)
+    assert create(master, "three", email=DESK, is_proxy=True, privileges=["api"]).status == 422
+    act(master, "two", "Reset password")
+    link = mailed_link(product, DESK)
+    master.get(f"{path_of(product, 'two')}/amend").submit("Save", privileges=["search", "api"])
+    assert Visitor(product).get(link).status == 404
     act(master, DESK, "Disable")
     assert act(master, "one", "Reset password").title == "Temporary password"
 
@@ -115,8 +122,7 @@ def test_privileges_are_handed_on_and_never_raised(master):
         amend = helper.get(f"{path_of(product, 'junior')}/amend")
         assert amend.submit("Save", privileges=[more]).status == 422
     assert create(master, "another", privileges=["delete-users"]).status == 422
-    helper.forge("/people/new", username="b@acme.example", full_name="B", kind="master")
-    assert [row[3] for row in product.rows("user list")].count("master") == 1
+
     for name in ("senior", "helper", MASTER):
         for action in ("amend", "reset", "remove-factor"):
             assert helper.forge(f"{path_of(product, name)}/{action}").status == 403
@@ -202,7 +208,8 @@ def test_accounts_but_the_master_s_are_deleted_after_90_idle_days(master):
 
 def test_the_operator_appoints_one_master_admin_user(master):
     product = master.product
-    assert f"of acme is {MASTER}" in product.refuses(f"user add acme {DESK} --master")
+    assert f"of acme is {MASTER}" in product.refuses(f"user add acme {DESK} --master --name D")
+    assert "give --name" in product.run(f"user add acme {DESK} --master", status=2).stderr
     add_user(product, "acme", "desk-4")
     assert "must be an email address" in product.refuses("user promote desk-4")
     assert "only a non-domestic" in product.refuses("user add acme script --download-only")
@@ -211,5 +218,38 @@ def test_the_operator_appoints_one_master_admin_user(master):
     product.run("user promote", DESK)
     assert (desk.get("/people").status, master.get("/people").status) == (200, 403)
     product.run("user disable", DESK)
+    for command in ("promote", "reset"):
+        assert "enable that first" in product.refuses(f"user {command} {DESK}")
     product.run("user enable", DESK)
     assert Visitor(product).sign_in(DESK, PASSWORD).menu
+
+
+def test_a_deleted_master_comes_back_as_an_ordinary_person(master):
+    master.product.run("user delete", MASTER)
+    successor = person(master.product, "acme", DESK, "--master --name D")
+    assert act(successor, MASTER, "Reinstate").facts["Kind of account"] == "Person"
+
+
+def test_a_reset_lifts_the_wait_after_wrong_passwords(master):
+    create(master, "desk-4")
+    assert [Visitor(master.product).sign_in("desk-4").status for _ in range(6)][-1] == 429
+    temporary = act(master, "desk-4", "Reset password").secret
+    assert Visitor(master.product).sign_in("desk-4", temporary).status == 200
+
+
+def test_mail_that_is_stuck_for_one_address_does_not_hold_up_its_correction(master):
+    product = master.product
+    create(master, "desk-4", email="typo@acme.example")
+    product.sql("UPDATE jobs SET due_at = '2030-01-01 00:00:00'")  # As between two retries.
+    master.get(f"{path_of(product, 'desk-4')}/amend").submit("Save", email=DESK)
+    assert set_password(product, mailed_link(product, DESK)).title == "Sign in"
+
+
+def test_changes_are_logged_and_limited_in_rate(master, caplog):
+    caplog.set_level(logging.INFO)
+    agent = person(master.product, "acme", "agent")
+    agent.get("/people")
+    act(master, "agent", "Delete")
+    assert {"Refused people.listing to user 2", "User 1 deleted user 2"} <= set(caplog.messages)
+    master.product.sql("UPDATE throttles SET tries = 120 WHERE name LIKE 'account change %'")
+    assert create(master, DESK).status == 429

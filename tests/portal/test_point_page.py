@@ -134,3 +134,23 @@ def test_markup_and_unknown_codes_stay_text(agent):
 def test_an_unknown_point_is_not_found(agent):
     assert "There is no metering point" in agent.open(feeds.mpan(9)).text
     assert [agent.open(text).status for text in (feeds.mpan(9), "123", "x")] == [404] * 3
+
+
+def test_what_is_only_erds_s_word_is_not_called_the_registered_supplier(agent, consumer):
+    product, starts = agent.product, "2026-01-10T00:00:00Z"
+    product.load_css(
+        feeds.pending(HOME, "r", "2026-01-05T09:00:00Z", "SUPC", starts),
+        feeds.secured(HOME, "r", "2026-01-09T17:00:00Z", starts),
+    )
+    product.run("portfolio add shops", HOME)
+    page = consumer.open(HOME)
+    assert "Supplier, by the distributor's records SUPA" in page.text
+    assert ("Registered" in page.text, "SUPC" in page.text) == (False, False)
+    undated, later = feeds.mpan(1), feeds.mpan(2)
+    product.load_points(
+        feeds.mpt(undated, supplier_mpid="SUPA"),
+        feeds.mpt(later, supplier_mpid="SUPB", supplier_efd="20260201"),
+    )
+    assert "Supplier, by the distributor's records SUPA" in agent.open(undated).text
+    assert supplier_on(page := agent.open(later)) == "None today"
+    assert timeline_of(page) == ["To be registered to SUPB", "From 1 February 2026"]

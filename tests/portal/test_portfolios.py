@@ -83,7 +83,7 @@ SAVED = {
     "bare": f"{HOME}\r\n{SHOP}",
     "utf-16": f"Site\tMPAN Core\nCafé\t{HOME}\nB\t{SHOP}\n".encode("utf-16"),
     "semicolons": f'Our sites\n\nName;mpan\n"A;B";="{HOME}"\nC;{SHOP},0\n'.encode("cp1252"),
-    "another heading": f"Name,Meter point\nA,15 9900 0000 019\nB,S 03 801 001 {SHOP}\n",
+    "no heading": f"A,15 9900 0000 019\nB,S 03 801 001 {SHOP}\n",
     "xlsx": workbook(["MPAN"], [int(HOME)], [], [SHOP]),
     "bare xlsx": workbook(["A", int(HOME)], ["B", float(SHOP)]),
 }
@@ -217,3 +217,22 @@ def test_ending_the_access_agreement_frees_the_points_and_shuts_every_door(consu
     )
     product.work()
     assert "shops has ended its Access Agreement" in product.mail()[-1]["Subject"]
+
+
+def test_without_a_known_heading_every_row_still_has_a_result(consumer):
+    page = send(consumer, f"MPANs\nSite,Number\nA,{HOME[:-1]}\nB,{SHOP}\n")
+    assert page.column(1) == ["", "Number", HOME[:-1], SHOP]
+    assert page.column(2)[-1] == REQUESTED
+
+
+def test_a_supplier_approves_all_that_it_was_shown_of_one_consumer(consumer, master):
+    supplied = {"supplier_mpid": "SUPA", "supplier_efd": "20240301"}
+    *first, other, late = mpans = list(map(feeds.mpan, range(152)))
+    master.product.load_points(*(feeds.mpt(each, **supplied) for each in mpans))
+    ask(master_of(master.product, "cafes", "non-domestic-consumer"), other)
+    ask(consumer, *first)
+    shown = master.get("/approvals")
+    ask(consumer, late)
+    rival = master_of(master.product, "rival", "supplier", "SUPB")
+    assert rival.forge("/approvals/approve", consumer="2", newest="999").status == 404
+    assert shown.submit("Approve 150 requests from shops").column(1) == [other, late]

@@ -82,3 +82,14 @@ def test_a_loaded_matrix_holds_at_once_and_nothing_denied_is_elsewhere_on_the_pa
             assert page.status == 200
             for denied in ("SUP", "FARADAY", "DH1", "NDNO", "21L", "801", "Northern", "01632"):
                 assert denied not in page.text
+
+
+@pytest.mark.parametrize("role", sorted(name for name in ROLES if not name.startswith("gas-")))
+def test_search_results_have_the_points_and_columns_of_the_api(market, role):
+    found = market.search(Postcode="DH1 9ZZ", key=f"sandbox-{role}").items
+    rows = visitor_of(market, role).search("DH1 9ZZ").rows()
+    assert [row[0] for row in rows] == [each["mpan_core"] for each in found] != []
+    for row, items in zip(rows, found, strict=True):
+        keys = ("gsp_group_id", "distributor_mpid", "trading_status")
+        codes = [cell.rpartition("(")[2].rstrip(")") for cell in row[2:] if cell]
+        assert codes == [items[key] for key in keys if key in items]

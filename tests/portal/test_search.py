@@ -36,11 +36,20 @@ TYPED = {
     "2 Witton Grove DH1 6AD, Smith DH10 1AA": {NEIGHBOUR, SHOP},
     f"{LIGHTS}, S06B12345; DH10 1AA": {LIGHTS, PRIMARY, SHOP},
     "nowhere lane": set(),
+    "Postcode: (DH10 1AA)\u200b": {SHOP},
+    "DH10-1AA": {SHOP},
+    "DH10 1 AA": {SHOP},
+    f"MPAN:{HOME}": {HOME},
+    "DH10 1AA or DH1 6AD": IN_DH1 | {SHOP},
+    "Smith and Sons, DH10 1AA, UK": {SHOP},
+    "12-14, DH1 6AD": FLATS,
+    "Flat 1, 12-14, St James's Road, DH1 6AD": FLATS,
 }
 
 
 def test_one_box_recognises_what_is_typed(agent):
     for text, expected in TYPED.items():
+        agent.product.clock.advance(10)
         assert set(agent.search(text).column()) == expected, text
 
 
@@ -96,14 +105,14 @@ def test_what_cannot_be_a_search_is_told_so(agent):
 
 def test_rel_addresses_are_searched_and_shown_only_for_switching(agent):
     agent.product.load_css(feeds.location(NEIGHBOUR, primaryName="ROSE COTTAGE"))
-    assert agent.search("rose DH1 6AD").rows() == []
+    assert agent.search("rose DH1").rows() == []
     assert "ROSE" not in agent.search(NEIGHBOUR).text + agent.open(NEIGHBOUR).text
     page = agent.search("rose DH1 6AD", switching=True)
     assert page.column(1) == ["2 WITTON GROVE, DURHAM, DH1 6AD REL: ROSE COTTAGE, DH1 6AD"]
     assert "ROSE COTTAGE" in page.follow(NEIGHBOUR).text
     assert "ROSE COTTAGE" in agent.open(NEIGHBOUR).submit("This enquiry is for switching").text
     other = master_of(agent.product, "agents", "data-agent")
-    assert other.get("/search?q=rose+DH1+6AD&switching=y").rows() == []
+    assert other.get("/search?q=rose+DH1&switching=y").rows() == []
     assert "ROSE" not in other.open(NEIGHBOUR, "?switching=y").text
 
 
@@ -127,7 +136,7 @@ def test_a_consumer_finds_only_its_own_points(consumer):
         f"{HOME}, {EXPORT}, {SHOP}",
     ):
         assert set(consumer.search(text).column()) == {EXPORT, SHOP}, text
-    assert consumer.search("gwyn DH1 6AD", switching=True).rows() == []
+    assert consumer.search("gwyn DH1", switching=True).rows() == []
     assert HOME not in consumer.open(EXPORT).text
 
 
@@ -139,3 +148,26 @@ def test_a_point_that_only_the_css_knows_is_found_by_its_mpan(agent):
     page = agent.search(new).follow(new)
     assert "Only the Central Switching Service" in page.text
     assert "Switch pending: SUPB" in page.text
+
+
+def test_a_postcode_is_shown_whole_if_no_address_has_the_words(agent):
+    page = agent.search("2 Witton Gr, County Durham, DH1 6AD")
+    assert set(page.column()) == IN_DH1
+    assert "No address in DH1 6AD has all those words" in page.text
+    assert "all those words" not in agent.search("2 Witton Gr, DH1 6AD").text
+
+
+def test_a_close_match_is_not_crowded_out_and_meters_are_not_counted_as_points(agent):
+    crowd = [
+        record
+        for n in range(250)
+        for record in (
+            feeds.mpt(feeds.mpan(n), f"{n} LONG LANE", postcode="G1 1AA"),
+            *(feeds.mtr(f"Z99X{n}{each}") for each in "AB" if n < 110),
+        )
+    ]
+    flat = feeds.mpt(SHOP, "G1", "1500-1502 LEITH WALK", postcode="ZE1 1AA")
+    agent.product.load_points(*crowd, flat, feeds.mtr("15000000"))
+    assert agent.search("15000000").column()[0] == SHOP
+    assert agent.search("G1, 1500-1502, Leith Walk, ZE1 1AA").column() == [SHOP]
+    assert "110 metering points found" in agent.search("Z99X").text

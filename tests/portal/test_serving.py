@@ -17,7 +17,8 @@ def test_the_guide_is_public_and_all_that_it_loads_is_served_here(product):
             200,
             "public, max-age=3600",
         )
-        assert Visitor(product).get(url, If_None_Match=file.headers["ETag"]).status == 304
+        again = Visitor(product).get(url, If_None_Match=file.headers["ETag"])
+        assert (again.status, again.body) == (304, b"")
     assert Visitor(product).get("/static/../application.py").status == 404
 
 
@@ -42,3 +43,11 @@ def test_without_a_database_it_says_that_it_is_unavailable(product):
     page = Visitor(product).sign_in("agent")
     assert (page.status, page.title) == (503, "Sorry, the service is unavailable")
     assert str(product.home) not in page.text
+
+
+def test_the_portal_can_have_an_address_of_its_own(product):
+    product.env |= {
+        "EES_PUBLIC_URL": "https://api.example/gb",
+        "EES_PORTAL_URL": "https://p.example",
+    }
+    assert product.send("GET", "/search", {}, b"")[1]["Location"] == "/?next=/search"

@@ -82,6 +82,8 @@ def test_a_session_ends_when_idle_or_old_or_its_organisation_is_disabled(ees):
     assert not visitor.is_signed_in
     visitor.sign_in("agent")
     ees.run("org disable acme")
+    assert visitor.sign_in("agent").errors == WRONG
+    ees.run("org enable acme")
     assert not visitor.is_signed_in
 
 
@@ -238,3 +240,19 @@ def test_neither_guessing_nor_a_link_gets_round_a_second_factor(ees):
     assert Visitor(ees).sign_in(ADDRESS).submit("Continue", code=code()).status == 429
     ees.run(f"user reset {ADDRESS} --second-factor --password-stdin", input=f"{NEW_PASSWORD}\n")
     assert signed_in(ees, ADDRESS, NEW_PASSWORD)
+
+
+def test_a_try_that_is_refused_for_its_name_costs_its_place_nothing(ees):
+    add_user(ees, "acme", "agent")
+    stale = {"Username": "stale-script", "Password": PASSWORD}
+    assert [Visitor(ees).post("/", stale).status for _ in range(101)].count(429) == 96
+    assert signed_in(ees, "agent")
+
+
+def test_an_invitation_expires_and_tries_at_a_new_password_are_limited(ees):
+    ees.run(f"user add acme {ADDRESS}")
+    link = mailed_link(ees, ADDRESS)
+    assert "control characters" in set_password(ees, link, "lantern 12020\notter").errors[0]
+    assert [set_password(ees, link, "short").status for _ in range(15)] == [422] * 14 + [429]
+    ees.clock.advance(72 * 3600)
+    assert Visitor(ees).get(link).status == 404

@@ -182,7 +182,7 @@ def master_of(product, organisation, role=None, mpid=None):
     """With a role, the organisation is a new one."""
     if role:
         product.run(f"org add {organisation} --role {role}" + (f" --mpid {mpid}" if mpid else ""))
-    return person(product, organisation, f"master@{organisation}.example", "--master")
+    return person(product, organisation, f"master@{organisation}.example", "--master --name Master")
 
 
 def mailed_link(product, to):

@@ -12,7 +12,7 @@ from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import storable
 from ees_soap.services.access.names import NoSuch
 from ees_soap.services.core.register import Register
-from persistence import letters, organisations
+from persistence import letters, organisations, sessions
 from persistence.database import Connection
 
 
@@ -40,10 +40,18 @@ def _read_mpids(organisation: Organisation, mpids: Collection[str]) -> set[str]:
 
 
 def set_enabled(register: Register, name: str, is_enabled: bool) -> None:
-    """A disabled organisation's keys are refused, and work again when it is enabled."""
+    """A disabled organisation's keys and people are refused, until it is enabled."""
     with register.database.transaction() as db:
-        organisations.set_enabled(db, named(db, name), is_enabled)
+        if is_enabled:
+            organisations.set_enabled(db, named(db, name), True)
+        else:
+            disable(db, named(db, name))
         _require_one_voice(db)
+
+
+def disable(db: Connection, organisation: Organisation) -> None:
+    organisations.set_enabled(db, organisation, False)
+    sessions.end_all_of(db, organisation)
 
 
 def _require_one_voice(db: Connection) -> None:

@@ -1,5 +1,6 @@
 """What the operator does to accounts, of any organisation."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -16,6 +17,8 @@ from ees_soap.services.accounts.mailing import News
 from ees_soap.services.core.register import Register
 from persistence import users
 from persistence.database import Connection
+
+_log = logging.getLogger(__name__)
 
 
 def add(register: Register, name: str, new: NewUser, password: str | None = None) -> Handover:
@@ -43,6 +46,7 @@ def reset(
 ) -> Handover:
     password_hash, now = _judged(password, username), register.clock.now()
     with _changing(register, username) as (db, user):
+        lifecycle.require_usable(user)
         if and_second_factor:
             second_factor.remove(register, db, user)
         if password_hash is None:
@@ -64,6 +68,7 @@ def delete(register: Register, username: str) -> None:
 def set_daily_limit(register: Register, username: str, limit: int) -> None:
     with _changing(register, username) as (db, user):
         users.change(db, user, daily_limit=limit)
+    _log.info("User %d has a daily limit of %d", user.id, limit)
 
 
 def numbered(register: Register, user_id: int) -> User:
@@ -76,6 +81,7 @@ def numbered(register: Register, user_id: int) -> User:
 def make_master(register: Register, username: str) -> None:
     """The one before stays, as an ordinary person whose 90 idle days start now."""
     with _changing(register, username) as (db, user):
+        lifecycle.require_usable(user)
         if user.kind is UserKind.DOWNLOAD_ONLY:
             raise Problem("a download-only account cannot be a Master Admin User")
         if before := users.master_of(db, user.organisation):

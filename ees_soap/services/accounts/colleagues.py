@@ -10,7 +10,7 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import BadField, Forbidden, Missing
 from ees_soap.market.text import folded
 from ees_soap.market.users import AccountRules, Mailbox, Profile, User, UserKind, UserState
-from ees_soap.services.accounts import lifecycle, second_factor
+from ees_soap.services.accounts import lifecycle, second_factor, throttling
 from ees_soap.services.accounts.lifecycle import Handover, NewUser
 from ees_soap.services.accounts.mailing import News
 from ees_soap.services.core.register import Register
@@ -18,6 +18,8 @@ from persistence import portal_audit, users
 from persistence.database import Connection
 
 LATEST_VIEWS = 50
+
+_CHANGES = throttling.Throttle("account change", 120, minutes=60)
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +49,7 @@ def create(register: Register, actor: User, new: NewUser) -> Handover:
     _require_held(actor, frozenset({Privilege.DOWNLOAD}) if is_download_only else new.granted)
     if new.kind is UserKind.MASTER:
         raise Forbidden("only the operator appoints a Master Admin User")
+    _count_change(register, actor)
     now = register.clock.now()
     with register.database.transaction() as db:
         users.lock(db)
@@ -70,8 +73,8 @@ def amend(
         if mailbox != user.mailbox and not actor.can(Privilege.RESET_PASSWORDS):
             # The link that goes to the new address is a reset by another name.
             raise BadField("email", "only someone who can reset passwords can change an address")
+        user = users.change(db, user, profile=profile, granted=granted)
         lifecycle.readdress(db, user, mailbox, register.clock.now())
-        users.change(db, user, profile=profile, granted=granted)
 
 
 def reset_password(register: Register, actor: User, user_id: int) -> Handover:
@@ -109,6 +112,7 @@ def set_rules(register: Register, actor: User, rules: AccountRules) -> None:
         raise BadField("domains", "domains apply only when usernames must be email addresses")
     with register.database.transaction() as db:
         users.set_rules(db, actor.organisation, rules)
+    _log.info("User %d changed the rules for usernames", actor.id)
 
 
 def require_manageable(actor: User, user: User) -> None:
@@ -123,6 +127,7 @@ def require_manageable(actor: User, user: User) -> None:
 def _managing(
     register: Register, actor: User, user_id: int, deed: str, *, even_deleted: bool = False
 ) -> Iterator[tuple[Connection, User]]:
+    _count_change(register, actor)
     with register.database.transaction() as db:
         users.lock(db)
         require_manageable(actor, user := _visible(db, actor, user_id))
@@ -130,6 +135,11 @@ def _managing(
             raise Forbidden("the account is deleted: reinstate it first")
         yield db, user
     _log.info("User %d %s user %d", actor.id, deed, user_id)
+
+
+def _count_change(register: Register, actor: User) -> None:
+    """Most of them send mail, to an address of the actor's choice."""
+    throttling.count(register, "you have changed too many accounts", _CHANGES.of(actor.id))
 
 
 def _visible(db: Connection, actor: User, user_id: int) -> User:

@@ -3,6 +3,7 @@
 Callers have checked who is asking, and hold the lock on accounts.
 """
 
+import logging
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -12,12 +13,14 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import BadField, Problem
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import USUAL_DAILY_LIMIT, Mailbox, Profile, User, UserKind, UserState
-from ees_soap.services.accounts import mailing, own_account, passwords
+from ees_soap.services.accounts import mailing, own_account, passwords, throttling
 from ees_soap.services.accounts.mailing import News
 from persistence import password_links, users
 from persistence.database import Connection
 
 TEMPORARY_FOR = timedelta(hours=72)
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,8 +51,8 @@ def create(db: Connection, organisation: Organisation, new: NewUser, now: dateti
     _require_free(db, new.username)
     if new.kind is UserKind.MASTER:
         require_no_master(db, organisation, new.username)
-    _require_allowed(db, organisation, new.username, mailbox)
-    return users.add(
+    _require_own_or_proxy(db, organisation, new.username, mailbox)
+    user = users.add(
         db,
         organisation,
         new.username,
@@ -62,6 +65,9 @@ def create(db: Connection, organisation: Organisation, new: NewUser, now: dateti
         daily_limit=USUAL_DAILY_LIMIT,
         active_at=now,
     )
+    _require_fit_proxy(db, user)
+    _log.info("User %d is created, as %s", user.id, user.kind)
+    return user
 
 
 def require_no_master(db: Connection, organisation: Organisation, candidate: str) -> None:
@@ -71,11 +77,17 @@ def require_no_master(db: Connection, organisation: Organisation, candidate: str
         raise Problem(f"the Master Admin User of {organisation.name} is {master.username}")
 
 
-def hand_over(db: Connection, user: User, news: News, now: datetime) -> Handover:
-    """Any password that it had stops working."""
+def require_usable(user: User) -> None:
     if not user.is_usable:
         raise Problem("the account or its organisation is disabled: enable that first")
+
+
+def hand_over(db: Connection, user: User, news: News, now: datetime) -> Handover:
+    """Any password that it had stops working."""
+    require_usable(user)
     own_account.shut_out(db, user)
+    throttling.forgive(db, user.username)
+    _log.info("User %d must choose a new password", user.id)
     password = None if mailing.tell(db, now, user, news) else passwords.temporary()
     user = users.change(
         db,
@@ -91,11 +103,12 @@ def readdress(db: Connection, user: User, mailbox: Mailbox | None, now: datetime
         return
     if is_email(user.username):
         raise BadField("email", "this account's address is its username, which cannot change")
-    _require_allowed(db, user.organisation, user.username, mailbox)
+    _require_own_or_proxy(db, user.organisation, user.username, mailbox)
     password_links.withdraw(db, user)
     mailing.tell(db, now, user, News.ADDRESS)
-    user = users.change(db, user, mailbox=mailbox, is_verified=False)
+    _require_fit_proxy(db, user := users.change(db, user, mailbox=mailbox, is_verified=False))
     mailing.tell(db, now, user, News.INVITATION)
+    _log.info("User %d has a new address", user.id)
 
 
 def set_enabled(db: Connection, user: User, is_enabled: bool, now: datetime) -> None:
@@ -104,11 +117,15 @@ def set_enabled(db: Connection, user: User, is_enabled: bool, now: datetime) -> 
         users.change(db, user, state=UserState.DISABLED)
     elif user.state is UserState.DISABLED:
         users.change(db, user, state=UserState.ENABLED, active_at=now)
+    _log.info("User %d is %s", user.id, "enabled" if is_enabled else "disabled")
 
 
 def delete(db: Connection, user: User) -> None:
+    """A Master Admin User gives up that office, so that its successor can reinstate it."""
     own_account.shut_out(db, user)
-    users.change(db, user, state=UserState.DELETED, password_hash=None, totp_secret=None)
+    kind = UserKind.PERSON if user.kind is UserKind.MASTER else user.kind
+    users.change(db, user, state=UserState.DELETED, kind=kind, password_hash=None, totp_secret=None)
+    _log.info("User %d is deleted", user.id)
 
 
 def reinstate(db: Connection, user: User, now: datetime) -> Handover:
@@ -117,9 +134,7 @@ def reinstate(db: Connection, user: User, now: datetime) -> Handover:
     _require_free(db, user.username)
     if user.mailbox and not user.mailbox.is_proxy:
         _require_unowned(db, user.username, user.mailbox.address)
-    # Another may have become the Master Admin User meanwhile.
-    kind = UserKind.PERSON if user.kind is UserKind.MASTER else user.kind
-    user = users.change(db, user, state=UserState.ENABLED, kind=kind, active_at=now)
+    user = users.change(db, user, state=UserState.ENABLED, active_at=now)
     return hand_over(db, user, News.INVITATION, now)
 
 
@@ -128,7 +143,13 @@ def _require_free(db: Connection, username: str) -> None:
         raise BadField("username", f"the username {username} is taken")
 
 
-def _require_allowed(
+def _require_fit_proxy(db: Connection, user: User) -> None:
+    if user.mailbox and not mailing.address_of(db, user):
+        cause = "a proxy must be a verified colleague, with every privilege that this account has"
+        raise BadField("email", cause)
+
+
+def _require_own_or_proxy(
     db: Connection, organisation: Organisation, username: str, mailbox: Mailbox | None
 ) -> None:
     if mailbox is None:
@@ -137,8 +158,6 @@ def _require_allowed(
     if mailbox.is_proxy:
         if rules.emails_as_usernames:
             raise BadField("email", "this organisation does not allow proxy addresses")
-        if not mailing.can_be_proxy(db, mailbox.address, organisation, username):
-            raise BadField("email", "a proxy address must be that of a verified colleague")
         return
     _require_unowned(db, username, mailbox.address)
     if rules.domains and mailbox.address.partition("@")[2] not in rules.domains:

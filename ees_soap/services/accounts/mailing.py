@@ -4,7 +4,6 @@ from datetime import datetime, timedelta
 from enum import Enum
 
 from ees_soap.market.jobs import MESSAGE_RETRIES, Job
-from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
 from ees_soap.services.accounts.tokens import hashed, new_token
 from ees_soap.services.core import mail
@@ -31,25 +30,23 @@ class News(Enum):
 
 
 def address_of(db: Connection, user: User) -> str | None:
-    """A proxy address serves only while it is that of a verified colleague."""
+    """A proxy address serves only while its owner is fit to be the proxy."""
     if user.mailbox is None:
         return None
     address, is_proxy = user.mailbox
-    serves = not is_proxy or can_be_proxy(db, address, user.organisation, user.username)
-    return address if serves else None
-
-
-def can_be_proxy(db: Connection, address: str, within: Organisation, for_username: str) -> bool:
-    if (owner := users.owner_of(db, address)) is None or owner.organisation.id != within.id:
-        return False
-    return owner.username != for_username and owner.is_verified and owner.is_usable
+    if not is_proxy:
+        return address
+    owner = users.owner_of(db, address)
+    return address if owner and owner.may_be_proxy_of(user) else None
 
 
 def tell(db: Connection, now: datetime, user: User, news: News) -> bool:
     """False if the account has no address."""
     if address := address_of(db, user):
         payload = {"user": user.id, "news": news.name, "to": address}
-        deliver.add(db, now, f"{news.subject}: {user.username}", payload, lane=str(user.id))
+        # The latest link must arrive last, but a dead address must not hold up a new one.
+        lane = f"{user.id} {address}"
+        deliver.add(db, now, f"{news.subject}: {user.username}", payload, lane=lane)
     return address is not None
 
 

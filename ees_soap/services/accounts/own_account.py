@@ -18,6 +18,7 @@ from persistence.database import Connection
 
 _LINKS_FROM_ONE_PLACE = Throttle("link place", 50, minutes=60)
 _LINKS_FOR_ONE_NAME = Throttle("link name", 3, minutes=60)
+_CHOICES = Throttle("new password", 15, minutes=15)
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ def ask_for_link(register: Register, typed: str, caller: str) -> None:
     """It ends the same way whether or not the name exists."""
     username, place = storable(as_typed(typed)), throttling.place_of(caller)
     counts = _LINKS_FROM_ONE_PLACE.of(place), _LINKS_FOR_ONE_NAME.of(username)
-    throttling.count(register, "too many links have been asked for. Wait {wait}", *counts)
+    throttling.count(register, "too many links have been asked for", *counts)
     with register.database.transaction() as db:
         if (user := users.named(db, username)) and user.is_usable:
             mailing.tell(db, register.clock.now(), user, News.RESET)
@@ -37,21 +38,20 @@ def holder_of_link(register: Register, token: str) -> User:
         return _holder(db, token, register.clock.now())
 
 
-def use_link(register: Register, token: str, password: str, caller: str) -> None:
+def use_link(register: Register, token: str, password: str) -> None:
     """It signs nobody in, so it is no way round a second factor."""
-    passwords.require_strong(password, holder_of_link(register, token).username)
+    _judge(register, holder_of_link(register, token), password)
     password_hash, now = passwords.hash_of(password), register.clock.now()
     with register.database.transaction() as db:
         users.lock(db)
         user = users.change(db, _holder(db, token, now), is_verified=True)
         set_password(db, user, password_hash, now)
-        throttling.forgive(db, user.username, caller)
 
 
 def change_password(register: Register, session: Session, password: str) -> str:
     """Gives the token of the session that takes this one's place."""
     user, now = session.user, register.clock.now()
-    passwords.require_strong(password, user.username)
+    _judge(register, user, password)
     if passwords.matches(user.password_hash, password):
         raise BadField("password", "the new password must differ from the old one")
     password_hash = passwords.hash_of(password)
@@ -65,6 +65,7 @@ def change_password(register: Register, session: Session, password: str) -> str:
 
 def set_password(db: Connection, user: User, password_hash: str, now: datetime) -> None:
     shut_out(db, user)
+    throttling.forgive(db, user.username)
     users.change(db, user, password_hash=password_hash, password_expires_at=None)
     if user.password_hash and not user.password_expires_at:
         mailing.tell(db, now, user, News.PASSWORD)
@@ -81,8 +82,15 @@ def set_profile(register: Register, user: User, profile: Profile) -> None:
         users.change(db, user, profile=profile)
 
 
+def _judge(register: Register, user: User, password: str) -> None:
+    """Throttled, since an awkward password takes a second to judge."""
+    throttling.count(register, "you have tried too many new passwords", _CHOICES.of(user.id))
+    passwords.require_strong(password, user.username)
+
+
 def _holder(db: Connection, token: str, now: datetime) -> User:
     user_id = password_links.user_id_of(db, hashed(token), now)
-    if user_id and (user := users.numbered(db, user_id)) and user.is_usable:
+    user = users.numbered(db, user_id) if user_id else None
+    if user and user.is_usable and mailing.address_of(db, user):
         return user
     raise Missing("this link has been used, has expired or has been replaced by a later one")

@@ -9,7 +9,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from ees_soap.market.problems import BadField
-from ees_soap.market.text import storable
+from ees_soap.market.text import printable, storable
 
 SHORTEST, LONGEST = 12, 128
 
@@ -25,6 +25,8 @@ def require_strong(password: str, username: str) -> None:
 
     if not SHORTEST <= len(password) <= LONGEST:
         raise BadField("password", f"a password must have {SHORTEST} to {LONGEST} characters")
+    if printable(password) != password:
+        raise BadField("password", "a password cannot have tabs, line ends or control characters")
     known = [username, *username.split("@"), "electricity", "enquiry", "ecoes"]
     if zxcvbn(_normal(password)[:_JUDGED_LENGTH], user_inputs=known)["score"] < _LOWEST_SCORE:
         raise BadField("password", "that password is too easy to guess. Try three unrelated words")

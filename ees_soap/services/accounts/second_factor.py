@@ -47,6 +47,7 @@ def add(register: Register, user: User, secret: str, code: str) -> None:
     with register.database.transaction() as db:
         users.change(db, user, totp_secret=secret)
         mailing.tell(db, register.clock.now(), user, News.FACTOR_ON)
+    _log.info("User %d has a second factor", user.id)
 
 
 def remove_own(register: Register, user: User) -> None:
@@ -58,3 +59,4 @@ def remove(register: Register, db: Connection, user: User) -> None:
     if user.totp_secret:
         users.change(db, user, totp_secret=None)
         mailing.tell(db, register.clock.now(), user, News.FACTOR_OFF)
+        _log.info("User %d no longer has a second factor", user.id)

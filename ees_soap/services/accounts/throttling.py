@@ -18,9 +18,13 @@ class Throttle(NamedTuple):
     most: int
     minutes: int
 
-    def of(self, *subject: object) -> "Count":
+    def of(self, *subjects: object) -> "Count":
         # Hashed, because people type passwords where their usernames should go.
-        return Count(self, f"{self.name} {hashed(repr(subject))}")
+        return Count(self, " ".join([self.name, *(hashed(str(each)) for each in subjects)]))
+
+    @property
+    def wait(self) -> str:
+        return "a minute" if self.minutes == 1 else f"{self.minutes} minutes"
 
 
 class Count(NamedTuple):
@@ -28,29 +32,25 @@ class Count(NamedTuple):
     name: str
 
 
-FROM_ONE_PLACE = Throttle("place", 100, minutes=15)
-AT_ONE_NAME_FROM_ONE_PLACE = Throttle("name and place", 5, minutes=15)
-AT_ONE_NAME = Throttle("name", 25, minutes=15)
+_FROM_ONE_PLACE = Throttle("place", 100, minutes=15)
+_AT_ONE_NAME_FROM_ONE_PLACE = Throttle("name and place", 5, minutes=15)
+_AT_ONE_NAME = Throttle("name", 25, minutes=15)
 
 
 def count(register: Register, refusal: str, *counts: Count) -> None:
-    """Those after the first that is over stay as they are. `refusal` may name its `{wait}`."""
+    """A try that one of them refuses is counted by none, so it prolongs nobody's wait."""
     now = register.clock.now()
     with register.database.transaction() as db:
         for throttle, name in counts:
             ends_at = now + timedelta(minutes=throttle.minutes)
             if throttles.count(db, name, now, ends_at) > throttle.most:
-                break
-        else:
-            return
-    wait = "a minute" if throttle.minutes == 1 else f"{throttle.minutes} minutes"
-    raise OverLimit(refusal.format(wait=wait))
+                raise OverLimit(f"{refusal}. Wait {throttle.wait}, and try again")
 
 
 @contextmanager
 def guess(register: Register, *counts: Count) -> Iterator[None]:
     """Counted first, so that guesses made at once cannot outrun it; and forgiven if it is right."""
-    count(register, "there have been too many wrong tries. Wait {wait}, and try again", *counts)
+    count(register, "there have been too many wrong tries", *counts)
     yield
     with register.database.transaction() as db:
         for each in counts:
@@ -60,13 +60,14 @@ def guess(register: Register, *counts: Count) -> Iterator[None]:
 def of_password(username: str, caller: str) -> tuple[Count, ...]:
     """One place runs out of tries long before the name does, so it cannot lock its owner out."""
     place = place_of(caller)
-    by_name = AT_ONE_NAME_FROM_ONE_PLACE.of(username, place), AT_ONE_NAME.of(username)
-    return FROM_ONE_PLACE.of(place), *by_name
+    by_name = _AT_ONE_NAME_FROM_ONE_PLACE.of(username, place), _AT_ONE_NAME.of(username)
+    return _FROM_ONE_PLACE.of(place), *by_name
 
 
-def forgive(db: Connection, username: str, caller: str) -> None:
-    for each in of_password(username, caller)[1:]:
-        throttles.clear(db, each.name)
+def forgive(db: Connection, username: str) -> None:
+    """Its wrong passwords, from every place."""
+    for throttle in (_AT_ONE_NAME_FROM_ONE_PLACE, _AT_ONE_NAME):
+        throttles.clear_starting(db, throttle.of(username).name)
 
 
 def place_of(caller: str) -> str:

@@ -53,10 +53,11 @@ def with_token(register: Register, token: str) -> Viewer | None:
         access = Access.of(organisation, matrix.columns(db)[organisation.role.name])
         viewer = Viewer(session, access, frozenset(organisations.mpids_of(db, organisation)))
     if now - session.seen_at >= _NOTED_EVERY:
-        leave_notice(register, session.token_hash, session.notice)
+        with register.database.transaction() as db:
+            sessions.change(db, session.token_hash, seen_at=now)
     return viewer
 
 
 def leave_notice(register: Register, token_hash: str, notice: str | None) -> None:
     with register.database.transaction() as db:
-        sessions.touch(db, token_hash, register.clock.now(), notice)
+        sessions.change(db, token_hash, notice=notice)

@@ -1,7 +1,7 @@
 """The operator's view of the whole service."""
 
 from datetime import date, timedelta
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from ees_soap.market.arrivals import Arrival, Feed
@@ -57,8 +57,16 @@ def member(register: Register, organisation_id: int) -> Member:
 
 
 def senders(register: Register) -> list[Sender]:
-    by_sender = groupby(erds.status(register), key=lambda file: file.sender)
-    return [_sender(mpid, list(files), register.clock.today()) for mpid, files in by_sender]
+    """With each distributor that has yet to send a file."""
+    files: dict[str, list[ErdsFile]] = {
+        mpid: []
+        for each, mpids in organisations.with_mpids(register)
+        if each.role.name == "distributor" and each.is_enabled
+        for mpid in mpids
+    }
+    for file in erds.status(register):
+        files.setdefault(file.sender, []).append(file)
+    return [_sender(mpid, files[mpid], register.clock.today()) for mpid in sorted(files)]
 
 
 def other_feeds(register: Register) -> dict[Feed, Arrival | None]:
@@ -73,7 +81,7 @@ def latest_jobs(
 
 
 def _sender(mpid: str, files: list[ErdsFile], today: date) -> Sender:
-    heard_on = uk_date(max(file.received_at for file in files))
+    heard_on = max((uk_date(file.received_at) for file in files), default=today)
     since = (heard_on + timedelta(days=n) for n in range(1, (today - heard_on).days))
     gaps = (range(before.number + 1, after.number) for before, after in pairwise(files))
     return Sender(

@@ -127,7 +127,7 @@ class Settings(BaseSettings):
     )
     portal_url: Annotated[str, AfterValidator(_public_url)] = Field(
         default="",
-        description="Where links in mail lead, if not to the public URL or `https://localhost:8443`",
+        description="The portal's address, for links in mail, if it is not the public URL",
     )
     trusted_proxies: str = Field(
         default="",

@@ -14,7 +14,7 @@ from ees_soap.services.core.sheets import Sheet
 
 HEADER_WITHIN_ROWS = 50
 
-_TOO_WIDE = "the row has more cells than the header"
+TOO_WIDE = "the row has more cells than the header"
 _NOT_NAME = re.compile(r"[\W_]+")
 
 
@@ -51,7 +51,7 @@ class Table:
                 continue
             if not _is_header(cells, self.key):
                 named = dict(zip(names, cells + padding, strict=False))
-                yield Row(line, named, _TOO_WIDE if any(cells[len(names) :]) else None)
+                yield Row(line, named, TOO_WIDE if any(cells[len(names) :]) else None)
             elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
                 raise BadLine(line, f"this header differs from that on line {self.header_line}")
 

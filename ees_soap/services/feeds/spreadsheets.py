@@ -47,8 +47,8 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
         names = ", ".join(map(quoted, others[:20]))
         reporter.notice(f"{copy.name}: not loaded, being unknown or worked out here: {names}")
     merger = _Merger(columns)
-    with sole_loader(register, reporter) as register, writing_points(register) as writer:
-        for rows, stored in _with_stored_points(register, writer, table.rows()):
+    with sole_loader(register, reporter) as loader, writing_points(loader) as writer:
+        for rows, stored in _with_stored_points(loader, writer, table.rows()):
             merged: dict[Mpan, MeteringPoint] = {}
             for mpan, row in rows:
                 try:
@@ -60,7 +60,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> PointCo
             writer.store(changed, existing=stored)
             writer.counts.unchanged += len(merged) - len(changed)
             reporter.progress(copy.name, copy.fraction_read)
-        arrivals.note(register, Feed.SPREADSHEETS, copy.name)
+    arrivals.note(register, Feed.SPREADSHEETS, copy.name)
     return writer.counts
 
 

@@ -31,10 +31,9 @@ def _font() -> "TTFont":
 
 def require_printable(field: str, text: str) -> None:
     with _ONE_AT_A_TIME:
-        glyphs = _font().face.charToGlyph
-    for character in text.replace("\n", ""):
-        if ord(character) not in glyphs or printable(character) != character:
-            raise BadField(field, f"a letter cannot print the character {quoted(character)}")
+        lacking = [each for each in text.replace("\n", "") if _printed(each) != each]
+    if lacking:
+        raise BadField(field, f"a letter cannot print the character {quoted(lacking[0])}")
 
 
 def as_pdf(*, sender: str, to: Sequence[str], day: str, paragraphs: Iterable[str]) -> bytes:
@@ -59,4 +58,9 @@ def as_pdf(*, sender: str, to: Sequence[str], day: str, paragraphs: Iterable[str
 
 def _markup(text: str) -> str:
     """A paragraph's text is XML to ReportLab, in which a tag can fetch a file."""
-    return "<br/>".join(escape(printable(line)) for line in text.split("\n"))
+    return "<br/>".join(escape("".join(map(_printed, line))) for line in text.split("\n"))
+
+
+def _printed(character: str) -> str:
+    is_known = ord(character) in _font().face.charToGlyph and printable(character) == character
+    return character if is_known else "?"

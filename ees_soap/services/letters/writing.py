@@ -20,7 +20,7 @@ from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
 from ees_soap.services.enquiry.details import show_point
 from ees_soap.services.letters import printing
-from ees_soap.services.lookup import allowance, names, points, searching, timeline
+from ees_soap.services.lookup import allowance, names, points, searching, suppliers
 from persistence import letters, point_details
 from persistence.database import Connection
 
@@ -118,9 +118,8 @@ def _of_point(
     db: Connection, viewer: Viewer, details: PointDetails, history: SupplyHistory
 ) -> dict[str, str]:
     items, meters = show_point(viewer.access, details)
-    visible = timeline.visible_history(history, viewer.access, details.day)
-    registered = visible.registered_supplier(details.day)
-    supplier = registered.supplier if registered else None
+    shown = suppliers.shown_supplier(history, items, viewer.access, details.day)
+    supplier = shown.mpid if shown else None
     values = {
         "mpan": items.get("mpan_core"),
         "supply_number": SupplyNumber.of(items),

@@ -23,8 +23,12 @@ def opened_today(register: Register, user: User) -> int:
     return register.database.single_read(lambda db: portal_audit.opened_on(db, user, today))
 
 
+def has_some_left(db: Connection, user: User, today: date) -> bool:
+    return portal_audit.opened_on(db, user, today) < user.daily_limit
+
+
 def require_some_left(db: Connection, user: User, today: date) -> None:
-    if portal_audit.opened_on(db, user, today) >= user.daily_limit:
+    if not has_some_left(db, user, today):
         raise DailyLimitReached(user)
 
 

@@ -21,6 +21,7 @@ from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.register import Register
 from ees_soap.services.enquiry.details import show_point
 from ees_soap.services.lookup import allowance, names, timeline
+from ees_soap.services.lookup.suppliers import ShownSupplier, shown_supplier
 from ees_soap.services.lookup.timeline import Moment
 from persistence import address_search, contacts, point_details, rel_search, relations
 from persistence.database import Connection
@@ -41,9 +42,7 @@ class PointPage:
     mpan: Mpan
     items: Items | None
     """None if only the CSS knows of it."""
-    supplier: str | None
-    """The Registered Supplier."""
-    supplied_from: date | None
+    supplier: ShownSupplier | None
     meters: list[Items]
     removed_meters: list[tuple[Items, date]] | None
     """None for all but its Metering Equipment Manager."""
@@ -121,11 +120,9 @@ class _Reader:
     def page(self, details: PointDetails | None, whole: SupplyHistory, with_rel: bool) -> PointPage:
         db, access, mpan, today = self.db, self.access, self.mpan, self.today
         items, meters = show_point(access, details) if details else (None, [])
-        history = timeline.visible_history(whole, access, today)
-        registered = history.registered_supplier(today)
-        supplier = registered.supplier if registered else None
-        is_dated = registered in timeline.with_visible_dates(history, access).registrations
-        moments = timeline.timeline(db, access, mpan, history, self.now)
+        shown = shown_supplier(whole, items, access, today)
+        supplier = shown.mpid if shown else None
+        moments = timeline.timeline(db, access, mpan, whole, self.now)
         removed = self._removed_meters(details)
         scope = access.scope(MOST_LINKS)
         related = self._links(relations.related(db, mpan, scope), item_lists.RELATIONSHIP)
@@ -135,8 +132,7 @@ class _Reader:
         return PointPage(
             mpan=mpan,
             items=items,
-            supplier=supplier,
-            supplied_from=registered.starts_on if registered and is_dated else None,
+            supplier=shown,
             meters=meters,
             removed_meters=removed,
             sharing=self._sharing(meters),

@@ -1,33 +1,29 @@
 """The portal's search (§3.2 to §3.5). It is limited in rate, and neither counted nor audited."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple
 
 from ees_soap.market import item_lists
-from ees_soap.market.addresses import AddressQuery
 from ees_soap.market.item_lists import Items
-from ees_soap.market.matches import Address, Scope
+from ees_soap.market.matches import Address
 from ees_soap.market.matrix import Search
-from ees_soap.market.mpans import Mpan, is_mpan
+from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
-from ees_soap.market.search_terms import SHORTEST_SERIAL, Terms
+from ees_soap.market.search_terms import Terms
 from ees_soap.services.access.filter import Access
 from ees_soap.services.accounts import throttling
 from ees_soap.services.accounts.throttling import Throttle
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.register import Register
 from ees_soap.services.lookup import allowance, names
-from persistence import address_search, point_details, rel_search
+from ees_soap.services.lookup.finding import Finder
+from persistence import rel_search
 from persistence.database import Connection
 from persistence.dialects.backend import OutOfTime
 
 MOST_RESULTS = 200
 RATES = Throttle("search", 30, minutes=1), Throttle("searches", 500, minutes=60)
-
-_NO_ADDRESS = (None,) * (len(item_lists.UTILITY_ADDRESS.keys) - 1)
 
 
 class Result(NamedTuple):
@@ -45,12 +41,13 @@ class Results:
     """Those that the role may search by."""
     found: list[Result]
     are_more: bool
+    widened: list[str]
     names: dict[str, str]
 
 
 def count_search(register: Register, viewer: Viewer) -> None:
     counts = (rate.of(viewer.user.id) for rate in RATES)
-    throttling.count(register, "you have searched too often. Wait {wait}, and try again", *counts)
+    throttling.count(register, "you have searched too often", *counts)
 
 
 def search(register: Register, viewer: Viewer, terms: Terms, *, for_switching: bool) -> Results:
@@ -63,19 +60,19 @@ def search(register: Register, viewer: Viewer, terms: Terms, *, for_switching: b
         with register.database.snapshot() as db:
             allowance.require_some_left(db, viewer.user, today)
             by_rel = with_rel and access.permits(Search.BY_REL_ADDRESS)
-            finder = _Finder(db, today, access.scope(MOST_RESULTS), by_rel)
-            addresses, are_more = finder.gather(terms)
+            finder = Finder(db, today, access.scope(MOST_RESULTS), by_rel)
+            addresses = finder.gather(terms)
             located = _locations(db, [each.mpan for each in addresses] if with_rel else [])
             found = [
                 Result(view(each.values), [rel_view(rel.values) for rel in located[each.mpan]])
                 for each in addresses
             ]
-            known_as = names.names_of(
-                db, (each.items.get("distributor_mpid") for each in found), today
-            )
+            known_as = names.names_of(db, (each.distributor for each in found), today)
     except OutOfTime:
         raise Problem("that search took too long. Add a postcode, or search for less") from None
-    return Results(terms=terms, found=found, are_more=are_more, names=known_as)
+    return Results(
+        terms=terms, found=found, are_more=finder.are_more, widened=finder.widened, names=known_as
+    )
 
 
 def _permitted(terms: Terms, access: Access) -> Terms:
@@ -95,45 +92,3 @@ def _locations(db: Connection, mpans: list[Mpan]) -> defaultdict[Mpan, list[Addr
     for address in rel_search.of_points(db, mpans, item_lists.REL_IN_SEARCH) if mpans else ():
         located[address.mpan].append(address)
     return located
-
-
-@dataclass(frozen=True, slots=True)
-class _Finder:
-    db: Connection
-    today: date
-    scope: Scope
-    by_rel: bool
-
-    def gather(self, terms: Terms) -> tuple[list[Address], bool]:
-        """And whether there are more. What was asked for first is kept."""
-        found: dict[Mpan, Address] = {}
-        are_more = False
-        for addresses in self._each(terms):
-            found |= {address.mpan: address for address in addresses}
-            if are_more := max(len(addresses), len(found)) > MOST_RESULTS:
-                break
-        return sorted(list(found.values())[:MOST_RESULTS], key=Address.sort_key), are_more
-
-    def _each(self, terms: Terms) -> Iterator[list[Address]]:
-        db, scope = self.db, self.scope
-        for start in dict.fromkeys(terms.mpans):
-            yield address_search.by_mpan_start(db, start, scope).found or self._css_only(start)
-        for key in dict.fromkeys(terms.serials):
-            is_short = len(key) < SHORTEST_SERIAL
-            find = address_search.by_serial if is_short else address_search.by_serial_start
-            yield find(db, key, self.today, scope).found
-        for postcode, text in dict.fromkeys(terms.places):
-            query = AddressQuery.as_typed(postcode, text)
-            yield address_search.by_address(db, query, scope).found
-            if self.by_rel:
-                yield self._addresses_of(rel_search.points_at(db, query, scope).found)
-
-    def _css_only(self, start: str) -> list[Address]:
-        if not is_mpan(start) or self.scope.portfolio_of is not None:
-            return []
-        is_known = point_details.named(self.db, [start], self.today)[start].is_known
-        return self._addresses_of([start] if is_known else [])
-
-    def _addresses_of(self, mpans: list[Mpan]) -> list[Address]:
-        own = {address.mpan: address for address in address_search.of_points(self.db, mpans)}
-        return [own.get(mpan) or Address(mpan, "~", "", (mpan, *_NO_ADDRESS)) for mpan in mpans]

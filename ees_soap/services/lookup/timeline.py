@@ -1,7 +1,6 @@
 """A metering point's registrations and recent CSS messages, as far as a role may see them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import zip_longest
 from typing import NamedTuple
@@ -25,6 +24,11 @@ class Supply(NamedTuple):
     supplier: str
     first: date
     last: date | None
+    is_to_come: bool
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first, self.last or OPEN)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,35 +38,22 @@ class Moment:
     event: Items | None = None
 
 
-def visible_history(history: SupplyHistory, access: Access, today: date) -> SupplyHistory:
-    """A switch that is still to come is told of only by its CSS messages, as in the API."""
-    from_erds = history.from_erds if access.permits("supplier_mpid") else []
-    from_css = history.from_css if access.permits("css_supplier_mpid") else []
-    return SupplyHistory(
-        from_erds=from_erds,
-        from_css=[each for each in from_css if each.starts_on <= today],
-        disconnected_on=history.disconnected_on if access.permits("trading_status") else None,
-    )
-
-
-def with_visible_dates(history: SupplyHistory, access: Access) -> SupplyHistory:
-    return replace(
-        history,
-        from_erds=history.from_erds if access.permits("supplier_efd") else [],
-        from_css=history.from_css if access.permits("css_supply_start_date") else [],
-    )
-
-
 def timeline(
     db: Connection, access: Access, mpan: Mpan, history: SupplyHistory, now: datetime
 ) -> list[Moment]:
     """Newest first. A consumer sees only what held while the point was in its portfolio."""
     holder, today = access.limited_to_portfolio_of, uk_date(now)
     stays = portfolios.stays(db, holder, mpan) if holder else [Period(date.min)]
+    # By the whole history, since the part that a role sees may lack a registration's end.
+    within_stays = {
+        supply.first
+        for supply in _supplies(history, today)
+        if any(stay.shared_with(supply.period) for stay in stays)
+    }
     moments = [
         Moment(start_of(supply.first), supply=supply)
-        for supply in _supplies(with_visible_dates(history, access), today)
-        if any(stay.shared_with(Period(supply.first, supply.last or OPEN)) for stay in stays)
+        for supply in _supplies(_visible(history, access, today), today)
+        if supply.first in within_stays
     ]
     if view := access.view(item_lists.CSS_MESSAGE):
         events = css_messages.dated(
@@ -76,11 +67,27 @@ def timeline(
     return sorted(moments, key=lambda moment: moment.at, reverse=True)
 
 
-def _supplies(history: SupplyHistory, today: date) -> Sequence[Supply]:
+def _visible(history: SupplyHistory, access: Access, today: date) -> SupplyHistory:
+    """As in the API, the CSS tells of a switch that is still to come only by its messages."""
+    sees_erds = access.permits("supplier_mpid") and access.permits("supplier_efd")
+    sees_css = access.permits("css_supplier_mpid") and access.permits("css_supply_start_date")
+    return SupplyHistory(
+        from_erds=history.from_erds if sees_erds else [],
+        from_css=[each for each in history.from_css if sees_css and each.starts_on <= today],
+        disconnected_on=history.disconnected_on if access.permits("trading_status") else None,
+    )
+
+
+def _supplies(history: SupplyHistory, today: date) -> list[Supply]:
     by_start = {each.starts_on: each for each in history.registrations}
     in_order = [by_start[day] for day in sorted(by_start)]
     return [
-        Supply(each.supplier or "", each.starts_on, _last_day(each, following, history, today))
+        Supply(
+            each.supplier or "",
+            each.starts_on,
+            _last_day(each, following, history, today),
+            is_to_come=each.starts_on > today,
+        )
         for each, following in zip_longest(in_order, in_order[1:])
     ]
 

@@ -28,15 +28,33 @@ class Queue(NamedTuple):
     requests: Sequence[Request]
     addresses: dict[Mpan, Items]
     length: int
+    by_consumer: dict[Organisation, list[int]]
+    """The ids of all that are waiting."""
 
 
 def queue(register: Register, viewer: Viewer, part: slice) -> Queue:
     view = viewer.access.view(item_lists.MPL_ADDRESS)
     with register.database.snapshot() as db:
-        likely = portfolio_requests.pending_ever_supplied_by(db, viewer.mpids)
-        waiting = _supplied(db, viewer, likely, register.clock.today())
+        waiting = _waiting(db, viewer, register.clock.today())
         found = address_search.of_points(db, [each.mpan for each in waiting[part]])
-    return Queue(waiting[part], {each.mpan: view(each.values) for each in found}, len(waiting))
+    by_consumer = defaultdict(list)
+    for each in waiting:
+        by_consumer[each.consumer].append(each.id)
+    addresses = {each.mpan: view(each.values) for each in found}
+    return Queue(waiting[part], addresses, len(waiting), by_consumer)
+
+
+def all_from(register: Register, viewer: Viewer, consumer_id: int, *, up_to: int) -> list[int]:
+    """Without any that has come since the page was shown."""
+    with register.database.snapshot() as db:
+        waiting = _waiting(db, viewer, register.clock.today())
+    if ids := [each.id for each in waiting if each.consumer.id == consumer_id and each.id <= up_to]:
+        return ids
+    raise Missing("no request of that consumer is waiting for you")
+
+
+def _waiting(db: Connection, viewer: Viewer, day: date) -> list[Request]:
+    return _supplied(db, viewer, portfolio_requests.pending_ever_supplied_by(db, viewer.mpids), day)
 
 
 def decide(register: Register, viewer: Viewer, ids: Collection[int], *, is_approved: bool) -> None:

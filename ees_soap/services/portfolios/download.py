@@ -20,7 +20,7 @@ _AT_ONCE, _SECONDS = 1000, 120
 
 def as_csv(register: Register, viewer: Viewer) -> bytes:
     user, today = viewer.user, register.clock.today()
-    throttling.count(register, "you have downloaded too often. Wait {wait}", RATE.of(user.id))
+    throttling.count(register, "you have downloaded too often", RATE.of(user.id))
     writer = csv.writer(text := io.StringIO())
     writer.writerow(portfolio_format.COLUMNS)
     with register.database.snapshot(seconds=_SECONDS) as db:

@@ -10,14 +10,15 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.market.portfolios import Answer, Deed, Entry, PortfolioChange, Standing
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
+from ees_soap.services.access import organisations
 from ees_soap.services.access.portfolios import release
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.alerts import tell_operator
 from ees_soap.services.core.register import Register
+from ees_soap.services.lookup import allowance
 from ees_soap.services.portfolios.mpan_lists import Listed
 from persistence import (
     address_search,
-    organisations,
     point_details,
     portfolio_changes,
     portfolio_requests,
@@ -29,7 +30,7 @@ from persistence.database import Connection
 class Listing(NamedTuple):
     entries: Sequence[Entry]
     addresses: dict[Mpan, Items]
-    """Only of approved points."""
+    """Only of approved points, and not past the daily limit."""
     counts: dict[Standing, int]
 
 
@@ -38,7 +39,8 @@ def listing(register: Register, viewer: Viewer, standing: Standing, part: slice)
     with register.database.snapshot() as db:
         every = {each: _entries(db, viewer.organisation, each) for each in Standing}
         entries = every[standing][part]
-        known = [entry.mpan for entry in entries] if standing is Standing.APPROVED else []
+        may_view = allowance.has_some_left(db, viewer.user, register.clock.today())
+        known = [entry.mpan for entry in entries if may_view and standing is Standing.APPROVED]
         addresses = {each.mpan: view(each.values) for each in address_search.of_points(db, known)}
     return Listing(entries, addresses, {each: len(every[each]) for each in Standing})
 
@@ -80,7 +82,7 @@ def end_agreement(register: Register, user: User) -> None:
         portfolios.lock(db)
         entries = (_entries(db, consumer, each) for each in (Standing.APPROVED, Standing.PENDING))
         release(db, consumer, [entry.mpan for some in entries for entry in some], now, by=user)
-        organisations.set_enabled(db, consumer, False)
+        organisations.disable(db, consumer)
         tell_operator(
             db,
             now,

@@ -47,7 +47,9 @@ def uploaded(settings: Settings, name: str, blocks: Iterable[bytes]) -> list[Lis
         copy = replace(copy, largest_unpacked=LARGEST_UNPACKED)
         for heading in _HEADINGS:
             with suppress(tables.NoHeader):
-                return _read(_under(heading, copy))
+                listed = _read(_under(heading, copy))
+                if not all(each.fault == tables.TOO_WIDE for each in listed):  # It was a title.
+                    return listed
         return _read(_without_heading(copy))
 
 
@@ -58,23 +60,21 @@ def _under(heading: str, copy: PrivateCopy) -> Iterator[tuple[int, str, str | No
 
 
 def _without_heading(copy: PrivateCopy) -> Iterator[tuple[int, str, None]]:
-    """The one column that has MPANs near its top, from the first of them down."""
-    found: dict[tuple[str | None, int], tuple[int, Sheet, int]] = {}
+    """The one column that has MPANs near its top. Any other heading gets a result, as a row."""
+    found: dict[tuple[str | None, int], tuple[int, Sheet]] = {}
     for sheet in tables.sheets_of(copy):
-        counts, tops = Counter[int](), dict[int, int]()
+        counts = Counter[int]()
         with suppress(BadLine):  # With the wrong delimiter, quotation marks seem out of place.
-            for line, cells in islice(sheet.rows(), tables.HEADER_WITHIN_ROWS):
-                for at in (at for at, cell in enumerate(cells) if _looks_like_mpan(cell)):
-                    counts[at] += 1
-                    tops.setdefault(at, line)
+            for _, cells in islice(sheet.rows(), tables.HEADER_WITHIN_ROWS):
+                counts.update(at for at, cell in enumerate(cells) if _looks_like_mpan(cell))
         for at, count in counts.items():
             if count > found.get((sheet.title, at), (0,))[0]:
-                found[sheet.title, at] = count, sheet, tops[at]
+                found[sheet.title, at] = count, sheet
     if len(found) != 1:
         cause = "several columns have MPANs" if found else "no column has MPANs"
         raise BadFile(copy.name, f"{cause}. Put the heading MPAN above the one to add")
-    (((_, at), (_, sheet, top)),) = found.items()
-    rows = ((line, cells) for line, cells in sheet.rows() if line >= top and any(cells))
+    (_, at), (_, sheet) = found.popitem()
+    rows = ((line, cells) for line, cells in sheet.rows() if any(cells))
     return ((line, cells[at] if at < len(cells) else "", None) for line, cells in rows)
 
 
