@@ -1,6 +1,8 @@
 """The fixtures that most tests start from. Their workings are in `support`."""
 
 import os
+import shutil
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -50,11 +52,30 @@ def blank(request, tmp_path):
             yield product
 
 
+@pytest.fixture(scope="session")
+def first_register(request, tmp_path_factory):
+    """Made once for each kind of database, since copying one is much quicker."""
+
+    @cache
+    def made(on_postgresql):
+        url = request.getfixturevalue("postgres_server").url("first") if on_postgresql else None
+        with Product(tmp_path_factory.mktemp("first"), url) as first:
+            first.run("init")
+            first.key = first.add_caller("acme")
+        return first
+
+    return made
+
+
 @pytest.fixture
-def ees(blank):
+def ees(blank, first_register, request):
     """An empty register, and a supplier whose key calls use unless they give another."""
-    blank.run("init")
-    blank.key = blank.add_caller("acme")
+    first = first_register(bool(blank.database_url))
+    if blank.database_url:
+        request.getfixturevalue("postgres_server").copy(first.database_url, blank.database_url)
+    if first.home.exists():
+        shutil.copytree(first.home, blank.home)
+    blank.key = first.key
     return blank
 
 

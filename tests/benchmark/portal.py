@@ -26,6 +26,7 @@ def rows(options, country, register, server):
         "search by postcode": lambda: f"/search?q={country.random_postcode(random)}",
         "search by MPAN": lambda: f"/search?q={country.random_mpan(random)}",
         "search by outcode": lambda: f"/search?q={country.random_postcode(random).split()[0]}",
+        "search by address": lambda: f"/search?q={random.randint(1, 9)} High Street",
         "the point page": lambda: f"/points/{country.random_mpan(random)}",
     }
     with server.session() as browser:
@@ -63,5 +64,7 @@ def _time(browser, url, token):
     )
     milliseconds = (time.monotonic() - began) * 1000
     assert page.status_code == 200, page.text
-    assert ('data-item="supplier_mpid"' if "/points/" in url else 'href="/points/') in page.text
+    assert ('data-item="supplier_mpid"' if "/points/" in url else 'href="/points/') in page.text, (
+        url
+    )
     return milliseconds

@@ -27,7 +27,8 @@ def demo(product, *options):
 @pytest.mark.parametrize("options", [(), ("--http",)])
 def test_the_printed_curl_line_works_as_printed(product, curl, options):
     with demo(product, *options) as server:
-        assert all(f" sandbox-{role}\n" in server.log for role in ROLES)
+        assert all(re.search(f" sandbox-{r} +{r}@sandbox.example\n", server.log) for r in ROLES)
+        assert "password is sandbox-password\n" in server.log
         answer = json.loads(shell(re.search("^curl .*", server.log, re.M)[0], product.folder))
         assert answer["Header"]["VersionNumber"].endswith("Instance=SANDBOX")
         assert Result(*answer["Results"]).item["supplier_mpid"] == "SUPA"

@@ -73,6 +73,13 @@ def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     assert "Traceback" not in site.server.log
 
 
+def axe_can_tell_a_fault(site):
+    tour = site.visitor()
+    tour.go("/")
+    tour.page.evaluate("document.querySelector('label').remove()")
+    assert [rule for rule, _ in tour.violations("wide")] == ["Form elements must have labels"]
+
+
 def an_agent_finds_the_supplier_by_keyboard_alone(site):
     tour = site.visitor()
     tour.go("/")
@@ -273,6 +280,7 @@ def every_other_role_finds_what_it_came_for(site):
 
 
 JOURNEYS = (
+    axe_can_tell_a_fault,
     an_agent_finds_the_supplier_by_keyboard_alone,
     a_supplier_looks_further_and_minds_its_api,
     a_master_admin_user_minds_the_accounts,

@@ -15,7 +15,12 @@ FLAGS = [
 SIZES = {"narrow": {"width": 320, "height": 640}, "wide": {"width": 1200, "height": 800}}
 
 _WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
-_RULES = {"runOnly": {"type": "tag", "values": _WCAG}, "resultTypes": ["violations"]}
+# Both widths have the same markup, so the narrow one needs only the rules that layout can break.
+_RULES = {"wide": _WCAG, "narrow": ["target-size", "scrollable-region-focusable"]}
+_VIOLATIONS = """async runOnly => {
+    const {violations} = await axe.run({runOnly, resultTypes: ["violations"]});
+    return violations.map(each => [each.help, each.nodes.map(node => node.html)]);
+}"""
 _SCREENSHOTS = os.environ.get("PORTAL_SCREENSHOTS")
 
 
@@ -45,16 +50,19 @@ class Tour:
         if state in self._checked:
             return
         self._checked.append(state)
+        self.page.evaluate(Axe().axe_script)
         for name, size in SIZES.items():
             self.page.set_viewport_size(size)
             if _SCREENSHOTS:
                 title = re.sub(r"\W+", "-", state[1].partition(" – ")[0]).strip("-")
                 file = Path(_SCREENSHOTS, name, f"{len(self._checked):03}-{title}.png")
                 self.page.screenshot(path=file, full_page=True)
-            found = Axe().run(self.page, options=_RULES)
-            assert not found.violations_count, f"{url.path}, {name}: {found.generate_report()}"
+            assert self.violations(name) == [], f"{url.path}, {name}"
             width = self.page.evaluate("document.documentElement.scrollWidth")
             assert width <= size["width"], f"{url.path} scrolls sideways when {name}"
+
+    def violations(self, size):
+        return self.page.evaluate(_VIOLATIONS, _RULES[size])
 
     def go(self, path):
         self.page.goto(path)

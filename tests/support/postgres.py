@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg2
 import pytest
@@ -42,6 +43,10 @@ class Server:
         name = f"test_{next(self._numbers)}"
         yield self.url(name)
         self.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
+
+    def copy(self, url, to_url):
+        source, target = (urlsplit(each).path[1:] for each in (url, to_url))
+        self.execute(f"CREATE DATABASE {target} TEMPLATE {source}")
 
     def execute(self, statement, url=None):
         with closing(psycopg2.connect(url or self.url("postgres"))) as connection:

@@ -14,6 +14,7 @@ from wsgiref.util import setup_testing_defaults
 
 import psycopg2
 from click.testing import CliRunner
+from jinja2 import MemcachedBytecodeCache
 
 from ees_soap.cli.main import ees
 from ees_soap.services.core.clock import Clock
@@ -27,6 +28,14 @@ from tests.support.exchange import Exchange
 from tests.support.wire import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
+
+
+class _Shelf(dict):
+    set = dict.__setitem__
+
+
+_COMPILED_TEMPLATES = MemcachedBytecodeCache(_Shelf())
+"""Or each test would compile them again."""
 
 
 class SetClock(Clock):
@@ -70,7 +79,9 @@ class Product(Client):
 
     @cached_property
     def _application(self):
-        return Application(self.register)
+        application = Application(self.register)
+        application._portal.flask.jinja_env.bytecode_cache = _COMPILED_TEMPLATES
+        return application
 
     def run(self, command, *arguments, input=None, status=0):
         words = [*shlex.split(command), *map(str, arguments)]
