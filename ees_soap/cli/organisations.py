@@ -39,7 +39,7 @@ def set_mpids(name: str, mpids: Sequence[str]) -> None:
 @org.command()
 @click.argument("name")
 def disable(name: str) -> None:
-    """Refuse all its keys, at once."""
+    """Refuse all its keys and people, at once."""
     organisations.set_enabled(open_register(), name, False)
     output.result(f"{name}: disabled")
 
@@ -47,7 +47,7 @@ def disable(name: str) -> None:
 @org.command()
 @click.argument("name")
 def enable(name: str) -> None:
-    """Let its keys work again."""
+    """Let its keys and people in again."""
     organisations.set_enabled(open_register(), name, True)
     output.result(f"{name}: enabled")
 
