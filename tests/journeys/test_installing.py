@@ -40,3 +40,4 @@ def test_an_empty_environment_loads_a_file_and_answers_a_call(installed):
     installed.key = ees("key", "add", "acme")
     with processes.serving(installed) as server:
         assert server.details(HOME, via="soap").item["supplier_mpid"] == "SUPA"
+        assert [server.get(path).status for path in ("/", "/static/portal.css")] == [200, 200]

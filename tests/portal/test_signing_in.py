@@ -126,6 +126,7 @@ def test_sign_in_leads_back_to_the_page_but_never_off_the_site(loaded):
 def test_a_link_works_once_and_only_until_it_expires_or_is_replaced(ees):
     ees.run(f"user add acme {ADDRESS}")
     first = mailed_link(ees, ADDRESS)
+    assert f"https://localhost:8443{first}\n" in next(ees.home.glob("mail/*")).read_text()
     ees.clock.advance(71 * 3600)
     assert Visitor(ees).get(first).status == Visitor(ees).get(first).status == 200
     assert set_password(ees, first).notice == "Your password is set. Now sign in."

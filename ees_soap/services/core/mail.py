@@ -13,7 +13,7 @@ from ees_soap.market.problems import Problem
 from ees_soap.services.core.durable import write_whole
 from ees_soap.services.core.settings import SMTP_PORTS, Settings
 
-_SECONDS = 30
+_SECONDS, _LONGEST_LINE = 30, 998
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -33,7 +33,9 @@ def send(settings: Settings, letter: Letter) -> str:
     message["Subject"], message["Date"] = letter.subject, letter.written_at
     message["Message-ID"] = f"<{name}@{settings.mail_from.rpartition('@')[2]}>"
     message["Auto-Submitted"] = "auto-generated"
-    message.set_content(letter.text)
+    # Quoted-printable would fold a link, which could then not be copied from the mail folder.
+    is_plain = letter.text.isascii() and max(map(len, letter.text.split("\n"))) <= _LONGEST_LINE
+    message.set_content(letter.text, cte="7bit" if is_plain else None)
     if settings.smtp_url is None:
         write_whole(path := settings.folder("mail") / f"{name}.eml", message.as_bytes())
         return f"written to {path}"
