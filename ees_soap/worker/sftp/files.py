@@ -92,7 +92,7 @@ class Files(asyncssh.SFTPServer):
     def format_group(self, gid: int | None) -> str:
         return "ees"
 
-    async def scandir(self, path: bytes) -> AsyncIterator[SFTPName]:
+    async def scandir(self, path: bytes) -> AsyncIterator[SFTPName[bytes]]:
         await self._require_admitted()
         async for name in super().scandir(path):
             if not stat.S_ISLNK(name.attrs.permissions or 0):
