@@ -42,10 +42,12 @@ def as_parameters(query: AddressQuery) -> dict[str, object]:
     return {"first_postcode": lowest, "last_postcode": highest, "needles": query.needles}
 
 
+def _owned(*conditions: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+    return _ADDRESSES.select_from(in_turn(portfolios.MPANS, _mpan)).where(*conditions)
+
+
 def _through(matching: CompoundSelect[str]) -> Scoped:
-    owned = _ADDRESSES.select_from(in_turn(portfolios.MPANS, _mpan)).where(
-        *exact_rule(_postcode, _words)
-    )
+    owned = _owned(*exact_rule(_postcode, _words))
     return Scoped(_ADDRESSES.select_from(in_turn(matching, _mpan)), _mpan, from_portfolio=owned)
 
 
@@ -61,10 +63,6 @@ _OF_POINTS = Prepared(_ADDRESSES.where(among(_mpan, named_list("mpans"))))
 
 def _starts(column: ColumnElement[str]) -> ColumnElement[bool]:
     return column.between(bindparam("first"), bindparam("last"))
-
-
-def _owned(condition: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
-    return _ADDRESSES.select_from(in_turn(portfolios.MPANS, _mpan)).where(condition)
 
 
 _BY_MPAN_START = Scoped(

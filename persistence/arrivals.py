@@ -4,7 +4,7 @@ from sqlalchemy import Column, Table, Text, select
 
 from ees_soap.market.arrivals import Arrival, Feed
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import put
 from persistence.schema import Code, Instant, metadata
 
 arrivals = Table(
@@ -17,8 +17,7 @@ arrivals = Table(
 
 
 def note(db: Connection, feed: Feed, arrival: Arrival) -> None:
-    statement = backend_of(db).upsert(arrivals).values(feed=feed.name, **arrival._asdict())
-    db.execute(statement.on_conflict_do_update(index_elements=["feed"], set_=arrival._asdict()))
+    put(db, arrivals, feed=feed.name, **arrival._asdict())
 
 
 def every(db: Connection) -> dict[Feed, Arrival]:

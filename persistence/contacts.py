@@ -6,7 +6,7 @@ from sqlalchemy import Column, Table, Text, delete, select
 
 from ees_soap.market.contacts import Line
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import put
 from persistence.schema import Code, metadata
 
 contacts = Table(
@@ -28,8 +28,6 @@ def save(db: Connection, mpid: str, numbers: Mapping[Line, str]) -> None:
     """An empty number removes the one that was there."""
     for line, number in numbers.items():
         if number:
-            row = backend_of(db).upsert(contacts).values(mpid=mpid, line=line.value, number=number)
-            key = ["mpid", "line"]
-            db.execute(row.on_conflict_do_update(index_elements=key, set_={"number": number}))
+            put(db, contacts, mpid=mpid, line=line.value, number=number)
         else:
             db.execute(delete(contacts).where(_c.mpid == mpid, _c.line == line.value))

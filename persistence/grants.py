@@ -5,7 +5,7 @@ from collections.abc import Collection
 from sqlalchemy import Column, Table, delete, select
 
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import put
 from persistence.schema import Code, Json, metadata
 
 
@@ -23,9 +23,7 @@ class Grants:
         return {name: frozenset(granted) for name, granted in rows}
 
     def save(self, db: Connection, name: str, rows: Collection[str]) -> None:
-        granted = {"granted": sorted(rows)}
-        statement = backend_of(db).upsert(self.table).values(name=name, **granted)
-        db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=granted))
+        put(db, self.table, name=name, granted=sorted(rows))
 
     def clear(self, db: Connection) -> None:
         db.execute(delete(self.table))

@@ -6,7 +6,7 @@ from sqlalchemy import Column, ForeignKey, Table, delete, select
 
 from ees_soap.market.users import User
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import put
 from persistence.schema import Code, Instant, metadata
 from persistence.users import users
 
@@ -20,10 +20,8 @@ password_links = Table(
 _c = password_links.c
 
 
-def put(db: Connection, user: User, token_hash: str, expires_at: datetime) -> None:
-    values = {"token_hash": token_hash, "expires_at": expires_at}
-    statement = backend_of(db).upsert(password_links).values(user_id=user.id, **values)
-    db.execute(statement.on_conflict_do_update(index_elements=["user_id"], set_=values))
+def save(db: Connection, user: User, token_hash: str, expires_at: datetime) -> None:
+    put(db, password_links, user_id=user.id, token_hash=token_hash, expires_at=expires_at)
 
 
 def user_id_of(db: Connection, token_hash: str, now: datetime) -> int | None:

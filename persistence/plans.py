@@ -8,7 +8,7 @@ from sqlalchemy import Column, Integer, Table, select
 
 from ees_soap.market.subscriptions import Plan
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import put
 from persistence.schema import Code, Json, metadata
 
 plans = Table(
@@ -32,8 +32,7 @@ def from_row(row: Mapping[Any, Any]) -> Plan:
 
 def save(db: Connection, plan: Plan) -> None:
     values = asdict(plan) | {"methods": None if plan.methods is None else sorted(plan.methods)}
-    statement = backend_of(db).upsert(plans).values(values)
-    db.execute(statement.on_conflict_do_update(index_elements=["name"], set_=values))
+    put(db, plans, **values)
 
 
 def named(db: Connection, name: str) -> Plan | None:

@@ -98,5 +98,4 @@ def stays(db: Connection, organisation: Organisation, mpan: Mpan) -> list[Period
 
 
 def of(db: Connection, organisation: Organisation) -> list[Mpan]:
-    query = select(_c.mpan).where(_c.organisation_id == organisation.id, _is_current)
-    return list(db.scalars(query.order_by(_c.mpan)))
+    return [entry.mpan for entry in entries(db, organisation)]

@@ -9,7 +9,7 @@ from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
 from persistence import users
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import put
 from persistence.schema import Code, Instant, metadata
 
 sessions = Table(
@@ -34,11 +34,17 @@ _WITH_HASH = (
 
 def start(db: Connection, user: User, token_hash: str, stage: Stage, now: datetime) -> None:
     """In place of the one that the person had."""
-    own = {"token_hash": token_hash, "stage": stage.value, "notice": None}
-    values = own | {"started_at": now, "seen_at": now}
-    key = {"user_id": user.id, "awaits_code": stage is Stage.CODE}
-    statement = backend_of(db).upsert(sessions).values(**key, **values)
-    db.execute(statement.on_conflict_do_update(index_elements=list(key), set_=values))
+    put(
+        db,
+        sessions,
+        user_id=user.id,
+        awaits_code=stage is Stage.CODE,
+        token_hash=token_hash,
+        stage=stage.value,
+        started_at=now,
+        seen_at=now,
+        notice=None,
+    )
 
 
 def with_hash(db: Connection, token_hash: str) -> Session | None:

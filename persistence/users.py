@@ -27,7 +27,7 @@ from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import AccountRules, Mailbox, Profile, User, UserKind, UserState
 from persistence import organisations
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import backend_of, put
 from persistence.schema import Code, Instant, Json, metadata
 
 _organisation_id = organisations.organisations.c.id
@@ -173,8 +173,4 @@ def rules_of(db: Connection, organisation: Organisation) -> AccountRules:
 
 
 def set_rules(db: Connection, organisation: Organisation, rules: AccountRules) -> None:
-    values = rules._asdict()
-    statement = (
-        backend_of(db).upsert(account_rules).values(organisation_id=organisation.id, **values)
-    )
-    db.execute(statement.on_conflict_do_update(index_elements=["organisation_id"], set_=values))
+    put(db, account_rules, organisation_id=organisation.id, **rules._asdict())

@@ -105,9 +105,8 @@ def history(of_kind: Kind | None, names: Sequence[str]) -> None:
 
 def _edit(by: str | None, edit: Callable[[OperationData, date], None]) -> None:
     register = open_register()
-    with keeping.editing(register, by=author(by)) as data, data.step():
-        edit(data, register.clock.today())
-    for change in data.steps[0] if data.steps else ():
+    changes = keeping.edit(register, lambda data: edit(data, register.clock.today()), by=author(by))
+    for change in changes:
         output.result(change)
-    if not data.steps:
+    if not changes:
         output.notice("That is so already: nothing has changed")

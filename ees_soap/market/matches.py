@@ -1,5 +1,7 @@
 """What searches find."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -36,6 +38,13 @@ class Address(NamedTuple):
 
     def sort_key(self) -> tuple[str, tuple[str, str], Mpan]:
         return self.postcode_key, addresses.sort_key(self.words), self.mpan
+
+
+def by_point(addresses: Iterable[Address]) -> defaultdict[Mpan, list[Address]]:
+    grouped = defaultdict(list)
+    for address in addresses:
+        grouped[address.mpan].append(address)
+    return grouped
 
 
 class Link(NamedTuple):

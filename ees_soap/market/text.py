@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from ees_soap.market.problems import Problem, quoted
 
@@ -57,3 +58,9 @@ def folded(text: str) -> str:
         return text
     decomposed = unicodedata.normalize("NFKD", text).upper().translate(_SPELLING)
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+
+
+def has_every_word(wanted: str, among: Iterable[str]) -> bool:
+    """For a list's filter box. Part of a word will do."""
+    known = folded(" ".join(among))
+    return all(word in known for word in folded(wanted).split())

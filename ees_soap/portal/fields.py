@@ -139,7 +139,7 @@ class Upload(wtforms.FileField):
 
 
 def day(label: str, **options: Any) -> Text:
-    hint = " ".join([options.pop("hint", ""), "For example, 27/03/2026"]).strip()
+    hint = "For example, 27/03/2026"
     return Text(label, hint=hint, read=_read_day, longest=10, html={"class": "short"}, **options)
 
 

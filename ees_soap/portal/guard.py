@@ -10,7 +10,7 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Forbidden
 from ees_soap.market.sessions import Stage
 from ees_soap.portal import cookies
-from ees_soap.portal.context import register
+from ees_soap.portal.context import register, viewer_if_any
 from ees_soap.services.accounts import viewers
 from ees_soap.services.accounts.viewers import Viewer
 
@@ -67,7 +67,7 @@ def admit() -> ResponseReturnValue | None:
         return None  # There is no such route, and Flask will say so.
     if (permission := permission_of(request.endpoint)) is None:
         raise Forbidden("this page does not say who may use it")
-    viewer: Viewer | None = g.get("viewer")
+    viewer = viewer_if_any()
     if permission is not ANYONE:
         if viewer is None or viewer.session.stage not in permission.stages:
             return _send_on(viewer, permission)

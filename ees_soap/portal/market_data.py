@@ -148,7 +148,7 @@ def _edit(
 ) -> Page:
     if form.is_sent_whole():
         with form.showing_problems():
-            changes = market_data.edit(register(), viewer(), step)
+            changes = keeping.edit(register(), step, by=viewer().user.username)
             told = [sentence(change) for change in changes[:_MOST_TOLD]]
             told += [f"And {len(changes) - _MOST_TOLD:,} more"] * (len(changes) > _MOST_TOLD)
             return done(f"{'. '.join(told) or 'That was so already'}.", ".listing", name=kind.name)

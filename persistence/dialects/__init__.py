@@ -6,7 +6,7 @@ connecting, locking and loading.
 
 import re
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Table
 
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import Backend
@@ -27,3 +27,11 @@ def backend_for(url: str) -> Backend:
 def backend_of(db: Connection) -> Backend:
     backend: Backend = db.get_execution_options()["backend"]
     return backend
+
+
+def put(db: Connection, table: Table, **row: object) -> None:
+    """Add the row, or overwrite the one that has its primary key."""
+    key = table.primary_key.columns.keys()
+    others = {name: value for name, value in row.items() if name not in key}
+    statement = backend_of(db).upsert(table).values(row)
+    db.execute(statement.on_conflict_do_update(index_elements=key, set_=others))

@@ -8,7 +8,7 @@ from ees_soap.market import privileges
 from ees_soap.market.audit import PortalView
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import BadField, Forbidden, Missing
-from ees_soap.market.text import folded
+from ees_soap.market.text import has_every_word
 from ees_soap.market.users import AccountRules, Mailbox, Profile, User, UserKind, UserState
 from ees_soap.services.accounts import lifecycle, second_factor, throttling
 from ees_soap.services.accounts.lifecycle import Handover, NewUser
@@ -29,8 +29,7 @@ def find(register: Register, actor: User, text: str) -> list[User]:
 
     def matches(user: User) -> bool:
         address = user.mailbox.address if user.mailbox else ""
-        known = folded(" ".join([user.username, address, *user.profile]))
-        return all(word in known for word in folded(text).split())
+        return has_every_word(text, [user.username, address, *user.profile])
 
     everyone = register.database.single_read(lambda db: users.of(db, actor.organisation))
     return [user for user in everyone if _is_visible(user, actor) and matches(user)]

@@ -61,7 +61,7 @@ def deliver(register: Register, job: Job) -> str:
         if news.link_hours:
             if not user.is_usable or address_of(db, user) != address:
                 return "not sent: the account has changed since"
-            password_links.put(db, user, hashed(token), now + timedelta(hours=news.link_hours))
+            password_links.save(db, user, hashed(token), now + timedelta(hours=news.link_hours))
     paragraphs = [news.text.format(user.username), _IF_NOT_YOU]
     if news.link_hours:
         lasts = "an hour" if news.link_hours == 1 else f"{news.link_hours} hours"

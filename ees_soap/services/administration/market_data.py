@@ -1,13 +1,10 @@
 """Switching Operation Data in the portal: read as in the API, and kept by the Code Manager."""
 
-from collections.abc import Callable
-
-from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import KINDS, Kind
-from ees_soap.market.operation_records import Change, Record
+from ees_soap.market.operation_records import Record
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Missing
-from ees_soap.market.text import folded
+from ees_soap.market.text import has_every_word
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.register import Register
 from ees_soap.services.switching import keeping, showing
@@ -29,8 +26,7 @@ def records(register: Register, viewer: Viewer, kind: Kind, text: str = "") -> l
     if kind.is_confidential and not viewer.user.can(Privilege.MARKET_DATA):
         with register.database.snapshot() as db:
             found = showing.confided_to(db, viewer.organisation, found, register.clock.today())
-    words = folded(text).split()
-    return [r for r in found if all(w in folded(" ".join(r.named.values())) for w in words)]
+    return [each for each in found if has_every_word(text, each.named.values())]
 
 
 def record(register: Register, viewer: Viewer, kind: Kind, record_id: int) -> Record:
@@ -38,9 +34,3 @@ def record(register: Register, viewer: Viewer, kind: Kind, record_id: int) -> Re
         if each.id == record_id:
             return each
     raise Missing("there is no such record")
-
-
-def edit(register: Register, viewer: Viewer, step: Callable[[OperationData], None]) -> list[Change]:
-    with keeping.editing(register, by=viewer.user.username) as data, data.step():
-        step(data)
-    return data.steps[0] if data.steps else []

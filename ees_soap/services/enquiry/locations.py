@@ -1,14 +1,12 @@
 """Retail Energy Location (REL) addresses, alone and beside metering points' own (MPL) addresses."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from ees_soap.market import item_lists, methods
 from ees_soap.market.addresses import AddressQuery
 from ees_soap.market.error_codes import ErrorCode, Refusal
 from ees_soap.market.item_lists import Items
-from ees_soap.market.matches import Address, Matches
+from ees_soap.market.matches import Matches, by_point
 from ees_soap.market.mpans import Mpan
 from ees_soap.services.enquiry.context import Enquiry, Found, answers, require_any
 from ees_soap.services.enquiry.parameters import Parameters
@@ -49,14 +47,14 @@ def point_addresses(enquiry: Enquiry, parameters: Parameters) -> Found[PointAddr
     own_view = enquiry.view(item_lists.MPL_ADDRESS)
     rel_view = enquiry.access.view(item_lists.REL_IN_SEARCH)
     matches = address_search.by_address(enquiry.db, query, enquiry.scope)
-    own, locations = _by_point(matches.found), _by_point([])
+    own, locations = by_point(matches.found), by_point([])
     any_outside = matches.any_outside_portfolio
     if rel_view and parameters.is_true_and_permitted(methods.FOR_SWITCHING):
         located = rel_search.points_at(enquiry.db, query, enquiry.scope)
         any_outside |= located.any_outside_portfolio
         matched = {*own, *located.found}
-        own |= _by_point(address_search.of_points(enquiry.db, matched - own.keys()))
-        locations = _by_point(rel_search.of_points(enquiry.db, matched, item_lists.REL_IN_SEARCH))
+        own |= by_point(address_search.of_points(enquiry.db, matched - own.keys()))
+        locations = by_point(rel_search.of_points(enquiry.db, matched, item_lists.REL_IN_SEARCH))
     in_order = sorted({*own, *locations}, key=lambda m: (own[m] or locations[m])[0].sort_key())
     mpans = require_any(Matches(in_order, any_outside), otherwise=ErrorCode.NO_ADDRESS)
     shown = [
@@ -79,10 +77,3 @@ def _query(parameters: Parameters) -> AddressQuery:
     return AddressQuery.by_term(
         required_postcode(parameters), parameters.words(methods.SEARCH_TERM)
     )
-
-
-def _by_point(addresses: Iterable[Address]) -> defaultdict[Mpan, list[Address]]:
-    grouped = defaultdict(list)
-    for address in addresses:
-        grouped[address.mpan].append(address)
-    return grouped

@@ -1,4 +1,4 @@
-"""A letter as a PDF, on A4, with its address where a window envelope shows it."""
+"""A letter as a PDF, on A4."""
 
 import io
 from collections.abc import Iterable, Sequence

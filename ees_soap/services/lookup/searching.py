@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ees_soap.market import item_lists
 from ees_soap.market.item_lists import Items
-from ees_soap.market.matches import Address
+from ees_soap.market.matches import Address, by_point
 from ees_soap.market.matrix import Search
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
@@ -88,7 +88,4 @@ def _permitted(terms: Terms, access: Access) -> Terms:
 
 
 def _locations(db: Connection, mpans: list[Mpan]) -> defaultdict[Mpan, list[Address]]:
-    located = defaultdict(list)
-    for address in rel_search.of_points(db, mpans, item_lists.REL_IN_SEARCH) if mpans else ():
-        located[address.mpan].append(address)
-    return located
+    return by_point(rel_search.of_points(db, mpans, item_lists.REL_IN_SEARCH) if mpans else ())

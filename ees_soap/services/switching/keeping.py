@@ -1,7 +1,7 @@
 """Changing Switching Operation Data. Each change is kept, with its author, and sent to the CSS."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 
@@ -33,6 +33,13 @@ def editing(register: Register, *, by: str) -> Iterator[OperationData]:
             with batches.transaction(len(steps)) as db:
                 for change in (change for step in steps for change in step):
                     _store(db, change, author, register.clock.now())
+
+
+def edit(register: Register, step: Callable[[OperationData], None], *, by: str) -> list[Change]:
+    """One step, and what it changed."""
+    with editing(register, by=by) as data, data.step():
+        step(data)
+    return data.steps[0] if data.steps else []
 
 
 def read(db: Connection, *kinds: Kind) -> OperationData:
