@@ -14,8 +14,11 @@ from ees_soap.api.wcf.host import ENDPOINT
 from ees_soap.api.wcf.protocols import OPERATION
 from ees_soap.api.wcf.replies import NOT_FOUND, PLAIN_TEXT, Reply
 from ees_soap.api.wcf.rest import RestJson
+from ees_soap.market.service_records import Service
 from ees_soap.origins import Origins
 from ees_soap.portal.application import Portal
+from ees_soap.portal.showing import Streamed
+from ees_soap.services.core.heartbeats import Pulse
 from ees_soap.services.core.register import UNAVAILABLE, Register
 
 
@@ -48,21 +51,28 @@ class Application:
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
         route, reply = self._route(environ)
-        headers = [("Content-Type", reply.content_type), ("Content-Length", str(len(reply.body)))]
+        headers = [("Content-Type", reply.content_type)]
+        if reply.rest is None:
+            headers.append(("Content-Length", str(len(reply.body))))
         usual = (header for header in _HEADERS if header[0] not in dict(reply.headers))
         start_response(f"{reply.status} {reply.status.phrase}", [*headers, *usual, *reply.headers])
         verb = environ["REQUEST_METHOD"]
         # Nothing that the caller wrote is logged, since a key can be put anywhere by mistake.
         _log.info(
-            "%s %s %s %d %d bytes %.1f ms",
+            "%s %s %s %d %d%s bytes %.1f ms",
             self._origins.caller(environ),
             verb if verb in HTTPMethod.__members__ else "-",
             route,
             reply.status,
             len(reply.body),
+            "+" if reply.rest else "",
             (time.perf_counter() - began) * 1000,
         )
-        return _then_discard_request(b"" if verb == "HEAD" else reply.body, environ)
+        return _then_discard_request(reply, environ)
+
+    def start_heartbeat(self) -> None:
+        """In each process that serves, since a thread does not outlive a fork."""
+        Pulse(self._register, Service.WEB).start()
 
     def close(self) -> None:
         """Its database connections. The next request opens new ones."""
@@ -90,7 +100,8 @@ class Application:
         own = ((name, v) for name, v in response.headers if name not in _SET_FOR_EVERY_REPLY)
         status, kind = HTTPStatus(response.status_code), response.content_type or PLAIN_TEXT
         body = b"" if status is HTTPStatus.NOT_MODIFIED else response.get_data()
-        return page, Reply(status, kind, body, tuple(own))
+        rest = response.rest if isinstance(response, Streamed) else None
+        return page, Reply(status, kind, body, tuple(own), rest)
 
     def _answer_api(self, environ: WSGIEnvironment, service: str, base: str, below: str) -> Reply:
         def address() -> str | None:
@@ -118,9 +129,17 @@ _PLAIN_ROUTES = {
 }
 
 
-def _then_discard_request(body: bytes, environ: WSGIEnvironment) -> Iterator[bytes]:
+def _then_discard_request(reply: Reply, environ: WSGIEnvironment) -> Iterator[bytes]:
     """Closing on a caller who is still sending would lose it the refusal, and its connection."""
-    yield body
+    try:
+        if environ["REQUEST_METHOD"] == "HEAD":
+            yield b""
+        else:
+            yield reply.body
+            yield from reply.rest or ()
+    finally:
+        if reply.rest:
+            reply.rest.close()
     if environ.get("wsgi.input_terminated"):
         with suppress(Exception):  # The answer has gone, so a broken request no longer matters.
             for _ in range(_MOST_BLOCKS_DISCARDED):

@@ -17,6 +17,8 @@ from persistence.pool import Pool
 Connection: TypeAlias = sqlalchemy.Connection
 
 SCAN_SECONDS = 3600.0
+LONG_SECONDS = 4 * 3600.0
+"""For a whole report or response file."""
 
 T = TypeVar("T")
 

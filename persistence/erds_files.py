@@ -28,6 +28,7 @@ from sqlalchemy.schema import CreateTable, DropTable
 
 from ees_soap.market.erds_sequence import ErdsFile, FileState
 from ees_soap.market.mpans import Mpan
+from ees_soap.market.service_records import ErdsTurnround
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import each_of, named_list
@@ -48,6 +49,7 @@ erds_files = Table(
     Column("received_at", Instant, nullable=False),
     Column("is_test", Boolean, nullable=False),
     Column("upload", Text),
+    Column("settled_at", Instant),
 )
 
 # In the database, not a folder, so that every machine and every backup has them.
@@ -70,6 +72,7 @@ def _is(table: Table, file: ErdsFile) -> ColumnElement[bool]:
 
 def _file(row: Row[*tuple[Any, ...]]) -> ErdsFile:
     values: dict[str, Any] = {**row._asdict(), "state": FileState(row.state)}
+    del values["settled_at"]
     return ErdsFile(**values)
 
 
@@ -119,15 +122,18 @@ def record(db: Connection, file: ErdsFile) -> None:
     db.execute(statement.on_conflict_do_update(index_elements=["sender", "number"], set_=state))
 
 
-def mark_applied(db: Connection, file: ErdsFile) -> list[ErdsFile]:
+def turnrounds(db: Connection, first: datetime, last: datetime) -> list[ErdsTurnround]:
+    query = select(_c.received_at, _c.settled_at).where(_c.received_at.between(first, last))
+    return [ErdsTurnround(*row) for row in db.execute(query)]
+
+
+def mark_applied(db: Connection, file: ErdsFile, now: datetime) -> list[ErdsFile]:
     """Gives the earlier files that now never will be."""
-    db.execute(
-        update(erds_files).where(_is(erds_files, file)).values(state=FileState.APPLIED.value)
-    )
+    settle = update(erds_files).values(settled_at=now)
+    db.execute(settle.where(_is(erds_files, file)).values(state=FileState.APPLIED.value))
     waiting = _c.state.in_([FileState.HELD.value, FileState.UNFINISHED.value])
     superseded = db.execute(
-        update(erds_files)
-        .where(_c.sender == file.sender, _c.number < file.number, waiting)
+        settle.where(_c.sender == file.sender, _c.number < file.number, waiting)
         .values(state=FileState.SUPERSEDED.value)
         .returning(erds_files)
     ).all()

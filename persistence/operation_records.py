@@ -21,8 +21,9 @@ from sqlalchemy import (
     select,
 )
 
+from ees_soap.market.dates import OPEN, Period
 from ees_soap.market.operation_kinds import KINDS, Kind
-from ees_soap.market.operation_records import OPEN, Change, PastChange, Period, Record, Subject
+from ees_soap.market.operation_records import Change, PastChange, Record, Subject
 from persistence.database import Connection
 from persistence.schema import Code, Instant, Json, metadata
 

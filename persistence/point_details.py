@@ -35,17 +35,20 @@ _meters = select(
     json_rows(meters.c.position, meters.c.mpan, *meters.c[item_lists.METER.keys[1:]])
 ).where(meters.c.mpan == points.c.mpan_core, not_ended(meters.c.removed_on, _day))
 _plans = green_deal_plans.c
+PLAN_IN_EFFECT = first(
+    _plans.position,
+    _plans.mpan == points.c.mpan_core,
+    _plans.starts_on <= _day,
+    not_ended(_plans.ends_on, _day),
+)
+"""Of a row of `points`, on `:day`. Null if it has none."""
+SECURED = as_json(css_state.registrations_of(points.c.mpan_core).scalar_subquery())
 _DETAILS = json_row(
     points.c.distributor_mpid,
     json_texts(*points.c[POINT_FIELDS]),
     as_json(_meters.scalar_subquery()),
-    first(
-        _plans.position,
-        _plans.mpan == points.c.mpan_core,
-        _plans.starts_on <= _day,
-        not_ended(_plans.ends_on, _day),
-    ),
-    as_json(css_state.registrations_of(points.c.mpan_core).scalar_subquery()),
+    PLAN_IN_EFFECT,
+    SECURED,
 )
 
 NAMED = select(
@@ -112,20 +115,22 @@ def removed_meters(db: Connection, mpan: Mpan, day: date) -> list[tuple[Values, 
 
 
 _earlier = earlier_registrations.c
+_CURRENT = json_row(*points.c["supplier_mpid", "supplied_from", "disconnected_on"])
+
+
+def _earlier_of(mpan: ColumnElement[str]) -> ColumnElement[Any]:
+    rows = select(json_rows(*_earlier["position", "supplier_mpid", "starts_on"]))
+    return as_json(rows.where(_earlier.mpan == mpan).scalar_subquery())
+
+
+HISTORY = json_row(_CURRENT, _earlier_of(points.c.mpan_core), SECURED)
+"""Of a row of `points`: the arguments of `read_history`."""
 _HISTORIES = Prepared(
     select(
         json_rows(
             _mpan,
-            as_json(
-                select(json_row(*points.c["supplier_mpid", "supplied_from", "disconnected_on"]))
-                .where(points.c.mpan_core == _mpan)
-                .scalar_subquery()
-            ),
-            as_json(
-                select(json_rows(*_earlier["position", "supplier_mpid", "starts_on"]))
-                .where(_earlier.mpan == _mpan)
-                .scalar_subquery()
-            ),
+            as_json(select(_CURRENT).where(points.c.mpan_core == _mpan).scalar_subquery()),
+            _earlier_of(_mpan),
             as_json(css_state.registrations_of(_mpan).scalar_subquery()),
         )
     )
@@ -134,14 +139,14 @@ _HISTORIES = Prepared(
 
 def supply_histories(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, SupplyHistory]:
     ((rows,),) = _HISTORIES.rows(db, mpans=mpans)
-    return {mpan: _read_history(*parts) for mpan, *parts in rows}
+    return {mpan: read_history(*parts) for mpan, *parts in rows}
 
 
 def supply_history(db: Connection, mpan: Mpan) -> SupplyHistory:
     return supply_histories(db, [mpan])[mpan]
 
 
-def _read_history(current: Any, earlier: Any, secured: Any) -> SupplyHistory:
+def read_history(current: Any, earlier: Any, secured: Any) -> SupplyHistory:
     supplier, since, disconnected = current or (None, None, None)
     from_erds = [*(row[1:] for row in sorted(earlier)), (supplier, since)]
     return SupplyHistory(

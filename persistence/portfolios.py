@@ -22,9 +22,8 @@ from sqlalchemy import (
     update,
 )
 
-from ees_soap.market.dates import uk_date
+from ees_soap.market.dates import OPEN, Period, uk_date
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.operation_records import OPEN, Period
 from ees_soap.market.portfolios import Entry
 from ees_soap.market.subscriptions import Organisation
 from persistence.database import Connection

@@ -2,7 +2,18 @@
 
 from datetime import datetime
 
-from sqlalchemy import Boolean, Column, ForeignKey, Table, Text, bindparam, delete, select, update
+from sqlalchemy import (
+    Boolean,
+    Column,
+    ForeignKey,
+    Table,
+    Text,
+    bindparam,
+    delete,
+    func,
+    select,
+    update,
+)
 
 from ees_soap.market.sessions import Session, Stage
 from ees_soap.market.subscriptions import Organisation
@@ -76,6 +87,11 @@ def end_all(db: Connection, user: User) -> None:
 def end_all_of(db: Connection, organisation: Organisation) -> None:
     people = select(users.users.c.id).where(users.users.c.organisation_id == organisation.id)
     db.execute(delete(sessions).where(_c.user_id.in_(people)))
+
+
+def seen_since(db: Connection, instant: datetime) -> int:
+    query = select(func.count()).where(_c.seen_at > instant, _c.stage == Stage.OPEN.value)
+    return db.execute(query).scalar_one()
 
 
 def forget_before(db: Connection, instant: datetime) -> None:

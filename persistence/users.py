@@ -63,6 +63,8 @@ account_rules = Table(
     Column("domains", Json, nullable=False),
 )
 _c = users.c
+IS_VISIBLE = _c.state != UserState.DELETED.value
+"""§4.5(c) keeps a deleted account from Authorised Persons, and from the reports that they run."""
 USERS = select(users, organisations.organisations).join_from(users, organisations.organisations)
 
 

@@ -32,6 +32,9 @@ _MODULES = {
     "portfolio": "portfolios",
     "market": "market",
     "switch": "switch",
+    "prepayment": "prepayment",
+    "report": "reports",
+    "extract": "extracts",
     "audit": "audit",
     "contract": "contract",
 }

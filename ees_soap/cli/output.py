@@ -13,6 +13,12 @@ def result(line: object = "") -> None:
     print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
+def file(blocks: Iterable[bytes]) -> None:
+    """Byte for byte, whatever the terminal's encoding."""
+    sys.stdout.buffer.writelines(blocks)
+    sys.stdout.buffer.flush()
+
+
 def notice(line: object) -> None:
     print(printable(line), file=sys.stderr, flush=True)
 

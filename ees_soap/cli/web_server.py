@@ -44,7 +44,7 @@ def run(
         "loglevel": "warning",
         "proc_name": "ees",
         "when_ready": lambda _: announce(),
-        "post_worker_init": lambda _: _allow_stopping(),
+        "post_worker_init": lambda _: _begin_serving(application),
     }
     if tls:
         tls.context.sslsocket_class = _ImpatientSocket
@@ -55,6 +55,11 @@ def run(
     os.register_at_fork(before=_put_off_stopping, after_in_parent=_allow_stopping)
     with logging_to_stderr():
         _Gunicorn(application, settings).run()
+
+
+def _begin_serving(application: Application) -> None:
+    application.start_heartbeat()
+    _allow_stopping()
 
 
 def _put_off_stopping() -> None:

@@ -38,7 +38,7 @@ class PortalView:
     mpans: Sequence[Mpan]
     for_switching: bool = False
     supplier: str | None = None
-    """This and the address are the point's at the time."""
+    """This and the address are as the person was shown them."""
     address: str | None = None
 
 

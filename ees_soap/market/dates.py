@@ -1,15 +1,56 @@
 """Dates and times. Instants are kept in UTC, and are shown and compared as UK local."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
+from ees_soap.market.problems import Problem, quoted
+
 UK = ZoneInfo("Europe/London")
+OPEN = date.max
+"""The last day of what has no end."""
 
 _EARLIEST, _LATEST = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 _COMPACT = re.compile(r"[0-9]{8}")
 _DAY_FIRST = re.compile(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4})")
+
+
+class Period(NamedTuple):
+    """Both days are within it."""
+
+    first: date
+    last: date = OPEN
+
+    def __str__(self) -> str:
+        return f"from {self.first}" + ("" if self.last == OPEN else f" to {self.last}")
+
+    @property
+    def instants(self) -> tuple[datetime, datetime]:
+        """Its first and last."""
+        return start_of(self.first), end_of(self.last)
+
+    def days(self) -> list[date]:
+        return [self.first + timedelta(days=n) for n in range((self.last - self.first).days + 1)]
+
+    def has(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    def shared_with(self, other: Self) -> "Period | None":
+        shared = Period(max(self.first, other.first), min(self.last, other.last))
+        return shared if shared.first <= shared.last else None
+
+    def covered_by(self, in_order: Iterable["Period"]) -> "Period | None":
+        """As much as these cover without a break, from its first day."""
+        reach = self.first.toordinal() - 1
+        for each in in_order:
+            if each.first.toordinal() <= reach + 1:
+                reach = max(reach, each.last.toordinal())
+        if reach < self.first.toordinal():
+            return None
+        return Period(self.first, min(self.last, date.fromordinal(reach)))
 
 
 def uk_date(instant: datetime) -> date:
@@ -27,6 +68,10 @@ def end_of(day: date) -> datetime:
 def next_month(day: date) -> date:
     """The first day of the month after this day's."""
     return date(day.year + day.month // 12, day.month % 12 + 1, 1)
+
+
+def month_of(day: date) -> Period:
+    return Period(day.replace(day=1), next_month(day) - timedelta(days=1))
 
 
 def compact(day: date) -> str:
@@ -59,6 +104,14 @@ def read_date(text: str) -> date | None:
             return date(year, month, day)
         return date.fromisoformat(text)
     return None
+
+
+def read_month(text: str) -> date:
+    """The first day of `YYYY-MM` or `MM/YYYY`."""
+    typed = text.strip()
+    if day := read_date(f"{typed}-01") or read_date(f"01/{typed}"):
+        return day
+    raise Problem(f"{quoted(text)} should be a month, like 03/2026 or 2026-03")
 
 
 def read_period(text: str) -> tuple[datetime, datetime] | None:

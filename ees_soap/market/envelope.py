@@ -18,6 +18,7 @@ from typing import TypeAlias
 from ees_soap.market.dates import UK
 from ees_soap.market.mpids import is_mpid
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.text import printable
 
 OUR_ROLE, OUR_MPID = "L", "ECOE"
 
@@ -55,7 +56,25 @@ class Header:
     sender: str
     to_role: str
     recipient: str
+    made: datetime
+    """In UK time."""
     is_test: bool
+
+    def require_route(self, flows: Sequence[str], sender_role: str) -> None:
+        """Raises `BadLine` unless it is one of these, from that role, and addressed to us."""
+        for what, found, allowed in (
+            ("flow", self.flow, flows),
+            ("sender's role", self.from_role, [sender_role]),
+            ("recipient's role", self.to_role, [OUR_ROLE]),
+            ("recipient", self.recipient, [OUR_MPID]),
+        ):
+            if found not in allowed:
+                cause = f"the {what} is {quoted(found)}, not {' or '.join(allowed)}"
+                raise BadLine(self.line, cause)
+
+    def require_fit_for(self, *, production: bool) -> None:
+        if self.is_test and production:
+            raise BadLine(self.line, "this is a test file (TR01), and EES_PRODUCTION is set")
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,16 +111,44 @@ def contents(records: Iterable[Record]) -> Iterator[Record]:
     return map(itemgetter(0), pairwise(islice(records, 1, None)))
 
 
+def from_us(
+    flow: str, number: int, role: str, recipient: str, *, is_test: bool, now: datetime
+) -> Header:
+    return Header(
+        line=1,
+        number=number,
+        flow=flow,
+        from_role=OUR_ROLE,
+        sender=OUR_MPID,
+        to_role=role,
+        recipient=recipient,
+        made=now.astimezone(UK),
+        is_test=is_test,
+    )
+
+
 def enclose(
-    header: Header, records: Sequence[Sequence[str | None]], *, top_levels: int, made: datetime
-) -> str:
-    """A whole file. Each record is its group, then its fields."""
-    number, stamp = str(header.number), made.astimezone(UK).strftime(_STAMP_FORMAT)
+    header: Header, records: Iterable[Sequence[object]], *, top_level: str
+) -> Iterator[str]:
+    """The lines of a whole file. Each record is its group, then its fields."""
+    stamp, between, top_levels = header.made.strftime(_STAMP_FORMAT), 0, 0
     route = header.flow, header.from_role, header.sender, header.to_role, header.recipient
-    first = _HEADER, number, *route, stamp, None, None, None, _TEST if header.is_test else _LIVE
-    last = _TRAILER, number, str(len(records)), None, str(top_levels), stamp
-    lines = ("".join(f"{field or ''}|" for field in each) for each in (first, *records, last))
-    return "".join(f"{line}\n" for line in lines)
+    kind = _TEST if header.is_test else _LIVE
+    yield _line((_HEADER, header.number, *route, stamp, None, None, None, kind))
+    for record in records:
+        between += 1
+        top_levels += record[0] == top_level
+        yield _line(record)
+    yield _line((_TRAILER, header.number, between, None, top_levels, stamp))
+
+
+def _line(record: Sequence[object]) -> str:
+    """Whatever a value holds, it stays one field of one line."""
+    fields = ["" if value is None else str(value) for value in record]
+    line = "|".join(fields)
+    if line.count("|") >= len(fields) or not line.isprintable():
+        line = "|".join(printable(field).replace("|", "¦") for field in fields)
+    return f"{line}|\n"
 
 
 def glimpse(start: bytes, end: bytes) -> tuple[int, bool]:
@@ -119,7 +166,7 @@ def read_header(record: Record) -> Header:
     if group_of(text) != _HEADER:
         raise BadLine(line, f"expected a ZHV header, and found {quoted(text)}")
     number, flow, from_role, sender, to_role, recipient, stamp, *_, kind = fields_of(record, 11)
-    _check_stamp(line, stamp)
+    made = _read_stamp(line, stamp)
     if not is_mpid(sender):
         raise BadLine(line, f"the sender {quoted(sender)} is not an MPID")
     if kind not in (_LIVE, _TEST):
@@ -132,6 +179,7 @@ def read_header(record: Record) -> Header:
         sender=sender,
         to_role=to_role,
         recipient=recipient,
+        made=made,
         is_test=kind == _TEST,
     )
 
@@ -148,7 +196,7 @@ def _check_trailer(
     ):
         if (count := _count(line, what, stated)) != actual:
             raise BadLine(line, f"the trailer's {what} is {count}, but {where} {actual}")
-    _check_stamp(line, stamp)
+    _read_stamp(line, stamp)
 
 
 def _count(line: int, what: str, text: str) -> int:
@@ -157,8 +205,8 @@ def _count(line: int, what: str, text: str) -> int:
     return int(text[-15:])
 
 
-def _check_stamp(line: int, text: str) -> None:
+def _read_stamp(line: int, text: str) -> datetime:
     with suppress(ValueError):
-        if _STAMP.fullmatch(text) and datetime.strptime(text, _STAMP_FORMAT).replace(tzinfo=UK):
-            return
+        if _STAMP.fullmatch(text):
+            return datetime.strptime(text, _STAMP_FORMAT).replace(tzinfo=UK)
     raise BadLine(line, f"{quoted(text)} is not a time in the form YYYYMMDDHHMMSS")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ees_soap.market import envelope
 from ees_soap.market.data_items import POINT_FIELDS
+from ees_soap.market.dates import UK
 from ees_soap.market.envelope import Envelope, Header, Record, fields_of, group_of
 from ees_soap.market.metering_points import Fields, Group, MeteringPoint, PackedPoint
 from ees_soap.market.mpans import Mpan, is_mpan
@@ -46,15 +47,7 @@ _first_eight_bytes = struct.Struct(">q").unpack_from
 def check_file(records: Iterator[Record]) -> Envelope:
     """Raises `BadLine` unless this is a whole ERDS file, addressed to the service."""
     checked = envelope.check_envelope(records, top_level=POINT)
-    header = checked.header
-    for what, found, allowed in (
-        ("flow", header.flow, (FULL_EXTRACT, INCREMENTAL)),
-        ("sender's role", header.from_role, (SENDER_ROLE,)),
-        ("recipient's role", header.to_role, (envelope.OUR_ROLE,)),
-        ("recipient", header.recipient, (envelope.OUR_MPID,)),
-    ):
-        if found not in allowed:
-            raise BadLine(header.line, f"the {what} is {quoted(found)}, not {' or '.join(allowed)}")
+    checked.header.require_route((FULL_EXTRACT, INCREMENTAL), SENDER_ROLE)
     return checked
 
 
@@ -147,10 +140,11 @@ def write_test_extract(
         sender=sender,
         to_role=envelope.OUR_ROLE,
         recipient=envelope.OUR_MPID,
+        made=made.astimezone(UK),
         is_test=True,
     )
-    records = [record for point in points for record in _records_of(point)]
-    return envelope.enclose(header, records, top_levels=len(points), made=made)
+    records = (record for point in points for record in _records_of(point))
+    return "".join(envelope.enclose(header, records, top_level=POINT))
 
 
 def _records_of(point: MeteringPoint) -> Iterator[Fields]:

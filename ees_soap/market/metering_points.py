@@ -87,6 +87,8 @@ _WORKED_OUT = (
     "css_supplier_mpid",
     "css_supply_start_date",
 )
+_INDICATORS = {True: "T", False: "F", None: None}
+_classes = itemgetter(_POSITION["profile_class"], _POSITION["measurement_class"])
 _in_wire_order = itemgetter(*map((*POINT_FIELDS, *_WORKED_OUT).index, item_lists.TECHNICAL.keys))
 
 
@@ -104,13 +106,7 @@ class PointDetails:
 
     @property
     def is_domestic(self) -> bool:
-        return self._consumer_type == "Domestic"
-
-    @property
-    def _consumer_type(self) -> str | None:
-        return consumer_type(
-            self.values[_POSITION["profile_class"]], self.values[_POSITION["measurement_class"]]
-        )
+        return consumer_type(*_classes(self.values)) == "Domestic"
 
     @property
     def items(self) -> Items:
@@ -119,17 +115,25 @@ class PointDetails:
 
     @property
     def technical_values(self) -> Values:
-        """In the order of `item_lists.TECHNICAL`."""
-        css = in_force(self.css_registrations, self.day)
-        worked_out = (
-            self.distributor,
-            "1" if self.has_green_deal else "0",
-            self._consumer_type,
-            {True: "T", False: "F", None: None}[css.is_domestic if css else None],
-            css.supplier if css else None,
-            dates.compact(css.starts_on) if css else None,
+        return technical_values(
+            self.values, self.distributor, self.has_green_deal, self.css_registrations, self.day
         )
-        return tuple(_in_wire_order(self.values + worked_out))
+
+
+def technical_values(
+    sent: Values, distributor: str, has_green_deal: bool, secured: Sequence[Registration], day: date
+) -> Values:
+    """In the order of `item_lists.TECHNICAL`."""
+    css = in_force(secured, day)
+    worked_out = (
+        distributor,
+        "1" if has_green_deal else "0",
+        consumer_type(*_classes(sent)),
+        _INDICATORS[css.is_domestic if css else None],
+        css.supplier if css else None,
+        dates.compact(css.starts_on) if css else None,
+    )
+    return tuple(_in_wire_order(sent + worked_out))
 
 
 class NamedPoint(NamedTuple):

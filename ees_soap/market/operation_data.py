@@ -9,8 +9,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import combinations, count, pairwise
 
+from ees_soap.market.dates import Period
 from ees_soap.market.operation_kinds import COMPANY, OFAF, ROLE, Kind
-from ees_soap.market.operation_records import Change, Period, Record, Subject
+from ees_soap.market.operation_records import Change, Record, Subject
 from ees_soap.market.problems import Problem
 
 _DAY = timedelta(days=1)

@@ -1,43 +1,13 @@
 """A record of Switching Operation Data: what holds of one thing, from one day to another."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
-from typing import NamedTuple, Self
+from datetime import datetime
+from typing import NamedTuple
 
-from ees_soap.market.dates import compact
+from ees_soap.market.dates import OPEN, Period, compact
 from ees_soap.market.item_lists import Values
 from ees_soap.market.operation_kinds import COMPANY, OFAF, ROLE, Kind, Party
-
-OPEN = date.max
-"""The last day of what has no end."""
-
-
-class Period(NamedTuple):
-    """Both days are within it."""
-
-    first: date
-    last: date = OPEN
-
-    def __str__(self) -> str:
-        return f"from {self.first}" + ("" if self.last == OPEN else f" to {self.last}")
-
-    def has(self, day: date) -> bool:
-        return self.first <= day <= self.last
-
-    def shared_with(self, other: Self) -> "Period | None":
-        shared = Period(max(self.first, other.first), min(self.last, other.last))
-        return shared if shared.first <= shared.last else None
-
-    def covered_by(self, in_order: Iterable["Period"]) -> "Period | None":
-        """As much as these cover without a break, from its first day."""
-        reach = self.first.toordinal() - 1
-        for each in in_order:
-            if each.first.toordinal() <= reach + 1:
-                reach = max(reach, each.last.toordinal())
-        if reach < self.first.toordinal():
-            return None
-        return Period(self.first, min(self.last, date.fromordinal(reach)))
 
 
 class Subject(NamedTuple):

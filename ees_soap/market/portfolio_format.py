@@ -50,8 +50,6 @@ COLUMNS = {
     "Meter Asset Provider": "map_mpid",
 }
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-
 
 def rows_of(point: Items, meters: Sequence[Items]) -> Iterator[list[str]]:
     for items in [point + meter for meter in meters] or [point]:
@@ -64,10 +62,4 @@ def _cell(key: str, value: str) -> str:
         # Readers parse these, and one that they could not would lose them the whole file.
         day = from_compact(value)
         return f"{day.day:02}/{day.month:02}/{day.year:04}" if day else ""
-    return as_text(value)
-
-
-def as_text(value: str) -> str:
-    """So that a spreadsheet does not take it for a formula."""
-    is_formula = value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+    return value

@@ -12,6 +12,7 @@ class Privilege(StrEnum):
     PORTFOLIO = "portfolio"
     DOWNLOAD = "download"
     APPROVALS = "approvals"
+    ROUTING = "routing"
     LETTERS = "letters"
     CONTACTS = "contacts"
     API = "api"
@@ -19,10 +20,12 @@ class Privilege(StrEnum):
     RESET_PASSWORDS = "reset-passwords"
     DISABLE_USERS = "disable-users"
     USER_REPORTS = "user-reports"
+    REPORTS = "reports"
     MARKET_DATA = "market-data"
     OPERATE = "operate"
     DELETE_USERS = "delete-users"
     ACCOUNT_RULES = "account-rules"
+    BREACH_REPORT = "breach-report"
     LETTER_TEMPLATES = "letter-templates"
     END_AGREEMENT = "end-agreement"
 
@@ -45,6 +48,7 @@ TERMS = {
     Privilege.PORTFOLIO: Terms("Add to and remove from the portfolio", _CONSUMER),
     Privilege.DOWNLOAD: Terms("Download the portfolio", _CONSUMER),
     Privilege.APPROVALS: Terms("Approve or refuse consumers' requests", ("supplier",)),
+    Privilege.ROUTING: Terms("Declare “not responsible” for prepayment meters", ("supplier",)),
     Privilege.LETTERS: Terms("Write letters to consumers", _DISTRIBUTOR),
     Privilege.CONTACTS: Terms("Change our telephone numbers", ("supplier", "distributor")),
     Privilege.API: Terms("See API usage, and manage keys and the hard stop"),
@@ -52,10 +56,12 @@ TERMS = {
     Privilege.RESET_PASSWORDS: Terms("Reset passwords and second factors"),
     Privilege.DISABLE_USERS: Terms("Disable and enable accounts"),
     Privilege.USER_REPORTS: Terms("See user reports"),
+    Privilege.REPORTS: Terms("Download our organisation's other reports, and its extracts"),
     Privilege.MARKET_DATA: Terms("Change Switching Operation Data", ("code-manager",)),
     Privilege.OPERATE: Terms("Oversee the service", ("operator",)),
     Privilege.DELETE_USERS: Terms("Delete and reinstate accounts", is_masters_own=True),
     Privilege.ACCOUNT_RULES: Terms("Set the rules for usernames", is_masters_own=True),
+    Privilege.BREACH_REPORT: Terms("See who keeps reaching their limit", is_masters_own=True),
     Privilege.LETTER_TEMPLATES: Terms("Edit letter templates", _DISTRIBUTOR, is_masters_own=True),
     Privilege.END_AGREEMENT: Terms("End the Access Agreement", _CONSUMER, is_masters_own=True),
 }

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
+from itertools import zip_longest
 from typing import NamedTuple, Self
+
+from ees_soap.market.dates import OPEN, Period
 
 
 class Registration(NamedTuple):
@@ -14,13 +17,28 @@ class Registration(NamedTuple):
     is_domestic: bool | None = None
 
 
+class Supply(NamedTuple):
+    """A registration, with its last day as far as that is known."""
+
+    supplier: str
+    first: date
+    last: date | None
+    is_to_come: bool
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first, self.last or OPEN)
+
+
 def in_force(registrations: Iterable[Registration], day: date) -> Registration | None:
     """The one with the latest start on or before the day, unless it has ended.
 
     Of two with the same start, the later listed wins.
     """
-    started = [registration for registration in registrations if registration.starts_on <= day]
-    latest = max(reversed(started), key=lambda registration: registration.starts_on, default=None)
+    latest = None
+    for each in registrations:
+        if each.starts_on <= day and (latest is None or latest.starts_on <= each.starts_on):
+            latest = each
     if latest and latest.inactive_from and latest.inactive_from <= day:
         return None
     return latest
@@ -49,3 +67,29 @@ class SupplyHistory:
         if self.disconnected_on and self.disconnected_on <= day:
             return None
         return in_force(self.registrations, day)
+
+    def supplies(self, today: date) -> list[Supply]:
+        """Oldest first."""
+        by_start = {each.starts_on: each for each in self.registrations}
+        in_order = [by_start[day] for day in sorted(by_start)]
+        return [
+            Supply(
+                each.supplier or "",
+                each.starts_on,
+                self._last_day(each, following, today),
+                is_to_come=each.starts_on > today,
+            )
+            for each, following in zip_longest(in_order, in_order[1:])
+        ]
+
+    def _last_day(
+        self, registration: Registration, following: Registration | None, today: date
+    ) -> date | None:
+        inactive_from = registration.inactive_from
+        ends = (
+            following.starts_on if following else None,
+            inactive_from if inactive_from and inactive_from <= today else None,
+            self.disconnected_on,
+        )
+        without = min((day for day in ends if day and day > registration.starts_on), default=None)
+        return without - timedelta(days=1) if without else None

@@ -14,8 +14,6 @@ from typing import NamedTuple, Self
 
 from ees_soap.market import envelope
 from ees_soap.market.dates import UK
-from ees_soap.market.envelope import Header
-from ees_soap.market.text import printable
 
 MOST_FAULTS = 10_000
 """That one receipt lists."""
@@ -59,6 +57,9 @@ class Upload(NamedTuple):
     def month(self) -> str:
         return f"{self.taken_at.astimezone(UK):%Y-%m}"
 
+    def answer_name(self, suffix: str) -> str:
+        return f"{self.name}.{self.reference}.{suffix}"
+
 
 class Result(StrEnum):
     APPLIED = "APPLIED"
@@ -87,27 +88,14 @@ class Receipt:
 
     @property
     def file_name(self) -> str:
-        return f"{self.upload.name}.{self.upload.reference}.{_SUFFIXES.get(self.result, 'ack')}"
+        return self.upload.answer_name(_SUFFIXES.get(self.result, "ack"))
 
     def text(self, now: datetime) -> str:
-        header = Header(
-            line=1,
-            number=self.number,
-            flow=_REJECTION if self.result is Result.REJECTED else _ACKNOWLEDGEMENT,
-            from_role=envelope.OUR_ROLE,
-            sender=envelope.OUR_MPID,
-            to_role=_field(self.sender_role[:10]),
-            recipient=self.sender,
-            is_test=self.is_test,
-        )
+        flow = _REJECTION if self.result is Result.REJECTED else _ACKNOWLEDGEMENT
+        to = self.sender_role[:10], self.sender
+        header = envelope.from_us(flow, self.number, *to, is_test=self.is_test, now=now)
         records: list[Sequence[object]] = [
             ("RES", self.upload.name, self.result, self.accepted, self.skipped, self.remark),
             *(("REJ", line, cause) for line, cause in self.faults),
         ]
-        fields = [list(map(_field, record)) for record in records]
-        return envelope.enclose(header, fields, top_levels=1, made=now)
-
-
-def _field(value: object) -> str:
-    """A cause may quote the file, and must stay one field of one line."""
-    return "" if value is None else printable(value).replace("|", "¦")
+        return "".join(envelope.enclose(header, records, top_level="RES"))

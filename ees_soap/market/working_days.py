@@ -1,10 +1,22 @@
 """Working Days: Monday to Friday, but for the bank holidays of England and Wales."""
 
-from datetime import date
+from datetime import date, timedelta
+from functools import lru_cache
 
 import holidays
 
 
 def is_working_day(day: date) -> bool:
+    return day.weekday() < 5 and day not in _bank_holidays(day.year)
+
+
+def next_working_day(day: date) -> date:
+    while not is_working_day(day := day + timedelta(days=1)):
+        pass
+    return day
+
+
+@lru_cache(maxsize=8)
+def _bank_holidays(year: int) -> frozenset[date]:
     # Without a subdivision, the calendar lacks Easter Monday and August's holiday.
-    return day.weekday() < 5 and day not in holidays.country_holidays("GB", subdiv="ENG")
+    return frozenset(holidays.country_holidays("GB", subdiv="ENG", years=year))

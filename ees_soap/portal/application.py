@@ -26,6 +26,8 @@ from ees_soap.portal import (
     people,
     points,
     portfolio,
+    reports,
+    routing,
     scripts,
     search,
     signing_in,
@@ -37,7 +39,7 @@ from ees_soap.services.core.register import Register
 _TOPICS = (
     *(signing_in, scripts, passwords, account, guide, search, points),
     *(people, account_actions),
-    *(portfolio, approvals, letters, letter_templates),
+    *(portfolio, approvals, letters, letter_templates, routing, reports),
     *(api_access, telephones, oversight, market_data),
 )
 _HEADERS = {

@@ -11,7 +11,7 @@ from flask import request
 from werkzeug.datastructures import CombinedMultiDict
 from wtforms.validators import ValidationError
 
-from ees_soap.market.dates import read_date
+from ees_soap.market.dates import OPEN, read_date
 from ees_soap.market.problems import BadField, Forbidden, Missing, OverLimit, Problem
 from ees_soap.market.text import LONGEST_TEXT, read_text, storable
 from ees_soap.services.accounts import passwords
@@ -141,6 +141,10 @@ class Upload(wtforms.FileField):
 def day(label: str, **options: Any) -> Text:
     hint = "For example, 27/03/2026"
     return Text(label, hint=hint, read=_read_day, longest=10, html={"class": "short"}, **options)
+
+
+def as_typed(when: date | None) -> str:
+    return "" if when in (None, OPEN) else f"{when:%d/%m/%Y}"
 
 
 def number(label: str, highest: int, **options: Any) -> Text:

@@ -1,19 +1,19 @@
 """Switching Operation Data: read by the market, and kept by the Code Manager."""
 
 from collections.abc import Callable, Iterable
-from datetime import date
 
 from flask import Blueprint, request, url_for
 from wtforms import SelectChoice
 
+from ees_soap.market.dates import OPEN
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import Field, Kind
-from ees_soap.market.operation_records import OPEN, Record, Subject
+from ees_soap.market.operation_records import Record, Subject
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.text import LONGEST_TEXT
 from ees_soap.portal import item_words
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, OneOf, Text, day
+from ees_soap.portal.fields import Form, OneOf, Text, as_typed, day
 from ees_soap.portal.guard import Permission, needs
 from ees_soap.portal.showing import BOTH, Page, Paging, done, form_page, page
 from ees_soap.portal.wording import sentence
@@ -57,7 +57,7 @@ def listing(name: str) -> Page:
 @needs(Privilege.MARKET_DATA)
 def add(name: str) -> Page:
     kind = market_data.kind_named(viewer(), name)
-    form = _form((*kind.identity, *kind.details)).posted(first=_typed(register().clock.today()))
+    form = _form((*kind.identity, *kind.details)).posted(first=as_typed(register().clock.today()))
 
     def step(data: OperationData) -> None:
         subject = Subject(kind, kind.read_identity([form.value_of(f.name) for f in kind.identity]))
@@ -73,7 +73,7 @@ def change(name: str, record_id: int) -> Page:
     record, today = _record(name, record_id), register().clock.today()
     kind, (first, last) = record.kind, record.period
     held = {f.name: record.details.get(f.name, "") for f in kind.details if f.is_inherited}
-    days = {"first": _typed(today if record.period.has(today) else first), "last": _typed(last)}
+    days = {"first": as_typed(today if record.period.has(today) else first), "last": as_typed(last)}
     form = _form(kind.details).posted(**held, **days)
 
     def step(data: OperationData) -> None:
@@ -89,7 +89,7 @@ def change(name: str, record_id: int) -> Page:
 def end(name: str, record_id: int) -> Page:
     record = _record(name, record_id)
     ending = Form.having({"last": day("Last day", missing="Enter the last day")})
-    form = ending.posted(last=_typed(register().clock.today()))
+    form = ending.posted(last=as_typed(register().clock.today()))
 
     def step(data: OperationData) -> None:
         data.end(record.subject, form.value_of("last"))
@@ -132,10 +132,6 @@ def _control(field: Field) -> Text | OneOf:
 
 def _details(form: Form, kind: Kind) -> dict[str, str]:
     return {field.name: form.value_of(field.name) for field in kind.details}
-
-
-def _typed(when: date) -> str:
-    return "" if when == OPEN else f"{when:%d/%m/%Y}"
 
 
 def _edit(

@@ -6,14 +6,16 @@ from flask import Blueprint, request, url_for
 
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import OverLimit, Problem
+from ees_soap.market.report_sheets import Format
 from ees_soap.market.sessions import Stage
 from ees_soap.portal import cookies
-from ees_soap.portal.context import caller, register, viewer
+from ees_soap.portal.context import caller, register, user
 from ees_soap.portal.guard import holders_of, needs
-from ees_soap.portal.showing import Page, download
+from ees_soap.portal.showing import Page, Streamed
 from ees_soap.portal.wording import sentence
 from ees_soap.services.accounts import signing_in
-from ees_soap.services.portfolios.download import as_csv
+from ees_soap.services.reports import catalogue, making
+from ees_soap.services.reports.commissions import Asked
 
 pages = Blueprint("scripts", __name__)
 
@@ -46,5 +48,4 @@ def _answer(next_url: str, *refusals: object) -> dict[str, object]:
 def export() -> Page:
     if request.args.get("fileType", "csv").lower() != "csv":
         raise Problem("the only fileType is csv")
-    name = f"portfolio-{register().clock.today()}.csv"
-    return download(as_csv(register(), viewer()), "text/csv", name)
+    return Streamed(making.download(register(), user(), catalogue.PORTFOLIO, Asked(), Format.CSV))

@@ -11,6 +11,7 @@ from ees_soap.portal import cookies, navigation
 from ees_soap.portal.context import register, viewer, viewer_if_any
 from ees_soap.portal.fields import Form
 from ees_soap.services.accounts import viewers
+from ees_soap.services.reports.making import ReportFile
 
 Page: TypeAlias = ResponseReturnValue
 
@@ -47,8 +48,19 @@ def go_to(endpoint: str, **arguments: Any) -> Page:
 
 def download(content: bytes, kind: str, name: str) -> Page:
     """The name is ours, and never a user's text."""
-    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(content, mimetype=kind, headers=disposition)
+    return Response(content, mimetype=kind, headers=_attachment(name))
+
+
+class Streamed(Response):
+    """A report that is sent as it is made. Whatever refuses it does so before its first block."""
+
+    def __init__(self, file: ReportFile) -> None:
+        name, kind, self.rest = file
+        super().__init__(next(self.rest), mimetype=kind.media_type, headers=_attachment(name))
+
+
+def _attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
 def as_id(text: str) -> int | None:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from datetime import date, datetime
+from decimal import Decimal
 
 from jinja2 import Environment
 from markupsafe import Markup, escape
 
-from ees_soap.market.dates import UK, in_words, uk_date
+from ees_soap.market.dates import OPEN, UK, Period, compact, in_words, uk_date
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.text import counted, printable
 from ees_soap.portal import item_words
@@ -18,8 +19,11 @@ _ADVICE_FOR_A_SHELL = re.compile(r"\. See `ees .*")
 def add_to(environment: Environment) -> None:
     environment.filters |= {
         "day": day,
+        "compact": compact,
+        "period": period,
         "moment": moment,
         "number": "{:,}".format,
+        "quantity": lambda value: f"{Decimal(value).normalize():,f}",
         "counted": counted,
         "sentence": sentence,
         "labelled": labelled,
@@ -29,6 +33,12 @@ def add_to(environment: Environment) -> None:
 
 def day(when: date | datetime) -> str:
     return in_words(uk_date(when) if isinstance(when, datetime) else when)
+
+
+def period(days: Period) -> str:
+    if days.first == date.min:
+        return "at any time" if days.last == OPEN else f"up to {day(days.last)}"
+    return f"from {day(days.first)}" + ("" if days.last == OPEN else f" to {day(days.last)}")
 
 
 def moment(instant: datetime) -> str:

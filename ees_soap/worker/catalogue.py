@@ -2,12 +2,18 @@
 
 from datetime import time
 
+from ees_soap.market.roles import Role
 from ees_soap.services.accounts import mailing, tidying
 from ees_soap.services.core import alerts, pushes
+from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.schedules import Daily
-from ees_soap.services.exchange import folders, receipts
+from ees_soap.services.exchange import deliveries, folders, receipts
 from ees_soap.services.feeds import erds_watch, switch_notices, uploads
 from ees_soap.services.letters import writing
+from ees_soap.services.prepayment import uploads as prepayment
+from ees_soap.services.prepayment.limits import PPMIP
+from ees_soap.services.reports import market_shares
+from ees_soap.services.reports import schedule as reports
 
 SCHEDULES = (
     # Late enough for the files of the evening before to have been loaded.
@@ -15,14 +21,24 @@ SCHEDULES = (
     Daily(folders.sweep, time(5)),
     Daily(tidying.delete_idle, time(3)),
     Daily(writing.delete_old, time(3)),
+    Daily(prepayment.delete_old, time(3)),
     Daily(switch_notices.forget_displaced, time(5)),
+    # By when the night's ERDS files must have been loaded (§8.6).
+    Daily(market_shares.count_yesterday, time(8)),
+    Daily(reports.add_those_due, time(8)),
 )
 
 KINDS = {
     kind.name: kind
     for kind in (
         *(uploads.answer, receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
-        mailing.deliver,
+        *(mailing.deliver, prepayment.answer, deliveries.deliver),
+        *(reports.make, reports.make_extract, reports.mail_breaches),
         *(daily.kind for daily in SCHEDULES),
     )
 }
+
+
+def for_uploads(role: Role) -> JobKind:
+    """A PPMIP's have a kind of their own, so that no ERDS load holds them up."""
+    return prepayment.answer if role.name == PPMIP else uploads.answer

@@ -11,13 +11,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 
+from ees_soap.market.service_records import Service
 from ees_soap.services.core import leases, schedules
+from ees_soap.services.core.heartbeats import Pulse
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.leases import Lease, LeaseLost
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.exchange import inboxes
-from ees_soap.services.feeds import uploads
-from ees_soap.worker.catalogue import KINDS, SCHEDULES
+from ees_soap.worker.catalogue import KINDS, SCHEDULES, for_uploads
 
 _POLL_SECONDS, _STOP_SECONDS = 1.0, 12.0  # The latter is longer than a push waits for its answer.
 _SETTLED_FOR = timedelta(seconds=2)
@@ -28,7 +29,7 @@ _log = logging.getLogger(__name__)
 class Worker:
     def __init__(self, register: Register) -> None:
         self.name = f"{socket.gethostname()}:{os.getpid()}"
-        self._register = register
+        self._register, self._pulse = register, Pulse(register, Service.WORKER)
         self._threads: dict[str, threading.Thread] = {}
         self._in_hand: dict[str, Lease] = {}
         # A queue, since a signal handler may not take the lock of an Event.
@@ -70,8 +71,9 @@ class Worker:
         self._with_renewals(work)
 
     def _find_work(self, *, settled_for: timedelta) -> None:
+        self._pulse.beat()
         schedules.add_due_jobs(self._register, SCHEDULES)
-        inboxes.scan(self._register, uploads.answer, settled_for=settled_for)
+        inboxes.scan(self._register, for_uploads, settled_for=settled_for)
 
     def _start_threads(self) -> bool:
         """Whether any is at work."""

@@ -1,12 +1,12 @@
 """What each database has to provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from datetime import date
 from typing import Any, TypeAlias
 
-from sqlalchemy import Connection, Insert, Table
+from sqlalchemy import Connection, Insert, Select, Table
 from sqlalchemy.dialects import postgresql, sqlite
 
 from ees_soap.market.packing import Packed
@@ -14,6 +14,8 @@ from ees_soap.market.problems import Problem
 
 QUERY_SECONDS = 10.0
 """How long a read may take, unless it asks for another limit."""
+
+BLOCK_ROWS = 2000
 
 Write: TypeAlias = Callable[[Connection], None]
 """A write made ready outside a transaction, so that the lock is not held while Python works."""
@@ -89,6 +91,10 @@ class Backend(ABC):
     @abstractmethod
     def allow_scans(self, db: Connection) -> None:
         """Let this transaction read whole tables in the quickest way."""
+
+    @abstractmethod
+    def in_blocks(self, db: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Any]]:
+        """A query's rows, `BLOCK_ROWS` at a time, with no more than that in memory."""
 
     @abstractmethod
     def hold_lock(

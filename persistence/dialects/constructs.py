@@ -5,6 +5,7 @@ from typing import Any
 
 import orjson
 from sqlalchemy import (
+    BigInteger,
     BindParameter,
     Boolean,
     ColumnElement,
@@ -76,6 +77,13 @@ contains_all = construct(
 
 with_commas = construct(Text(), postgresql="string_agg({0}, ',')", sqlite="group_concat({0}, ',')")
 """(column). The texts of all its rows, in no set order."""
+
+hour_of = construct(
+    BigInteger(),
+    postgresql="floor(date_part('epoch', {0}) / 3600)::bigint",
+    sqlite="CAST(strftime('%s', substr({0}, 1, 19)) AS INTEGER) / 3600",
+)
+"""(instant). Whole hours since 1970."""
 
 _addresses = construct(
     NullType(),

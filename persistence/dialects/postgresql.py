@@ -6,18 +6,36 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date
+from itertools import count
 from typing import Any
 
 import psycopg2
 from psycopg2 import errors, extensions
 from psycopg2.sql import SQL, Identifier
-from sqlalchemy import Connection, Insert, Table, bindparam, cast, func, insert, select
+from sqlalchemy import (
+    ClauseElement,
+    Connection,
+    Executable,
+    Insert,
+    Select,
+    Table,
+    bindparam,
+    cast,
+    column,
+    func,
+    insert,
+    select,
+    text,
+)
 from sqlalchemy.dialects import postgresql
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from ees_soap.market.dates import next_month, start_of
 from ees_soap.market.packing import BAR_IN_VALUE, Packed
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import (
+    BLOCK_ROWS,
     QUERY_SECONDS,
     Backend,
     DatabaseUnavailable,
@@ -50,6 +68,21 @@ _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
 # A migration has changed what it gives, or something has discarded it. A new connection mends both.
 _STALE_STATEMENT = (errors.FeatureNotSupported, errors.InvalidSqlStatementName)
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
+
+
+_cursor_numbers = count(1)
+
+
+class _Declare(Executable, ClauseElement):
+    inherit_cache = False
+
+    def __init__(self, name: str, query: Select[*tuple[Any, ...]]) -> None:
+        self.name, self.query = name, query
+
+
+@compiles(_Declare)
+def _spell_declare(cursor: _Declare, compiler: SQLCompiler, **options: Any) -> str:
+    return f"DECLARE {cursor.name} NO SCROLL CURSOR FOR {compiler.process(cursor.query, **options)}"
 
 
 class PostgreSQL(Backend):
@@ -149,6 +182,15 @@ class PostgreSQL(Backend):
 
     def allow_scans(self, db: Connection) -> None:
         self.run(db, "SET LOCAL enable_seqscan = on")
+
+    def in_blocks(self, db: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Any]]:
+        """psycopg2's own cursors need a transaction that it has begun itself."""
+        name = f"rows_{next(_cursor_numbers)}"
+        db.execute(_Declare(name, query))
+        types = (column(f"c{at}", each.type) for at, each in enumerate(query.selected_columns))
+        fetch = text(f"FETCH {BLOCK_ROWS} FROM {name}").columns(*types)
+        while rows := db.execute(fetch).all():
+            yield rows
 
     @contextmanager
     def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:

@@ -10,12 +10,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Insert, Table, bindparam, insert
+from sqlalchemy import Connection, Insert, Select, Table, bindparam, insert
 from sqlalchemy.dialects import sqlite
 
 from ees_soap.market.packing import Packed, unpack
 from ees_soap.market.problems import Problem
-from persistence.dialects.backend import Backend, DatabaseUnavailable, NoDatabase, OutOfTime, Write
+from persistence.dialects.backend import (
+    BLOCK_ROWS,
+    Backend,
+    DatabaseUnavailable,
+    NoDatabase,
+    OutOfTime,
+    Write,
+)
 
 _WAIT_FOR_WRITER_SECONDS = 10
 _POLL_MILLISECONDS = 3
@@ -122,6 +129,10 @@ class SQLite(Backend):
 
     def allow_scans(self, db: Connection) -> None:
         """They are never discouraged."""
+
+    def in_blocks(self, db: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Any]]:
+        with db.execute(query) as result:
+            yield from result.partitions(BLOCK_ROWS)
 
     @contextmanager
     def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:

@@ -11,7 +11,17 @@ from types import SimpleNamespace
 import click
 import pytest
 
-from tests.benchmark import latency, loads, machine, portal, searches, throughput, traffic, wrk
+from tests.benchmark import (
+    bulk,
+    latency,
+    loads,
+    machine,
+    portal,
+    searches,
+    throughput,
+    traffic,
+    wrk,
+)
 from tests.benchmark.country import Country, renumber
 from tests.benchmark.registers import empty_register, peak_megabytes, when_idle, workers_of
 from tests.benchmark.results import Row, figure, markdown, say
@@ -83,6 +93,7 @@ def _measure(options, country, postgres, stack):
     yield _memory_row("a web worker", _largest_worker(server), 150)
     _fill_every_thread(options, country, register, server)
     yield _memory_row("a web worker, 1,000 MPANs a thread", _largest_worker(server), 150)
+    yield from bulk.rows(options, postgres, folder)
 
 
 def _growth_rows(options, postgres, folder, large):

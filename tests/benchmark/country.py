@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import count
 from math import ceil, gcd
 from random import Random
+from string import ascii_uppercase
 from uuid import UUID
 
 from ees_soap.market.data_items import POINT_FIELDS
@@ -44,6 +45,14 @@ class Country:
         region, number = random.randrange(self.regions), random.randrange(self.postcodes_a_region)
         return addresses.postcode(region, number)
 
+    def serial(self, region, number):
+        """Like X99X99999. One point in a hundred has its neighbour's."""
+        scattered = (region * self.points_a_region + number - (number % 100 == 1)) * 7_654_321
+        rest, digits = divmod(scattered, 10**5)
+        return (
+            f"{ascii_uppercase[rest // 400 % 26]}{rest // 4 % 100:02}{'BCLS'[rest % 4]}{digits:05}"
+        )
+
     def write_extracts(self, folder, *, revision=0):
         """Each distributor's file 1. Another revision changes every point's address."""
         return [self._extract(n, folder / f"{n}.erds", revision) for n in range(self.regions)]
@@ -59,7 +68,7 @@ class Country:
                 postcode, door = divmod(number * stride % size, POINTS_A_POSTCODE)
                 items, groups, lines = varieties[number % _VARIETIES]
                 mpan, address = _mpan(region, number), postcodes[postcode].address(door, county)
-                serial = f"{region + 10}{number * 7919 % 10**7:07}"
+                serial = self.serial(region, number)
                 file.write(f"MPT|{mpan}|{address}|{items}\n{groups.replace('#', serial)}\n")
                 records += lines
             file.write(f"ZPT|1|{records}||{size}|{_STAMP}|\n")
@@ -117,7 +126,11 @@ def _varieties(random):
         point = building.point(
             "", building.NORTH, premises, {}, differences=items, supplied_from=since
         )
-        groups = [feeds.record("MTR", *building.meter(f"{fitted:%y}L#", "S2A", fitted))]
+        groups = [
+            feeds.record(
+                "MTR", *building.meter("#", "S2A" if "smets_version" in items else "K", fitted)
+            )
+        ]
         if random.random() < 0.25:
             groups.append(feeds.mtr("D#", removed=compact(fitted)))
         if random.random() < 0.5:

@@ -30,10 +30,13 @@ class Register(Product):
         self.key = self.keys[0]
 
     def ingest(self, kind, *files, status=0):
+        return self.timed("ingest", kind, *files, status=status)
+
+    def timed(self, *command, status=0, output=None):
         log_path, began, megabytes = self.file("", ".log"), time.monotonic(), 0
         with (
             log_path.open("w") as log,
-            started(self, "ingest", kind, *files, stdout=log, stderr=log) as process,
+            started(self, *command, stdout=output or log, stderr=log) as process,
         ):
             while process.poll() is None:
                 megabytes = max(megabytes, peak_megabytes(process.pid))

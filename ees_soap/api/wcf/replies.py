@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from collections.abc import Generator
 from http import HTTPStatus
 from typing import NamedTuple, Self
 
@@ -18,6 +19,8 @@ class Reply(NamedTuple):
     content_type: str
     body: bytes
     headers: tuple[tuple[str, str], ...] = ()
+    rest: Generator[bytes, None, None] | None = None
+    """What follows the body, of an answer whose length is not yet known."""
 
     @classmethod
     def of(cls, text: str, content_type: str, status: HTTPStatus = HTTPStatus.OK) -> Self:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from ees_soap.market.matrix import ROWS
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.roles import ROLES
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.access.filter import Access
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, plain_name, read_table
@@ -35,6 +37,11 @@ def current(register: Register) -> dict[str, frozenset[str]]:
 def columns(db: Connection) -> dict[str, frozenset[str]]:
     loaded = grants.loaded_roles.every(db)
     return {name: loaded.get(name, role.default_rows) for name, role in ROLES.items()}
+
+
+def access_of(db: Connection, organisation: Organisation) -> Access:
+    """Its role's whole column. Templates narrow only the API."""
+    return Access.of(organisation, columns(db)[organisation.role.name])
 
 
 def load(register: Register, path: Path) -> Loaded:

@@ -50,7 +50,7 @@ def with_token(register: Register, token: str) -> Viewer | None:
         if session is None or not session.is_live(now):
             return None
         organisation = session.user.organisation
-        access = Access.of(organisation, matrix.columns(db)[organisation.role.name])
+        access = matrix.access_of(db, organisation)
         viewer = Viewer(session, access, frozenset(organisations.mpids_of(db, organisation)))
     if now - session.seen_at >= _NOTED_EVERY:
         with register.database.transaction() as db:

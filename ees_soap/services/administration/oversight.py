@@ -15,13 +15,17 @@ from ees_soap.services.access import organisations
 from ees_soap.services.accounts import mailing
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.register import Register
-from ees_soap.services.exchange import receipts
+from ees_soap.services.exchange import deliveries, receipts
 from ees_soap.services.feeds import erds
+from ees_soap.services.reports import schedule
 from persistence import arrivals, jobs, users
 
 OUTBOX = tuple(
     kind.name
-    for kind in (mailing.deliver, alerts.ALERT, receipts.deliver, pushes.TO_GDCC, pushes.TO_CSS)
+    for kind in (
+        *(mailing.deliver, alerts.ALERT, schedule.mail_breaches),
+        *(receipts.deliver, deliveries.deliver, pushes.TO_GDCC, pushes.TO_CSS),
+    )
 )
 """The kinds of job that send something."""
 

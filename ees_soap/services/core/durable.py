@@ -4,18 +4,25 @@ import errno
 import os
 import shutil
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 
 def write_whole(
     path: Path, content: bytes, *, mode: int = 0o600, through: Path | None = None
 ) -> None:
+    write_blocks(path, [content], mode=mode, through=through)
+
+
+def write_blocks(
+    path: Path, blocks: Iterable[bytes], *, mode: int = 0o600, through: Path | None = None
+) -> None:
     """It is written in the folder `through`, or else beside its place, under a hidden name."""
     descriptor, name = tempfile.mkstemp(prefix=".", dir=through or path.parent)
     try:
         with os.fdopen(descriptor, "wb") as file:
             os.fchmod(descriptor, mode)
-            file.write(content)
+            file.writelines(blocks)
         move(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)

@@ -27,6 +27,11 @@ class BadFile(Problem):
         super().__init__(f"{name}: {cause}")
         self.cause = cause
 
+    @property
+    def fault(self) -> BadLine:
+        """One of the whole file is put on its first line."""
+        return self.cause if isinstance(self.cause, BadLine) else BadLine(1, str(self.cause))
+
 
 class CannotCopy(BadFile):
     """The fault is not in what the file holds."""

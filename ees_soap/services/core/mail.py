@@ -24,6 +24,8 @@ class Letter:
     written_at: datetime
     number: int
     """With the time, it makes the Message-ID, so that a letter sent twice is known as one."""
+    csv_file: tuple[str, bytes] | None = None
+    """An attachment's name and content."""
 
 
 def send(settings: Settings, letter: Letter) -> str:
@@ -36,6 +38,10 @@ def send(settings: Settings, letter: Letter) -> str:
     # Quoted-printable would fold a link, which could then not be copied from the mail folder.
     is_plain = letter.text.isascii() and max(map(len, letter.text.split("\n"))) <= _LONGEST_LINE
     message.set_content(letter.text, cte="7bit" if is_plain else None)
+    if letter.csv_file:
+        file_name, content = letter.csv_file
+        charset = {"charset": "utf-8"}
+        message.add_attachment(content, "text", "csv", filename=file_name, params=charset)
     if settings.smtp_url is None:
         write_whole(path := settings.folder("mail") / f"{name}.eml", message.as_bytes())
         return f"written to {path}"

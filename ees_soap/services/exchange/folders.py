@@ -2,9 +2,9 @@
 
 import fcntl
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from ees_soap.market.jobs import Job
@@ -43,6 +43,15 @@ def taken(settings: Settings, organisation: str) -> Path:
     return settings.folder(_EXCHANGE, ".taken", organisation)
 
 
+def ready(settings: Settings, organisation: str) -> Path:
+    """For whole files that wait for the outbox."""
+    return settings.folder(_EXCHANGE, ".ready", organisation)
+
+
+def in_every_out(settings: Settings, pattern: str) -> Iterator[Path]:
+    return settings.folder(_EXCHANGE).glob(f"[!.]*/{OUT}/{pattern}")
+
+
 def archived(settings: Settings, upload: Upload) -> Path:
     """It is moved there, unless an earlier run has done that."""
     source = taken(settings, upload.organisation) / upload.stored_name
@@ -62,10 +71,16 @@ def locked(settings: Settings, organisation: str) -> Iterator[None]:
 @job_kind("exchange-sweep")
 def sweep(register: Register, job: Job) -> str:
     """Remove what a killed worker left half written."""
-    removed, before = 0, (register.clock.now() - _ABANDONED_AFTER).timestamp()
-    for path in unfinished(register.settings).iterdir():
+    before = register.clock.now() - _ABANDONED_AFTER
+    removed = remove_older(unfinished(register.settings).iterdir(), before)
+    return f"{counted(removed, 'unfinished file')} removed"
+
+
+def remove_older(paths: Iterable[Path], than: datetime) -> int:
+    removed = 0
+    for path in paths:
         with suppress(FileNotFoundError):
-            if path.stat().st_mtime < before:
+            if path.stat().st_mtime < than.timestamp():
                 path.unlink()
                 removed += 1
-    return f"{counted(removed, 'unfinished file')} removed"
+    return removed

@@ -7,7 +7,7 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import timedelta
 from itertools import filterfalse
@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ees_soap.market import envelope
 from ees_soap.market.jobs import Job
+from ees_soap.market.roles import Role
 from ees_soap.market.uploads import Upload
 from ees_soap.services.core import durable
 from ees_soap.services.core.alerts import tell_once_a_day
@@ -39,14 +40,16 @@ class _Glimpse(NamedTuple):
     is_cut_short: bool
 
 
-def scan(register: Register, kind: JobKind, *, settled_for: timedelta) -> None:
+def scan(
+    register: Register, kind_for: Callable[[Role], JobKind], *, settled_for: timedelta
+) -> None:
     """It waits a little, since a client may look at a file just after closing it."""
     for organisation in register.database.single_read(organisations.every):
         name, troubles = organisation.name, list[OSError]()
         try:
             if organisation.is_enabled:
                 _take_complete(register, name, settled_for, troubles)
-                _add_jobs(register, name, kind, troubles)
+                _add_jobs(register, name, kind_for(organisation.role), troubles)
         except OSError as error:
             troubles.append(error)
         if troubles:
@@ -82,6 +85,15 @@ def upload_of(job: Job) -> Upload:
     upload = Upload.at(job.subject)
     assert upload, "only `_add_jobs` writes these"
     return upload
+
+
+def tell_of_rejection(register: Register, upload: Upload, cause: object) -> None:
+    tell_once_a_day(
+        register,
+        f"Rejected: a file from {upload.organisation}",
+        f"{upload.name}: {cause}.",
+        "Any more of its rejections today are only in the worker's log, and its out folder.",
+    )
 
 
 def _take_complete(

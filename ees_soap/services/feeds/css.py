@@ -8,10 +8,11 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ees_soap.market.arrivals import Feed
-from ees_soap.market.css_events import CssEvent, fold
+from ees_soap.market.css_events import CssEvent, EventType, fold
 from ees_soap.market.css_format import BadMessage, event_id_in, read_event, same_content
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.service_records import CssDelivery
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
@@ -37,6 +38,7 @@ class Received(NamedTuple):
     event_id: str | None
     refusal: str | None = None
     is_repeat: bool = False
+    is_new_switch: bool = False
 
 
 @dataclass(slots=True)
@@ -49,7 +51,8 @@ class MessageCounts:
 def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> MessageCounts:
     counts = MessageCounts()
     reporter.progress(copy.name, 0)
-    for number, (line, _, refusal, is_repeat) in enumerate(receive(register, messages_in(copy))):
+    each_message = receive(register, messages_in(copy), name=copy.name)
+    for number, (line, _, refusal, is_repeat, _) in enumerate(each_message):
         if refusal:
             counts.refused += 1
             reporter.fault(copy.name, BadLine(line, f"refused: {refusal}"))
@@ -59,12 +62,23 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Message
             counts.stored += 1
         if number % _MESSAGES_A_REPORT == 0:
             reporter.progress(copy.name, copy.fraction_read)
-    arrivals.note(register, Feed.CSS, copy.name)
     return counts
 
 
-def receive(register: Register, messages: Iterable[tuple[int, str]]) -> Iterator[Received]:
+def receive(
+    register: Register, messages: Iterable[tuple[int, str]], *, name: str = "a signed post"
+) -> Iterator[Received]:
     """What became of each, once that is committed. One that is refused spoils no other."""
+    clock, count, switches = register.clock, 0, 0
+    at, began = clock.now(), clock.monotonic()
+    for received in _store_each(register, messages):
+        count, switches = count + 1, switches + received.is_new_switch
+        yield received
+    delivery = CssDelivery(at, round((clock.monotonic() - began) * 1000), count, switches)
+    arrivals.note(register, Feed.CSS, name, delivery)
+
+
+def _store_each(register: Register, messages: Iterable[tuple[int, str]]) -> Iterator[Received]:
     batches = Batches(register.database)
     for batch in batches.of(messages, size_of=lambda each: len(each[1])):
         events = []
@@ -81,8 +95,11 @@ def receive(register: Register, messages: Iterable[tuple[int, str]]) -> Iterator
             if fate is Fate.ID_REUSED:
                 reused = f"eventId {quoted(event.id)} has come before, with other content"
                 yield Received(position, event.id, reused)
+            elif fate is Fate.REPEATED:
+                yield Received(position, event.id, is_repeat=True)
             else:
-                yield Received(position, event.id, is_repeat=fate is Fate.REPEATED)
+                is_switch = event.type is EventType.SECURED_ACTIVE
+                yield Received(position, event.id, is_new_switch=is_switch)
 
 
 def accept(message: str, now: datetime) -> CssEvent:

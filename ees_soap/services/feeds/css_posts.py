@@ -2,11 +2,10 @@
 
 from itertools import islice
 
-from ees_soap.market.arrivals import Feed
 from ees_soap.market.keys import Purpose
 from ees_soap.market.problems import Problem
 from ees_soap.services.access import trusted_keys
-from ees_soap.services.core import arrivals, signatures
+from ees_soap.services.core import signatures
 from ees_soap.services.core.files import BadFile, CannotCopy, private_copy
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import css
@@ -47,6 +46,4 @@ def receive(register: Register, body: bytes) -> list[css.Received]:
         raise Unreadable(bad) from None
     if len(texts) > MOST_MESSAGES:
         raise TooMany
-    received = sorted(css.receive(register, enumerate(texts, start=1)))
-    arrivals.note(register, Feed.CSS, "a signed post")
-    return received
+    return sorted(css.receive(register, enumerate(texts, start=1)))

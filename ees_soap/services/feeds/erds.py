@@ -75,8 +75,7 @@ def _checked(
 ) -> tuple[Header, ErdsFile]:
     envelope = erds_format.check_file(records_of(copy))
     header = envelope.header
-    if header.is_test and register.settings.production:
-        raise BadLine(header.line, "this is a test file (TR01), and EES_PRODUCTION is set")
+    header.require_fit_for(production=register.settings.production)
     return header, ErdsFile(
         sender=header.sender,
         number=header.number,
@@ -106,9 +105,10 @@ def _apply(
     with register.database.transaction() as db:
         superseded = erds_outcomes.superseded(by_number=file.number)
         outcomes: list[Outcome] = [(file, applied)]
-        outcomes += ((each, superseded) for each in erds_files.mark_applied(db, file))
+        now = register.clock.now()
+        outcomes += ((each, superseded) for each in erds_files.mark_applied(db, file, now))
         for each, outcome in outcomes:
-            acknowledge(db, each, outcome, register.clock.now())
+            acknowledge(db, each, outcome, now)
     return outcomes
 
 

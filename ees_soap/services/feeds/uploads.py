@@ -8,7 +8,6 @@ from ees_soap.market.jobs import Job
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.uploads import Receipt, Result, Upload
 from ees_soap.services.access import organisations
-from ees_soap.services.core.alerts import tell_once_a_day
 from ees_soap.services.core.files import BadFile, CannotCopy, blocks_of, private_copy
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
@@ -39,11 +38,8 @@ def answer(register: Register, job: Job) -> str:
     except CannotCopy:
         raise
     except BadFile as refusal:
-        bad = (
-            refusal.cause if isinstance(refusal.cause, BadLine) else BadLine(1, str(refusal.cause))
-        )
-        _reject(register, upload, header, bad)
-        return f"rejected: {bad}"
+        _reject(register, upload, header, refusal.fault)
+        return f"rejected: {refusal.fault}"
 
 
 def _require_entitled(register: Register, upload: Upload, header: Header) -> None:
@@ -75,9 +71,4 @@ def _reject(register: Register, upload: Upload, header: Header | None, bad: BadL
     )
     with register.database.transaction() as db:
         receipts.post(db, receipt, register.clock.now())
-    tell_once_a_day(
-        register,
-        f"Rejected: a file from {upload.organisation}",
-        f"{upload.name}: {bad}.",
-        "Any more of its rejections today are only in the worker's log, and its out folder.",
-    )
+    inboxes.tell_of_rejection(register, upload, bad)

@@ -85,15 +85,16 @@ def as_view(
     *,
     for_switching: bool = False,
 ) -> PortalView:
-    registered = history.registered_supplier(uk_date(now))
+    items = show_point(viewer.access, details).items if details else None
+    supplier = shown_supplier(history, items, viewer.access, uk_date(now))
     return PortalView(
         at=now,
         user_id=viewer.user.id,
         kind=ViewKind.POINT,
         mpans=[mpan],
         for_switching=for_switching,
-        supplier=registered.supplier if registered else None,
-        address=", ".join(details.items.address) if details else None,
+        supplier=supplier.mpid if supplier else None,
+        address=", ".join(items.address) if items else None,
     )
 
 

@@ -1,34 +1,20 @@
 """A metering point's registrations and recent CSS messages, as far as a role may see them."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
-from itertools import zip_longest
-from typing import NamedTuple
+from datetime import date, datetime
 
 from ees_soap.market import item_lists
-from ees_soap.market.dates import start_of, uk_date
+from ees_soap.market.dates import Period, start_of, uk_date
 from ees_soap.market.item_lists import Items
 from ees_soap.market.methods import MOST_MATCHES
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.operation_records import OPEN, Period
-from ees_soap.market.registrations import Registration, SupplyHistory
+from ees_soap.market.registrations import Supply, SupplyHistory
 from ees_soap.services.access.filter import Access
 from ees_soap.services.enquiry.css_history import SHOWN_FOR
 from persistence import css_messages, portfolios
 from persistence.database import Connection
 
 MOST_EVENTS = 200
-
-
-class Supply(NamedTuple):
-    supplier: str
-    first: date
-    last: date | None
-    is_to_come: bool
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first, self.last or OPEN)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,12 +33,12 @@ def timeline(
     # By the whole history, since the part that a role sees may lack a registration's end.
     within_stays = {
         supply.first
-        for supply in _supplies(history, today)
+        for supply in history.supplies(today)
         if any(stay.shared_with(supply.period) for stay in stays)
     }
     moments = [
         Moment(start_of(supply.first), supply=supply)
-        for supply in _supplies(_visible(history, access, today), today)
+        for supply in _visible(history, access, today).supplies(today)
         if supply.first in within_stays
     ]
     if view := access.view(item_lists.CSS_MESSAGE):
@@ -76,30 +62,3 @@ def _visible(history: SupplyHistory, access: Access, today: date) -> SupplyHisto
         from_css=[each for each in history.from_css if sees_css and each.starts_on <= today],
         disconnected_on=history.disconnected_on if access.permits("trading_status") else None,
     )
-
-
-def _supplies(history: SupplyHistory, today: date) -> list[Supply]:
-    by_start = {each.starts_on: each for each in history.registrations}
-    in_order = [by_start[day] for day in sorted(by_start)]
-    return [
-        Supply(
-            each.supplier or "",
-            each.starts_on,
-            _last_day(each, following, history, today),
-            is_to_come=each.starts_on > today,
-        )
-        for each, following in zip_longest(in_order, in_order[1:])
-    ]
-
-
-def _last_day(
-    registration: Registration, following: Registration | None, history: SupplyHistory, today: date
-) -> date | None:
-    inactive_from = registration.inactive_from
-    ends = (
-        following.starts_on if following else None,
-        inactive_from if inactive_from and inactive_from <= today else None,
-        history.disconnected_on,
-    )
-    first_without = min((day for day in ends if day and day > registration.starts_on), default=None)
-    return first_without - timedelta(days=1) if first_without else None

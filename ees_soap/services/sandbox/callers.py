@@ -25,6 +25,7 @@ class Caller:
 
 
 _NO_DETAILS = "no-details"
+_MPIDS = MPIDS | {"ppmip": ("PPMA",)}  # A PPMIP has no place in Switching Operation Data.
 
 BY_ROLE = {name: Caller(name, role.summary, name) for name, role in ROLES.items()}
 
@@ -57,7 +58,7 @@ def enrol(register: Register) -> None:
     with_key = {key.organisation for key in keys.every(register)}
     for caller in (*BY_ROLE.values(), *SPECIAL):
         if caller.name not in known:
-            organisations.add(register, caller.name, caller.role, MPIDS.get(caller.name, ())[:1])
+            organisations.add(register, caller.name, caller.role, _MPIDS.get(caller.name, ())[:1])
         if caller.name not in with_key:
             _equip(register, caller)
         if caller.is_revoked:

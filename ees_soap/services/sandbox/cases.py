@@ -32,6 +32,8 @@ class Case(Enum):
     GREEN_DEAL_SWITCHED = "1599100000176", "A Green Deal that switched a week ago, with its notice"
     DISCONNECTED = "1599100000130", "Disconnected a month ago"
     BUSINESS = "1599100000149", "A business, and all of the non-domestic consumer's portfolio"
+    PREPAYMENT = "1599100000185", "A key meter, `K12B99018`, whose supplier is SUPA"
+    PREPAYMENT_TWIN = "1599100000194", "Another with that serial, whose supplier is SUPB"
     CSS_ONLY = "1599100000158", "Known to CSS, and not yet sent by its distributor"
     UNKNOWN = "1599100000167", "Known to no one"
 
@@ -66,6 +68,7 @@ def points(today: date) -> list[MeteringPoint]:
     )
     plan_dates = compact(today - timedelta(400)), compact(today + timedelta(3000))
     welsh_meter = {Group.METER: [meter("21L9900008")]}
+    key_meter = {Group.METER: [meter("K12B99018", "K")]}
     return [
         _point(Case.ORDINARY, 1),
         _point(
@@ -113,6 +116,8 @@ def points(today: date) -> list[MeteringPoint]:
             rmp_state="T",
         ),
         _point(Case.BUSINESS, 14, address_line_2="THE CORNER CAFÉ & BAKERY", profile_class="03"),
+        _point(Case.PREPAYMENT, 18, key_meter),
+        _point(Case.PREPAYMENT_TWIN, 19, key_meter, supplier_mpid=SUPPLIERS[1]),
     ]
 
 

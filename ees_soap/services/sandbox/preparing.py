@@ -5,6 +5,7 @@ import json
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 
 from ees_soap.market.dates import uk_date
@@ -16,6 +17,7 @@ from ees_soap.services.core.register import Register, initialise
 from ees_soap.services.core.settings import Settings, read_settings
 from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.reports import market_shares
 from ees_soap.services.sandbox import callers, cases, participants, people, switches, towns
 from ees_soap.services.sandbox.building import Message
 
@@ -71,6 +73,7 @@ def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) 
     people.enrol(register)
     people.list_telephones(register)
     switches.make_keys(register)
+    market_shares.count(register, uk_date(now) - timedelta(days=1))
     return len(points)
 
 

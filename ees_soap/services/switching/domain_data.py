@@ -10,10 +10,11 @@ from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.market.arrivals import Feed
+from ees_soap.market.dates import OPEN, Period
 from ees_soap.market.market_roles import MARKET_ROLES, Fuel
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import COMPANY, PARTICIPANT, REFERENCE, ROLE, Kind
-from ees_soap.market.operation_records import OPEN, Period, Subject
+from ees_soap.market.operation_records import Subject
 from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.saved_values import saved_date
 from ees_soap.market.slugs import LONGEST_SLUG

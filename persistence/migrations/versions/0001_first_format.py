@@ -59,6 +59,8 @@ def upgrade() -> None:
     portal_audit()
     portfolio_requests()
     letters()
+    prepayment()
+    reports()
     op.create_table("contacts", key("mpid"), key("line"), required("number", sa.Text))
     op.create_table("arrivals", key("feed"), required("name", sa.Text), required("at", INSTANT))
 
@@ -95,6 +97,7 @@ def erds() -> None:
         required("received_at", INSTANT),
         required("is_test", sa.Boolean),
         *items("upload"),
+        sa.Column("settled_at", INSTANT),
     )
     op.create_table(
         "held_erds_parts",
@@ -474,6 +477,52 @@ def letters() -> None:
     index("letters", "organisation_id", "created_at")
 
 
+def prepayment() -> None:
+    op.create_table(
+        "prepayment_files",
+        key("upload"),
+        owner("organisation"),
+        required("taken_at", INSTANT),
+        required("answered_at", INSTANT),
+        sa.Column("transactions", sa.Integer),
+    )
+    index("prepayment_files", "taken_at")
+    sender = owner("organisation", primary_key=True, autoincrement=False)
+    op.create_table("prepayment_limits", sender, *counts("files transactions"))
+    op.create_table(
+        "routing_declarations",
+        row_id(),
+        required("serial_key", CODE),
+        required("mpan", CODE),
+        *texts("supplier"),
+        required("registered_from", sa.Date),
+        *texts("status"),
+        *days("day"),
+        owner("user"),
+        required("at", INSTANT),
+    )
+    index("routing_declarations", "serial_key")
+
+
+def reports() -> None:
+    op.create_table(
+        "extracts",
+        owner("organisation", primary_key=True),
+        key("name"),
+        *(required(name, JSON) for name in ("items", "conditions")),
+        *texts("every format"),
+        required("since", sa.Date),
+    )
+    segment = (required(name, CODE) for name in ("supplier", "gsp_group", "meter_type"))
+    op.create_table("market_counts", required("day", sa.Date), *segment, *counts("points"))
+    index("market_counts", "day")
+    beat = key("service"), key("minute", INSTANT), *counts("sessions")
+    op.create_table("heartbeats", *beat, sqlite_with_rowid=False)
+    timing = counts("milliseconds messages switches")
+    op.create_table("css_deliveries", required("at", INSTANT), *timing)
+    index("css_deliveries", "at")
+
+
 def group(table: str, *columns: sa.Column[Any]) -> None:
     position = key("position", sa.Integer)
     op.create_table(table, key("mpan"), position, *columns, sqlite_with_rowid=False)
@@ -506,6 +555,10 @@ def items(names: str) -> list[sa.Column[str]]:
 
 def texts(names: str) -> list[sa.Column[str]]:
     return [required(name, sa.Text) for name in names.split()]
+
+
+def counts(names: str) -> list[sa.Column[int]]:
+    return [required(name, sa.Integer) for name in names.split()]
 
 
 def days(names: str) -> list[sa.Column[Any]]:

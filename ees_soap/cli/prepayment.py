@@ -1,0 +1,55 @@
+"""`ees prepayment`."""
+
+from pathlib import Path
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.collector import fewer_collections
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import FILE, LARGEST_NUMBER, given
+from ees_soap.market.prepayment_format import Rejection
+from ees_soap.market.problems import Problem
+from ees_soap.services.prepayment import limits, matching
+
+_COUNT = click.IntRange(0, LARGEST_NUMBER)
+
+
+@click.group()
+def prepayment() -> None:
+    """Match prepayments to suppliers, and limit PPMIPs."""
+
+
+@prepayment.command()
+@click.argument("file", type=FILE)
+def match(file: Path) -> None:
+    """Print the response file, or else the rejection file. It counts toward no limit."""
+    register = open_register()
+    try:
+        with matching.checked(register, file) as request, fewer_collections():
+            output.file(matching.response(register, request))
+    except Rejection as rejection:
+        output.file([rejection.text(register.clock.now()).encode()])
+        raise Problem(f"{file} is rejected: {rejection}") from None
+
+
+@prepayment.command()
+@click.argument("org")
+@click.option("--files", type=_COUNT, metavar="N", help="Files a day. It starts at 5.")
+@click.option("--transactions", type=_COUNT, metavar="N", help="A day. It starts at 500,000.")
+def limit(org: str, **options: int | None) -> None:
+    """Set what a PPMIP may send in a day."""
+    files, transactions = limits.change(open_register(), org, **given(options))
+    output.result(f"{org}: files a day {files:,}, transactions a day {transactions:,}")
+
+
+@prepayment.command()
+def usage() -> None:
+    """List what each PPMIP has had answered today, beside its limits."""
+    output.table(
+        ("ORG", "FILES", "LIMIT", "TRANSACTIONS", "LIMIT"),
+        (
+            (sender.name, used.files, most.files, used.transactions, most.transactions)
+            for sender, used, most in limits.today(open_register())
+        ),
+    )

@@ -1,0 +1,52 @@
+"""What the service records of its own work, from which its performance is measured."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
+
+from ees_soap.market.dates import Period
+from ees_soap.market.prepayment_files import AnsweredFile
+
+Timings: TypeAlias = Counter[int]
+"""How many took each number of milliseconds."""
+
+
+class Service(StrEnum):
+    WEB = "web"
+    """The portal, the API and the CSS interface."""
+    WORKER = "worker"
+
+
+class CssDelivery(NamedTuple):
+    """A post, or a file."""
+
+    at: datetime
+    milliseconds: int
+    messages: int
+    switches: int
+    """Its new `RegistrationSecuredActive` messages."""
+
+
+class ErdsTurnround(NamedTuple):
+    received_at: datetime
+    settled_at: datetime | None
+    """When it was applied, or a later full extract was."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Records:
+    period: Period
+    """Whole days, but for today."""
+    now: datetime
+    heartbeats: Mapping[Service, Mapping[datetime, int]]
+    """The minutes that have one, each with the number of live sessions."""
+    enquiries: Mapping[datetime, Timings]
+    """By the hour's start."""
+    searches: int
+    css: Iterable[CssDelivery]
+    """They may be read only once."""
+    erds: Sequence[ErdsTurnround]
+    prepayment: Sequence[AnsweredFile]

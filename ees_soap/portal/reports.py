@@ -1,0 +1,86 @@
+"""Reports: the list, each one's form, and the Performance report's charts."""
+
+from typing import Any
+
+from flask import Blueprint, request, url_for
+from werkzeug.datastructures import ImmutableMultiDict
+from wtforms import SelectChoice
+
+from ees_soap.market.dates import read_month
+from ees_soap.market.identities import LONGEST_USERNAME
+from ees_soap.market.report_sheets import Format
+from ees_soap.portal.context import register, user
+from ees_soap.portal.fields import Form, OneOf, Text, Tick, as_typed, day
+from ees_soap.portal.guard import Permission, holders_of, needs
+from ees_soap.portal.showing import BOTH, Page, Streamed, form_page, page
+from ees_soap.services.reports import making, offering
+from ees_soap.services.reports.catalogue import PERFORMANCE, REPORTS
+from ees_soap.services.reports.commissions import Asked, Option
+
+pages = Blueprint("reports", __name__, url_prefix="/reports")
+
+_READERS = holders_of(*(each.privilege for each in REPORTS.values()))
+_FORMATS = [
+    SelectChoice("xlsx", "xlsx, for a spreadsheet"),
+    SelectChoice("csv", "CSV, for a program"),
+]
+
+
+def _month() -> Text:
+    hint, html = "For example, 03/2026", {"class": "short"}
+    return Text("Month", hint=hint, missing="Enter a month", read=read_month, longest=7, html=html)
+
+
+def _fields(option: Option) -> dict[str, Any]:
+    last = {"last": day("Last day", missing="Enter the last day")}
+    hint = "Leave it empty for everyone."
+    by_option: dict[Option, dict[str, Any]] = {
+        Option.DAYS: {"first": day("First day", missing="Enter the first day"), **last},
+        Option.LAST_DAY: last,
+        Option.MONTH: {"month": _month()},
+        Option.USERNAME: {
+            "username": Text("Username (optional)", hint=hint, read=str, longest=LONGEST_USERNAME)
+        },
+        Option.BY_DAY: {"by_day": Tick("Give each day's figures instead")},
+    }
+    return by_option[option]
+
+
+@pages.get("")
+@needs(_READERS)
+def listing() -> Page:
+    reports = offering.to(register(), user())
+    return page("reports/listing.html", "Reports", reports=reports, charted=PERFORMANCE)
+
+
+@pages.route("/<report>", methods=BOTH)
+@needs(_READERS)
+def download(report: str) -> Page:
+    wanted, today = offering.named(register(), user(), report), register().clock.today()
+    own = {name: field for each in wanted.options for name, field in _fields(each).items()}
+    first, last = map(as_typed, Asked().period(today))
+    month = request.args.get("month", f"{today:%m/%Y}")[:7]
+    form = Form.having(own | {"format": OneOf("Format", choices=_FORMATS)}).posted(
+        first=first, last=last, month=month, format=Format.XLSX
+    )
+    if form.is_sent_whole():
+        with form.showing_problems():
+            asked = Asked(**{name: value for name in own if (value := form.value_of(name))})
+            chosen = Format(form.value_of("format"))
+            return Streamed(making.download(register(), user(), wanted, asked, chosen))
+    return form_page(form, wanted.title, "Download", f"{wanted.summary}.", back=url_for(".listing"))
+
+
+@pages.get("/performance/charts")
+@needs(Permission(lambda viewer: PERFORMANCE.is_for(viewer.user)))
+def charts() -> Page:
+    this_month = {"month": f"{register().clock.today():%m/%Y}"}
+    form = Form.having({"month": _month()})(request.args or ImmutableMultiDict(this_month))
+    period = performance = None
+    if form.validate():
+        with form.showing_problems():
+            period, performance = offering.performance_of(
+                register(), user(), form.value_of("month")
+            )
+    shown = {"form": form, "period": period, "performance": performance}
+    return page("reports/charts.html", "Performance", back=url_for(".listing"), **shown)

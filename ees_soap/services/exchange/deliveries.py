@@ -1,0 +1,47 @@
+"""Files of any size, which go to an organisation's `out` folder whole, and only once.
+
+A job makes the file ready, and then posts it in the transaction that records its work.
+"""
+
+import os
+from collections.abc import Iterable
+from datetime import datetime
+
+from ees_soap.market.jobs import Job
+from ees_soap.services.core import durable
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.core.settings import Settings
+from ees_soap.services.exchange import folders
+from persistence.database import Connection
+
+
+def make_ready(settings: Settings, organisation: str, name: str, blocks: Iterable[bytes]) -> None:
+    """In place of any that a killed run left."""
+    path = folders.ready(settings, organisation) / name
+    durable.write_blocks(path, blocks, through=folders.unfinished(settings))
+
+
+def post(db: Connection, now: datetime, organisation: str, name: str) -> None:
+    path = _path(organisation, name)
+    deliver.add(db, now, path, {"organisation": organisation, "name": name}, key=path)
+
+
+def is_posted(db: Connection, organisation: str, name: str) -> bool:
+    return not deliver.unused(db, [_path(organisation, name)])
+
+
+def _path(organisation: str, name: str) -> str:
+    return f"{organisation}/{folders.OUT}/{name}"
+
+
+@job_kind("delivery")
+def deliver(register: Register, job: Job) -> str:
+    settings, organisation = register.settings, job.payload["organisation"]
+    name = job.payload["name"]
+    source = folders.ready(settings, organisation) / name
+    if job.runs > 1 and not source.exists():
+        return "an earlier run delivered it"
+    os.utime(source, (register.clock.now().timestamp(),) * 2)  # Its age counts from now.
+    durable.move(source, folders.own(settings, organisation) / folders.OUT / name)
+    return "delivered"

@@ -1,0 +1,1 @@
+"""Prepayment: matching payments to suppliers, the PPMIPs' files, and Transaction Routing Flags."""

@@ -1,0 +1,71 @@
+"""Checking a file of payments, and matching them all against one snapshot."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ees_soap.market import prepayment_format, serial_rules
+from ees_soap.market.envelope import Header, Record
+from ees_soap.market.matching import Answer, Payment, match
+from ees_soap.market.prepayment_format import Rejection
+from ees_soap.market.problems import BadLine
+from ees_soap.services.core.files import BadFile, CannotCopy, PrivateCopy, copy_of
+from ees_soap.services.core.register import Register
+from persistence import serial_meters
+from persistence.database import LONG_SECONDS, Connection
+
+_AT_ONCE = 2000
+
+
+class Request(NamedTuple):
+    """A file that has passed every check."""
+
+    header: Header
+    transactions: int
+    copy: PrivateCopy
+
+
+@contextmanager
+def checked(
+    register: Register, path: Path, *, admit: Callable[[Header], None] = lambda _: None
+) -> Iterator[Request]:
+    """Raises `Rejection`. `admit` may refuse the header, with `BadLine`."""
+    settings, header = register.settings, None
+    with ExitStack() as stack:
+        try:
+            copy = stack.enter_context(copy_of(path, settings, largest=settings.upload_mib << 20))
+            header = prepayment_format.read_header(_records(copy))
+            prepayment_format.check_envelope(_records(copy))
+            header.require_fit_for(production=settings.production)
+            admit(header)
+        except CannotCopy:
+            raise
+        except BadFile as bad:
+            raise Rejection(header, bad.fault) from None
+        except BadLine as bad:
+            raise Rejection(header, bad) from None
+        yield Request(header, prepayment_format.count_payments(header, _records(copy)), copy)
+
+
+def response(register: Register, request: Request) -> Iterator[bytes]:
+    with register.database.snapshot(seconds=LONG_SECONDS) as db:
+        answers = _answers(db, request)
+        lines = prepayment_format.response(request.header, answers, register.clock.now())
+        while block := "".join(islice(lines, _AT_ONCE)):
+            yield block.encode()
+
+
+def _records(copy: PrivateCopy) -> Iterator[Record]:
+    return copy.lines(longest=prepayment_format.LONGEST_RECORD)
+
+
+def _answers(db: Connection, request: Request) -> Iterator[tuple[Payment, Answer]]:
+    payments = prepayment_format.payments(_records(request.copy))
+    sent_on = request.header.made.date()
+    while batch := list(islice(payments, _AT_ONCE)):
+        readings = {each.serial: serial_rules.readings(each.serial) for each in batch}
+        held = serial_meters.with_keys(db, {key for each in readings.values() for _, key in each})
+        for payment in batch:
+            yield payment, match(payment, readings[payment.serial], held, sent_on=sent_on)

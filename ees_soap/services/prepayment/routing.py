@@ -1,0 +1,122 @@
+"""A supplier's view of a prepayment serial, and its declarations (§3.18)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from ees_soap.market import routing
+from ees_soap.market.dates import OPEN, in_words
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.problems import BadField, Forbidden, Missing, Problem
+from ees_soap.market.registrations import Supply
+from ees_soap.market.routing import Amendment, Claim, Declaration, Flag, Meter, Status
+from ees_soap.market.serials import serial_key
+from ees_soap.services.accounts.viewers import Viewer
+from ees_soap.services.core.register import Register
+from ees_soap.services.lookup import allowance, names, searching
+from persistence import declarations, serial_meters
+from persistence.database import Connection
+
+MOST_METERS, MOST_AMENDMENTS = 200, 100
+
+
+class Entry(NamedTuple):
+    """One registration during a meter's time in place."""
+
+    supply: Supply
+    declaration: Declaration
+    is_own: bool
+
+
+class Record(NamedTuple):
+    meter: Meter
+    entries: list[Entry]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Serial:
+    key: str
+    records: list[Record]
+    is_contested: bool
+    flags: list[Flag]
+    amendments: list[Amendment]
+    """Only the viewer's colleagues are named."""
+    names: dict[str, str]
+
+
+def look_up(register: Register, viewer: Viewer, serial: str) -> Serial:
+    today, key, own = register.clock.today(), serial_key(serial) or "", viewer.organisation.id
+    searching.count_search(register, viewer)
+    with register.database.snapshot() as db:
+        meters = _meters(db, viewer, key, today)
+        records = list(_records(viewer, meters, today))
+        past = declarations.amendments(db, key, most=MOST_AMENDMENTS)
+        suppliers = (entry.supply.supplier for each in records for entry in each.entries)
+        return Serial(
+            key=key,
+            records=records,
+            is_contested=routing.is_contested(meters),
+            flags=routing.flags(meters),
+            amendments=[a if a.organisation_id == own else a._replace(username=None) for a in past],
+            names=names.names_of(db, suppliers, today),
+        )
+
+
+def own_entry(register: Register, viewer: Viewer, serial: str, mpan: Mpan, since: date) -> Entry:
+    today = register.clock.today()
+    with register.database.snapshot() as db:
+        meters = _meters(db, viewer, serial_key(serial) or "", today)
+    for meter, entries in _records(viewer, meters, today):
+        for entry in entries:
+            if entry.is_own and (meter.mpan, entry.supply.first) == (mpan, since):
+                if not routing.is_contested(meters):
+                    raise Problem("no other prepayment meter shares this serial: no flag is needed")
+                return entry
+    raise Missing("your organisation has no such registration")
+
+
+def declare(
+    register: Register, viewer: Viewer, serial: str, entry: Entry, status: Status, day: date | None
+) -> None:
+    """The entry is one that `own_entry` gave."""
+    if status.needs_day and not (day and entry.supply.period.has(day)):
+        first, last = entry.supply.period
+        until = "or later" if last == OPEN else f"to {in_words(last)}"
+        raise BadField("day", f"enter a day of your registration: {in_words(first)} {until}")
+    declaration = Declaration(entry.declaration.claim, status, day if status.needs_day else None)
+    if declaration != entry.declaration:
+        with register.database.transaction() as db:
+            key = serial_key(serial) or ""
+            declarations.add(db, key, declaration, viewer.user, register.clock.now())
+
+
+def _meters(db: Connection, viewer: Viewer, key: str, today: date) -> list[Meter]:
+    if not all(map(viewer.access.permits, routing.ROWS_SHOWN)):
+        raise Forbidden("your organisation's role may not see meters and their suppliers")
+    allowance.require_some_left(db, viewer.user, today)
+    meters = serial_meters.with_keys(db, [key]).get(key, [])
+    if sum(each.is_prepayment for each in meters) > MOST_METERS:
+        raise Problem(f"over {MOST_METERS} prepayment meters have that serial: too many to show")
+    # Of the other types, only one that takes a prepayment meter's place at its point matters.
+    points = {each.mpan for each in meters if each.is_prepayment}
+    return [each for each in meters if each.mpan in points]
+
+
+def _records(viewer: Viewer, meters: Sequence[Meter], today: date) -> Iterator[Record]:
+    for meter in meters:
+        if meter.is_prepayment:
+            supplies = (s for s in meter.history.supplies(today) if _counts_for(meter, s))
+            yield Record(meter, [_entry(viewer, meter, each) for each in supplies])
+
+
+def _counts_for(meter: Meter, supply: Supply) -> bool:
+    shared = meter.in_place.shared_with(supply.period)
+    return bool(shared and not supply.is_to_come and meter.claim_on(shared.first))
+
+
+def _entry(viewer: Viewer, meter: Meter, supply: Supply) -> Entry:
+    claim = Claim(meter.mpan, supply.supplier, supply.first)
+    made = (each for each in meter.declarations if each.claim == claim)
+    declaration = next(made, Declaration(claim, Status.RESPONSIBLE, None))
+    return Entry(supply, declaration, supply.supplier in viewer.mpids)

@@ -1,0 +1,87 @@
+"""The jobs that answer a PPMIP's upload, and that delete old responses.
+
+One commit counts a file and sends its answer, so a run that is killed has done neither. An
+organisation's uploads are in one lane, so nothing else is counted meanwhile.
+"""
+
+from functools import partial
+
+from ees_soap.market.dates import uk_date
+from ees_soap.market.envelope import Header
+from ees_soap.market.jobs import Job
+from ees_soap.market.prepayment_files import KEPT_FOR, AnsweredFile, excess
+from ees_soap.market.prepayment_format import Rejection
+from ees_soap.market.problems import BadLine, Problem
+from ees_soap.market.routing import ROWS_SHOWN
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.text import counted
+from ees_soap.market.uploads import Upload
+from ees_soap.services.access import matrix, organisations
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.exchange import deliveries, folders, inboxes
+from ees_soap.services.prepayment import limits, matching
+from persistence import prepayment_files
+from persistence.organisations import mpids_of
+
+_RESPONSE, _REJECTION = "rsp", "rej"
+
+
+@job_kind("prepayment")
+def answer(register: Register, job: Job) -> str:
+    settings, upload = register.settings, inboxes.upload_of(job)
+    path = folders.archived(settings, upload)
+    with register.database.snapshot() as db:
+        sender = organisations.named(db, upload.organisation)
+        if prepayment_files.is_answered(db, upload.path):
+            return "an earlier run answered it"
+    if not sender.is_enabled:
+        raise Problem(f"{sender.name} is disabled")
+    try:
+        with matching.checked(register, path, admit=partial(_admit, register, sender)) as request:
+            _require_room(register, sender, upload, request)
+            name, transactions = upload.answer_name(_RESPONSE), request.transactions
+            deliveries.make_ready(settings, sender.name, name, matching.response(register, request))
+        _send(register, sender, upload, name, transactions)
+        return f"{counted(transactions, 'transaction')} answered"
+    except Rejection as rejection:
+        name, text = upload.answer_name(_REJECTION), rejection.text(register.clock.now())
+        deliveries.make_ready(settings, sender.name, name, [text.encode()])
+        _send(register, sender, upload, name, None)
+        inboxes.tell_of_rejection(register, upload, rejection)
+        return f"rejected: {rejection}"
+
+
+def _admit(register: Register, sender: Organisation, header: Header) -> None:
+    with register.database.snapshot() as db:
+        mpids, access = mpids_of(db, sender), matrix.access_of(db, sender)
+    if header.sender not in mpids:
+        raise BadLine(header.line, f"{header.sender} is not an MPID of {sender.name}")
+    if denied := ", ".join(row for row in ROWS_SHOWN if not access.permits(row)):
+        raise BadLine(header.line, f"the Data Access Matrix denies a PPMIP {denied}")
+
+
+def _require_room(
+    register: Register, sender: Organisation, upload: Upload, request: matching.Request
+) -> None:
+    with register.database.snapshot() as db:
+        _, used, allowed = limits.standing(db, sender, uk_date(upload.taken_at))
+    if cause := excess(request.transactions, used=used, limits=allowed):
+        raise Rejection(request.header, BadLine(request.header.line, cause))
+
+
+def _send(
+    register: Register, sender: Organisation, upload: Upload, name: str, transactions: int | None
+) -> None:
+    now = register.clock.now()
+    with register.database.transaction() as db:
+        file = AnsweredFile(upload.path, upload.taken_at, now, transactions)
+        prepayment_files.add(db, sender, file)
+        deliveries.post(db, now, sender.name, name)
+
+
+@job_kind("old-responses")
+def delete_old(register: Register, job: Job) -> str:
+    responses = folders.in_every_out(register.settings, f"*.{_RESPONSE}")
+    removed = folders.remove_older(responses, register.clock.now() - KEPT_FOR)
+    return f"{counted(removed, 'response')} deleted"

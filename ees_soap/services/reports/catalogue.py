@@ -1,0 +1,108 @@
+"""The ten reports, each with its recipients."""
+
+from ees_soap.market.extracts import Every
+from ees_soap.market.privileges import Privilege
+from ees_soap.market.roles import ROLES
+from ees_soap.services.accounts.throttling import Throttle
+from ees_soap.services.reports import market_shares, people, performance, points
+from ees_soap.services.reports.commissions import Option, Report
+
+CODE_MANAGER = "code-manager"
+
+_EVERYONE, _CONSUMERS = tuple(ROLES), ("non-domestic-consumer",)
+
+PERFORMANCE = Report(
+    name="performance",
+    title="Performance",
+    summary="A month's availability, response times and volumes, each beside its level",
+    make=performance.sheet,
+    roles=(CODE_MANAGER, "operator"),
+    options=(Option.MONTH, Option.BY_DAY),
+    every=Every.MONTH,
+)
+LIMIT_BREACH = Report(
+    name="limit-breach",
+    title="Metering Point Limit Breach",
+    summary="Who reached their limit of views on two or more of 30 days",
+    make=people.limit_breaches,
+    roles=_EVERYONE,
+    privilege=Privilege.BREACH_REPORT,
+    options=(Option.LAST_DAY,),
+)
+PORTFOLIO = Report(
+    name="portfolio",
+    title="Full Portfolio",
+    summary="Every metering point in the portfolio, with its current registration",
+    make=points.portfolio,
+    roles=_CONSUMERS,
+    privilege=Privilege.DOWNLOAD,
+    rate=Throttle("download", 20, minutes=60),
+)
+
+REPORTS = {
+    report.name: report
+    for report in (
+        PERFORMANCE,
+        Report(
+            name="full-extract",
+            title="Full Data Extract",
+            summary="Every metering point, with its meters",
+            make=points.full_extract,
+            roles=(CODE_MANAGER,),
+            every=Every.MONTH_END,
+        ),
+        Report(
+            name="user-detail",
+            title="User Detail",
+            summary="Each metering point that the organisation's people opened",
+            make=people.detail,
+            roles=_EVERYONE,
+            privilege=Privilege.USER_REPORTS,
+            options=(Option.DAYS, Option.USERNAME),
+        ),
+        Report(
+            name="user-summary",
+            title="User Summary",
+            summary="How many metering points each of the organisation's people opened",
+            make=people.summary,
+            roles=_EVERYONE,
+            privilege=Privilege.USER_REPORTS,
+            options=(Option.DAYS, Option.USERNAME),
+        ),
+        LIMIT_BREACH,
+        Report(
+            name="dno-portfolio",
+            title="DNO Portfolio",
+            summary="A distributor's metering points, with the independent networks' in its area",
+            make=points.of_distributor,
+            roles=("distributor",),
+            every=Every.MONTH,
+        ),
+        PORTFOLIO,
+        Report(
+            name="portfolio-downloads",
+            title="Portfolio Downloads",
+            summary="Who downloaded the portfolio, and how many MPANs it had",
+            make=people.own_downloads,
+            roles=_CONSUMERS,
+            privilege=Privilege.USER_REPORTS,
+            options=(Option.DAYS,),
+        ),
+        Report(
+            name="consumer-downloads",
+            title="Consumers' Portfolio Downloads",
+            summary="The portfolio downloads of every active Non-Domestic Consumer",
+            make=people.all_downloads,
+            roles=(CODE_MANAGER,),
+            options=(Option.DAYS,),
+        ),
+        Report(
+            name="unallocatable",
+            title="Unallocatable Prepayment Transactions",
+            summary="Each supplier's market share, for each prepayment technology",
+            make=market_shares.sheet,
+            roles=(CODE_MANAGER,),
+            options=(Option.DAYS, Option.BY_DAY),
+        ),
+    )
+}

@@ -1,0 +1,93 @@
+"""Additional services (§11): extracts that an operator agrees with one organisation."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from ees_soap.market.extracts import ITEMS, MOST_VALUES, Every, Extract, rows_to_filter
+from ees_soap.market.problems import Forbidden, Missing, Problem, quoted
+from ees_soap.market.report_sheets import Format, Sheet
+from ees_soap.market.slugs import require_slug
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.access import matrix, organisations
+from ees_soap.services.access.filter import Access
+from ees_soap.services.core.register import Register
+from ees_soap.services.reports import points
+from ees_soap.services.reports.commissions import Commission, Report
+from persistence import extracts
+from persistence.point_extracts import Choice
+
+
+def schedule(
+    register: Register,
+    organisation: str,
+    name: str,
+    *,
+    items: Sequence[str],
+    conditions: Sequence[tuple[str, Sequence[str]]],
+    every: Every,
+    form: Format,
+) -> Extract:
+    """In place of any of that name. With no items, it has all that the role sees today."""
+    where: dict[str, list[str]] = {}
+    for item, values in conditions:
+        where.setdefault(item, []).extend(values)
+    if sum(map(len, where.values())) > MOST_VALUES:
+        raise Problem(f"a filter may have up to {MOST_VALUES} values")
+    with register.database.transaction() as db:
+        recipient = organisations.named(db, organisation)
+        access = matrix.access_of(db, recipient)
+        chosen = list(dict.fromkeys(items or filter(access.permits, ITEMS)))
+        _require(access, recipient, [*(chosen or ITEMS[:1]), *rows_to_filter(where)])
+        extract = Extract(
+            organisation=recipient,
+            name=require_slug(name),
+            items=chosen,
+            where=where,
+            every=every,
+            format=form,
+            since=register.clock.today(),
+        )
+        extracts.save(db, extract)
+    return extract
+
+
+def of(register: Register, organisation: str | None) -> list[Extract]:
+    with register.database.snapshot() as db:
+        owner = None if organisation is None else organisations.named(db, organisation)
+        return extracts.of(db, owner)
+
+
+def named(register: Register, organisation: str, name: str) -> Extract:
+    for each in of(register, organisation):
+        if each.name == name:
+            return each
+    raise Missing(f"{organisation} has no extract {quoted(name)}. See `ees extract list`")
+
+
+def remove(register: Register, organisation: str, name: str) -> None:
+    extract = named(register, organisation, name)
+    with register.database.transaction() as db:
+        extracts.remove(db, extract)
+
+
+def as_report(extract: Extract) -> Report:
+    where = (f"{item} is {' or '.join(values)}" for item, values in extract.where.items())
+    return Report(
+        name=f"extract-{extract.name}",
+        title=f"Extract {extract.name}",
+        summary="Metering points" + (f" where {', and '.join(where)}" if extract.where else ""),
+        make=partial(_sheet, extract),
+        roles=(extract.organisation.role.name,),
+        every=extract.every,
+    )
+
+
+def _sheet(extract: Extract, commission: Commission) -> Sheet:
+    """The matrix may have changed. An item can be left out, but a condition cannot."""
+    _require(commission.access, commission.recipient, rows_to_filter(extract.where))
+    return points.listing(commission, extract.items, Choice(where=extract.where))
+
+
+def _require(access: Access, recipient: Organisation, rows: Iterable[str]) -> None:
+    if denied := ", ".join(row for row in dict.fromkeys(rows) if not access.permits(row)):
+        raise Forbidden(f"the Data Access Matrix denies the role {recipient.role.name} {denied}")

@@ -1,0 +1,68 @@
+"""The daily count, and the Unallocatable Prepayment Transactions report that is made from it."""
+
+from collections import Counter
+from datetime import date, timedelta
+
+from ees_soap.market import market_shares
+from ees_soap.market.jobs import Job
+from ees_soap.market.problems import Forbidden, Problem
+from ees_soap.market.report_sheets import Row, Sheet, ratio
+from ees_soap.market.routing import TECHNOLOGIES
+from ees_soap.market.text import counted
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.core.schedules import day_of
+from ees_soap.services.reports.commissions import Commission
+from persistence import market_counts
+from persistence.database import LONG_SECONDS
+
+_HEADINGS = (
+    *("Technology", "Meter type", "Supplier", "Days counted", "Metering point days"),
+    *("Average metering points", "Share %"),
+)
+_BY_DAY = ("Day", "Supplier", "GSP group", "Meter type", "Metering points")
+_ROWS_SHOWN = ("supplier_mpid", "gsp_group_id", "meter_type")
+
+
+def count(register: Register, day: date) -> str:
+    """In place of any earlier count. A past day is worked out from what is known of it now."""
+    if day > register.clock.today():
+        raise Problem(f"{day} has not come yet")
+    with register.database.snapshot(seconds=LONG_SECONDS) as db:
+        counts = market_shares.count(market_counts.countable(db, day), day)
+    with register.database.transaction() as db:
+        market_counts.replace(db, day, counts)
+    suppliers = counted(len({each.supplier for each in counts}), "supplier")
+    return f"{day}: counted {counts.total():,} for {suppliers}"
+
+
+@job_kind("market-count")
+def count_yesterday(register: Register, job: Job) -> str:
+    return count(register, day_of(job) - timedelta(days=1))
+
+
+def sheet(commission: Commission) -> Sheet:
+    db, period = commission.db, commission.period
+    if not all(map(commission.access.permits, _ROWS_SHOWN)):
+        raise Forbidden(f"this report needs a role that sees {', '.join(_ROWS_SHOWN)}")
+    if not (days := market_counts.days_counted(db, period)):
+        raise Problem(f"no day {period} has been counted. Each is counted on the next morning")
+    if commission.asked.by_day:
+        each = market_counts.each_day(db, period)
+        return Sheet(_BY_DAY, ((str(day), *segment, n) for day, segment, n in each), each.size)
+    held, totals = market_counts.point_days(db, period, list(TECHNOLOGIES)), Counter[str]()
+    for kind, _, n in held:
+        totals[kind] += n
+    rows: list[Row] = [
+        (
+            TECHNOLOGIES[kind],
+            kind,
+            supplier,
+            days,
+            n,
+            ratio(n, days),
+            ratio(100 * n, totals[kind], 6),
+        )
+        for kind, supplier, n in held
+    ]
+    return Sheet.of(_HEADINGS, rows)

@@ -1,0 +1,34 @@
+"""The reports that the portal offers a person."""
+
+from datetime import date
+
+from ees_soap.market.dates import Period
+from ees_soap.market.problems import Missing
+from ees_soap.market.service_levels import Performance
+from ees_soap.market.users import User
+from ees_soap.services.accounts import throttling
+from ees_soap.services.core.register import Register
+from ees_soap.services.reports import extracts, making, performance
+from ees_soap.services.reports.catalogue import PERFORMANCE, REPORTS
+from ees_soap.services.reports.commissions import Asked, Report
+
+
+def to(register: Register, user: User) -> list[Report]:
+    agreed = map(extracts.as_report, extracts.of(register, user.organisation.name))
+    return [each for each in (*REPORTS.values(), *agreed) if each.is_for(user)]
+
+
+def named(register: Register, user: User, name: str) -> Report:
+    for each in to(register, user):
+        if each.name == name:
+            return each
+    raise Missing("there is no such report for your account")
+
+
+def performance_of(
+    register: Register, user: User, month: date | None
+) -> tuple[Period, Performance]:
+    throttling.count(register, "you have asked too often", PERFORMANCE.rate.of(user.id))
+    asked = Asked(month=month)
+    with making.commissioned(register, PERFORMANCE, user.organisation, asked, user) as commission:
+        return commission.period, performance.measured(commission)

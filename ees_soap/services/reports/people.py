@@ -1,0 +1,83 @@
+"""The reports on what people have done in the portal."""
+
+from datetime import date, datetime
+from itertools import groupby
+from operator import itemgetter
+
+from ees_soap.market import identities, item_lists
+from ees_soap.market.activity import Person, View
+from ees_soap.market.dates import Period, uk_timestamp
+from ees_soap.market.problems import BadField, quoted
+from ees_soap.market.report_sheets import Row, Sheet
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.text import storable
+from ees_soap.market.users import User
+from ees_soap.services.reports.commissions import Commission
+from persistence import user_activity, users
+from persistence.database import Connection
+
+_PERSON = ("Username", "Name", "Email address", "Phone", "Place of work")
+_DAYS_FOR_A_BREACH = 2
+
+
+def detail(commission: Commission) -> Sheet:
+    """The supplier and the address are as they were shown, unless the role has since lost them."""
+    views, permits = user_activity.views(*_scope(commission)), commission.access.permits
+    sees_supplier = permits("supplier_mpid")
+    sees_address = all(map(permits, item_lists.MPL_ADDRESS.rows))
+
+    def row(view: View) -> Row:
+        point = view.mpan, sees_supplier and view.supplier, sees_address and view.address
+        purpose = "Yes" if view.for_switching else "No"
+        return _time(view.at), *view.person, *(each or None for each in point), purpose
+
+    headings = "Time", *_PERSON, "MPAN", "Supplier", "Address", "For switching"
+    return Sheet(headings, map(row, views), views.size)
+
+
+def summary(commission: Commission) -> Sheet:
+    totals = user_activity.totals(*_scope(commission))
+    headings = *_PERSON, "Views", "Different metering points", "Views for switching"
+    return Sheet(headings, ((*person, *counts) for person, *counts in totals), totals.size)
+
+
+def in_breach(db: Connection, of: Organisation, period: Period) -> dict[Person, list[date]]:
+    each_person = groupby(user_activity.days_at_limit(db, of, period), itemgetter(0))
+    reached = {person: [day for _, day in days] for person, days in each_person}
+    return {person: days for person, days in reached.items() if len(days) >= _DAYS_FOR_A_BREACH}
+
+
+def limit_breaches(commission: Commission) -> Sheet:
+    found = in_breach(commission.db, commission.recipient, commission.period)
+    rows = [(*person, len(days), " ".join(map(str, days))) for person, days in found.items()]
+    return Sheet.of((*_PERSON, "Days at the limit", "Dates"), rows)
+
+
+def own_downloads(commission: Commission) -> Sheet:
+    return _downloads(commission, commission.recipient)
+
+
+def all_downloads(commission: Commission) -> Sheet:
+    return _downloads(commission, None)
+
+
+def _downloads(commission: Commission, of: Organisation | None) -> Sheet:
+    found = user_activity.downloads(commission.db, of, commission.period)
+    rows = (
+        (_time(d.at), d.organisation, d.person.username, d.person.full_name, d.mpans) for d in found
+    )
+    return Sheet(("Time", "Consumer", "Username", "Name", "MPANs"), rows, found.size)
+
+
+def _scope(commission: Commission) -> tuple[Connection, Organisation | User, Period]:
+    db, recipient, username = commission.db, commission.recipient, commission.asked.username
+    if username is None:
+        return db, recipient, commission.period
+    user = users.named(db, storable(identities.as_typed(username)))
+    if user is None or user.organisation.id != recipient.id:
+        raise BadField("username", f"{recipient.name} has no account {quoted(username)}")
+    return db, user, commission.period
+
+
+def _time(instant: datetime) -> str:
+    return uk_timestamp(instant).partition(".")[0]

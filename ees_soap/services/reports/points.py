@@ -1,0 +1,74 @@
+"""The reports that list metering points."""
+
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+
+from ees_soap.market import extracts, item_lists, portfolio_format
+from ees_soap.market.audit import PortalView, ViewKind
+from ees_soap.market.item_lists import Items
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.problems import Forbidden
+from ees_soap.market.report_sheets import Row, Sheet
+from ees_soap.services.enquiry.details import ShownPoint, show_point
+from ees_soap.services.lookup import allowance
+from ees_soap.services.reports.commissions import Commission
+from persistence import organisations, point_details, point_extracts, portal_audit, portfolios
+from persistence.point_extracts import Choice
+
+_AT_ONCE = 1000
+
+
+def full_extract(commission: Commission) -> Sheet:
+    return listing(commission, extracts.ITEMS, Choice())
+
+
+def of_distributor(commission: Commission) -> Sheet:
+    mpids = organisations.mpids_of(commission.db, commission.recipient)
+    return listing(commission, extracts.ITEMS, Choice(area_of=mpids))
+
+
+def listing(commission: Commission, items: Sequence[str], choice: Choice) -> Sheet:
+    """Of those items that the recipient's role may see today, and within any portfolio."""
+    _require_allowance(commission)
+    access, holder = commission.access, commission.access.limited_to_portfolio_of
+    if not (shown := list(filter(access.permits, items))):
+        raise Forbidden(f"the role {commission.recipient.role.name} may see none of its items")
+    rows = point_extracts.on_day(
+        commission.db,
+        choice._replace(portfolio_of=holder.id if holder else None),
+        commission.today,
+        with_meters=not set(shown) <= set(item_lists.TECHNICAL.keys),
+    )
+    places = list(map(extracts.ITEMS.index, shown))
+    pick = itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1))
+    return Sheet(shown, map(pick, rows), rows.size)
+
+
+def portfolio(commission: Commission) -> Sheet:
+    """A person's download is audited, with its MPANs, before any of it is sent."""
+    _require_allowance(commission)
+    mpans = portfolios.of(commission.db, commission.recipient)
+    if user := commission.user:
+        view = PortalView(at=commission.now, user_id=user.id, kind=ViewKind.DOWNLOAD, mpans=mpans)
+        with commission.register.database.transaction() as db:
+            portal_audit.add(db, view)
+    return Sheet(
+        list(portfolio_format.COLUMNS),
+        _portfolio_rows(commission, mpans),
+        lambda: sum(1 for _ in _portfolio_rows(commission, mpans)),
+    )
+
+
+def _portfolio_rows(commission: Commission, mpans: Sequence[Mpan]) -> Iterator[Row]:
+    for start in range(0, len(mpans), _AT_ONCE):
+        some = mpans[start : start + _AT_ONCE]
+        named = point_details.named(commission.db, some, commission.today)
+        for mpan in some:
+            bare, details = ShownPoint(Items(("mpan_core",), (mpan,)), []), named[mpan].details
+            shown = show_point(commission.access, details) if details else bare
+            yield from portfolio_format.rows_of(*shown)
+
+
+def _require_allowance(commission: Commission) -> None:
+    if commission.user:
+        allowance.require_some_left(commission.db, commission.user, commission.today)

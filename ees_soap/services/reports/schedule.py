@@ -1,0 +1,122 @@
+"""The reports that fall due by themselves, and their delivery."""
+
+from datetime import date, timedelta
+
+from ees_soap.market.jobs import MESSAGE_RETRIES, Job
+from ees_soap.market.problems import Missing
+from ees_soap.market.report_sheets import Format
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.text import counted
+from ees_soap.market.xlsx_writing import TooManyRows
+from ees_soap.services.access import organisations
+from ees_soap.services.accounts import mailing
+from ees_soap.services.core import mail
+from ees_soap.services.core.jobs import JobKind, NowhereToGo, job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.core.schedules import day_of
+from ees_soap.services.exchange import deliveries
+from ees_soap.services.reports import extracts, making, people
+from ees_soap.services.reports.catalogue import LIMIT_BREACH, REPORTS
+from ees_soap.services.reports.commissions import Asked, Option, Report
+from persistence import users
+from persistence.database import Connection
+from persistence.extracts import of as extracts_of
+from persistence.organisations import every as every_organisation
+
+_DAY = timedelta(days=1)
+
+
+@job_kind("reports-due")
+def add_those_due(register: Register, job: Job) -> str:
+    """A job for each, so that one which fails holds up no other."""
+    day = day_of(job)
+    with register.database.scan() as db:
+        enabled = [each for each in every_organisation(db) if each.is_enabled]
+        due = [(each.name, *work) for each in enabled for work in _due_to(db, each, day)]
+    with register.database.transaction() as db:
+        for organisation, kind, name in due:
+            subject = f"{name} of {day} for {organisation}"
+            payload = {"organisation": organisation, "name": name, "day": day.isoformat()}
+            kind.add(db, register.clock.now(), subject, payload, key=subject)
+    return f"{counted(len(due), 'report')} due"
+
+
+def _due_to(db: Connection, recipient: Organisation, day: date) -> list[tuple[JobKind, str]]:
+    due = [
+        (make, name)
+        for name, report in REPORTS.items()
+        if report.every and report.every.has(day) and recipient.role.name == report.roles[0]
+    ]
+    agreed = (each for each in extracts_of(db, recipient) if each.since <= day)
+    due += [(make_extract, each.name) for each in agreed if each.every.has(day)]
+    # Only the day after someone reaches it again, or the same news would go out for a month.
+    breaches = people.in_breach(db, recipient, Asked().period(day - _DAY))
+    if any(day - _DAY in days for days in breaches.values()):
+        due.append((mail_breaches, LIMIT_BREACH.name))
+    return due
+
+
+@job_kind("report")
+def make(register: Register, job: Job) -> str:
+    (recipient, day), report = _terms(register, job), REPORTS[job.payload["name"]]
+    asked = Asked(month=day - _DAY) if Option.MONTH in report.options else Asked()
+    return _deliver(register, report, recipient, asked, day, Format.CSV)
+
+
+@job_kind("extract")
+def make_extract(register: Register, job: Job) -> str:
+    recipient, day = _terms(register, job)
+    try:
+        extract = extracts.named(register, recipient.name, job.payload["name"])
+    except Missing:
+        raise NowhereToGo("the extract has been removed") from None
+    terms = register, extracts.as_report(extract), recipient, Asked(), day
+    try:
+        return _deliver(*terms, extract.format)
+    except TooManyRows:
+        return _deliver(*terms, Format.CSV)
+
+
+@job_kind("breach-mail", retries=MESSAGE_RETRIES)
+def mail_breaches(register: Register, job: Job) -> str:
+    """To the Master Admin User, or to the out folder if there is no address for one."""
+    recipient, day = _terms(register, job)
+    asked = Asked(last=day - _DAY)
+    with register.database.snapshot() as db:
+        master = users.master_of(db, recipient)
+        address = mailing.address_of(db, master) if master and master.is_usable else None
+    if address is None:
+        return _deliver(register, LIMIT_BREACH, recipient, asked, day, Format.CSV)
+    content = b"".join(making.blocks(register, LIMIT_BREACH, recipient, asked, Format.CSV))
+    letter = mail.Letter(
+        to=address,
+        subject=f"Electricity Enquiry Service: {LIMIT_BREACH.title} report",
+        text=f"The people of {recipient.name} who are listed in the attached report reached their "
+        f"limit of metering point views on two or more of the 30 days up to {asked.last}.\n\n"
+        "The EES Provider can change a person's limit.",
+        written_at=job.created_at,
+        number=job.id,
+        csv_file=(f"{LIMIT_BREACH.file_stem(asked, day)}.csv", content),
+    )
+    return mail.send(register.settings, letter)
+
+
+def _terms(register: Register, job: Job) -> tuple[Organisation, date]:
+    name = job.payload["organisation"]
+    recipient = register.database.single_read(lambda db: organisations.named(db, name))
+    if not recipient.is_enabled:
+        raise NowhereToGo(f"{name} is disabled")
+    return recipient, date.fromisoformat(job.payload["day"])
+
+
+def _deliver(
+    register: Register, report: Report, to: Organisation, asked: Asked, day: date, form: Format
+) -> str:
+    """It is named for the day on which it was due, even if it is late."""
+    name = f"{report.file_stem(asked, day)}.{form}"
+    if not register.database.single_read(lambda db: deliveries.is_posted(db, to.name, name)):
+        blocks = making.blocks(register, report, to, asked, form)
+        deliveries.make_ready(register.settings, to.name, name, blocks)
+        with register.database.transaction() as db:
+            deliveries.post(db, register.clock.now(), to.name, name)
+    return f"made {name}"

@@ -1,0 +1,63 @@
+"""Suppliers' declarations of "not responsible". None is changed: a later one takes its place."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date, datetime
+
+from sqlalchemy import Column, Date, ForeignKey, Index, Integer, Table, Text, case, insert, select
+
+from ees_soap.market.mpans import Mpan
+from ees_soap.market.routing import Amendment, Claim, Declaration, Status
+from ees_soap.market.users import User
+from persistence.database import Connection
+from persistence.dialects.constructs import among, named_list
+from persistence.prepared import Prepared
+from persistence.schema import Code, Instant, metadata
+from persistence.users import IS_VISIBLE, users
+
+declarations = Table(
+    "routing_declarations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("serial_key", Code, nullable=False),
+    Column("mpan", Code, nullable=False),
+    Column("supplier", Text, nullable=False),
+    Column("registered_from", Date, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("day", Date),
+    Column("user_id", ForeignKey(users.c.id), nullable=False),
+    Column("at", Instant, nullable=False),
+    Index(None, "serial_key"),
+)
+_c = declarations.c
+_TERMS = _c[*Claim._fields, "status", "day"]
+_OF_KEYS = Prepared(
+    select(_c.serial_key, *_TERMS).where(among(_c.serial_key, named_list("keys"))).order_by(_c.id)
+)
+
+
+def _read(mpan: Mpan, supplier: str, since: date, status: str, day: date | None) -> Declaration:
+    return Declaration(Claim(mpan, supplier, since), Status(status), day)
+
+
+def add(db: Connection, key: str, declaration: Declaration, user: User, now: datetime) -> None:
+    claim, status, day = declaration
+    row = {"serial_key": key, "status": status.value, "day": day, "user_id": user.id, "at": now}
+    db.execute(insert(declarations), row | claim._asdict())
+
+
+def latest(db: Connection, keys: Collection[str]) -> dict[tuple[str, Mpan], list[Declaration]]:
+    """For each claim, by serial key and MPAN."""
+    in_order = ((key, _read(*terms)) for key, *terms in _OF_KEYS.rows(db, keys=keys))
+    found = defaultdict(list)
+    for (key, claim), each in {(key, each.claim): each for key, each in in_order}.items():
+        found[key, claim.mpan].append(each)
+    return dict(found)
+
+
+def amendments(db: Connection, key: str, *, most: int) -> list[Amendment]:
+    """Newest first."""
+    who = users.c.organisation_id, case((IS_VISIBLE, users.c.username))
+    query = select(_c.at, *who, *_TERMS).join(users).where(_c.serial_key == key)
+    rows = db.execute(query.order_by(_c.id.desc()).limit(most))
+    return [Amendment(_read(*terms), at, owner, name) for at, owner, name, *terms in rows]

@@ -1,0 +1,45 @@
+"""The meters that have had a serial, past and present, with all that matching needs of them."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from sqlalchemy import select
+
+from ees_soap.market.dates import OPEN, Period
+from ees_soap.market.routing import Meter
+from persistence import declarations, point_details
+from persistence.database import Connection
+from persistence.dialects.by_index import first, in_turn
+from persistence.dialects.constructs import each_of, named_list
+from persistence.metering_points import meters, points
+from persistence.prepared import Prepared
+
+_EXPORT = "E"
+
+_c = meters.c
+_WITH_KEYS = Prepared(
+    select(
+        *_c["mpan", "installed_on", "position", "removed_on"],
+        *_c["serial_key", "meter_serial_number", "meter_type"],
+        first(points.c.energy_direction, points.c.mpan_core == _c.mpan),
+    ).select_from(in_turn(select(each_of(named_list("keys"))), _c.serial_key))
+)
+
+
+def with_keys(db: Connection, keys: Collection[str]) -> dict[str, list[Meter]]:
+    """By MPAN, and then by the day of installation. A missing date sets no bound."""
+    rows = _WITH_KEYS.rows(db, keys=keys)
+    rows.sort(key=lambda row: (row[0], row[1] or date.min, row[2]))
+    histories = point_details.supply_histories(db, {row[0] for row in rows})
+    declared = declarations.latest(db, keys)
+    found = defaultdict(list)
+    for mpan, installed, _, removed, key, serial, kind, direction in rows:
+        in_place, own = (
+            Period(installed or date.min, removed or OPEN),
+            declared.get((key, mpan), ()),
+        )
+        found[key].append(
+            Meter(mpan, serial, kind, in_place, direction == _EXPORT, histories[mpan], own)
+        )
+    return dict(found)
