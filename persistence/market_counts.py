@@ -63,7 +63,7 @@ def point_days(
     query = select(*by, func.sum(_c.points)).where(
         _c.day.between(*period), _c.meter_type.in_(kinds)
     )
-    return list(db.execute(query.group_by(*by).order_by(*by)).tuples())
+    return list(db.execute(query.group_by(*by).order_by(*by)))
 
 
 def each_day(db: Connection, period: Period) -> Stream[tuple[date, Segment, int]]:

@@ -1,25 +1,30 @@
 """Reading many metering points in the order of their MPANs, a row for each meter."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, and_, exists, false, func, or_, select
+import orjson
+from sqlalchemy import ColumnElement, Text, and_, cast, exists, false, func, or_, select
 
 from ees_soap.market import item_lists
 from ees_soap.market.areas import GSP_GROUPS
-from ees_soap.market.data_items import POINT_FIELDS
 from ees_soap.market.extracts import ANY_ENDING, Filter
 from ees_soap.market.item_lists import Values
-from ees_soap.market.metering_points import technical_values
+from ees_soap.market.metering_points import WORKED_OUT, worked_out
 from persistence import css_state, point_details, portfolios
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.metering_points import meters, points
 from persistence.streams import Stream
 
-_METER_KEYS = item_lists.METER.keys[1:]
-_FIELDS = len(POINT_FIELDS)
+_METER_KEYS = frozenset(item_lists.METER.keys)
+_WORKED_FROM = (
+    *points.c["distributor_mpid", "profile_class", "measurement_class"],
+    point_details.PLAN_IN_EFFECT,
+    cast(point_details.SECURED, Text),  # To read it as JSON, SQLAlchemy would go over every column.
+)
 _network = func.substr(points.c.mpan_core, 1, 2)
 
 
@@ -32,30 +37,37 @@ class Choice(NamedTuple):
     """Distributors' own points, with the independent networks' in the areas that they host."""
 
 
-def on_day(db: Connection, choice: Choice, day: date, *, with_meters: bool) -> Stream[Values]:
-    """Each row has `extracts.ITEMS`, or without meters only the point's part of those."""
+def on_day(db: Connection, items: Sequence[str], choice: Choice, day: date) -> Stream[Values]:
+    """Each row has those items. If none is a meter's, there is one row for each point."""
+    as_sent = [name for name in items if name not in WORKED_OUT]
+    columns = (meters.c[name] if name in _METER_KEYS else points.c[name] for name in as_sent)
+    query = select(*_WORKED_FROM, *columns).order_by(points.c.mpan_core)
     chosen_meters = and_(
         meters.c.mpan == points.c.mpan_core,
         point_details.not_ended(meters.c.removed_on, day),
         *(_has(meters.c[k], values) for k, values in choice.where.items() if k in _METER_KEYS),
     )
-    worked_from = points.c.distributor_mpid, point_details.PLAN_IN_EFFECT, point_details.SECURED
-    query = select(*points.c[POINT_FIELDS], *worked_from).order_by(points.c.mpan_core)
-    needs_meter = not choice.where.keys().isdisjoint(_METER_KEYS)
-    if with_meters:
+    needs_meter = not _METER_KEYS.isdisjoint(choice.where)
+    if not _METER_KEYS.isdisjoint(items):
         query = query.join_from(points, meters, chosen_meters, isouter=not needs_meter)
-        query = query.add_columns(*meters.c[_METER_KEYS]).order_by(meters.c.position)
+        query = query.order_by(meters.c.position)
     elif needs_meter:
         query = query.where(exists().where(chosen_meters))
+    in_order = _picker([*[""] * len(_WORKED_FROM), *as_sent, *WORKED_OUT], items)
 
     def read(row: Any) -> Values:
-        distributor, plan, secured = row[_FIELDS : _FIELDS + 3]
-        css = css_state.read_registrations(secured)
-        point = technical_values(row[:_FIELDS], distributor, plan is not None, css, day)
-        return point + tuple(row[_FIELDS + 3 :])
+        distributor, profile_class, measurement_class, plan, secured = row[: len(_WORKED_FROM)]
+        css = css_state.read_registrations(orjson.loads(secured)) if secured != "[]" else ()
+        classes = profile_class, measurement_class
+        return in_order(row[:] + worked_out(distributor, classes, plan is not None, css, day))
 
     query = query.where(*_conditions(db, choice))
     return Stream(db, query.params(day=day, portfolio_of=choice.portfolio_of), read)
+
+
+def _picker(names: Sequence[str], wanted: Sequence[str]) -> Callable[[Values], Values]:
+    first, *others = map(names.index, wanted)
+    return itemgetter(first, *others) if others else lambda values: (values[first],)
 
 
 def _conditions(db: Connection, choice: Choice) -> list[ColumnElement[bool]]:

@@ -38,7 +38,7 @@ def beat(db: Connection, service: Service, minute: datetime, sessions: int) -> N
 def beats(db: Connection, service: Service, first: datetime, last: datetime) -> dict[datetime, int]:
     name, minute, sessions = heartbeats.c
     query = select(minute, sessions).where(name == service.value, minute.between(first, last))
-    return dict(db.execute(query).tuples().all())
+    return dict(db.execute(query).all())
 
 
 def add_delivery(db: Connection, delivery: CssDelivery) -> None:

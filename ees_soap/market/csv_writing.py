@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from ees_soap.market.report_sheets import Cell, Row, Sheet
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-# A quote or a line end, or a formula's first character unless it is within a word.
-_MAY_NEED_CARE = re.compile(r'["\r\n\t=+@-](?<![^,\s][=+@-])')
+_SIGN_BEFORE_A_WORD = re.compile(r"[=+@-](?<![^,\s].)")
 
 
 def blocks(sheet: Sheet) -> Iterator[bytes]:
@@ -21,10 +20,18 @@ def blocks(sheet: Sheet) -> Iterator[bytes]:
 def _line(row: Row) -> str:
     """Few rows need quoting or guarding, and going cell by cell would be most of the cost."""
     line = ",".join(["" if cell is None else f"{cell}" for cell in row])
-    if line and line.count(",") < len(row) and not _MAY_NEED_CARE.search(line):
+    if line and line.count(",") < len(row) and not _may_need_care(line):
         return f"{line}\r\n"
     csv.writer(text := io.StringIO()).writerow(map(_guarded, row))
     return text.getvalue()
+
+
+def _may_need_care(line: str) -> bool:
+    """Eight quick looks take a tenth of the time of one regular expression."""
+    if '"' in line or "\r" in line or "\n" in line or "\t" in line:
+        return True
+    has_sign = "-" in line or "=" in line or "+" in line or "@" in line
+    return has_sign and _SIGN_BEFORE_A_WORD.search(line) is not None
 
 
 def _guarded(cell: Cell) -> Cell:

@@ -79,7 +79,7 @@ def disconnected_on(trading_status: str, since: str) -> date | None:
     return (dates.from_compact(since) or date.min) if trading_status == _DISCONNECTED else None
 
 
-_WORKED_OUT = (
+WORKED_OUT = (
     "distributor_mpid",
     "green_deal_in_effect",
     "consumer_type",
@@ -89,7 +89,7 @@ _WORKED_OUT = (
 )
 _INDICATORS = {True: "T", False: "F", None: None}
 _classes = itemgetter(_POSITION["profile_class"], _POSITION["measurement_class"])
-_in_wire_order = itemgetter(*map((*POINT_FIELDS, *_WORKED_OUT).index, item_lists.TECHNICAL.keys))
+_in_wire_order = itemgetter(*map((*POINT_FIELDS, *WORKED_OUT).index, item_lists.TECHNICAL.keys))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -115,25 +115,28 @@ class PointDetails:
 
     @property
     def technical_values(self) -> Values:
-        return technical_values(
-            self.values, self.distributor, self.has_green_deal, self.css_registrations, self.day
-        )
+        """In the order of `item_lists.TECHNICAL`."""
+        terms = _classes(self.values), self.has_green_deal, self.css_registrations, self.day
+        return tuple(_in_wire_order(self.values + worked_out(self.distributor, *terms)))
 
 
-def technical_values(
-    sent: Values, distributor: str, has_green_deal: bool, secured: Sequence[Registration], day: date
+def worked_out(
+    distributor: str,
+    classes: tuple[str | None, str | None],
+    has_green_deal: bool,
+    secured: Sequence[Registration],
+    day: date,
 ) -> Values:
-    """In the order of `item_lists.TECHNICAL`."""
+    """The items of `WORKED_OUT`. The classes are those of profile and measurement."""
     css = in_force(secured, day)
-    worked_out = (
+    return (
         distributor,
         "1" if has_green_deal else "0",
-        consumer_type(*_classes(sent)),
+        consumer_type(*classes),
         _INDICATORS[css.is_domestic if css else None],
         css.supplier if css else None,
         dates.compact(css.starts_on) if css else None,
     )
-    return tuple(_in_wire_order(sent + worked_out))
 
 
 class NamedPoint(NamedTuple):

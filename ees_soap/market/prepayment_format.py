@@ -39,10 +39,10 @@ def read_header(records: Iterator[Record]) -> Header:
     return envelope.read_header(next(records, (1, "")))
 
 
-def check_envelope(records: Iterator[Record]) -> None:
+def check_envelope(header: Header, records: Iterator[Record]) -> None:
     """Raises `BadLine` unless this is a whole file of payments, addressed to the service."""
-    header = envelope.check_envelope(records, top_level=_PAYMENT).header
     header.require_route([_REQUEST], _SENDER_ROLE)
+    envelope.check_envelope(records, top_level=_PAYMENT)
 
 
 def count_payments(header: Header, records: Iterable[Record]) -> int:

@@ -4,8 +4,10 @@ import io
 import time
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import date
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -21,11 +23,9 @@ from sqlalchemy import (
     Table,
     bindparam,
     cast,
-    column,
     func,
     insert,
     select,
-    text,
 )
 from sqlalchemy.dialects import postgresql
 from sqlalchemy.ext.compiler import compiles
@@ -70,7 +70,7 @@ _STALE_STATEMENT = (errors.FeatureNotSupported, errors.InvalidSqlStatementName)
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
 
 
-_cursor_numbers = count(1)
+_READER, _cursor_numbers = "reader", count(1)
 
 
 class _Declare(Executable, ClauseElement):
@@ -177,19 +177,27 @@ class PostgreSQL(Backend):
         self.run(db, _time_limit(seconds))
 
     def abandon(self, db: Connection) -> None:
-        if db.connection.get_transaction_status() != extensions.TRANSACTION_STATUS_IDLE:
+        if reader := db.info.pop(_READER, None):
+            reader.shutdown()  # It may be fetching a block that nobody now wants.
+        idle = extensions.TRANSACTION_STATUS_IDLE
+        if not db.invalidated and db.connection.get_transaction_status() != idle:
             self.run(db, "ROLLBACK")
 
     def allow_scans(self, db: Connection) -> None:
         self.run(db, "SET LOCAL enable_seqscan = on")
 
     def in_blocks(self, db: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Any]]:
-        """psycopg2's own cursors need a transaction that it has begun itself."""
+        """The server makes the next block while Python works on this one.
+
+        psycopg2's own cursors cannot do that, and need a transaction that it has begun itself.
+        """
         name = f"rows_{next(_cursor_numbers)}"
         db.execute(_Declare(name, query))
-        types = (column(f"c{at}", each.type) for at, each in enumerate(query.selected_columns))
-        fetch = text(f"FETCH {BLOCK_ROWS} FROM {name}").columns(*types)
-        while rows := db.execute(fetch).all():
+        reader = db.info.setdefault(_READER, ThreadPoolExecutor(1))
+        fetch = partial(reader.submit, self.run, db, f"FETCH {BLOCK_ROWS} FROM {name}")
+        ahead = fetch()
+        while rows := ahead.result():
+            ahead = fetch()
             yield rows
 
     @contextmanager

@@ -20,6 +20,7 @@ from tests.support.browsing import FLAGS, Tour
 from tests.support.portal import NEW_PASSWORD, PASSWORD
 from tests.support.processes import require, serving, wait_for
 from tests.support.product import Product
+from tests.support.reports import xlsx_cells
 
 ORDINARY, TWO_METERS, BUSINESS = Case.ORDINARY.mpan, Case.TWO_METERS.mpan, Case.BUSINESS.mpan
 
@@ -148,6 +149,16 @@ def a_supplier_looks_further_and_minds_its_api(site):
     tour.press("Sign out")
 
 
+def a_supplier_gives_up_a_prepayment_meter(site):
+    tour = site.as_role("supplier")
+    tour.follow("Routing")
+    tour.press("Search", Meter_serial="k12b 99018")
+    tour.follow(f"Change your status for {Case.PREPAYMENT.mpan} from 1 October 2023")
+    tour.fill("Not responsible from a day")
+    tour.press("Save", The_day="01/01/2025")
+    tour.sees("Payments made from 1 January 2025 go to SUPB")
+
+
 def a_master_admin_user_minds_the_accounts(site):
     master = site.as_role("data-agent")
     master.follow("People", "Create an account")
@@ -244,6 +255,10 @@ def the_code_manager_keeps_the_market(site):
     tour.press("Remove it")
     tour.follow("Back", "History of changes")
     tour.sees("code-manager@sandbox.example")
+    tour.follow("Reports", "Performance")
+    tour.sees("Enquiries, up to average volume: mean")
+    tour.follow("Back", "Unallocatable Prepayment Transactions")
+    assert xlsx_cells(tour.download("Download", role="button"))[1][0].value == "Key"
 
 
 def the_operator_oversees(site):
@@ -283,6 +298,7 @@ JOURNEYS = (
     axe_can_tell_a_fault,
     an_agent_finds_the_supplier_by_keyboard_alone,
     a_supplier_looks_further_and_minds_its_api,
+    a_supplier_gives_up_a_prepayment_meter,
     a_master_admin_user_minds_the_accounts,
     a_consumer_and_its_supplier_build_a_portfolio,
     a_distributor_writes_a_letter,

@@ -11,6 +11,7 @@ import pytest
 from ees_soap.worker.sftp.server import asyncssh
 from tests.support.exchange import read_receipt
 from tests.support.feeds import HOME, erds, mpt
+from tests.support.prepayment import Provider
 from tests.support.processes import PATIENCE_SECONDS, require, wait_for, working
 from tests.support.product import SAMPLES
 
@@ -84,6 +85,19 @@ def site(product):
     product.run("init")
     with Site(product).open() as site:
         yield site
+
+
+def test_a_ppmip_uploads_its_payments_and_collects_the_response(loaded):
+    site, provider = Site(loaded), Provider(loaded)
+    loaded.run("ssh-key add paypoint", site.new_key("paypoint", "-t", "ed25519"))
+    with site.open():
+        site.sftp(f"put {SAMPLES}/prepayment-request.txt in/", user="paypoint")
+        wait_for(lambda: list(provider.outbox.glob("*")))
+        assert site.sftp("get out/*.rsp got", user="paypoint").returncode == 0
+    got, wanted = (
+        each.read_text() for each in (site.folder / "got", SAMPLES / "prepayment-response.txt")
+    )
+    assert got.splitlines()[1:-1] == wanted.splitlines()[1:-1]
 
 
 def test_an_upload_shows_in_the_api_and_its_acknowledgement_in_out(ees):

@@ -119,6 +119,7 @@ def test_only_a_download_only_account_signs_in_so_and_for_a_short_time(script):
     assert script.get(EXPORT, Accept="*/*").status == 403
     assert signed_in(script.product, "checker").get("/").menu == [
         "Portfolio",
+        "Reports",
         "Your account",
         "User guide",
     ]

@@ -27,7 +27,7 @@ def routes(product):
 
 
 def filled(rule, **values):
-    usual = {"mpan": HOME, "name": "participant", "mpid": "SUPA"}
+    usual = {"mpan": HOME, "name": "participant", "mpid": "SUPA", "report": "user-detail"}
     return re.sub(r"<(?:\w+:)?(\w+)>", lambda m: str((usual | values).get(m[1], 1)), rule.rule)
 
 
@@ -125,7 +125,14 @@ def test_no_id_of_one_organisation_works_for_a_member_of_another(distributor, co
         "letter_id": 1,
         "mpid": "NEEB",
         "mpan": SHOP,
+        "report": "extract-ours",
     }
+    product.run("extract set north ours --every day")
+    product.run("org add gains --role supplier --mpid SUPA")
+    supplier, rival_supplier = (
+        master_of(product, "gains"),
+        master_of(product, "loses", "supplier", "SUPB"),
+    )
     rival = master_of(product, "south", "distributor", "SOUT")
     rival_consumer = master_of(product, "cafes", "non-domestic-consumer")
     tables = "users licence_keys subscriptions letter_templates letters contacts portfolio_points"
@@ -137,8 +144,16 @@ def test_no_id_of_one_organisation_works_for_a_member_of_another(distributor, co
     for rule, verb in routes(product):
         if not rule.arguments or rule.endpoint in PUBLIC:
             continue
-        stranger = rival_consumer if "mpan" in rule.arguments else rival
+        owner, stranger = (
+            (consumer, rival_consumer) if "mpan" in rule.arguments else (distributor, rival)
+        )
         path = filled(rule, **ids)
+        if rule.endpoint == "routing.declare":
+            owner, stranger, path = (
+                supplier,
+                rival_supplier,
+                f"{path}?serial=K11A55555&from=20240301",
+            )
         if rule.endpoint == "market_data.listing":  # Its argument is a kind, which nobody owns.
             continue
         if rule.endpoint.startswith(("oversight.", "market_data.")):
@@ -146,7 +161,7 @@ def test_no_id_of_one_organisation_works_for_a_member_of_another(distributor, co
             continue
         assert rule.arguments <= ids.keys(), "give this route's id an owner above"
         assert attempt(stranger, verb, path, name="N", body="B", full_name="F").status == 404, rule
-        theirs.append((consumer if "mpan" in rule.arguments else distributor, verb, path))
+        theirs.append((owner, verb, path))
     assert rival.get(f"/letters/new?mpan={HOME}").status == 404
     assert rival_consumer.forge("/portfolio/remove", mpan=SHOP, confirmed="y").status == 404
     assert stored() == before

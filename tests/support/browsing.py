@@ -87,9 +87,9 @@ class Tour:
         field = self.page.get_by_label(re.compile(f"^\\s*{re.escape(label)}")).first
         field.check() if value is True else field.fill(value)
 
-    def download(self, name):
+    def download(self, name, role="link"):
         with self.page.expect_download() as started:
-            self.page.get_by_role("link", name=name).first.click()
+            self.page.get_by_role(role, name=name).first.click()
         return started.value.path().read_bytes()
 
     def sees(self, text):

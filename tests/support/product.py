@@ -59,6 +59,9 @@ class SetClock(Clock):
 
 
 class Product(Client):
+    unread = None
+    """If it is a list, each answer's body is left there, to be read at a test's own pace."""
+
     def __init__(self, folder, database_url=None):
         self.folder, self.home, self.database_url = folder, folder / "home", database_url
         self.env = {"EES_HOME": str(self.home), "EES_DATABASE_URL": database_url or ""}
@@ -109,8 +112,11 @@ class Product(Client):
         environ |= {"CONTENT_TYPE": environ.pop("HTTP_CONTENT_TYPE", ""), "HTTPS": "on"}
         setup_testing_defaults(environ := environ | {"REMOTE_ADDR": self.peer})
         started = []
-        answer = b"".join(self._application(environ, lambda *given: started.extend(given)))
-        return int(started[0].split()[0]), dict(started[1]), answer
+        answer = self._application(environ, lambda *given: started.extend(given))
+        if self.unread is not None:
+            self.unread.append(answer)
+            answer = ()
+        return int(started[0].split()[0]), dict(started[1]), b"".join(answer)
 
     def file(self, content, suffix=".txt"):
         path = self.folder / f"file-{next(self._file_numbers)}{suffix}"

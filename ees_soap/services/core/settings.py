@@ -104,7 +104,7 @@ class Settings(BaseSettings):
         default=None,
         description="`postgresql://…` or `sqlite:///FILE`, in place of `$EES_HOME/ees.sqlite3`",
     )
-    production: bool = Field(default=False, description="Refuse ERDS files that are marked `TR01`")
+    production: bool = Field(default=False, description="Refuse files that are marked `TR01`")
     instance: str = Field(
         default="LOCAL",
         pattern=r"^[\w.\-]{1,40}$",

@@ -37,7 +37,7 @@ def checked(
         try:
             copy = stack.enter_context(copy_of(path, settings, largest=settings.upload_mib << 20))
             header = prepayment_format.read_header(_records(copy))
-            prepayment_format.check_envelope(_records(copy))
+            prepayment_format.check_envelope(header, _records(copy))
             header.require_fit_for(production=settings.production)
             admit(header)
         except CannotCopy:

@@ -1,9 +1,8 @@
 """The reports that list metering points."""
 
 from collections.abc import Iterator, Sequence
-from operator import itemgetter
 
-from ees_soap.market import extracts, item_lists, portfolio_format
+from ees_soap.market import extracts, portfolio_format
 from ees_soap.market.audit import PortalView, ViewKind
 from ees_soap.market.item_lists import Items
 from ees_soap.market.mpans import Mpan
@@ -33,15 +32,9 @@ def listing(commission: Commission, items: Sequence[str], choice: Choice) -> She
     access, holder = commission.access, commission.access.limited_to_portfolio_of
     if not (shown := list(filter(access.permits, items))):
         raise Forbidden(f"the role {commission.recipient.role.name} may see none of its items")
-    rows = point_extracts.on_day(
-        commission.db,
-        choice._replace(portfolio_of=holder.id if holder else None),
-        commission.today,
-        with_meters=not set(shown) <= set(item_lists.TECHNICAL.keys),
-    )
-    places = list(map(extracts.ITEMS.index, shown))
-    pick = itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1))
-    return Sheet(shown, map(pick, rows), rows.size)
+    choice = choice._replace(portfolio_of=holder.id if holder else None)
+    rows = point_extracts.on_day(commission.db, shown, choice, commission.today)
+    return Sheet(shown, rows, rows.size)
 
 
 def portfolio(commission: Commission) -> Sheet:

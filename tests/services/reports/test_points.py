@@ -1,0 +1,128 @@
+import csv
+import io
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ees_soap.market import csv_writing, xlsx_writing
+from ees_soap.market.report_sheets import Sheet
+from ees_soap.services.reports import making
+from tests.support import feeds
+from tests.support.feeds import HOME, LIGHTS, SHOP, SWITCHED
+from tests.support.portal import MARKUP, master_of
+from tests.support.reports import csv_rows, records, report, xlsx_cells
+
+
+def test_the_full_extract_has_what_the_api_has_with_a_row_for_each_meter(loaded):
+    headings, *rows = csv_rows(loaded.run("report full-extract").stdout_bytes)
+    expected = []
+    for mpan in sorted({row[0] for row in rows}):
+        found = loaded.ask("GetTechnicalDetailsByMpan", MPAN=mpan)
+        for meter in found.meters or [{}]:
+            expected.append([(found.item | meter).get(name) or "" for name in headings])
+    assert (len(headings), len(rows), rows) == (68, 9, expected)
+    assert [row[0] for row in rows if row[0] in (SHOP, LIGHTS)] == [SHOP, SHOP, LIGHTS]
+    assert rows[4][headings.index("css_supplier_mpid")] == "SUPC"
+    assert rows[4][0] == SWITCHED
+    loaded.run("matrix load", loaded.file("item,code-manager\npostcode,Y\n"))
+    assert report(loaded, "full-extract")[0] == ["DH1 6AD"]
+
+
+def test_a_distributor_gets_its_own_points_and_the_independents_in_its_area(ees):
+    for name, points in {
+        "nort": {"15": "_F"},
+        "york": {"23": "_M", "230": "_F"},
+        "idno": {"24": "_F", "241": "_M", "242": "_C"},
+    }.items():
+        ees.run(f"org add {name} --role distributor --mpid {name.upper()}")
+        lines = (
+            feeds.mpt(start.ljust(12, "9") + "0", gsp_group_id=gsp) for start, gsp in points.items()
+        )
+        ees.run("ingest erds", ees.file(feeds.erds(1, *lines, sender=name.upper())))
+    ees.run("org add new --role distributor")
+    assert [
+        [row[0][:3] for row in report(ees, f"dno-portfolio --org {name}")]
+        for name in ("nort", "york", "idno", "new")
+    ] == [["159", "249"], ["230", "239", "241"], ["241", "242", "249"], []]
+
+
+def test_a_consumer_gets_its_own_portfolio_without_what_it_has_removed(loaded):
+    for name, mpans in (("shops", f"{SHOP} {HOME} {LIGHTS}"), ("cafes", SWITCHED)):
+        loaded.run(f"org add {name} --role non-domestic-consumer")
+        loaded.run(f"portfolio add {name} {mpans}")
+    loaded.run(f"portfolio remove shops {LIGHTS}")
+    content = loaded.run("report portfolio --org shops").stdout_bytes
+    assert records(content, "MPAN Core", "Registration From", "Meter Serial Number") == [
+        (HOME, "01/03/2024", "25L0000001"),
+        *((SHOP, "01/03/2024", serial) for serial in ("D10C00777", "K11A55555")),
+    ]
+
+
+def test_text_stays_text_in_a_spreadsheet(ees):
+    lines = "=1+1", "+44", "-B", "@C", " =D", 'A,"B"', MARKUP, "TŶ\x01", "_x0041_"
+    ees.load_points(feeds.mpt(HOME, *lines, line_loss_factor="001"))
+    assert report(ees, "full-extract")[0][1:10] == [*(f"'{each}" for each in lines[:5]), *lines[5:]]
+    ees.run("report full-extract -o", path := ees.folder / "extract.XLSX")
+    cells = [cell for cell in xlsx_cells(path.read_bytes())[1] if cell.value]
+    assert [cell.value for cell in cells[:9]] == [HOME, *lines[:7], "TŶ\ufffd"]
+    assert cells[9].value in ("_x005F_x0041_", "_x0041_")  # Some releases leave it escaped.
+    assert {(cell.data_type, cell.number_format) for cell in cells} == {("s", "@")}
+    assert "001" in [cell.value for cell in cells]
+
+
+@given(st.lists(st.none() | st.text('a=+-@\t\r\n", \xa0', max_size=4), min_size=1, max_size=4))
+def test_the_quick_way_of_writing_csv_equals_going_cell_by_cell(row):
+    def guarded(cell):
+        is_formula = cell and (cell[0] in "\t\r\n" or cell.lstrip()[:1] in tuple("=+-@"))
+        return f"'{cell}" if is_formula else cell
+
+    csv.writer(plain := io.StringIO()).writerows([["h"], map(guarded, row)])
+    assert b"".join(csv_writing.blocks(Sheet.of(["h"], [row]))).decode() == plain.getvalue()
+
+
+def test_a_report_too_long_for_a_sheet_is_refused_before_it_starts(loaded, monkeypatch):
+    monkeypatch.setattr(xlsx_writing, "MOST_ROWS", 8)
+    form = master_of(loaded, "rec", "code-manager").get("/reports/full-extract")
+    assert form.submit("Download").errors == ["That has 9 rows, and a sheet holds 8. Choose CSV"]
+    monkeypatch.setattr(xlsx_writing, "MOST_ROWS", 9)
+    assert len(xlsx_cells(form.submit("Download").body)) == 10
+
+
+@pytest.fixture
+def begin(ees):
+    """Starts a download of the full extract of 2,500 points, and leaves it unfinished."""
+    ees.load_points(*(feeds.mpt(feeds.mpan(n), "OLD") for n in range(2500)))
+    analyst, begun = master_of(ees, "rec", "code-manager"), []
+    form = analyst.get("/reports/full-extract")
+
+    def start():
+        ees.unread = begun
+        form.submit("Download", format="csv")
+        ees.unread = None
+        return begun[-1]
+
+    start.form = form
+    yield start
+    for each in begun:
+        each.close()
+
+
+def test_a_report_is_of_one_snapshot_however_long_it_takes(ees, begin):
+    next(answer := begin())
+    next(answer)
+    ees.load_points(*(feeds.mpt(feeds.mpan(n), "NEW") for n in range(2400, 2600)))
+    rest = b"".join(answer)
+    assert (rest.count(b",OLD,"), rest.count(b",NEW,")) == (1500, 0)
+
+
+def test_slow_readers_cannot_take_every_thread_or_keep_a_snapshot_for_ever(ees, begin, monkeypatch):
+    monkeypatch.setattr(making, "_WAIT_SECONDS", 0)
+    answers = [begin() for _ in range(4)]
+    assert all(map(next, answers))
+    assert begin.form.submit("Download").status == 429
+    answers[0].close()
+    assert begin.form.submit("Download").status == 200
+    ees.clock.seconds_a_look = 4 * 3600 + 1
+    with pytest.raises(Exception, match="longer than it is allowed"):
+        next(answers[1])
