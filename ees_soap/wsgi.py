@@ -100,8 +100,12 @@ class Application:
         own = ((name, v) for name, v in response.headers if name not in _SET_FOR_EVERY_REPLY)
         status, kind = HTTPStatus(response.status_code), response.content_type or PLAIN_TEXT
         body = b"" if status is HTTPStatus.NOT_MODIFIED else response.get_data()
-        rest = response.rest if isinstance(response, Streamed) else None
-        return page, Reply(status, kind, body, tuple(own), rest)
+        reply = Reply(status, kind, body, tuple(own))
+        if isinstance(response, Streamed):
+            reply = reply._replace(rest=response.rest)
+            if response.size is not None:
+                reply = reply.with_header("Content-Length", str(response.size))
+        return page, reply
 
     def _answer_api(self, environ: WSGIEnvironment, service: str, base: str, below: str) -> Reply:
         def address() -> str | None:

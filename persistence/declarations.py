@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 
-from sqlalchemy import Column, Date, ForeignKey, Index, Integer, Table, Text, case, insert, select
+from sqlalchemy import Column, Date, ForeignKey, Index, Integer, Table, Text, insert, select
 
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.routing import Amendment, Claim, Declaration, Status
@@ -48,16 +48,16 @@ def add(db: Connection, key: str, declaration: Declaration, user: User, now: dat
 
 def latest(db: Connection, keys: Collection[str]) -> dict[tuple[str, Mpan], list[Declaration]]:
     """For each claim, by serial key and MPAN."""
-    in_order = ((key, _read(*terms)) for key, *terms in _OF_KEYS.rows(db, keys=keys))
-    found = defaultdict(list)
-    for (key, claim), each in {(key, each.claim): each for key, each in in_order}.items():
-        found[key, claim.mpan].append(each)
-    return dict(found)
+    by_claim = defaultdict[tuple[str, Mpan], dict[Claim, Declaration]](dict)
+    for key, *terms in _OF_KEYS.rows(db, keys=keys):
+        each = _read(*terms)
+        by_claim[key, each.claim.mpan][each.claim] = each
+    return {place: list(made.values()) for place, made in by_claim.items()}
 
 
-def amendments(db: Connection, key: str, *, most: int) -> list[Amendment]:
+def amendments(db: Connection, key: str, *, most: int | None) -> list[Amendment]:
     """Newest first."""
-    who = users.c.organisation_id, case((IS_VISIBLE, users.c.username))
+    who = users.c.organisation_id, users.c.username, ~IS_VISIBLE
     query = select(_c.at, *who, *_TERMS).join(users).where(_c.serial_key == key)
     rows = db.execute(query.order_by(_c.id.desc()).limit(most))
-    return [Amendment(_read(*terms), at, owner, name) for at, owner, name, *terms in rows]
+    return [Amendment(_read(*row[-len(_TERMS) :]), *row[: -len(_TERMS)]) for row in rows]

@@ -123,7 +123,7 @@ def record(db: Connection, file: ErdsFile) -> None:
 
 
 def turnrounds(db: Connection, first: datetime, last: datetime) -> list[ErdsTurnround]:
-    query = select(_c.received_at, _c.settled_at).where(_c.received_at.between(first, last))
+    query = select(*_c[ErdsTurnround._fields]).where(_c.received_at.between(first, last))
     return [ErdsTurnround(*row) for row in db.execute(query)]
 
 

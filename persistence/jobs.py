@@ -85,6 +85,11 @@ def next_due(db: Connection, kind: str, now: datetime) -> Job | None:
     return _job(row) if row else None
 
 
+def not_done(db: Connection, kind: str) -> list[Job]:
+    query = _JOBS.where(_c.kind == kind, _c.state != JobState.DONE.value)
+    return list(map(_job, db.execute(query).mappings()))
+
+
 def change(db: Connection, was: Job, to: Job, *, if_due_by: datetime | None = None) -> bool:
     """False if another has changed it first. Otherwise its row is locked until the commit."""
     unchanged = [_c.id == was.id, _c.runs == was.runs, _c.state == was.state.value]

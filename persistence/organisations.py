@@ -65,6 +65,12 @@ def every(db: Connection) -> list[Organisation]:
     return list(map(from_row, db.execute(select(organisations).order_by(_c.name)).mappings()))
 
 
+def enabled_by(db: Connection, instant: datetime) -> list[Organisation]:
+    """Those that are enabled now, and had been added by then."""
+    query = select(organisations).where(_c.is_enabled, _c.created_at <= instant)
+    return list(map(from_row, db.execute(query.order_by(_c.name)).mappings()))
+
+
 def set_enabled(db: Connection, organisation: Organisation, is_enabled: bool) -> None:
     db.execute(update(organisations).where(_c.id == organisation.id).values(is_enabled=is_enabled))
 

@@ -77,7 +77,10 @@ def _conditions(db: Connection, choice: Choice) -> list[ColumnElement[bool]]:
     if choice.area_of is not None:
         backend_of(db).allow_scans(db)
         own = points.c.distributor_mpid.in_(choice.area_of)
-        networks = db.scalars(select(_network).where(own).distinct())
+        by = points.c.distributor_mpid, _network
+        sizes = db.execute(select(*by).where(own).group_by(*by).order_by(func.count(), _network))
+        # Only each one's largest network, so that a stray MPAN gains nobody an area.
+        networks = dict(sizes.all()).values()
         hosted = [GSP_GROUPS[each] for each in networks if each in GSP_GROUPS]
         found.append(own | (_network.not_in(GSP_GROUPS) & points.c.gsp_group_id.in_(hosted)))
     return found

@@ -13,6 +13,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    case,
     insert,
     select,
 )
@@ -61,7 +62,9 @@ def count(db: Connection, user: User, day: date, points: int) -> int:
     first = (
         backend_of(db).upsert(daily_views).values(**key, opened=points, allowed=user.daily_limit)
     )
-    again = {"opened": _daily.opened + points, "allowed": user.daily_limit}
+    # A limit that was reached stays on record, though it is then raised.
+    allowed = case((_daily.opened >= _daily.allowed, _daily.allowed), else_=user.daily_limit)
+    again = {"opened": _daily.opened + points, "allowed": allowed}
     statement = first.on_conflict_do_update(index_elements=list(key), set_=again)
     return int(db.execute(statement.returning(_daily.opened)).scalar_one())
 

@@ -16,10 +16,10 @@ prepayment_files = Table(
     metadata,
     Column("upload", Code, primary_key=True),
     Column("organisation_id", ForeignKey(organisations.c.id), nullable=False),
-    Column("taken_at", Instant, nullable=False),
+    Column("arrived_at", Instant, nullable=False),
     Column("answered_at", Instant, nullable=False),
     Column("transactions", Integer),
-    Index(None, "taken_at"),
+    Index(None, "arrived_at"),
 )
 prepayment_limits = Table(
     "prepayment_limits",
@@ -38,14 +38,14 @@ def is_answered(db: Connection, upload: str) -> bool:
     return db.scalar(select(_c.upload).where(_c.upload == upload)) is not None
 
 
-def taken_between(db: Connection, first: datetime, last: datetime) -> list[AnsweredFile]:
-    query = select(*_c[AnsweredFile._fields]).where(_c.taken_at.between(first, last))
+def arrived_between(db: Connection, first: datetime, last: datetime) -> list[AnsweredFile]:
+    query = select(*_c[AnsweredFile._fields]).where(_c.arrived_at.between(first, last))
     return [AnsweredFile(*row) for row in db.execute(query)]
 
 
 def used(db: Connection, sender: Organisation, first: datetime, last: datetime) -> Volume:
     totals = select(func.count(_c.transactions), func.coalesce(func.sum(_c.transactions), 0))
-    own = totals.where(_c.organisation_id == sender.id, _c.taken_at.between(first, last))
+    own = totals.where(_c.organisation_id == sender.id, _c.arrived_at.between(first, last))
     return Volume(*db.execute(own).one())
 
 

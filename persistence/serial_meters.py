@@ -1,13 +1,13 @@
 """The meters that have had a serial, past and present, with all that matching needs of them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from datetime import date
 
 from sqlalchemy import select
 
 from ees_soap.market.dates import OPEN, Period
-from ees_soap.market.routing import Meter
+from ees_soap.market.routing import MOST_METERS, Meter
 from persistence import declarations, point_details
 from persistence.database import Connection
 from persistence.dialects.by_index import first, in_turn
@@ -28,8 +28,13 @@ _WITH_KEYS = Prepared(
 
 
 def with_keys(db: Connection, keys: Collection[str]) -> dict[str, list[Meter]]:
-    """By MPAN, and then by the day of installation. A missing date sets no bound."""
+    """By MPAN, and then by the day of installation. A missing date sets no bound.
+
+    A key that is on more than `MOST_METERS` has an empty list.
+    """
     rows = _WITH_KEYS.rows(db, keys=keys)
+    crowded = {key for key, count in Counter(row[4] for row in rows).items() if count > MOST_METERS}
+    rows = [row for row in rows if row[4] not in crowded]
     rows.sort(key=lambda row: (row[0], row[1] or date.min, row[2]))
     histories = point_details.supply_histories(db, {row[0] for row in rows})
     declared = declarations.latest(db, keys)
@@ -42,4 +47,4 @@ def with_keys(db: Connection, keys: Collection[str]) -> dict[str, list[Meter]]:
         found[key].append(
             Meter(mpan, serial, kind, in_place, direction == _EXPORT, histories[mpan], own)
         )
-    return dict(found)
+    return {key: [] for key in crowded} | found

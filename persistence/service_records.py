@@ -41,13 +41,20 @@ def beats(db: Connection, service: Service, first: datetime, last: datetime) -> 
     return dict(db.execute(query).all())
 
 
+def last_beat_before(db: Connection, service: Service, instant: datetime) -> datetime | None:
+    name, minute, _ = heartbeats.c
+    query = select(func.max(minute)).where(name == service.value, minute < instant)
+    last: datetime | None = db.scalar(query)
+    return last
+
+
 def add_delivery(db: Connection, delivery: CssDelivery) -> None:
     db.execute(insert(css_deliveries), delivery._asdict())
 
 
 def deliveries(db: Connection, first: datetime, last: datetime) -> Stream[CssDelivery]:
     query = select(css_deliveries).where(css_deliveries.c.at.between(first, last))
-    return Stream(db, query, CssDelivery._make)
+    return Stream(db, query.order_by(css_deliveries.c.at), CssDelivery._make)
 
 
 def enquiries(

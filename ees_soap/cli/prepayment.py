@@ -10,7 +10,7 @@ from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import FILE, LARGEST_NUMBER, given
 from ees_soap.market.prepayment_format import Rejection
 from ees_soap.market.problems import Problem
-from ees_soap.services.prepayment import limits, matching
+from ees_soap.services.prepayment import limits, matching, routing
 
 _COUNT = click.IntRange(0, LARGEST_NUMBER)
 
@@ -51,5 +51,18 @@ def usage() -> None:
         (
             (sender.name, used.files, most.files, used.transactions, most.transactions)
             for sender, used, most in limits.today(open_register())
+        ),
+    )
+
+
+@prepayment.command()
+@click.argument("serial")
+def declarations(serial: str) -> None:
+    """List every change of a supplier's status for a meter serial, oldest first."""
+    output.table(
+        ("TIME", "USER", "MPAN", "SUPPLIER", "REGISTERED", "STATUS", "DAY"),
+        (
+            (output.moment(at), username, *claim, status, day)
+            for (claim, status, day), at, _, username, _ in routing.history(open_register(), serial)
         ),
     )

@@ -28,14 +28,15 @@ class Payment(NamedTuple):
 
 class Answer(NamedTuple):
     meters: Sequence[Meter] = ()
+    """With a rule and none of these, there are too many to list."""
     rule: Rule | None = None
     days_moved: int | None = None
 
     @property
     def outcome(self) -> Outcome:
-        if len(self.meters) == 1:
-            return Outcome.MATCHED
-        return Outcome.MULTIPLE if self.meters else Outcome.NOTFOUND
+        if self.rule is None:
+            return Outcome.NOTFOUND
+        return Outcome.MATCHED if len(self.meters) == 1 else Outcome.MULTIPLE
 
 
 def match(
@@ -45,35 +46,53 @@ def match(
     *,
     sent_on: date,
 ) -> Answer:
-    """`held` has the meters under each key, by MPAN and then by the day of their installation."""
-    candidates = [(rule, held[key]) for rule, key in readings if key in held]
+    """`held` has the meters under each key, by MPAN and then by the day of their installation.
+
+    A key that is on more than `routing.MOST_METERS` is there, and has none.
+    """
+    candidates, paid_on = (
+        [(rule, held[key]) for rule, key in readings if key in held],
+        payment.paid_on,
+    )
     as_sent = _try(payment, candidates, 0)
-    if candidates and len(as_sent.meters) != 1 and _is_old(payment.paid_on, sent_on):
+    if as_sent.rule and (routed := _routed(as_sent, dict(candidates)[as_sent.rule], paid_on)):
+        return routed
+    if candidates and as_sent.outcome is not Outcome.MATCHED and _is_old(paid_on, sent_on):
         for days in _MOVES:
-            if (moved := _try(payment, candidates, days)).outcome is Outcome.MATCHED:
+            moved = _try(payment, candidates, days)
+            if moved.outcome is Outcome.MATCHED and not moved.meters[0].is_disclaimed(paid_on):
                 return moved
     return as_sent
 
 
 def _try(payment: Payment, candidates: Sequence[tuple[Rule, Sequence[Meter]]], days: int) -> Answer:
-    """Only the meters are of the moved day. Who supplies, and who has declared, are not."""
     day = date.fromordinal(max(1, payment.paid_on.toordinal() + days))  # None precedes the year 1.
     for rule, meters in candidates:
+        if not meters and rule is not Rule.EXACT:
+            return Answer((), rule, days)
         alike = (m for m in meters if rule is not Rule.EXACT or m.serial == payment.serial)
         if found := routing.in_place(alike, day):
-            left = found if len(found) == 1 else _narrowed(found, meters, day, payment.paid_on)
+            left = found if len(found) == 1 else _narrowed(found)
             return Answer(left, rule, days) if left else Answer()
     return Answer()
 
 
-def _narrowed(
-    found: Sequence[Meter], of_serial: Sequence[Meter], day: date, paid_on: date
-) -> Sequence[Meter]:
-    if len(found := routing.without_exports(found)) == 1:
-        return found  # One meter is no duplicate of itself, whatever its type.
-    found = [each for each in found if each.kind not in _CREDIT]
-    flagged = {claim.mpan for claim in routing.flagged(routing.rivals(of_serial, day), paid_on)}
-    return [each for each in found if each.mpan in flagged] or found
+def _narrowed(found: Sequence[Meter]) -> Sequence[Meter]:
+    left = routing.without_exports(found)
+    if len(left) == 1 and all(each.kind == left[0].kind for each in found):
+        return left  # One meter is no duplicate of itself, whatever its type.
+    return [each for each in left if each.kind not in _CREDIT]
+
+
+def _routed(answer: Answer, of_serial: Sequence[Meter], paid_on: date) -> Answer | None:
+    """If a flag has a say in it. One covers its serial however that is punctuated."""
+    if len(of_serial) < 2 or not any(each.is_prepayment for each in answer.meters):
+        return None
+    if not (flagged := routing.flagged(of_serial, paid_on)):
+        return None
+    if among_matches := [each for each in answer.meters if each in flagged]:
+        return answer._replace(meters=among_matches)
+    return Answer(flagged, Rule.STRIPPED, 0)
 
 
 def _is_old(paid_on: date, sent_on: date) -> bool:

@@ -18,7 +18,7 @@ USUAL_LIMITS = Volume(files=5, transactions=500_000)
 class AnsweredFile(NamedTuple):
     upload: str
     """Its path, which no other has."""
-    taken_at: datetime
+    arrived_at: datetime
     answered_at: datetime
     transactions: int | None
     """None if it was rejected. Then it counts toward no limit."""

@@ -1,7 +1,7 @@
 """A report as rows, and the two kinds of file that it can be."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple, Self, TypeAlias
@@ -40,5 +40,5 @@ class Sheet(NamedTuple):
             yield block
 
 
-def ratio(part: int, whole: int, places: int = 3) -> Decimal | None:
-    return round(Decimal(part) / whole, places) if whole else None
+def ratio(part: int, whole: int, places: int = 3, rounding: str = ROUND_HALF_UP) -> Decimal | None:
+    return (Decimal(part) / whole).quantize(Decimal(10) ** -places, rounding) if whole else None

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from ees_soap.market.dates import OPEN, Period
 from ees_soap.market.matrix import Search
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.registrations import SupplyHistory
+from ees_soap.market.registrations import Registration, SupplyHistory, in_force
 
 TECHNOLOGIES = {"K": "Key", "S": "Smartcard", "T": "Token"}
 """The prepayment meter types. A type is a whole code: `S1` is not `S`."""
+MOST_METERS = 200
+"""A serial that more have had is a placeholder, such as `UNKNOWN`, and tells nothing."""
 ROWS_SHOWN = (
     *("mpan_core", "meter_serial_number", "meter_type", "supplier_mpid", "supplier_efd"),
     *("css_supplier_mpid", "css_supply_start_date", Search.BY_SERIAL),
@@ -49,21 +51,22 @@ class Declaration(NamedTuple):
 
     @property
     def disclaimed(self) -> Period | None:
-        """The registration's own end cuts it short."""
-        start = self.claim.registered_from
-        return {
-            Status.NOT_AT_START: Period(start, self.day or OPEN),
-            Status.NOT_AT_END: Period(self.day or start),
-            Status.NOT_AT_ALL: Period(start),
-        }.get(self.status)
+        """The next registration cuts it short."""
+        match self.status:
+            case Status.NOT_AT_START:
+                return Period(self.claim.registered_from, self.day or OPEN)
+            case Status.NOT_AT_END | Status.NOT_AT_ALL:
+                return Period(self.day or self.claim.registered_from)
+        return None
 
 
 class Amendment(NamedTuple):
     declaration: Declaration
     at: datetime
     organisation_id: int
-    username: str | None
-    """None once the account is deleted."""
+    username: str
+    is_deleted: bool
+    """Its account has been."""
 
 
 class Meter(NamedTuple):
@@ -80,11 +83,19 @@ class Meter(NamedTuple):
     def is_prepayment(self) -> bool:
         return self.kind in TECHNOLOGIES
 
-    def claim_on(self, day: date) -> Claim | None:
+    def supplier_on(self, day: date) -> str | None:
         found = self.history.registered_supplier(day)
-        return Claim(self.mpan, found.supplier or "", found.starts_on) if found else None
+        return found.supplier if found else None
 
-    def is_disclaimed(self, claim: Claim, day: date) -> bool:
+    def is_disclaimed(self, day: date) -> bool:
+        """Once a point has no supplier, the word of its last one stands."""
+        if not self.declarations:
+            return False
+        endless = (
+            Registration(each.supplier, each.starts_on) for each in self.history.registrations
+        )
+        last = in_force(endless, day)
+        claim = last and Claim(self.mpan, last.supplier or "", last.starts_on)
         periods = (each.disclaimed for each in self.declarations if each.claim == claim)
         return any(period.has(day) for period in periods if period)
 
@@ -109,11 +120,12 @@ def rivals(meters: Iterable[Meter], day: date) -> Sequence[Meter]:
     return without_exports([each for each in in_place(meters, day) if each.is_prepayment])
 
 
-def flagged(among: Iterable[Meter], paid_on: date) -> list[Claim]:
+def flagged(meters: Iterable[Meter], day: date) -> list[Meter]:
     """Those of the one supplier that is left, if all the others have declared."""
-    claims = [(each, claim) for each in among if (claim := each.claim_on(paid_on))]
-    standing = [claim for each, claim in claims if not each.is_disclaimed(claim, paid_on)]
-    is_agreed = len(standing) < len(claims) and len({each.supplier for each in standing}) == 1
+    among = rivals(meters, day)
+    undeclared = [each for each in among if not each.is_disclaimed(day)]
+    standing = [each for each in undeclared if each.supplier_on(day)]
+    is_agreed = len(undeclared) < len(among) and len({m.supplier_on(day) for m in standing}) == 1
     return standing if is_agreed else []
 
 
@@ -121,7 +133,7 @@ def flags(meters: Sequence[Meter]) -> list[Flag]:
     """Every period in which a flag holds for one serial."""
 
     def supplier_on(day: date) -> str | None:
-        return next((claim.supplier for claim in flagged(rivals(meters, day), day)), None)
+        return next((each.supplier_on(day) for each in flagged(meters, day)), None)
 
     starts = [(next(days), name) for name, days in groupby(_changes(meters), supplier_on)]
     lasts = (*(first - timedelta(days=1) for first, _ in starts[1:]), OPEN)

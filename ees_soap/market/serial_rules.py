@@ -17,6 +17,7 @@ class Rule(StrEnum):
     MISSING_B = "MISSING_B"
 
 
+_NOT_KEPT = re.compile("[^A-Za-z0-9]")
 _AS_DIGITS = str.maketrans("OIS", "015")
 _START = "([A-Z][0-9]{2}[A-Z])"
 _REPAIRS = (
@@ -34,9 +35,10 @@ _REPAIRS = (
 
 def readings(serial: str) -> list[tuple[Rule, str]]:
     """Each rule that applies, with the `serial_key` of the meters that it looks among."""
-    if (key := serial_key(serial)) is None:
+    if (own_key := serial_key(serial)) is None:
         return []
-    found = [(Rule.EXACT, key), (Rule.STRIPPED, key)]
+    key = own_key if serial.isascii() else _NOT_KEPT.sub("", serial).upper()
+    found = [(Rule.EXACT, own_key), (Rule.STRIPPED, key)]
     for rule, pattern, repair in _REPAIRS:
         if parts := pattern.fullmatch(key):
             found.append((rule, repair(parts)))

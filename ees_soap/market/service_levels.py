@@ -1,9 +1,10 @@
 """The levels of §6, §8 and §9, each beside what was measured."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, time, timedelta
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from itertools import accumulate, groupby
 from typing import NamedTuple, TypeVar
 
@@ -17,6 +18,8 @@ K = TypeVar("K")
 _MINUTE, _MILLISECOND = timedelta(minutes=1), timedelta(milliseconds=1)
 _MILLISECONDS_IN = {"seconds": 1000, "minutes": 60_000}
 _OFFICE_HOURS, _GATE_CLOSURE_HOUR = range(8, 18), 17
+_LONGEST_LULL = timedelta(minutes=20)
+"""After its hour, Gate Closure goes on for as long as switches keep coming."""
 _OVERNIGHT_UNTIL, _ERDS_DUE_AT = time(4), time(8)
 
 
@@ -30,14 +33,19 @@ class Measure(NamedTuple):
     samples: int | None = None
 
     @property
+    def is_floor(self) -> bool:
+        """A share must reach its level. A time or a volume must stay within it."""
+        return self.unit == "%"
+
+    @property
     def bound(self) -> str:
-        return "at least" if self.unit == "%" else "at most"
+        return "at least" if self.is_floor else "at most"
 
     @property
     def is_met(self) -> bool | None:
         if self.measured is None or self.level is None:
             return None
-        return self.measured >= self.level if self.unit == "%" else self.measured <= self.level
+        return self.measured >= self.level if self.is_floor else self.measured <= self.level
 
 
 class Day(NamedTuple):
@@ -95,9 +103,10 @@ class _Switching:
             hour, day = at.replace(minute=0, second=0, microsecond=0), uk_date(at)
             self.by_hour[hour] += switches
             self.by_day[day] += switches
-            if switches and at.astimezone(UK).hour == _GATE_CLOSURE_HOUR:
-                first, last = self._closures.get(day, (at, at))
-                self._closures[day] = min(first, at), max(last, at + milliseconds * _MILLISECOND)
+            first, last = self._closures.get(day, (at, at))
+            is_overrun = day in self._closures and at - last <= _LONGEST_LULL
+            if switches and (at.astimezone(UK).hour == _GATE_CLOSURE_HOUR or is_overrun):
+                self._closures[day] = first, max(last, at + milliseconds * _MILLISECOND)
             else:
                 self.ordinary[hour][milliseconds] += messages
 
@@ -111,9 +120,15 @@ def measure(records: Records) -> Performance:
     minutes, css = _minutes(records), _Switching(records.css)
     asked = Counter({hour: each.total() for hour, each in records.enquiries.items()})
     days = _days(records, minutes, css.by_day)
-    asked_a_day, hours = [each.enquiries for each in days], max(1, -(-len(minutes) // 60))
-    files_a_day = Counter(uk_date(each.taken_at) for each in records.prepayment)
-    sessions = records.heartbeats[Service.WEB].values()
+    hours = max(1, math.ceil(len(minutes) / 60))
+    most_files = max(Counter(uk_date(f.arrived_at) for f in records.prepayment).values(), default=0)
+    most_people = max(records.heartbeats[Service.WEB].values(), default=0)
+    volumes = (
+        ("Enquiries a day", "9.10", [each.enquiries for each in days], len(days), _ENQUIRIES_A_DAY),
+        ("Enquiries an hour", "9.10", asked.values(), hours, _tops(_ENQUIRY_HOURS)),
+        ("Switches a day", "9.7", css.by_day.values(), len(days), _tops(_GATE_CLOSURE_DAYS)),
+        ("Switches an hour", "9.7", css.by_hour.values(), hours, _tops(_CSS_HOURS)),
+    )
     measures = {
         "Availability": list(_availability(records, minutes)),
         "Response times": [
@@ -124,23 +139,21 @@ def measure(records: Records) -> Performance:
         "Files": [*_prepayment(records), *_erds(records)],
         "Volumes": [
             Measure("Searches in the month", "9.3", "", records.searches, 4_000_000),
-            Measure("Most people signed in at once", "9.3", "", max(sessions, default=0), 16_000),
-            *_volumes("Enquiries a day", "9.10", asked_a_day, len(days), *_ENQUIRIES_A_DAY),
-            *_volumes("Enquiries an hour", "9.10", asked.values(), hours, *_tops(_ENQUIRY_HOURS)),
-            *_volumes(
-                "Switches a day", "9.7", css.by_day.values(), len(days), *_tops(_GATE_CLOSURE_DAYS)
-            ),
-            *_volumes("Switches an hour", "9.7", css.by_hour.values(), hours, *_tops(_CSS_HOURS)),
-            Measure(
-                "Prepayment files a day: peak",
-                "9.11",
-                "",
-                max(files_a_day.values(), default=0),
-                100,
-            ),
+            Measure("Most people signed in at once", "9.3", "", most_people, 16_000),
+            *(each for terms in volumes for each in _volumes(*terms)),
+            Measure("Prepayment files a day: peak", "9.11", "", most_files, 100),
         ],
     }
     return Performance(measures, days)
+
+
+def _percent(part: int, whole: int) -> Decimal | None:
+    """This and `_mean` round toward failure, so that no level is met by rounding."""
+    return ratio(100 * part, whole, rounding=ROUND_FLOOR)
+
+
+def _mean(total: int, count: int) -> Decimal | None:
+    return ratio(total, count, rounding=ROUND_CEILING)
 
 
 def _minutes(records: Records) -> list[datetime]:
@@ -153,7 +166,7 @@ def _minutes(records: Records) -> list[datetime]:
 
 
 def _share_up(beats: Mapping[datetime, int], minutes: Sequence[datetime]) -> Decimal | None:
-    return ratio(100 * sum(each in beats for each in minutes), len(minutes))
+    return _percent(sum(each in beats for each in minutes), len(minutes))
 
 
 def _availability(records: Records, minutes: Sequence[datetime]) -> Iterator[Measure]:
@@ -167,6 +180,8 @@ def _availability(records: Records, minutes: Sequence[datetime]) -> Iterator[Mea
     ):
         yield Measure(name, paragraph, "%", _share_up(beats, within), level, len(within))
     outages = [len(list(run)) for is_up, run in groupby(minutes, web.__contains__) if not is_up]
+    if minutes and minutes[0] not in web and records.last_up_before:
+        outages[0] += (minutes[0] - records.last_up_before) // _MINUTE - 1
     longest = max(outages, default=0)
     yield Measure("CSS interface: longest outage", "6.8", "minutes", longest, 60, len(outages))
 
@@ -196,17 +211,17 @@ def _mean_and_p90(timings: Timings, unit: str) -> tuple[Decimal | None, Decimal 
     times, scale = sorted(timings), _MILLISECONDS_IN[unit]
     so_far = accumulate(timings[each] for each in times)
     p90 = next(each for each, count in zip(times, so_far, strict=True) if 10 * count >= 9 * total)
-    return ratio(sum(each * timings[each] for each in times), total * scale), ratio(p90, scale)
+    return _mean(sum(each * timings[each] for each in times), total * scale), _mean(p90, scale)
 
 
 def _prepayment(records: Records) -> Iterator[Measure]:
     for answer, paragraph, level in (("rejection", "8.4", 15), ("response", "8.5", 240)):
         waits = [
-            (each.answered_at - each.taken_at) // _MILLISECOND
+            (each.answered_at - each.arrived_at) // _MILLISECOND
             for each in records.prepayment
             if (each.transactions is None) == (answer == "rejection")
         ]
-        slowest = ratio(max(waits), _MILLISECONDS_IN["minutes"]) if waits else None
+        slowest = _mean(max(waits), _MILLISECONDS_IN["minutes"]) if waits else None
         name = f"Prepayment: slowest {answer}"
         yield Measure(name, paragraph, "minutes", slowest, level, len(waits))
 
@@ -224,7 +239,7 @@ def _erds(records: Records) -> Iterator[Measure]:
         in_time = [bool(at and at <= due) for at, due in files if at or due < records.now]
         name = f"ERDS files of {hours}, loaded in time"
         yield Measure(
-            name, paragraph, "%", ratio(100 * sum(in_time), len(in_time)), level, len(in_time)
+            name, paragraph, "%", _percent(sum(in_time), len(in_time)), level, len(in_time)
         )
 
 
@@ -242,11 +257,11 @@ def _tops(bands: Sequence[_Band]) -> list[int]:
 
 
 def _volumes(
-    name: str, paragraph: str, counts: Iterable[int], spans: int, *levels: int
+    name: str, paragraph: str, counts: Collection[int], spans: int, levels: Sequence[int]
 ) -> Iterator[Measure]:
-    (average, peak), every = levels, list(counts)
-    yield Measure(f"{name}: average", paragraph, "", ratio(sum(every), spans), average)
-    yield Measure(f"{name}: peak", paragraph, "", max(every, default=0), peak)
+    average, peak = levels
+    yield Measure(f"{name}: average", paragraph, "", _mean(sum(counts), spans), average)
+    yield Measure(f"{name}: peak", paragraph, "", max(counts, default=0), peak)
 
 
 def _days(records: Records, minutes: Sequence[datetime], switches: Mapping[date, int]) -> list[Day]:

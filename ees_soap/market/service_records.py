@@ -31,6 +31,7 @@ class CssDelivery(NamedTuple):
 
 
 class ErdsTurnround(NamedTuple):
+    upload: str | None
     received_at: datetime
     settled_at: datetime | None
     """When it was applied, or a later full extract was."""
@@ -43,10 +44,12 @@ class Records:
     now: datetime
     heartbeats: Mapping[Service, Mapping[datetime, int]]
     """The minutes that have one, each with the number of live sessions."""
+    last_up_before: datetime | None
+    """The minute of the web's last heartbeat before the period."""
     enquiries: Mapping[datetime, Timings]
     """By the hour's start."""
     searches: int
     css: Iterable[CssDelivery]
-    """They may be read only once."""
+    """Oldest first. They may be read only once."""
     erds: Sequence[ErdsTurnround]
     prepayment: Sequence[AnsweredFile]

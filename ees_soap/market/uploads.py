@@ -8,7 +8,7 @@ REJ|line number|cause|
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple, Self
 
@@ -29,6 +29,8 @@ class Upload(NamedTuple):
     reference: str
     """When it was taken, and enough more to tell it from every other."""
     name: str
+    waited: timedelta = timedelta()
+    """In `in`, before it was taken."""
 
     @classmethod
     def taken(cls, organisation: str, name: str, now: datetime, token: str) -> Self:
@@ -52,6 +54,10 @@ class Upload(NamedTuple):
     @property
     def taken_at(self) -> datetime:
         return datetime.fromisoformat(self.reference.partition("-")[0])
+
+    @property
+    def arrived_at(self) -> datetime:
+        return self.taken_at - self.waited
 
     @property
     def month(self) -> str:

@@ -1,5 +1,6 @@
 """Reports: the list, each one's form, and the Performance report's charts."""
 
+from collections.abc import Collection
 from typing import Any
 
 from flask import Blueprint, request, url_for
@@ -13,7 +14,7 @@ from ees_soap.portal.context import register, user
 from ees_soap.portal.fields import Form, OneOf, Text, Tick, as_typed, day
 from ees_soap.portal.guard import Permission, holders_of, needs
 from ees_soap.portal.showing import BOTH, Page, Streamed, form_page, page
-from ees_soap.services.reports import making, offering
+from ees_soap.services.reports import downloads, offering
 from ees_soap.services.reports.catalogue import PERFORMANCE, REPORTS
 from ees_soap.services.reports.commissions import Asked, Option
 
@@ -31,19 +32,21 @@ def _month() -> Text:
     return Text("Month", hint=hint, missing="Enter a month", read=read_month, longest=7, html=html)
 
 
-def _fields(option: Option) -> dict[str, Any]:
-    last = {"last": day("Last day", missing="Enter the last day")}
-    hint = "Leave it empty for everyone."
-    by_option: dict[Option, dict[str, Any]] = {
-        Option.DAYS: {"first": day("First day", missing="Enter the first day"), **last},
-        Option.LAST_DAY: last,
-        Option.MONTH: {"month": _month()},
-        Option.USERNAME: {
-            "username": Text("Username (optional)", hint=hint, read=str, longest=LONGEST_USERNAME)
-        },
-        Option.BY_DAY: {"by_day": Tick("Give each day's figures instead")},
-    }
-    return by_option[option]
+def _fields(options: Collection[Option]) -> dict[str, Any]:
+    """A form shows its fields in the order in which they were made."""
+    fields: dict[str, Any] = {}
+    if Option.DAYS in options:
+        fields["first"] = day("First day", missing="Enter the first day")
+    if Option.DAYS in options or Option.LAST_DAY in options:
+        fields["last"] = day("Last day", missing="Enter the last day")
+    if Option.MONTH in options:
+        fields["month"] = _month()
+    if Option.USERNAME in options:
+        hint = "Leave it empty for everyone."
+        fields["username"] = Text("Username", hint=hint, read=str, longest=LONGEST_USERNAME)
+    if Option.BY_DAY in options:
+        fields["by_day"] = Tick("Give each day's figures instead")
+    return fields
 
 
 @pages.get("")
@@ -57,7 +60,7 @@ def listing() -> Page:
 @needs(_READERS)
 def download(report: str) -> Page:
     wanted, today = offering.named(register(), user(), report), register().clock.today()
-    own = {name: field for each in wanted.options for name, field in _fields(each).items()}
+    own = _fields(wanted.options)
     first, last = map(as_typed, Asked().period(today))
     month = request.args.get("month", f"{today:%m/%Y}")[:7]
     form = Form.having(own | {"format": OneOf("Format", choices=_FORMATS)}).posted(
@@ -67,7 +70,7 @@ def download(report: str) -> Page:
         with form.showing_problems():
             asked = Asked(**{name: value for name in own if (value := form.value_of(name))})
             chosen = Format(form.value_of("format"))
-            return Streamed(making.download(register(), user(), wanted, asked, chosen))
+            return Streamed(downloads.begin(register(), user(), wanted, asked, chosen))
     return form_page(form, wanted.title, "Download", f"{wanted.summary}.", back=url_for(".listing"))
 
 

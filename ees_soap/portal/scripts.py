@@ -14,7 +14,7 @@ from ees_soap.portal.guard import holders_of, needs
 from ees_soap.portal.showing import Page, Streamed
 from ees_soap.portal.wording import sentence
 from ees_soap.services.accounts import signing_in
-from ees_soap.services.reports import catalogue, making
+from ees_soap.services.reports import catalogue, downloads
 from ees_soap.services.reports.commissions import Asked
 
 pages = Blueprint("scripts", __name__)
@@ -48,4 +48,4 @@ def _answer(next_url: str, *refusals: object) -> dict[str, object]:
 def export() -> Page:
     if request.args.get("fileType", "csv").lower() != "csv":
         raise Problem("the only fileType is csv")
-    return Streamed(making.download(register(), user(), catalogue.PORTFOLIO, Asked(), Format.CSV))
+    return Streamed(downloads.begin(register(), user(), catalogue.PORTFOLIO, Asked(), Format.CSV))

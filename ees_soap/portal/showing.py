@@ -11,7 +11,7 @@ from ees_soap.portal import cookies, navigation
 from ees_soap.portal.context import register, viewer, viewer_if_any
 from ees_soap.portal.fields import Form
 from ees_soap.services.accounts import viewers
-from ees_soap.services.reports.making import ReportFile
+from ees_soap.services.reports.downloads import ReportFile, made_first
 
 Page: TypeAlias = ResponseReturnValue
 
@@ -55,8 +55,12 @@ class Streamed(Response):
     """A report that is sent as it is made. Whatever refuses it does so before its first block."""
 
     def __init__(self, file: ReportFile) -> None:
-        name, kind, self.rest = file
-        super().__init__(next(self.rest), mimetype=kind.media_type, headers=_attachment(name))
+        self.rest, self.size = file.blocks, None
+        if request.environ["SERVER_PROTOCOL"] == "HTTP/1.0":
+            # It has no chunks, so without a length a file that was cut short would look whole.
+            self.size, self.rest = made_first(register(), file.blocks)
+        kind, headers = file.format.media_type, _attachment(file.name)
+        super().__init__(next(self.rest), mimetype=kind, headers=headers)
 
 
 def _attachment(name: str) -> dict[str, str]:

@@ -7,7 +7,7 @@ from ees_soap.services.accounts import mailing, tidying
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.schedules import Daily
-from ees_soap.services.exchange import deliveries, folders, receipts
+from ees_soap.services.exchange import deliveries, receipts, sweeping
 from ees_soap.services.feeds import erds_watch, switch_notices, uploads
 from ees_soap.services.letters import writing
 from ees_soap.services.prepayment import uploads as prepayment
@@ -18,7 +18,7 @@ from ees_soap.services.reports import schedule as reports
 SCHEDULES = (
     # Late enough for the files of the evening before to have been loaded.
     Daily(erds_watch.look_back, time(4)),
-    Daily(folders.sweep, time(5)),
+    Daily(sweeping.sweep, time(5)),
     Daily(tidying.delete_idle, time(3)),
     Daily(writing.delete_old, time(3)),
     Daily(prepayment.delete_old, time(3)),

@@ -51,6 +51,9 @@ def service(point, meter):
 
 
 class _Application(WsgiApplication):
+    def start_heartbeat(self):
+        """It has no database."""
+
     def close(self):
         """It has no connections."""
 

@@ -78,6 +78,12 @@ def test_who_and_when_is_kept_and_only_colleagues_are_named(ees, suppliers):
         ],
         ["15 January 2026, 12:00", "SUPA", "master@a.example", feeds.mpan(1), "Not responsible"],
     ]
+    ees.run("user delete master@a.example")
+    assert "master@a.example" not in look(person(ees, "a", "clerk", "--privilege routing")).text
+    assert [row[1:] for row in ees.rows("prepayment declarations m1")] == [
+        ["12:00:00", "master@a.example", feeds.mpan(1), "SUPA", "2025-08-01", "all", "-"],
+        ["12:01:00", "master@b.example", feeds.mpan(2), "SUPB", "2025-08-01", "end", "2025-09-01"],
+    ]
 
 
 def test_a_declaration_is_of_one_registration_and_ends_with_it(ees, suppliers):
@@ -101,6 +107,43 @@ def test_a_supplier_of_two_of_the_meters_declares_for_each(ees, suppliers):
     assert briefly(ees, "M1") == ["MULTIPLE EXACT 0 1:SUPA 2:SUPA"]
     declare(suppliers[0], "all", number=1)
     assert briefly(ees, "M1") == ["MATCHED EXACT 0 2:SUPA"]
+
+
+def test_an_old_payment_is_never_moved_past_a_flag_or_to_one_who_has_declared(ees, suppliers):
+    new = meter("M1", installed="20250301")
+    load(ees, point(1, new), point(2, new), point(3, meter("M1"), supplier="SUPB"))
+    assert briefly(ees, ("M1", "20250303")) == ["MATCHED EXACT -3 3:SUPB"]
+    declare(suppliers[1], "all")
+    assert briefly(ees, ("M1", "20250303")) == ["MULTIPLE EXACT 0 1:SUPA 2:SUPA"]
+    load(ees, point(2, new, supplier="SUPC"))
+    assert briefly(ees, ("M1", "20250303")) == ["MULTIPLE EXACT 0 1:SUPA 2:SUPC 3:SUPB"]
+
+
+def test_a_flag_covers_its_serial_however_that_is_punctuated(ees, suppliers):
+    load(ees, point(1, meter("M 1")), point(2, meter("M1"), supplier="SUPB"))
+    assert briefly(ees, "M1") == ["MATCHED EXACT 0 2:SUPB"]
+    declare(suppliers[1], "all")
+    assert briefly(ees, "M1", "M 1") == ["MATCHED STRIPPED 0 1:SUPA", "MATCHED EXACT 0 1:SUPA"]
+
+
+def test_the_last_supplier_of_a_disconnected_point_speaks_for_it(ees, suppliers):
+    gone = {"supplier": "SUPB", "trading_status": "X", "trading_status_efd": "20220101"}
+    load(ees, point(1, meter("M1")), point(2, meter("M1"), **gone))
+    assert briefly(ees, "M1") == ["MULTIPLE EXACT 0 1:SUPA 2:"]
+    assert flags(declare(suppliers[1], "all")) == ["Payments made from 1 January 2020 go to SUPA"]
+    assert briefly(ees, "M1") == ["MATCHED EXACT 0 1:SUPA"]
+
+
+def test_the_search_has_the_portal_s_limits_and_a_change_of_status_has_none(ees):
+    a = master_of(ees, "a", "supplier", "SUPA")
+    load(ees, *(point(n, meter("NONE"), *[meter("M1")] * (n < 2)) for n in range(201)))
+    form = a.get(f"/routing/{feeds.mpan(1)}?serial=M1&from=20200101")
+    assert look(a, "NONE").errors == ["Over 200 meters have had that serial: too many for a flag"]
+    assert [a.get("/routing?serial=X").status for _ in range(30)] == [200] * 29 + [429]
+    ees.clock.advance(60)
+    ees.run("user limit master@a.example 0")
+    page = form.submit("Save", choice="all")
+    assert (page.notice, page.status) == ("Your status is saved.", 429)
 
 
 def test_the_search_is_among_prepayment_meters_and_says_whether_a_flag_is_possible(ees, suppliers):

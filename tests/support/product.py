@@ -59,6 +59,7 @@ class SetClock(Clock):
 
 
 class Product(Client):
+    protocol = "HTTP/1.1"
     unread = None
     """If it is a list, each answer's body is left there, to be read at a test's own pace."""
 
@@ -110,7 +111,8 @@ class Product(Client):
         environ |= {"REQUEST_METHOD": verb, "PATH_INFO": path, "QUERY_STRING": query}
         environ |= {"CONTENT_LENGTH": str(len(body)), "wsgi.input": io.BytesIO(body)}
         environ |= {"CONTENT_TYPE": environ.pop("HTTP_CONTENT_TYPE", ""), "HTTPS": "on"}
-        setup_testing_defaults(environ := environ | {"REMOTE_ADDR": self.peer})
+        environ |= {"REMOTE_ADDR": self.peer, "SERVER_PROTOCOL": self.protocol}
+        setup_testing_defaults(environ)
         started = []
         answer = self._application(environ, lambda *given: started.extend(given))
         if self.unread is not None:

@@ -6,6 +6,7 @@ from ees_soap.services.core import leases
 from ees_soap.services.exchange import inboxes
 from ees_soap.services.feeds import erds as erds_feed
 from ees_soap.services.feeds import uploads
+from ees_soap.worker.catalogue import for_uploads
 from tests.support.feeds import HOME, erds, mpt
 
 
@@ -13,7 +14,7 @@ from tests.support.feeds import HOME, erds, mpt
 def north(ees):
     north = ees.add_distributor()
     north.drop("a", erds(1, mpt(HOME, "ONE")))
-    inboxes.scan(ees.register, uploads.answer, settled_for=timedelta())
+    inboxes.scan(ees.register, for_uploads, settled_for=timedelta())
     return north
 
 

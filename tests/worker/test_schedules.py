@@ -52,8 +52,9 @@ def test_what_a_killed_worker_left_half_written_is_swept_up(ees):
     (folder := ees.home / "exchange/.unfinished").mkdir(parents=True)
     ees.work()
     ees.clock.advance(86400)
-    for name, age in (("old", 86401), ("new", 60)):
-        (folder / name).touch()
-        os.utime(folder / name, (ees.clock.now().timestamp() - age,) * 2)
+    (unposted := ees.home / "exchange/.ready/acme").mkdir(parents=True)
+    for path, age in ((folder / "old", 86401), (folder / "new", 60), (unposted / "old", 86401)):
+        path.touch()
+        os.utime(path, (ees.clock.now().timestamp() - age,) * 2)
     ees.work()
-    assert [path.name for path in folder.iterdir()] == ["new"]
+    assert [path.name for path in (*folder.iterdir(), *unposted.iterdir())] == ["new"]

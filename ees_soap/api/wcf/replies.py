@@ -20,7 +20,7 @@ class Reply(NamedTuple):
     body: bytes
     headers: tuple[tuple[str, str], ...] = ()
     rest: Generator[bytes, None, None] | None = None
-    """What follows the body, of an answer whose length is not yet known."""
+    """What follows the body. Then only a header can give the length."""
 
     @classmethod
     def of(cls, text: str, content_type: str, status: HTTPStatus = HTTPStatus.OK) -> Self:

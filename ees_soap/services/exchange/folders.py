@@ -4,21 +4,16 @@ import fcntl
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
-from ees_soap.market.jobs import Job
-from ees_soap.market.text import counted
 from ees_soap.market.uploads import Upload
 from ees_soap.services.core import durable
-from ees_soap.services.core.jobs import job_kind
-from ees_soap.services.core.register import Register
 from ees_soap.services.core.settings import Settings
 
 IN, OUT = "in", "out"
 
 _EXCHANGE = "exchange"
-_ABANDONED_AFTER = timedelta(days=1)
 
 
 def own(settings: Settings, organisation: str) -> Path:
@@ -52,6 +47,10 @@ def in_every_out(settings: Settings, pattern: str) -> Iterator[Path]:
     return settings.folder(_EXCHANGE).glob(f"[!.]*/{OUT}/{pattern}")
 
 
+def all_ready(settings: Settings) -> list[Path]:
+    return list(settings.folder(_EXCHANGE, ".ready").glob("*/*"))
+
+
 def archived(settings: Settings, upload: Upload) -> Path:
     """It is moved there, unless an earlier run has done that."""
     source = taken(settings, upload.organisation) / upload.stored_name
@@ -66,14 +65,6 @@ def locked(settings: Settings, organisation: str) -> Iterator[None]:
     with (settings.folder(_EXCHANGE, ".locks") / organisation).open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield
-
-
-@job_kind("exchange-sweep")
-def sweep(register: Register, job: Job) -> str:
-    """Remove what a killed worker left half written."""
-    before = register.clock.now() - _ABANDONED_AFTER
-    removed = remove_older(unfinished(register.settings).iterdir(), before)
-    return f"{counted(removed, 'unfinished file')} removed"
 
 
 def remove_older(paths: Iterable[Path], than: datetime) -> int:

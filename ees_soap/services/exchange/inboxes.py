@@ -9,7 +9,7 @@ import shutil
 import stat
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +24,8 @@ from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.settings import Settings
 from ees_soap.services.exchange import folders
-from persistence import organisations
+from persistence import jobs, organisations
+from persistence.database import Connection
 
 TEMPORARY_SUFFIXES = (".part", ".partial", ".filepart", ".tmp")
 PATIENCE = timedelta(minutes=5)
@@ -84,7 +85,12 @@ def resume(path: Path, into: Path) -> None:
 def upload_of(job: Job) -> Upload:
     upload = Upload.at(job.subject)
     assert upload, "only `_add_jobs` writes these"
-    return upload
+    arrived = datetime.fromtimestamp(job.payload["arrived"], UTC)
+    return upload._replace(waited=max(upload.taken_at - arrived, timedelta()))
+
+
+def unanswered(db: Connection, kind: JobKind) -> list[Upload]:
+    return list(map(upload_of, jobs.not_done(db, kind.name)))
 
 
 def tell_of_rejection(register: Register, upload: Upload, cause: object) -> None:
@@ -111,7 +117,16 @@ def _take_complete(
 
 
 def _take(register: Register, organisation: str, path: Path) -> None:
-    upload = Upload.taken(organisation, path.name, register.clock.now(), secrets.token_hex(4))
+    upload = Upload.taken(
+        organisation, path.name, now := register.clock.now(), secrets.token_hex(4)
+    )
+    with suppress(OSError):
+        # A copy may have kept its source's time, and the move will lose the time of the copying.
+        times = (status := path.stat()).st_mtime, status.st_ctime
+        arrived = max(
+            (each for each in times if 0 < each <= now.timestamp()), default=now.timestamp()
+        )
+        os.utime(path, (arrived, arrived))
     with suppress(FileNotFoundError):
         durable.move(path, folders.taken(register.settings, organisation) / upload.stored_name)
 
@@ -121,11 +136,13 @@ def _add_jobs(
 ) -> None:
     """For all that has been taken, since a worker may have died between these two steps."""
     taken = _in_turn(folders.taken(register.settings, organisation).iterdir(), troubles)
-    paths = list(filter(Upload.at, (f"{organisation}/{file.path.name}" for file in taken)))
+    arrivals = {f"{organisation}/{file.path.name}": file.modified for file in taken}
+    paths = list(filter(Upload.at, arrivals))
     if paths and (new := register.database.single_read(lambda db: kind.unused(db, paths))):
         with register.database.transaction() as db:
             for path in new:
-                kind.add(db, register.clock.now(), path, {}, key=path, lane=organisation)
+                payload = {"arrived": min(max(arrivals[path], 0), register.clock.now().timestamp())}
+                kind.add(db, register.clock.now(), path, payload, key=path, lane=organisation)
 
 
 def _in_turn(paths: Iterable[Path], troubles: list[OSError]) -> list[_Glimpse]:

@@ -83,7 +83,7 @@ def _checked(
         digest=envelope.digest,
         name=copy.name,
         state=FileState.UNFINISHED,
-        received_at=upload.taken_at if upload else register.clock.now(),
+        received_at=upload.arrived_at if upload else register.clock.now(),
         is_test=header.is_test,
         upload=upload.path if upload else None,
     )

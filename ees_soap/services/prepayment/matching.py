@@ -11,6 +11,7 @@ from ees_soap.market.envelope import Header, Record
 from ees_soap.market.matching import Answer, Payment, match
 from ees_soap.market.prepayment_format import Rejection
 from ees_soap.market.problems import BadLine
+from ees_soap.market.routing import Meter
 from ees_soap.services.core.files import BadFile, CannotCopy, PrivateCopy, copy_of
 from ees_soap.services.core.register import Register
 from persistence import serial_meters
@@ -64,8 +65,11 @@ def _records(copy: PrivateCopy) -> Iterator[Record]:
 def _answers(db: Connection, request: Request) -> Iterator[tuple[Payment, Answer]]:
     payments = prepayment_format.payments(_records(request.copy))
     sent_on = request.header.made.date()
+    crowded: dict[str, list[Meter]] = {}  # Each may be on very many meters, so is read only once.
     while batch := list(islice(payments, _AT_ONCE)):
         readings = {each.serial: serial_rules.readings(each.serial) for each in batch}
-        held = serial_meters.with_keys(db, {key for each in readings.values() for _, key in each})
+        keys = {key for each in readings.values() for _, key in each}
+        held = serial_meters.with_keys(db, keys - crowded.keys()) | crowded
+        crowded = {key: meters for key, meters in held.items() if not meters}
         for payment in batch:
             yield payment, match(payment, readings[payment.serial], held, sent_on=sent_on)

@@ -18,7 +18,7 @@ from ees_soap.services.lookup import allowance, names, searching
 from persistence import declarations, serial_meters
 from persistence.database import Connection
 
-MOST_METERS, MOST_AMENDMENTS = 200, 100
+MOST_AMENDMENTS = 100
 
 
 class Entry(NamedTuple):
@@ -49,16 +49,22 @@ def look_up(register: Register, viewer: Viewer, serial: str) -> Serial:
     today, key, own = register.clock.today(), serial_key(serial) or "", viewer.organisation.id
     searching.count_search(register, viewer)
     with register.database.snapshot() as db:
-        meters = _meters(db, viewer, key, today)
+        allowance.require_some_left(db, viewer.user, today)
+        meters = _meters(db, viewer, key)
         records = list(_records(viewer, meters, today))
-        past = declarations.amendments(db, key, most=MOST_AMENDMENTS)
+        past = [
+            each
+            if each.organisation_id == own and not each.is_deleted
+            else each._replace(username="")
+            for each in declarations.amendments(db, key, most=MOST_AMENDMENTS)
+        ]
         suppliers = (entry.supply.supplier for each in records for entry in each.entries)
         return Serial(
             key=key,
             records=records,
             is_contested=routing.is_contested(meters),
             flags=routing.flags(meters),
-            amendments=[a if a.organisation_id == own else a._replace(username=None) for a in past],
+            amendments=past,
             names=names.names_of(db, suppliers, today),
         )
 
@@ -66,7 +72,7 @@ def look_up(register: Register, viewer: Viewer, serial: str) -> Serial:
 def own_entry(register: Register, viewer: Viewer, serial: str, mpan: Mpan, since: date) -> Entry:
     today = register.clock.today()
     with register.database.snapshot() as db:
-        meters = _meters(db, viewer, serial_key(serial) or "", today)
+        meters = _meters(db, viewer, serial_key(serial) or "")
     for meter, entries in _records(viewer, meters, today):
         for entry in entries:
             if entry.is_own and (meter.mpan, entry.supply.first) == (mpan, since):
@@ -91,16 +97,20 @@ def declare(
             declarations.add(db, key, declaration, viewer.user, register.clock.now())
 
 
-def _meters(db: Connection, viewer: Viewer, key: str, today: date) -> list[Meter]:
+def history(register: Register, serial: str) -> list[Amendment]:
+    """For the operator, in a dispute: all of it, oldest first."""
+    with register.database.snapshot() as db:
+        return declarations.amendments(db, serial_key(serial) or "", most=None)[::-1]
+
+
+def _meters(db: Connection, viewer: Viewer, key: str) -> list[Meter]:
     if not all(map(viewer.access.permits, routing.ROWS_SHOWN)):
         raise Forbidden("your organisation's role may not see meters and their suppliers")
-    allowance.require_some_left(db, viewer.user, today)
-    meters = serial_meters.with_keys(db, [key]).get(key, [])
-    if sum(each.is_prepayment for each in meters) > MOST_METERS:
-        raise Problem(f"over {MOST_METERS} prepayment meters have that serial: too many to show")
-    # Of the other types, only one that takes a prepayment meter's place at its point matters.
-    points = {each.mpan for each in meters if each.is_prepayment}
-    return [each for each in meters if each.mpan in points]
+    if (meters := serial_meters.with_keys(db, [key]).get(key)) == []:
+        raise Problem(
+            f"over {routing.MOST_METERS} meters have had that serial: too many for a flag"
+        )
+    return meters or []
 
 
 def _records(viewer: Viewer, meters: Sequence[Meter], today: date) -> Iterator[Record]:
@@ -112,7 +122,7 @@ def _records(viewer: Viewer, meters: Sequence[Meter], today: date) -> Iterator[R
 
 def _counts_for(meter: Meter, supply: Supply) -> bool:
     shared = meter.in_place.shared_with(supply.period)
-    return bool(shared and not supply.is_to_come and meter.claim_on(shared.first))
+    return bool(shared and not supply.is_to_come and meter.supplier_on(shared.first))
 
 
 def _entry(viewer: Viewer, meter: Meter, supply: Supply) -> Entry:

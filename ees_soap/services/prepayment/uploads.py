@@ -65,7 +65,7 @@ def _require_room(
     register: Register, sender: Organisation, upload: Upload, request: matching.Request
 ) -> None:
     with register.database.snapshot() as db:
-        _, used, allowed = limits.standing(db, sender, uk_date(upload.taken_at))
+        _, used, allowed = limits.standing(db, sender, uk_date(upload.arrived_at))
     if cause := excess(request.transactions, used=used, limits=allowed):
         raise Rejection(request.header, BadLine(request.header.line, cause))
 
@@ -75,7 +75,7 @@ def _send(
 ) -> None:
     now = register.clock.now()
     with register.database.transaction() as db:
-        file = AnsweredFile(upload.path, upload.taken_at, now, transactions)
+        file = AnsweredFile(upload.path, upload.arrived_at, now, transactions)
         prepayment_files.add(db, sender, file)
         deliveries.post(db, now, sender.name, name)
 

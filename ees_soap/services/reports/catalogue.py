@@ -16,7 +16,8 @@ PERFORMANCE = Report(
     title="Performance",
     summary="A month's availability, response times and volumes, each beside its level",
     make=performance.sheet,
-    roles=(CODE_MANAGER, "operator"),
+    roles=(CODE_MANAGER,),
+    also_for=("operator",),
     options=(Option.MONTH, Option.BY_DAY),
     every=Every.MONTH,
 )

@@ -78,14 +78,20 @@ class Report:
     summary: str
     make: Callable[[Commission], Sheet]
     roles: tuple[str, ...]
-    """Of its recipients. A schedule sends it to those that have the first."""
+    """Of its recipients."""
+    also_for: tuple[str, ...] = ()
+    """Roles that may ask for it, and are never sent it."""
     privilege: Privilege = Privilege.REPORTS
     options: tuple[Option, ...] = ()
     every: Every | None = None
     rate: Throttle = Throttle("report", 60, minutes=60)  # noqa: RUF009
 
+    @property
+    def readers(self) -> tuple[str, ...]:
+        return self.roles + self.also_for
+
     def is_for(self, user: User) -> bool:
-        return user.organisation.role.name in self.roles and user.can(self.privilege)
+        return user.organisation.role.name in self.readers and user.can(self.privilege)
 
     def period(self, asked: Asked, today: date) -> Period:
         if Option.MONTH in self.options:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from ees_soap.market.extracts import ITEMS, MOST_VALUES, Every, Extract, rows_to_filter
+from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Forbidden, Missing, Problem, quoted
 from ees_soap.market.report_sheets import Format, Sheet
 from ees_soap.market.slugs import require_slug
@@ -38,6 +39,7 @@ def schedule(
         access = matrix.access_of(db, recipient)
         chosen = list(dict.fromkeys(items or filter(access.permits, ITEMS)))
         _require(access, recipient, [*(chosen or ITEMS[:1]), *rows_to_filter(where)])
+        earlier = (each.since for each in extracts.of(db, recipient) if each.name == name)
         extract = Extract(
             organisation=recipient,
             name=require_slug(name),
@@ -45,7 +47,7 @@ def schedule(
             where=where,
             every=every,
             format=form,
-            since=register.clock.today(),
+            since=next(earlier, register.clock.today()),  # Its missed runs are still owed.
         )
         extracts.save(db, extract)
     return extract
@@ -78,6 +80,9 @@ def as_report(extract: Extract) -> Report:
         summary="Metering points" + (f" where {', and '.join(where)}" if extract.where else ""),
         make=partial(_sheet, extract),
         roles=(extract.organisation.role.name,),
+        privilege=Privilege.DOWNLOAD
+        if extract.organisation.role.portfolio_only
+        else Privilege.REPORTS,
         every=extract.every,
     )
 

@@ -2,17 +2,15 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from threading import BoundedSemaphore
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from ees_soap.market import csv_writing, xlsx_writing
-from ees_soap.market.problems import Forbidden, OverLimit, Problem
+from ees_soap.market.problems import Forbidden, Problem
 from ees_soap.market.report_sheets import Format
 from ees_soap.market.roles import ROLES
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
 from ees_soap.services.access import matrix, organisations
-from ees_soap.services.accounts import throttling
 from ees_soap.services.core.register import Register
 from ees_soap.services.reports.catalogue import CODE_MANAGER
 from ees_soap.services.reports.commissions import Asked, Commission, Report
@@ -21,25 +19,14 @@ from persistence.dialects.backend import OutOfTime
 
 Blocks: TypeAlias = Generator[bytes, None, None]
 
-MOST_AT_ONCE, _WAIT_SECONDS = 4, 5
-"""Downloads from one web process. Each holds a thread, and enquiries need some too."""
-
 _WRITERS = {Format.CSV: csv_writing.blocks, Format.XLSX: xlsx_writing.blocks}
-_turns = BoundedSemaphore(MOST_AT_ONCE)
-
-
-class ReportFile(NamedTuple):
-    name: str
-    format: Format
-    blocks: Blocks
-    """Nothing is read until the first is asked for."""
 
 
 def recipient_named(register: Register, report: Report, name: str | None) -> Organisation:
     """With no name, a report of the whole service is as a Code Manager would get it."""
     if name is not None:
         return register.database.single_read(lambda db: organisations.named(db, name))
-    if report.roles[0] != CODE_MANAGER:
+    if report.roles != (CODE_MANAGER,):
         raise Problem(f"say whose {report.name} report you want, with --org")
     return Organisation(id=0, name=CODE_MANAGER, role=ROLES[CODE_MANAGER], is_enabled=True)
 
@@ -48,8 +35,8 @@ def recipient_named(register: Register, report: Report, name: str | None) -> Org
 def commissioned(
     register: Register, report: Report, recipient: Organisation, asked: Asked, user: User | None
 ) -> Iterator[Commission]:
-    if recipient.role.name not in report.roles or (user and not report.is_for(user)):
-        roles = " or ".join(report.roles)
+    if recipient.role.name not in report.readers or (user and not report.is_for(user)):
+        roles = " or ".join(report.readers)
         raise Forbidden(f"{report.name} is not for {recipient.name}: it needs the role {roles}")
     period = report.period(asked, register.clock.today())
     with register.database.snapshot(seconds=LONG_SECONDS) as db:
@@ -81,21 +68,3 @@ def blocks(
             if register.clock.monotonic() > deadline:
                 raise OutOfTime
             yield block
-
-
-def download(
-    register: Register, user: User, report: Report, asked: Asked, form: Format
-) -> ReportFile:
-    name = f"{report.file_stem(asked, register.clock.today())}.{form}"
-    throttling.count(register, "you have downloaded too often", report.rate.of(user.id))
-    made = blocks(register, report, user.organisation, asked, form, user)
-    return ReportFile(name, form, _in_turn(made))
-
-
-def _in_turn(made: Blocks) -> Blocks:
-    if not _turns.acquire(timeout=_WAIT_SECONDS):
-        raise OverLimit("too many reports are being downloaded. Try again in a few minutes")
-    try:
-        yield from made
-    finally:
-        _turns.release()

@@ -12,7 +12,7 @@ from ees_soap.market.text import counted
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.schedules import day_of
-from ees_soap.services.reports.commissions import Commission
+from ees_soap.services.reports.commissions import Asked, Commission
 from persistence import market_counts
 from persistence.database import LONG_SECONDS
 
@@ -26,8 +26,7 @@ _ROWS_SHOWN = ("supplier_mpid", "gsp_group_id", "meter_type")
 
 def count(register: Register, day: date) -> str:
     """In place of any earlier count. A past day is worked out from what is known of it now."""
-    if day > register.clock.today():
-        raise Problem(f"{day} has not come yet")
+    Asked(first=day).period(register.clock.today())  # It refuses a day that no report could show.
     with register.database.snapshot(seconds=LONG_SECONDS) as db:
         counts = market_shares.count(market_counts.countable(db, day), day)
     with register.database.transaction() as db:

@@ -6,9 +6,8 @@ from ees_soap.market.dates import Period
 from ees_soap.market.problems import Missing
 from ees_soap.market.service_levels import Performance
 from ees_soap.market.users import User
-from ees_soap.services.accounts import throttling
 from ees_soap.services.core.register import Register
-from ees_soap.services.reports import extracts, making, performance
+from ees_soap.services.reports import downloads, extracts, making, performance
 from ees_soap.services.reports.catalogue import PERFORMANCE, REPORTS
 from ees_soap.services.reports.commissions import Asked, Report
 
@@ -28,7 +27,9 @@ def named(register: Register, user: User, name: str) -> Report:
 def performance_of(
     register: Register, user: User, month: date | None
 ) -> tuple[Period, Performance]:
-    throttling.count(register, "you have asked too often", PERFORMANCE.rate.of(user.id))
     asked = Asked(month=month)
-    with making.commissioned(register, PERFORMANCE, user.organisation, asked, user) as commission:
+    with (
+        downloads.in_turn(register, user, PERFORMANCE),
+        making.commissioned(register, PERFORMANCE, user.organisation, asked, user) as commission,
+    ):
         return commission.period, performance.measured(commission)

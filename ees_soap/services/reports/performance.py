@@ -1,9 +1,18 @@
 """The Performance report: the service's own records, measured against its levels."""
 
+from collections.abc import Container
+
 from ees_soap.market import service_levels
+from ees_soap.market.dates import uk_date
+from ees_soap.market.prepayment_files import AnsweredFile
 from ees_soap.market.report_sheets import Row, Sheet
 from ees_soap.market.service_levels import Measure, Performance
-from ees_soap.market.service_records import Records, Service
+from ees_soap.market.service_records import ErdsTurnround, Records, Service
+from ees_soap.market.uploads import Upload
+from ees_soap.services.core.jobs import JobKind
+from ees_soap.services.exchange import inboxes
+from ees_soap.services.feeds import uploads as erds_uploads
+from ees_soap.services.prepayment import uploads as prepayment_uploads
 from ees_soap.services.reports.commissions import Commission
 from persistence import erds_files, prepayment_files, service_records, user_activity
 
@@ -40,10 +49,31 @@ def measured(commission: Commission) -> Performance:
         enquiries=enquiries,
         searches=sets + user_activity.count_views(db, first, last),
         css=service_records.deliveries(db, first, last),
-        erds=erds_files.turnrounds(db, first, last),
-        prepayment=prepayment_files.taken_between(db, first, last),
+        last_up_before=service_records.last_beat_before(db, Service.WEB, first),
+        erds=_erds(commission),
+        prepayment=_prepayment(commission),
     )
     return service_levels.measure(records)
+
+
+def _waiting(commission: Commission, kind: JobKind, recorded: Container[str]) -> list[Upload]:
+    """A file that has never been dealt with has no record of its own, and is the latest of all."""
+    uploads = (
+        each for each in inboxes.unanswered(commission.db, kind) if each.path not in recorded
+    )
+    return [each for each in uploads if commission.period.has(uk_date(each.arrived_at))]
+
+
+def _erds(commission: Commission) -> list[ErdsTurnround]:
+    files = erds_files.turnrounds(commission.db, *commission.period.instants)
+    waiting = _waiting(commission, erds_uploads.answer, {each.upload or "" for each in files})
+    return files + [ErdsTurnround(each.path, each.arrived_at, None) for each in waiting]
+
+
+def _prepayment(commission: Commission) -> list[AnsweredFile]:
+    files = prepayment_files.arrived_between(commission.db, *commission.period.instants)
+    waiting = _waiting(commission, prepayment_uploads.answer, {each.upload for each in files})
+    return files + [AnsweredFile(each.path, each.arrived_at, commission.now, 0) for each in waiting]
 
 
 def sheet(commission: Commission) -> Sheet:

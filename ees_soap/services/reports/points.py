@@ -32,19 +32,16 @@ def listing(commission: Commission, items: Sequence[str], choice: Choice) -> She
     access, holder = commission.access, commission.access.limited_to_portfolio_of
     if not (shown := list(filter(access.permits, items))):
         raise Forbidden(f"the role {commission.recipient.role.name} may see none of its items")
-    choice = choice._replace(portfolio_of=holder.id if holder else None)
+    if holder:
+        choice = choice._replace(portfolio_of=holder.id)
+        _audit_download(commission, portfolios.of(commission.db, holder))
     rows = point_extracts.on_day(commission.db, shown, choice, commission.today)
     return Sheet(shown, rows, rows.size)
 
 
 def portfolio(commission: Commission) -> Sheet:
-    """A person's download is audited, with its MPANs, before any of it is sent."""
     _require_allowance(commission)
-    mpans = portfolios.of(commission.db, commission.recipient)
-    if user := commission.user:
-        view = PortalView(at=commission.now, user_id=user.id, kind=ViewKind.DOWNLOAD, mpans=mpans)
-        with commission.register.database.transaction() as db:
-            portal_audit.add(db, view)
+    _audit_download(commission, mpans := portfolios.of(commission.db, commission.recipient))
     return Sheet(
         list(portfolio_format.COLUMNS),
         _portfolio_rows(commission, mpans),
@@ -65,3 +62,11 @@ def _portfolio_rows(commission: Commission, mpans: Sequence[Mpan]) -> Iterator[R
 def _require_allowance(commission: Commission) -> None:
     if commission.user:
         allowance.require_some_left(commission.db, commission.user, commission.today)
+
+
+def _audit_download(commission: Commission, mpans: Sequence[Mpan]) -> None:
+    """Before any of it is sent."""
+    if user := commission.user:
+        view = PortalView(at=commission.now, user_id=user.id, kind=ViewKind.DOWNLOAD, mpans=mpans)
+        with commission.register.database.transaction() as db:
+            portal_audit.add(db, view)

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+from ees_soap.market.dates import end_of
 from ees_soap.market.jobs import MESSAGE_RETRIES, Job
 from ees_soap.market.problems import Missing
 from ees_soap.market.report_sheets import Format
@@ -21,7 +22,7 @@ from ees_soap.services.reports.commissions import Asked, Option, Report
 from persistence import users
 from persistence.database import Connection
 from persistence.extracts import of as extracts_of
-from persistence.organisations import every as every_organisation
+from persistence.organisations import enabled_by
 
 _DAY = timedelta(days=1)
 
@@ -31,7 +32,7 @@ def add_those_due(register: Register, job: Job) -> str:
     """A job for each, so that one which fails holds up no other."""
     day = day_of(job)
     with register.database.scan() as db:
-        enabled = [each for each in every_organisation(db) if each.is_enabled]
+        enabled = enabled_by(db, end_of(day))
         due = [(each.name, *work) for each in enabled for work in _due_to(db, each, day)]
     with register.database.transaction() as db:
         for organisation, kind, name in due:
@@ -45,7 +46,7 @@ def _due_to(db: Connection, recipient: Organisation, day: date) -> list[tuple[Jo
     due = [
         (make, name)
         for name, report in REPORTS.items()
-        if report.every and report.every.has(day) and recipient.role.name == report.roles[0]
+        if report.every and report.every.has(day) and recipient.role.name in report.roles
     ]
     agreed = (each for each in extracts_of(db, recipient) if each.since <= day)
     due += [(make_extract, each.name) for each in agreed if each.every.has(day)]
@@ -70,11 +71,7 @@ def make_extract(register: Register, job: Job) -> str:
         extract = extracts.named(register, recipient.name, job.payload["name"])
     except Missing:
         raise NowhereToGo("the extract has been removed") from None
-    terms = register, extracts.as_report(extract), recipient, Asked(), day
-    try:
-        return _deliver(*terms, extract.format)
-    except TooManyRows:
-        return _deliver(*terms, Format.CSV)
+    return _deliver(register, extracts.as_report(extract), recipient, Asked(), day, extract.format)
 
 
 @job_kind("breach-mail", retries=MESSAGE_RETRIES)
@@ -113,10 +110,15 @@ def _deliver(
     register: Register, report: Report, to: Organisation, asked: Asked, day: date, form: Format
 ) -> str:
     """It is named for the day on which it was due, even if it is late."""
-    name = f"{report.file_stem(asked, day)}.{form}"
-    if not register.database.single_read(lambda db: deliveries.is_posted(db, to.name, name)):
+    names = {each: f"{report.file_stem(asked, day)}.{each}" for each in Format}
+    with register.database.snapshot() as db:
+        if any(deliveries.is_posted(db, to.name, name) for name in names.values()):
+            return "an earlier run made it"
+    try:
         blocks = making.blocks(register, report, to, asked, form)
-        deliveries.make_ready(register.settings, to.name, name, blocks)
-        with register.database.transaction() as db:
-            deliveries.post(db, register.clock.now(), to.name, name)
-    return f"made {name}"
+        deliveries.make_ready(register.settings, to.name, names[form], blocks)
+    except TooManyRows:
+        return _deliver(register, report, to, asked, day, Format.CSV)
+    with register.database.transaction() as db:
+        deliveries.post(db, register.clock.now(), to.name, names[form])
+    return f"made {names[form]}"

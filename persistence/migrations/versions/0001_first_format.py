@@ -482,11 +482,11 @@ def prepayment() -> None:
         "prepayment_files",
         key("upload"),
         owner("organisation"),
-        required("taken_at", INSTANT),
+        required("arrived_at", INSTANT),
         required("answered_at", INSTANT),
         sa.Column("transactions", sa.Integer),
     )
-    index("prepayment_files", "taken_at")
+    index("prepayment_files", "arrived_at")
     sender = owner("organisation", primary_key=True, autoincrement=False)
     op.create_table("prepayment_limits", sender, *counts("files transactions"))
     op.create_table(

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from ees_soap.services.exchange import inboxes
-from ees_soap.services.feeds import uploads
 from ees_soap.services.feeds.point_loads import PointWriter
+from ees_soap.worker.catalogue import for_uploads
 from tests.support.feeds import HOME, SHOP, erds, mpt
 
 FIRST = erds(1, mpt(HOME, "ONE"))
@@ -201,7 +201,7 @@ def test_a_file_does_not_overtake_an_earlier_number_that_is_settling(ees, north)
     north.drop("a", FIRST)
     for jobs in (0, 2):
         ees.clock.advance(1)
-        inboxes.scan(ees.register, uploads.answer, settled_for=timedelta(seconds=2))
+        inboxes.scan(ees.register, for_uploads, settled_for=timedelta(seconds=2))
         assert len(ees.jobs("upload")) == jobs
     ees.work()
     assert results(north.collect()) == [("a", "APPLIED"), ("b", "APPLIED")]

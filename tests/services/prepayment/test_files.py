@@ -1,6 +1,9 @@
+from datetime import timedelta
+
 import pytest
 
-from ees_soap.services.exchange import deliveries
+from ees_soap.services.exchange import deliveries, inboxes
+from ees_soap.worker.catalogue import for_uploads
 from tests.support.feeds import HOME, erds, mpt
 from tests.support.prepayment import Provider, load, meter, point, request
 
@@ -49,6 +52,31 @@ def test_five_files_a_uk_day_until_the_operator_allows_more(provider):
     product.clock.advance(60)
     assert provider.send("7", request("M")) == [[FOUND]]
     assert usage(provider) == ["1", "6", "1", "500000"]
+
+
+def test_a_file_counts_for_its_own_sender_on_the_day_that_it_arrived(provider):
+    product, rival = provider.product, Provider(provider.product, "rival", "PPMB")
+    for name in ("paypoint", "rival"):
+        product.run(f"prepayment limit {name} --files 1")
+    product.clock.set("2026-01-15T23:50:00Z")
+    assert (
+        rival.send("a", request("M", sender="PPMB"))
+        == provider.send("a", request("M"))
+        == [[FOUND]]
+    )
+    provider.drop("b", request("M"))
+    product.clock.advance(900)
+    product.work()
+    assert "limit on files" in provider.collect()[0][0][1]
+    assert provider.send("c", request("M")) == [[FOUND]]
+
+
+def test_a_file_is_not_answered_if_its_sender_is_disabled_after_it_is_taken(provider):
+    product = provider.product
+    provider.drop("a", request("M"))
+    inboxes.scan(product.register, for_uploads, settled_for=timedelta())
+    product.run("org disable paypoint")
+    assert ("paypoint is disabled" in product.work(), provider.collect()) == (True, [])
 
 
 def test_a_file_that_would_pass_the_day_s_transactions_is_rejected_whole(provider):

@@ -80,6 +80,25 @@ def test_duplicates_lose_exports_and_then_credit_meters(ees):
     ]
 
 
+def test_a_credit_meter_is_not_made_unique_by_another_meter_s_export(ees):
+    load(ees, point(1, meter("M", "N")), point(2, meter("M"), energy_direction="E"))
+    assert briefly(ees, "M") == ["NOTFOUND"]
+
+
+def test_what_is_not_a_to_z_or_a_digit_is_removed(ees):
+    load(ees, point(1, meter("S33L01234")), point(2, meter("S33L12342")))
+    assert briefly(ees, "S33L1234²", "S33LÂ\xa001234") == [
+        "MATCHED MISSING_ZERO 0 1:SUPA",
+        "MATCHED STRIPPED 0 1:SUPA",
+    ]
+
+
+def test_a_serial_on_over_200_meters_is_multiple_and_lists_none(ees):
+    load(ees, *(point(n, meter("UNKNOWN"), *[meter("MANY")] * (n > 0)) for n in range(201)))
+    many, *unknown = match(ees, "MANY", *[("UNKNOWN", "20200101")] * 2001)
+    assert (len(many), unknown) == (201, [["MULTIPLE STRIPPED 0"]] * 2001)
+
+
 def test_only_an_old_payment_is_moved_and_it_keeps_its_own_day_s_supplier(ees):
     load(
         ees,

@@ -18,6 +18,9 @@ DAYS = [OLD_BEFORE + timedelta(n) for n in range(-20, 10)]
 LONG_AGO, SUPPLIERS = date(2020, 1, 1), ("SUPA", "SUPB", "SUPC")
 
 
+PREPAYMENT = ("K", "S", "T")
+
+
 def text(day):
     return day and f"{day:%Y%m%d}"
 
@@ -56,7 +59,10 @@ def registration(point, day):
 
 
 def has_declared(point, day):
-    declared = registration(point, day).declared
+    """By its latest supplier, even if it has since been disconnected."""
+    declared = max(
+        (r for r in point.registrations if r.starts <= day), key=lambda r: r.starts
+    ).declared
     return bool(declared and declared[0] <= day <= declared[1])
 
 
@@ -64,30 +70,40 @@ def imports_of(points):
     return [each for each in points if not each.is_export] or points
 
 
-def found_on(market, serial, day, paid_on):
+def found_on(market, serial, day):
+    """The rule, what it leaves, and all the meters of that serial."""
     there = [p for p in market if p.installed <= day and (not p.removed or day <= p.removed)]
     for rule in ("EXACT", "STRIPPED", "LETTERS", "EXTRA_ZERO", "MISSING_ZERO", "MISSING_B"):
         wanted = treated_as(rule, serial)
         alike = [each for each in there if each.plain == wanted]
-        if found := imports_of([p for p in alike if rule != "EXACT" or p.serial == serial]):
+        if found := [each for each in alike if rule != "EXACT" or each.serial == serial]:
             break
-    if len(found) > 1:
-        found = [each for each in found if each.kind not in ("N", "H")]
-        prepaid = imports_of([each for each in alike if each.kind in ("K", "S", "T")])
-        supplied = [each for each in prepaid if registration(each, paid_on)]
-        left = [each for each in supplied if not has_declared(each, paid_on)]
-        if left != supplied and len({registration(p, paid_on).supplier for p in left}) == 1:
-            found = [each for each in found if each in left] or found
-    return rule, found
+    is_one_meter = len(imports_of(found)) == 1 and len({each.kind for each in found}) == 1
+    return rule, [p for p in imports_of(found) if is_one_meter or p.kind not in ("N", "H")], alike
+
+
+def flagged(alike, day):
+    prepaid = imports_of([each for each in alike if each.kind in PREPAYMENT])
+    left = [each for each in prepaid if registration(each, day) and not has_declared(each, day)]
+    suppliers = {registration(each, day).supplier for each in left}
+    return left if len(suppliers) == 1 and any(has_declared(p, day) for p in prepaid) else []
+
+
+def chosen(market, serial, paid_on):
+    rule, found, alike = found_on(market, serial, paid_on)
+    if (flag := flagged(alike, paid_on)) and any(each.kind in PREPAYMENT for each in found):
+        both = [each for each in found if each in flag]
+        return (0, rule, both) if both else (0, "STRIPPED", flag)
+    if len(found) != 1 and paid_on < OLD_BEFORE:
+        for days in (-1, 1, -2, 2, -3, 3, -4, 4, -5, 5):
+            moved_rule, moved, _ = found_on(market, serial, paid_on + timedelta(days))
+            if len(moved) == 1 and not has_declared(moved[0], paid_on):
+                return days, moved_rule, moved
+    return 0, rule, found
 
 
 def answer(market, serial, paid_on):
-    moves = (0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5) if paid_on < OLD_BEFORE else (0,)
-    tries = (
-        (days, *found_on(market, serial, paid_on + timedelta(days), paid_on)) for days in moves
-    )
-    unique = (each for each in tries if len(each[2]) == 1)
-    days, rule, found = next(unique, None) or (0, *found_on(market, serial, paid_on, paid_on))
+    days, rule, found = chosen(market, serial, paid_on)
     if not found:
         return ["NOTFOUND"]
     said = [f"{'MATCHED' if len(found) == 1 else 'MULTIPLE'} {rule} {days}"]

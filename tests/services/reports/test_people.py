@@ -60,6 +60,8 @@ def test_reaching_the_limit_on_two_of_30_days_is_mailed_to_the_master_admin_user
         views(acme, "2026-01-15T12:00:00Z", name, HOME, HOME)
     views(acme, "2026-01-16T12:00:00Z", "bob", HOME)
     views(acme, "2026-02-13T12:00:00Z", "ann", HOME, HOME)
+    acme.run("user limit ann 10")
+    views(acme, "2026-02-13T12:00:00Z", "ann", HOME)
     views(acme, "2026-02-13T12:00:00Z", "eve", HOME, HOME)
     views(acme, "2026-02-14T12:00:00Z", "bob", HOME, HOME)
     work_at(acme, "2026-02-17T08:00:00Z")
@@ -98,3 +100,13 @@ def test_downloads_are_told_to_their_own_consumer_and_those_of_active_ones_to_th
     other = ["2026-01-15 12:01:00", "cafes", "master@cafes.example", "Master", "1"]
     assert report(loaded, "consumer-downloads") == [*own, other]
     assert report(loaded, "consumer-downloads --to 2026-01-14") == []
+
+
+def test_a_consumer_s_extract_is_a_download_of_its_portfolio(loaded):
+    master = master_of(loaded, "shops", "non-domestic-consumer")
+    loaded.run(f"portfolio add shops {HOME} {SHOP}")
+    loaded.run("extract set shops all --every month")
+    clerk = person(loaded, "shops", "clerk", "--privilege reports")
+    assert clerk.get("/reports/extract-all").status == 404
+    master.get("/reports/extract-all").submit("Download")
+    assert [row[-1] for row in report(loaded, "consumer-downloads")] == ["2"]

@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from ees_soap.market.service_records import Service
+from ees_soap.services.core.heartbeats import Pulse
 from tests.support import feeds
 from tests.support.feeds import HOME
 from tests.support.portal import master_of
@@ -51,7 +53,7 @@ def test_a_minute_without_a_heartbeat_is_down(ees):
     found = measures(ees)
     office = "Portal and API, 08:00 to 18:00 on Working Days"
     assert found[office] == ["99.000", "99", "Yes", "13200"]
-    assert found["CSS interface, at all hours"] == ["99.500", "99.75", "No", "44580"]
+    assert found["CSS interface, at all hours"] == ["99.499", "99.75", "No", "44580"]
     assert found["CSS interface: longest outage"] == ["162", "60", "No", "3"]
     assert found["Most people signed in at once"] == ["31", "16000", "Yes"]
     assert [row[1] for row in report(ees, "performance --month 2026-03 --by-day")[:3]] == [
@@ -59,6 +61,12 @@ def test_a_minute_without_a_heartbeat_is_down(ees):
         "88.750",
         "100.000",
     ]
+    # April's runs from its start to now. May's began in April, after the last heartbeat.
+    ees.clock.set("2026-04-30T23:10:00Z")
+    outages = (
+        measures(ees, month)["CSS interface: longest outage"][0] for month in ("2026-04", "2026-05")
+    )
+    assert list(outages) == ["42840", "42850"]
     assert measures(ees, "2026-01")[office][:3] == ["0.000", "99", "No"]
 
 
@@ -110,7 +118,8 @@ def test_css_messages_are_timed_by_delivery_and_gate_closure_from_first_to_last(
     deliver("02T17:29", 60, (feeds.secured, 3))
     deliver("02T17:40", 2, *((feeds.inactive, n) for n in range(8)))
     deliver("02T18:00", 12, (feeds.secured, 4), (feeds.inactive, 9))
-    deliver("30T16:00", 120, (feeds.secured, 5))
+    deliver("30T16:59", 0, (feeds.secured, 5))
+    deliver("30T17:00", 60, (feeds.secured, 6))  # It has run over, past 18:00 in summer time.
     ees.clock.seconds_a_look = 0
     found = measures(ees)
     assert found["Gate Closure, up to average volume: mean"] == ["16.000", "20", "Yes", "2"]
@@ -143,14 +152,34 @@ def test_files_are_timed_from_their_arrival(ees):
     ):
         ees.clock.set(f"2026-03-{at}:00Z")
         north.send(str(number), feeds.erds(number, feeds.mpt(HOME), full=number == 1))
-    (taken := ees.home / "exchange/.taken/paypoint").mkdir(exist_ok=True)
-    (taken / "20260310T080000Z-00000000-a").write_text(request("M"))
-    (taken / "20260310T114400Z-00000000-b").write_text("rubbish")
+    for at, content in (("08:00", request("M")), ("11:44", "rubbish")):
+        ees.clock.set(f"2026-03-10T{at}:00Z")
+        provider.drop(at, content)
     work_at(ees, "2026-03-10T12:00:00Z")
     found = measures(ees)
     assert len(provider.collect()) == 2
     assert found["ERDS files of 04:00 to 23:59, loaded in time"] == ["100.000", "100", "Yes", "3"]
-    assert found["ERDS files of 00:00 to 04:00, loaded in time"] == ["66.667", "75", "No", "3"]
+    assert found["ERDS files of 00:00 to 04:00, loaded in time"] == ["66.666", "75", "No", "3"]
     assert found["Prepayment: slowest response"] == ["240.000", "240", "Yes", "1"]
     assert found["Prepayment: slowest rejection"] == ["16.000", "15", "No", "1"]
     assert found["Prepayment files a day: peak"] == ["2", "100", "Yes"]
+
+
+def test_a_file_that_was_never_dealt_with_is_late(ees):
+    north, provider = ees.add_distributor(), Provider(ees)
+    ees.clock.set("2026-03-02T12:00:00Z")
+    north.drop("a", feeds.erds(1, feeds.mpt(HOME)))
+    (ees.home / "archive").write_text("in the way")
+    provider.send("a", request("M"))
+    ees.clock.set("2026-03-03T12:00:00Z")
+    found = measures(ees)
+    assert found["ERDS files of 04:00 to 23:59, loaded in time"] == ["0.000", "100", "No", "1"]
+    assert found["Prepayment: slowest response"] == ["1440.000", "240", "No", "1"]
+
+
+def test_a_heartbeat_counts_the_sessions_in_use(ees):
+    for name in ("early", "one", "two"):
+        ees.clock.advance(900)
+        master_of(ees, name, "supplier")
+    Pulse(ees.register, Service.WEB).beat()
+    assert measures(ees, "2026-01")["Most people signed in at once"][0] == "2"

@@ -1,5 +1,6 @@
 import csv
 import io
+import zipfile
 
 import pytest
 from hypothesis import given
@@ -7,7 +8,8 @@ from hypothesis import strategies as st
 
 from ees_soap.market import csv_writing, xlsx_writing
 from ees_soap.market.report_sheets import Sheet
-from ees_soap.services.reports import making
+from ees_soap.services.reports import downloads
+from persistence.dialects.backend import OutOfTime
 from tests.support import feeds
 from tests.support.feeds import HOME, LIGHTS, SHOP, SWITCHED
 from tests.support.portal import MARKUP, master_of
@@ -33,7 +35,8 @@ def test_a_distributor_gets_its_own_points_and_the_independents_in_its_area(ees)
     for name, points in {
         "nort": {"15": "_F"},
         "york": {"23": "_M", "230": "_F"},
-        "idno": {"24": "_F", "241": "_M", "242": "_C"},
+        "idno": {"24": "_F", "241": "_M", "242": "_C", "12": "_C"},
+        "also": {"25": "_C"},
     }.items():
         ees.run(f"org add {name} --role distributor --mpid {name.upper()}")
         lines = (
@@ -44,7 +47,7 @@ def test_a_distributor_gets_its_own_points_and_the_independents_in_its_area(ees)
     assert [
         [row[0][:3] for row in report(ees, f"dno-portfolio --org {name}")]
         for name in ("nort", "york", "idno", "new")
-    ] == [["159", "249"], ["230", "239", "241"], ["241", "242", "249"], []]
+    ] == [["159", "249"], ["230", "239", "241"], ["129", "241", "242", "249"], []]
 
 
 def test_a_consumer_gets_its_own_portfolio_without_what_it_has_removed(loaded):
@@ -90,39 +93,62 @@ def test_a_report_too_long_for_a_sheet_is_refused_before_it_starts(loaded, monke
 
 
 @pytest.fixture
-def begin(ees):
-    """Starts a download of the full extract of 2,500 points, and leaves it unfinished."""
+def form(ees):
+    """For the full extract of 2,500 points."""
     ees.load_points(*(feeds.mpt(feeds.mpan(n), "OLD") for n in range(2500)))
-    analyst, begun = master_of(ees, "rec", "code-manager"), []
-    form = analyst.get("/reports/full-extract")
+    return master_of(ees, "rec", "code-manager").get("/reports/full-extract")
 
-    def start():
+
+@pytest.fixture
+def begin(ees):
+    """Starts a download, and leaves it after its headings."""
+    begun = []
+
+    def start(form):
         ees.unread = begun
         form.submit("Download", format="csv")
         ees.unread = None
+        assert next(begun[-1]).startswith(b"mpan_core")
         return begun[-1]
 
-    start.form = form
     yield start
     for each in begun:
         each.close()
 
 
-def test_a_report_is_of_one_snapshot_however_long_it_takes(ees, begin):
-    next(answer := begin())
-    next(answer)
+def test_a_report_is_of_one_snapshot_however_long_it_takes(ees, form, begin):
+    next(answer := begin(form))
     ees.load_points(*(feeds.mpt(feeds.mpan(n), "NEW") for n in range(2400, 2600)))
     rest = b"".join(answer)
     assert (rest.count(b",OLD,"), rest.count(b",NEW,")) == (1500, 0)
 
 
-def test_slow_readers_cannot_take_every_thread_or_keep_a_snapshot_for_ever(ees, begin, monkeypatch):
-    monkeypatch.setattr(making, "_WAIT_SECONDS", 0)
-    answers = [begin() for _ in range(4)]
-    assert all(map(next, answers))
-    assert begin.form.submit("Download").status == 429
+def test_slow_readers_cannot_take_every_turn_or_keep_one_for_ever(ees, form, begin, monkeypatch):
+    monkeypatch.setattr(downloads, "_WAIT_SECONDS", 0)
+    second, third = (master_of(ees, name, "code-manager").get(form.url) for name in ("b", "c"))
+    answers = [begin(form), begin(form)]
+    assert form.submit("Download").status == 429
+    answers += [begin(second), begin(second)]
+    assert third.submit("Download").status == 429
     answers[0].close()
-    assert begin.form.submit("Download").status == 200
+    assert third.submit("Download").status == 200
     ees.clock.seconds_a_look = 4 * 3600 + 1
-    with pytest.raises(Exception, match="longer than it is allowed"):
+    with pytest.raises(OutOfTime):
         next(answers[1])
+
+
+def test_without_chunks_a_report_is_made_first_and_has_its_length(ees, form):
+    chunked = form.submit("Download", format="csv")
+    ees.protocol = "HTTP/1.0"
+    whole = form.submit("Download", format="csv")
+    assert ("Content-Length" in chunked.headers, whole.body) == (False, chunked.body)
+    assert whole.headers["Content-Length"] == str(len(whole.body))
+    ees.clock.seconds_a_look = 2 * 3600
+    assert form.submit("Download", format="csv").status == 503
+
+
+def test_a_workbook_that_may_pass_two_gigabytes_is_zip64():
+    sheet = Sheet(["h"] * 68, [["a", 1]], lambda: 200_000)
+    content = b"".join(xlsx_writing.blocks(sheet))
+    assert zipfile.ZipFile(io.BytesIO(content)).infolist()[-1].extract_version == 45
+    assert [cell.value for cell in xlsx_cells(content)[1][:2]] == ["a", 1]

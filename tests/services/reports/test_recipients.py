@@ -26,6 +26,8 @@ def test_each_report_is_for_its_recipients_alone_and_is_the_same_by_every_door(l
     loaded.run("report count")
     for role, own in OWN.items():
         master = master_of(loaded, role, role, "NEEB")
+        if "portfolio" in own:
+            loaded.run(f"portfolio add {role} 1599000000019")
         master.open("1599000000019")
         assert offered(master) == own | OF_PEOPLE
         for name in own | OF_PEOPLE:
@@ -74,4 +76,5 @@ def test_bad_questions_get_clear_answers_and_leave_no_file(loaded):
     assert "no folder" in loaded.refuses("report full-extract -o", loaded.folder / "no/out.csv")
     assert "should be a month" in loaded.run("report performance --month 13/2026", status=2).stderr
     form = master_of(loaded, "acme").get("/reports/user-detail")
+    assert form.texts("//main//label")[:2] == ["First day", "Last day"]
     assert form.submit("Download", last="01/01/2020").errors == ["The last day is before the first"]

@@ -21,7 +21,9 @@ def test_monthly_reports_go_to_their_recipients_once_and_missed_ones_are_made_up
     work_at(loaded, "2026-08-28T07:00:00Z")  # The 31st is a bank holiday.
     whole = loaded.run("report full-extract").stdout_bytes
     assert delivered(loaded, "rec") == {"full-extract-2026-08-28.csv": whole}
-    work_at(loaded, "2026-09-03T12:00:00Z")
+    loaded.clock.set("2026-09-03T12:00:00Z")
+    loaded.run("org add latecomer --role code-manager")
+    loaded.work()
     august = loaded.run("report performance --month 2026-08").stdout_bytes
     assert delivered(loaded, "rec") == {"performance-2026-08.csv": august}
     assert delivered(loaded, "north") == {"dno-portfolio-2026-09-01.csv": whole}
@@ -34,7 +36,9 @@ def test_an_extract_is_delivered_to_its_schedule_until_it_is_removed(loaded, mon
     for every in ("day", "working-day", "week", "month", "month-end"):
         loaded.run(f"extract set acme {every} --every {every} --item mpan_core --format xlsx")
     work_at(loaded, "2026-01-29T12:00:00Z")
-    work_at(loaded, "2026-02-02T08:00:00Z")
+    loaded.clock.set("2026-02-02T08:00:00Z")
+    loaded.run("extract set acme day --every day --item postcode --format xlsx")
+    loaded.work()
     files = delivered(loaded, "acme")
     assert [name[8:-5].replace("-2026-", " ") for name in files] == [
         *("day 01-30", "day 01-31", "day 02-01", "day 02-02", "month 02-01", "month-end 01-30"),
@@ -51,6 +55,10 @@ def test_an_extract_is_delivered_to_its_schedule_until_it_is_removed(loaded, mon
     monkeypatch.setattr(xlsx_writing, "MOST_ROWS", 7)
     work_at(loaded, "2026-02-03T08:00:00Z")
     assert list(delivered(loaded, "*")) == ["extract-working-day-2026-02-03.csv"]
+    monkeypatch.undo()
+    loaded.sql("UPDATE jobs SET state = 'waiting', due_at = created_at WHERE kind = 'extract'")
+    loaded.work()
+    assert delivered(loaded, "*") == {}
 
 
 def test_an_extract_has_the_chosen_items_of_the_points_that_pass_its_filter(loaded):

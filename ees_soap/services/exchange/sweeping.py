@@ -1,0 +1,21 @@
+"""Removing what a killed worker left: files half written, or finished and never posted."""
+
+from datetime import timedelta
+
+from ees_soap.market.jobs import Job
+from ees_soap.market.text import counted
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.exchange import deliveries, folders
+
+_ABANDONED_AFTER = timedelta(days=1)
+
+
+@job_kind("exchange-sweep")
+def sweep(register: Register, job: Job) -> str:
+    ready = folders.all_ready(register.settings)
+    with register.database.snapshot() as db:
+        left = [path for path in ready if not deliveries.is_posted(db, path.parent.name, path.name)]
+    left += folders.unfinished(register.settings).iterdir()
+    removed = folders.remove_older(left, register.clock.now() - _ABANDONED_AFTER)
+    return f"{counted(removed, 'unfinished file')} removed"

@@ -1,0 +1,79 @@
+"""A person's download. Each holds one of its web process's threads, so they take turns."""
+
+import logging
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import NamedTuple
+
+from ees_soap.market.problems import OverLimit
+from ees_soap.market.report_sheets import Format
+from ees_soap.market.users import User
+from ees_soap.services.accounts import throttling
+from ees_soap.services.core.register import Register
+from ees_soap.services.reports import making
+from ees_soap.services.reports.commissions import Asked, Report
+from ees_soap.services.reports.making import Blocks
+
+MOST_AT_ONCE, MOST_OF_ONE_ORGANISATION = 4, 2
+
+_WAIT_SECONDS, _BLOCK = 2, 1 << 20
+_holders, _turn_ended = list[int](), threading.Condition()
+
+_log = logging.getLogger(__name__)
+
+
+class ReportFile(NamedTuple):
+    name: str
+    format: Format
+    blocks: Blocks
+    """Nothing is read until the first is asked for."""
+
+
+def begin(register: Register, user: User, report: Report, asked: Asked, form: Format) -> ReportFile:
+    name = f"{report.file_stem(asked, register.clock.today())}.{form}"
+
+    def blocks() -> Blocks:
+        with in_turn(register, user, report):
+            _log.info("User %d asks for %s", user.id, name)
+            yield from making.blocks(register, report, user.organisation, asked, form, user)
+
+    return ReportFile(name, form, blocks())
+
+
+@contextmanager
+def in_turn(register: Register, user: User, report: Report) -> Iterator[None]:
+    own = user.organisation.id
+
+    def has_room() -> bool:
+        return len(_holders) < MOST_AT_ONCE and _holders.count(own) < MOST_OF_ONE_ORGANISATION
+
+    with _turn_ended:
+        if not _turn_ended.wait_for(has_room, _WAIT_SECONDS):
+            raise OverLimit("too many reports are being downloaded. Try again in a few minutes")
+        _holders.append(own)
+    try:
+        throttling.count(register, "you have downloaded too often", report.rate.of(user.id))
+        yield
+    finally:
+        with _turn_ended:
+            _holders.remove(own)
+            _turn_ended.notify_all()
+
+
+def made_first(register: Register, blocks: Blocks) -> tuple[int, Blocks]:
+    """Its size, and the same bytes from a file that has no name."""
+    with ExitStack() as stack:
+        file = stack.enter_context(tempfile.TemporaryFile(dir=register.settings.folder("tmp")))
+        stack.callback(blocks.close)
+        file.writelines(blocks)
+        kept = stack.pop_all()
+
+    def again() -> Blocks:
+        with kept:
+            file.seek(0)
+            yield from iter(partial(file.read, _BLOCK), b"")
+
+    return file.tell(), again()
