@@ -1,5 +1,6 @@
 """The fixtures that most tests start from. Their workings are in `support`."""
 
+import gc
 import os
 import shutil
 from functools import cache
@@ -24,6 +25,18 @@ settings.load_profile("seeded")
 
 for outside_setting in [name for name in os.environ if name.upper().startswith("EES_")]:
     del os.environ[outside_setting]
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since tests often wait for a disk or another process."""
+    return min(os.cpu_count() + 1, 4)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through every module and test, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -3,7 +3,9 @@
 import os
 import pty
 import subprocess
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
+
+import psycopg2
 
 from tests.benchmark.registers import Register
 from tests.support.feeds import erds, mpan, mpt, mtr
@@ -12,6 +14,10 @@ from tests.support.product import SAMPLES
 from tests.support.wire import ROOT
 
 POINTS = 15_000
+EVERY_VERSION = """
+    SELECT DISTINCT address_line_1, min(meter_serial_number), max(meter_serial_number), count(*)
+    FROM metering_points LEFT JOIN meters ON mpan = mpan_core GROUP BY mpan_core
+"""
 
 
 def extract(product, number, **options):
@@ -30,17 +36,35 @@ def versions(product):
     }
 
 
+@contextmanager
+def deletion_stalled(product, stalled_mpan):
+    """A load waits at this point, or on SQLite toils for a minute, so it is killed unfinished."""
+    if product.database_url:
+        with closing(psycopg2.connect(product.database_url)) as holder:
+            lock = "SELECT FROM metering_points WHERE mpan_core = %s FOR UPDATE"
+            holder.cursor().execute(lock, [stalled_mpan])
+            yield
+    else:
+        product.sql(f"""
+            CREATE TRIGGER stall BEFORE DELETE ON metering_points
+            WHEN old.mpan_core = '{stalled_mpan}'
+            BEGIN SELECT count(*) FROM meters a, meters b WHERE a.mpan <> b.mpan; END
+        """)
+        yield
+        product.sql("DROP TRIGGER stall")
+
+
 def test_a_killed_load_shows_no_half_point_and_resumes_to_the_same_result(ees):
     old, new = ("V1",) * 3, ("V2",) * 3
     ees.run("ingest erds", extract(ees, 1))
     second = extract(ees, 2)
 
     def has_begun():
-        seen = versions(ees)
-        assert seen <= {old, new}
-        return new in seen
+        seen = set(ees.sql(EVERY_VERSION))
+        assert seen <= {(*old, 2), (*new, 2)}
+        return len(seen) == 2
 
-    with started(ees, "ingest", "erds", second):
+    with deletion_stalled(ees, mpan(POINTS - 750)), started(ees, "ingest", "erds", second):
         wait_for(has_begun)
     assert versions(ees) == {old, new}
     assert "unfinished" in ees.run("ingest status").stdout
@@ -50,10 +74,8 @@ def test_a_killed_load_shows_no_half_point_and_resumes_to_the_same_result(ees):
 
     assert "NEEB file 3" in ees.run("ingest erds", second).stdout
     assert versions(ees) == {new}
-    assert ees.sql("SELECT DISTINCT address_line_1 FROM metering_points") == [("V2",)]
-    assert ees.sql("SELECT count(*) FROM meters WHERE meter_serial_number = 'V2'") == [
-        (2 * POINTS,)
-    ]
+    assert ees.sql(EVERY_VERSION) == [(*new, 2)]
+    assert ees.sql("SELECT count(*) FROM metering_points") == [(POINTS,)]
 
 
 def test_the_same_file_twice_at_once_is_applied_once(ees):

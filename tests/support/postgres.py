@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 import psycopg2
 import pytest
 
-_FOR_TESTS = {"fsync": "off", "max_connections": 200}
+_FOR_TESTS = {"fsync": "off", "full_page_writes": "off", "max_connections": 200}
 
 
 class Server:
