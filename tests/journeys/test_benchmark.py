@@ -26,6 +26,7 @@ def bench(*arguments, folder):
     return subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_it_prints_every_row_and_leaves_nothing_behind():
     programs()
     with tempfile.TemporaryDirectory() as folder:

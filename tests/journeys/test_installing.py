@@ -27,6 +27,7 @@ def installed(tmp_path, monkeypatch):
     return Product(tmp_path)
 
 
+@pytest.mark.slow
 def test_an_empty_environment_loads_a_file_and_answers_a_call(installed):
     def ees(*arguments):
         with processes.started(installed, *arguments, stdout=subprocess.PIPE, text=True) as process:

@@ -6,6 +6,7 @@ import subprocess
 from contextlib import closing, contextmanager, suppress
 
 import psycopg2
+import pytest
 
 from tests.benchmark.registers import Register
 from tests.support.feeds import erds, mpan, mpt, mtr
@@ -90,6 +91,7 @@ def test_the_same_file_twice_at_once_is_applied_once(ees):
     assert f"{POINTS:,} points added" in told[1]
 
 
+@pytest.mark.slow
 def test_awkward_files_load_in_bounded_memory(tmp_path):
     def words(n):
         return " ".join(f"{n:05x}") + " " + " ".join("ABCDEFGHIJKLMNOPQRSTUVWX")
@@ -106,6 +108,7 @@ def test_awkward_files_load_in_bounded_memory(tmp_path):
             assert 0 < load.megabytes < 300
 
 
+@pytest.mark.slow
 def test_a_spreadsheet_of_large_points_loads_in_bounded_memory(tmp_path):
     line = "𠀀".ljust(59_000, "X")  # Python then takes four bytes for each character.
     wide = [mpt(mpan(n), line) for n in range(1000)]

@@ -63,7 +63,7 @@ def site(tmp_path):
             yield Site(outer, server, browser)
 
 
-@pytest.mark.timeout(900)
+@pytest.mark.slow
 def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     """One test, since its last claim is about them all."""
     for journey in JOURNEYS:

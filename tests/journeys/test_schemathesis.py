@@ -3,6 +3,8 @@
 import json
 from collections import defaultdict
 
+import pytest
+
 from ees_soap.market.methods import METHODS
 from tests.support.processes import shell
 
@@ -31,6 +33,7 @@ def after_call(context, case, response):
 """
 
 
+@pytest.mark.slow
 def test_no_server_fault_and_no_answer_outside_the_schema(ees_sandbox, tmp_path):
     (tmp_path / "hooks.py").write_text(HOOKS)
     shell(
