@@ -40,10 +40,8 @@ def with_keys(db: Connection, keys: Collection[str]) -> dict[str, list[Meter]]:
     declared = declarations.latest(db, keys)
     found = defaultdict(list)
     for mpan, installed, _, removed, key, serial, kind, direction in rows:
-        in_place, own = (
-            Period(installed or date.min, removed or OPEN),
-            declared.get((key, mpan), ()),
-        )
+        in_place = Period(installed or date.min, removed or OPEN)
+        own = declared.get((key, mpan), ())
         found[key].append(
             Meter(mpan, serial, kind, in_place, direction == _EXPORT, histories[mpan], own)
         )

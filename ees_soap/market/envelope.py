@@ -7,7 +7,7 @@ ZPT|number|records between the two|checksum|top-level records|YYYYMMDDHHMMSS|
 import codecs
 import hashlib
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -22,6 +22,7 @@ from ees_soap.market.text import printable
 
 OUR_ROLE, OUR_MPID = "L", "ECOE"
 
+_NO_RECORD = 1, ""
 _HEADER, _TRAILER = "ZHV", "ZPT"
 _LIVE, _TEST = "OPER", "TR01"
 _COUNT = re.compile(r"0*[0-9]{1,15}")
@@ -72,6 +73,10 @@ class Header:
                 cause = f"the {what} is {quoted(found)}, not {' or '.join(allowed)}"
                 raise BadLine(self.line, cause)
 
+    def require_sent_by(self, organisation: str, mpids: Container[str]) -> None:
+        if self.sender not in mpids:
+            raise BadLine(self.line, f"{self.sender} is not an MPID of {organisation}")
+
     def require_fit_for(self, *, production: bool) -> None:
         if self.is_test and production:
             raise BadLine(self.line, "this is a test file (TR01), and EES_PRODUCTION is set")
@@ -86,8 +91,8 @@ class Envelope:
 
 def check_envelope(records: Iterator[Record], *, top_level: str) -> Envelope:
     """Read a whole file, and raise `BadLine` unless its header and trailer are right."""
-    line, text = first = next(records, (1, ""))
-    header = read_header(first)
+    line, text = first = next(records, _NO_RECORD)
+    header = _read_header(first)
     digest = hashlib.sha256(text.encode())
     between = top_levels = 0
     for line, text in records:
@@ -159,7 +164,12 @@ def glimpse(start: bytes, end: bytes) -> tuple[int, bool]:
     return int(number[1]) if number else 0, b"ZHV|".startswith(first[:4]) and not has_trailer
 
 
-def read_header(record: Record) -> Header:
+def header_of(records: Iterator[Record]) -> Header:
+    """Of any flow, so that a rejection can be addressed."""
+    return _read_header(next(records, _NO_RECORD))
+
+
+def _read_header(record: Record) -> Header:
     line, text = record
     if not text:
         raise BadLine(line, "the file is empty")

@@ -50,10 +50,8 @@ def match(
 
     A key that is on more than `routing.MOST_METERS` is there, and has none.
     """
-    candidates, paid_on = (
-        [(rule, held[key]) for rule, key in readings if key in held],
-        payment.paid_on,
-    )
+    paid_on = payment.paid_on
+    candidates = [(rule, held[key]) for rule, key in readings if key in held]
     as_sent = _try(payment, candidates, 0)
     if as_sent.rule and (routed := _routed(as_sent, dict(candidates)[as_sent.rule], paid_on)):
         return routed

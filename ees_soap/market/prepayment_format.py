@@ -34,11 +34,6 @@ class Rejection(Problem):
         return "".join(envelope.enclose(header, records, top_level=_FAULT))
 
 
-def read_header(records: Iterator[Record]) -> Header:
-    """Of any flow, so that a rejection can be addressed."""
-    return envelope.read_header(next(records, (1, "")))
-
-
 def check_envelope(header: Header, records: Iterator[Record]) -> None:
     """Raises `BadLine` unless this is a whole file of payments, addressed to the service."""
     header.require_route([_REQUEST], _SENDER_ROLE)

@@ -23,9 +23,8 @@ _MAIN, _LINKS = (
 )
 _KIND = Format.XLSX.media_type.removesuffix(".sheet")
 _TEXT, _HEADING = 1, 2  # Positions in `cellXfs`. Number format 49 is "Text".
-_BYTES_A_CELL = (
-    200  # Generous. Some readers refuse ZIP64, so it is used only where it may be needed.
-)
+# Generous. Some readers refuse ZIP64, so it is used only where it may be needed.
+_BYTES_A_CELL = 200
 # Excel reads _x0041_ as an escape, and XML would turn a bare CR into LF.
 _SPECIAL = re.compile("[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _SPELT = {"_": "_x005F_", "\r": "&#13;"} | {each: escape(each) for each in "&<>"}

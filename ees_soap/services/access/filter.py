@@ -1,5 +1,6 @@
 """The access filter. Data reaches an interface only through a `View`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import compress
@@ -48,6 +49,10 @@ class Access:
 
     def permits(self, row: str) -> bool:
         return row in self.rows
+
+    def denied(self, rows: Iterable[str]) -> list[str]:
+        """Each once, in the order given."""
+        return [row for row in dict.fromkeys(rows) if row not in self.rows]
 
     def scope(self, most: int) -> Scope:
         holder = self.limited_to_portfolio_of

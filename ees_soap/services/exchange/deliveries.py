@@ -23,16 +23,12 @@ def make_ready(settings: Settings, organisation: str, name: str, blocks: Iterabl
 
 
 def post(db: Connection, now: datetime, organisation: str, name: str) -> None:
-    path = _path(organisation, name)
+    path = folders.outgoing(organisation, name)
     deliver.add(db, now, path, {"organisation": organisation, "name": name}, key=path)
 
 
 def is_posted(db: Connection, organisation: str, name: str) -> bool:
-    return not deliver.unused(db, [_path(organisation, name)])
-
-
-def _path(organisation: str, name: str) -> str:
-    return f"{organisation}/{folders.OUT}/{name}"
+    return not deliver.unused(db, [folders.outgoing(organisation, name)])
 
 
 @job_kind("delivery")

@@ -43,6 +43,11 @@ def ready(settings: Settings, organisation: str) -> Path:
     return settings.folder(_EXCHANGE, ".ready", organisation)
 
 
+def outgoing(organisation: str, name: str) -> str:
+    """What a job that sends this file is known by."""
+    return f"{organisation}/{OUT}/{name}"
+
+
 def in_every_out(settings: Settings, pattern: str) -> Iterator[Path]:
     return settings.folder(_EXCHANGE).glob(f"[!.]*/{OUT}/{pattern}")
 

@@ -117,9 +117,8 @@ def _take_complete(
 
 
 def _take(register: Register, organisation: str, path: Path) -> None:
-    upload = Upload.taken(
-        organisation, path.name, now := register.clock.now(), secrets.token_hex(4)
-    )
+    now = register.clock.now()
+    upload = Upload.taken(organisation, path.name, now, secrets.token_hex(4))
     with suppress(OSError):
         # A copy may have kept its source's time, and the move will lose the time of the copying.
         times = (status := path.stat()).st_mtime, status.st_ctime

@@ -15,7 +15,7 @@ def post(db: Connection, receipt: Receipt, now: datetime) -> None:
     """The first under a name stands. A job that is run again would call its file a repeat."""
     organisation, name = receipt.upload.organisation, receipt.file_name
     payload = {"organisation": organisation, "name": name, "text": receipt.text(now)}
-    path = f"{organisation}/{folders.OUT}/{name}"
+    path = folders.outgoing(organisation, name)
     deliver.add(db, now, path, payload, key=path)
 
 

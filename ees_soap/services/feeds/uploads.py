@@ -29,7 +29,7 @@ def answer(register: Register, job: Job) -> str:
     try:
         # Only its start is copied until its sender is known to be entitled.
         with private_copy(upload.name, islice(blocks_of(path), 1), settings) as start:
-            header = envelope.read_header(next(records_of(start), (1, "")))
+            header = envelope.header_of(records_of(start))
             _require_entitled(register, upload, header)
         largest = settings.upload_mib << 20
         with private_copy(upload.name, blocks_of(path), settings, largest=largest) as copy:
@@ -54,8 +54,7 @@ def _require_entitled(register: Register, upload: Upload, header: Header) -> Non
         raise Problem(f"{name} is disabled")
     if _SENDERS.get(header.flow) != role:
         raise BadLine(header.line, f"the role {role} may not send the flow {quoted(header.flow)}")
-    if header.sender not in mpids:
-        raise BadLine(header.line, f"{header.sender} is not an MPID of {name}")
+    header.require_sent_by(name, mpids)
 
 
 def _reject(register: Register, upload: Upload, header: Header | None, bad: BadLine) -> None:

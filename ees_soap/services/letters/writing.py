@@ -11,14 +11,13 @@ from ees_soap.market.letters import KEPT_FOR, MOST_POINTS, StoredLetter, Templat
 from ees_soap.market.metering_points import PointDetails
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Missing, Problem
-from ees_soap.market.registrations import SupplyHistory
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.supply_numbers import SupplyNumber
 from ees_soap.market.text import counted
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
-from ees_soap.services.enquiry.details import show_point
+from ees_soap.services.enquiry.details import ShownPoint, show_point
 from ees_soap.services.letters import printing
 from ees_soap.services.lookup import allowance, names, points, searching, suppliers
 from persistence import letters, point_details
@@ -51,7 +50,12 @@ def write(
     with register.database.snapshot() as db:
         own = _own_points(db, viewer, mpans, today)
         histories = point_details.supply_histories(db, own)
-        of_points = [_of_point(db, viewer, own[mpan], histories[mpan]) for mpan in own]
+        of_points, views = [], []
+        for mpan, details in own.items():
+            point = show_point(viewer.access, details)
+            supplier = suppliers.shown_supplier(histories[mpan], point.items, viewer.access, today)
+            of_points.append(_of_point(db, point, supplier.mpid if supplier else None, today))
+            views.append(points.as_view(viewer, mpan, point.items, supplier, now))
         of_letter = _of_letter(db, viewer, own[mpans[0]], customer_name)
     pdf = printing.as_pdf(
         sender=of_letter["distributor"],
@@ -59,7 +63,6 @@ def write(
         day=of_letter["date"],
         paragraphs=wording.paragraphs(template.body, of_letter, of_points),
     )
-    views = [points.as_view(viewer, mpan, own[mpan], histories[mpan], now) for mpan in own]
     about = {"customer_name": customer_name, "template_name": template.name, "points": len(own)}
     with register.database.transaction() as db:
         allowance.spend(db, viewer.user, today, views)
@@ -114,17 +117,13 @@ def _of_letter(
     }
 
 
-def _of_point(
-    db: Connection, viewer: Viewer, details: PointDetails, history: SupplyHistory
-) -> dict[str, str]:
-    items, meters = show_point(viewer.access, details)
-    shown = suppliers.shown_supplier(history, items, viewer.access, details.day)
-    supplier = shown.mpid if shown else None
+def _of_point(db: Connection, point: ShownPoint, supplier: str | None, day: date) -> dict[str, str]:
+    items, meters = point
     values = {
         "mpan": items.get("mpan_core"),
         "supply_number": SupplyNumber.of(items),
         "site_address": ", ".join(items.address),
-        "supplier": names.names_of(db, [supplier], details.day).get(supplier or "", supplier),
+        "supplier": names.names_of(db, [supplier], day).get(supplier or "", supplier),
         "supplier_phone": points.telephones(db, None, supplier)[Line.SUPPLIER_SUPPORT],
         "meter_serials": ", ".join(filter(None, (m.get("meter_serial_number") for m in meters))),
     }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ees_soap.market import item_lists
 from ees_soap.market.audit import PortalView, ViewKind
 from ees_soap.market.contacts import Line
-from ees_soap.market.dates import from_compact, uk_date
+from ees_soap.market.dates import from_compact
 from ees_soap.market.item_lists import ItemList, Items
 from ees_soap.market.matches import Link, Matches
 from ees_soap.market.matrix import Search
@@ -70,7 +70,8 @@ def open_point(register: Register, viewer: Viewer, mpan: Mpan, *, for_switching:
             raise Missing(f"there is no metering point {mpan}")
         history = point_details.supply_history(db, mpan)
         page = _Reader(db, viewer, mpan, now, today).page(details, history, for_switching)
-    view = as_view(viewer, mpan, details, history, now, for_switching=page.locations is not None)
+    has_rel = page.locations is not None
+    view = as_view(viewer, mpan, page.items, page.supplier, now, for_switching=has_rel)
     with register.database.transaction() as db:
         allowance.spend(db, viewer.user, today, [view])
     return page
@@ -79,14 +80,12 @@ def open_point(register: Register, viewer: Viewer, mpan: Mpan, *, for_switching:
 def as_view(
     viewer: Viewer,
     mpan: Mpan,
-    details: PointDetails | None,
-    history: SupplyHistory,
+    items: Items | None,
+    supplier: ShownSupplier | None,
     now: datetime,
     *,
     for_switching: bool = False,
 ) -> PortalView:
-    items = show_point(viewer.access, details).items if details else None
-    supplier = shown_supplier(history, items, viewer.access, uk_date(now))
     return PortalView(
         at=now,
         user_id=viewer.user.id,

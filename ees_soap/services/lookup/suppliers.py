@@ -27,7 +27,7 @@ def shown_supplier(
     """The rule would give a wrong answer from a part of the history, and tell too much from all."""
     named = items.get("supplier_mpid") if items else None
     since = from_compact(items.get("supplier_efd")) if items else None
-    if all(map(access.permits, _READ_BY_THE_RULE)):
+    if not access.denied(_READ_BY_THE_RULE):
         if registered := history.registered_supplier(today):
             return ShownSupplier(registered.supplier, registered.starts_on, True)
         if not named or since or history.disconnected_on:

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ees_soap.market import prepayment_format, serial_rules
+from ees_soap.market import envelope, prepayment_format, serial_rules
 from ees_soap.market.envelope import Header, Record
 from ees_soap.market.matching import Answer, Payment, match
 from ees_soap.market.prepayment_format import Rejection
@@ -37,7 +37,7 @@ def checked(
     with ExitStack() as stack:
         try:
             copy = stack.enter_context(copy_of(path, settings, largest=settings.upload_mib << 20))
-            header = prepayment_format.read_header(_records(copy))
+            header = envelope.header_of(_records(copy))
             prepayment_format.check_envelope(header, _records(copy))
             header.require_fit_for(production=settings.production)
             admit(header)

@@ -104,7 +104,7 @@ def history(register: Register, serial: str) -> list[Amendment]:
 
 
 def _meters(db: Connection, viewer: Viewer, key: str) -> list[Meter]:
-    if not all(map(viewer.access.permits, routing.ROWS_SHOWN)):
+    if viewer.access.denied(routing.ROWS_SHOWN):
         raise Forbidden("your organisation's role may not see meters and their suppliers")
     if (meters := serial_meters.with_keys(db, [key]).get(key)) == []:
         raise Problem(

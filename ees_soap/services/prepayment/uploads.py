@@ -55,9 +55,8 @@ def answer(register: Register, job: Job) -> str:
 def _admit(register: Register, sender: Organisation, header: Header) -> None:
     with register.database.snapshot() as db:
         mpids, access = mpids_of(db, sender), matrix.access_of(db, sender)
-    if header.sender not in mpids:
-        raise BadLine(header.line, f"{header.sender} is not an MPID of {sender.name}")
-    if denied := ", ".join(row for row in ROWS_SHOWN if not access.permits(row)):
+    header.require_sent_by(sender.name, mpids)
+    if denied := ", ".join(access.denied(ROWS_SHOWN)):
         raise BadLine(header.line, f"the Data Access Matrix denies a PPMIP {denied}")
 
 

@@ -94,5 +94,5 @@ def _sheet(extract: Extract, commission: Commission) -> Sheet:
 
 
 def _require(access: Access, recipient: Organisation, rows: Iterable[str]) -> None:
-    if denied := ", ".join(row for row in dict.fromkeys(rows) if not access.permits(row)):
+    if denied := ", ".join(access.denied(rows)):
         raise Forbidden(f"the Data Access Matrix denies the role {recipient.role.name} {denied}")

@@ -42,7 +42,7 @@ def count_yesterday(register: Register, job: Job) -> str:
 
 def sheet(commission: Commission) -> Sheet:
     db, period = commission.db, commission.period
-    if not all(map(commission.access.permits, _ROWS_SHOWN)):
+    if commission.access.denied(_ROWS_SHOWN):
         raise Forbidden(f"this report needs a role that sees {', '.join(_ROWS_SHOWN)}")
     if not (days := market_counts.days_counted(db, period)):
         raise Problem(f"no day {period} has been counted. Each is counted on the next morning")

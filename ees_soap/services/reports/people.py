@@ -22,9 +22,9 @@ _DAYS_FOR_A_BREACH = 2
 
 def detail(commission: Commission) -> Sheet:
     """The supplier and the address are as they were shown, unless the role has since lost them."""
-    views, permits = user_activity.views(*_scope(commission)), commission.access.permits
-    sees_supplier = permits("supplier_mpid")
-    sees_address = all(map(permits, item_lists.MPL_ADDRESS.rows))
+    views, access = user_activity.views(*_scope(commission)), commission.access
+    sees_supplier = access.permits("supplier_mpid")
+    sees_address = not access.denied(item_lists.MPL_ADDRESS.rows)
 
     def row(view: View) -> Row:
         point = view.mpan, sees_supplier and view.supplier, sees_address and view.address
