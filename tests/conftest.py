@@ -1,6 +1,5 @@
 """The fixtures that most tests start from. Their workings are in `support`."""
 
-import gc
 import os
 import shutil
 from functools import cache
@@ -10,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
+from ees_soap.cli.collector import fewer_collections  # noqa: E402
 from tests.support import postgres  # noqa: E402
 from tests.support.processes import require  # noqa: E402
 from tests.support.product import Product  # noqa: E402
@@ -33,10 +33,10 @@ def pytest_xdist_auto_num_workers():
     return min(os.cpu_count() + 1, 4)
 
 
-def pytest_collection_finish():
-    """Spare the garbage collector from going through every module and test, again and again."""
-    gc.freeze()
-    gc.set_threshold(20_000)
+@pytest.fixture(scope="session", autouse=True)
+def quieter_collector():
+    with fewer_collections():
+        yield
 
 
 @pytest.hookimpl(wrapper=True)

@@ -67,6 +67,8 @@ def test_a_killed_load_shows_no_half_point_and_resumes_to_the_same_result(ees):
 
     with deletion_stalled(ees, mpan(POINTS - 750)), started(ees, "ingest", "erds", second):
         wait_for(has_begun)
+        if ees.database_url:  # On SQLite the stall holds the lock that an enquiry needs.
+            assert versions(ees) == {old, new}
     assert versions(ees) == {old, new}
     assert "unfinished" in ees.run("ingest status").stdout
     assert list((ees.home / "tmp").iterdir()) == []

@@ -64,6 +64,7 @@ def site(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(600)
 def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     """One test, since its last claim is about them all."""
     for journey in JOURNEYS:
