@@ -6,20 +6,22 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from http import HTTPMethod, HTTPStatus
+from typing import Protocol
 from wsgiref.types import StartResponse, WSGIEnvironment
 
-from ees_soap.api import switching_messages
+from ees_soap.api import health, switching_messages
 from ees_soap.api.hosting import CONTRACTS, service_hosts
+from ees_soap.api.wcf.faults import Failure
 from ees_soap.api.wcf.host import ENDPOINT
-from ees_soap.api.wcf.protocols import OPERATION
+from ees_soap.api.wcf.protocols import CLOSED, OPERATION, REQUEST_ID
 from ees_soap.api.wcf.replies import NOT_FOUND, PLAIN_TEXT, Reply
-from ees_soap.api.wcf.rest import RestJson
 from ees_soap.market.service_records import Service
 from ees_soap.origins import Origins
 from ees_soap.portal.application import Portal
 from ees_soap.portal.showing import Streamed
-from ees_soap.services.core.heartbeats import Pulse
-from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.administration import maintenance
+from ees_soap.services.core.register import Register
+from ees_soap.services.upkeep.heartbeats import Pulse
 
 
 def path_of(service: str, site: str = "Service") -> str:
@@ -34,6 +36,9 @@ _SERVICES = {
     for path in (path_of(each.name), path_of(each.name, "Trial"))
 }
 _API = re.compile(f"({'|'.join(map(re.escape, _SERVICES))})(/.*)?", re.I | re.DOTALL | re.ASCII)
+_LIVENESS_PATH, _READING = "/health/live", ("GET", "HEAD")
+_LINE = "{caller} {verb} {route} {status} {bytes}{more} bytes {milliseconds} ms"
+_ERRORS = {each.status: each.code for each in (Failure.UNAVAILABLE, Failure.INTERNAL)}
 _HEADERS = (("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"))
 _SET_FOR_EVERY_REPLY = ("Content-Type", "Content-Length", "Date")
 _BLOCK, _MOST_BLOCKS_DISCARDED = 1 << 16, 512
@@ -41,12 +46,21 @@ _BLOCK, _MOST_BLOCKS_DISCARDED = 1 << 16, 512
 _log = logging.getLogger(__name__)
 
 
+class Meter(Protocol):
+    def note(self, route: str, status: int, error: str | None, seconds: float) -> None: ...
+
+    def answer(self, environ: WSGIEnvironment) -> Reply: ...
+
+
 class Application:
+    meter: Meter | None = None
+
     def __init__(self, register: Register) -> None:
-        self._register = register
+        self._register, self.settings = register, register.settings
         self._origins = Origins(register.settings)
+        self._maintenance = maintenance.Watch(register)
         self._hosts = service_hosts(register)
-        self._portal = Portal(register)
+        self._portal = Portal(register, self._maintenance)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
@@ -54,21 +68,32 @@ class Application:
         headers = [("Content-Type", reply.content_type)]
         if reply.rest is None:
             headers.append(("Content-Length", str(len(reply.body))))
+        if reply.status is HTTPStatus.SERVICE_UNAVAILABLE:
+            headers.append(("Retry-After", "60" if environ.get(CLOSED) else "5"))
         usual = (header for header in _HEADERS if header[0] not in dict(reply.headers))
         start_response(f"{reply.status} {reply.status.phrase}", [*headers, *usual, *reply.headers])
-        verb = environ["REQUEST_METHOD"]
-        # Nothing that the caller wrote is logged, since a key can be put anywhere by mistake.
-        _log.info(
-            "%s %s %s %d %d%s bytes %.1f ms",
-            self._origins.caller(environ),
-            verb if verb in HTTPMethod.__members__ else "-",
-            route,
-            reply.status,
-            len(reply.body),
-            "+" if reply.rest else "",
-            (time.perf_counter() - began) * 1000,
-        )
+        self._record(environ, route, reply, time.perf_counter() - began)
         return _then_discard_request(reply, environ)
+
+    def _record(self, environ: WSGIEnvironment, route: str, reply: Reply, seconds: float) -> None:
+        """Nothing that the caller wrote is logged, since a key can be put anywhere by mistake."""
+        verb, error = environ["REQUEST_METHOD"], reply.fault or _ERRORS.get(reply.status)
+        facts = {
+            "caller": self._origins.caller(environ),
+            "verb": verb if verb in HTTPMethod.__members__ else "-",
+            "route": route,
+            "status": reply.status.value,
+            "bytes": len(reply.body),
+            "milliseconds": round(seconds * 1000, 1),
+            "error": error,
+            "RequestId": (request_id := environ.get(REQUEST_ID)),
+        }
+        line = _LINE.format_map(facts | {"more": "+" if reply.rest else ""})
+        _log.info(
+            "%s%s", line, f" RequestId {request_id}" * bool(request_id), extra={"facts": facts}
+        )
+        if self.meter:
+            self.meter.note(route, reply.status.value, error, seconds)
 
     def start_heartbeat(self) -> None:
         """In each process that serves, since a thread does not outlive a fork."""
@@ -80,6 +105,10 @@ class Application:
 
     def _route(self, environ: WSGIEnvironment) -> tuple[str, Reply]:
         path = re.sub("//+", "/", environ.get("PATH_INFO", ""))
+        if path != _LIVENESS_PATH and (window := self._maintenance.closure()):
+            environ[CLOSED] = window.in_words(self._register.clock.now())
+        if path == "/metrics" and self.meter and environ["REQUEST_METHOD"] in _READING:
+            return "metrics", self.meter.answer(environ)
         if api := _API.fullmatch(path):
             reply = self._answer_api(environ, *_SERVICES[api[1].lower()], api[2] or "")
             operation = environ[OPERATION].name if OPERATION in environ else "-"
@@ -116,20 +145,12 @@ class Application:
         return reply.encoded_for(environ.get("HTTP_ACCEPT_ENCODING", ""))
 
 
-def _health(register: Register, environ: WSGIEnvironment) -> Reply:
-    try:
-        register.check()
-    except UNAVAILABLE as problem:
-        _log.error("%s", problem)
-        unavailable = HTTPStatus.SERVICE_UNAVAILABLE
-        return Reply.of('{"status":"unavailable"}', RestJson.content_type, unavailable)
-    return Reply.of('{"status":"ok"}', RestJson.content_type)
-
-
 _PLAIN_ROUTES = {
-    "/health": (("GET", "HEAD"), _health),
+    "/health": (_READING, health.readiness),
+    "/health/ready": (_READING, health.readiness),
+    _LIVENESS_PATH: (_READING, health.liveness),
     CSS_PATH: (("POST",), switching_messages.css_messages),
-    KEYS_PATH: (("GET", "HEAD"), switching_messages.signing_keys),
+    KEYS_PATH: (_READING, switching_messages.signing_keys),
 }
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from datetime import date, datetime
+from datetime import datetime
 
 from sqlalchemy import Column, Float, Integer, Table, Text, insert, select
 
 from ees_soap.market.audit import AuditEntry, Sighting
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
-from persistence.dialects import backend_of
 from persistence.dialects.constructs import contains
 from persistence.organisations import organisations
 from persistence.schema import Instant, LongId, metadata
@@ -41,10 +40,6 @@ def as_row(entry: AuditEntry) -> dict[str, object]:
 
 def add(db: Connection, entry: AuditEntry) -> int:
     return int(db.execute(insert(audit).returning(_c.id), as_row(entry)).scalar_one())
-
-
-def add_month(db: Connection, month: date) -> None:
-    backend_of(db).add_month(db, audit, month)
 
 
 def sightings(db: Connection, mpan: Mpan, first: datetime, last: datetime) -> Iterator[Sighting]:

@@ -10,7 +10,7 @@ from ees_soap.market.css_format import read_event
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import among, named_list
+from persistence.dialects.constructs import among, named_list, text_list
 from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, as_row, metadata
 
@@ -24,6 +24,7 @@ css_messages = Table(
     Column("received_at", Instant, nullable=False),
     Column("message", Text, nullable=False),
     Index(None, "mpan", "event_date"),
+    Index(None, "received_at"),
 )
 _c = css_messages.c
 
@@ -79,3 +80,22 @@ def dated(
 
 def forget(db: Connection, mpans: Collection[Mpan]) -> None:
     db.execute(delete(css_messages).where(among(_c.mpan, _mpans)), {"mpans": mpans})
+
+
+def received_between(
+    db: Connection, after: datetime, until: datetime, *, about: int
+) -> tuple[list[Mpan], datetime]:
+    """The points of about so many of the first messages, and the instant that those reach to."""
+    later = select(_c.received_at).where(_c.received_at > after, _c.received_at <= until)
+    until = db.scalar(later.order_by(_c.received_at).offset(about).limit(1)) or until
+    query = select(_c.mpan).where(_c.received_at > after, _c.received_at <= until)
+    return list(db.scalars(query.distinct())), until
+
+
+def with_arrivals(db: Connection, mpans: Collection[Mpan]) -> list[tuple[CssEvent, datetime]]:
+    query = select(_c.message, _c.received_at).where(among(_c.mpan, _mpans))
+    return [(read_event(message), at) for message, at in db.execute(query, {"mpans": mpans})]
+
+
+def remove(db: Connection, events: Collection[CssEvent]) -> None:
+    db.execute(delete(css_messages).where(among(_c.event_id, text_list([e.id for e in events]))))

@@ -43,7 +43,16 @@ class Database:
         self._pool = Pool(engine)
 
     def _explain(self, context: ExceptionContext) -> BaseException | None:
+        if self.backend.spoils_connection(context.original_exception):
+            context.is_disconnect = True
         return self.backend.explain(context.original_exception)
+
+    def create(self) -> None:
+        """With no tables, unless it exists."""
+        try:
+            self.backend.create()
+        except Exception as error:
+            raise self.backend.explain(error) or error from None
 
     def close(self) -> None:
         """Drop idle connections, as a process must before it forks. Later work opens new ones."""
@@ -80,13 +89,14 @@ class Database:
             yield db
 
     @contextmanager
-    def transaction(self) -> Iterator[Connection]:
+    def transaction(self, *, commit_seconds: float = QUERY_SECONDS) -> Iterator[Connection]:
         """Commits unless it raises. A commit whose outcome is unknown is never tried again."""
         with self._begun(self.backend.begin_write) as db:
             yield db
             if self._guard:
                 self._guard(db)
-            self.backend.run(db, "COMMIT")
+            with self.backend.awaiting(db, commit_seconds):
+                self.backend.run(db, "COMMIT")
 
     def guarded_by(self, guard: Callable[[Connection], None]) -> Self:
         """The same database, where each write ends with `guard`, which raises to undo it."""
@@ -96,7 +106,7 @@ class Database:
 
     def single_write(self) -> AbstractContextManager[Connection]:
         """For one `Backend.chain`, which on PostgreSQL is atomic without a transaction."""
-        return self._connect() if self.backend.is_remote and not self._guard else self.transaction()
+        return self._bare() if self.backend.is_remote and not self._guard else self.transaction()
 
     def scratch(self) -> AbstractContextManager[Connection]:
         """For a lone write to a temporary table, which needs no lock."""
@@ -117,6 +127,11 @@ class Database:
         return nullcontext(self._pinned) if self._pinned else self._pool.connection()
 
     @contextmanager
+    def _bare(self) -> Iterator[Connection]:
+        with self._connect() as db, self.backend.awaiting(db, QUERY_SECONDS):
+            yield db
+
+    @contextmanager
     def _begun(self, begin: Callable[[Connection], object]) -> Iterator[Connection]:
         with self._connect() as db:
             try:
@@ -131,13 +146,15 @@ class Database:
     def _on_live_connection(self, db: Connection, first: Callable[[Connection], T]) -> T:
         """The server may have restarted while the connection was idle. `first` changes nothing."""
         try:
-            return first(db)
+            with self.backend.awaiting(db, QUERY_SECONDS):
+                return first(db)
         except DatabaseUnavailable:
             if not db.invalidated:
                 raise
             self._pool.close()
             db.rollback()
-            return first(db)
+            with self.backend.awaiting(db, QUERY_SECONDS):
+                return first(db)
 
     def _end(self, db: Connection) -> None:
         if not db.invalidated:

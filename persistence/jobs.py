@@ -15,6 +15,7 @@ from sqlalchemy import (
     Table,
     Text,
     exists,
+    func,
     insert,
     null,
     or_,
@@ -22,7 +23,7 @@ from sqlalchemy import (
     update,
 )
 
-from ees_soap.market.jobs import Job, JobState, Outcome, Run
+from ees_soap.market.jobs import Job, JobState, Outcome, Queue, Run
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, text_list
@@ -43,12 +44,13 @@ jobs = Table(
     *(Column(name, Integer, nullable=False) for name in ("runs", "failures", "deferrals")),
     Index(None, "kind", "due_at", "id"),
     Index(None, "lane", "due_at"),
+    Index(None, "state"),
 )
 
 job_runs = Table(
     "job_runs",
     metadata,
-    Column("job_id", ForeignKey(jobs.c.id), primary_key=True),
+    Column("job_id", ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
     Column("number", Integer, primary_key=True, autoincrement=False),
     Column("worker", Text, nullable=False),
     Column("started_at", Instant, nullable=False),
@@ -75,14 +77,37 @@ def keys_among(db: Connection, keys: Collection[str]) -> set[str]:
     return set(db.scalars(select(_c.key).where(among(_c.key, text_list(keys)))))
 
 
-def next_due(db: Connection, kind: str, now: datetime) -> Job | None:
+def _is_free() -> ColumnElement[bool]:
+    """If no other job of its lane is in its way."""
     other = jobs.alias().c
     is_ahead = or_(other.id < _c.id, other.state == JobState.RUNNING.value)
     in_the_way = exists().where(other.lane == _c.lane, other.due_at.is_not(None), is_ahead)
-    is_free = or_(_c.state == JobState.RUNNING.value, ~in_the_way)
-    query = _JOBS.where(_c.kind == kind, _c.due_at <= now, is_free).order_by(_c.due_at, _c.id)
+    return or_(_c.state == JobState.RUNNING.value, ~in_the_way)
+
+
+def next_due(db: Connection, kind: str, now: datetime) -> Job | None:
+    query = _JOBS.where(_c.kind == kind, _c.due_at <= now, _is_free()).order_by(_c.due_at, _c.id)
     row = db.execute(query.limit(1)).mappings().first()
     return _job(row) if row else None
+
+
+def queues(db: Connection) -> list[Queue]:
+    """Of the jobs that are waiting, running or failed."""
+    unfinished = [state.value for state in (JobState.WAITING, JobState.RUNNING, JobState.FAILED)]
+    this_run = (_run.job_id == _c.id) & (_run.number == _c.runs) & _run.outcome.is_(None)
+    query = (
+        select(
+            *_c["kind", "state"],
+            func.count(),
+            func.count().filter(_c.failures > 0),
+            func.min(_c.due_at).filter(_is_free()),
+            func.min(_run.started_at),
+        )
+        .outerjoin_from(jobs, job_runs, this_run)
+        .where(_c.state.in_(unfinished))
+    )
+    rows = db.execute(query.group_by(*_c["kind", "state"]).order_by(*_c["kind", "state"]))
+    return [Queue(kind, JobState(state), *rest) for kind, state, *rest in rows]
 
 
 def not_done(db: Connection, kind: str) -> list[Job]:

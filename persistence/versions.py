@@ -19,13 +19,22 @@ class WrongVersion(Problem):
     pass
 
 
-def require_current(database: Database) -> None:
+class SomeoneElses(WrongVersion):
+    def __init__(self, where: str) -> None:
+        super().__init__(f"the database at {where} holds tables that are not the EES's")
+
+
+def format_of(database: Database) -> str:
+    """Raises `NoDatabase` if it is empty."""
     with database.snapshot() as db:
-        found = _version_of(db)
-    where = database.backend.where
-    if found is None:
-        raise NoDatabase(where)
-    _refuse_unknown(found, where)
+        if found := _version_of(db, database.backend.where):
+            return found
+    raise NoDatabase(database.backend.where)
+
+
+def require_current(database: Database) -> None:
+    found, where = format_of(database), database.backend.where
+    _refuse_newer(found, where)
     if found < CURRENT:
         raise WrongVersion(
             f"the database at {where} is older than this release (format {quoted(found)}, "
@@ -40,17 +49,12 @@ def upgrade(database: Database) -> str | None:
     from alembic.util import CommandError
 
     backend = database.backend
-    try:
-        backend.create()
-    except Exception as error:
-        raise backend.explain(error) or error from None
-    with database.transaction() as db:
+    database.create()
+    with database.transaction(commit_seconds=SCAN_SECONDS) as db:
         backend.limit_time(db, SCAN_SECONDS)
         backend.lock_until_commit(db, "migrations")
-        if found := _version_of(db):
-            _refuse_unknown(found, backend.where)
-        elif inspect(db).get_table_names():
-            raise _someone_elses(backend.where)
+        if found := _version_of(db, backend.where):
+            _refuse_newer(found, backend.where)
         config = Config(attributes={"connection": db})
         config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
         try:
@@ -60,20 +64,17 @@ def upgrade(database: Database) -> str | None:
     return found
 
 
-def _version_of(db: Connection) -> str | None:
-    if not inspect(db).has_table(_version.name):
+def _version_of(db: Connection, where: str) -> str | None:
+    if inspect(db).has_table(_version.name):
+        found = str(db.scalar(select(_version.c.version_num)))
+        if len(found) == len(CURRENT) and found.isdigit():
+            return found
+    elif not inspect(db).get_table_names():
         return None
-    version: str | None = db.scalar(select(_version.c.version_num))
-    return version
+    raise SomeoneElses(where)
 
 
-def _someone_elses(where: str) -> WrongVersion:
-    return WrongVersion(f"the database at {where} holds tables that are not the EES's")
-
-
-def _refuse_unknown(found: str, where: str) -> None:
-    if not (len(found) == len(CURRENT) and found.isdigit()):
-        raise _someone_elses(where)
+def _refuse_newer(found: str, where: str) -> None:
     if found > CURRENT:
         raise WrongVersion(
             f"the database at {where} is newer than this release (format {quoted(found)}, "

@@ -21,10 +21,11 @@ use_venv() {
         "$python" -m venv --clear "$venv"
         echo "$made_for" >"$venv/made-for"
     fi
-    dependencies=$(cksum <"$root/setup.cfg")
+    dependencies=$(cat "$root/setup.cfg" "$root/scripts/constraints.txt" | cksum)
     if [ "$(cat "$venv/installed${1:-}" 2>/dev/null)" != "$dependencies" ]; then
         echo "Installing into $venv" >&2
-        "$venv/bin/pip" install --quiet --use-pep517 --disable-pip-version-check --editable "$root${1:-}" >&2
+        "$venv/bin/pip" install --quiet --use-pep517 --disable-pip-version-check \
+            --constraint "$root/scripts/constraints.txt" --editable "$root${1:-}" >&2
         echo "$dependencies" | tee "$venv/installed" >"$venv/installed${1:-}"
     fi
     PATH="$venv/bin:$PATH"

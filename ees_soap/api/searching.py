@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 from spyne import MethodContext, Service
 
 from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.api.wcf.protocols import REQUEST_ID
 from ees_soap.market.dates import UK
 from ees_soap.market.item_lists import Items
 from ees_soap.services.access.keys import InvalidKey
@@ -42,6 +43,7 @@ def search(
     """`as_wire` makes a result's own member from its matches."""
     register: Register = ctx.app.config
     answered = answer(register, use_case, key_of(request), _sets(request))
+    ctx.transport.environ[REQUEST_ID] = answered.receipt.request_id
     return _header(register, answered.receipt), [
         (result.errors, (result.parameters,), as_wire(result.matches))
         for result in answered.results

@@ -8,6 +8,7 @@ import orjson
 
 from ees_soap.api.wcf.bodies import read_bytes
 from ees_soap.api.wcf.faults import ServiceFault
+from ees_soap.api.wcf.protocols import CLOSED
 from ees_soap.api.wcf.replies import Reply
 from ees_soap.api.wcf.rest import RestJson
 from ees_soap.market.text import storable
@@ -20,6 +21,8 @@ _log = logging.getLogger(__name__)
 
 
 def css_messages(register: Register, environ: WSGIEnvironment) -> Reply:
+    if closed := environ.get(CLOSED):
+        return _error(HTTPStatus.SERVICE_UNAVAILABLE, closed)
     try:
         received = css_posts.receive(register, read_bytes(environ))
     except ServiceFault as fault:

@@ -13,6 +13,7 @@ from ees_soap.services.core import jobs, schedules
 from ees_soap.worker.catalogue import KINDS, SCHEDULES
 
 _ID = click.IntRange(1, 2**63 - 1)
+_ON_DEMAND = {daily.kind.name: daily for daily in SCHEDULES}
 _kind = click.option("--kind", type=click.Choice(list(KINDS)))
 
 
@@ -68,6 +69,14 @@ def retry(job_ids: Sequence[int], state: str | None, kind: str | None) -> None:
     else:
         count = jobs.retry(register, job_ids)
     output.result(f"{counted(count, 'job')} will run again")
+
+
+@job.command()
+@click.argument("kind", type=click.Choice(list(_ON_DEMAND)))
+def add(kind: str) -> None:
+    """Have a worker do a daily job now, as well as at its time."""
+    schedules.add_extra_job(open_register(), _ON_DEMAND[kind])
+    output.result(f"A worker will run {kind}. See `ees job list --kind {kind}`")
 
 
 @job.command("schedules")

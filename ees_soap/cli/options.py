@@ -4,13 +4,13 @@ import getpass
 import os
 import sys
 from collections.abc import Callable, Mapping
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from ees_soap.market.dates import read_date
+from ees_soap.market.dates import read_date, read_period, within_reason
 from ees_soap.market.methods import method_named
 from ees_soap.market.mpans import require_mpan
 from ees_soap.market.problems import Problem, quoted
@@ -50,8 +50,15 @@ def read_day(text: str) -> date:
     raise Problem(f"{quoted(text)} should be a date: YYYY-MM-DD, YYYYMMDD or DD/MM/YYYY")
 
 
+def read_instant(text: str) -> datetime:
+    if (period := read_period(text)) and period[0] == period[1]:
+        return within_reason(period[0])
+    raise Problem(f"{quoted(text)} should be a date and a time, like '2027-03-06 02:00'")
+
+
 LIMIT = kind("N|none", read_limit)
 DAY = kind("date", read_day)
+INSTANT = kind("time", read_instant)
 MPAN = kind("mpan", require_mpan)
 METHOD = kind("method", method_named)
 ID = click.IntRange(1, LARGEST_NUMBER)

@@ -1,19 +1,26 @@
 """`ees serve`."""
 
 import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import click
 
-from ees_soap.cli import output, web_server
+from ees_soap.cli import web_server
 from ees_soap.cli.collector import fewer_collections
+from ees_soap.cli.logs import announce
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import kind
 from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.listening import HostAndPort, listen, read_address
-from ees_soap.services.core.register import prepare_audit
-from ees_soap.services.core.settings import DEFAULT_PORT
+from ees_soap.services.core.register import UNAVAILABLE, Register, prepare_audit
+from ees_soap.services.core.settings import DEFAULT_PORT, Settings
 from ees_soap.wsgi import API_PATH, Application
+
+_MEMORY = "/dev/shm"
 
 
 @click.command()
@@ -40,13 +47,34 @@ def serve(bind: HostAndPort, workers: int) -> None:
     application = Application(register)
     with listen(bind) as listener, fewer_collections():
         tls = server_tls(register.settings, register.clock, host=bind.host)
-        prepare_audit(register)
-        announce = partial(_announce, bind._replace(port=listener.getsockname()[1]), tls)
-        web_server.run(application, listener, tls, workers=workers, announce=announce)
+        with suppress(*UNAVAILABLE):  # The worker makes them too.
+            prepare_audit(register)
+        address = bind._replace(port=listener.getsockname()[1])
+        with _metered(application, register):
+            ready = partial(_announce, register.settings, address, tls)
+            web_server.run(application, listener, tls, workers=workers, announce=ready)
 
 
-def _announce(address: HostAndPort, tls: Tls) -> None:
-    output.notice(f"Serving https://{address}{API_PATH}")
-    output.notice(f"The portal is at https://{address}/")
+@contextmanager
+def _metered(application: Application, register: Register) -> Iterator[None]:
+    """Processes count in mapped files. Those are best in memory: on a full disk, a write kills."""
+    if (token := register.settings.metrics_token) is None:
+        yield
+        return
+    folder = tempfile.mkdtemp(prefix="ees-", dir=_MEMORY if os.access(_MEMORY, os.W_OK) else None)
+    os.environ["PROMETHEUS_MULTIPROC_DIR"], master = folder, os.getpid()
+    try:
+        from ees_soap.metrics import Metrics
+
+        application.meter = Metrics(register, token.get_secret_value())
+        yield
+    finally:
+        if os.getpid() == master:  # Each of gunicorn's workers ends by coming this way too.
+            shutil.rmtree(folder)
+
+
+def _announce(settings: Settings, address: HostAndPort, tls: Tls) -> None:
+    announce(settings, f"Serving https://{address}{API_PATH}")
+    announce(settings, f"The portal is at https://{address}/")
     if tls.authority:
-        output.notice(f"The certificate is a local one. Clients must trust {tls.authority}")
+        announce(settings, f"The certificate is a local one. Clients must trust {tls.authority}")

@@ -10,8 +10,9 @@ from typing import Any
 
 from gunicorn.app.base import BaseApplication
 
-from ees_soap.cli.logs import logging_to_stderr
+from ees_soap.cli.logs import formatter, logging_to_stderr
 from ees_soap.services.core.certificates import Tls
+from ees_soap.services.core.settings import Settings
 from ees_soap.services.core.tracebacks import without_messages
 from ees_soap.wsgi import Application
 
@@ -43,6 +44,7 @@ def run(
         "control_socket_disable": True,
         "loglevel": "warning",
         "proc_name": "ees",
+        "on_starting": lambda _: _format_own_log(application.settings),
         "when_ready": lambda _: announce(),
         "post_worker_init": lambda _: _begin_serving(application),
     }
@@ -53,8 +55,13 @@ def run(
     application.close()  # Workers must not inherit a connection.
     # A worker that is told to stop before it has its own handlers would never hear of it.
     os.register_at_fork(before=_put_off_stopping, after_in_parent=_allow_stopping)
-    with logging_to_stderr():
+    with logging_to_stderr(application.settings):
         _Gunicorn(application, settings).run()
+
+
+def _format_own_log(settings: Settings) -> None:
+    for handler in logging.getLogger("gunicorn.error").handlers:
+        handler.setFormatter(formatter(settings))
 
 
 def _begin_serving(application: Application) -> None:

@@ -9,9 +9,8 @@ from contextlib import ExitStack, contextmanager
 
 import click
 
-from ees_soap.cli import output
 from ees_soap.cli.collector import fewer_collections
-from ees_soap.cli.logs import logging_to_stderr
+from ees_soap.cli.logs import announce, logging_to_stderr
 from ees_soap.cli.opening import open_register
 from ees_soap.services.core.listening import listen, read_address
 from ees_soap.services.core.register import Register
@@ -28,7 +27,12 @@ def worker(once: bool, is_watching: bool) -> None:
     """
     register = open_register()
     runner = Worker(register)
-    with logging_to_stderr(), fewer_collections(), _on_signal(runner.stop), ExitStack() as stack:
+    with (
+        logging_to_stderr(register.settings),
+        fewer_collections(),
+        _on_signal(runner.stop),
+        ExitStack() as stack,
+    ):
         if once:
             runner.run_once()
             return
@@ -36,7 +40,7 @@ def worker(once: bool, is_watching: bool) -> None:
             stack.enter_context(_sftp(register))
         if is_watching:
             threading.Thread(target=_after_stdin, args=[runner.stop], daemon=True).start()
-        output.notice(f"Worker {runner.name} has started")
+        announce(register.settings, f"Worker {runner.name} has started")
         runner.run()
 
 
@@ -48,7 +52,7 @@ def _sftp(register: Register) -> Iterator[None]:
     with listen(address) as listener:
         address = address._replace(port=listener.getsockname()[1])
         with server.serving(register, listener):
-            output.notice(f"Serving sftp://{address}")
+            announce(register.settings, f"Serving sftp://{address}")
             yield
 
 

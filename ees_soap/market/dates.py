@@ -70,6 +70,13 @@ def next_month(day: date) -> date:
     return date(day.year + day.month // 12, day.month % 12 + 1, 1)
 
 
+def months_before(day: date, months: int) -> date:
+    """The same day of that month, or its last if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
+    last = month_of(date(year, month + 1, 1)).last
+    return last.replace(day=min(day.day, last.day))
+
+
 def month_of(day: date) -> Period:
     return Period(day.replace(day=1), next_month(day) - timedelta(days=1))
 

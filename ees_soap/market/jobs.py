@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 MESSAGE_RETRIES = (10, 20, 30, *[3600] * 12)
 """Seconds from each attempt to the next, by §2.4 of the Switching Data Management Schedule."""
@@ -58,3 +58,19 @@ class Run:
     milliseconds: float | None = None
     outcome: Outcome | None = None
     detail: str = ""
+
+
+class Queue(NamedTuple):
+    """The jobs of one kind in one state."""
+
+    kind: str
+    state: JobState
+    jobs: int
+    retrying: int
+    due_at: datetime | None
+    """The earliest at which a worker may take one."""
+    started_at: datetime | None
+    """Of the oldest run in hand."""
+
+    def overdue(self, now: datetime) -> timedelta:
+        return max(now - (self.due_at or now), timedelta())

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from itertools import accumulate, groupby
@@ -117,10 +118,11 @@ class _Switching:
 
 
 def measure(records: Records) -> Performance:
-    minutes, css = _minutes(records), _Switching(records.css)
+    every_minute, css = _minutes(records), _Switching(records.css)
+    records, minutes = _allowing_for_maintenance(records, every_minute)
     asked = Counter({hour: each.total() for hour, each in records.enquiries.items()})
     days = _days(records, minutes, css.by_day)
-    hours = max(1, math.ceil(len(minutes) / 60))
+    hours = max(1, math.ceil(len(every_minute) / 60))
     most_files = max(Counter(uk_date(f.arrived_at) for f in records.prepayment).values(), default=0)
     most_people = max(records.heartbeats[Service.WEB].values(), default=0)
     volumes = (
@@ -163,6 +165,20 @@ def _minutes(records: Records) -> list[datetime]:
         for day in (records.period.first, records.period.last + timedelta(days=1))
     )
     return [first + n * _MINUTE for n in range((min(after, records.now) - first) // _MINUTE)]
+
+
+def _allowing_for_maintenance(
+    records: Records, minutes: Sequence[datetime]
+) -> tuple[Records, list[datetime]]:
+    """Scheduled Maintenance is left out (§6.7). Any other is down, whatever its heartbeats."""
+    closed = {window: set(filter(window.has, minutes)) for window in records.maintenance}
+    down = set[datetime]().union(*closed.values())
+    excused = set[datetime]().union(*(its for window, its in closed.items() if window.is_scheduled))
+    heartbeats = {
+        service: {minute: count for minute, count in beats.items() if minute not in down}
+        for service, beats in records.heartbeats.items()
+    }
+    return replace(records, heartbeats=heartbeats), [m for m in minutes if m not in excused]
 
 
 def _share_up(beats: Mapping[datetime, int], minutes: Sequence[datetime]) -> Decimal | None:

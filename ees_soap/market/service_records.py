@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.market.dates import Period
+from ees_soap.market.maintenance import Window
 from ees_soap.market.prepayment_files import AnsweredFile
 
 Timings: TypeAlias = Counter[int]
@@ -46,6 +47,7 @@ class Records:
     """The minutes that have one, each with the number of live sessions."""
     last_up_before: datetime | None
     """The minute of the web's last heartbeat before the period."""
+    maintenance: Sequence[Window]
     enquiries: Mapping[datetime, Timings]
     """By the hour's start."""
     searches: int

@@ -14,6 +14,7 @@ from ees_soap.portal import (
     account_actions,
     api_access,
     approvals,
+    closing,
     cookies,
     failures,
     guard,
@@ -34,6 +35,7 @@ from ees_soap.portal import (
     telephones,
     wording,
 )
+from ees_soap.services.administration.maintenance import Watch
 from ees_soap.services.core.register import Register
 
 _TOPICS = (
@@ -64,9 +66,9 @@ class _Mpan(BaseConverter):
 
 
 class Portal:
-    def __init__(self, register: Register) -> None:
+    def __init__(self, register: Register, maintenance: Watch) -> None:
         self.flask = flask = Flask("ees_soap.portal")
-        flask.extensions["register"] = register
+        flask.extensions |= {"register": register, "maintenance": maintenance}
         flask.config.update(SEND_FILE_MAX_AGE_DEFAULT=timedelta(hours=1), DEBUG=False)
         flask.config["PROVIDE_AUTOMATIC_OPTIONS"] = False
         flask.url_map.converters |= {"id": _Id, "mpan": _Mpan}
@@ -76,6 +78,7 @@ class Portal:
         wording.add_to(flask.jinja_env)
         for topic in _TOPICS:
             flask.register_blueprint(topic.pages)
+        flask.before_request(closing.close_or_warn)
         flask.before_request(guard.admit)
         flask.after_request(_finish)
         flask.register_error_handler(Exception, failures.as_page)

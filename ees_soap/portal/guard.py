@@ -19,7 +19,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 LARGEST_FORM = 512 << 10
 SCRIPT_FIELDS = {"Username", "Password"}
 
-_FILES = ("static", "bootstrap.static")
+FILES = ("static", "bootstrap.static")
 NEXT_STEP = {Stage.CODE: "signing_in.code", Stage.NEW_PASSWORD: "passwords.replace_temporary"}
 
 
@@ -50,7 +50,7 @@ def needs(wanted: Permission | Privilege) -> Callable[[View], View]:
 
 
 def permission_of(endpoint: str) -> Permission | None:
-    if endpoint in _FILES:
+    if endpoint in FILES:
         return ANYONE
     return getattr(current_app.view_functions[endpoint], "permission", None)
 
@@ -61,7 +61,7 @@ def is_script_sign_in() -> bool:
 
 def admit() -> ResponseReturnValue | None:
     """Before every request. None lets it through."""
-    if request.endpoint not in _FILES and (token := cookies.token()):
+    if request.endpoint not in FILES and (token := cookies.token()):
         g.viewer = viewers.with_token(register(), token)
     if request.endpoint is None:
         return None  # There is no such route, and Flask will say so.

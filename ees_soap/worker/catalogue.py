@@ -4,6 +4,7 @@ from datetime import time
 
 from ees_soap.market.roles import Role
 from ees_soap.services.accounts import mailing, tidying
+from ees_soap.services.administration import maintenance
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.schedules import Daily
@@ -14,11 +15,14 @@ from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.prepayment.limits import PPMIP
 from ees_soap.services.reports import market_shares
 from ees_soap.services.reports import schedule as reports
+from ees_soap.services.upkeep import retention
 
 SCHEDULES = (
     # Late enough for the files of the evening before to have been loaded.
     Daily(erds_watch.look_back, time(4)),
     Daily(sweeping.sweep, time(5)),
+    Daily(retention.make_partitions, time(1)),
+    Daily(retention.prune, time(1)),
     Daily(tidying.delete_idle, time(3)),
     Daily(writing.delete_old, time(3)),
     Daily(prepayment.delete_old, time(3)),
@@ -32,11 +36,12 @@ KINDS = {
     kind.name: kind
     for kind in (
         *(uploads.answer, receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
-        *(mailing.deliver, prepayment.answer, deliveries.deliver),
+        *(mailing.deliver, maintenance.give_notice, prepayment.answer, deliveries.deliver),
         *(reports.make, reports.make_extract, reports.mail_breaches),
         *(daily.kind for daily in SCHEDULES),
     )
 }
+IN_MAINTENANCE_TOO = (alerts.ALERT, maintenance.give_notice)
 
 
 def for_uploads(role: Role) -> JobKind:

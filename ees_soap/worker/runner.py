@@ -12,13 +12,14 @@ from contextlib import suppress
 from datetime import timedelta
 
 from ees_soap.market.service_records import Service
+from ees_soap.services.administration import maintenance
 from ees_soap.services.core import leases, schedules
-from ees_soap.services.core.heartbeats import Pulse
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.leases import Lease, LeaseLost
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.exchange import inboxes
-from ees_soap.worker.catalogue import KINDS, SCHEDULES, for_uploads
+from ees_soap.services.upkeep.heartbeats import Pulse
+from ees_soap.worker.catalogue import IN_MAINTENANCE_TOO, KINDS, SCHEDULES, for_uploads
 
 _POLL_SECONDS, _STOP_SECONDS = 1.0, 12.0  # The latter is longer than a push waits for its answer.
 _SETTLED_FOR = timedelta(seconds=2)
@@ -30,6 +31,7 @@ class Worker:
     def __init__(self, register: Register) -> None:
         self.name = f"{socket.gethostname()}:{os.getpid()}"
         self._register, self._pulse = register, Pulse(register, Service.WORKER)
+        self._maintenance, self._was_closed = maintenance.Watch(register), False
         self._threads: dict[str, threading.Thread] = {}
         self._in_hand: dict[str, Lease] = {}
         # A queue, since a signal handler may not take the lock of an Event.
@@ -72,13 +74,22 @@ class Worker:
 
     def _find_work(self, *, settled_for: timedelta) -> None:
         self._pulse.beat()
-        schedules.add_due_jobs(self._register, SCHEDULES)
-        inboxes.scan(self._register, for_uploads, settled_for=settled_for)
+        if (is_closed := bool(self._maintenance.closure())) != self._was_closed:
+            _log.info("Jobs wait, for maintenance" if is_closed else "Maintenance has ended")
+            self._was_closed = is_closed
+        if not is_closed:
+            schedules.add_due_jobs(self._register, SCHEDULES)
+            inboxes.scan(self._register, for_uploads, settled_for=settled_for)
+
+    def _may_take(self, kind: JobKind) -> bool:
+        is_allowed = kind in IN_MAINTENANCE_TOO or not self._maintenance.closure()
+        return is_allowed and not self._is_stopping
 
     def _start_threads(self) -> bool:
         """Whether any is at work."""
         for name, kind in KINDS.items():
-            if name not in self._threads and leases.next_due(self._register, kind):
+            is_idle = name not in self._threads and self._may_take(kind)
+            if is_idle and leases.next_due(self._register, kind):
                 self._threads[name] = threading.Thread(target=self._drain, args=[kind], daemon=True)
                 self._threads[name].start()
         return bool(self._threads)
@@ -94,7 +105,7 @@ class Worker:
     def _drain(self, kind: JobKind) -> None:
         failure = None
         try:
-            while not self._is_stopping and (lease := leases.take(self._register, kind, self.name)):
+            while self._may_take(kind) and (lease := leases.take(self._register, kind, self.name)):
                 self._in_hand[kind.name] = lease
                 try:
                     lease.run()

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from datetime import date
+from datetime import datetime
 from typing import Any, TypeAlias
 
 from sqlalchemy import Connection, Insert, Select, Table
@@ -11,6 +11,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from ees_soap.market.packing import Packed
 from ees_soap.market.problems import Problem
+from persistence.dialects.dumps import Dumps
 
 QUERY_SECONDS = 10.0
 """How long a read may take, unless it asks for another limit."""
@@ -48,6 +49,10 @@ class Backend(ABC):
     batch_seconds: float
     """How long the statements of one batch of a load should take."""
 
+    @property
+    @abstractmethod
+    def dumps(self) -> Dumps: ...
+
     @abstractmethod
     def connect(self) -> Any:
         """A driver's connection that starts no transaction by itself."""
@@ -59,6 +64,14 @@ class Backend(ABC):
     @abstractmethod
     def explain(self, error: BaseException) -> Problem | None:
         """What a driver's error means to a user. None if it shows a bug of ours."""
+
+    @abstractmethod
+    def spoils_connection(self, error: BaseException) -> bool:
+        """If a new connection might not meet this error of the driver's."""
+
+    @abstractmethod
+    def awaiting(self, db: Connection, seconds: float) -> AbstractContextManager[None]:
+        """Break the connection if its server has not answered after so long."""
 
     @abstractmethod
     def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
@@ -122,5 +135,5 @@ class Backend(ABC):
         """
 
     @abstractmethod
-    def add_month(self, db: Connection, table: Table, month: date) -> None:
-        """Give a table that is partitioned by its `at` column a partition for a UK month."""
+    def clock(self, db: Connection) -> datetime:
+        """The time on the database's machine."""

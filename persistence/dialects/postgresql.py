@@ -5,8 +5,8 @@ import time
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
-from datetime import date
+from contextlib import AbstractContextManager, closing, contextmanager
+from datetime import datetime
 from functools import partial
 from itertools import count
 from typing import Any
@@ -31,7 +31,6 @@ from sqlalchemy.dialects import postgresql
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 
-from ees_soap.market.dates import next_month, start_of
 from ees_soap.market.packing import BAR_IN_VALUE, Packed
 from ees_soap.market.problems import Problem
 from persistence.dialects.backend import (
@@ -43,12 +42,11 @@ from persistence.dialects.backend import (
     OutOfTime,
     Write,
 )
+from persistence.dialects.dumps import Dumps
+from persistence.dialects.libpq import Servers
+from persistence.dialects.postgresql_dumps import PostgreSQLDumps
+from persistence.dialects.watchdog import WATCHDOG
 
-_CONNECT_DEFAULTS = {
-    "target_session_attrs": "read-write",
-    "connect_timeout": "5",
-    "application_name": "ees",
-}
 _SESSION = {
     # Nearly every statement of ours follows an index. Left alone, the planner scans a table
     # instead while a load has made its statistics stale, or when it hopes for an early match.
@@ -64,9 +62,14 @@ _SESSION = {
     "tcp_keepalives_count": "3",
 }
 _WRITE_SECONDS = 60
+# Or a frozen process would keep its locks, and hold up every other node.
+_IDLE_LIMIT = f"SET LOCAL idle_in_transaction_session_timeout = '{_WRITE_SECONDS}s'"
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
-# A migration has changed what it gives, or something has discarded it. A new connection mends both.
-_STALE_STATEMENT = (errors.FeatureNotSupported, errors.InvalidSqlStatementName)
+_MENDED_BY_CONNECTING = (
+    errors.FeatureNotSupported,  # A migration has changed what a prepared statement gives.
+    errors.InvalidSqlStatementName,  # Something has discarded one.
+    errors.ReadOnlySqlTransaction,  # Another of the hosts may be the primary now.
+)
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
 
 
@@ -92,34 +95,28 @@ class PostgreSQL(Backend):
     batch_seconds = 0.5  # No enquiry waits for a load here.
 
     def __init__(self, url: str) -> None:
-        try:
-            self._parameters = _CONNECT_DEFAULTS | extensions.parse_dsn(url)
-        except (psycopg2.ProgrammingError, ValueError):
-            raise Problem("EES_DATABASE_URL is not a URL that PostgreSQL understands") from None
-        host, port, name = (self._parameters.get(part, "") for part in ("host", "port", "dbname"))
-        self.where = f"postgresql://{host}{port and f':{port}'}/{name}"
+        self._servers = Servers(url)
+        self.where, self._name = self._servers.where, self._servers.parameters.get("dbname", "")
+
+    @property
+    def dumps(self) -> Dumps:
+        return PostgreSQLDumps(self._servers)
 
     def connect(self) -> extensions.connection:
-        connection = self._connect()
-        with connection.cursor() as cursor:
+        connection = self._servers.connect()
+        with WATCHDOG.over(connection, QUERY_SECONDS), connection.cursor() as cursor:
             cursor.execute("; ".join(f"SET {name} = '{to}'" for name, to in _SESSION.items()))
-        return connection
-
-    def _connect(self, **changes: str) -> extensions.connection:
-        dsn = extensions.make_dsn(**self._parameters | {"client_encoding": "UTF8"} | changes)
-        connection = psycopg2.connect(dsn)
-        connection.autocommit = True
         return connection
 
     def create(self) -> None:
         try:
-            connection = self._connect()
+            connection = self._servers.connect()
         except psycopg2.OperationalError as error:
             if not self._is_missing(error):
                 raise
             statement = SQL("CREATE DATABASE {} ENCODING 'UTF8' TEMPLATE template0")
-            with closing(self._connect(dbname="postgres")) as server:
-                server.cursor().execute(statement.format(Identifier(self._parameters["dbname"])))
+            with closing(self._servers.connect(dbname="postgres")) as server:
+                server.cursor().execute(statement.format(Identifier(self._name)))
             return
         with closing(connection):
             if (encoding := connection.get_parameter_status("server_encoding")) != "UTF8":
@@ -127,22 +124,28 @@ class PostgreSQL(Backend):
 
     def _is_missing(self, error: BaseException) -> bool:
         # libpq gives no error code for a failure to connect.
-        return f'database "{self._parameters.get("dbname")}" does not exist' in str(error)
+        return f'database "{self._name}" does not exist' in str(error)
 
     def explain(self, error: BaseException) -> Problem | None:
         if not isinstance(error, psycopg2.Error):
             return None
         if isinstance(error, _OUR_BUGS) and not isinstance(error, errors.InsufficientPrivilege):
             return None
-        if isinstance(error, errors.QueryCanceled):
+        if isinstance(error, errors.QueryCanceled | errors.LockNotAvailable):
             return OutOfTime()
         if self._is_missing(error):
             return NoDatabase(self.where)
         cause = str(error).strip().partition("\n")[0]
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {cause}")
 
+    def spoils_connection(self, error: BaseException) -> bool:
+        return isinstance(error, _MENDED_BY_CONNECTING)
+
+    def awaiting(self, db: Connection, seconds: float) -> AbstractContextManager[None]:
+        return WATCHDOG.over(db.connection.driver_connection, seconds + 1)  # type: ignore[arg-type]
+
     def _failure(self, db: Connection, error: psycopg2.Error) -> BaseException:
-        if db.connection.closed or isinstance(error, _STALE_STATEMENT):
+        if db.connection.closed or self.spoils_connection(error):
             db.invalidate()
         return self.explain(error) or error
 
@@ -168,7 +171,7 @@ class PostgreSQL(Backend):
         self.run(db, begin if seconds == QUERY_SECONDS else f"{begin}; {_time_limit(seconds)}")
 
     def begin_write(self, db: Connection) -> None:
-        self.run(db, f"BEGIN; {_time_limit(_WRITE_SECONDS)}")
+        self.run(db, f"BEGIN; {_time_limit(_WRITE_SECONDS)}; {_IDLE_LIMIT}")
 
     def keeps_others_waiting(self, db: Connection) -> bool:
         return False
@@ -240,22 +243,9 @@ class PostgreSQL(Backend):
         rows = select(*values).select_from(guard.cte("guard"))
         return [insert(table).from_select(columns, rows).returning(table.c.id)]
 
-    def add_month(self, db: Connection, table: Table, month: date) -> None:
-        partition = f"{table.name}_{month:%Y_%m}"
-        self.lock_until_commit(db, "partitions")
-        if db.scalar(select(func.to_regclass(partition))):
-            return
-        first, after = (f"'{start_of(day).isoformat()}'" for day in (month, next_month(month)))
-        # Rows that found no partition wait in the default one, and would block the new one.
-        db.exec_driver_sql(f"""
-            LOCK TABLE {table.name} IN ACCESS EXCLUSIVE MODE;
-            CREATE TABLE {partition} (LIKE {table.name});
-            WITH moved AS (
-                DELETE FROM {table.name}_default WHERE at >= {first} AND at < {after} RETURNING *
-            ) INSERT INTO {partition} SELECT * FROM moved;
-            ALTER TABLE {table.name} ATTACH PARTITION {partition}
-                FOR VALUES FROM ({first}) TO ({after})
-        """)
+    def clock(self, db: Connection) -> datetime:
+        now: datetime = db.execute(select(func.clock_timestamp())).scalar_one()
+        return now
 
 
 def _lock_number(name: str) -> int:

@@ -5,8 +5,8 @@ import math
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from datetime import date
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,8 @@ from persistence.dialects.backend import (
     OutOfTime,
     Write,
 )
+from persistence.dialects.dumps import Dumps
+from persistence.dialects.sqlite_dumps import SQLiteDumps
 
 _WAIT_FOR_WRITER_SECONDS = 10
 _POLL_MILLISECONDS = 3
@@ -40,6 +42,10 @@ class SQLite(Backend):
     def __init__(self, path: str) -> None:
         self._path = Path(path).expanduser().absolute()
         self.where = str(self._path)
+
+    @property
+    def dumps(self) -> Dumps:
+        return SQLiteDumps(self._path)
 
     def connect(self) -> sqlite3.Connection:
         if not self._path.exists():
@@ -71,6 +77,12 @@ class SQLite(Backend):
         if code == sqlite3.SQLITE_INTERRUPT:
             return OutOfTime()
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {error}")
+
+    def spoils_connection(self, error: BaseException) -> bool:
+        return False
+
+    def awaiting(self, db: Connection, seconds: float) -> AbstractContextManager[None]:
+        return nullcontext()
 
     def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
         try:
@@ -168,5 +180,5 @@ class SQLite(Backend):
         values: dict[str, object] = {name: bindparam(f"new_{name}") for name in columns}
         return [guard, insert(table).values(values).returning(table.c.id)]
 
-    def add_month(self, db: Connection, table: Table, month: date) -> None:
-        """There are no partitions."""
+    def clock(self, db: Connection) -> datetime:
+        return datetime.now(UTC)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import wire
-from tests.support.processes import serving, wait_for
+from tests.support.processes import children_of, serving, wait_for
 from tests.support.wire import BASE
 
 METHOD = "GetTechnicalDetailsByMpan"
@@ -38,8 +38,7 @@ def status_from(connection):
 
 
 def peak_mebibytes(server):
-    pid = server.process.pid
-    (worker,) = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    (worker,) = children_of(server.process.pid)
     return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{worker}/status").read_text())[1]) >> 10
 
 

@@ -17,21 +17,36 @@ _FOR_TESTS = {"fsync": "off", "full_page_writes": "off", "max_connections": 200}
 
 
 class Server:
-    """It listens on a Unix socket in its own folder, so it needs no port."""
+    """It listens on a Unix socket in its own folder, so it needs no host or port."""
 
-    def __init__(self, programs, folder, settings):
-        self._programs, self._folder = programs, folder
+    def __init__(self, programs, folder, settings, host=""):
+        self._programs, self._folder, self._host = programs, folder, host
         self._options = " ".join(f"-c {name}={value}" for name, value in settings.items())
         self._numbers = itertools.count()
         self._owner = {}
         if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
             nobody = pwd.getpwnam("nobody")
-            os.chown(folder, nobody.pw_uid, nobody.pw_gid)
             self._owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+        self.given(folder)
+        self._create()
+
+    def _create(self):
         self._run("initdb", "-U", "ees", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
 
+    def given(self, folder):
+        """A folder of the server's own."""
+        folder.mkdir(exist_ok=True)
+        os.chown(folder, self._owner.get("user", -1), self._owner.get("group", -1))
+        return folder
+
+    def require_passwords_but_of(self, role):
+        rules = f"local all {role} trust\nlocal all all scram-sha-256\n"
+        (self._folder / "data/pg_hba.conf").write_text(rules)
+        self.stop()
+        self.start()
+
     def start(self):
-        options = f"{self._options} -c listen_addresses= -k {self._folder}"
+        options = f"{self._options} -c listen_addresses={self._host} -k {self._folder}"
         self._run("pg_ctl", "start", "-l", "log", "-o", options)
 
     def stop(self):

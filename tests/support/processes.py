@@ -37,6 +37,16 @@ def shell(script, folder, **env):
     return done.stdout
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        return spare.getsockname()[1]
+
+
+def children_of(pid):
+    """Oldest first."""
+    return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (outcome := condition()):
@@ -67,7 +77,7 @@ class Server(Client):
 
     def _announced(self):
         assert self.process.poll() is None, self.log
-        return re.search(rf"(https?://\S+){re.escape(BASE)}", self.log)
+        return re.search(rf"(https?://[^\s\"]+){re.escape(BASE)}", self.log)
 
     @property
     def log(self):
@@ -81,7 +91,7 @@ class Server(Client):
     def send(self, verb, path, headers, body):
         with self.session() as session:
             options = {"headers": headers, "data": body, "timeout": PATIENCE_SECONDS}
-            response = session.request(verb, self.origin + path, **options)
+            response = session.request(verb, self.origin + path, allow_redirects=False, **options)
         return response.status_code, response.headers, response.content
 
     def raw(self):

@@ -7,7 +7,6 @@ import os
 import shlex
 import sqlite3
 from contextlib import closing
-from datetime import datetime, timedelta
 from functools import cached_property
 from unittest import mock
 from wsgiref.util import setup_testing_defaults
@@ -17,13 +16,13 @@ from click.testing import CliRunner
 from jinja2 import MemcachedBytecodeCache
 
 from ees_soap.cli.main import ees
-from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.register import connect
 from ees_soap.services.core.settings import read_settings
 from ees_soap.services.sandbox import preparing
 from ees_soap.wsgi import Application
 from tests.support import feeds
 from tests.support.client import Client
+from tests.support.clocks import SetClock
 from tests.support.exchange import Exchange
 from tests.support.wire import ROOT
 
@@ -36,26 +35,6 @@ class _Shelf(dict):
 
 _COMPILED_TEMPLATES = MemcachedBytecodeCache(_Shelf())
 """Or each test would compile them again."""
-
-
-class SetClock(Clock):
-    def __init__(self):
-        self.set("2026-01-15T12:00:00Z")
-        self.seconds_a_look = 0.0
-        self._seconds = 0.0
-
-    def set(self, instant):
-        self._now = datetime.fromisoformat(instant)
-
-    def advance(self, seconds):
-        self._now += timedelta(seconds=seconds)
-
-    def now(self):
-        return self._now
-
-    def monotonic(self):
-        self._seconds += self.seconds_a_look
-        return self._seconds
 
 
 class Product(Client):
@@ -91,7 +70,7 @@ class Product(Client):
         words = [*shlex.split(command), *map(str, arguments)]
         options = {"env": self.env, "obj": self.clock, "catch_exceptions": False}
         done = CliRunner().invoke(ees, words, input=input, **options)
-        assert done.exit_code == status, done.output
+        assert status in (None, done.exit_code), done.output
         return done
 
     def refuses(self, command, *arguments, input=None):

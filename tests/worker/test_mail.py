@@ -1,22 +1,13 @@
-import email.policy
-import socket
 import ssl
-from contextlib import contextmanager
 
 import pytest
 import trustme
-from aiosmtpd.controller import Controller
-from aiosmtpd.smtp import AuthResult
+
+from tests.support.mail import mail_server
+from tests.support.processes import free_port
 
 # aiosmtpd cannot tell that a connection is TLS from its start, and warns of its own attribute.
 pytestmark = pytest.mark.filterwarnings("ignore:Requiring AUTH", "ignore:Session.login_data")
-
-
-class Mailbox(list):
-    async def handle_DATA(self, server, session, envelope):
-        letter = email.message_from_bytes(envelope.content, policy=email.policy.default)
-        self.append((envelope.mail_from, envelope.rcpt_tos, session.authenticated, letter))
-        return "250 OK"
 
 
 @pytest.fixture
@@ -25,24 +16,8 @@ def alerting(product):
     product.run("init")
     product.env |= {"EES_MAIL_FROM": "ees@example.test", "EES_OPERATOR_MAIL": "ops@example.test"}
     product.add_distributor().drop("a", "Ŵ\u2028Bcc: other@example.test")
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        product.port = spare.getsockname()[1]
+    product.port = free_port()
     return product
-
-
-@contextmanager
-def mail_server(port, **options):
-    def authenticator(server, session, envelope, mechanism, given):
-        return AuthResult(success=tuple(given) == (b"ees", b"p@ss:word"), handled=False)
-
-    controller = Controller(
-        mailbox := Mailbox(), "127.0.0.1", port, authenticator=authenticator, **options
-    )
-    controller.start()
-    try:
-        yield mailbox
-    finally:
-        controller.stop()
 
 
 def test_an_alert_is_logged_and_mailed_when_the_server_comes_back(alerting):

@@ -10,7 +10,7 @@ from spyne.server import ServerBase
 
 from ees_soap.api.wcf.contracts import NAMESPACE, Contract
 from ees_soap.api.wcf.faults import Failure, ServiceFault
-from ees_soap.api.wcf.protocols import WcfProtocol
+from ees_soap.api.wcf.protocols import CLOSED, WcfProtocol
 from ees_soap.api.wcf.replies import Reply
 from ees_soap.services.core.tracebacks import without_messages
 
@@ -57,6 +57,8 @@ class Endpoint(ServerBase):
         )
 
     def answer(self, environ: WSGIEnvironment) -> Reply:
+        if closed := environ.get(CLOSED):
+            return self.refuse(ServiceFault(Failure.UNAVAILABLE, closed))
         try:
             return self._answer(environ)
         except ServiceFault as fault:
@@ -67,7 +69,7 @@ class Endpoint(ServerBase):
             return self.refuse(_internal(bug))
 
     def refuse(self, fault: ServiceFault) -> Reply:
-        return self._protocol.fault_reply(fault)
+        return self._protocol.fault_reply(fault)._replace(fault=fault.failure.code)
 
     def _answer(self, environ: WSGIEnvironment) -> Reply:
         with closing(_Context(self, MethodContext.SERVER)) as ctx:

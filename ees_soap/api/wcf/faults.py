@@ -51,7 +51,7 @@ REST_FAILURES = {
     Failure.TOO_LARGE: "Too large a body",
     Failure.WRONG_CONTENT_TYPE: "A wrong content type, or a compressed body",
     Failure.INTERNAL: "A bug in the service",
-    Failure.UNAVAILABLE: "The database is unavailable",
+    Failure.UNAVAILABLE: "The database is unavailable, or the service is closed for maintenance",
 }
 """With their causes, for Help and OpenAPI."""
 

@@ -14,6 +14,10 @@ from ees_soap.api.wcf.xml_writer import Writer
 
 OPERATION = "wcf.operation"
 """In the WSGI environment: the operation that a request is for, once that is known."""
+REQUEST_ID = "wcf.request_id"
+"""There too, once it has been answered."""
+CLOSED = "wcf.closed"
+"""There too: what every caller is to be told, while the service is closed."""
 
 
 class WcfProtocol(ProtocolBase):

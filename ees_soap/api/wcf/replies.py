@@ -21,6 +21,8 @@ class Reply(NamedTuple):
     headers: tuple[tuple[str, str], ...] = ()
     rest: Generator[bytes, None, None] | None = None
     """What follows the body. Then only a header can give the length."""
+    fault: str | None = None
+    """Its code, since SOAP gives every fault the same status."""
 
     @classmethod
     def of(cls, text: str, content_type: str, status: HTTPStatus = HTTPStatus.OK) -> Self:

@@ -13,6 +13,7 @@ from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.working_days import is_working_day
 from ees_soap.services.access import organisations
 from ees_soap.services.accounts import mailing
+from ees_soap.services.administration import maintenance
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.register import Register
 from ees_soap.services.exchange import deliveries, receipts
@@ -23,7 +24,7 @@ from persistence import arrivals, jobs, users
 OUTBOX = tuple(
     kind.name
     for kind in (
-        *(mailing.deliver, alerts.ALERT, schedule.mail_breaches),
+        *(mailing.deliver, alerts.ALERT, schedule.mail_breaches, maintenance.give_notice),
         *(receipts.deliver, deliveries.deliver, pushes.TO_GDCC, pushes.TO_CSS),
     )
 )

@@ -5,11 +5,12 @@ import re
 import socket
 import ssl
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 import trustme
+from cryptography import x509
 
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.clock import Clock
@@ -19,6 +20,7 @@ from ees_soap.services.core.settings import Settings
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _HOST_NAME = re.compile(r"[A-Za-z0-9]+([.\-][A-Za-z0-9]+)*")
 _LIFETIME = timedelta(days=397)  # The longest that every browser accepts.
+_CONNECT_SECONDS = 5
 _KEY_TYPE = trustme.KeyType.RSA  # As the real service has, and as old clients need.
 
 
@@ -38,6 +40,31 @@ def server_tls(settings: Settings, clock: Clock, *, host: str) -> Tls:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Two first starts must not make two authorities.
         _issue(folder, _names(settings, host), clock)
         return Tls(_context(folder / "server.pem", None), folder / "server.pem", folder / "ca.pem")
+
+
+def local_authority(settings: Settings) -> Path:
+    return settings.home / "tls" / "ca.pem"
+
+
+def authority_files(settings: Settings) -> list[Path]:
+    """What must be kept if clients are to go on trusting the local certificates."""
+    return [local_authority(settings), local_authority(settings).with_suffix(".key")]
+
+
+def served_here(settings: Settings) -> tuple[Path, datetime] | None:
+    """Its file and its expiry. None if it is a local one that has yet to be made."""
+    path = settings.tls_certificate or local_authority(settings).with_name("server.pem")
+    if not (settings.tls_certificate or path.exists()):
+        return None
+    _context(path, settings.tls_key)
+    chain = x509.load_pem_x509_certificates(path.read_bytes())
+    return path, min(each.not_valid_after_utc for each in chain)
+
+
+def expiry_at(host: str, port: int) -> datetime:
+    """Of whatever certificate that server presents."""
+    pem = ssl.get_server_certificate((host, port), timeout=_CONNECT_SECONDS)
+    return x509.load_pem_x509_certificate(pem.encode()).not_valid_after_utc
 
 
 def _context(certificate: Path, key: Path | None) -> ssl.SSLContext:

@@ -4,8 +4,10 @@ import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 
 def write_whole(
@@ -17,12 +19,18 @@ def write_whole(
 def write_blocks(
     path: Path, blocks: Iterable[bytes], *, mode: int = 0o600, through: Path | None = None
 ) -> None:
+    with writing(path, mode=mode, through=through) as file:
+        file.writelines(blocks)
+
+
+@contextmanager
+def writing(path: Path, *, mode: int = 0o600, through: Path | None = None) -> Iterator[IO[bytes]]:
     """It is written in the folder `through`, or else beside its place, under a hidden name."""
-    descriptor, name = tempfile.mkstemp(prefix=".", dir=through or path.parent)
+    descriptor, name = tempfile.mkstemp(prefix=".", suffix=".part", dir=through or path.parent)
     try:
         with os.fdopen(descriptor, "wb") as file:
             os.fchmod(descriptor, mode)
-            file.writelines(blocks)
+            yield file
         move(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)

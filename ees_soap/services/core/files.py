@@ -103,12 +103,16 @@ class PrivateCopy:
 def copy_of(
     path: Path, settings: Settings, *, largest: int = LARGEST_FILE
 ) -> AbstractContextManager[PrivateCopy]:
-    return private_copy(storable(str(path)), blocks_of(path), settings, largest=largest)
+    blocks = blocks_of(path, largest=largest)
+    return private_copy(storable(str(path)), blocks, settings, largest=largest)
 
 
-def blocks_of(path: Path) -> Iterator[bytes]:
+def blocks_of(path: Path, *, largest: int = LARGEST_FILE) -> Iterator[bytes]:
+    """One that is known to be too large is refused before any of it is read."""
     try:
         with path.open("rb") as file:
+            if os.fstat(file.fileno()).st_size > largest:
+                raise BadFile(storable(str(path)), too_large(largest))
             yield from iter(partial(file.read, _BLOCK), b"")
     except OSError as error:
         raise CannotCopy(str(path), error.strerror) from None

@@ -112,7 +112,8 @@ class Lease:
         return replace(job, due_at=now + timedelta(seconds=self._kind.retries[job.failures - 1]))
 
     def _say(self, level: int, what: str) -> None:
-        _log.log(level, "job %d, %s %s, %s", self.job.id, self.job.kind, self.job.subject, what)
+        job, facts = self.job, {"facts": {"job_id": self.job.id, "kind": self.job.kind}}
+        _log.log(level, "job %d, %s %s, %s", job.id, job.kind, job.subject, what, extra=facts)
 
 
 def next_due(register: Register, kind: JobKind) -> Job | None:

@@ -2,12 +2,15 @@
 
 import smtplib
 import ssl
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from email.message import EmailMessage
 from email.policy import SMTP
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
+
+from pydantic import SecretStr
 
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.durable import write_whole
@@ -45,25 +48,42 @@ def send(settings: Settings, letter: Letter) -> str:
     if settings.smtp_url is None:
         write_whole(path := settings.folder("mail") / f"{name}.eml", message.as_bytes())
         return f"written to {path}"
-    server = urlsplit(settings.smtp_url.get_secret_value())
-    try:
-        _submit(server, message)
-    except (OSError, UnicodeError) as error:
-        raise Problem(f"cannot send mail through {server.hostname}: {error}") from None
+    with _session(settings.smtp_url) as session:
+        session.send_message(message)
     return f"mailed to {letter.to}"
 
 
-def _submit(server: SplitResult, message: EmailMessage) -> None:
+def try_server(settings: Settings) -> str:
+    """Name the operator as a recipient, and send nothing. Gives the server's name."""
+    assert settings.smtp_url
+    with _session(settings.smtp_url) as session:
+        session.ehlo_or_helo_if_needed()
+        for step, address in (
+            (session.mail, settings.mail_from),
+            (session.rcpt, settings.operator_mail),
+        ):
+            code, answer = step(address)
+            if code not in (250, 251):
+                raise OSError(f"it refuses {address}: {code} {answer.decode(errors='replace')}")
+    return urlsplit(settings.smtp_url.get_secret_value()).hostname or ""
+
+
+@contextmanager
+def _session(url: SecretStr) -> Iterator[smtplib.SMTP]:
+    server = urlsplit(url.get_secret_value())
     address = server.hostname or "", server.port or SMTP_PORTS[server.scheme]
-    with closing(
-        smtplib.SMTP_SSL(*address, timeout=_SECONDS, context=ssl.create_default_context())
-        if server.scheme == "smtps"
-        else smtplib.SMTP(*address, timeout=_SECONDS)
-    ) as session:
-        if server.scheme == "smtp+starttls":
-            session.starttls(context=ssl.create_default_context())
-        if server.username:
-            session.login(unquote(server.username), unquote(server.password or ""))
-        session.send_message(message)
-        with suppress(OSError):  # It has been accepted, and must not be sent again.
-            session.quit()
+    try:
+        with closing(
+            smtplib.SMTP_SSL(*address, timeout=_SECONDS, context=ssl.create_default_context())
+            if server.scheme == "smtps"
+            else smtplib.SMTP(*address, timeout=_SECONDS)
+        ) as session:
+            if server.scheme == "smtp+starttls":
+                session.starttls(context=ssl.create_default_context())
+            if server.username:
+                session.login(unquote(server.username), unquote(server.password or ""))
+            yield session
+            with suppress(OSError):  # A letter has been accepted, and must not be sent again.
+                session.quit()
+    except (OSError, UnicodeError) as error:
+        raise Problem(f"cannot send mail through {server.hostname}: {error}") from None

@@ -1,18 +1,20 @@
 """The register: a database of the right format, with the settings and clock that go with it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 
-from ees_soap.market.dates import next_month
+from ees_soap.market.dates import months_before
 from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.settings import Settings
-from persistence import audit, versions
+from persistence import audit_months, versions
 from persistence.database import Database
 from persistence.dialects.backend import DatabaseUnavailable, NoDatabase, OutOfTime
 
 UNAVAILABLE = (DatabaseUnavailable, NoDatabase, OutOfTime, versions.WrongVersion)
 """What a use case raises when the fault is the database's, and not its caller's."""
 
-_AUDIT_MONTHS_AHEAD = 12
+_AUDIT_MONTHS_BACK = range(120, -13, -1)  # From ten years ago to a year ahead.
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,10 +49,16 @@ def initialise(register: Register) -> str:
     return "up to date" if found == versions.CURRENT else f"upgraded from format {found}"
 
 
-def prepare_audit(register: Register) -> None:
-    """Give the coming months their partitions. A month without one still has its rows kept."""
-    month = register.clock.today().replace(day=1)
-    for _ in range(_AUDIT_MONTHS_AHEAD + 1):
-        with register.database.transaction() as db:
-            audit.add_month(db, month)
-        month = next_month(month)
+def audit_months_ahead(register: Register, *, since: date | None = None) -> list[date]:
+    this_month = register.clock.today().replace(day=1)
+    months = (months_before(this_month, back) for back in _AUDIT_MONTHS_BACK)
+    return [month for month in months if month >= (since or this_month).replace(day=1)]
+
+
+def prepare_audit(register: Register, *, since: date | None = None) -> list[date]:
+    """Give the coming months their partitions. Gives those that it could not."""
+    wanted, database = audit_months_ahead(register, since=since), register.database
+    for month in database.single_read(lambda db: audit_months.lacking(db, wanted)):
+        with suppress(OutOfTime), database.transaction() as db:
+            audit_months.add(db, month)
+    return database.single_read(lambda db: audit_months.lacking(db, wanted))

@@ -27,6 +27,11 @@ def day_of(job: Job) -> date:
     return date.fromisoformat(job.subject)
 
 
+def add_extra_job(register: Register, daily: Daily) -> None:
+    with register.database.transaction() as db:
+        daily.kind.add(db, register.clock.now(), register.clock.today().isoformat(), {})
+
+
 def due_times(register: Register) -> dict[str, datetime]:
     return register.database.single_read(schedules.due_times)
 

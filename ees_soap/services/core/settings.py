@@ -3,8 +3,9 @@
 import re
 from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
+from itertools import chain
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import SplitResult, urlsplit
 
 from pydantic import (
@@ -79,6 +80,14 @@ def _mailbox(address: str) -> str:
     if not re.fullmatch(r"[\w+\-][\w.+'\-]{0,63}@\w[\w.\-]{0,252}", address, re.ASCII):
         raise ValueError("it should be one address, like ees@example.org")
     return address
+
+
+def _token(token: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"[\w.~+/=\-]{16,200}", token.get_secret_value(), re.ASCII):
+        raise ValueError(
+            "it should be 16 to 200 letters and digits, as from `openssl rand -hex 20`"
+        )
+    return token
 
 
 def _bindable(text: str) -> str:
@@ -159,6 +168,19 @@ class Settings(BaseSettings):
     )
     mail_from: _Mailbox = Field(default="ees@localhost", description="The sender of all mail")
     operator_mail: _Mailbox = Field(default="operator@localhost", description="Where alerts go")
+    log_format: Literal["text", "json"] = Field(default="text", description="`text` or `json`")
+    metrics_token: Annotated[SecretStr, AfterValidator(_token)] | None = Field(
+        default=None, description="The bearer token for `/metrics`, which is off without one"
+    )
+    keep_portfolio_months: int = Field(
+        default=24, ge=12, le=1200, description="How long portfolio changes are kept. At least 12"
+    )
+    keep_audit_months: int | None = Field(
+        default=None, ge=2, le=1200, description="How long the audit is kept, if not for ever"
+    )
+    keep_archive_months: int | None = Field(
+        default=None, ge=1, le=1200, description="How long uploads are kept, if not for ever"
+    )
 
     @field_validator("trusted_proxies")
     @classmethod
@@ -187,6 +209,13 @@ class Settings(BaseSettings):
     def links_lead_to(self) -> str:
         """Never a request's host, which whoever asks for the link could choose."""
         return self.portal_url or self.public_root or f"https://localhost:{DEFAULT_PORT}"
+
+    @property
+    def contract_files(self) -> list[Path]:
+        """The file that `contract_wsdl` names, or those in that folder and one level below it."""
+        if not (named := self.contract_wsdl) or not named.is_dir():
+            return [named] if named else []
+        return sorted(filter(Path.is_file, chain(named.glob("[!.]*"), named.glob("[!.]*/[!.]*"))))
 
     @property
     def proxy_networks(self) -> list[IPv4Network | IPv6Network]:

@@ -23,20 +23,27 @@ def sheets_of(copy: PrivateCopy) -> list[Sheet]:
 
     warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles and the like.
     try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(copy.binary()).infolist())
-        if unpacked > copy.largest_unpacked:
+        if copy.size > copy.largest_unpacked or _unpacked_size(copy) > copy.largest_unpacked:
             raise ValueError(f"it unpacks to more than {copy.largest_unpacked >> 20} MiB")
         as_typed, calculated = (
             openpyxl.load_workbook(copy.binary(), read_only=True, data_only=results).worksheets
             for results in (False, True)
         )
     except Exception as error:  # openpyxl raises whatever a damaged part leads to.
-        raise BadFile(copy.name, f"cannot be read as an xlsx workbook: {error}") from None
+        raise BadFile(copy.name, f"cannot be read as an xlsx workbook: {_cause(error)}") from None
     return [
         Sheet(partial(_rows, sheet, results), sheet.title)
         for sheet, results in zip(as_typed, calculated, strict=True)
         if sheet.sheet_state == "visible"
     ]
+
+
+def _unpacked_size(copy: PrivateCopy) -> int:
+    return sum(member.file_size for member in zipfile.ZipFile(copy.binary()).infolist())
+
+
+def _cause(error: Exception) -> object:
+    return "it needs more memory than there is" if isinstance(error, MemoryError) else error
 
 
 def _rows(as_typed: Any, calculated: Any) -> Iterator[tuple[int, list[str]]]:
@@ -53,7 +60,7 @@ def _rows(as_typed: Any, calculated: Any) -> Iterator[tuple[int, list[str]]]:
                 raise ValueError("it has too many rows, or one that is too long")
             yield line, cells
     except Exception as error:
-        raise BadLine(max(line, 1), f"the worksheet cannot be read: {error}") from None
+        raise BadLine(max(line, 1), f"the worksheet cannot be read: {_cause(error)}") from None
 
 
 def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:

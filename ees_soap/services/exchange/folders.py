@@ -13,7 +13,8 @@ from ees_soap.services.core.settings import Settings
 
 IN, OUT = "in", "out"
 
-_EXCHANGE = "exchange"
+_EXCHANGE, _ARCHIVE = SHARED = "exchange", "archive"
+"""The folders of the data folder that all workers must share."""
 
 
 def own(settings: Settings, organisation: str) -> Path:
@@ -56,10 +57,26 @@ def all_ready(settings: Settings) -> list[Path]:
     return list(settings.folder(_EXCHANGE, ".ready").glob("*/*"))
 
 
+def on_their_way_in(settings: Settings) -> Iterator[Path]:
+    """Each folder is listed only once those before it have been read."""
+    for pattern in (f"[!.]*/{IN}/*", ".taken/*/*"):
+        yield from (settings.home / _EXCHANGE).glob(pattern)
+
+
+def on_their_way_out(settings: Settings) -> Iterator[Path]:
+    yield from all_ready(settings)
+    yield from in_every_out(settings, "*")
+
+
+def all_archived(settings: Settings) -> Iterator[tuple[Path, Upload | None]]:
+    for path in (settings.home / _ARCHIVE).glob("[!.]*/*/*"):
+        yield path, Upload.at(f"{path.parents[1].name}/{path.name}")
+
+
 def archived(settings: Settings, upload: Upload) -> Path:
     """It is moved there, unless an earlier run has done that."""
     source = taken(settings, upload.organisation) / upload.stored_name
-    target = settings.folder("archive", upload.organisation, upload.month) / upload.stored_name
+    target = settings.folder(_ARCHIVE, upload.organisation, upload.month) / upload.stored_name
     if source.exists():
         durable.move(source, target)
     return target

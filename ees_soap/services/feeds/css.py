@@ -1,5 +1,6 @@
 """Taking in messages from the Central Switching Service, in any order and any number of times."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from ees_soap.market.arrivals import Feed
 from ees_soap.market.css_events import CssEvent, EventType, fold
 from ees_soap.market.css_format import BadMessage, event_id_in, read_event, same_content
+from ees_soap.market.css_retention import expired
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.service_records import CssDelivery
@@ -19,7 +21,7 @@ from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import switch_notices
 from ees_soap.services.feeds.json_files import messages_in
 from ees_soap.services.feeds.reporting import Reporter
-from persistence import css_messages, css_state
+from persistence import css_messages, css_state, green_deal
 from persistence.batches import Batches
 from persistence.database import Connection
 
@@ -127,6 +129,23 @@ def store(db: Connection, events: Sequence[CssEvent], now: datetime) -> list[Fat
         _fold_again(db, mpans, [*earlier, *new])
         switch_notices.review(db, mpans, now)
     return fates
+
+
+def forget_expired(db: Connection, mpans: Collection[Mpan], before: datetime) -> int:
+    """A Green Deal notice rests on its switch, which would seem undone if its messages went."""
+    css_messages.lock(db)
+    held, noticed = defaultdict(list), green_deal.switches_of(db, mpans)
+    for event, arrived_at in css_messages.with_arrivals(db, mpans):
+        held[event.mpan].append((event, arrived_at))
+    gone = [
+        event
+        for mpan, messages in held.items()
+        for event in expired(messages, before, keeps_switches=mpan in noticed)
+    ]
+    if changed := {event.mpan for event in gone}:
+        css_messages.remove(db, gone)
+        _fold_again(db, changed, css_messages.of_points(db, changed))
+    return len(gone)
 
 
 @contextmanager

@@ -32,7 +32,8 @@ def answer(register: Register, job: Job) -> str:
             header = envelope.header_of(records_of(start))
             _require_entitled(register, upload, header)
         largest = settings.upload_mib << 20
-        with private_copy(upload.name, blocks_of(path), settings, largest=largest) as copy:
+        blocks = blocks_of(path, largest=largest)
+        with private_copy(upload.name, blocks, settings, largest=largest) as copy:
             outcomes = erds.ingest(register, copy, Unwatched(), upload)
             return "; ".join(outcome.describe(file) for file, outcome in outcomes)
     except CannotCopy:

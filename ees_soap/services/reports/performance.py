@@ -14,7 +14,7 @@ from ees_soap.services.exchange import inboxes
 from ees_soap.services.feeds import uploads as erds_uploads
 from ees_soap.services.prepayment import uploads as prepayment_uploads
 from ees_soap.services.reports.commissions import Commission
-from persistence import erds_files, prepayment_files, service_records, user_activity
+from persistence import erds_files, maintenance, prepayment_files, service_records, user_activity
 
 _HEADINGS = (
     "Topic",
@@ -46,6 +46,7 @@ def measured(commission: Commission) -> Performance:
         period=commission.period,
         now=commission.now,
         heartbeats=heartbeats,
+        maintenance=maintenance.ending_after(db, first),
         enquiries=enquiries,
         searches=sets + user_activity.count_views(db, first, last),
         css=service_records.deliveries(db, first, last),

@@ -61,6 +61,7 @@ def upgrade() -> None:
     letters()
     prepayment()
     reports()
+    upkeep()
     op.create_table("contacts", key("mpid"), key("line"), required("number", sa.Text))
     op.create_table("arrivals", key("feed"), required("name", sa.Text), required("at", INSTANT))
 
@@ -154,6 +155,7 @@ def css() -> None:
         required("message", sa.Text),
     )
     index("css_messages", "mpan", "event_date")
+    index("css_messages", "received_at")
     op.create_table(
         "secured_registrations",
         key("mpan_core"),
@@ -282,9 +284,12 @@ def jobs() -> None:
     )
     index("jobs", "kind", "due_at", "id")
     index("jobs", "lane", "due_at")
+    index("jobs", "state")
     op.create_table(
         "job_runs",
-        sa.Column("job_id", LONG_ID, sa.ForeignKey("jobs.id"), primary_key=True),
+        sa.Column(
+            "job_id", LONG_ID, sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True
+        ),
         key("number", sa.Integer),
         required("worker", sa.Text),
         required("started_at", INSTANT),
@@ -521,6 +526,27 @@ def reports() -> None:
     timing = counts("milliseconds messages switches")
     op.create_table("css_deliveries", required("at", INSTANT), *timing)
     index("css_deliveries", "at")
+
+
+def upkeep() -> None:
+    op.create_table(
+        "nodes",
+        key("service"),
+        key("place"),
+        required("seen_at", INSTANT),
+        required("seconds_ahead", sa.Float),
+        *(required(name, JSON) for name in ("facts", "sees")),
+    )
+    op.create_table(
+        "maintenance_windows",
+        row_id(),
+        *(required(name, INSTANT) for name in ("announced_at", "starts_at")),
+        sa.Column("ends_at", INSTANT),
+        *texts("message"),
+        sqlite_autoincrement=True,
+    )
+    index("maintenance_windows", "ends_at")
+    op.create_table("milestones", key("name"), required("at", INSTANT))
 
 
 def group(table: str, *columns: sa.Column[Any]) -> None:

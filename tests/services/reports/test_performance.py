@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from ees_soap.market.service_records import Service
-from ees_soap.services.core.heartbeats import Pulse
+from ees_soap.services.upkeep.heartbeats import Pulse
 from tests.support import feeds
 from tests.support.feeds import HOME
 from tests.support.portal import master_of
@@ -183,3 +183,16 @@ def test_a_heartbeat_counts_the_sessions_in_use(ees):
         master_of(ees, name, "supplier")
     Pulse(ees.register, Service.WEB).beat()
     assert measures(ees, "2026-01")["Most people signed in at once"][0] == "2"
+
+
+def test_scheduled_maintenance_is_left_out_and_any_other_is_down(ees):
+    ees.run("maintenance plan", "2026-03-01 01:00", "2026-03-01 01:30")
+    ees.clock.set("2026-03-01T00:00:00Z")
+    ees.run("maintenance plan", "2026-03-01 02:00", "2026-03-01 02:10")
+    up = (each for each in minutes("03-01T00:00", 230) if each not in minutes("03-01T01:10", 10))
+    rows = (f"('web', {stored(ees, each)}, 0)" for each in up)
+    ees.sql(f"INSERT INTO heartbeats VALUES {','.join(rows)}")
+    ees.clock.set("2026-03-01T03:50:00Z")
+    found = measures(ees)
+    assert found["CSS interface, at all hours"] == ["95.000", "99.75", "No", "200"]
+    assert found["CSS interface: longest outage"] == ["10", "60", "Yes", "1"]

@@ -1,0 +1,138 @@
+"""Prometheus metrics: those of every web process of this node, and those of the whole service.
+
+prometheus_client chooses how to keep its counts when it is imported. So import this only once
+`PROMETHEUS_MULTIPROC_DIR` is set.
+"""
+
+import hmac
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from http import HTTPStatus
+from wsgiref.types import WSGIEnvironment
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
+from prometheus_client.multiprocess import MultiProcessCollector
+
+from ees_soap.api.wcf.replies import PLAIN_TEXT, Reply
+from ees_soap.market.jobs import JobState
+from ees_soap.market.problems import Problem
+from ees_soap.market.service_records import Service
+from ees_soap.services.administration import maintenance
+from ees_soap.services.core import certificates
+from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.upkeep import nodes, readings
+from ees_soap.worker.catalogue import KINDS
+
+_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 3, 5, 6, 8, 10, 15)  # §8's levels too.
+
+_log = logging.getLogger(__name__)
+
+
+class Metrics:
+    def __init__(self, register: Register, token: str) -> None:
+        self._credentials = f"Bearer {token}".encode()
+        self._requests = Counter("ees_requests", "Requests answered", ["route", "status"])
+        self._errors = Counter("ees_errors", "Requests that failed", ["route", "code"])
+        self._seconds = Histogram(
+            "ees_request_seconds", "Time taken to answer", ["route"], buckets=_SECONDS
+        )
+        self._registry = CollectorRegistry()
+        MultiProcessCollector(self._registry)  # type: ignore[no-untyped-call]
+        self._registry.register(_Readings(register))
+
+    def note(self, route: str, status: int, error: str | None, seconds: float) -> None:
+        self._requests.labels(route, status).inc()
+        self._seconds.labels(route).observe(seconds)
+        if error:
+            self._errors.labels(route, error).inc()
+
+    def answer(self, environ: WSGIEnvironment) -> Reply:
+        given = environ.get("HTTP_AUTHORIZATION", "").encode(errors="replace")
+        if not hmac.compare_digest(given, self._credentials):
+            refusal = Reply.of("Give the metrics token.", PLAIN_TEXT, HTTPStatus.UNAUTHORIZED)
+            return refusal.with_header("WWW-Authenticate", "Bearer")
+        return Reply(HTTPStatus.OK, CONTENT_TYPE_PLAIN_0_0_4, generate_latest(self._registry))
+
+
+class _Readings:
+    """Read at each scrape. Without a database, the counts of requests are still given."""
+
+    def __init__(self, register: Register) -> None:
+        self._register, self._expires_at = register, list[datetime]()
+        with suppress(Problem):  # Now, since a renewed file is not served until a restart.
+            if served := certificates.served_here(register.settings):
+                self._expires_at.append(served[1])
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            found = [*self._of_feeds(), *self._of_queues(), *self._of_upkeep()]
+        except UNAVAILABLE as problem:
+            _log.error("%s", problem)
+            found = []
+        yield _gauge("database_up", "1 if the database answers", [], [(bool(found),)])
+        left = ((-self._age(each),) for each in self._expires_at)
+        yield _gauge("certificate_left_seconds", "Until this node's expires", [], left)
+        yield from found
+
+    def _of_feeds(self) -> Iterator[Metric]:
+        senders, others = readings.feeds(self._register)
+        ages = [
+            *(
+                ("erds", s.mpid, self._age(s.last_applied.received_at))
+                for s in senders
+                if s.last_applied
+            ),
+            *((feed.name.lower(), "", self._age(last.at)) for feed, last in others.items() if last),
+        ]
+        yield _gauge("feed_age_seconds", "Since its last data came", ["feed", "sender"], ages)
+        silent = ((each.mpid, each.silent_days) for each in senders)
+        yield _gauge("erds_silent_working_days", "Without a file", ["sender"], silent)
+        waiting = ((each.mpid, len(each.waiting)) for each in senders)
+        yield _gauge("erds_files_waiting", "Held, or unfinished", ["sender"], waiting)
+
+    def _of_queues(self) -> Iterator[Metric]:
+        now, queues = self._register.clock.now(), readings.queues(self._register)
+        states = JobState.WAITING, JobState.RUNNING, JobState.FAILED
+        counts = {(kind, state): 0 for kind in KINDS for state in states}
+        counts |= {(each.kind, each.state): each.jobs for each in queues}
+        yield _gauge(
+            "jobs", "Not yet done", ["kind", "state"], ((*k, n) for k, n in counts.items())
+        )
+        overdue = dict.fromkeys(KINDS, 0.0)
+        for each in queues:
+            overdue[each.kind] = max(overdue.get(each.kind, 0), each.overdue(now).total_seconds())
+        yield _gauge(
+            "jobs_overdue_seconds", "The longest wait for a worker", ["kind"], overdue.items()
+        )
+
+    def _of_upkeep(self) -> Iterator[Metric]:
+        live, now = (
+            [node.service for node in nodes.live(self._register)],
+            self._register.clock.now(),
+        )
+        yield _gauge(
+            "nodes", "Lately heard from", ["service"], ((s, live.count(s)) for s in Service)
+        )
+        is_closed = any(window.has(now) for window in maintenance.coming(self._register))
+        yield _gauge("maintenance", "1 if the service is closed", [], [(is_closed,)])
+        last = readings.last_backup(self._register)
+        yield _gauge(
+            "backup_age_seconds", "Since the last", [], [(self._age(last),)] if last else []
+        )
+
+    def _age(self, instant: datetime) -> float:
+        return (self._register.clock.now() - instant).total_seconds()
+
+
+def _gauge(
+    name: str, meaning: str, labels: Sequence[str], samples: Iterable[Sequence[str | float]]
+) -> Metric:
+    """Each sample is its labels' values, and then its own."""
+    gauge = GaugeMetricFamily(f"ees_{name}", meaning, labels=labels)
+    for *values, value in samples:
+        gauge.add_metric(list(map(str, values)), float(value))
+    return gauge

@@ -1,0 +1,1 @@
+"""Keeping the service in production: nodes, retention, backups and the doctor."""

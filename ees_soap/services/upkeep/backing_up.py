@@ -1,0 +1,130 @@
+"""Backing up a service while it runs."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from datetime import timedelta
+from pathlib import Path, PurePath
+
+from pydantic import SecretStr
+
+from ees_soap import __version__
+from ees_soap.market.problems import Problem
+from ees_soap.services.core import certificates, durable
+from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.core.settings import PREFIX, Settings
+from ees_soap.services.exchange import folders
+from ees_soap.services.upkeep import backup_files, nodes
+from ees_soap.services.upkeep.backup_files import Manifest, Writer
+from ees_soap.services.upkeep.owed import owed_uploads
+from persistence import milestones, versions
+from persistence.milestones import Milestone
+
+RESTORED = PurePath("restored")
+"""In the data folder, for what the settings name outside it."""
+
+_OF_THE_MACHINE = {"home", "database_url"}
+_FILE_SETTINGS = ("tls_certificate", "tls_key", "contract_wsdl")
+_LATELY = timedelta(days=1)
+
+
+def back_up(
+    register: Register, path: Path, *, with_archive: bool, warn: Callable[[str], None]
+) -> Manifest:
+    """Of any format, since a backup comes before an upgrade. It appears whole or not at all."""
+    settings, dumps = register.settings, register.database.backend.dumps
+    manifest = Manifest(
+        made_at=register.clock.now(),
+        release=__version__,
+        database_kind=dumps.kind,
+        database_format=versions.format_of(register.database),
+        settings=_chosen(settings),
+        settings_in_home={_variable(name): str(at) for name, _, at in _named_files(settings)},
+    )
+    _require_replaceable(path)
+    for name in (
+        nodes.unshared_here(register) if manifest.database_format == versions.CURRENT else ()
+    ):
+        warn(f"the workers have another {name} folder than this machine's, which is left out")
+    owed = None if with_archive else owed_uploads(register)
+    try:
+        with durable.writing(path) as file, backup_files.writing(file, manifest) as writer:
+            with closing(dumps.blocks(settings.folder("tmp"))) as blocks:
+                writer.add_database(blocks)
+            _add_named_files(writer, settings)
+            # After the database, so that every file which its jobs need is there.
+            for each in _files(settings, manifest, owed):
+                _add_if_there(writer, each, settings, warn)
+    except OSError as error:
+        culprit = error.filename if error.filename and not _is_beside(error, path) else path
+        raise Problem(f"no backup was made: {culprit}: {error.strerror}") from None
+    if manifest.database_format == versions.CURRENT:
+        with suppress(*UNAVAILABLE), register.database.transaction() as db:  # It may be a standby.
+            milestones.note(db, Milestone.BACKED_UP, manifest.made_at)
+    return manifest
+
+
+def _is_beside(error: OSError, path: Path) -> bool:
+    return Path(error.filename).parent.absolute() == path.parent.absolute()
+
+
+def _require_replaceable(path: Path) -> None:
+    if path.exists():
+        with suppress(Problem):
+            if path.is_file():
+                with backup_files.opened(path):
+                    return
+        raise Problem(f"{path} exists, and is not an earlier backup. Choose another name")
+
+
+def _variable(name: str) -> str:
+    return f"{PREFIX}{name}".upper()
+
+
+def _chosen(settings: Settings) -> dict[str, str]:
+    chosen = settings.model_dump(exclude_defaults=True, exclude={*_OF_THE_MACHINE, *_FILE_SETTINGS})
+    return {
+        _variable(name): value.get_secret_value() if isinstance(value, SecretStr) else str(value)
+        for name, value in chosen.items()
+    }
+
+
+def _named_files(settings: Settings) -> Iterator[tuple[str, Path, PurePath]]:
+    """Each setting, what it names, and where a restore puts that."""
+    for name in _FILE_SETTINGS:
+        if path := getattr(settings, name):
+            yield name, path, RESTORED / name / path.name
+
+
+def _add_named_files(writer: Writer, settings: Settings) -> None:
+    for _, named, place in _named_files(settings):
+        for path in settings.contract_files if named.is_dir() else [named]:
+            with path.open("rb") as file:
+                writer.add_file(place / path.relative_to(named), file)
+
+
+def _files(settings: Settings, manifest: Manifest, owed: set[str] | None) -> Iterator[Path]:
+    """In the order in which files move, so none slips past while a worker is running."""
+    yield from certificates.authority_files(settings)
+    yield from folders.on_their_way_in(settings)
+    for path, upload in folders.all_archived(settings):
+        is_new = upload and upload.taken_at > manifest.made_at - _LATELY
+        if owed is None or is_new or (upload and upload.path in owed):
+            yield path
+    yield from folders.on_their_way_out(settings)
+
+
+def _add_if_there(
+    writer: Writer, path: Path, settings: Settings, warn: Callable[[str], None]
+) -> None:
+    if path.is_symlink() and path.parent.name == folders.IN:
+        return  # A worker would not follow it either.
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                writer.add_file(path.relative_to(settings.home), file)
+    except FileNotFoundError:
+        pass  # It has moved on.
+    except PermissionError:
+        if path.parent.name != folders.IN:
+            raise
+        warn(f"{path} cannot be read, and is left out")

@@ -1,0 +1,127 @@
+"""The daily deletion of what has been kept for long enough. Each batch is a short transaction."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+
+from ees_soap.market.css_retention import KEPT_FOR_YEARS
+from ees_soap.market.dates import months_before, start_of, within_reason
+from ees_soap.market.jobs import Job
+from ees_soap.market.text import counted
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register, prepare_audit
+from ees_soap.services.exchange import folders
+from ees_soap.services.feeds import css
+from ees_soap.services.upkeep import nodes
+from ees_soap.services.upkeep.owed import owed_uploads
+from persistence import ageing, audit_months, css_messages, milestones
+from persistence import nodes as stored_nodes
+from persistence.ageing import Records
+from persistence.batches import Batches
+from persistence.dialects.backend import OutOfTime
+from persistence.milestones import Milestone
+
+DONE_JOBS_KEPT_FOR = timedelta(days=90)
+
+_GONE_FOR_GOOD = timedelta(days=7)
+_SECOND_LOOK_AFTER = timedelta(days=60)
+"""A switch starts some days after its last message, and only then frees the one before it."""
+_AT_ONCE = 5000
+
+
+@job_kind("audit-months")
+def make_partitions(register: Register, job: Job) -> str:
+    if lacking := prepare_audit(register):
+        return f"the audit was too busy to be given {', '.join(f'{m:%Y-%m}' for m in lacking)}"
+    return "the audit is ready for the coming year"
+
+
+@job_kind("retention")
+def prune(register: Register, job: Job) -> str:
+    settings, today, now = register.settings, register.clock.today(), register.clock.now()
+    five_years_ago = start_of(months_before(today, 12 * KEPT_FOR_YEARS))
+    portfolios_from = start_of(months_before(today, settings.keep_portfolio_months))
+    removed = {
+        "CSS message": _prune_css(register, five_years_ago),
+        "timing": _forget(register, ageing.TIMINGS, five_years_ago),
+        "portfolio change": _forget(register, ageing.PORTFOLIO_CHANGES, portfolios_from),
+        "finished job": _forget(register, ageing.DONE_JOBS, now - DONE_JOBS_KEPT_FOR),
+    }
+    if months := settings.keep_audit_months:
+        first_kept = months_before(today.replace(day=1), months)
+        removed["audit partition"] = _drop_partitions(register, first_kept)
+        removed["audit record"] = _forget(register, ageing.AUDIT, start_of(first_kept))
+    if months := settings.keep_archive_months:
+        first_kept = months_before(today.replace(day=1), months)
+        removed["archived file"] = _prune_archive(register, first_kept)
+    _forget_nodes(register)
+    listed = ", ".join(counted(count, noun) for noun, count in removed.items() if count)
+    return f"removed {listed or 'nothing'}"
+
+
+def _forget(register: Register, kinds: Iterable[Records], before: datetime) -> int:
+    removed, batches = 0, Batches(register.database)
+    for records in kinds:
+        while True:
+            with register.database.scan() as db:
+                keys = ageing.oldest(db, records, before=before, most=10 * _AT_ONCE)
+            if not keys:
+                break
+            for batch in batches.of(keys):
+                with batches.transaction(len(batch)) as db:
+                    removed += ageing.forget(db, records, batch, before=before)
+    return removed
+
+
+def _prune_css(register: Register, before: datetime) -> int:
+    """Only the points whose messages have come of age since the last run: most old ones stay."""
+    done_to = register.database.single_read(lambda db: milestones.last(db, Milestone.CSS_PRUNED))
+    since = done_to or within_reason(start_of(date.min))
+    removed = sum(
+        _prune_points(register, since - lag, before - lag, before)
+        for lag in (timedelta(), _SECOND_LOOK_AFTER)
+    )
+    with register.database.transaction() as db:
+        milestones.note(db, Milestone.CSS_PRUNED, before - timedelta.resolution)
+    return removed
+
+
+def _prune_points(register: Register, after: datetime, until: datetime, before: datetime) -> int:
+    removed, batches = 0, Batches(register.database)
+    while after < until:
+        with register.database.snapshot() as db:
+            mpans, after = css_messages.received_between(db, after, until, about=_AT_ONCE)
+        for batch in batches.of(mpans):
+            with batches.transaction(len(batch)) as db:
+                removed += css.forget_expired(db, batch, before)
+    return removed
+
+
+def _drop_partitions(register: Register, first_kept: date) -> int:
+    dropped = 0
+    with suppress(OutOfTime):  # Then its rows are deleted instead.
+        for month in register.database.single_read(audit_months.partitioned):
+            if month < first_kept:
+                with register.database.transaction() as db:
+                    audit_months.drop(db, month)
+                dropped += 1
+    return dropped
+
+
+def _prune_archive(register: Register, first_kept: date) -> int:
+    owed, removed = owed_uploads(register), 0
+    for path, upload in folders.all_archived(register.settings):
+        if upload and upload.month < f"{first_kept:%Y-%m}" and upload.path not in owed:
+            path.unlink(missing_ok=True)
+            removed += 1
+            with suppress(OSError):
+                path.parent.rmdir()
+    return removed
+
+
+def _forget_nodes(register: Register) -> None:
+    with register.database.transaction() as db:
+        stored_nodes.forget_before(db, register.database.backend.clock(db) - _GONE_FOR_GOOD)
+    for name in folders.SHARED:
+        marks = nodes.every_mark(register.settings, name)
+        folders.remove_older(marks, register.clock.now() - _GONE_FOR_GOOD)

@@ -1,0 +1,49 @@
+"""The records that are deleted just for their age."""
+
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Column, ColumnElement, Date, delete, select
+
+from ees_soap.market.dates import uk_date
+from ees_soap.market.jobs import JobState
+from persistence.audit import audit
+from persistence.database import Connection
+from persistence.jobs import jobs
+from persistence.portal_audit import daily_views, portal_audit
+from persistence.portfolio_changes import portfolio_changes
+from persistence.service_records import css_deliveries, heartbeats
+
+
+class Records(NamedTuple):
+    key: Column[Any]
+    """It rises with time, so that a range of it makes a batch."""
+    at: Column[Any]
+    only: tuple[ColumnElement[bool], ...] = ()
+
+    def older(self, than: datetime) -> list[ColumnElement[bool]]:
+        limit: date = uk_date(than) if isinstance(self.at.type, Date) else than
+        return [self.at < limit, *self.only]
+
+
+AUDIT = (
+    Records(audit.c.id, audit.c.at),
+    Records(portal_audit.c.id, portal_audit.c.at),
+    Records(daily_views.c.day, daily_views.c.day),
+)
+PORTFOLIO_CHANGES = (Records(portfolio_changes.c.id, portfolio_changes.c.at),)
+TIMINGS = (
+    Records(css_deliveries.c.at, css_deliveries.c.at),
+    Records(heartbeats.c.minute, heartbeats.c.minute),
+)
+DONE_JOBS = (Records(jobs.c.id, jobs.c.created_at, (jobs.c.state == JobState.DONE.value,)),)
+
+
+def oldest(db: Connection, records: Records, *, before: datetime, most: int) -> list[Any]:
+    query = select(records.key).where(*records.older(before)).order_by(records.key)
+    return list(db.scalars(query.limit(most)))
+
+
+def forget(db: Connection, records: Records, keys: list[Any], *, before: datetime) -> int:
+    within = records.key.between(keys[0], keys[-1])
+    return db.execute(delete(records.key.table).where(within, *records.older(before))).rowcount

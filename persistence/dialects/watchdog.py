@@ -1,0 +1,59 @@
+"""Hanging up on a server that holds its connection open and never answers.
+
+The server's own time limits do not help if it is frozen, or if a commit is waiting for a
+synchronous standby that has gone. libpq has no such limit at all.
+"""
+
+import math
+import os
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import psycopg2
+from psycopg2 import extensions
+
+
+class Watchdog:
+    """It counts its own ticks, so a process that was itself suspended blames no server."""
+
+    def __init__(self) -> None:
+        self._ticks, self._deadlines = 0, dict[extensions.connection, int]()
+        self._started_in, self._starting = 0, threading.Lock()
+
+    @contextmanager
+    def over(self, connection: extensions.connection, seconds: float) -> Iterator[None]:
+        if self._started_in != os.getpid():
+            self._start()
+        self._deadlines[connection] = self._ticks + math.ceil(seconds)
+        try:
+            yield
+        finally:
+            self._deadlines.pop(connection, None)
+
+    def _start(self) -> None:
+        with self._starting:
+            if self._started_in != os.getpid():  # A thread does not outlive a fork.
+                self._started_in = os.getpid()
+                threading.Thread(target=self._keep_watch, daemon=True).start()
+
+    def _keep_watch(self) -> None:
+        while True:
+            time.sleep(1)
+            self._ticks += 1
+            for connection, deadline in self._deadlines.copy().items():
+                if self._ticks > deadline:
+                    _hang_up(connection)
+
+
+def _hang_up(connection: extensions.connection) -> None:
+    with (
+        suppress(OSError, psycopg2.Error),
+        socket.socket(fileno=os.dup(connection.fileno())) as own,
+    ):
+        own.shutdown(socket.SHUT_RDWR)
+
+
+WATCHDOG = Watchdog()

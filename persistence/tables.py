@@ -1,0 +1,31 @@
+"""All the tables at once, for work on a whole database."""
+
+import pkgutil
+from importlib import import_module
+
+from sqlalchemy import Table, func, inspect, select, table, true
+
+import persistence
+from persistence.database import Connection
+from persistence.schema import metadata
+
+_ROWS_IN_A_NEW_ONE = {"alembic_version": 1, "plans": 1, "templates": 1}
+_KEPT_BY_ANY_PROCESS = ("heartbeats", "nodes", "schedules", "postcode_words_fts")
+
+
+def every() -> list[Table]:
+    """Each after those that it refers to."""
+    for module in pkgutil.iter_modules(persistence.__path__):
+        import_module(f"persistence.{module.name}")
+    return metadata.sorted_tables
+
+
+def hold_data(db: Connection) -> bool:
+    """More than `ees init` and an idle service put there, in whatever format."""
+    for name in inspect(db).get_table_names():
+        if not name.startswith(_KEPT_BY_ANY_PROCESS):
+            given = _ROWS_IN_A_NEW_ONE.get(name, 0)
+            rows = select(true()).select_from(table(name)).limit(given + 1)
+            if db.execute(select(func.count()).select_from(rows.subquery())).scalar_one() > given:
+                return True
+    return False

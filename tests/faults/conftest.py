@@ -1,0 +1,9 @@
+import pytest
+
+from tests.support.signing import Signer
+
+
+@pytest.fixture
+def signer(loaded):
+    loaded.run("css-key add", loaded.file((signer := Signer()).pem))
+    return signer
