@@ -3,6 +3,7 @@
 import io
 import itertools
 import os
+import shutil
 import subprocess
 import time
 import zipfile
@@ -30,7 +31,8 @@ def capped(product, monkeypatch):
     wrapper = product.file(f'#!/bin/sh\nexec prlimit --data={CAP} "{processes.EES}" "$@"\n')
     wrapper.chmod(0o700)
     monkeypatch.setattr(processes, "EES", wrapper)
-    return product
+    yield product
+    shutil.rmtree(product.folder)  # pytest would keep it, and its sparse files look enormous.
 
 
 def refusal(product, *arguments):
@@ -94,8 +96,6 @@ def test_an_upload_to_a_worker(capped):
     with working(capped):
         (receipt,) = wait_for(north.collect)
     assert receipt.faults == [(1, "the file is larger than 4 GiB")]
-    for each in capped.home.glob("archive/north/*/*"):
-        each.unlink()
 
 
 def test_an_upload_and_a_workbook_in_the_portal(capped):

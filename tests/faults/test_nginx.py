@@ -62,9 +62,9 @@ def test_slow_and_stalled_callers_hold_up_nobody_else(behind, record_property):
         ExitStack() as open_,
     ):
         small, large = request_for(proxy, 1), request_for(proxy, 1000)
-        for _ in range(OF_EACH_KIND):  # They ask for megabytes, and never read.
+        for sent in range(1, 1 + OF_EACH_KIND):  # They ask for megabytes, and never read.
             open_.enter_context(secured(proxy, receive_buffer=2048)).sendall(large)
-        wait_for(lambda: node.log.count(f"XML/{DETAILS} 200") == OF_EACH_KIND)
+            wait_for(lambda sent=sent: node.log.count(f"XML/{DETAILS} 200") == sent)
         silent = [open_.enter_context(connected(proxy)) for _ in range(OF_EACH_KIND)]
         stalled, slow = (
             [open_.enter_context(secured(proxy)) for _ in range(OF_EACH_KIND)] for _ in range(2)
@@ -86,7 +86,7 @@ def test_slow_and_stalled_callers_hold_up_nobody_else(behind, record_property):
         for each in (*silent, *stalled):
             with suppress(ConnectionResetError, ssl.SSLError):
                 assert each.recv(1) == b""
-        assert "stalled" not in node.log
+        assert "a stalled connection" not in node.log
         record_property("waits", (sorted(waits)[15], max(waits)))
 
 

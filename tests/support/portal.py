@@ -115,9 +115,10 @@ class Visitor:
 
     def send(self, verb, url, body=b"", **headers):
         sent = {"Accept": "text/html", "Cookie": "; ".join(map("=".join, self.cookies.items()))}
+        sent |= {name.replace("_", "-"): value for name, value in headers.items()}
         path, mark, query = url.partition("#")[0].partition("?")
         status, got, answer = self.product.send(
-            verb, unquote(path, "latin-1") + mark + query, sent | headers, body
+            verb, unquote(path, "latin-1") + mark + query, sent, body
         )
         self.cookies |= {k: v.value for k, v in SimpleCookie(got.get("Set-Cookie", "")).items()}
         if status in (302, 303):

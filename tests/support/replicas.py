@@ -64,7 +64,8 @@ class Replica(Server):
 
 class Replicas(list):
     def __init__(self, stack):
-        self._stack, self.archive = stack, self._folder()
+        self._stack = stack
+        self.archive = self._folder()
         self.archive.chmod(0o777)
 
     def _folder(self):

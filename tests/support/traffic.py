@@ -13,7 +13,7 @@ from tests.support import feeds, wire
 from tests.support.feeds import HOME
 from tests.support.processes import PATIENCE_SECONDS, wait_for
 
-DETAILS = "GetTechnicalDetailsByMpan"
+DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
 _MOST_CALLS, _MOST_SECONDS = 50_000, 200
 
 
@@ -66,7 +66,8 @@ class Traffic:
         audited = {n for (n,) in product.sql(f"SELECT id FROM audit WHERE method = '{DETAILS}'")}
         assert len(set(self.request_ids)) == len(self.request_ids)
         assert set(self.request_ids) <= audited
-        assert product.sql("SELECT sum(metered) FROM monthly_usage") == [(len(audited),)]
+        metered = f"SELECT count(*) FROM audit WHERE method IN ('{DETAILS}', '{SEARCH}')"
+        assert product.sql("SELECT sum(metered) FROM monthly_usage") == product.sql(metered)
         stored = {each for (each,) in product.sql("SELECT event_id FROM css_messages")}
         assert set(self.event_ids) <= stored
         return len(audited) - len(self.request_ids)
