@@ -1,4 +1,4 @@
-"""Every change to a portfolio, kept for ever."""
+"""Every change to a portfolio."""
 
 from collections.abc import Collection
 from datetime import datetime

@@ -17,14 +17,15 @@ def answers(server):
         server.details(mpan, via=via) for mpan in (HOME, SHOP, SWITCHED) for via in wire.ENDPOINTS
     ]
     asked.append(server.search(Postcode="DH1 6AD"))
-    asked.append(server.search(ThoroughfareName="HIGH STREET"))
+    asked.append(server.search(ThoroughfareName="HIGH STREET", BuildingNumber="7"))
+    assert all(each.matches for each in asked)
     return [each.matches for each in asked], server.get("/.well-known/jwks.json").body
 
 
 def test_it_gives_the_same_answers_to_the_same_keys_and_passwords(loaded, signer, record_property):
     add_user(loaded, "acme", "agent")
     loaded.load_points(
-        *(feeds.mpt(feeds.mpan(n), "HIGH STREET", postcode="DH2 1AA") for n in range(500))
+        *(feeds.mpt(feeds.mpan(n), f"{n} HIGH STREET", postcode="DH2 1AA") for n in range(500))
     )
     north, backup = loaded.add_distributor("north", "NRTH"), loaded.folder / "ees.zip"
     host_key = loaded.run("ssh-key host").stdout

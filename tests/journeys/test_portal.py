@@ -13,11 +13,10 @@ from playwright.sync_api import expect, sync_playwright
 from pypdf import PdfReader
 
 from ees_soap.market.roles import ROLES
-from ees_soap.portal.application import Portal
 from ees_soap.services.sandbox.cases import Case
 from tests.support import feeds
 from tests.support.browsing import FLAGS, Tour
-from tests.support.portal import NEW_PASSWORD, PASSWORD
+from tests.support.portal import NEW_PASSWORD, PASSWORD, flask_of
 from tests.support.processes import require, serving, wait_for
 from tests.support.product import Product
 from tests.support.reports import xlsx_cells
@@ -71,7 +70,7 @@ def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
         journey(site)
         site.close_browsers()
     reached = set(re.findall(r" (?:GET|POST) portal/(\S+) (?:200|303) ", site.server.log))
-    assert reached == set(Portal(site.product.register).flask.view_functions)
+    assert reached == set(flask_of(site.product).view_functions)
     assert "Traceback" not in site.server.log
 
 

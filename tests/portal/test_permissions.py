@@ -6,9 +6,8 @@ import pytest
 
 from ees_soap.market.privileges import Privilege
 from ees_soap.portal import guard
-from ees_soap.portal.application import Portal
 from tests.support.feeds import HOME, SHOP
-from tests.support.portal import Visitor, add_user, master_of, person, signed_in
+from tests.support.portal import Visitor, add_user, flask_of, master_of, person, signed_in
 
 PUBLIC = {
     *("static", "bootstrap.static", "guide.whole"),
@@ -22,7 +21,7 @@ FOR_ANY_ACCOUNT = {
 
 def routes(product):
     """Each with a verb."""
-    rules = Portal(product.register).flask.url_map.iter_rules()
+    rules = flask_of(product).url_map.iter_rules()
     return [(rule, verb) for rule in rules for verb in sorted(rule.methods - {"HEAD"})]
 
 
@@ -36,7 +35,7 @@ def attempt(visitor, verb, path, **fields):
 
 
 def test_every_route_has_a_permission_and_few_are_public(product):
-    flask = Portal(product.register).flask
+    flask = flask_of(product)
     with flask.app_context():
         permissions = {name: guard.permission_of(name) for name in flask.view_functions}
     assert [name for name, permission in permissions.items() if permission is None] == []

@@ -195,3 +195,7 @@ def mailed_link(product, to):
 
 def set_password(product, link, password=PASSWORD):
     return Visitor(product).get(link).submit("Set password", password=password, again=password)
+
+
+def flask_of(product):
+    return Portal(product.register, Watch(product.register)).flask

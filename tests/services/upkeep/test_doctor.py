@@ -42,9 +42,9 @@ def test_a_missing_or_other_database_is_told_and_nothing_is_created(blank):
 
 
 def test_a_server_that_is_down_is_named_without_its_password(tmp_path):
-    product = Product(tmp_path, f"postgresql://ees:secret@127.0.0.1:{free_port()}/ees")
+    product = Product(tmp_path, f"postgresql://ees:hunter2@127.0.0.1:{free_port()}/ees")
     assert "promote a standby" in faults(product, "database")[0]
-    assert "secret" not in product.run("doctor", status=1).output
+    assert "hunter2" not in product.run("doctor", status=1).output
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ def test_the_whole_sandbox_moves_and_goes_on(product, target):
     target.key = product.key
     again = target.call("SearchUtilityAddress", {"Postcode": "DH1 9ZZ"})
     assert (again["Results"], again["Header"]["RequestId"]) == (last["Results"], 4)
-    assert target.search(ThoroughfareName="tab").mpans == [HOME]
+    assert target.search(ThoroughfareName="back slash", BuildingName="tab").mpans == [HOME]
     assert target.details(HOME, key=target.add_caller("later")).item["address_line_1"] == AWKWARD
     assert (
         signed_in(target, "supplier@sandbox.example", "sandbox-password").search("DH1 9ZZ").rows()
