@@ -90,7 +90,7 @@ class _Readings:
         ]
         yield _gauge("feed_age_seconds", "Since its last data came", ["feed", "sender"], ages)
         silent = ((each.mpid, each.silent_days) for each in senders)
-        yield _gauge("erds_silent_working_days", "Without a file", ["sender"], silent)
+        yield _gauge("erds_files_missed", "Working Days without one", ["sender"], silent)
         waiting = ((each.mpid, len(each.waiting)) for each in senders)
         yield _gauge("erds_files_waiting", "Held, or unfinished", ["sender"], waiting)
 

@@ -17,7 +17,7 @@ groups:
       - {alert: JobsFailed, expr: 'max by (kind) (ees_jobs{state="failed"}) > 0'}
       - alert: JobsOverdue
         expr: max by (kind) (ees_jobs_overdue_seconds) > 3600 unless on() max(ees_maintenance) == 1
-      - {alert: ErdsLate, expr: 'max by (sender) (ees_erds_silent_working_days) > 0'}
+      - {alert: ErdsLate, expr: 'max by (sender) (ees_erds_files_missed) > 0'}
       - {alert: CssLate, expr: 'max(ees_feed_age_seconds{feed="css"}) > 25 * 3600'}
       - {alert: BackupOld, expr: 'max(ees_backup_age_seconds) > 26 * 3600'}
       - {alert: CertificateExpiring, expr: 'ees_certificate_left_seconds < 21 * 86400'}

@@ -61,7 +61,8 @@ class _Application(WsgiApplication):
 def serve(workers, point, meter):
     protocols = {"in_protocol": Soap11(), "out_protocol": Soap11()}
     application = _Application(Application([service(point, meter)], wire.MESSAGES, **protocols))
-    tls = server_tls(read_settings(), Clock(), host="127.0.0.1")
+    application.settings = read_settings()
+    tls = server_tls(application.settings, Clock(), host="127.0.0.1")
     with listen(HostAndPort("127.0.0.1", 0)) as listener, fewer_collections():
         address = f"https://127.0.0.1:{listener.getsockname()[1]}{API_PATH}"
         web_server.run(

@@ -16,6 +16,7 @@ from tests.support.processes import started
 from tests.support.product import Product
 
 POINTS, KILLS = 300, 12
+OF_A_RUN = "css_deliveries", "jobs.id"  # Timings, and a sequence that a rollback leaves gaps in.
 KILLED_AT = """
 import itertools, os, signal, sys
 from contextlib import contextmanager
@@ -92,13 +93,14 @@ def test_the_next_run_ends_with_the_data_of_a_clean_load(ees, prepare, request, 
             assert load.returncode == (-signal.SIGKILL if step else 0)
             if step:
                 product.run("", *arguments)
-            return printed, contents(product, without=["css_deliveries"])
+            return printed, contents(product, without=OF_A_RUN)
 
     printed, clean = load_killed_at(0)
     steps = int(printed[-1])
     chosen = sorted({1 + n * (steps - 1) // (KILLS - 1) for n in range(KILLS)})
     assert {step % 2 for step in chosen} == {0, 1}
-    assert clean != contents(ees, without=["css_deliveries"])
+    assert clean != contents(ees, without=OF_A_RUN)
     for step in chosen:
-        assert load_killed_at(step)[1] == clean, f"killed at step {step} of {steps}"
+        _, left = load_killed_at(step)
+        assert [name for name in clean if left[name] != clean[name]] == [], f"{step} of {steps}"
     record_property("kills", (len(chosen), steps))

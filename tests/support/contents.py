@@ -2,18 +2,19 @@
 
 from persistence import tables
 
-_OF_A_RUN = {"updated_at", "received_at", "settled_at", "created_at", "due_at", "at"}
 
+def contents(product, *, without=()):
+    """By table. It reads with the code's own types, so both databases give the same values.
 
-def contents(product, *, without=(), with_times=True):
-    """By table. It reads with the code's own types, so both databases give the same values."""
+    `without` names tables, or columns as `table.column`.
+    """
 
     def rows(db, table):
-        columns = [c for c in table.c if with_times or c.name not in _OF_A_RUN]
-        if table.name == "postcode_words":
-            columns.remove(table.c.id)
+        columns = [c for c in table.c if str(c) not in (*without, "postcode_words.id")]
         found = db.execute(table.select().with_only_columns(*columns))
-        return sorted(repr([_plain(value) for value in row]) for row in found)
+        if table.name == "postcode_words":  # Its terms are a set, in no order.
+            found = ((key, sorted(terms.split()), addresses) for key, terms, addresses in found)
+        return sorted(repr(list(map(_plain, row))) for row in found)
 
     with product.register.database.scan() as db:
         found = {

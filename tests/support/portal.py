@@ -10,6 +10,9 @@ import lxml.html
 from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.test import encode_multipart
 
+from ees_soap.portal.application import Portal
+from ees_soap.services.administration.maintenance import Watch
+
 PASSWORD, NEW_PASSWORD = "lantern-gravel-otter", "saddle window quince"
 MARKUP = '<x-evil a="1">&amp;</x-evil>'
 """No page may turn this into an element."""
