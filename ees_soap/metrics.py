@@ -69,7 +69,7 @@ class _Readings:
 
     def collect(self) -> Iterator[Metric]:
         try:
-            found = [*self._of_feeds(), *self._of_queues(), *self._of_upkeep()]
+            found = [*self._of_feeds(), *self._of_queues(), *self._of_upkeep(), *self._of_safety()]
         except UNAVAILABLE as problem:
             _log.error("%s", problem)
             found = []
@@ -119,6 +119,13 @@ class _Readings:
         )
         is_closed = any(window.has(now) for window in maintenance.coming(self._register))
         yield _gauge("maintenance", "1 if the service is closed", [], [(is_closed,)])
+
+    def _of_safety(self) -> Iterator[Metric]:
+        if safety := readings.safety(self._register):
+            standbys = len(safety.standbys)
+            yield _gauge("standbys", "Connected, that a commit can wait for", [], [(standbys,)])
+            is_up = safety.archives_every is not None and not safety.is_archiving_stuck
+            yield _gauge("log_archiving_up", "1 if it is on, and not failing", [], [(is_up,)])
         last = readings.last_backup(self._register)
         yield _gauge(
             "backup_age_seconds", "Since the last", [], [(self._age(last),)] if last else []

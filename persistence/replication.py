@@ -1,5 +1,6 @@
 """What PostgreSQL says of how safely it keeps a commit. Any role may read all this."""
 
+import re
 from typing import NamedTuple
 
 from sqlalchemy import text
@@ -14,7 +15,7 @@ class Safety(NamedTuple):
     awaited_standbys: str
     """`synchronous_standby_names`, if a commit waits for their disks."""
     standbys: list[str]
-    """The names of those that are connected."""
+    """Which of those are connected."""
     archives_every: int | None
     """`archive_timeout` in seconds, or None without archiving."""
     is_archiving_stuck: bool
@@ -25,7 +26,7 @@ _SAFETY = text("""
         current_setting('fsync')::bool AND current_setting('synchronous_commit') <> 'off',
         CASE WHEN current_setting('synchronous_commit') IN ('on', 'remote_apply')
             THEN current_setting('synchronous_standby_names') ELSE '' END,
-        ARRAY(SELECT application_name FROM pg_stat_replication ORDER BY 1),
+        ARRAY(SELECT DISTINCT application_name FROM pg_stat_replication ORDER BY 1),
         (SELECT setting::int FROM pg_settings
             WHERE name = 'archive_timeout' AND current_setting('archive_mode') <> 'off'),
         coalesce(last_failed_time > coalesce(last_archived_time, '-infinity'), false)
@@ -35,4 +36,10 @@ _SAFETY = text("""
 
 def safety(db: Connection) -> Safety | None:
     """None for SQLite."""
-    return Safety(*db.execute(_SAFETY).one()) if backend_of(db).is_remote else None
+    if not backend_of(db).is_remote:
+        return None
+    found = Safety(*db.execute(_SAFETY).one())
+    # `sync_state` would say this, but only to a privileged role.
+    listed = found.awaited_standbys.lower().rpartition("(")[2]
+    awaited = {quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^\s,)]+)', listed)}
+    return found._replace(standbys=[n for n in found.standbys if awaited & {n.lower(), "*"}])

@@ -19,5 +19,9 @@ groups:
         expr: max by (kind) (ees_jobs_overdue_seconds) > 3600 unless on() max(ees_maintenance) == 1
       - {alert: ErdsLate, expr: 'max by (sender) (ees_erds_files_missed) > 0'}
       - {alert: CssLate, expr: 'max(ees_feed_age_seconds{feed="css"}) > 25 * 3600'}
-      - {alert: BackupOld, expr: 'max(ees_backup_age_seconds) > 26 * 3600'}
+      - {alert: StandbyLost, for: 1m, expr: 'max(ees_standbys) < 2'}
+      - {alert: LogNotArchived, for: 5m, expr: 'max(ees_log_archiving_up) == 0'}
+      - alert: BackupOld
+        for: 10m
+        expr: max(ees_backup_age_seconds) > 26 * 3600 or absent(ees_backup_age_seconds)
       - {alert: CertificateExpiring, expr: 'ees_certificate_left_seconds < 21 * 86400'}

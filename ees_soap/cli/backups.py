@@ -12,7 +12,7 @@ from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register, unchecked_register
 from ees_soap.cli.options import FILE
 from ees_soap.market.text import counted
-from ees_soap.services.upkeep import backing_up, moving, restoring
+from ees_soap.services.upkeep import archive, backing_up, moving, restoring
 from ees_soap.services.upkeep.backup_files import Manifest
 
 
@@ -53,6 +53,9 @@ def restore(file: Path, replace: bool, check: bool) -> None:
     if manifest.settings or manifest.settings_in_home:
         path = register.settings.home / restoring.SETTINGS_FILE
         output.notice(f"The settings that it had are in {path}. Nothing reads them from there")
+    if later := archive.forgotten(register, register.clock.now()):
+        uploads = counted(len(later), "later upload")
+        output.notice(f"The archive has {uploads}, not applied. See `ees job replay --list`")
 
 
 @click.group()

@@ -10,6 +10,7 @@ from ees_soap.cli.output import moment
 from ees_soap.market.jobs import Job, JobState
 from ees_soap.market.text import counted
 from ees_soap.services.core import jobs, schedules
+from ees_soap.services.upkeep import archive
 from ees_soap.worker.catalogue import KINDS, SCHEDULES
 
 _ID = click.IntRange(1, 2**63 - 1)
@@ -77,6 +78,22 @@ def add(kind: str) -> None:
     """Have a worker do a daily job now, as well as at its time."""
     schedules.add_extra_job(open_register(), _ON_DEMAND[kind])
     output.result(f"A worker will run {kind}. See `ees job list --kind {kind}`")
+
+
+@job.command()
+@click.option("--list", "only_list", is_flag=True, help="Only name them.")
+def replay(only_list: bool) -> None:
+    """Have a worker answer again the archived uploads that a recovery has undone.
+
+    First move out of the archive any that you do not want.
+    """
+    register = open_register()
+    uploads = archive.forgotten(register, register.clock.now())
+    for path in uploads:
+        output.result(str(path))
+    if not only_list:
+        archive.replay(register, uploads.items())
+        output.notice(f"A worker will answer {counted(len(uploads), 'upload')}")
 
 
 @job.command("schedules")

@@ -4,7 +4,7 @@ import getpass
 import os
 import sys
 from collections.abc import Callable, Mapping
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -52,7 +52,7 @@ def read_day(text: str) -> date:
 
 def read_instant(text: str) -> datetime:
     if (period := read_period(text)) and period[0] == period[1]:
-        return within_reason(period[0])
+        return within_reason(period[0]).astimezone(UTC)  # Two local times compare by their faces.
     raise Problem(f"{quoted(text)} should be a date and a time, like '2027-03-06 02:00'")
 
 

@@ -11,6 +11,7 @@ MESSAGE_RETRIES = (10, 20, 30, *[3600] * 12)
 MOST_DEFERRALS = 3
 """How often a receiver's own `Retry-After` takes the place of one of those."""
 SHORTEST_DEFERRAL, LONGEST_DEFERRAL = timedelta(seconds=1), timedelta(hours=12)
+DONE_JOBS_KEPT_FOR = timedelta(days=90)
 
 
 class JobState(StrEnum):

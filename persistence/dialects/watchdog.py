@@ -15,6 +15,13 @@ from contextlib import contextmanager, suppress
 import psycopg2
 from psycopg2 import extensions
 
+from persistence.dialects.backend import DatabaseUnavailable
+
+_UNANSWERED = (
+    "the database did not answer in time. It may be frozen, or waiting for a standby, "
+    "and a change may yet take effect"
+)
+
 
 class Watchdog:
     """It counts its own ticks, so a process that was itself suspended blames no server."""
@@ -27,9 +34,13 @@ class Watchdog:
     def over(self, connection: extensions.connection, seconds: float) -> Iterator[None]:
         if self._started_in != os.getpid():
             self._start()
-        self._deadlines[connection] = self._ticks + math.ceil(seconds)
+        self._deadlines[connection] = deadline = self._ticks + math.ceil(seconds)
         try:
             yield
+        except DatabaseUnavailable:
+            if self._ticks > deadline:
+                raise DatabaseUnavailable(_UNANSWERED) from None
+            raise
         finally:
             self._deadlines.pop(connection, None)
 

@@ -15,7 +15,8 @@ from tests.support.replicas import replicas
 from tests.support.signing import Signer
 from tests.support.traffic import DETAILS, traffic
 
-RECEIVED = "SELECT pg_last_wal_receive_lsn() - '0/0'"
+RECEIVED = "SELECT greatest(pg_last_wal_receive_lsn(), pg_last_wal_replay_lsn()) - '0/0'"
+HAS_REPLAYED_ITS_OWN = "SELECT pg_last_wal_receive_lsn() IS NOT NULL"
 
 
 @pytest.fixture
@@ -36,6 +37,7 @@ def ees(servers, tmp_path):
 
 def fail_over(*standbys):
     """As the manual says. Gives the moment of the promotion."""
+    wait_for(lambda: all(each.value(HAS_REPLAYED_ITS_OWN) for each in standbys))
     ahead, behind = sorted(standbys, key=lambda each: each.value(RECEIVED), reverse=True)
     promoted_at = time.monotonic()
     ahead.promote()
@@ -47,13 +49,18 @@ def test_a_killed_primary_loses_nothing_that_was_acknowledged(ees, servers, reco
     primary, first, second = servers
     ees.run("css-key add", ees.file((signer := Signer()).pem))
     north = ees.add_distributor()
+    ees.env["EES_METRICS_TOKEN"] = token = "t" * 20
     with serving(ees) as server, working(ees) as worker, traffic(server, signer=signer) as calls:
         calls.goes_on()
+        metrics = server.get("/metrics", {"Authorization": f"Bearer {token}"}).body.splitlines()
+        assert {b"ees_standbys 2.0", b"ees_log_archiving_up 1.0"} <= set(metrics)
         first.stop()  # So that the standbys differ, and the choice between them matters.
         calls.goes_on(300)
         assert calls.failures == []
         primary.kill()
         first.start()
+        second.stop()  # A restart makes a standby forget how much it has received.
+        second.start()
         wait_for(lambda: len(calls.failures) > 20)
 
         refused = server.post(DETAILS, {"MPAN": HOME})
@@ -87,8 +94,12 @@ def test_nothing_is_acknowledged_that_no_standby_has(ees, servers):
     assert ees.details(HOME).item
     servers[2].stop()
     assert ees.post(DETAILS, {"MPAN": HOME}).status == 503
-    assert "no standby is connected" in ees.run("doctor", status=1).stdout
+    assert "or waiting for a standby" in ees.refuses("org add late --role supplier")
+    servers[1].name = "misnamed"
     servers[1].start()
+    servers[1].follow(servers[0])
+    wait_for(lambda: "no such standby is connected" in ees.run("doctor", status=None).stdout)
+    servers[2].start()
     wait_for(lambda: ees.post(DETAILS, {"MPAN": HOME}).status == 200)
 
 
@@ -114,7 +125,7 @@ def test_a_frozen_primary_holds_no_caller_for_ever(ees, servers, record_property
 
 
 def test_the_archived_log_recovers_a_chosen_moment(ees, servers, tmp_path):
-    primary, recovered = servers[0], servers.prepared("recovered")
+    primary, recovered = servers[0], servers.prepared("a", copy_of=servers[0])
     key = ees.add_caller("later")
     moment = primary.value("SELECT clock_timestamp()")
     ees.sql("DELETE FROM meters")
@@ -125,9 +136,15 @@ def test_the_archived_log_recovers_a_chosen_moment(ees, servers, tmp_path):
         each.kill()
 
     (recovered.data / "standby.signal").rename(recovered.data / "recovery.signal")
+    usual = (settings := recovered.data / "postgresql.conf").read_text()
     recovered.configure(f"recovery_target_time = '{moment}'\nrecovery_target_action = promote")
     recovered.configure("synchronous_standby_names = ''")
     recovered.start()
     wait_for(lambda: not recovered.value("SELECT pg_is_in_recovery()"))
+    settings.write_text(usual)
+    recovered.execute("SELECT pg_reload_conf()")
+    (standby := servers.prepared("b", copy_of=recovered)).start()
     with Product(tmp_path / "elsewhere", recovered.url("ees")) as elsewhere:
         assert elsewhere.details(HOME, key=key).meters
+        assert "only the standby b is connected" in elsewhere.run("doctor").stdout
+    assert standby.value("SELECT pg_is_in_recovery()")

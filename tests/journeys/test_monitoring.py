@@ -18,6 +18,7 @@ from tests.support.traffic import DETAILS, traffic
 from tests.support.wire import ROOT
 
 TOKEN = "0123456789abcdef0123"
+OF_POSTGRESQL = {"ees_standbys", "ees_log_archiving_up"}
 
 
 def scrape(server):
@@ -60,6 +61,7 @@ def test_metrics_cover_every_worker_and_need_the_token(loaded):
             assert found[name] == pytest.approx(age, abs=300)
         assert found["ees_jobs", "retention", "waiting"] == found["ees_database_up",] == 1
         assert found["ees_nodes", "worker"] == found["ees_maintenance",] == 0
+        assert not any(found.get((name,)) for name in OF_POSTGRESQL)
         text = scrape(server)
         assert (
             subprocess.run(["promtool", "check", "metrics"], input=text, text=True).returncode == 0
@@ -67,7 +69,8 @@ def test_metrics_cover_every_worker_and_need_the_token(loaded):
         for page in ("docs/deploy/alerts.yml", "docs/monitoring.md"):
             named = set(re.findall(r"\bees_[a-z_]+", (ROOT / page).read_text()))
             assert named
-            assert [name for name in named if name not in text] == []
+            lacking = {name for name in named if name not in text}
+            assert lacking == (set() if loaded.database_url else OF_POSTGRESQL)
 
         maps = "".join(Path(f"/proc/{n}/maps").read_text() for n in children_of(server.process.pid))
         (folder,) = set(re.findall(r"(/\S+/ees-\w+)/\w+\.db", maps))

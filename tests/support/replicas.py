@@ -41,7 +41,7 @@ class Replica(Server):
             return cursor.fetchone()[0]
 
     def promote(self):
-        self._run("pg_ctl", "promote")
+        assert self.value("SELECT pg_promote()")
 
     def follow(self, primary):
         conninfo = f"{primary.url('postgres')}?application_name={self.name}"
@@ -71,9 +71,9 @@ class Replicas(list):
     def _folder(self):
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="ees-pg-")))
 
-    def prepared(self, name):
-        """A copy of the first, not yet started."""
-        replica = Replica(self._folder(), name, self.archive, copy_of=self[0] if self else None)
+    def prepared(self, name, *, copy_of):
+        """Not yet started."""
+        replica = Replica(self._folder(), name, self.archive, copy_of=copy_of)
         self._stack.callback(replica.kill)
         return replica
 
@@ -87,7 +87,7 @@ def replicas(standbys=2):
     with ExitStack() as stack:
         group = Replicas(stack)
         for name in "abc"[: 1 + standbys]:
-            group.append(group.prepared(name))
+            group.append(group.prepared(name, copy_of=group[0] if group else None))
             group[-1].start()
         streaming = "SELECT count(*) FROM pg_stat_replication WHERE sync_state = 'quorum'"
         wait_for(lambda: group[0].value(streaming) == standbys)

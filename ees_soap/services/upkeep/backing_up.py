@@ -14,8 +14,8 @@ from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.core.settings import PREFIX, Settings
 from ees_soap.services.exchange import folders
 from ees_soap.services.upkeep import backup_files, nodes
+from ees_soap.services.upkeep.archive import owed_uploads
 from ees_soap.services.upkeep.backup_files import Manifest, Writer
-from ees_soap.services.upkeep.owed import owed_uploads
 from persistence import milestones, versions
 from persistence.milestones import Milestone
 

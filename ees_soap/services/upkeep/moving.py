@@ -20,7 +20,7 @@ def copy(register: Register, url: str, on_table: Callable[[str, int], None]) -> 
     source = register.database
     if source.backend.is_remote:
         raise Problem("this copies from SQLite, and EES_DATABASE_URL names PostgreSQL")
-    if not url.startswith("postgres"):
+    if not url.startswith(("postgresql://", "postgres://")):
         raise Problem("the URL should be like postgresql://USER@HOST/NAME")
     with closing(Database(url)) as target:
         if holds_data(target):

@@ -8,8 +8,9 @@ from ees_soap.market.jobs import Queue
 from ees_soap.services.administration import oversight
 from ees_soap.services.administration.oversight import Sender
 from ees_soap.services.core.register import Register
-from persistence import jobs, milestones
+from persistence import jobs, milestones, replication
 from persistence.milestones import Milestone
+from persistence.replication import Safety
 
 
 class Feeds(NamedTuple):
@@ -27,3 +28,7 @@ def queues(register: Register) -> list[Queue]:
 
 def last_backup(register: Register) -> datetime | None:
     return register.database.single_read(lambda db: milestones.last(db, Milestone.BACKED_UP))
+
+
+def safety(register: Register) -> Safety | None:
+    return register.database.single_read(replication.safety)

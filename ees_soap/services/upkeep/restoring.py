@@ -10,12 +10,13 @@ from ees_soap.market.problems import Problem
 from ees_soap.services.core import durable
 from ees_soap.services.core.register import Register, initialise
 from ees_soap.services.core.settings import Settings
-from ees_soap.services.upkeep import backup_files
+from ees_soap.services.upkeep import archive, backup_files
 from ees_soap.services.upkeep.backing_up import RESTORED
 from ees_soap.services.upkeep.backup_files import DATABASE, Backup, Manifest
-from persistence import tables, versions
+from persistence import milestones, tables, versions
 from persistence.database import Database
 from persistence.dialects.backend import DatabaseUnavailable, NoDatabase
+from persistence.milestones import Milestone
 
 SETTINGS_FILE = RESTORED / "settings.env"
 
@@ -49,7 +50,18 @@ def restore(register: Register, path: Path, *, may_replace: bool) -> Manifest:
                 f"{settings.home}. Mend that, and restore again with --replace"
             ) from None
     initialise(register)
+    _pick_up_from(register, backup)
     return backup.manifest
+
+
+def _pick_up_from(register: Register, backup: Backup) -> None:
+    """A worker may have archived an upload between the database's snapshot and the files'."""
+    made_at = backup.manifest.made_at
+    own = {register.settings.home / place for place in backup.files.values()}
+    forgotten = archive.forgotten(register, made_at)
+    archive.replay(register, ((path, each) for path, each in forgotten.items() if path in own))
+    with register.database.transaction() as db:
+        milestones.note(db, Milestone.BACKED_UP, made_at)
 
 
 def holds_data(database: Database) -> bool:

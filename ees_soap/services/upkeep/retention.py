@@ -6,22 +6,20 @@ from datetime import date, datetime, timedelta
 
 from ees_soap.market.css_retention import KEPT_FOR_YEARS
 from ees_soap.market.dates import months_before, start_of, within_reason
-from ees_soap.market.jobs import Job
+from ees_soap.market.jobs import DONE_JOBS_KEPT_FOR, Job
 from ees_soap.market.text import counted
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register, prepare_audit
 from ees_soap.services.exchange import folders
 from ees_soap.services.feeds import css
 from ees_soap.services.upkeep import nodes
-from ees_soap.services.upkeep.owed import owed_uploads
+from ees_soap.services.upkeep.archive import owed_uploads
 from persistence import ageing, audit_months, css_messages, milestones
 from persistence import nodes as stored_nodes
 from persistence.ageing import Records
 from persistence.batches import Batches
 from persistence.dialects.backend import OutOfTime
 from persistence.milestones import Milestone
-
-DONE_JOBS_KEPT_FOR = timedelta(days=90)
 
 _GONE_FOR_GOOD = timedelta(days=7)
 _SECOND_LOOK_AFTER = timedelta(days=60)

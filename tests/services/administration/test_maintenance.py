@@ -95,6 +95,7 @@ def test_bad_times_are_refused(product):
     for times, cause in (
         (("2026-01-15 11:00", "2026-01-15 13:00"), "has passed"),
         (("2026-02-01 03:00", "2026-02-01 02:00"), "should end after it starts"),
+        (("2026-03-29 01:30", "2026-03-29 02:00"), "should end after it starts"),
         (("2026-02-01 03:00", "9999-12-31 23:59"), "within a year"),
     ):
         assert cause in product.refuses("maintenance plan", *times)

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import pytest
 import trustme
 
+from ees_soap.services.upkeep.backup_files import Writer
 from tests.support.contents import contents
 from tests.support.feeds import HOME, erds, mpt
 from tests.support.postgres import throwaway_server
@@ -198,6 +199,42 @@ def test_skipping_the_archive_keeps_what_a_job_still_needs(loaded, elsewhere):
     loaded.run("backup --skip-archive", backup := loaded.folder / "ees.zip")
     elsewhere.run("restore", backup)
     assert [path.read_text() for path in elsewhere.home.glob("archive/north/*/*")] == [owed]
+
+
+def test_an_upload_that_is_loaded_during_the_backup_is_loaded_after_the_restore(
+    loaded, elsewhere, monkeypatch
+):
+    loaded.add_distributor().drop("waiting", erds(3, mpt(HOME, "NEW STREET"), full=False))
+    add_database = Writer.add_database
+    monkeypatch.setattr(Writer, "add_database", lambda *a: (add_database(*a), loaded.work()))
+    loaded.run("backup", backup := loaded.folder / "ees.zip")
+    assert loaded.jobs("upload") == ["done"]
+    elsewhere.run("restore", backup)
+    elsewhere.work()
+    assert elsewhere.details(HOME, key=loaded.key).item["address_line_1"] == "NEW STREET"
+    assert "the last backup is 0 seconds old" in elsewhere.run("doctor").stdout
+
+
+def test_later_uploads_wait_to_be_replayed_since_one_may_be_the_mistake(loaded):
+    north = loaded.add_distributor()
+    north.send("earlier", erds(3, mpt(HOME, "OLD STREET"), full=False))
+    loaded.run("backup", backup := loaded.folder / "ees.zip")
+    north.send("later", erds(4, mpt(HOME, "NEW STREET"), full=False))
+    loaded.register.close()
+    assert "has 1 later upload, not applied" in loaded.run("restore --replace", backup).stderr
+    assert "knows nothing of 1 archived upload" in loaded.run("doctor", status=1).stdout
+    (listed,) = loaded.run("job replay --list").stdout.splitlines()
+    assert listed.endswith("later")
+    loaded.work()
+    assert loaded.details(HOME).item["address_line_1"] == "OLD STREET"
+    loaded.run("job replay")
+    loaded.work()
+    assert loaded.details(HOME).item["address_line_1"] == "NEW STREET"
+    assert "APPLIED" in [each.result[1] for each in north.collect()]
+    assert len(north.archive) == 2
+    loaded.clock.advance(100 * 86400)
+    loaded.work()
+    assert (loaded.jobs("upload"), loaded.run("job replay --list").stdout) == ([], "")
 
 
 def test_an_ordinary_role_with_a_password_and_a_schema_of_its_own(tmp_path):

@@ -63,6 +63,7 @@ def test_it_needs_a_stopped_sqlite_service_and_a_postgresql_url(product, target)
     product.run("init")
     assert product.details(HOME, key=product.add_caller("acme")).codes
     assert "is in use" in product.refuses("db copy", target.database_url)
-    assert "should be like postgresql://" in product.refuses("db copy sqlite:///other")
+    for url in ("sqlite:///other", "postgres"):
+        assert "should be like postgresql://" in product.refuses("db copy", url)
     target.run("init")
     assert "copies from SQLite" in target.refuses("db copy", target.database_url)

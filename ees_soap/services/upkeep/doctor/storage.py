@@ -13,7 +13,7 @@ from ees_soap.services.upkeep.doctor.findings import (
     roughly,
     warning,
 )
-from persistence import audit_months, replication, versions
+from persistence import audit_months, versions
 from persistence.dialects.backend import NoDatabase
 from persistence.replication import Safety
 
@@ -70,7 +70,7 @@ def recovery(register: Register) -> Findings:
     else:
         text = f"the last backup is {roughly(now - last)} old" if last else "there is no backup"
         yield warning(text, "Run `ees backup FILE` every day, and keep the file on another machine")
-    if safety := register.database.single_read(replication.safety):
+    if safety := readings.safety(register):
         yield from _of_commits(safety)
         yield _of_archiving(safety)
 
@@ -81,13 +81,14 @@ def _of_commits(safety: Safety) -> Findings:
         yield warning("a crash can lose commits", "Set fsync and synchronous_commit to on")
     if not safety.awaited_standbys:
         yield warning(
-            f"no commit waits for a standby ({connected} connected), so a failover can lose some",
-            "Run two standbys, with synchronous_standby_names = 'ANY 1 (a, b)'",
+            "no commit waits for a standby, so a failover can lose some",
+            "Run two standbys, with synchronous_standby_names = 'ANY 1 (a, b, c)'",
         )
     elif not safety.standbys:
         yield failure(
-            f"commits wait for {safety.awaited_standbys}, and no standby is connected",
-            "Start a standby. Or empty synchronous_standby_names, and accept the risk of loss",
+            f"commits wait for {safety.awaited_standbys}, and no such standby is connected",
+            "Start one, with one of those as its application_name. "
+            "Or empty synchronous_standby_names, and accept the risk of loss",
         )
     elif len(safety.standbys) == 1:
         yield warning(

@@ -9,7 +9,7 @@ from ees_soap.market.text import counted
 from ees_soap.services.administration import maintenance
 from ees_soap.services.administration.oversight import Sender
 from ees_soap.services.core.register import Register
-from ees_soap.services.upkeep import readings
+from ees_soap.services.upkeep import archive, readings
 from ees_soap.services.upkeep.doctor.findings import Findings, failure, ok, roughly, warning
 
 _CSS_LATE_AFTER = timedelta(hours=25)  # Gate Closure comes every day.
@@ -51,6 +51,9 @@ def jobs(register: Register) -> Findings:
         for queue in queues
         for finding in _of_queue(register, queue, may_wait=is_closed or queue.kind in busy)
     ]
+    if forgotten := archive.forgotten(register, register.clock.now()):
+        text = f"the database knows nothing of {counted(len(forgotten), 'archived upload')}"
+        found.append(failure(text, "See `ees job replay --list`, then run `ees job replay`"))
     in_hand = sum(each.jobs for each in queues)
     yield from found or [ok(f"none is stalled, of {in_hand:,} waiting or running")]
 
