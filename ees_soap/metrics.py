@@ -18,7 +18,7 @@ from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 from prometheus_client.multiprocess import MultiProcessCollector
 
 from ees_soap.api.wcf.replies import PLAIN_TEXT, Reply
-from ees_soap.market.jobs import JobState
+from ees_soap.market.jobs import QUEUED
 from ees_soap.market.problems import Problem
 from ees_soap.market.service_records import Service
 from ees_soap.services.administration import maintenance
@@ -96,8 +96,7 @@ class _Readings:
 
     def _of_queues(self) -> Iterator[Metric]:
         now, queues = self._register.clock.now(), readings.queues(self._register)
-        states = JobState.WAITING, JobState.RUNNING, JobState.FAILED
-        counts = {(kind, state): 0 for kind in KINDS for state in states}
+        counts = {(kind, state): 0 for kind in KINDS for state in QUEUED}
         counts |= {(each.kind, each.state): each.jobs for each in queues}
         yield _gauge(
             "jobs", "Not yet done", ["kind", "state"], ((*k, n) for k, n in counts.items())
@@ -110,10 +109,8 @@ class _Readings:
         )
 
     def _of_upkeep(self) -> Iterator[Metric]:
-        live, now = (
-            [node.service for node in nodes.live(self._register)],
-            self._register.clock.now(),
-        )
+        now = self._register.clock.now()
+        live = [node.service for node in nodes.live(self._register)]
         yield _gauge(
             "nodes", "Lately heard from", ["service"], ((s, live.count(s)) for s in Service)
         )

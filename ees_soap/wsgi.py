@@ -89,9 +89,9 @@ class Application:
             "RequestId": (request_id := environ.get(REQUEST_ID)),
         }
         line = _LINE.format_map(facts | {"more": "+" if reply.rest else ""})
-        _log.info(
-            "%s%s", line, f" RequestId {request_id}" * bool(request_id), extra={"facts": facts}
-        )
+        if request_id:
+            line += f" RequestId {request_id}"
+        _log.info("%s", line, extra={"facts": facts})
         if self.meter:
             self.meter.note(route, reply.status.value, error, seconds)
 

@@ -23,7 +23,7 @@ from sqlalchemy import (
     update,
 )
 
-from ees_soap.market.jobs import Job, JobState, Outcome, Queue, Run
+from ees_soap.market.jobs import QUEUED, Job, JobState, Outcome, Queue, Run
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, text_list
@@ -92,8 +92,6 @@ def next_due(db: Connection, kind: str, now: datetime) -> Job | None:
 
 
 def queues(db: Connection) -> list[Queue]:
-    """Of the jobs that are waiting, running or failed."""
-    unfinished = [state.value for state in (JobState.WAITING, JobState.RUNNING, JobState.FAILED)]
     this_run = (_run.job_id == _c.id) & (_run.number == _c.runs) & _run.outcome.is_(None)
     query = (
         select(
@@ -104,7 +102,7 @@ def queues(db: Connection) -> list[Queue]:
             func.min(_run.started_at),
         )
         .outerjoin_from(jobs, job_runs, this_run)
-        .where(_c.state.in_(unfinished))
+        .where(_c.state.in_([state.value for state in QUEUED]))
     )
     rows = db.execute(query.group_by(*_c["kind", "state"]).order_by(*_c["kind", "state"]))
     return [Queue(kind, JobState(state), *rest) for kind, state, *rest in rows]

@@ -1,8 +1,7 @@
 """`ees backup`, `ees restore` and `ees db`."""
 
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import click
@@ -11,6 +10,7 @@ from ees_soap.cli import output
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register, unchecked_register
 from ees_soap.cli.options import FILE
+from ees_soap.cli.signals import handling
 from ees_soap.market.text import counted
 from ees_soap.services.upkeep import archive, backing_up, moving, restoring
 from ees_soap.services.upkeep.backup_files import Manifest
@@ -91,11 +91,6 @@ def _described(manifest: Manifest) -> str:
     )
 
 
-@contextmanager
-def _tidying_up_on_sigterm() -> Iterator[None]:
+def _tidying_up_on_sigterm() -> AbstractContextManager[None]:
     """As on Ctrl-C, so that no part of a file is left."""
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, usual)
+    return handling(signal.default_int_handler, signal.SIGTERM)

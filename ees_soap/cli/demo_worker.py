@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ees_soap.services.core.settings import PREFIX, Settings
+from ees_soap.services.core.settings import PREFIX, Settings, variable_of
 
 
 @contextmanager
@@ -14,7 +14,7 @@ def running(settings: Settings) -> Iterator[None]:
     """It stops when its input closes, and so even if this process is killed."""
     env = {name: v for name, v in os.environ.items() if not name.upper().startswith(PREFIX)}
     own = settings.model_dump(mode="json", exclude_defaults=True)
-    env |= {f"{PREFIX}{name}".upper(): str(value) for name, value in own.items()}
+    env |= {variable_of(name): str(value) for name, value in own.items()}
     command = [sys.executable, "-P", "-m", "ees_soap", "worker", "--until-stdin-closes"]
     with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL):
         yield

@@ -12,6 +12,7 @@ import click
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.logs import announce, logging_to_stderr
 from ees_soap.cli.opening import open_register
+from ees_soap.cli.signals import handling
 from ees_soap.services.core.listening import listen, read_address
 from ees_soap.services.core.register import Register
 from ees_soap.worker.runner import Worker
@@ -30,7 +31,7 @@ def worker(once: bool, is_watching: bool) -> None:
     with (
         logging_to_stderr(register.settings),
         fewer_collections(),
-        _on_signal(runner.stop),
+        handling(lambda *_: runner.stop(), signal.SIGTERM, signal.SIGINT),
         ExitStack() as stack,
     ):
         if once:
@@ -54,16 +55,6 @@ def _sftp(register: Register) -> Iterator[None]:
         with server.serving(register, listener):
             announce(register.settings, f"Serving sftp://{address}")
             yield
-
-
-@contextmanager
-def _on_signal(stop: Callable[[], None]) -> Iterator[None]:
-    usual = {n: signal.signal(n, lambda *_: stop()) for n in (signal.SIGTERM, signal.SIGINT)}
-    try:
-        yield
-    finally:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
 
 
 def _after_stdin(stop: Callable[[], None]) -> None:

@@ -24,6 +24,10 @@ class JobState(StrEnum):
     """Its retries are used up."""
 
 
+QUEUED = (JobState.WAITING, JobState.RUNNING, JobState.FAILED)
+"""The states in which a job still needs a worker, or the operator."""
+
+
 class Outcome(StrEnum):
     DONE = "done"
     SKIPPED = "skipped"

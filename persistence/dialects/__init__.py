@@ -1,4 +1,4 @@
-"""All that differs between SQLite and PostgreSQL, so that queries have no branches.
+"""What differs between SQLite and PostgreSQL, so that the queries of both have no branches.
 
 `constructs`, `json_values` and `by_index` hold the differences in SQL. `Backend` holds those in
 connecting, locking and loading.

@@ -8,12 +8,12 @@ import psycopg2
 from psycopg2 import extensions
 
 from ees_soap.market.problems import Problem
+from persistence.dialects.backend import DatabaseUnavailable
 
-_APPLICATION = "ees"
 _DEFAULTS = {
     "target_session_attrs": "read-write",
     "connect_timeout": "3",
-    "application_name": _APPLICATION,
+    "application_name": "ees",
     # A machine that has died closes no connection. These give it up after five seconds.
     "keepalives_idle": "2",
     "keepalives_interval": "1",
@@ -41,6 +41,10 @@ class Servers:
             f"{host}{port and f':{port}'}" for host, port in zip_longest(hosts, ports, fillvalue="")
         )
         return f"postgresql://{','.join(named)}/{self.parameters.get('dbname', '')}"
+
+    def unusable(self, error: psycopg2.Error) -> DatabaseUnavailable:
+        cause = str(error).strip().partition("\n")[0]
+        return DatabaseUnavailable(f"the database at {self.where} cannot be used: {cause}")
 
     def connect(self, **changes: str) -> extensions.connection:
         if (outage := self._outage) is None:

@@ -37,7 +37,6 @@ from persistence.dialects.backend import (
     BLOCK_ROWS,
     QUERY_SECONDS,
     Backend,
-    DatabaseUnavailable,
     NoDatabase,
     OutOfTime,
     Write,
@@ -135,8 +134,7 @@ class PostgreSQL(Backend):
             return OutOfTime()
         if self._is_missing(error):
             return NoDatabase(self.where)
-        cause = str(error).strip().partition("\n")[0]
-        return DatabaseUnavailable(f"the database at {self.where} cannot be used: {cause}")
+        return self._servers.unusable(error)
 
     def spoils_connection(self, error: BaseException) -> bool:
         return isinstance(error, _MENDED_BY_CONNECTING)

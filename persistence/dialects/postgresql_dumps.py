@@ -78,10 +78,7 @@ class PostgreSQLDumps(Dumps):
                 cursor.execute(_FACTS)
                 return _Facts(*cursor.fetchall()[0])
         except psycopg2.Error as error:
-            cause = str(error).strip().partition("\n")[0]
-            raise Problem(
-                f"the database at {self._servers.where} cannot be used: {cause}"
-            ) from None
+            raise self._servers.unusable(error) from None
 
     @property
     def _address(self) -> str:

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.support.processes import serving, started
+from tests.support.processes import children_of, serving, started
 from tests.support.product import Product
 
 SUBSCRIPTIONS = 20
@@ -74,8 +74,7 @@ def peak_megabytes(pid):
 
 
 def workers_of(server):
-    pid = server.process.pid
-    return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return children_of(server.process.pid)
 
 
 def when_idle(workers):

@@ -1,11 +1,8 @@
-import importlib
-import pkgutil
-
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-import persistence
+from persistence import tables
 from persistence.schema import metadata
 from tests.support.product import SAMPLES
 
@@ -64,8 +61,7 @@ def test_the_migrations_make_the_tables_that_the_code_declares(ees):
         made_by_hand = ("audit_", "postcode_words_fts", "postcode_words_terms_idx")
         return kind not in ("table", "index") or not name.startswith(made_by_hand)
 
-    for module in pkgutil.iter_modules(persistence.__path__):
-        importlib.import_module(f"persistence.{module.name}")
+    tables.every()  # So that the metadata has them all.
     with ees.register.database.snapshot() as db:
         context = MigrationContext.configure(db, opts={"include_name": is_declared})
         assert compare_metadata(context, metadata) == []

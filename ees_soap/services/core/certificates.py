@@ -17,6 +17,9 @@ from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.durable import write_whole
 from ees_soap.services.core.settings import Settings
 
+FOLDER, AUTHORITY, AUTHORITY_KEY, SERVER = "tls", "ca.pem", "ca.key", "server.pem"
+"""In the data folder. The last has its key in it."""
+
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _HOST_NAME = re.compile(r"[A-Za-z0-9]+([.\-][A-Za-z0-9]+)*")
 _LIFETIME = timedelta(days=397)  # The longest that every browser accepts.
@@ -35,25 +38,25 @@ def server_tls(settings: Settings, clock: Clock, *, host: str) -> Tls:
     if settings.tls_certificate:
         context = _context(settings.tls_certificate, settings.tls_key)
         return Tls(context, settings.tls_certificate, None)
-    folder = settings.folder("tls")
+    folder = settings.folder(FOLDER)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Two first starts must not make two authorities.
         _issue(folder, _names(settings, host), clock)
-        return Tls(_context(folder / "server.pem", None), folder / "server.pem", folder / "ca.pem")
+        return Tls(_context(folder / SERVER, None), folder / SERVER, folder / AUTHORITY)
 
 
-def local_authority(settings: Settings) -> Path:
-    return settings.home / "tls" / "ca.pem"
+def local_file(settings: Settings, name: str) -> Path:
+    return settings.home / FOLDER / name
 
 
 def authority_files(settings: Settings) -> list[Path]:
     """What must be kept if clients are to go on trusting the local certificates."""
-    return [local_authority(settings), local_authority(settings).with_suffix(".key")]
+    return [local_file(settings, name) for name in (AUTHORITY, AUTHORITY_KEY)]
 
 
 def served_here(settings: Settings) -> tuple[Path, datetime] | None:
     """Its file and its expiry. None if it is a local one that has yet to be made."""
-    path = settings.tls_certificate or local_authority(settings).with_name("server.pem")
+    path = settings.tls_certificate or local_file(settings, SERVER)
     if not (settings.tls_certificate or path.exists()):
         return None
     _context(path, settings.tls_key)
@@ -100,11 +103,11 @@ def _issue(folder: Path, names: Iterable[str], clock: Clock) -> None:
         )
     except (ValueError, TypeError) as error:
         raise Problem(f"cannot make a certificate in {folder} for {names}: {error}") from None
-    write_whole(folder / "server.pem", issued.private_key_and_cert_chain_pem.bytes())
+    write_whole(folder / SERVER, issued.private_key_and_cert_chain_pem.bytes())
 
 
 def _authority(folder: Path) -> trustme.CA:
-    certificate, key = folder / "ca.pem", folder / "ca.key"
+    certificate, key = folder / AUTHORITY, folder / AUTHORITY_KEY
     if certificate.exists() and key.exists():
         return trustme.CA.from_pem(certificate.read_bytes(), key.read_bytes())
     authority = trustme.CA(organization_name="Local EES authority", key_type=_KEY_TYPE)

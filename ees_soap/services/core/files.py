@@ -101,10 +101,10 @@ class PrivateCopy:
 
 
 def copy_of(
-    path: Path, settings: Settings, *, largest: int = LARGEST_FILE
+    path: Path, settings: Settings, *, largest: int = LARGEST_FILE, name: str | None = None
 ) -> AbstractContextManager[PrivateCopy]:
     blocks = blocks_of(path, largest=largest)
-    return private_copy(storable(str(path)), blocks, settings, largest=largest)
+    return private_copy(name or storable(str(path)), blocks, settings, largest=largest)
 
 
 def blocks_of(path: Path, *, largest: int = LARGEST_FILE) -> Iterator[bytes]:

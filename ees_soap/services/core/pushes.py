@@ -15,7 +15,7 @@ from ees_soap.market.jobs import MESSAGE_RETRIES, Job
 from ees_soap.services.core import signatures
 from ees_soap.services.core.jobs import JobKind, NowhereToGo, TryLater
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.settings import PREFIX
+from ees_soap.services.core.settings import variable_of
 
 ANSWER_SECONDS = 10.0
 
@@ -23,7 +23,7 @@ ANSWER_SECONDS = 10.0
 def _push(setting: str, register: Register, job: Job) -> str:
     """The worker's own settings decide, so a command that was run without them loses nothing."""
     if not (url := getattr(register.settings, setting)):
-        raise NowhereToGo(f"{PREFIX}{setting.upper()} is not set")
+        raise NowhereToGo(f"{variable_of(setting)} is not set")
     payload = orjson.dumps(job.payload, option=orjson.OPT_SORT_KEYS)
     signed = signatures.sign(payload, signatures.OURS.keys(register)[0].pem)
     try:

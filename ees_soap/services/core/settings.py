@@ -1,6 +1,7 @@
 """Settings, from `EES_*` environment variables."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from itertools import chain
@@ -28,6 +29,15 @@ PATH_PREFIX = r"(?:/[\w.~%\-/]{0,200})?"
 SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 _LOOPBACK = re.compile(r"localhost|127(\.[0-9]+){3}|::1")
+
+
+def variable_of(setting: object) -> str:
+    return f"{PREFIX}{setting}".upper()
+
+
+def contract_files_in(folder: Path) -> Iterator[Path]:
+    """Those in it and one level below it, unless hidden."""
+    return filter(Path.is_file, chain(folder.glob("[!.]*"), folder.glob("[!.]*/[!.]*")))
 
 
 def _absolute(path: Path) -> Path:
@@ -212,10 +222,10 @@ class Settings(BaseSettings):
 
     @property
     def contract_files(self) -> list[Path]:
-        """The file that `contract_wsdl` names, or those in that folder and one level below it."""
+        """The file that `contract_wsdl` names, or those in that folder."""
         if not (named := self.contract_wsdl) or not named.is_dir():
             return [named] if named else []
-        return sorted(filter(Path.is_file, chain(named.glob("[!.]*"), named.glob("[!.]*/[!.]*"))))
+        return sorted(contract_files_in(named))
 
     @property
     def proxy_networks(self) -> list[IPv4Network | IPv6Network]:
@@ -234,5 +244,5 @@ def read_settings(**given: Any) -> Settings:
     except ValidationError as invalid:
         first = invalid.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
-        names = [f"{PREFIX}{name}".upper() for name in first["loc"]]
+        names = list(map(variable_of, first["loc"]))
         raise Problem(": ".join([*names, cause])) from None

@@ -8,7 +8,7 @@ from ees_soap.market.jobs import Job
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.uploads import Receipt, Result, Upload
 from ees_soap.services.access import organisations
-from ees_soap.services.core.files import BadFile, CannotCopy, blocks_of, private_copy
+from ees_soap.services.core.files import BadFile, CannotCopy, blocks_of, copy_of, private_copy
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
 from ees_soap.services.exchange import folders, inboxes, receipts
@@ -31,9 +31,7 @@ def answer(register: Register, job: Job) -> str:
         with private_copy(upload.name, islice(blocks_of(path), 1), settings) as start:
             header = envelope.header_of(records_of(start))
             _require_entitled(register, upload, header)
-        largest = settings.upload_mib << 20
-        blocks = blocks_of(path, largest=largest)
-        with private_copy(upload.name, blocks, settings, largest=largest) as copy:
+        with copy_of(path, settings, largest=settings.upload_mib << 20, name=upload.name) as copy:
             outcomes = erds.ingest(register, copy, Unwatched(), upload)
             return "; ".join(outcome.describe(file) for file, outcome in outcomes)
     except CannotCopy:

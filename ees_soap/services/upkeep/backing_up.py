@@ -11,7 +11,7 @@ from ees_soap import __version__
 from ees_soap.market.problems import Problem
 from ees_soap.services.core import certificates, durable
 from ees_soap.services.core.register import UNAVAILABLE, Register
-from ees_soap.services.core.settings import PREFIX, Settings
+from ees_soap.services.core.settings import Settings, variable_of
 from ees_soap.services.exchange import folders
 from ees_soap.services.upkeep import backup_files, nodes
 from ees_soap.services.upkeep.archive import owed_uploads
@@ -38,13 +38,12 @@ def back_up(
         database_kind=dumps.kind,
         database_format=versions.format_of(register.database),
         settings=_chosen(settings),
-        settings_in_home={_variable(name): str(at) for name, _, at in _named_files(settings)},
+        settings_in_home={variable_of(name): str(at) for name, _, at in _named_files(settings)},
     )
     _require_replaceable(path)
-    for name in (
-        nodes.unshared_here(register) if manifest.database_format == versions.CURRENT else ()
-    ):
-        warn(f"the workers have another {name} folder than this machine's, which is left out")
+    if is_current := manifest.database_format == versions.CURRENT:
+        for name in nodes.unshared_here(register):
+            warn(f"the workers have another {name} folder than this machine's, which is left out")
     owed = None if with_archive else owed_uploads(register)
     try:
         with durable.writing(path) as file, backup_files.writing(file, manifest) as writer:
@@ -57,7 +56,7 @@ def back_up(
     except OSError as error:
         culprit = error.filename if error.filename and not _is_beside(error, path) else path
         raise Problem(f"no backup was made: {culprit}: {error.strerror}") from None
-    if manifest.database_format == versions.CURRENT:
+    if is_current:
         with suppress(*UNAVAILABLE), register.database.transaction() as db:  # It may be a standby.
             milestones.note(db, Milestone.BACKED_UP, manifest.made_at)
     return manifest
@@ -76,14 +75,10 @@ def _require_replaceable(path: Path) -> None:
         raise Problem(f"{path} exists, and is not an earlier backup. Choose another name")
 
 
-def _variable(name: str) -> str:
-    return f"{PREFIX}{name}".upper()
-
-
 def _chosen(settings: Settings) -> dict[str, str]:
     chosen = settings.model_dump(exclude_defaults=True, exclude={*_OF_THE_MACHINE, *_FILE_SETTINGS})
     return {
-        _variable(name): value.get_secret_value() if isinstance(value, SecretStr) else str(value)
+        variable_of(name): value.get_secret_value() if isinstance(value, SecretStr) else str(value)
         for name, value in chosen.items()
     }
 

@@ -17,7 +17,7 @@ from ees_soap.market.service_records import Service
 from ees_soap.market.text import storable
 from ees_soap.services.core import certificates
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.settings import PREFIX, Settings
+from ees_soap.services.core.settings import Settings, variable_of
 from ees_soap.services.exchange.folders import SHARED
 from persistence import nodes
 from persistence.database import Connection
@@ -46,13 +46,14 @@ def mark_of(place: str) -> str:
 def facts_of(settings: Settings, service: Service) -> dict[str, str]:
     """A password stands as asterisks here, so that nothing stored can give it away."""
     facts = {
-        f"{PREFIX}{name}".upper(): _digest([str(getattr(settings, name)).encode()])
+        variable_of(name): _digest([str(getattr(settings, name)).encode()])
         for name in SHARED_SETTINGS[service]
     }
     if service is Service.WEB:
         facts[CONTRACT] = _digest(_contents(settings.contract_files))
         if not settings.tls_certificate:
-            facts[AUTHORITY] = _digest(_contents([certificates.local_authority(settings)]))
+            authority = certificates.local_file(settings, certificates.AUTHORITY)
+            facts[AUTHORITY] = _digest(_contents([authority]))
     return facts | {RELEASE: __version__}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ees_soap.api.wcf.xml_reader import BadXml, parse_xml
 from ees_soap.market.problems import Problem
 from ees_soap.market.text import marked_encoding
 from ees_soap.services.core.files import BadFile
+from ees_soap.services.core.settings import contract_files_in
 
 LARGEST_FILE = 4 << 20
 MOST_FILES = 200
@@ -50,8 +51,7 @@ def read(path: Path, *, service: str) -> Documents:
 
 def _in_folder(folder: Path) -> Iterator[_Found]:
     """Tools save these under all sorts of names, beside other files, so the content decides."""
-    everything = chain(folder.glob("[!.]*"), folder.glob("[!.]*/[!.]*"))
-    paths = list(islice(filter(Path.is_file, everything), MOST_FILES + 1))
+    paths = list(islice(contract_files_in(folder), MOST_FILES + 1))
     if len(paths) > MOST_FILES:
         raise BadFile(str(folder), f"the folder has more than {MOST_FILES} files")
     for path in sorted(paths):

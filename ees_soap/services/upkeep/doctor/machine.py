@@ -14,6 +14,7 @@ from ees_soap.market.problems import Problem
 from ees_soap.services.core import certificates, mail
 from ees_soap.services.core.register import Register
 from ees_soap.services.exchange.folders import SHARED
+from ees_soap.services.upkeep.backing_up import RESTORED
 from ees_soap.services.upkeep.doctor.findings import Finding, Findings, failure, ok, warning
 
 _RENEW_WITHIN = timedelta(days=21)
@@ -108,7 +109,8 @@ def mail_server(register: Register) -> Findings:
 
 def _written(register: Register) -> Iterator[Path]:
     yield register.settings.home
-    yield from (register.settings.home / name for name in (*SHARED, "tmp", "tls", "mail"))
+    folders = *SHARED, "tmp", certificates.FOLDER, "mail"
+    yield from (register.settings.home / name for name in folders)
     if not register.database.backend.is_remote:
         yield Path(register.where)
 
@@ -116,8 +118,9 @@ def _written(register: Register) -> Iterator[Path]:
 def _secret(register: Register) -> Iterator[Path]:
     """The data folder itself may be open, so that clients can read the local authority."""
     settings = register.settings
-    closed = (*SHARED, "tmp", "mail", "restored", "tls/ca.key", "tls/server.pem")
-    yield from (settings.home / name for name in closed)
+    yield from (settings.home / name for name in (*SHARED, "tmp", "mail", RESTORED))
+    for name in (certificates.AUTHORITY_KEY, certificates.SERVER):
+        yield certificates.local_file(settings, name)
     if key := settings.tls_key or settings.tls_certificate:
         yield key
     if not register.database.backend.is_remote:

@@ -65,10 +65,10 @@ def partitions(register: Register) -> Findings:
 def recovery(register: Register) -> Findings:
     """Only what this database can see: not a copy that other software makes of its disk."""
     last, now = readings.last_backup(register), register.clock.now()
+    text = f"the last backup is {roughly(now - last)} old" if last else "there is no backup"
     if last and now - last < _DAILY:
-        yield ok(f"the last backup is {roughly(now - last)} old")
+        yield ok(text)
     else:
-        text = f"the last backup is {roughly(now - last)} old" if last else "there is no backup"
         yield warning(text, "Run `ees backup FILE` every day, and keep the file on another machine")
     if safety := readings.safety(register):
         yield from _of_commits(safety)
