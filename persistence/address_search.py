@@ -52,7 +52,8 @@ def _through(matching: CompoundSelect[str]) -> Scoped:
 
 
 _IN_POSTCODE = Scoped(_ADDRESSES.where(*exact_rule(_postcode, _words)), _mpan)
-_IN_OUTCODE, _ANYWHERE = _through(word_index.IN_RANGE), _through(word_index.ANYWHERE)
+_IN_OUTCODE = _through(word_index.ELECTRICITY.in_range())
+_ANYWHERE = _through(word_index.ELECTRICITY.anywhere())
 _with_serial = distinct_values(meters.c.mpan).where(
     meters.c.serial_key == bindparam("serial"),
     not_ended(meters.c.removed_on, _day),

@@ -56,7 +56,7 @@ def prepare(
         for each in inserts:
             each(db)
         changed = {tuple(row[:3]) for row in old}.symmetric_difference(listings)
-        word_indexing.withdraw(db, {postcode_key for postcode_key, _, _ in changed})
+        word_indexing.ELECTRICITY.withdraw(db, {postcode_key for postcode_key, _, _ in changed})
         displaced = [
             Displaced(mpan, supplier, starts_on, suppliers[mpan][1] or uk_date(now))
             for _, mpan, _, supplier, starts_on in old

@@ -16,15 +16,14 @@ from sqlalchemy import (
     Table,
     Text,
     bindparam,
-    func,
     select,
     union_all,
 )
 
-from ees_soap.market.mpans import MPAN_DIGITS
 from persistence.dialects.by_index import in_turn
 from persistence.dialects.constructs import (
     addresses_in,
+    before_slash,
     contains_all,
     named_list,
     with_all_terms,
@@ -32,22 +31,6 @@ from persistence.dialects.constructs import (
 from persistence.metering_points import points
 from persistence.schema import Code, metadata
 
-postcode_words = Table(
-    "postcode_words",
-    metadata,
-    Column("id", Integer, primary_key=True),
-    Column("postcode_key", Code, nullable=False, unique=True),
-    Column("terms", Text, nullable=False),
-    Column("addresses", Text, nullable=False),  # Each is an MPAN and its words. Commas part them.
-)
-unindexed_postcodes = Table(
-    "unindexed_postcodes",
-    metadata,
-    Column("postcode_key", Code, primary_key=True),
-    sqlite_with_rowid=False,
-)
-_key, _addresses = postcode_words.c["postcode_key", "addresses"]
-_unindexed = unindexed_postcodes.c.postcode_key
 _bounds = bindparam("first_postcode", type_=Text), bindparam("last_postcode", type_=Text)
 
 
@@ -55,20 +38,50 @@ def has_needles(words: ColumnElement[str]) -> ColumnElement[bool]:
     return contains_all(words, named_list("needles"))
 
 
-def _matching(documents: ColumnElement[Any], unindexed: Select[str]) -> CompoundSelect[str]:
-    address = addresses_in(documents)
-    return union_all(
-        select(func.substr(address, 1, MPAN_DIGITS)).where(has_needles(address)),
-        select(points.c.mpan_core)
-        .select_from(in_turn(unindexed, points.c.postcode_key))
-        .where(has_needles(points.c.address_words)),
-    )
+class WordIndex:
+    """Of the table that has this key, with a `postcode_key` and `address_words`."""
+
+    def __init__(self, key: Column[str], prefix: str = "") -> None:
+        self.key, self.points = key, key.table
+        self.documents = Table(
+            f"{prefix}postcode_words",
+            metadata,
+            Column("id", Integer, primary_key=True),
+            Column("postcode_key", Code, nullable=False, unique=True),
+            Column("terms", Text, nullable=False),
+            Column("addresses", Text, nullable=False),  # Each is a key and words. Commas part them.
+        )
+        self.unindexed = Table(
+            f"{prefix}unindexed_postcodes",
+            metadata,
+            Column("postcode_key", Code, primary_key=True),
+            sqlite_with_rowid=False,
+        )
+
+    def anywhere(self) -> CompoundSelect[str]:
+        """The key of each address that has the `:needles`, and so the `:terms`."""
+        documents = with_all_terms(self.documents, named_list("terms"))
+        return self._matching(documents, select(self.unindexed.c.postcode_key))
+
+    def in_range(self) -> CompoundSelect[str]:
+        """An outcode has few documents: reading them beats a nationwide look-up of its words."""
+        postcode, addresses = self.documents.c["postcode_key", "addresses"]
+        unindexed = self.unindexed.c.postcode_key
+        documents = select(addresses).where(postcode.between(*_bounds), has_needles(addresses))
+        return self._matching(
+            documents.scalar_subquery(), select(unindexed).where(unindexed.between(*_bounds))
+        )
+
+    def _matching(
+        self, documents: ColumnElement[Any], unindexed: Select[str]
+    ) -> CompoundSelect[str]:
+        address = addresses_in(documents)
+        return union_all(
+            select(before_slash(address)).where(has_needles(address)),
+            select(self.key)
+            .select_from(in_turn(unindexed, self.points.c.postcode_key))
+            .where(has_needles(self.points.c.address_words)),
+        )
 
 
-ANYWHERE = _matching(with_all_terms(named_list("terms")), select(_unindexed))
-"""The MPAN of each address that has the `:needles`, and so the `:terms`."""
-# An outcode has few documents: reading them beats a nationwide look-up of its words.
-IN_RANGE = _matching(
-    select(_addresses).where(_key.between(*_bounds), has_needles(_addresses)).scalar_subquery(),
-    select(_unindexed).where(_unindexed.between(*_bounds)),
-)
+ELECTRICITY = WordIndex(points.c.mpan_core)

@@ -5,67 +5,24 @@ It withdraws the document, and writes a new one when it has stored them all.
 """
 
 from collections.abc import Iterator, Sequence, Set
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import bindparam, case, delete, func, insert, select
+from sqlalchemy import Select, bindparam, case, delete, func, insert, select
 
 from ees_soap.market.addresses import index_terms
-from ees_soap.market.mpans import MPAN_DIGITS
+from persistence import word_index
 from persistence.batch_writer import BatchWriter
 from persistence.database import Connection, Database
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first
 from persistence.dialects.constructs import among, each_of, named_list, with_commas
 from persistence.dialects.json_values import as_rows, named_rows
-from persistence.metering_points import points
 from persistence.prepared import Prepared
-from persistence.word_index import postcode_words, unindexed_postcodes
-
-_key = postcode_words.c.postcode_key
-_unindexed = unindexed_postcodes.c.postcode_key
-_keys = named_list("keys")
-_WITHDRAW = Prepared(delete(postcode_words).where(among(_key, _keys)))
-_SETTLE = Prepared(delete(unindexed_postcodes).where(among(_unindexed, _keys)))
-_given = each_of(_keys)
-_MARK = Prepared(
-    insert(unindexed_postcodes)
-    .from_select(
-        [_unindexed], select(_given).where(first(_unindexed, _unindexed == _given).is_(None))
-    )
-    .returning(_unindexed)
-)
-
-
-def withdraw(db: Connection, postcode_keys: Set[str]) -> None:
-    """In the transaction that changes these postcodes' addresses."""
-    if postcode_keys and (fresh := _MARK.rows(db, keys=postcode_keys)):
-        _WITHDRAW.rows(db, keys=[key for (key,) in fresh])
-
+from persistence.word_index import WordIndex
 
 # A postcode with more text than this stays unindexed: its document would match nearly any search.
 _LARGEST_DOCUMENT = 300_000
-_POSTCODES_A_READ = 20
-
-_address = points.c.mpan_core + points.c.address_words
-_listed = (
-    select(
-        _address.label("address"),
-        func.sum(func.length(_address)).over(rows=(None, 0)).label("so_far"),
-    )
-    .where(points.c.postcode_key == _unindexed)
-    .correlate(unindexed_postcodes)
-    .limit(_LARGEST_DOCUMENT // MPAN_DIGITS + 1)
-    .subquery()
-)
-# A list that is too long is never built, since it could fill memory.
-_list = with_commas(case((_listed.c.so_far <= _LARGEST_DOCUMENT, _listed.c.address)))
-_text = case((func.max(_listed.c.so_far) <= _LARGEST_DOCUMENT, _list), (func.count() == 0, ""))
-_NEXT_UNINDEXED = Prepared(
-    select(_unindexed, select(_text).scalar_subquery())
-    .where(_unindexed > bindparam("after"))
-    .order_by(_unindexed)
-    .limit(_POSTCODES_A_READ)
-)
+_SHORTEST_ADDRESS, _POSTCODES_A_READ = len("1/"), 20
 
 
 class _Document(NamedTuple):
@@ -78,43 +35,74 @@ class _Document(NamedTuple):
         return 5 * (len(self.terms) + len(self.addresses))
 
 
-# One statement for many documents: FTS5 writes a segment for each statement.
-_ADD = Prepared(
-    insert(postcode_words).from_select(
-        _Document._fields, named_rows("documents", len(_Document._fields))
+class Indexer:
+    def __init__(self, index: WordIndex) -> None:
+        documents, self._unindexed = index.documents, index.unindexed
+        waiting, keys = index.unindexed.c.postcode_key, named_list("keys")
+        given = each_of(keys)
+        unmarked = select(given).where(first(waiting, waiting == given).is_(None))
+        self._mark = Prepared(
+            insert(index.unindexed).from_select([waiting], unmarked).returning(waiting)
+        )
+        self._withdraw = Prepared(delete(documents).where(among(documents.c.postcode_key, keys)))
+        self._next_unindexed = Prepared(_next_unindexed(index))
+        # One statement for many documents: FTS5 writes a segment for each statement.
+        rows = named_rows("documents", len(_Document._fields))
+        self._add = Prepared(insert(documents).from_select(_Document._fields, rows))
+        self._settle = Prepared(delete(index.unindexed).where(among(waiting, keys)))
+
+    def withdraw(self, db: Connection, postcode_keys: Set[str]) -> None:
+        """In the transaction that changes these postcodes' addresses."""
+        if postcode_keys and (fresh := self._mark.rows(db, keys=postcode_keys)):
+            self._withdraw.rows(db, keys=[key for (key,) in fresh])
+
+    def catch_up(self, database: Database) -> None:
+        """Index what has been withdrawn, by this load or a killed one. Only a sole loader may."""
+        with BatchWriter(database) as batches:
+            for batch in batches.of(self._documents(database), size_of=_Document.weight):
+                batches.write(self._indexing(batch), len(batch))
+
+    def backlog(self, db: Connection) -> int:
+        return db.execute(select(func.count()).select_from(self._unindexed)).scalar_one()
+
+    def _documents(self, database: Database) -> Iterator[_Document]:
+        def after(key: str) -> list[tuple[str, str | None]]:
+            return database.single_read(lambda db: self._next_unindexed.rows(db, after=key))
+
+        last = ""
+        while rows := after(last):
+            last, _ = rows[-1]
+            for key, addresses in rows:
+                if addresses is not None:
+                    words = "/".join([each.partition("/")[2] for each in addresses.split(",")])
+                    yield _Document(key, f" {' '.join(index_terms(words))} ", addresses)
+
+    def _indexing(self, documents: Sequence[_Document]) -> Write:
+        rows = as_rows(documents)
+
+        def write(db: Connection) -> None:
+            self._add.rows(db, documents=rows)
+            self._settle.rows(db, keys=[document.postcode_key for document in documents])
+
+        return write
+
+
+def _next_unindexed(index: WordIndex) -> Select[str, Any]:
+    """Some postcodes `:after` one, each with the list of its addresses unless that is too long."""
+    waiting, address = index.unindexed.c.postcode_key, index.key + index.points.c.address_words
+    so_far = func.sum(func.length(address)).over(rows=(None, 0))
+    listed = (
+        select(address.label("address"), so_far.label("so_far"))
+        .where(index.points.c.postcode_key == waiting)
+        .correlate(index.unindexed)
+        .limit(_LARGEST_DOCUMENT // _SHORTEST_ADDRESS + 1)
+        .subquery()
     )
-)
+    # A list that is too long is never built, since it could fill memory.
+    whole = with_commas(case((listed.c.so_far <= _LARGEST_DOCUMENT, listed.c.address)))
+    text = case((func.max(listed.c.so_far) <= _LARGEST_DOCUMENT, whole), (func.count() == 0, ""))
+    query = select(waiting, select(text).scalar_subquery()).where(waiting > bindparam("after"))
+    return query.order_by(waiting).limit(_POSTCODES_A_READ)
 
 
-def catch_up(database: Database) -> None:
-    """Index what has been withdrawn, by this load or a killed one. Only a sole loader may."""
-    with BatchWriter(database) as batches:
-        for batch in batches.of(_documents(database), size_of=_Document.weight):
-            batches.write(_indexing(batch), len(batch))
-
-
-def backlog(db: Connection) -> int:
-    return db.execute(select(func.count()).select_from(unindexed_postcodes)).scalar_one()
-
-
-def _documents(database: Database) -> Iterator[_Document]:
-    def after(key: str) -> list[tuple[str, str | None]]:
-        return database.single_read(lambda db: _NEXT_UNINDEXED.rows(db, after=key))
-
-    last = ""
-    while rows := after(last):
-        last, _ = rows[-1]
-        for key, addresses in rows:
-            if addresses is not None:
-                words = "".join([each[MPAN_DIGITS:] for each in addresses.split(",")])
-                yield _Document(key, f" {' '.join(index_terms(words))} ", addresses)
-
-
-def _indexing(documents: Sequence[_Document]) -> Write:
-    rows = as_rows(documents)
-
-    def write(db: Connection) -> None:
-        _ADD.rows(db, documents=rows)
-        _SETTLE.rows(db, keys=[document.postcode_key for document in documents])
-
-    return write
+ELECTRICITY = Indexer(word_index.ELECTRICITY)

@@ -10,6 +10,7 @@ from sqlalchemy import (
     Boolean,
     ColumnElement,
     Dialect,
+    Table,
     Text,
     TypeDecorator,
     bindparam,
@@ -100,20 +101,26 @@ def addresses_in(documents: ColumnElement[Any]) -> ColumnElement[str]:
     return _addresses(documents).table_valued(column("value", Text)).c.value
 
 
-with_all_terms = construct(
-    NullType(),
-    postgresql="""
-        SELECT addresses FROM postcode_words WHERE string_to_array(terms, ' ') @> {0}::text[]
-    """,
-    sqlite="""
-        SELECT addresses FROM postcode_words_fts
-        CROSS JOIN postcode_words ON postcode_words.id = postcode_words_fts.rowid
-        WHERE postcode_words_fts MATCH (
-            SELECT group_concat('"' || value || '"', ' ') FROM json_each({0})
-        )
-    """,
+before_slash = construct(
+    Text(), postgresql="split_part({0}, '/', 1)", sqlite="substr({0}, 1, instr({0}, '/') - 1)"
 )
-"""(`text_list`). The addresses in each document that has them all, through GIN or FTS5."""
+
+
+def with_all_terms(documents: Table, terms: BindParameter[Any]) -> ColumnElement[Any]:
+    """The addresses in each document that has a whole `text_list`, through GIN or FTS5."""
+    name = documents.name
+    return construct(
+        NullType(),
+        postgresql=f"""
+            SELECT addresses FROM {name} WHERE string_to_array(terms, ' ') @> {{0}}::text[]
+        """,
+        sqlite=f"""
+            SELECT addresses FROM {name}_fts CROSS JOIN {name} ON {name}.id = {name}_fts.rowid
+            WHERE {name}_fts MATCH (
+                SELECT group_concat('"' || value || '"', ' ') FROM json_each({{0}})
+            )
+        """,
+    )(terms)
 
 
 class _TextList(TypeDecorator[Collection[str]]):

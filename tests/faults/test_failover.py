@@ -15,6 +15,8 @@ from tests.support.replicas import replicas
 from tests.support.signing import Signer
 from tests.support.traffic import DETAILS, traffic
 
+pytestmark = pytest.mark.slow
+
 RECEIVED = "SELECT greatest(pg_last_wal_receive_lsn(), pg_last_wal_replay_lsn()) - '0/0'"
 HAS_REPLAYED_ITS_OWN = "SELECT pg_last_wal_receive_lsn() IS NOT NULL"
 

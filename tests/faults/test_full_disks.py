@@ -15,6 +15,8 @@ from tests.support.feeds import HOME, erds, mpan, mpt, mtr
 from tests.support.postgres import throwaway_server
 from tests.support.product import Product
 
+pytestmark = pytest.mark.slow
+
 POINTS = 12_000
 
 

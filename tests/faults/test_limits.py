@@ -17,6 +17,8 @@ from tests.support.portal import Visitor, add_user, upload
 from tests.support.processes import require, serving, started, wait_for, working
 from tests.support.traffic import DETAILS
 
+pytestmark = pytest.mark.slow
+
 MIB = 1 << 20
 CAP = 400 * MIB
 

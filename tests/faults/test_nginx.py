@@ -18,6 +18,8 @@ from tests.support.processes import free_port, serving, wait_for
 from tests.support.traffic import DETAILS, traffic
 from tests.support.wire import BASE
 
+pytestmark = pytest.mark.slow
+
 ONE_WORKER = ("serve", "--bind", "127.0.0.1:0", "--workers", "1")
 OF_EACH_KIND = 40
 """Five times as many as the node has threads."""

@@ -14,6 +14,8 @@ from tests.support.processes import children_of, serving, wait_for, working
 from tests.support.product import Product
 from tests.support.traffic import DETAILS, traffic
 
+pytestmark = pytest.mark.slow
+
 CALLERS, KILLS = 6, 5
 
 

@@ -15,6 +15,8 @@ from tests.support.prepayment import Provider
 from tests.support.processes import PATIENCE_SECONDS, require, wait_for, working
 from tests.support.product import SAMPLES
 
+pytestmark = pytest.mark.slow
+
 FIRST = erds(1, mpt(HOME, "ONE"))
 
 

@@ -12,6 +12,8 @@ from tests.support.green_deal import notices, point
 from tests.support.processes import PATIENCE_SECONDS, wait_for, working
 from tests.support.product import Product
 
+pytestmark = pytest.mark.slow
+
 POINTS, TODAY = 30_000, compact(uk_date(datetime.now(UTC)))
 TABLES = {
     "metering_points": "mpan_core, supplier_mpid, address_line_1, content_hash",

@@ -41,7 +41,7 @@ def sole_loader(register: Register, reporter: Reporter) -> Iterator[Register]:
 
 
 def unindexed_postcodes(register: Register) -> int:
-    return register.database.single_read(word_indexing.backlog)
+    return register.database.single_read(word_indexing.ELECTRICITY.backlog)
 
 
 class PointWriter:
@@ -83,4 +83,4 @@ def writing_points(register: Register, *, is_first_extract: bool = False) -> Ite
     """For a `sole_loader`. A first extract makes no notices of switches."""
     with BatchWriter(register.database) as batches:
         yield PointWriter(register, batches, is_first_extract=is_first_extract)
-    word_indexing.catch_up(register.database)
+    word_indexing.ELECTRICITY.catch_up(register.database)

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from persistence import word_indexing
+from persistence.word_indexing import ELECTRICITY as INDEXER
 from tests.support.feeds import erds, mpan, mpt, mtr
 
 AWKWARD = ["a\\b", "\\N", "\\.", "tab\there", "cr\rhere", 'q"uote', "{x,y}", "100%s", "NULL"]
@@ -45,9 +45,9 @@ def test_a_bar_or_a_line_end_in_a_cell_stays_in_its_item(ees):
 
 
 def test_a_point_repeated_while_its_batch_is_on_its_way_takes_the_later(ees, monkeypatch):
-    withdraw, delay = word_indexing.withdraw, 0.1 if ees.database_url else 0
+    withdraw, delay = INDEXER.withdraw, 0.1 if ees.database_url else 0
     # So that a batch is uncommitted when the points after it are looked up, on PostgreSQL.
-    monkeypatch.setattr(word_indexing, "withdraw", lambda *a: (withdraw(*a), time.sleep(delay)))
+    monkeypatch.setattr(INDEXER, "withdraw", lambda *a: (withdraw(*a), time.sleep(delay)))
     first = [mpt(mpan(n), "FIRST") for n in range(4000)]
     told = ees.load_points(*first, mpt(mpan(3999), "LATER"), first[3998]).stdout
     assert "4,000 points added, 1 changed, 1 unchanged" in told
@@ -83,7 +83,7 @@ def test_searches_are_right_before_the_index_has_caught_up_and_after(ees, monkey
         return on_street(ees, "Mill Lane"), on_street(ees, "Kiln Road"), in_outcode
 
     with monkeypatch.context() as patch:
-        patch.setattr(word_indexing, "catch_up", lambda _: None)
+        patch.setattr(INDEXER, "catch_up", lambda _: None)
         ees.load_points(at(2, "KILN ROAD"), at(4, "KILN ROAD", "DH1 8BB"))
     in_kiln_road = [mpan(2), mpan(3), mpan(4)]
     assert "Not yet in the word index: 2 postcodes" in ees.run("ingest status").stderr
@@ -114,7 +114,7 @@ def test_a_search_reads_only_the_points_that_the_word_index_matches(ees):
 
 def test_a_change_that_keeps_the_address_leaves_the_index_alone(ees, monkeypatch):
     ees.load_points(at(1, "MILL LANE"))
-    monkeypatch.setattr(word_indexing, "catch_up", lambda _: None)
+    monkeypatch.setattr(INDEXER, "catch_up", lambda _: None)
     assert "1 changed" in ees.load_points(at(1, "MILL LANE"), mtr("NEW")).stdout
     assert ees.sql("SELECT * FROM unindexed_postcodes") == []
 
