@@ -10,6 +10,7 @@ from typing import Protocol
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from ees_soap.api import health, switching_messages
+from ees_soap.api.gas import host as gas
 from ees_soap.api.hosting import CONTRACTS, service_hosts
 from ees_soap.api.wcf.faults import Failure
 from ees_soap.api.wcf.host import ENDPOINT
@@ -113,6 +114,10 @@ class Application:
             reply = self._answer_api(environ, *_SERVICES[api[1].lower()], api[2] or "")
             operation = environ[OPERATION].name if OPERATION in environ else "-"
             return f"{environ.get(ENDPOINT, 'API')}/{operation}", reply
+        if f"{path}/".startswith(f"{gas.PATH}/"):
+            root = self._origins.root_url(environ)
+            route, reply = gas.answer(self._register, environ, path.removeprefix(gas.PATH), root)
+            return route, reply.encoded_for(environ.get("HTTP_ACCEPT_ENCODING", ""))
         if (path := path.lower().rstrip("/")) not in _PLAIN_ROUTES:
             is_for_api = path.startswith("/webservices")
             return ("-", NOT_FOUND) if is_for_api else self._answer_portal(environ)

@@ -9,7 +9,7 @@ from sqlalchemy import Column, Float, Integer, Table, Text, insert, select
 from ees_soap.market.audit import AuditEntry, Sighting
 from ees_soap.market.mpans import Mpan
 from persistence.database import Connection
-from persistence.dialects.constructs import contains
+from persistence.dialects.constructs import has_word
 from persistence.organisations import organisations
 from persistence.schema import Instant, LongId, metadata
 from persistence.subscriptions import subscriptions
@@ -52,7 +52,7 @@ def sightings(db: Connection, mpan: Mpan, first: datetime, last: datetime) -> It
         )
         .join_from(audit, subscriptions, subscriptions.c.id == _c.subscription_id)
         .join(organisations)
-        .where(_c.at.between(first, last), contains(_c.mpans, mpan))
+        .where(_c.at.between(first, last), has_word(_c.mpans, mpan))
         .order_by(_c.id)
     )
     return (Sighting(**row) for row in db.execute(query).mappings())

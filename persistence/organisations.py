@@ -61,6 +61,11 @@ def named(db: Connection, name: str) -> Organisation | None:
     return from_row(row) if row else None
 
 
+def numbered(db: Connection, organisation_id: int) -> Organisation:
+    query = select(organisations).where(_c.id == organisation_id)
+    return from_row(db.execute(query).mappings().one())
+
+
 def every(db: Connection) -> list[Organisation]:
     return list(map(from_row, db.execute(select(organisations).order_by(_c.name)).mappings()))
 
@@ -85,6 +90,13 @@ def set_mpids(db: Connection, organisation: Organisation, mpids: Collection[str]
 def mpids_of(db: Connection, organisation: Organisation) -> list[str]:
     owner, mpid = organisation_mpids.c
     return list(db.scalars(select(mpid).where(owner == organisation.id).order_by(mpid)))
+
+
+def holders_of(db: Connection, mpids: Collection[str], *, role: str) -> dict[str, int]:
+    """The id of the enabled organisation of this role that has each."""
+    owner, mpid = organisation_mpids.c
+    query = select(mpid, owner).join(organisations).where(_c.role == role, _c.is_enabled)
+    return dict(db.execute(query.where(mpid.in_(mpids))).tuples().all())
 
 
 def shared_mpid(db: Connection, *, role: str) -> tuple[str, str, str] | None:

@@ -23,7 +23,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.market.users import User
 from persistence.database import Connection
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import contains
+from persistence.dialects.constructs import has_word
 from persistence.organisations import organisations
 from persistence.schema import Instant, LongId, metadata
 from persistence.users import users
@@ -87,7 +87,7 @@ def sightings(db: Connection, mpan: Mpan, first: datetime, last: datetime) -> It
     query = (
         select(_c.at, _c.kind.label("method"), *who)
         .select_from(portal_audit.join(users).join(organisations))
-        .where(_c.at.between(first, last), contains(_c.mpans, mpan))
+        .where(_c.at.between(first, last), has_word(_c.mpans, mpan))
         .order_by(_c.id)
     )
     return (Sighting(**row) for row in db.execute(query).mappings())

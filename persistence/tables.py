@@ -10,7 +10,13 @@ from persistence.database import Connection
 from persistence.schema import metadata
 
 _ROWS_IN_A_NEW_ONE = {"alembic_version": 1, "plans": 1, "templates": 1}
-_KEPT_BY_ANY_PROCESS = ("heartbeats", "nodes", "schedules", "postcode_words_fts")
+_KEPT_BY_ANY_PROCESS = (
+    "heartbeats",
+    "nodes",
+    "schedules",
+    "postcode_words_fts",
+    "gas_postcode_words_fts",
+)
 
 
 def every() -> list[Table]:

@@ -57,7 +57,7 @@ def count_and_audit(
     parameters: Mapping[str, object] = {
         "subscription": entry.subscription_id,
         "in_month": month,
-        "method_name": entry.method,
+        "method_name": allowance.method.name,
         "sets": sets,
         "metered_sets": sets if allowance.method.is_metered else 0,
         "hard_stop": _NO_LIMIT if allowance.hard_stop is None else allowance.hard_stop,

@@ -1,12 +1,13 @@
 """The portal's audit, as the user reports read it. They leave out deleted accounts."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, case, func, select
 
 from ees_soap.market.activity import Download, Person, Total, View
-from ees_soap.market.audit import ViewKind
+from ees_soap.market.audit import OPENINGS, ViewKind
 from ees_soap.market.dates import Period
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
@@ -25,15 +26,19 @@ _AFTER_PERSON = len(_PERSON)
 
 
 def _audited(
-    kind: ViewKind, period: Period, of: Organisation | User | None, *columns: ColumnElement[Any]
+    kinds: Collection[ViewKind],
+    period: Period,
+    of: Organisation | User | None,
+    *columns: ColumnElement[Any],
 ) -> Select[*tuple[Any, ...]]:
     """Each row starts with a `Person`. None stands for every enabled organisation."""
     if isinstance(of, User):
         whose = _u.id == of.id
     else:
         whose = _u.organisation_id == of.id if of else organisations.c.is_enabled
+    is_wanted = _c.kind.in_([kind.value for kind in kinds])
     query = select(*_PERSON, *columns).select_from(portal_audit.join(users).join(organisations))
-    return query.where(whose, IS_VISIBLE, _c.kind == kind.value, _c.at.between(*period.instants))
+    return query.where(whose, IS_VISIBLE, is_wanted, _c.at.between(*period.instants))
 
 
 def _split(row: Any) -> tuple[Any, ...]:
@@ -42,19 +47,19 @@ def _split(row: Any) -> tuple[Any, ...]:
 
 def views(db: Connection, of: Organisation | User, period: Period) -> Stream[View]:
     shown = _c["at", "mpans", "supplier", "address", "for_switching"]
-    query = _audited(ViewKind.POINT, period, of, *shown).order_by(_c.at, _c.id)
+    query = _audited(OPENINGS, period, of, *shown).order_by(_c.at, _c.id)
     return Stream(db, query, lambda row: View(*_split(row)))
 
 
 def totals(db: Connection, of: Organisation | User, period: Period) -> Stream[Total]:
     counts = func.count(), func.count(_c.mpans.distinct()), func.count().filter(_c.for_switching)
-    query = _audited(ViewKind.POINT, period, of, *counts).group_by(_u.id).order_by(_u.username)
+    query = _audited(OPENINGS, period, of, *counts).group_by(_u.id).order_by(_u.username)
     return Stream(db, query, lambda row: Total(*_split(row)))
 
 
 def downloads(db: Connection, of: Organisation | None, period: Period) -> Stream[Download]:
     mpans = (func.length(_c.mpans, type_=_c.id.type) + 1) // _MPAN_AND_SPACE
-    query = _audited(ViewKind.DOWNLOAD, period, of, _c.at, organisations.c.name, mpans)
+    query = _audited([ViewKind.DOWNLOAD], period, of, _c.at, organisations.c.name, mpans)
     return Stream(db, query.order_by(_c.at, _c.id), lambda row: Download(*_split(row)))
 
 

@@ -6,17 +6,24 @@ import click
 
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import DAY, MPAN
+from ees_soap.cli.options import DAY, kind
 from ees_soap.market.dates import uk_timestamp
+from ees_soap.market.gas.supply_points import LONGEST_MPRN, require_mprn
+from ees_soap.market.mpans import MPAN_DIGITS, require_mpan
 from ees_soap.services.core.audit import who_saw
 
 
+def _read_point(text: str) -> str:
+    is_mprn = text.isdecimal() and len(text) != MPAN_DIGITS and len(text) <= LONGEST_MPRN
+    return require_mprn(text) if is_mprn else require_mpan(text)
+
+
 @click.command()
-@click.argument("mpan", type=MPAN)
+@click.argument("mpan", metavar="MPAN|MPRN", type=kind("point", _read_point))
 @click.option("--from", "first", type=DAY, help="The first day to look at.")
 @click.option("--to", "last", type=DAY, help="The last day to look at.")
 def audit(mpan: str, first: date | None, last: date | None) -> None:
-    """List who was shown an MPAN, by the API or in the portal, oldest first."""
+    """List who was shown an MPAN or an MPRN, by the API or in the portal, oldest first."""
     output.table(
         ("REQUEST", "TIME", "ORG", "KEY/USER", "METHOD"),
         (

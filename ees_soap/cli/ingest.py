@@ -19,6 +19,7 @@ from ees_soap.services.feeds import contacts, css, erds, spreadsheets
 from ees_soap.services.feeds.erds_outcomes import REPEATED, Applied
 from ees_soap.services.feeds.point_loads import unindexed_postcodes
 from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.gas import loading as gas
 from ees_soap.services.switching import domain_data
 
 
@@ -73,6 +74,13 @@ def ingest_participants(files: Sequence[Path]) -> None:
 def ingest_contacts(files: Sequence[Path]) -> None:
     """Load the portal's telephone numbers: a CSV or xlsx file, one row an MPID."""
     _load_each(files, _contacts)
+
+
+@ingest.command("gas")
+@_files
+def ingest_gas(files: Sequence[Path]) -> None:
+    """Load gas supply points, or their asset history: a CSV or xlsx file that has MPRN."""
+    _load_each(files, _gas)
 
 
 @ingest.command()
@@ -135,6 +143,11 @@ def _csv(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[
     counts = spreadsheets.ingest(register, copy, reporter)
     line = f"{copy.name}: {counts}, {counted(counts.skipped, 'row')} skipped"
     yield Summary(object(), line, not counts.skipped)
+
+
+def _gas(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+    counts = gas.ingest(register, copy, reporter)
+    yield Summary(object(), f"{copy.name}: {counts}", not counts.skipped)
 
 
 def _participants(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:

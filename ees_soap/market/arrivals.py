@@ -10,6 +10,7 @@ class Feed(StrEnum):
     SPREADSHEETS = "Spreadsheets of metering points"
     PARTICIPANTS = "Market Domain Data"
     CONTACTS = "Telephone numbers"
+    GAS = "Gas supply points"
 
 
 class Arrival(NamedTuple):

@@ -22,10 +22,21 @@ class AuditEntry:
 
 
 class ViewKind(StrEnum):
-    """The audit types of the service definition's §12.1."""
+    """The audit types of the service definition's §12.1, and ours for gas."""
 
     POINT = "MPAN details"
     DOWNLOAD = "NDC Portfolio Download"
+    GAS_LIST = "MPRN in a list"
+    GAS_TRIANGULATION = "MPRN triangulation"
+    GAS_WITH_PERMISSION = "MPRN triangulation, with the consumer's permission"
+    GAS_FULL = "MPRN full view"
+
+
+OPENINGS = (
+    ViewKind.POINT,
+    *(ViewKind.GAS_TRIANGULATION, ViewKind.GAS_WITH_PERMISSION, ViewKind.GAS_FULL),
+)
+"""Those that count towards a person's daily limit."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

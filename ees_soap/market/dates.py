@@ -14,6 +14,7 @@ OPEN = date.max
 """The last day of what has no end."""
 
 _EARLIEST, _LATEST = datetime(1900, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
+_YEARS = range(1900, 2200)
 _COMPACT = re.compile(r"[0-9]{8}")
 _DAY_FIRST = re.compile(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-]([0-9]{4})")
 
@@ -111,6 +112,13 @@ def read_date(text: str) -> date | None:
             return date(year, month, day)
         return date.fromisoformat(text)
     return None
+
+
+def read_day(text: str) -> date:
+    """As `read_date`, within years that a person could mean."""
+    if (found := read_date(text.strip())) and found.year in _YEARS:
+        return found
+    raise Problem(f"enter a real date from {_YEARS[0]} to {_YEARS[-1]}, like 27/03/2026")
 
 
 def read_month(text: str) -> date:

@@ -37,6 +37,7 @@ class Every(StrEnum):
     WEEK = "week"
     MONTH = "month"
     MONTH_END = "month-end"
+    QUARTER = "quarter"
 
     @property
     def in_words(self) -> str:
@@ -46,6 +47,7 @@ class Every(StrEnum):
             Every.WEEK: "every Monday",
             Every.MONTH: "on the first of each month",
             Every.MONTH_END: "on the last Working Day of each month",
+            Every.QUARTER: "on the first of January, April, July and October",
         }[self]
 
     def has(self, day: date) -> bool:
@@ -55,6 +57,7 @@ class Every(StrEnum):
             Every.WEEK: day.weekday() == 0,
             Every.MONTH: day.day == 1,
             Every.MONTH_END: is_working_day(day) and next_working_day(day).month != day.month,
+            Every.QUARTER: day.day == 1 and day.month % 3 == 1,
         }[self]
 
 

@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 from ees_soap.market import item_lists
+from ees_soap.market.gas import items as gas_items
 from ees_soap.market.operation_kinds import KINDS
 
 
@@ -12,8 +13,13 @@ class Search(StrEnum):
     BY_REL_ADDRESS = "search_by_rel_address"
     BY_SERIAL = "search_by_serial"
     BY_PARTICIPANT = "search_by_participant"
+    GAS_BY_MPRN = "gas.search_by_mprn"
+    GAS_BY_ADDRESS = "gas.search_by_address"
+    GAS_BY_SERIAL = "gas.search_by_serial"
 
 
+GAS_SEARCHES = Search.GAS_BY_MPRN, Search.GAS_BY_ADDRESS, Search.GAS_BY_SERIAL
+GAS_ROWS = (*gas_items.ROWS, *GAS_SEARCHES)
 GDCC_ROWS = (*item_lists.VALIDATION.rows, item_lists.GREEN_DEAL_SWITCH.rows[0])
 OPERATION_ROWS = tuple(kind.items.rows[0] for kind in KINDS.values())
 ITEM_ROWS = (
@@ -25,6 +31,7 @@ ITEM_ROWS = (
     *item_lists.CSS_MESSAGE.rows,
     *GDCC_ROWS,
     *OPERATION_ROWS,
+    *gas_items.ROWS,
 )
 SEARCH_ROWS = tuple(search.value for search in Search)
 ROWS = (*ITEM_ROWS, *SEARCH_ROWS)

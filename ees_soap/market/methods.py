@@ -241,7 +241,23 @@ OPERATION_DATA = Method(
     items=tuple(kind.items for kind in KINDS.values()),
 )
 
-EVERY_METHOD = (*METHODS, SUPPLIER_VALIDATION, GREEN_DEAL_SWITCHES, OPERATION_DATA)
+GAS_SUPPLY_POINTS = Method(
+    "GetGasSupplyPoints",
+    (
+        Parameter("mprn", Search.GAS_BY_MPRN, "A whole MPRN"),
+        Parameter("postcode", Search.GAS_BY_ADDRESS, POSTCODE.summary),
+        Parameter(
+            "house_no", Search.GAS_BY_ADDRESS, f"A number or name. {BUILDING_NUMBER.summary}"
+        ),
+        Parameter("address", Search.GAS_BY_ADDRESS, SEARCH_TERM.summary),
+        Parameter("msn", Search.GAS_BY_SERIAL, "A whole Meter Serial Number"),
+    ),
+)
+
+EVERY_METHOD = (
+    *METHODS,
+    *(SUPPLIER_VALIDATION, GREEN_DEAL_SWITCHES, OPERATION_DATA, GAS_SUPPLY_POINTS),
+)
 
 
 def method_named(name: str) -> Method:

@@ -13,8 +13,11 @@ class Privilege(StrEnum):
     DOWNLOAD = "download"
     APPROVALS = "approvals"
     ROUTING = "routing"
+    CASES = "cases"
+    GAS_PORTFOLIO = "gas-portfolio"
     LETTERS = "letters"
     CONTACTS = "contacts"
+    ESCALATION_CONTACTS = "escalation-contacts"
     API = "api"
     CREATE_USERS = "create-users"
     RESET_PASSWORDS = "reset-passwords"
@@ -49,8 +52,11 @@ TERMS = {
     Privilege.DOWNLOAD: Terms("Download the portfolio", _CONSUMER),
     Privilege.APPROVALS: Terms("Approve or refuse consumers' requests", ("supplier",)),
     Privilege.ROUTING: Terms("Declare “not responsible” for prepayment meters", ("supplier",)),
+    Privilege.CASES: Terms("Open and work on cases", ("gas-supplier",)),
+    Privilege.GAS_PORTFOLIO: Terms("Add to and remove from the gas portfolio", ("gas-consumer",)),
     Privilege.LETTERS: Terms("Write letters to consumers", _DISTRIBUTOR),
     Privilege.CONTACTS: Terms("Change our telephone numbers", ("supplier", "distributor")),
+    Privilege.ESCALATION_CONTACTS: Terms("Change who is told of late cases", ("gas-supplier",)),
     Privilege.API: Terms("See API usage, and manage keys and the hard stop"),
     Privilege.CREATE_USERS: Terms("Create and amend accounts"),
     Privilege.RESET_PASSWORDS: Terms("Reset passwords and second factors"),

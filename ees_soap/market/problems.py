@@ -1,5 +1,8 @@
 """Failures that a person can mend."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class Problem(Exception):
     """A failure whose message says all that its reader needs, so it is shown as it stands."""
@@ -32,6 +35,14 @@ class Forbidden(Problem):
 
 class OverLimit(Problem):
     """The same request may succeed later."""
+
+
+@contextmanager
+def about_field(field: str) -> Iterator[None]:
+    try:
+        yield
+    except Problem as problem:
+        raise BadField(field, str(problem)) from None
 
 
 def quoted(value: str, limit: int = 40) -> str:

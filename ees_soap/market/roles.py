@@ -6,6 +6,7 @@ The real matrix is not public. These defaults are ours, and an operator can load
 from dataclasses import dataclass
 
 from ees_soap.market import item_lists, matrix
+from ees_soap.market.gas.items import DESK
 from ees_soap.market.matrix import Search
 from ees_soap.market.problems import Problem, quoted
 
@@ -18,7 +19,7 @@ class Role:
     portfolio_only: bool = False
 
 
-_EVERYTHING = frozenset(matrix.ROWS) - set(matrix.GDCC_ROWS)
+_EVERYTHING = frozenset(matrix.ROWS) - {*matrix.GDCC_ROWS, *matrix.GAS_ROWS}
 _MARKET = frozenset({*matrix.OPERATION_ROWS, Search.BY_PARTICIPANT})
 _REL = frozenset({*item_lists.REL_BY_MPAN.rows, Search.BY_REL_ADDRESS})
 _LINKS = frozenset({*item_lists.RELATIONSHIP.rows, *item_lists.ASSOCIATION.rows})
@@ -44,13 +45,15 @@ _PORTFOLIO_DOWNLOAD = _ADDRESS_AND_SUPPLIER | {
     *("distributor_mpid", "domestic_consumer_indicator", "meter_install_date", "map_mpid"),
 }
 _METERS = frozenset({*item_lists.METER.rows, Search.BY_SERIAL})
+_GAS = frozenset(matrix.GAS_ROWS) - {DESK}
+_GAS_SUMMARY = "Gas supply points and Switching Operation Data"
 _NO_SWITCHING_SUMMARY = "All but REL addresses and CSS messages"
 
 ROLES = {
     role.name: role
     for role in (
-        Role("supplier", "Everything", _EVERYTHING),
-        Role("distributor", "Everything", _EVERYTHING),
+        Role("supplier", "All of electricity", _EVERYTHING),
+        Role("distributor", "All of electricity", _EVERYTHING),
         Role("metering-equipment-manager", _NO_SWITCHING_SUMMARY, _NOT_SWITCHING),
         Role(
             "meter-asset-provider",
@@ -84,12 +87,16 @@ ROLES = {
             "Address, registration, Green Deal and Switching Operation Data. No search by serial",
             _REGISTRATION | _MARKET | {"green_deal_in_effect", *matrix.GDCC_ROWS},
         ),
-        *(
-            Role(name, "Only Switching Operation Data", _MARKET)
-            for name in ("gas-supplier", "gas-shipper", "gas-transporter")
+        Role("gas-supplier", f"{_GAS_SUMMARY}, and the case desk", _GAS | _MARKET | {DESK}),
+        Role("gas-shipper", _GAS_SUMMARY, _GAS | _MARKET),
+        Role("gas-transporter", _GAS_SUMMARY, _GAS | _MARKET),
+        Role(
+            "gas-consumer",
+            "The gas supply points of its own portfolio, by MPRN",
+            _GAS - {Search.GAS_BY_ADDRESS, Search.GAS_BY_SERIAL},
         ),
-        Role("code-manager", "Everything", _EVERYTHING),
-        Role("operator", "Everything", _EVERYTHING),
+        Role("code-manager", "All of electricity", _EVERYTHING),
+        Role("operator", "All of electricity", _EVERYTHING),
     )
 }
 

@@ -22,10 +22,15 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 
 
 def saved_mpan(cell: str) -> Mpan:
-    cell = _without_exponent("the MPAN", cell)
+    return require_mpan(saved_number("the MPAN", cell))
+
+
+def saved_number(what: str, cell: str) -> str:
+    """The digits of a long reference number, or the cell as it is if it holds none."""
+    cell = _without_exponent(what, cell)
     if _THOUSANDS.fullmatch(cell):
         cell = re.sub("[.,]", "", cell)
-    return require_mpan(_digits(cell) or cell)
+    return _digits(cell) or cell
 
 
 def saved_item(item: DataItem, cell: str) -> str:

@@ -20,6 +20,7 @@ _BYTE_ORDER_MARKS = {
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_NOT_NAME = re.compile(r"[\W_]+")
 _SPELLING = str.maketrans(
     {"_": " ", "–": "-", "Ø": "O", "Ł": "L", "Æ": "AE", "Œ": "OE"} | dict.fromkeys("'`‘’ʼ´", "")
 )
@@ -45,6 +46,11 @@ def read_text(text: str, *, longest: int = LONGEST_TEXT) -> str:
     if not 0 < len(text := " ".join(text.split())) <= longest or printable(text) != text:
         raise Problem(f"{quoted(text)} should be 1 to {longest} printable characters")
     return text
+
+
+def plain_name(name: str) -> str:
+    """`MPAN Core`, `mpan_core` and `MpanCore` are one name."""
+    return _NOT_NAME.sub("", name).lower()
 
 
 def counted(count: int, noun: str) -> str:

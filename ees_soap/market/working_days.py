@@ -11,8 +11,15 @@ def is_working_day(day: date) -> bool:
 
 
 def next_working_day(day: date) -> date:
-    while not is_working_day(day := day + timedelta(days=1)):
-        pass
+    return add_working_days(day, 1)
+
+
+def add_working_days(day: date, count: int) -> date:
+    """The day itself is Day 0, whether or not it is a Working Day. A count below 0 goes back."""
+    step = timedelta(days=1 if count > 0 else -1)
+    for _ in range(abs(count)):
+        while not is_working_day(day := day + step):
+            pass
     return day
 
 

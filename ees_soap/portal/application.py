@@ -16,7 +16,11 @@ from ees_soap.portal import (
     approvals,
     closing,
     cookies,
+    desk,
+    desk_contacts,
     failures,
+    gas_points,
+    gas_portfolio,
     guard,
     guide,
     letter_templates,
@@ -43,6 +47,7 @@ _TOPICS = (
     *(people, account_actions),
     *(portfolio, approvals, letters, letter_templates, routing, reports),
     *(api_access, telephones, oversight, market_data),
+    *(gas_points, gas_portfolio, desk, desk_contacts),
 )
 _HEADERS = {
     # Bootstrap draws its checkboxes and arrows with `data:` images.

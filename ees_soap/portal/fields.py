@@ -11,13 +11,11 @@ from flask import request
 from werkzeug.datastructures import CombinedMultiDict
 from wtforms.validators import ValidationError
 
-from ees_soap.market.dates import OPEN, read_date
+from ees_soap.market.dates import OPEN, read_day
 from ees_soap.market.problems import BadField, Forbidden, Missing, OverLimit, Problem
 from ees_soap.market.text import LONGEST_TEXT, read_text, storable
 from ees_soap.services.accounts import passwords
 from ees_soap.services.core.register import UNAVAILABLE
-
-_YEARS = range(1900, 2200)
 
 
 class Form(wtforms.Form):
@@ -113,6 +111,10 @@ class Password(Text):
         super().__init__(label, read=str, longest=passwords.LONGEST, html=html, **options)
 
 
+class Hidden(Text):
+    control = "hidden"
+
+
 class Tick(wtforms.BooleanField):
     control = "checkbox"
 
@@ -140,7 +142,7 @@ class Upload(wtforms.FileField):
 
 def day(label: str, **options: Any) -> Text:
     hint = "For example, 27/03/2026"
-    return Text(label, hint=hint, read=_read_day, longest=10, html={"class": "short"}, **options)
+    return Text(label, hint=hint, read=read_day, longest=10, html={"class": "short"}, **options)
 
 
 def as_typed(when: date | None) -> str:
@@ -156,9 +158,3 @@ def number(label: str, highest: int, **options: Any) -> Text:
 
     html = {"inputmode": "numeric", "class": "short"}
     return Text(label, read=read, longest=20, html=html, **options)
-
-
-def _read_day(text: str) -> date:
-    if (found := read_date(text.strip())) and found.year in _YEARS:
-        return found
-    raise Problem(f"enter a real date from {_YEARS[0]} to {_YEARS[-1]}, like 27/03/2026")

@@ -9,6 +9,10 @@ from ees_soap.services.accounts.viewers import Viewer
 
 _ENTRIES = (
     ("Search", "search.box", "points"),
+    ("Gas search", "gas_points.search"),
+    ("Cases", "desk.listing"),
+    ("Escalation contacts", "desk_contacts.listing"),
+    ("Gas portfolio", "gas_portfolio.listing"),
     ("Portfolio", "portfolio.listing", "scripts"),
     ("Approvals", "approvals.queue"),
     ("Routing", "routing.search"),

@@ -47,7 +47,7 @@ def go_to(endpoint: str, **arguments: Any) -> Page:
 
 
 def download(content: bytes, kind: str, name: str) -> Page:
-    """The name is ours, and never a user's text."""
+    """The name must be ours, or have been made safe."""
     return Response(content, mimetype=kind, headers=_attachment(name))
 
 

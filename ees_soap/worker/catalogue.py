@@ -2,14 +2,18 @@
 
 from datetime import time
 
+from ees_soap.market.gas.supply_points import TRANSPORTER
 from ees_soap.market.roles import Role
 from ees_soap.services.accounts import mailing, tidying
 from ees_soap.services.administration import maintenance
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.schedules import Daily
+from ees_soap.services.desk import telling
 from ees_soap.services.exchange import deliveries, receipts, sweeping
 from ees_soap.services.feeds import erds_watch, switch_notices, uploads
+from ees_soap.services.gas import desk as gas_desk
+from ees_soap.services.gas import uploads as gas
 from ees_soap.services.letters import writing
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.prepayment.limits import PPMIP
@@ -30,6 +34,8 @@ SCHEDULES = (
     # By when the night's ERDS files must have been loaded (§8.6).
     Daily(market_shares.count_yesterday, time(8)),
     Daily(reports.add_those_due, time(8)),
+    # At the close of business, so that a task can still be done on its last day.
+    Daily(gas_desk.chase, time(17)),
 )
 
 KINDS = {
@@ -37,7 +43,8 @@ KINDS = {
     for kind in (
         *(uploads.answer, receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
         *(mailing.deliver, maintenance.give_notice, prepayment.answer, deliveries.deliver),
-        *(reports.make, reports.make_extract, reports.mail_breaches),
+        *(reports.make, reports.make_extract, reports.mail_breaches, gas.answer),
+        telling.deliver,
         *(daily.kind for daily in SCHEDULES),
     )
 }
@@ -45,5 +52,5 @@ IN_MAINTENANCE_TOO = (alerts.ALERT, maintenance.give_notice)
 
 
 def for_uploads(role: Role) -> JobKind:
-    """A PPMIP's have a kind of their own, so that no ERDS load holds them up."""
-    return prepayment.answer if role.name == PPMIP else uploads.answer
+    """Some have a kind of their own, so that no ERDS load holds them up."""
+    return {PPMIP: prepayment.answer, TRANSPORTER: gas.answer}.get(role.name, uploads.answer)

@@ -65,6 +65,11 @@ def each_of(values: BindParameter[Any]) -> ColumnElement[str]:
 contains = construct(Boolean(), postgresql="strpos({0}, {1}) > 0", sqlite="instr({0}, {1}) > 0")
 """(text, part). Unlike LIKE, it has no wildcards."""
 
+
+def has_word(words: ColumnElement[str], word: str) -> ColumnElement[bool]:
+    return contains(" " + words + " ", f" {word} ")
+
+
 contains_all = construct(
     _CONDITION,
     # The patterns are made once. A subquery that called strpos would be run for each row.

@@ -10,9 +10,10 @@ def contents(product, *, without=()):
     """
 
     def rows(db, table):
-        columns = [c for c in table.c if str(c) not in (*without, "postcode_words.id")]
+        is_index = table.name.endswith("postcode_words")
+        columns = [c for c in table.c if str(c) not in without and (c.name != "id" or not is_index)]
         found = db.execute(table.select().with_only_columns(*columns))
-        if table.name == "postcode_words":  # Its terms are a set, in no order.
+        if is_index:  # Its terms are a set, in no order.
             found = ((key, sorted(terms.split()), addresses) for key, terms, addresses in found)
         return sorted(repr(list(map(_plain, row))) for row in found)
 

@@ -31,8 +31,13 @@ def media_type(environ: WSGIEnvironment, accepted: Collection[str]) -> str:
     return found
 
 
-def read_text(environ: WSGIEnvironment) -> str:
-    body = read_bytes(environ)
+def is_present(environ: WSGIEnvironment) -> bool:
+    """gunicorn marks every request's input as terminated, so only a header shows a chunked body."""
+    return bool(_stated_length(environ)) or "HTTP_TRANSFER_ENCODING" in environ
+
+
+def read_text(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> str:
+    body = read_bytes(environ, largest)
     encoding = _encoding(environ, body)
     try:
         text = body.decode(encoding).lstrip()
@@ -43,18 +48,18 @@ def read_text(environ: WSGIEnvironment) -> str:
     return text
 
 
-def read_bytes(environ: WSGIEnvironment) -> bytes:
+def read_bytes(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> bytes:
     if environ.get("HTTP_CONTENT_ENCODING", "identity").lower() != "identity":
         raise ServiceFault(Failure.WRONG_CONTENT_TYPE, "The body should not be compressed.")
     stated = _stated_length(environ)
-    if stated is None or stated <= LARGEST_BODY:
+    if stated is None or stated <= largest:
         try:
-            body: bytes = environ["wsgi.input"].read(LARGEST_BODY + 1 if stated is None else stated)
+            body: bytes = environ["wsgi.input"].read(largest + 1 if stated is None else stated)
         except Exception:  # Each server has its own errors for a bad chunk or a lost connection.
             raise malformed("The body could not be read to its end.") from None
-        if len(body) <= LARGEST_BODY:
+        if len(body) <= largest:
             return body
-    raise ServiceFault(Failure.TOO_LARGE, f"The body is larger than {LARGEST_BODY >> 20} MiB.")
+    raise ServiceFault(Failure.TOO_LARGE, f"The body is larger than {largest >> 20} MiB.")
 
 
 def _stated_length(environ: WSGIEnvironment) -> int | None:

@@ -8,10 +8,11 @@ from ees_soap.market.matrix import ROWS
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.roles import ROLES
 from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.text import plain_name
 from ees_soap.services.access.filter import Access
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, plain_name, read_table
+from ees_soap.services.core.tables import Row, Table, read_table
 from persistence import grants
 from persistence.database import Connection
 

@@ -55,10 +55,11 @@ def disable(db: Connection, organisation: Organisation) -> None:
 
 
 def _require_one_voice(db: Connection) -> None:
-    """Two distributors with one MPID could each overwrite the other's points."""
-    if shared := organisations.shared_mpid(db, role="distributor"):
-        mpid, one, other = shared
-        raise Problem(f"{one} and {other} cannot both be enabled as the distributor {mpid}")
+    """Two with one MPID could each overwrite the other's points, or be sent its cases."""
+    for role in ("distributor", "gas-transporter", "gas-supplier"):
+        if shared := organisations.shared_mpid(db, role=role):
+            mpid, one, other = shared
+            raise Problem(f"{one} and {other} cannot both be enabled as the {role} {mpid}")
 
 
 def with_mpids(register: Register) -> list[tuple[Organisation, list[str]]]:

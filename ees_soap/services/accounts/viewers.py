@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from ees_soap.market.matrix import OPERATION_ROWS
+from ees_soap.market.gas.items import DESK
+from ees_soap.market.matrix import GAS_SEARCHES, OPERATION_ROWS
 from ees_soap.market.privileges import WAYS_TO_A_POINT, Privilege
 from ees_soap.market.sessions import Session
 from ees_soap.market.subscriptions import Organisation
@@ -35,6 +36,14 @@ class Viewer:
     @property
     def can_search(self) -> bool:
         return self.user.can(Privilege.SEARCH) and any(map(self.access.permits, WAYS_TO_A_POINT))
+
+    @property
+    def can_search_gas(self) -> bool:
+        return self.user.can(Privilege.SEARCH) and any(map(self.access.permits, GAS_SEARCHES))
+
+    @property
+    def can_use_desk(self) -> bool:
+        return self.user.can(Privilege.CASES) and self.access.permits(DESK)
 
     @property
     def can_read_market_data(self) -> bool:

@@ -16,6 +16,7 @@ from ees_soap.services.accounts import mailing
 from ees_soap.services.administration import maintenance
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.register import Register
+from ees_soap.services.desk import telling
 from ees_soap.services.exchange import deliveries, receipts
 from ees_soap.services.feeds import erds
 from ees_soap.services.reports import schedule
@@ -26,6 +27,7 @@ OUTBOX = tuple(
     for kind in (
         *(mailing.deliver, alerts.ALERT, schedule.mail_breaches, maintenance.give_notice),
         *(receipts.deliver, deliveries.deliver, pushes.TO_GDCC, pushes.TO_CSS),
+        telling.deliver,
     )
 )
 """The kinds of job that send something."""

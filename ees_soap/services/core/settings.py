@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from decimal import Decimal
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from itertools import chain
 from pathlib import Path
@@ -178,6 +179,13 @@ class Settings(BaseSettings):
     )
     mail_from: _Mailbox = Field(default="ees@localhost", description="The sender of all mail")
     operator_mail: _Mailbox = Field(default="operator@localhost", description="Where alerts go")
+    base_rate: Decimal = Field(
+        default=Decimal(4),
+        ge=0,
+        le=100,
+        decimal_places=4,
+        description="The base rate, in per cent, for late payment of a debt assignment invoice",
+    )
     log_format: Literal["text", "json"] = Field(default="text", description="`text` or `json`")
     metrics_token: Annotated[SecretStr, AfterValidator(_token)] | None = Field(
         default=None, description="The bearer token for `/metrics`, which is off without one"

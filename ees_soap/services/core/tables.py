@@ -1,6 +1,5 @@
 """The one reader of tables that people save. It finds the header, and names each row's cells."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.text import plain_name
 from ees_soap.services.core import csv_sheets, xlsx_sheets
 from ees_soap.services.core.files import BadFile, PrivateCopy
 from ees_soap.services.core.sheets import Sheet
@@ -15,16 +15,10 @@ from ees_soap.services.core.sheets import Sheet
 HEADER_WITHIN_ROWS = 50
 
 TOO_WIDE = "the row has more cells than the header"
-_NOT_NAME = re.compile(r"[\W_]+")
 
 
 class NoHeader(BadLine):
     pass
-
-
-def plain_name(name: str) -> str:
-    """`MPAN Core`, `mpan_core` and `MpanCore` are one name."""
-    return _NOT_NAME.sub("", name).lower()
 
 
 class Row(NamedTuple):
@@ -42,18 +36,23 @@ class Table:
     key: str
     """The plain name by which a header is known."""
 
-    def rows(self) -> Iterator[Row]:
-        """Without empty rows, or the header where a page repeats it."""
+    def cells(self) -> Iterator[tuple[int, list[str]]]:
+        """By line. Without empty rows, or the header where a page repeats it."""
         names = list(map(plain_name, self.headings))
-        padding = [] if self.sheet.title is None else [""] * len(names)
         for line, cells in self.sheet.rows():
             if line <= self.header_line or not any(cells):
                 continue
             if not _is_header(cells, self.key):
-                named = dict(zip(names, cells + padding, strict=False))
-                yield Row(line, named, TOO_WIDE if any(cells[len(names) :]) else None)
+                yield line, cells
             elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
                 raise BadLine(line, f"this header differs from that on line {self.header_line}")
+
+    def rows(self) -> Iterator[Row]:
+        names = list(map(plain_name, self.headings))
+        padding = [] if self.sheet.title is None else [""] * len(names)
+        for line, cells in self.cells():
+            named = dict(zip(names, cells + padding, strict=False))
+            yield Row(line, named, TOO_WIDE if any(cells[len(names) :]) else None)
 
     def columns(self, known: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
         """The known columns that it has, each with its plain name; and its other headings."""
@@ -85,7 +84,7 @@ def read_table(copy: PrivateCopy, *, having: str) -> Table:
         cause = f"the sheets {', '.join(titles)} each have {having}: hide all but one"
         raise BadFile(copy.name, cause)
     table = max(found, key=lambda table: len(table.headings))
-    for _ in table.rows():
+    for _ in table.cells():
         pass
     return table
 

@@ -1,6 +1,7 @@
 """One call to the API, from its key to its audit record."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -39,13 +40,17 @@ class Call:
         """Raises `InvalidKey`."""
         return keys.authenticate(db, key, mpans, self.today)
 
-    def count(self, licence: Licence, sets: int, mpans: Collection[Mpan] = ()) -> Receipt:
-        """Count and audit, before any data leaves.
+    def count(
+        self, licence: Licence, sets: int, mpans: Collection[Mpan] = (), *, remark: str = ""
+    ) -> Receipt:
+        """Count and audit, before any data leaves. In the audit, the remark follows the method.
 
         Raises `Refusal` if parallel calls have used up the room that this one saw.
         """
         allowance = licence.subscription.allowance(self._method)
         entry = self._entry(licence, sets, mpans, refusal=None)
+        if remark:
+            entry = replace(entry, method=f"{entry.method}, {remark}")
         while True:
             with self._database.single_write() as db:
                 if request_id := usage.count_and_audit(db, entry, allowance, self._month):

@@ -1,13 +1,15 @@
 """Receipts, which go to an organisation's `out` folder through the outbox."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from ees_soap.market.jobs import Job
 from ees_soap.market.uploads import Receipt
 from ees_soap.services.core.durable import write_whole
+from ees_soap.services.core.files import BadFile
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
-from ees_soap.services.exchange import folders
+from ees_soap.services.exchange import folders, inboxes
 from persistence.database import Connection
 
 
@@ -17,6 +19,19 @@ def post(db: Connection, receipt: Receipt, now: datetime) -> None:
     payload = {"organisation": organisation, "name": name, "text": receipt.text(now)}
     path = folders.outgoing(organisation, name)
     deliver.add(db, now, path, payload, key=path)
+
+
+def reject(register: Register, receipt: Receipt, refusal: BadFile) -> str:
+    """Answer a file that was refused whole, and tell the operator. Gives the job's outcome."""
+    bad, remark = refusal.fault, "nothing in it has been applied"
+    with register.database.transaction() as db:
+        post(
+            db,
+            replace(receipt, remark=remark, faults=[(bad.line, bad.cause)]),
+            register.clock.now(),
+        )
+    inboxes.tell_of_rejection(register, receipt.upload, bad)
+    return f"rejected: {bad}"
 
 
 @job_kind("receipt")

@@ -30,13 +30,15 @@ class PointCounts:
 
 
 @contextmanager
-def sole_loader(register: Register, reporter: Reporter) -> Iterator[Register]:
+def sole_loader(
+    register: Register, reporter: Reporter, *, name: str = "load"
+) -> Iterator[Register]:
     """Whatever changes points does so alone, so what it has read still holds when it writes."""
 
     def on_wait() -> None:
         reporter.notice("waiting for another load to finish")
 
-    with register.database.alone("load", on_wait=on_wait) as database:
+    with register.database.alone(name, on_wait=on_wait) as database:
         yield replace(register, database=database)
 
 

@@ -14,10 +14,11 @@ from ees_soap.market.mpids import require_mpid
 from ees_soap.market.point_changes import PointChange
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.saved_values import saved_item, saved_mpan
+from ees_soap.market.text import plain_name
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, plain_name, read_table
+from ees_soap.services.core.tables import Row, Table, read_table
 from ees_soap.services.feeds.point_loads import (
     PointCounts,
     PointWriter,

@@ -37,8 +37,7 @@ def answer(register: Register, job: Job) -> str:
     except CannotCopy:
         raise
     except BadFile as refusal:
-        _reject(register, upload, header, refusal.fault)
-        return f"rejected: {refusal.fault}"
+        return receipts.reject(register, _rejection(upload, header), refusal)
 
 
 def _require_entitled(register: Register, upload: Upload, header: Header) -> None:
@@ -56,17 +55,12 @@ def _require_entitled(register: Register, upload: Upload, header: Header) -> Non
     header.require_sent_by(name, mpids)
 
 
-def _reject(register: Register, upload: Upload, header: Header | None, bad: BadLine) -> None:
-    receipt = Receipt(
+def _rejection(upload: Upload, header: Header | None) -> Receipt:
+    return Receipt(
         upload=upload,
         result=Result.REJECTED,
         number=header.number if header else 0,
         sender_role=header.from_role if header else "",
         sender=header.sender if header else "",
         is_test=bool(header and header.is_test),
-        remark="nothing in it has been applied",
-        faults=[(bad.line, bad.cause)],
     )
-    with register.database.transaction() as db:
-        receipts.post(db, receipt, register.clock.now())
-    inboxes.tell_of_rejection(register, upload, bad)

@@ -22,10 +22,12 @@ def mentioned_in(records: Iterable[Items]) -> set[str]:
     return {value for key, value in pairs if value and is_participant(key)}
 
 
-def names_of(db: Connection, mpids: Iterable[str | None], today: date) -> dict[str, str]:
+def names_of(
+    db: Connection, mpids: Iterable[str | None], today: date, fuel: Fuel = Fuel.ELECTRICITY
+) -> dict[str, str]:
     """One that has left the market keeps its last name."""
     wanted = sorted(set(filter(None, mpids)))[:_MOST_NAMED]
-    subjects = [Subject(PARTICIPANT, (Fuel.ELECTRICITY.value, mpid)) for mpid in wanted]
+    subjects = [Subject(PARTICIPANT, (fuel.value, mpid)) for mpid in wanted]
     records = operation_records.of_subjects(db, *subjects) if subjects else []
     records.sort(key=lambda record: (record.period.first <= today, record.period))
     return {record.named["mpid"]: record.details["name"] for record in records}

@@ -1,15 +1,15 @@
-"""The ten reports, each with its recipients."""
+"""The reports, each with its recipients."""
 
 from ees_soap.market.extracts import Every
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.roles import ROLES
 from ees_soap.services.accounts.throttling import Throttle
-from ees_soap.services.reports import market_shares, people, performance, points
+from ees_soap.services.reports import gas, market_shares, people, performance, points
 from ees_soap.services.reports.commissions import Option, Report
 
 CODE_MANAGER = "code-manager"
 
-_EVERYONE, _CONSUMERS = tuple(ROLES), ("non-domestic-consumer",)
+_EVERYONE, _CONSUMERS, _GAS_SUPPLIERS = tuple(ROLES), ("non-domestic-consumer",), ("gas-supplier",)
 
 PERFORMANCE = Report(
     name="performance",
@@ -104,6 +104,21 @@ REPORTS = {
             make=market_shares.sheet,
             roles=(CODE_MANAGER,),
             options=(Option.DAYS, Option.BY_DAY),
+        ),
+        Report(
+            name="gas-extract",
+            title="Gas Quarterly Extract",
+            summary="Every gas supply point's address, meter serial number and LDZ",
+            make=gas.quarterly_extract,
+            roles=_GAS_SUPPLIERS,
+            every=Every.QUARTER,
+        ),
+        Report(
+            name="gas-duplicates",
+            title="Likely Duplicate Supply Points",
+            summary="The supplier's gas points that share a meter or an address with another",
+            make=gas.likely_duplicates,
+            roles=_GAS_SUPPLIERS,
         ),
     )
 }

@@ -4,10 +4,10 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from ees_soap.market import csv_writing, xlsx_writing
 from ees_soap.market.problems import Forbidden, Problem
 from ees_soap.market.report_sheets import Format
 from ees_soap.market.roles import ROLES
+from ees_soap.market.sheet_writers import WRITERS
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import User
 from ees_soap.services.access import matrix, organisations
@@ -18,8 +18,6 @@ from persistence.database import LONG_SECONDS
 from persistence.dialects.backend import OutOfTime
 
 Blocks: TypeAlias = Generator[bytes, None, None]
-
-_WRITERS = {Format.CSV: csv_writing.blocks, Format.XLSX: xlsx_writing.blocks}
 
 
 def recipient_named(register: Register, report: Report, name: str | None) -> Organisation:
@@ -64,7 +62,7 @@ def blocks(
     # However slow its reader, a snapshot must end: the database cannot tidy up behind one.
     deadline = register.clock.monotonic() + LONG_SECONDS
     with commissioned(register, report, recipient, asked, user) as commission:
-        for block in _WRITERS[form](report.make(commission)):
+        for block in WRITERS[form](report.make(commission)):
             if register.clock.monotonic() > deadline:
                 raise OutOfTime
             yield block

@@ -18,11 +18,11 @@ from ees_soap.market.operation_records import Subject
 from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.saved_values import saved_date
 from ees_soap.market.slugs import LONGEST_SLUG
-from ees_soap.market.text import counted, folded
+from ees_soap.market.text import counted, folded, plain_name
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import BadFile, PrivateCopy, too_large
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import NoHeader, Row, Table, plain_name, read_table
+from ees_soap.services.core.tables import NoHeader, Row, Table, read_table
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.switching.keeping import editing
 

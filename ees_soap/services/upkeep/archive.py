@@ -10,9 +10,10 @@ from ees_soap.services.core import durable
 from ees_soap.services.core.register import Register
 from ees_soap.services.exchange import folders, inboxes
 from ees_soap.services.feeds import uploads as erds_uploads
+from ees_soap.services.gas import uploads as gas_uploads
 from ees_soap.services.prepayment import uploads as prepayment_uploads
 
-_KINDS = erds_uploads.answer, prepayment_uploads.answer
+_KINDS = erds_uploads.answer, prepayment_uploads.answer, gas_uploads.answer
 _JOBS_SURELY_KEPT_FOR = DONE_JOBS_KEPT_FOR * 2 / 3
 
 

@@ -62,6 +62,8 @@ def upgrade() -> None:
     prepayment()
     reports()
     upkeep()
+    gas()
+    desk()
     op.create_table("contacts", key("mpid"), key("line"), required("number", sa.Text))
     op.create_table("arrivals", key("feed"), required("name", sa.Text), required("at", INSTANT))
 
@@ -109,36 +111,37 @@ def erds() -> None:
     )
 
 
-def word_index() -> None:
+def word_index(prefix: str = "") -> None:
+    words = f"{prefix}postcode_words"
     op.create_table(
-        "postcode_words",
+        words,
         row_id(),
         required("postcode_key", CODE, unique=True),
         required("terms", sa.Text),
         required("addresses", sa.Text),
     )
-    op.create_table("unindexed_postcodes", key("postcode_key"), sqlite_with_rowid=False)
+    op.create_table(f"{prefix}unindexed_postcodes", key("postcode_key"), sqlite_with_rowid=False)
     if op.get_bind().dialect.name == "postgresql":
-        op.execute("""
-            CREATE INDEX postcode_words_terms_idx ON postcode_words
+        op.execute(f"""
+            CREATE INDEX {words}_terms_idx ON {words}
             USING gin (string_to_array(terms, ' '))
         """)
         return
-    op.execute("""
-        CREATE VIRTUAL TABLE postcode_words_fts USING fts5(
+    op.execute(f"""
+        CREATE VIRTUAL TABLE {words}_fts USING fts5(
             terms, content = '', detail = none, columnsize = 0, tokenize = "ascii tokenchars '#+'"
         )
     """)
     # FTS5 merges a set number of pages at a time, under the write lock. Small ones keep that brief.
-    op.execute("INSERT INTO postcode_words_fts (postcode_words_fts, rank) VALUES ('pgsz', 500)")
-    op.execute("""
-        CREATE TRIGGER postcode_words_added AFTER INSERT ON postcode_words BEGIN
-            INSERT INTO postcode_words_fts (rowid, terms) VALUES (new.id, new.terms);
+    op.execute(f"INSERT INTO {words}_fts ({words}_fts, rank) VALUES ('pgsz', 500)")
+    op.execute(f"""
+        CREATE TRIGGER {words}_added AFTER INSERT ON {words} BEGIN
+            INSERT INTO {words}_fts (rowid, terms) VALUES (new.id, new.terms);
         END
     """)
-    op.execute("""
-        CREATE TRIGGER postcode_words_removed AFTER DELETE ON postcode_words BEGIN
-            INSERT INTO postcode_words_fts (postcode_words_fts, rowid, terms)
+    op.execute(f"""
+        CREATE TRIGGER {words}_removed AFTER DELETE ON {words} BEGIN
+            INSERT INTO {words}_fts ({words}_fts, rowid, terms)
                 VALUES ('delete', old.id, old.terms);
         END
     """)
@@ -547,6 +550,75 @@ def upkeep() -> None:
     )
     index("maintenance_windows", "ends_at")
     op.create_table("milestones", key("name"), required("at", INSTANT))
+
+
+def gas() -> None:
+    op.create_table(
+        "gas_points",
+        key("mprn"),
+        *(required(name, JSON) for name in ("items", "switches")),
+        *items("supplier"),
+        sa.Column("serial_key", CODE),
+        *searchable(),
+    )
+    index("gas_points", "postcode_key")
+    index("gas_points", "serial_key")
+    word_index("gas_")
+    record = required("day", sa.Date), required("items", JSON)
+    op.create_table("gas_assets", key("mprn"), key("digest"), *record)
+    holder = owner("organisation", primary_key=True)
+    op.create_table("gas_portfolios", holder, key("mprn"), *texts("reference"))
+
+
+def desk() -> None:
+    op.create_table(
+        "cases",
+        row_id(),
+        *(required(name, CODE) for name in ("procedure", "subject")),
+        *texts("state"),
+        required("is_open", sa.Boolean),
+        required("opened_at", INSTANT),
+        *days("next_look"),
+    )
+    index("cases", "subject")
+    index("cases", "next_look")
+    op.create_table(
+        "case_parties",
+        owner("case", primary_key=True),
+        key("position", sa.Integer),
+        owner("organisation"),
+        *texts("mpid side"),
+        *items("task"),
+        *days("due"),
+    )
+    index("case_parties", "organisation_id")
+    op.create_table(
+        "case_events",
+        owner("case", primary_key=True),
+        key("number", sa.Integer),
+        required("at", INSTANT),
+        *texts("action"),
+        *items("mpid author state"),
+        *(required(name, JSON) for name in ("answers", "notes")),
+        sa.Column("request_key", CODE),
+        *items("digest"),
+        sa.Column("file", sa.LargeBinary),
+    )
+    index("case_events", "request_key", unique=True)
+    for change in ("update", "delete"):
+        name, upon = f"case_events_no_{change}", change.upper()
+        if op.get_bind().dialect.name == "postgresql":
+            op.execute(f"CREATE RULE {name} AS ON {upon} TO case_events DO INSTEAD NOTHING")
+        else:
+            ignored = "BEGIN SELECT RAISE(IGNORE); END"
+            op.execute(f"CREATE TRIGGER {name} BEFORE {upon} ON case_events {ignored}")
+    op.create_table(
+        "escalation_contacts",
+        owner("organisation", primary_key=True),
+        key("level"),
+        key("procedure"),
+        *texts("name email phone"),
+    )
 
 
 def group(table: str, *columns: sa.Column[Any]) -> None:

@@ -1,0 +1,1 @@
+"""A small engine for procedures between organisations. Each procedure is a table that it runs."""

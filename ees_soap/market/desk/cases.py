@@ -1,0 +1,156 @@
+"""A case is its parties and its history. All else about it is worked out from those."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+from ees_soap.market.dates import uk_date
+from ees_soap.market.desk.questions import Answered, Answers, Attachment
+
+OPEN = "open"
+"""The action with which every history starts."""
+MESSAGE, ESCALATE = "message", "escalate"
+AGREED = "agreed"
+"""Marks the answers of the event with which the last party joined in a joint action."""
+
+
+class Party(NamedTuple):
+    mpid: str
+    side: str
+    organisation_id: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event(Answered):
+    number: int
+    at: datetime
+    action: str
+    mpid: str | None
+    """None for what the desk did by itself."""
+    author: str | None
+    state: str | None
+    """Where it took the case, if anywhere."""
+    answers: Answers
+    notes: tuple[str, ...] = ()
+    digest: str | None = None
+    """Of the request that made it, by which a repeat is known."""
+
+    @property
+    def day(self) -> date:
+        return uk_date(self.at)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case(Answered):
+    id: int
+    procedure: str
+    subject: str
+    parties: tuple[Party, ...]
+    """The one that opened it comes first."""
+    events: tuple[Event, ...]
+
+    @cached_property
+    def answers(self) -> Answers:  # type: ignore[override]
+        """The latest to each question."""
+        return {name: value for event in self.events for name, value in event.answers.items()}
+
+    @property
+    def opening(self) -> Event:
+        return self.events[0]
+
+    @property
+    def entry(self) -> Event:
+        """The event that brought it to its state."""
+        return next(event for event in reversed(self.events) if event.state)
+
+    @property
+    def state(self) -> str:
+        return str(self.entry.state)
+
+    @property
+    def version(self) -> int:
+        """The number of the last entry that could change what a party means to do."""
+        return next(e.number for e in reversed(self.events) if e.action not in (MESSAGE, ESCALATE))
+
+    def every(self, *actions: str) -> list[Event]:
+        return [event for event in self.events if event.action in actions]
+
+    def last(self, *actions: str) -> Event | None:
+        return next(reversed(self.every(*actions)), None)
+
+    def agreed(self, action: str) -> Event | None:
+        """The terms on which all the parties last joined in it."""
+        return next((e for e in reversed(self.every(action)) if AGREED in e.answers), None)
+
+    def mpid_of(self, side: str) -> str:
+        return next(party.mpid for party in self.parties if party.side == side)
+
+
+class Records(Protocol):
+    """What lies beyond a case. The cases are only those of the party that is acting."""
+
+    def cases(
+        self,
+        procedure: str,
+        *,
+        subject: str | None = None,
+        state: str | None = None,
+        since: date | None = None,
+        with_party: str | None = None,
+    ) -> list[Case]:
+        """Oldest first."""
+
+    def record(self, case: Case, action: str, answers: Mapping[str, Any]) -> None:
+        """Have the desk take an action in another case."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Move(Answered):
+    """An action that is being tried. At an opening, the case has no history yet."""
+
+    case: Case
+    party: Party
+    today: date
+    records: Records
+    answers: Answers = field(default_factory=dict)
+    file: Attachment | None = None
+
+
+class Who(NamedTuple):
+    words: str
+    includes: Callable[[Case, Party], bool]
+
+    def __and__(self, other: "Who") -> "Who":
+        words = f"{self.words}, if it is the {other.words}"
+        return Who(words, lambda c, p: self.includes(c, p) and other.includes(c, p))
+
+    def __or__(self, other: "Who") -> "Who":
+        words = f"{self.words} or {other.words}"
+        return Who(words, lambda c, p: self.includes(c, p) or other.includes(c, p))
+
+    def among(self, case: Case) -> list[Party]:
+        return [party for party in case.parties if self.includes(case, party)]
+
+
+def on_side(side: str, words: str) -> Who:
+    return Who(words, lambda _, party: party.side == side)
+
+
+def author_of(words: str, *actions: str) -> Who:
+    return Who(words, lambda case, party: party.mpid == _last_author(case, actions))
+
+
+def answerer_of(words: str, *actions: str) -> Who:
+    return Who(words, lambda case, party: _last_author(case, actions) not in (None, party.mpid))
+
+
+def _last_author(case: Case, actions: tuple[str, ...]) -> str | None:
+    return event.mpid if (event := case.last(*actions)) else None
+
+
+ANY_PARTY = Who("parties", lambda case, party: True)
+THE_DESK = Who("desk", lambda case, party: False)
+INITIATING = Who("Initiating Supplier", lambda case, party: party == case.parties[0])
+ASSOCIATED = Who("Associated Supplier", lambda case, party: party != case.parties[0])

@@ -1,0 +1,426 @@
+"""§10: claiming prepayments that went to an earlier supplier."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import partial
+
+from ees_soap.market.dates import months_before
+from ees_soap.market.desk import questions as ask
+from ees_soap.market.desk.cases import (
+    ANY_PARTY,
+    ASSOCIATED,
+    INITIATING,
+    OPEN,
+    Case,
+    Move,
+    Party,
+)
+from ees_soap.market.desk.contacts import Level
+from ees_soap.market.desk.deadlines import Deadline, Ladder, Span
+from ees_soap.market.desk.procedures import (
+    COMMENTS,
+    EVIDENCE,
+    EXCEPTION_REFUSED,
+    Action,
+    Document,
+    Force,
+    Fork,
+    Procedure,
+    Rule,
+    Sources,
+)
+from ees_soap.market.desk.questions import Grid
+from ees_soap.market.gas import claim_forms as form
+from ees_soap.market.gas.procedures.shared import DETAIL, OTHER, not_to_come, register_of
+from ees_soap.market.money import to_penny
+from ees_soap.market.report_sheets import Sheet
+from ees_soap.market.working_days import add_working_days
+
+_Claim = dict[str, str]
+
+
+def _grid(move: Move) -> Grid:
+    grid = move.file.grid if move.file else None
+    assert grid, "the question asks for a table"
+    return grid
+
+
+def _days(claim: _Claim) -> tuple[date, date] | None:
+    first, last = claim[form.FROM], claim[form.TO]
+    return (date.fromisoformat(first), date.fromisoformat(last)) if first and last else None
+
+
+_FORM = ask.file(
+    "Claim form",
+    f"CSV or xlsx, with columns headed {', '.join(form.CLAIMED)}.",
+    table_having=form.MPRN,
+)
+_RETURNED_FORM = ask.file(
+    "The completed claim form",
+    f"As it was sent, with {form.AMOUNT}, and any {form.COMMENTS}, {form.PREVIOUS} and {form.FEE}.",
+    table_having=form.MPRN,
+)
+_FREQUENCY = ask.choice("frequency", "We claim", {"weekly": "Weekly", "monthly": "Monthly"})
+_NEW_FREQUENCY = ask.choice("new_frequency", "We will claim", _FREQUENCY.choices)
+_CLAIMS = ask.rows("claims", "Claims", form.LINE, *form.CLAIMED).defaulting(
+    lambda move: form.read(_grid(move), form.CLAIMED, needed=form.CLAIMED)
+)
+_FORMAT = ask.text("form_format", "Format").defaulting(lambda move: _grid(move).format.value)
+_RESULTS = ask.rows("results", "Results", *form.CLAIMED, *form.RETURNED).defaulting(
+    lambda move: _results(move)
+)
+_TOTAL = ask.pounds("total_returned", "Amount to be returned, less any fees").defaulting(
+    lambda move: to_penny(
+        sum(Decimal(row[form.AMOUNT] or 0) - Decimal(row[form.FEE] or 0) for row in move[_RESULTS])
+    )
+)
+_RETURN_BY = ask.day("return_by", "The form is to be returned by").optional
+_PAY_BY = ask.day("pay_by", "The payment is to be sent by").optional
+_PAID = ask.day("paid_on", "Paid on")
+_INCREASES = {"weekly": 250, "monthly": 1000}
+
+
+def _earlier(move: Move, since: date | None = None) -> list[Case]:
+    """Claims by the same supplier on the same supplier."""
+    own = [party.mpid for party in move.case.parties]
+    found = move.records.cases(move.case.procedure, with_party=own[1], since=since)
+    same = (case for case in found if [party.mpid for party in case.parties] == own)
+    return [case for case in same if case.id != move.case.id and case.state != EXCEPTION_REFUSED]
+
+
+def _is_usual_volume(move: Move) -> bool:
+    """§10.11. A first claim has no last period to be compared with."""
+    if move[_FREQUENCY] == "weekly":
+        this = move.today - timedelta(days=move.today.weekday())
+        last = this - timedelta(days=7)
+    else:
+        last = months_before(this := move.today.replace(day=1), 1)
+    counts = Counter({True: len(move[_CLAIMS])})
+    for case in _earlier(move, last):
+        counts[case.opening.day >= this] += len(case[_CLAIMS])
+    now, before = counts[True], counts[False]
+    return now - before <= _INCREASES[move[_FREQUENCY]] and (not before or 2 * now <= 3 * before)
+
+
+def _keeps_frequency(move: Move) -> bool:
+    earlier = _earlier(move, months_before(move.today, 12))
+    if not earlier or earlier[-1][_FREQUENCY] == move[_FREQUENCY]:
+        return True
+    notices = (event for case in earlier for event in case.every("give-notice"))
+    return any(
+        notice[_NEW_FREQUENCY] == move[_FREQUENCY]
+        and add_working_days(notice.day, 20) <= move.today
+        and not any(
+            case[_FREQUENCY] == move[_FREQUENCY] and case.opening.at > notice.at for case in earlier
+        )
+        for notice in notices
+    )
+
+
+def _each_claim(
+    paragraph: str,
+    text: str,
+    holds: Callable[[Move, str, date, date], bool],
+    force: Force = Force.BINDING,
+) -> Rule:
+    """Of those that have both dates."""
+
+    def faults(move: Move) -> list[str]:
+        dated = ((claim, days) for claim in move[_CLAIMS] if (days := _days(claim)))
+        return [f"line {c[form.LINE]}" for c, days in dated if not holds(move, c[form.MPRN], *days)]
+
+    return Rule.for_each(paragraph, text, faults, force)
+
+
+def _was_registered(move: Move, mprn: str, first: date, last: date) -> bool:
+    if not (point := register_of(move).point(mprn)):
+        return False
+    changes = (each.day for each in point.switches if each.day and first < each.day <= last)
+    return not point.switches or all(
+        point.supplier_on(day) == move.party.mpid for day in (first, *changes)
+    )
+
+
+def _key(claim: _Claim) -> tuple[str, ...]:
+    return tuple(claim[heading] for heading in form.CLAIMED)
+
+
+def _results(move: Move) -> list[_Claim]:
+    wanted = (*form.CLAIMED, *form.RETURNED)
+    rows = form.read(_grid(move), wanted, needed=(*form.CLAIMED, form.AMOUNT))
+    for row in rows:
+        if not row[form.PREVIOUS] and row[form.AMOUNT] == "0.00":
+            row[form.PREVIOUS] = _supplier_before(move, row[form.MPRN])
+    return rows
+
+
+def _supplier_before(move: Move, mprn: str) -> str:
+    """§10.23: where nothing was paid, the register may know who came before."""
+    point = register_of(move).point(mprn)
+    gains = [each for each in point.switches if each.gaining == move.party.mpid] if point else []
+    return (gains[-1].losing or "") if gains else ""
+
+
+def _each_result(paragraph: str, text: str, holds: Callable[[_Claim], object]) -> Rule:
+    return Rule.for_each(
+        paragraph, text, lambda m: [f"line {r[form.LINE]}" for r in m[_RESULTS] if not holds(r)]
+    )
+
+
+def _unearned_fees(move: Move) -> list[str]:
+    if not (charged := [row for row in move[_RESULTS] if Decimal(row[form.FEE] or 0)]):
+        return []
+    before = (row for case in _earlier(move) for row in case.get(_RESULTS) or ())
+    paid = {row[form.MPRN] for row in before if Decimal(row[form.AMOUNT] or 0)}
+    return [
+        f"line {row[form.LINE]}"
+        for row in charged
+        if row[form.MPRN] not in paid or Decimal(row[form.FEE]) > Decimal(row[form.AMOUNT] or 0)
+    ]
+
+
+def _may_take_longer(move: Move) -> bool:
+    year_before = months_before(move.case.opening.day, 12)
+    is_old = any((days := _days(claim)) and days[1] < year_before for claim in move.case[_CLAIMS])
+    return is_old or bool(move.case.agreed("agree-exception"))
+
+
+def _agreed(question: ask.Question[date], case: Case) -> date | None:
+    return terms.get(question) if (terms := case.agreed("agree-timescales")) else None
+
+
+def _onward(case: Case) -> dict[str, list[_Claim]]:
+    """§10.29: by the supplier before last."""
+    found: dict[str, list[_Claim]] = {}
+    for row in case.get(_RESULTS) or ():
+        if row[form.PREVIOUS] not in ("", *(party.mpid for party in case.parties)):
+            found.setdefault(row[form.PREVIOUS], []).append(row)
+    return found
+
+
+def _documents(case: Case) -> Iterator[Document]:
+    kind = case[_FORMAT]
+    yield Document(f"form.{kind}", "The form to complete", ASSOCIATED, _to_fill_in)
+    for mpid, rows in _onward(case).items():
+        sheet = Sheet.of(form.CLAIMED, list(map(_key, rows)))
+        title = f"Claim form for {mpid}"
+        yield Document(f"claim-{mpid}.{kind}".lower(), title, INITIATING, partial(_as_it_is, sheet))
+
+
+def _to_fill_in(case: Case, sources: Sources) -> Sheet:
+    return form.to_fill_in(sources.table_sent_with(case.opening))
+
+
+def _as_it_is(sheet: Sheet, *_: object) -> Sheet:
+    return sheet
+
+
+_LEVELS = Level.SUPERVISOR, Level.SENIOR_MANAGER, Level.CONTRACT_MANAGER
+_LADDER = Ladder("10.30", list(zip((0, 5, 10), _LEVELS, strict=True)))
+
+PROCEDURE = Procedure(
+    name="misdirected-payments",
+    title="Misdirected payments",
+    paragraph="10",
+    summary="Claim what consumers paid with an earlier supplier's Prepayment Device",
+    subject=None,
+    parties=lambda move: [Party(move.party.mpid, "initiating"), Party(move[OTHER], "associated")],
+    opening=Action(
+        OPEN,
+        "Send the claim form",
+        "10.14",
+        INITIATING,
+        to="claimed",
+        asks=(OTHER, _FREQUENCY, _FORM, COMMENTS),
+        reads=(_FORMAT, _CLAIMS),
+        rules=(
+            _each_claim(
+                "10.21",
+                "a claim must end on or after its first day, and by today",
+                lambda move, _, first, last: first <= last <= move.today,
+            ),
+            _each_claim(
+                "10.16",
+                "no claim may reach back before 30 June four years before the last 30 June",
+                lambda move, _, first, last: first >= form.backstop(move.today),
+            ),
+            _each_claim(
+                "10.21", "the register must show you as the supplier throughout", _was_registered
+            ),
+            Rule("10.10", "a change of frequency needs 20 Working Days' notice", _keeps_frequency),
+            Rule(
+                "10.11",
+                "claims may not rise by over 50%, or by over 1,000 a month or 250 a week",
+                _is_usual_volume,
+                Force.WAIVABLE,
+            ),
+            Rule.for_each(
+                "10.18",
+                "a claim without both dates may be rejected",
+                lambda m: [f"line {claim[form.LINE]}" for claim in m[_CLAIMS] if not _days(claim)],
+                Force.ADVISORY,
+            ),
+            _each_claim(
+                "10.15",
+                "a claim should cover at least 14 days",
+                lambda move, _, first, last: (last - first).days + 1 >= 14,
+                Force.ADVISORY,
+            ),
+            _each_claim(
+                "10.8",
+                "a claim should be made within two months",
+                lambda move, _, first, last: last >= months_before(move.today, 2),
+                Force.ADVISORY,
+            ),
+        ),
+    ),
+    open_states={
+        "claimed": "The claim form has been sent",
+        "returned": "The form has been returned, and the payment is to follow",
+        "paid": "The Associated Supplier says that it has paid",
+    },
+    closed_states={"settled": "The payment has been received", "nothing-held": "No payment is due"},
+    table=(
+        Action(
+            "return-form",
+            "Return the form",
+            "10.22",
+            ASSOCIATED,
+            at="claimed",
+            to=Fork("returned nothing-held", lambda m: "returned" if m[_TOTAL] else "nothing-held"),
+            asks=(_RETURNED_FORM, COMMENTS),
+            reads=(_RESULTS,),
+            rules=(
+                Rule(
+                    "10.19",
+                    "it must be in the format in which it was sent, with the same claims",
+                    lambda m: (
+                        _grid(m).format == m.case[_FORMAT]
+                        and sorted(map(_key, m[_RESULTS])) == sorted(map(_key, m.case[_CLAIMS]))
+                    ),
+                ),
+                _each_result(
+                    "10.20",
+                    "a claim with both dates needs an amount, if only 0",
+                    lambda row: row[form.AMOUNT] or not _days(row),
+                ),
+                _each_result(
+                    "10.18",
+                    "a rejected claim needs a comment",
+                    lambda row: row[form.AMOUNT] or row[form.COMMENTS] or _days(row),
+                ),
+                Rule.for_each(
+                    "10.13",
+                    "a fee needs an earlier successful claim for the point, and a larger amount",
+                    _unearned_fees,
+                ),
+            ),
+            gives=(_TOTAL,),
+        ),
+        Action(
+            "agree-timescales",
+            "Agree other timescales",
+            "10.27",
+            ANY_PARTY,
+            at="claimed returned",
+            asks=(_RETURN_BY, _PAY_BY, COMMENTS),
+            rules=(
+                Rule(
+                    "10.27",
+                    "there must be a substantial increase, or a claim over twelve months old",
+                    _may_take_longer,
+                ),
+                Rule("10.27", "a date is needed", lambda m: m.get(_RETURN_BY) or m.get(_PAY_BY)),
+            ),
+            jointly=(_RETURN_BY, _PAY_BY),
+        ),
+        Action(
+            "pay",
+            "Record the payment",
+            "10.27",
+            ASSOCIATED,
+            at="returned",
+            to="paid",
+            asks=(_PAID, COMMENTS),
+            rules=(not_to_come("10.27", _PAID),),
+        ),
+        Action(
+            "deny-payment",
+            "Say that the payment has not come",
+            "10.30",
+            INITIATING,
+            at="paid",
+            to="returned",
+            asks=(DETAIL,),
+        ),
+        Action(
+            "confirm-payment", "Confirm the payment", "10.24", INITIATING, at="paid", to="settled"
+        ),
+        Action(
+            "ask-breakdown",
+            "Ask for a breakdown of the payments",
+            "10.25",
+            INITIATING,
+            at="returned paid settled",
+            asks=(DETAIL,),
+        ),
+        Action(
+            "give-breakdown",
+            "Give the breakdown",
+            "10.25",
+            ASSOCIATED,
+            at="returned paid settled",
+            asks=(DETAIL, EVIDENCE),
+        ),
+        Action(
+            "confirm-claimed-onward",
+            "Record the claims on the suppliers before last",
+            "10.29",
+            INITIATING,
+            at="returned paid settled nothing-held",
+            asks=(DETAIL,),
+            rules=(Rule("10.29", "the form must name such a supplier", lambda m: _onward(m.case)),),
+        ),
+        Action(
+            "give-notice",
+            "Give notice of a change of frequency",
+            "10.10",
+            INITIATING,
+            asks=(_NEW_FREQUENCY,),
+        ),
+    ),
+    clocks=(
+        Deadline(
+            "Return the form",
+            "10.26",
+            ASSOCIATED,
+            Span(20, moved_to=partial(_agreed, _RETURN_BY)),
+            at="claimed",
+            ladder=_LADDER,
+        ),
+        Deadline(
+            "Send the payment",
+            "10.27",
+            ASSOCIATED,
+            Span(10, moved_to=partial(_agreed, _PAY_BY)),
+            at="returned",
+            after="return-form",
+            ladder=_LADDER,
+        ),
+        Deadline("Confirm the payment", "10.24", INITIATING, at="paid"),
+        Deadline(
+            "Give the breakdown", "10.25", ASSOCIATED, after="ask-breakdown", until="give-breakdown"
+        ),
+        Deadline(
+            "Claim from the supplier before last",
+            "10.29",
+            INITIATING,
+            after="return-form",
+            until="confirm-claimed-onward",
+            when=_onward,
+        ),
+    ),
+    documents=_documents,
+)

@@ -1,0 +1,198 @@
+"""What the procedures have in common: the register, the two sides of a switch, usual questions."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Protocol, cast
+
+from ees_soap.market.dates import months_before
+from ees_soap.market.desk import questions as ask
+from ees_soap.market.desk.cases import Move, Party, Records, on_side
+from ees_soap.market.desk.procedures import EXCEPTION_REFUSED, Force, Rule
+from ees_soap.market.desk.questions import Question
+from ees_soap.market.gas.supply_points import Mprn, SupplyPoint, Switch, require_mprn
+from ees_soap.market.market_roles import Fuel
+from ees_soap.market.mpids import require_mpid
+from ees_soap.market.problems import BadField, Problem, quoted
+from ees_soap.market.working_days import add_working_days
+
+MOST_POINTS = 8
+"""Besides the first, in a case about several."""
+
+
+class GasRecords(Records, Protocol):
+    @property
+    def base_rate(self) -> Decimal: ...
+
+    def point(self, mprn: Mprn) -> SupplyPoint | None: ...
+
+    def amend(self, mprn: Mprn, values: Mapping[str, str]) -> None: ...
+
+
+def register_of(move: Move) -> GasRecords:
+    return cast(GasRecords, move.records)
+
+
+def point_of(move: Move, mprn: Mprn | None = None, field: str = "mprn") -> SupplyPoint:
+    if point := register_of(move).point(mprn := mprn or move.case.subject):
+        return point
+    raise BadField(field, f"the register has no supply point {mprn}")
+
+
+def from_register(question: Question[str], key: str) -> Question[str]:
+    return question.defaulting(lambda move: point_of(move)[key], _IF_EMPTY)
+
+
+def supplier(name: str, label: str) -> Question[str]:
+    return ask.text(name, label, "Its MPID.", partial(require_mpid, fuel=Fuel.GAS))
+
+
+def reading(name: str, label: str) -> Question[str]:
+    return ask.text(name, label, read=_read_reading)
+
+
+def mprns(name: str, label: str) -> Question[str]:
+    return ask.text(name, label, "With spaces or commas between.", _read_mprns)
+
+
+def _read_reading(text: str) -> str:
+    if re.fullmatch(r"[0-9]{1,12}", digits := text.strip()):
+        return digits
+    raise Problem(f"{quoted(text)} should be a meter reading of 1 to 12 digits")
+
+
+def _read_mprns(text: str) -> str:
+    if not (listed := re.findall(r"[^\s,;]+", text)):
+        raise Problem("give an MPRN")
+    return " ".join(dict.fromkeys(map(require_mprn, listed)))
+
+
+_IF_EMPTY = "If this is empty, the register's is used."
+LOSING, GAINING = on_side("losing", "Losing Supplier"), on_side("gaining", "Gaining Supplier")
+MPRN = ask.text("mprn", "MPRN", read=require_mprn)
+SIDE = ask.choice("side", "We are", {"losing": LOSING.words, "gaining": GAINING.words})
+OTHER = supplier("other_supplier", "The other supplier")
+START = ask.day("supply_start_date", "Supply Start Date")
+CONSUMER = ask.text("consumer_name", "The consumer's name")
+DETAIL = ask.lines("comments", "Comments")
+ADDRESS = ask.lines("address", "Address").defaulting(lambda m: "\n".join(point_of(m).address))
+SECTOR = ask.text("supply_type", "Supply").defaulting(
+    lambda move: "Domestic" if point_of(move).is_domestic else "I&C"
+)
+
+
+class Switched:
+    """The opening of a case between the two suppliers of a switch."""
+
+    def __init__(self, side: str | None = None, *, must_be_registered: bool = True) -> None:
+        """With no side, either may open it."""
+        self._side, self._must_be_registered = side, must_be_registered
+        other = OTHER.defaulting(self._other, f"{OTHER.hint} {_IF_EMPTY}")
+        self.asks = (MPRN, other) if side else (MPRN, SIDE, other)
+        self.start = START.defaulting(lambda move: self._switch(move).day, _IF_EMPTY)
+
+    def parties(self, move: Move) -> list[Party]:
+        self._switch(move)
+        own = self._side or move[SIDE]
+        return [Party(move.party.mpid, own), Party(move[OTHER], _opposite(own))]
+
+    def _other(self, move: Move) -> str | None:
+        found: str | None = getattr(self._switch(move), _opposite(self._side or move[SIDE]))
+        return found
+
+    def _switch(self, move: Move) -> Switch:
+        """The latest in which the opener had its side. So nobody learns of others' switches."""
+        point, side = point_of(move), self._side or move[SIDE]
+        known = [point.switch_to_come, *reversed(point.switches)]
+        own = [each for each in known if getattr(each, side) == move.party.mpid]
+        if not own and point.switches and self._must_be_registered:
+            cause = f"the register does not show {move.party.mpid} as a {side} supplier of it"
+            raise BadField("mprn", cause)
+        for switch in own:
+            if (other := getattr(switch, _opposite(side))) and move.get(OTHER) in (None, other):
+                return switch
+        with_unknown = (each for each in own if not getattr(each, _opposite(side)))
+        return next(with_unknown, Switch(None, None, None))
+
+
+def _opposite(side: str) -> str:
+    return "gaining" if side == "losing" else "losing"
+
+
+OTHER_POINTS = mprns("other_mprns", "The other MPRNs")
+POINTS = ask.rows("points", "Supply points", "MPRN", "Supplier", "Address").defaulting(
+    lambda move: [
+        {"MPRN": each.mprn, "Supplier": each.supplier or "", "Address": ", ".join(each.address)}
+        for each in _points_named(move)
+    ]
+)
+
+
+def suppliers_of_points(move: Move) -> list[Party]:
+    """For a case about several points: the opener, and each other point's supplier."""
+    own, *others = _points_named(move)
+    if own.supplier != move.party.mpid:
+        raise BadField("mprn", f"the register does not show {move.party.mpid} as its supplier")
+    if unsupplied := [each.mprn for each in others if not each.supplier]:
+        raise BadField(OTHER_POINTS.name, f"the register shows no supplier of {unsupplied[0]}")
+    associated = dict.fromkeys(str(p.supplier) for p in others if p.supplier != own.supplier)
+    if not associated:
+        raise BadField(OTHER_POINTS.name, "you supply them all, so there is nobody to agree with")
+    return [Party(move.party.mpid, "initiating"), *(Party(m, "associated") for m in associated)]
+
+
+def _points_named(move: Move) -> list[SupplyPoint]:
+    others = [each for each in move[OTHER_POINTS].split() if each != move.case.subject]
+    if len(others) > MOST_POINTS:
+        raise BadField(OTHER_POINTS.name, f"give no more than {MOST_POINTS}")
+    return [point_of(move), *(point_of(move, each, OTHER_POINTS.name) for each in others)]
+
+
+def domestic(paragraph: str, force: Force = Force.BINDING) -> Rule:
+    return Rule(
+        paragraph, "the premises must be domestic", lambda m: point_of(m).is_domestic, force
+    )
+
+
+def ticked(paragraph: str, text: str, tick: Question[bool]) -> Rule:
+    return Rule(paragraph, text, lambda move: move.get(tick))
+
+
+def not_to_come(paragraph: str, question: Question[date]) -> Rule:
+    text = f"“{question.label}” cannot be in the future"
+    return Rule(paragraph, text, lambda move: (move.get(question) or move.today) <= move.today)
+
+
+def within_months(paragraph: str, months: int) -> Rule:
+    text = f"no more than {months} months may have passed since the Supply Start Date"
+    return Rule(
+        paragraph, text, lambda m: m[START] >= months_before(m.today, months), Force.WAIVABLE
+    )
+
+
+def promptly(
+    paragraph: str,
+    text: str,
+    question: Question[date],
+    days: int | Callable[[Move], int],
+) -> Rule:
+    """Within so many Working Days of a date that is given."""
+
+    def holds(move: Move) -> bool:
+        allowed = days if isinstance(days, int) else days(move)
+        return move.today <= add_working_days(move.get(question) or move.today, allowed)
+
+    return Rule(paragraph, text, holds, Force.ADVISORY)
+
+
+def only_one(paragraph: str, closed: Mapping[str, str]) -> Rule:
+    """Of a procedure with these closed states."""
+
+    def rivals(move: Move) -> list[str]:
+        found = move.records.cases(move.case.procedure, subject=move.case.subject)
+        ended = (*closed, EXCEPTION_REFUSED)
+        return [f"case {case.id}" for case in found if case.state not in ended]
+
+    return Rule.for_each(paragraph, "you already have such a case open for this MPRN", rivals)

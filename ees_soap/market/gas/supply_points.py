@@ -1,0 +1,169 @@
+"""A Supply Meter Point. Its values are as they were sent (§11.34), so each is read with care."""
+
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple, Self, TypeAlias
+
+from ees_soap.market import addresses
+from ees_soap.market.gas import items
+from ees_soap.market.item_lists import Items
+from ees_soap.market.postcodes import postcode_key
+from ees_soap.market.problems import Problem, quoted
+from ees_soap.market.saved_values import saved_date, saved_number
+
+Mprn: TypeAlias = str
+
+SUPPLIER, SHIPPER, TRANSPORTER, CONSUMER = ROLES = (
+    "gas-supplier",
+    "gas-shipper",
+    "gas-transporter",
+    "gas-consumer",
+)
+LONGEST_MPRN = 20
+LARGEST_SMALLER_SUPPLY = 73_200
+"""In kWh a year."""
+EXTINCT = "Extinct"
+
+_NAMED_BY = {
+    SUPPLIER: ("current_supplier",),
+    SHIPPER: ("shipper",),
+    TRANSPORTER: ("transporter", "network_name"),
+}
+_ASSET_DATES = "effective_date", "meter_read_date", "fitted_date"
+_QUANTITY = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
+
+
+def require_mprn(text: str) -> Mprn:
+    digits = saved_number("the MPRN", "".join(text.split()))
+    if re.fullmatch(f"[0-9]{{1,{LONGEST_MPRN}}}", digits):
+        return digits
+    raise Problem(f"{quoted(text)} is not an MPRN, which has 1 to {LONGEST_MPRN} digits")
+
+
+def day_in(values: Mapping[str, str], *keys: str) -> date | None:
+    """The first that is a date."""
+    for key in keys:
+        with suppress(Problem):
+            return saved_date(key, values.get(key, ""))
+    return None
+
+
+class Switch(NamedTuple):
+    losing: str | None
+    gaining: str | None
+    day: date | None
+
+
+class AssetRecord(NamedTuple):
+    mprn: Mprn
+    day: date
+    values: Mapping[str, str]
+
+    @classmethod
+    def of(cls, mprn: Mprn, values: Mapping[str, str], *, received: date) -> Self:
+        read_dates = "closing_read_date", "opening_read_date"
+        return cls(mprn, day_in(values, *_ASSET_DATES, *read_dates) or received, values)
+
+
+@dataclass(frozen=True, slots=True)
+class SupplyPoint:
+    mprn: Mprn
+    values: Mapping[str, str] = field(default_factory=dict)
+    """By item. None is empty."""
+    switches: tuple[Switch, ...] = ()
+    """Oldest first. The first may only say since when its first known supplier has had it."""
+
+    def __getitem__(self, key: str) -> str:
+        return self.mprn if key == "mprn" else self.values.get(key, "")
+
+    def changed(self, given: Mapping[str, str], today: date) -> Self:
+        """An empty value clears its item."""
+        values = {key: value for key, value in {**self.values, **given}.items() if value}
+        new = replace(self, values=values)
+        if new.supplier == self.supplier:
+            return new
+        is_first = not self.switches
+        confirmed = day_in(values, "confirmation_effective_date")
+        if is_first:
+            switch = Switch(new._mpid("previous_supplier"), new.supplier, confirmed)
+        else:
+            is_news = confirmed and confirmed != day_in(self.values, "confirmation_effective_date")
+            switch = Switch(self.supplier, new.supplier, confirmed if is_news else today)
+            values |= self._outdated_by(switch, given)
+        values = {key: value for key, value in values.items() if value}
+        return replace(self, values=values, switches=(*self.switches, switch))
+
+    def _outdated_by(self, switch: Switch, given: Mapping[str, str]) -> dict[str, str]:
+        outdated = {"previous_supplier": switch.losing} if switch.losing else {}
+        if self._mpid("incoming_supplier") == switch.gaining:
+            outdated["incoming_supplier"] = ""
+        return {key: value for key, value in outdated.items() if key not in given}
+
+    def _mpid(self, key: str) -> str | None:
+        return self[key].upper() or None
+
+    @property
+    def supplier(self) -> str | None:
+        return self._mpid("current_supplier")
+
+    @property
+    def supplied_since(self) -> date | None:
+        return self.switches[-1].day if self.switches else None
+
+    @property
+    def switch_to_come(self) -> Switch:
+        return Switch(self.supplier, self._mpid("incoming_supplier"), None)
+
+    def supplier_on(self, day: date) -> str | None:
+        begun = [each for each in self.switches if each.day is None or each.day <= day]
+        return begun[-1].gaining if begun else self.switches[0].losing if self.switches else None
+
+    def names(self, role: str, mpids: Collection[str]) -> bool:
+        """Whether one of these is its supplier, its shipper or its transporter."""
+        return any(self._mpid(key) in mpids for key in _NAMED_BY.get(role, ()))
+
+    @property
+    def is_on_small_network(self) -> bool:
+        """Only a Small Transporter must name its network. In doubt, less is shown."""
+        kind = self["transporter_type"] or ("small" if self["network_name"] else "large")
+        return not kind.lower().startswith("l")
+
+    @property
+    def is_domestic(self) -> bool:
+        return not self["market_sector_code"].upper().startswith(("I", "N", "C"))
+
+    @property
+    def is_larger_supply(self) -> bool:
+        def kwh(key: str) -> Decimal:
+            number = _QUANTITY.match(self[key].replace(",", ""))
+            return Decimal(number[0] if number else 0)
+
+        a_year = kwh("mpaq") or kwh("annual_quantity_ndm") + kwh("annual_quantity_dm")
+        return a_year > LARGEST_SMALLER_SUPPLY
+
+    @property
+    def is_dead(self) -> bool:
+        return self["supply_meter_point_status"].upper() in ("DE", "DEAD")
+
+    @property
+    def is_extinct(self) -> bool:
+        return self["supply_meter_point_status"].upper() in ("EX", EXTINCT.upper())
+
+    @property
+    def address(self) -> list[str]:
+        return Items(tuple(self.values), tuple(self.values.values())).address
+
+    @property
+    def address_words(self) -> str:
+        return addresses.address_words(self[line.key] for line in items.ADDRESS)
+
+    @property
+    def postcode_key(self) -> str:
+        return postcode_key(self["postcode"], self.mprn)
+
+    def sort_key(self) -> tuple[str, tuple[str, str], Mprn]:
+        return self.postcode_key, addresses.sort_key(self.address_words), self.mprn

@@ -1,0 +1,44 @@
+"""Whom a gas supplier wants told of its cases."""
+
+from flask import Blueprint, request, url_for
+
+from ees_soap.market.privileges import Privilege
+from ees_soap.portal.context import register, viewer
+from ees_soap.portal.fields import Form
+from ees_soap.portal.guard import needs
+from ees_soap.portal.questions import fields_for, given_in
+from ees_soap.portal.showing import BOTH, Page, done, form_page, page
+from ees_soap.services.desk import contacts
+from ees_soap.services.gas.desk import DESK
+
+pages = Blueprint("desk_contacts", __name__, url_prefix="/gas/contacts")
+
+
+@pages.get("")
+@needs(Privilege.ESCALATION_CONTACTS)
+def listing() -> Page:
+    held = contacts.every(register(), viewer().organisation)
+    return page(
+        "desk/contacts.html", "Escalation contacts", held=held, scopes=contacts.scopes(DESK)
+    )
+
+
+@pages.route("/add", methods=BOTH)
+@needs(Privilege.ESCALATION_CONTACTS)
+def add() -> Page:
+    asked = contacts.questions(DESK)
+    form = Form.having(fields_for(asked)).posted(procedure=next(iter(contacts.scopes(DESK))))
+    if form.is_sent_whole():
+        with form.showing_problems():
+            saved = contacts.save(register(), DESK, viewer().organisation, given_in(form, asked))
+            return done(f"{saved.name} is saved.", ".listing")
+    lead = "This takes the place of any contact that you have for the same level and procedure."
+    return form_page(form, "Add a contact", "Save", lead, back=url_for(".listing"))
+
+
+@pages.post("/remove")
+@needs(Privilege.ESCALATION_CONTACTS)
+def remove() -> Page:
+    level, _, procedure = request.form.get("contact", "").partition(" ")
+    contacts.remove(register(), viewer().organisation, level, procedure)
+    return done("You have removed the contact.", ".listing")

@@ -1,0 +1,52 @@
+"""An organisation's own escalation contacts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ees_soap.market.desk import questions as ask
+from ees_soap.market.desk.contacts import EVERY_PROCEDURE, Contact, Level
+from ees_soap.market.desk.procedures import LEVEL
+from ees_soap.market.desk.questions import Question, read_answers
+from ees_soap.market.identities import read_email, read_phone
+from ees_soap.market.problems import Missing
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.core.register import Register
+from ees_soap.services.desk.desks import Desk
+from persistence import escalation_contacts
+
+DETAILS = (
+    ask.text("name", "Name"),
+    ask.text("email", "Email address", read=read_email),
+    ask.text("phone", "Telephone number", read=read_phone).optional,
+)
+
+
+def scopes(desk: Desk) -> dict[str, str]:
+    return {EVERY_PROCEDURE: "Every procedure"} | {n: p.title for n, p in desk.procedures.items()}
+
+
+def questions(desk: Desk) -> tuple[Question[Any], ...]:
+    level = ask.choice("level", "Level", LEVEL.choices)
+    return level, ask.choice("procedure", "For", scopes(desk)), *DETAILS
+
+
+def every(register: Register, holder: Organisation) -> list[Contact]:
+    return register.database.single_read(lambda db: escalation_contacts.of(db, holder.id))
+
+
+def save(
+    register: Register, desk: Desk, holder: Organisation, given: Mapping[str, object]
+) -> Contact:
+    """In place of any that it has for the same level and procedure."""
+    answers = {"phone": ""} | read_answers(questions(desk), given)
+    contact = Contact(level=Level(answers.pop("level")), **answers)
+    with register.database.transaction() as db:
+        escalation_contacts.save(db, holder.id, contact)
+    return contact
+
+
+def remove(register: Register, holder: Organisation, level: str, procedure: str) -> None:
+    if not any(c.level == level and c.procedure == procedure for c in every(register, holder)):
+        raise Missing("you have no such contact")
+    with register.database.transaction() as db:
+        escalation_contacts.remove(db, holder.id, level, procedure)

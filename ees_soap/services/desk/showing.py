@@ -1,0 +1,100 @@
+"""What a party is shown: its list, a case, and the case's files."""
+
+from typing import NamedTuple
+
+from ees_soap.market.dates import in_words
+from ees_soap.market.desk import engine
+from ees_soap.market.desk.cases import Case, Event, Party
+from ees_soap.market.desk.contacts import Contact, for_procedure
+from ees_soap.market.desk.duties import Duty, duties_of
+from ees_soap.market.desk.procedures import Action, Document, Paper, Procedure, Sources
+from ees_soap.market.desk.questions import Attachment, Grid
+from ees_soap.market.problems import Missing
+from ees_soap.market.report_sheets import Format
+from ees_soap.market.sheet_writers import WRITERS
+from ees_soap.services.core.register import Register
+from ees_soap.services.desk import attachments
+from ees_soap.services.desk.desks import Clerk, Desk
+from ees_soap.services.letters import printing
+from ees_soap.services.lookup.names import names_of
+from persistence import cases, escalation_contacts, organisations
+from persistence.cases import Line as Line
+
+
+class Standing(NamedTuple):
+    procedure: Procedure
+    case: Case
+    own: list[Party]
+    names: dict[str, str]
+    contacts: dict[str, list[Contact]]
+    """Both are by MPID."""
+
+    @property
+    def duties(self) -> list[Duty]:
+        return duties_of(self.procedure, self.case)
+
+    @property
+    def actions(self) -> list[Action]:
+        offered = (engine.offered(self.procedure, self.case, party) for party in self.own)
+        return list({action.name: action for each in offered for action in each}.values())
+
+    @property
+    def documents(self) -> list[Document]:
+        return [
+            document
+            for document in self.procedure.documents(self.case)
+            if any(document.readers.includes(self.case, party) for party in self.own)
+        ]
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+    media_type: str = "application/octet-stream"
+
+
+def listing(
+    register: Register, desk: Desk, clerk: Clerk, part: slice, *, is_open: bool, subject: str | None
+) -> tuple[list[Line], int]:
+    """A case stays open for as long as anyone owes anything in it."""
+    with register.database.snapshot() as db:
+        own = clerk.organisation.id
+        return cases.listing(db, own, list(desk.procedures), part, is_open=is_open, subject=subject)
+
+
+def standing(register: Register, desk: Desk, clerk: Clerk, case_id: int) -> Standing:
+    with register.database.snapshot() as db:
+        case, contacts = desk.case_of(db, clerk, case_id), {}
+        names = names_of(db, (p.mpid for p in case.parties), register.clock.today(), desk.fuel)
+        for mpid, _, organisation_id in case.parties:
+            names.setdefault(mpid, organisations.numbered(db, organisation_id).name)
+            held = escalation_contacts.of(db, organisation_id)
+            contacts[mpid] = list(for_procedure(held, case.procedure).values())
+    return Standing(desk.procedures[case.procedure], case, clerk.parties_in(case), names, contacts)
+
+
+def attachment(register: Register, shown: Standing, number: int) -> File:
+    """Whatever it holds, it is given as bytes, so that no browser runs it."""
+    event = next((each for each in shown.case.events if each.number == number), None)
+    if not event or "file" not in event.answers:
+        raise Missing("that entry has no file")
+    with register.database.snapshot() as db:
+        return File(event.answers["file"]["name"], cases.file_of(db, shown.case, event))
+
+
+def document(register: Register, shown: Standing, file_name: str) -> File:
+    def table_sent_with(event: Event) -> Grid:
+        name, content, _ = attachment(register, shown, event.number)
+        asked = shown.procedure.action_of(event.action).asks
+        having = next(each.table_having for each in asked if each.table_having)
+        return attachments.grid_of(register.settings, Attachment(name, content), having)
+
+    if not (wanted := [each for each in shown.documents if each.file_name == file_name]):
+        raise Missing("the case has no such document for you")
+    made = wanted[0].make(shown.case, Sources(shown.names.__getitem__, table_sent_with))
+    name = f"case-{shown.case.id}-{file_name}"
+    if isinstance(made, Paper):
+        today = in_words(register.clock.today())
+        return File(name, printing.as_pdf(**made._asdict(), day=today), "application/pdf")
+    form = Format(file_name.rpartition(".")[2])
+    return File(name, b"".join(WRITERS[form](made)), form.media_type)

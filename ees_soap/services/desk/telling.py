@@ -1,0 +1,68 @@
+"""Mail about a case. It names nobody, and leaves the rest to the portal."""
+
+from ees_soap.market.dates import in_words
+from ees_soap.market.desk.cases import Case, Party
+from ees_soap.market.desk.contacts import Level, for_procedure
+from ees_soap.market.desk.duties import Duty
+from ees_soap.market.jobs import MESSAGE_RETRIES, Job
+from ees_soap.services.accounts import mailing
+from ees_soap.services.core import mail
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.desk.desks import Filing
+from persistence import escalation_contacts, organisations, users
+
+
+def of_opening(filing: Filing, case: Case) -> None:
+    for party in case.parties[1:]:
+        if address := _contact_at(filing, case, party, Level.OPERATIONAL):
+            _post(filing, case, address, "New", f"{case.parties[0].mpid} has opened it with you.")
+
+
+def of_escalation(filing: Filing, case: Case, duty: Duty) -> None:
+    """To the contact for its level. If there is none, someone must still hear of it."""
+    assert duty.next_escalation
+    level, party, deadline = duty.next_escalation.level, duty.party, duty.deadline
+    due = f" It was due on {in_words(duty.due)}." if duty.due else ""
+    news = [f"{party.mpid} has yet to do this: {deadline.task} (§{deadline.paragraph}).{due}"]
+    if not (address := _contact_at(filing, case, party, level)):
+        address = _contact_at(filing, case, party, Level.CONTRACT_MANAGER)
+        address = address or _master_of(filing, party) or filing.register.settings.operator_mail
+        news.append(f"This comes to you because {party.mpid} has no contact at that level.")
+    _post(filing, case, address, f"Escalated to {level.label}", *news)
+
+
+@job_kind("case-mail", retries=MESSAGE_RETRIES)
+def deliver(register: Register, job: Job) -> str:
+    link = register.settings.links_lead_to + job.payload["path"]
+    letter = mail.Letter(
+        to=job.payload["to"],
+        subject=job.subject,
+        text="\n\n".join([*job.payload["paragraphs"], link]),
+        written_at=job.created_at,
+        number=job.id,
+    )
+    return mail.send(register.settings, letter)
+
+
+def _contact_at(filing: Filing, case: Case, party: Party, level: Level) -> str | None:
+    if not organisations.numbered(filing.db, party.organisation_id).is_enabled:
+        return None
+    held = escalation_contacts.of(filing.db, party.organisation_id)
+    return contact.email if (contact := for_procedure(held, case.procedure).get(level)) else None
+
+
+def _master_of(filing: Filing, party: Party) -> str | None:
+    master = users.master_of(filing.db, organisations.numbered(filing.db, party.organisation_id))
+    return mailing.address_of(filing.db, master) if master and master.is_usable else None
+
+
+def _post(filing: Filing, case: Case, address: str, heading: str, *news: str) -> None:
+    procedure = filing.desk.procedures[case.procedure]
+    quoted = (each for each in (procedure.subject, *procedure.quotes) if each)
+    facts = [f"{each.label}: {each.in_words(case.answers[each.name])}" for each in quoted]
+    facts.append(f"Opened: {in_words(case.opening.day)}")
+    facts.append(f"Parties: {', '.join(party.mpid for party in case.parties)}")
+    payload = {"to": address, "paragraphs": [*news, "\n".join(facts)]}
+    payload["path"] = f"{filing.desk.path}/{case.id}"
+    deliver.add(filing.db, filing.now, f"{heading}: {procedure.title}, case {case.id}", payload)

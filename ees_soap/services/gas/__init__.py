@@ -1,0 +1,1 @@
+"""The Data Enquiry Service, and what the gas procedures need of it."""

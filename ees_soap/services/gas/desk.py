@@ -1,0 +1,61 @@
+"""The gas suppliers' case desk."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ees_soap.market.dates import uk_date
+from ees_soap.market.gas import items
+from ees_soap.market.gas.procedures import PROCEDURES
+from ees_soap.market.gas.supply_points import SUPPLIER, Mprn, SupplyPoint
+from ees_soap.market.jobs import Job
+from ees_soap.market.market_roles import Fuel
+from ees_soap.market.problems import Forbidden
+from ees_soap.services.access import keys
+from ees_soap.services.access.filter import Access
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.core.schedules import day_of
+from ees_soap.services.desk import chasing
+from ees_soap.services.desk.desks import Clerk, Desk, Filing
+from persistence import gas_points, organisations
+
+
+@dataclass
+class _GasFiling(Filing):
+    _points: dict[Mprn, SupplyPoint | None] = field(default_factory=dict)
+
+    @property
+    def base_rate(self) -> Decimal:
+        return self.register.settings.base_rate
+
+    def point(self, mprn: Mprn) -> SupplyPoint | None:
+        if mprn not in self._points:
+            self._points[mprn] = gas_points.named(self.db, [mprn]).get(mprn)
+        return self._points[mprn]
+
+    def amend(self, mprn: Mprn, values: Mapping[str, str]) -> None:
+        gas_points.lock(self.db)
+        held = gas_points.named(self.db, [mprn])
+        self._points[mprn] = point = held[mprn].changed(values, uk_date(self.now))
+        gas_points.store(self.db, [point], held)
+
+
+DESK = Desk(
+    procedures=PROCEDURES, role=SUPPLIER, fuel=Fuel.GAS, path="/gas/cases", filing=_GasFiling
+)
+
+
+def clerk_with(register: Register, key: str | None) -> Clerk:
+    """Raises `InvalidKey`."""
+    with register.database.snapshot() as db:
+        licence = keys.authenticate(db, key, (), register.clock.today()).licence
+        mpids = organisations.mpids_of(db, holder := licence.subscription.organisation)
+    if not Access.under(licence).permits(items.DESK):
+        raise Forbidden(f"this key may not use the case desk: it lacks {items.DESK}")
+    return Clerk(holder, frozenset(mpids), f"API key {licence.key_id}")
+
+
+@job_kind("gas-cases")
+def chase(register: Register, job: Job) -> str:
+    return chasing.chase(register, DESK, day_of(job))

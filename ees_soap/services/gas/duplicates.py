@@ -1,0 +1,38 @@
+"""Supply points that may be one supply registered twice (§8)."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from ees_soap.market.gas.supply_points import SupplyPoint
+from ees_soap.market.serials import serial_key
+from persistence import gas_points
+from persistence.database import Connection
+
+MOST_FOR_A_POINT = 20
+
+
+class Suspect(NamedTuple):
+    own: SupplyPoint
+    other: SupplyPoint
+
+    @property
+    def is_likely(self) -> bool:
+        return not (self.own.is_extinct or self.other.is_extinct)
+
+    @property
+    def reason(self) -> str:
+        serial, others = (serial_key(each["meter_serial_number"]) for each in self)
+        place, other_place = ((each.postcode_key, each.address_words) for each in self)
+        shared = {"meter serial number": serial and serial == others}
+        shared["address"] = place == other_place
+        return f"The same {' and '.join(filter(shared.get, shared))}"
+
+
+def of_point(db: Connection, point: SupplyPoint) -> list[Suspect]:
+    found = (Suspect(point, other) for other in gas_points.alike(db, point.mprn, MOST_FOR_A_POINT))
+    return [each for each in found if each.is_likely]
+
+
+def of_supplier(db: Connection, mpids: Collection[str]) -> Iterator[Suspect]:
+    found = (Suspect(*pair) for pair in gas_points.alike_supplied_by(db, mpids))
+    return (each for each in found if each.is_likely)

@@ -1,0 +1,68 @@
+"""The Data Enquiry Service for the holder of a key, under its plan."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ees_soap.market.error_codes import Error, Refusal
+from ees_soap.market.gas.searches import Search
+from ees_soap.market.gas.supply_points import AssetRecord
+from ees_soap.market.item_lists import Items
+from ees_soap.market.methods import GAS_SUPPLY_POINTS
+from ees_soap.market.problems import Forbidden, OverLimit, Problem
+from ees_soap.market.subscriptions import Licence
+from ees_soap.services.access.filter import Access
+from ees_soap.services.core.register import Register
+from ees_soap.services.enquiry.calls import Call
+from ees_soap.services.gas.views import Enquirer
+from persistence import organisations
+from persistence.database import Connection
+
+
+class Answer(NamedTuple):
+    items: Items
+    history: list[AssetRecord] | None
+
+
+class Enquiry:
+    def __init__(self, register: Register, key: str | None) -> None:
+        """Raises `InvalidKey`."""
+        self._database, self._call = register.database, Call(register, GAS_SUPPLY_POINTS)
+        with register.database.snapshot() as db:
+            self._licence = self._call.open(db, key).licence
+
+    def supply_points(self, terms: Mapping[str, str], *, has_permission: bool) -> list[Answer]:
+        """History is given only for a lone match, which bounds an answer."""
+        call, licence = self._call, self._licence
+        try:
+            with self._database.snapshot() as db:
+                found = _answers(db, call, licence, Search.read(terms), has_permission)
+            remark = "with the consumer's permission" if has_permission else ""
+            call.count(licence, 1, list(found), remark=remark)
+        except Refusal as refusal:
+            call.refuse(licence, refusal.error)
+            raise OverLimit(refusal.error.description) from None
+        except Forbidden as problem:
+            call.refuse(licence, Error("Forbidden", str(problem)))
+            raise
+        return list(found.values())
+
+
+def _answers(
+    db: Connection, call: Call, licence: Licence, search: Search, has_permission: bool
+) -> dict[str, Answer]:
+    subscription = licence.subscription
+    if not subscription.plan.includes(GAS_SUPPLY_POINTS):
+        raise Forbidden(f"your plan does not include {GAS_SUPPLY_POINTS.name}")
+    subscription.allowance(GAS_SUPPLY_POINTS).require_room(licence.usage, 1)
+    mpids = frozenset(organisations.mpids_of(db, subscription.organisation))
+    enquirer = Enquirer(subscription.organisation, Access.under(licence), mpids)
+    points = enquirer.find(db, search, most := subscription.plan.max_results)
+    if len(points) > most:
+        raise Problem(f"more than {most:,} supply points match. Narrow the search")
+    views = [enquirer.view(point, has_permission=has_permission) for point in points]
+    return {
+        shown.point.mprn: Answer(
+            shown.items, enquirer.history(db, shown, call.today) if len(views) == 1 else None
+        )
+        for shown in views
+    }

@@ -1,0 +1,66 @@
+"""An Industrial and Commercial Consumer's portfolio (§11.47 to §11.52)."""
+
+from typing import NamedTuple
+
+from ees_soap.market.gas.supply_points import LARGEST_SMALLER_SUPPLY, Mprn, SupplyPoint
+from ees_soap.market.problems import BadField, Missing, Problem
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.accounts import throttling
+from ees_soap.services.accounts.throttling import Throttle
+from ees_soap.services.core.register import Register
+from persistence import gas_points, gas_portfolios
+from persistence.database import Connection
+
+# References are sequential, so one is easy to guess from another.
+_WRONG_REFERENCES = Throttle("confirmation reference", 10, minutes=60)
+
+
+class Entry(NamedTuple):
+    mprn: Mprn
+    obstacle: str | None
+    """Why it cannot be seen at present."""
+
+
+def has(db: Connection, holder: Organisation, point: SupplyPoint) -> bool:
+    reference = gas_portfolios.reference_for(db, holder, point.mprn)
+    return reference is not None and not _obstacle(point, reference)
+
+
+def enter(register: Register, holder: Organisation, mprn: Mprn, reference: str) -> None:
+    point = register.database.single_read(lambda db: gas_points.named(db, [mprn])).get(mprn)
+    with throttling.guess(register, _WRONG_REFERENCES.of(holder.id)):
+        if not point or not _is_reference_of(point, reference):
+            raise Problem("no supply point has that MPRN and Confirmation Reference Number")
+    if obstacle := _obstacle(point, reference):
+        raise BadField("mprn", obstacle)
+    with register.database.transaction() as db:
+        gas_portfolios.enter(db, holder, mprn, reference)
+
+
+def remove(register: Register, holder: Organisation, mprn: Mprn) -> None:
+    with register.database.transaction() as db:
+        if not gas_portfolios.remove(db, holder, mprn):
+            raise Missing("that is not in your portfolio")
+
+
+def listing(register: Register, holder: Organisation, part: slice) -> tuple[list[Entry], int]:
+    """With how many there are in all."""
+    with register.database.snapshot() as db:
+        references = gas_portfolios.references(db, holder, part)
+        points = gas_points.named(db, references)
+        entries = [Entry(m, _obstacle(points[m], given)) for m, given in references.items()]
+        return entries, gas_portfolios.size(db, holder)
+
+
+def _is_reference_of(point: SupplyPoint, reference: str) -> bool:
+    return point["confirmation_reference_number"].casefold() == reference.casefold()
+
+
+def _obstacle(point: SupplyPoint, reference: str) -> str | None:
+    if not _is_reference_of(point, reference):
+        return "it has a new Confirmation Reference Number: ask its supplier, and add it again"
+    if point.is_on_small_network:
+        return "a site on a Small Transporter's network cannot be in a portfolio (§11.49)"
+    if not point.is_larger_supply:
+        return f"a site must use more than {LARGEST_SMALLER_SUPPLY:,} kWh a year (§11.48)"
+    return None

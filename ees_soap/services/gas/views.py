@@ -1,0 +1,87 @@
+"""Who is shown what of a supply point (§11.21 to §11.26, §11.44 to §11.49)."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from ees_soap.market.dates import months_before
+from ees_soap.market.gas import items
+from ees_soap.market.gas.items import Item
+from ees_soap.market.gas.searches import Search
+from ees_soap.market.gas.supply_points import CONSUMER, TRANSPORTER, AssetRecord, SupplyPoint
+from ees_soap.market.item_lists import Items
+from ees_soap.market.problems import Forbidden, Missing
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.services.access.filter import Access
+from ees_soap.services.gas import portfolios
+from persistence import gas_assets, gas_points
+from persistence.database import Connection
+
+NOT_FOUND = "Supply Meter Point not found"
+MOST_HISTORY = 2000
+
+_HISTORY_MONTHS = 36
+
+
+class Shown(NamedTuple):
+    point: SupplyPoint
+    """Whole, for the audit. An interface shows only the rest."""
+    items: Items
+    is_full: bool
+    are_suppliers_withheld: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Enquirer:
+    organisation: Organisation
+    access: Access
+    mpids: frozenset[str]
+
+    @property
+    def _role(self) -> str:
+        return self.organisation.role.name
+
+    def find(self, db: Connection, search: Search, most: int) -> list[SupplyPoint]:
+        """One more than `most`, if there are more."""
+        if denied := self.access.denied(sorted(search.rows)):
+            raise Forbidden(f"the role {self._role} may not search so: it lacks {denied[0]}")
+        if self._role != CONSUMER:
+            return gas_points.matching(db, search, most)
+        if not search.mprn:
+            raise Forbidden("a consumer may search only by MPRN")
+        found = gas_points.matching(db, search, most)
+        if not found or not portfolios.has(db, self.organisation, found[0]):
+            raise Missing(NOT_FOUND)
+        return found
+
+    def summary(self, point: SupplyPoint) -> Items:
+        return self._permitted(point, *items.SUMMARY)
+
+    def view(self, point: SupplyPoint, *, has_permission: bool) -> Shown:
+        """Of a point that `find` gave. The permission is its consumer's."""
+        is_own = self._role == CONSUMER or point.names(self._role, self.mpids)
+        is_full = is_own and not point.is_on_small_network
+        with_suppliers = is_own or has_permission
+        shown = self._permitted(
+            point,
+            *items.TRIANGULATION,
+            *(items.SUPPLIERS if with_suppliers else ()),
+            *(items.OF_SMALL_NETWORKS if is_full or point.is_on_small_network else ()),
+            *(items.FULL if is_full else ()),
+        )
+        is_withheld = not with_suppliers and bool(self._permitted(point, *items.SUPPLIERS).keys)
+        return Shown(point, shown, is_full, is_withheld)
+
+    def history(self, db: Connection, shown: Shown, today: date) -> list[AssetRecord] | None:
+        """None if they may not see it. A transporter's network has had the site throughout."""
+        if not shown.is_full or not self.access.permits(items.ASSET_HISTORY):
+            return None
+        first = months_before(today, _HISTORY_MONTHS)
+        if self._role != TRANSPORTER:
+            first = max(first, shown.point.supplied_since or first)
+        return gas_assets.since(db, shown.point.mprn, first, MOST_HISTORY)
+
+    def _permitted(self, point: SupplyPoint, *wanted: Item) -> Items:
+        allowed = set(self.access.view(items.POINT).keys)
+        keys = tuple(item.key for item in wanted if item.key in allowed)
+        return Items(keys, tuple(point[key] or None for key in keys))

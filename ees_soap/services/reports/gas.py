@@ -1,0 +1,36 @@
+"""The reports for gas suppliers."""
+
+from collections.abc import Iterator
+
+from ees_soap.market.gas import items
+from ees_soap.market.problems import Forbidden
+from ees_soap.market.report_sheets import Row, Sheet
+from ees_soap.services.gas import duplicates
+from ees_soap.services.reports.commissions import Commission
+from persistence import gas_points, organisations
+
+
+def quarterly_extract(commission: Commission) -> Sheet:
+    """§11.40."""
+    keys, points = _summary_keys(commission), gas_points.every(commission.db)
+    rows = ([point[key] for key in keys] for point in points)
+    return Sheet([items.HEADINGS[key] for key in keys], rows, points.size)
+
+
+def likely_duplicates(commission: Commission) -> Sheet:
+    keys = _summary_keys(commission)
+    mpids = organisations.mpids_of(commission.db, commission.recipient)
+
+    def rows() -> Iterator[Row]:
+        for suspect in duplicates.of_supplier(commission.db, mpids):
+            yield [suspect.own.mprn, suspect.reason, *(suspect.other[key] for key in keys)]
+
+    headings = ["Your MPRN", "Reason", *(f"Other {items.HEADINGS[key]}" for key in keys)]
+    return Sheet(headings, rows(), lambda: sum(1 for _ in rows()))
+
+
+def _summary_keys(commission: Commission) -> list[str]:
+    allowed = commission.access.view(items.POINT).keys
+    if keys := [item.key for item in items.SUMMARY if item.key in allowed]:
+        return keys
+    raise Forbidden(f"the role {commission.recipient.role.name} may see none of its items")

@@ -1,0 +1,44 @@
+"""The history of each supply point's meters, data loggers and correctors. It only grows."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import date
+
+import orjson
+from sqlalchemy import Column, Date, Table, select
+
+from ees_soap.market.gas.supply_points import AssetRecord, Mprn
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.schema import Code, Json, metadata
+
+gas_assets = Table(
+    "gas_assets",
+    metadata,
+    Column("mprn", Code, primary_key=True),
+    Column("digest", Code, primary_key=True),  # Of its items, so that a repeat adds nothing.
+    Column("day", Date, nullable=False),
+    Column("items", Json, nullable=False),
+)
+_c = gas_assets.c
+
+
+def add(db: Connection, records: Sequence[AssetRecord]) -> int:
+    """Gives how many were new."""
+    rows = [
+        {"mprn": each.mprn, "digest": _digest(each), "day": each.day, "items": each.values}
+        for each in records
+    ]
+    statement = backend_of(db).upsert(gas_assets).on_conflict_do_nothing().returning(_c.mprn)
+    return len(db.execute(statement, rows).all()) if rows else 0
+
+
+def since(db: Connection, mprn: Mprn, first: date, most: int) -> list[AssetRecord]:
+    """Newest first."""
+    query = select(*_c["mprn", "day", "items"]).where(_c.mprn == mprn, _c.day >= first)
+    rows = db.execute(query.order_by(_c.day.desc(), _c.digest).limit(most))
+    return [AssetRecord(*row) for row in rows]
+
+
+def _digest(record: AssetRecord) -> str:
+    return hashlib.sha256(orjson.dumps(record.values, option=orjson.OPT_SORT_KEYS)).hexdigest()[:32]

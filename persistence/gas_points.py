@@ -1,0 +1,153 @@
+"""Supply Meter Points: storing them, and finding them."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Column, Index, Select, Table, Text, and_, bindparam, select, union
+
+from ees_soap.market.gas.searches import Search
+from ees_soap.market.gas.supply_points import Mprn, SupplyPoint, Switch
+from ees_soap.market.serials import serial_key
+from persistence.address_search import as_parameters, exact_rule
+from persistence.database import Connection
+from persistence.dialects import backend_of
+from persistence.dialects.by_index import in_turn
+from persistence.dialects.constructs import among, named_list, text_list
+from persistence.prepared import Prepared
+from persistence.schema import Code, Json, metadata
+from persistence.streams import Stream
+from persistence.word_index import WordIndex
+from persistence.word_indexing import Indexer
+
+gas_points = Table(
+    "gas_points",
+    metadata,
+    Column("mprn", Code, primary_key=True),
+    Column("items", Json, nullable=False),
+    Column("switches", Json, nullable=False),
+    Column("supplier", Text),
+    Column("serial_key", Code),
+    Column("postcode_key", Code, nullable=False),
+    Column("address_words", Text, nullable=False),
+    Index(None, "postcode_key"),
+    Index(None, "serial_key"),
+)
+_c = gas_points.c
+_WHOLE = "mprn", "items", "switches"
+_POINTS = select(*_c[_WHOLE])
+_NAMED = Prepared(_POINTS.where(among(_c.mprn, named_list("mprns"))))
+_WORDS = WordIndex(_c.mprn, prefix="gas_")
+INDEXER = Indexer(_WORDS)
+
+
+def named(db: Connection, mprns: Collection[Mprn]) -> dict[Mprn, SupplyPoint]:
+    return {row[0]: _from_row(row) for row in _NAMED.rows(db, mprns=mprns)}
+
+
+def store(
+    db: Connection, points: Sequence[SupplyPoint], before: Mapping[Mprn, SupplyPoint]
+) -> None:
+    if not points:
+        return
+    statement = backend_of(db).upsert(gas_points)
+    changed = {name: statement.excluded[name] for name in _c.keys()[1:]}
+    upsert = statement.on_conflict_do_update(index_elements=[_c.mprn], set_=changed)
+    # RETURNING makes SQLAlchemy send many rows in one statement.
+    db.execute(upsert.returning(_c.mprn), list(map(_as_row, points)))
+    moved = _places(points) ^ _places([before[p.mprn] for p in points if p.mprn in before])
+    INDEXER.withdraw(db, {postcode for _, postcode, _ in moved})
+
+
+def lock(db: Connection) -> None:
+    """A case can change a point too, so a load reads and writes each batch under this."""
+    backend_of(db).lock_until_commit(db, "gas points")
+
+
+def matching(db: Connection, search: Search, most: int) -> list[SupplyPoint]:
+    """In the order of their addresses, and one more than `most` if there are more."""
+    place = search.place
+    if place and place.is_hopeless:
+        return []
+    area = place and place.postcode
+    scope = place and ("postcode" if area and area.is_full else "outcode" if area else "anywhere")
+    rows = _search(bool(search.mprn), bool(search.serial_key), scope).rows(
+        db,
+        mprn=search.mprn,
+        serial=search.serial_key,
+        limit=most + 1,
+        **(as_parameters(place) | {"terms": place.terms} if place else {}),
+    )
+    return sorted(map(_from_row, rows), key=SupplyPoint.sort_key)
+
+
+@cache
+def _search(by_mprn: bool, by_serial: bool, scope: str | None) -> Prepared:
+    query = _POINTS
+    if by_mprn:
+        query = query.where(_c.mprn == bindparam("mprn"))
+    if by_serial:
+        query = query.where(_c.serial_key == bindparam("serial"))
+    if scope and (by_mprn or by_serial or scope == "postcode"):
+        query = query.where(*exact_rule(_c.postcode_key, _c.address_words))
+    elif scope:
+        through = _WORDS.in_range() if scope == "outcode" else _WORDS.anywhere()
+        query = query.select_from(in_turn(through, _c.mprn))
+    return Prepared(query.limit(bindparam("limit")))
+
+
+def every(db: Connection) -> Stream[SupplyPoint]:
+    return Stream(db, _POINTS.order_by(_c.mprn), _from_row)
+
+
+def alike(db: Connection, mprn: Mprn, most: int) -> list[SupplyPoint]:
+    """The others that have its meter's serial number, or its address."""
+    return [_from_row(row[3:]) for row in db.execute(_pairs(_c.mprn == mprn).limit(most))]
+
+
+def alike_supplied_by(
+    db: Connection, mpids: Collection[str]
+) -> Stream[tuple[SupplyPoint, SupplyPoint]]:
+    pairs = _pairs(among(_c.supplier, text_list(mpids)))
+    return Stream(db, pairs, lambda row: (_from_row(row[:3]), _from_row(row[3:])))
+
+
+def _pairs(chosen: Any) -> Select[*tuple[Any, ...]]:
+    other = gas_points.alias().c
+    same_meter = other.serial_key == _c.serial_key
+    same_address = and_(
+        other.postcode_key == _c.postcode_key,
+        other.address_words == _c.address_words,
+        _c.address_words != "/",
+    )
+    keys = select(_c.mprn.label("own"), other.mprn.label("other"))
+    found = union(
+        *(keys.where(chosen, same, other.mprn != _c.mprn) for same in (same_meter, same_address))
+    ).subquery()
+    first, second = gas_points.alias(), gas_points.alias()
+    joined = found.join(first, first.c.mprn == found.c.own)
+    joined = joined.join(second, second.c.mprn == found.c.other)
+    return select(*first.c[_WHOLE], *second.c[_WHOLE]).select_from(joined).order_by(*found.c)
+
+
+def _places(points: Sequence[SupplyPoint]) -> set[tuple[Mprn, str, str]]:
+    return {(point.mprn, point.postcode_key, point.address_words) for point in points}
+
+
+def _as_row(point: SupplyPoint) -> dict[str, object]:
+    return {
+        "mprn": point.mprn,
+        "items": point.values,
+        "switches": [(old, new, day and day.isoformat()) for old, new, day in point.switches],
+        "supplier": point.supplier,
+        "serial_key": serial_key(point["meter_serial_number"]),
+        "postcode_key": point.postcode_key,
+        "address_words": point.address_words,
+    }
+
+
+def _from_row(row: Sequence[Any]) -> SupplyPoint:
+    mprn, items, listed = row
+    switches = (Switch(old, new, day and date.fromisoformat(day)) for old, new, day in listed)
+    return SupplyPoint(mprn, items, tuple(switches))
