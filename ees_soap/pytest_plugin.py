@@ -34,6 +34,8 @@ class Sandbox:
     """By role or case, such as `supplier` or `revoked`."""
     mpans: Mapping[str, str]
     """By case, such as `ordinary` or `two-meters`."""
+    gas_url: str
+    mprns: Mapping[str, str]
     portal_url: str
     usernames: Mapping[str, str]
     """By role, and `download-only`. All have the one `password`."""

@@ -6,6 +6,7 @@ from functools import partial
 
 import click
 
+from ees_soap.api.gas import host as gas
 from ees_soap.cli import demo_worker, output, web_server
 from ees_soap.cli.opening import unchecked_register
 from ees_soap.cli.progress import reporting
@@ -14,8 +15,9 @@ from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.listening import HostAndPort, listen
 from ees_soap.services.core.settings import DEFAULT_PORT, read_settings
 from ees_soap.services.sandbox import people, preparing
-from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL
+from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL, WITH_ACCOUNTS
 from ees_soap.services.sandbox.cases import Case
+from ees_soap.services.sandbox.gas_sites import Site
 from ees_soap.wsgi import API_PATH, CSS_PATH, Application, path_of
 
 _LOOPBACK = "127.0.0.1"
@@ -32,6 +34,7 @@ _OTHERS = {
     "GDCC": path_of("GDCCAPI"),
     "Switching data": path_of("SwitchingDataAPI"),
     "CSS messages": CSS_PATH,
+    "Gas": f"{gas.PATH}/openapi.json",
 }
 
 
@@ -87,10 +90,12 @@ def _describe(origin: str, tls: Tls | None) -> None:
     address = origin + API_PATH
     description = {f"{name.lower()}_url": address + path for name, path in _URLS.items()} | {
         "ca_file": str(tls.authority) if tls else None,
-        "keys": {caller.name: caller.key for caller in (*BY_ROLE.values(), *SPECIAL)},
+        "keys": {caller.name: caller.key for caller in (*WITH_ACCOUNTS, *SPECIAL)},
         "mpans": {case.label: case.mpan for case in Case},
+        "gas_url": f"{origin}{gas.PATH}/",
+        "mprns": {site.label: site.mprn for site in Site},
         "portal_url": f"{origin}/",
-        "usernames": people.BY_ROLE | {"download-only": people.DOWNLOAD_ONLY},
+        "usernames": people.MASTERS | {"download-only": people.DOWNLOAD_ONLY},
         "password": people.PASSWORD,
     }
     output.result(json.dumps(description))
@@ -103,7 +108,7 @@ def _introduce(origin: str, tls: Tls | None) -> None:
         (("ENDPOINT", "URL"), [*urls, *((name, origin + path) for name, path in _OTHERS.items())]),
         (
             ("ROLE", "KEY", "PORTAL USERNAME"),
-            [(r, c.key, people.BY_ROLE[r]) for r, c in BY_ROLE.items()],
+            [(each.role, each.key, people.MASTERS[each.name]) for each in WITH_ACCOUNTS],
         ),
         (("MPAN", "CASE"), [(case.mpan, case.summary.replace("`", "")) for case in Case]),
     ):

@@ -25,9 +25,16 @@ class Caller:
 
 
 _NO_DETAILS = "no-details"
-_MPIDS = MPIDS | {"ppmip": ("PPMA",)}  # A PPMIP has no place in Switching Operation Data.
+_MPIDS = MPIDS | {"ppmip": ("PPMA",), "gas-supplier-b": ("GSB",), "gas-supplier-c": ("GSC",)}
 
 BY_ROLE = {name: Caller(name, role.summary, name) for name, role in ROLES.items()}
+
+GAS_SUPPLIERS = (
+    BY_ROLE["gas-supplier"],
+    Caller("gas-supplier-b", "The gas supplier GSB", "gas-supplier"),
+    Caller("gas-supplier-c", "The gas supplier GSC", "gas-supplier"),
+)
+WITH_ACCOUNTS = (*BY_ROLE.values(), *GAS_SUPPLIERS[1:])
 
 SMALL_PLAN = Caller(
     "small-plan", "Two sets a request, and one result", plan={"max_sets": 2, "max_results": 1}
@@ -56,7 +63,7 @@ def enrol(register: Register) -> None:
     templates.set_items(register, _NO_DETAILS, ["rel.uprn"])
     known = {organisation.name for organisation, _ in organisations.with_mpids(register)}
     with_key = {key.organisation for key in keys.every(register)}
-    for caller in (*BY_ROLE.values(), *SPECIAL):
+    for caller in (*WITH_ACCOUNTS, *SPECIAL):
         if caller.name not in known:
             organisations.add(register, caller.name, caller.role, _MPIDS.get(caller.name, ())[:1])
         if caller.name not in with_key:

@@ -19,7 +19,7 @@ MPIDS = {
     "distributor": _DISTRIBUTORS,
     "metering-equipment-manager": ("MOPA",),
     "meter-asset-provider": ("MAPA",),
-    "gas-supplier": ("GSA",),
+    "gas-supplier": ("GSA", "GSB", "GSC"),
     "gas-shipper": ("SHA",),
     "gas-transporter": ("GTA",),
 }
@@ -62,8 +62,9 @@ def _entries() -> Iterator[_Entry]:
         for distributor in _DISTRIBUTORS if mpid != WITHOUT_ALLIANCE else ():
             yield _entry(kinds.REGULATORY_ALLIANCE, "electricity", distributor, mpid)
     yield _entry(kinds.SANCTION, "electricity", SANCTIONED, "rec")
-    yield _entry(kinds.PERMISSION, "gas", "GSA")
-    yield _entry(kinds.COMMERCIAL_ALLIANCE, "SHA", "GSA")
+    for mpid in MPIDS["gas-supplier"]:
+        yield _entry(kinds.PERMISSION, "gas", mpid)
+        yield _entry(kinds.COMMERCIAL_ALLIANCE, "SHA", mpid)
     yield _entry(kinds.REGULATORY_ALLIANCE, "gas", "GTA", "SHA")
     invented = {"change_proposal": "Invented"}
     yield _entry(kinds.PARAMETER, "objection-window-working-days", value="1", **invented)

@@ -4,17 +4,17 @@ from contextlib import suppress
 
 from ees_soap.market.contacts import LINES_OF
 from ees_soap.market.problems import BadField
-from ees_soap.market.roles import ROLES
 from ees_soap.market.users import Profile, UserKind
 from ees_soap.services.access import organisations
 from ees_soap.services.accounts import lifecycle, passwords
 from ees_soap.services.accounts.lifecycle import NewUser
 from ees_soap.services.core.register import Register
+from ees_soap.services.sandbox.callers import WITH_ACCOUNTS
 from ees_soap.services.sandbox.participants import MPIDS
 from persistence import contacts, users
 
 PASSWORD = "sandbox-password"
-BY_ROLE = {role: f"{role}@sandbox.example" for role in ROLES}
+MASTERS = {each.name: f"{each.name}@sandbox.example" for each in WITH_ACCOUNTS}
 DOWNLOAD_ONLY = "bill-checker"
 
 _FOR_DRAMA = "01632 960{:03}"  # Ofcom keeps this range from ever being a real number.
@@ -22,13 +22,13 @@ _FOR_DRAMA = "01632 960{:03}"  # Ofcom keeps this range from ever being a real n
 
 def enrol(register: Register) -> None:
     """Add whatever is not there yet."""
-    wanted = [(role, name, UserKind.MASTER) for role, name in BY_ROLE.items()]
+    wanted = [(holder, name, UserKind.MASTER) for holder, name in MASTERS.items()]
     wanted.append(("non-domestic-consumer", DOWNLOAD_ONLY, UserKind.DOWNLOAD_ONLY))
     password_hash, now = passwords.hash_of(PASSWORD), register.clock.now()
     with register.database.transaction() as db:
         users.lock(db)
-        for role, username, kind in wanted:
-            organisation = organisations.named(db, role)
+        for holder, username, kind in wanted:
+            organisation = organisations.named(db, holder)
             is_taken = kind is UserKind.MASTER and users.master_of(db, organisation)
             if is_taken or users.named(db, username):
                 continue

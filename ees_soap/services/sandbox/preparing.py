@@ -18,7 +18,16 @@ from ees_soap.services.core.settings import Settings, read_settings
 from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.reports import market_shares
-from ees_soap.services.sandbox import callers, cases, participants, people, switches, towns
+from ees_soap.services.sandbox import (
+    callers,
+    cases,
+    gas_cases,
+    gas_sites,
+    participants,
+    people,
+    switches,
+    towns,
+)
 from ees_soap.services.sandbox.building import Message
 
 DEFAULT_SEED = 1
@@ -72,6 +81,8 @@ def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) 
     participants.enrol(register)
     people.enrol(register)
     people.list_telephones(register)
+    gas_sites.load(register, folder, reporter)
+    gas_cases.open_each(register)
     switches.make_keys(register)
     market_shares.count(register, uk_date(now) - timedelta(days=1))
     return len(points)

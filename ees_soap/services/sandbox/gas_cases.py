@@ -1,0 +1,140 @@
+"""An open case of each kind, played through the desk as its suppliers would."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+
+from ees_soap.market.dates import start_of
+from ees_soap.market.desk.contacts import EVERY_PROCEDURE, Level
+from ees_soap.market.desk.questions import Attachment
+from ees_soap.market.gas import claim_forms
+from ees_soap.market.working_days import add_working_days
+from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.register import Register
+from ees_soap.services.desk import acting, contacts, showing
+from ees_soap.services.desk.desks import Clerk
+from ees_soap.services.gas.desk import DESK
+from ees_soap.services.sandbox.callers import GAS_SUPPLIERS
+from ees_soap.services.sandbox.gas_sites import Site
+from persistence import organisations
+
+_NOON = timedelta(hours=12)
+
+
+class _Stopped(Clock):
+    def __init__(self, day: date) -> None:
+        self._now = start_of(day) + _NOON
+
+    def now(self) -> datetime:
+        return self._now
+
+
+@dataclass(frozen=True, slots=True)
+class _Supplier:
+    register: Register
+    clerk: Clerk
+
+    def on(self, day: date) -> "_Supplier":
+        return replace(self, register=replace(self.register, clock=_Stopped(day)))
+
+    def open(self, procedure: str, site: Site | None = None, **answers: object) -> int:
+        request = self._request(answers | ({"mprn": site.mprn} if site else {}))
+        return acting.open_case(self.register, DESK, DESK.procedure(procedure), request)
+
+    def act(self, case_id: int, action: str, **answers: object) -> None:
+        acting.act(self.register, DESK, case_id, action, self._request(answers))
+
+    def _request(self, answers: Mapping[str, object]) -> acting.Request:
+        typed = {
+            name: str(each) if isinstance(each, date) else each for name, each in answers.items()
+        }
+        return acting.Request(self.clerk, typed)
+
+
+def open_each(register: Register) -> None:
+    """Only at an empty desk, so that an integrator's own work lasts."""
+    a, b, c = (_supplier(register, caller.name) for caller in GAS_SUPPLIERS)
+    for is_open in (True, False):
+        if showing.listing(register, DESK, a.clerk, slice(0, 1), is_open=is_open, subject=None)[1]:
+            return
+    today = register.clock.today()
+    _invoice(b, a, today)
+    _about_switches(a, b, today)
+    _about_meters(a, b, today)
+    for each in (a, b, c):
+        for level in (Level.OPERATIONAL, Level.SUPERVISOR, Level.CONTRACT_MANAGER):
+            organisation, terms = each.clerk.organisation, {"level": level, "name": level.label}
+            whom = {"procedure": EVERY_PROCEDURE, "email": f"{level}@{organisation.name}.example"}
+            contacts.save(register, DESK, organisation, terms | whom)
+
+
+def _supplier(register: Register, name: str) -> _Supplier:
+    with register.database.snapshot() as db:
+        organisation = organisations.named(db, name)
+        assert organisation, "the callers have been enrolled"
+        mpids = frozenset(organisations.mpids_of(db, organisation))
+    return _Supplier(register, Clerk(organisation, mpids, "Sandbox"))
+
+
+def _request_debt(gaining: _Supplier, site: Site, day: date) -> int:
+    terms = {"has_contract": True, "privacy_notice_given": True, "objection_received_on": day}
+    return gaining.open("debt-assignment", site, consumer_name="The Occupier", **terms)
+
+
+def _invoice(losing: _Supplier, gaining: _Supplier, today: date) -> None:
+    """It can be issued only from a month's 12th Working Day, and for an earlier month's debt."""
+    invoiced = today.replace(day=22) if today.day > 22 else (today.replace(day=1) - timedelta(1))
+    day = add_working_days(today, -60)
+    old, new = losing.on(day), gaining.on(day)
+    case = _request_debt(new, Site.DEBT_ASSIGNED, day)
+    old.act(case, "send-g0807", estimated_debt="20.00", on_prepayment_meter=True)
+    new.act(case, "send-g0808", earliest_resubmission_date=day)
+    old.act(case, "accept-g0808")
+    new.act(case, "record-resubmission", resubmitted_on=day)
+    old.act(case, "record-final-bill", final_bill_on=day)
+    old.act(case, "send-g0809", total_debt="20.00")
+    new.act(case, "accept-g0809")
+    losing.on(invoiced).open("debt-invoice", other_supplier="GSA", reference="DAP-0001")
+
+
+def _about_switches(a: _Supplier, b: _Supplier, today: date) -> None:
+    a.open(
+        "objection",
+        Site.LEAVING,
+        objection_deadline=add_working_days(today, 2),
+        no_contract=True,
+        authorised=True,
+        reason="They asked only for a quotation.",
+        evidence="Recorded call 0001.",
+    )
+    _request_debt(b, Site.IN_DEBT, today)
+    b.open(
+        "erroneous-transfer",
+        Site.WRONGLY_SWITCHED,
+        side="gaining",
+        reason="incorrect-mprn",
+        notified_on=today,
+        objection_period_over=True,
+    )
+    b.open("old-supplier-information", Site.JUST_LOST, side="gaining", loss_confirmed_on=today)
+    form = f"{','.join(claim_forms.CLAIMED)}\n{Site.MISREAD.mprn},{today - timedelta(28)},{today}\n"
+    claims = Attachment("claims.csv", form.encode())
+    b.open("misdirected-payments", other_supplier="GSA", frequency="monthly", file=claims)
+
+
+def _about_meters(a: _Supplier, b: _Supplier, today: date) -> None:
+    readings = {"transporter_read": "04100", "proposed_read": "04350"}
+    b.open("switch-reading", Site.MISREAD, side="gaining", **readings)
+    early = {"customer_read": "02210", "customer_read_on": add_working_days(today, -15)}
+    a.open("early-reading", Site.JUST_GAINED, no_actual_read=True, cdsp_estimates=True, **early)
+    billed_twice = "The consumer has bills from us both."
+    a.open("duplicate-points", Site.TWIN, other_mprns=Site.OTHER_TWIN.mprn, comments=billed_twice)
+    b.open(
+        "crossed-meters",
+        Site.CROSSED,
+        other_mprns=f"{Site.ORDINARY.mprn} {Site.ALSO_CROSSED.mprn}",
+        identified_on=today,
+        access_instructions="The meters are in a shared cupboard.",
+        smart_meter="no",
+        comments="Our consumer's meter turns while their gas is off.",
+    )

@@ -1,0 +1,126 @@
+"""The sandbox's gas supply points. Clients' tests rely on their names and MPRNs."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from enum import Enum
+from pathlib import Path
+
+from ees_soap.market import csv_writing
+from ees_soap.market.report_sheets import Sheet
+from ees_soap.market.working_days import add_working_days
+from ees_soap.services.access import organisations
+from ees_soap.services.core.files import copy_of
+from ees_soap.services.core.register import Register
+from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.gas import loading, lookup, portfolios
+
+POSTCODE = "DH1 9ZY"
+
+_Row = dict[str, str]
+_REFERENCE = "Confirmation Reference Number"
+
+
+class Site(Enum):
+    ORDINARY = "9990000101", "A home that GSA supplies, with asset history"
+    OF_ANOTHER = "9990000202", "A home that GSB supplies"
+    SMALL_NETWORK = "9990000303", "GSA's, on a Small Transporter's network"
+    FACTORY = "9990000404", "GSA's, and in the gas consumer's portfolio"
+    WAREHOUSE = "9990000505", "GSA's. A consumer can add it, with the reference `CR505`"
+    SWITCHED = "9990000606", "Went from GSA to GSB, and has no case yet"
+    LEAVING = "9990000707", "About to go from GSA to GSB: an objection"
+    IN_DEBT = "9990000808", "About to go from GSA to GSB: a debt assignment"
+    DEBT_ASSIGNED = "9990000909", "Went from GSB to GSA with its debt: an invoice"
+    WRONGLY_SWITCHED = "9990001010", "Went from GSA to GSB: an Erroneous Transfer"
+    MISREAD = "9990001111", "Went from GSA to GSB: a disputed reading, and misdirected payments"
+    JUST_LOST = "9990001212", "Went from GSA to GSB: old supplier information"
+    JUST_GAINED = "9990001313", "Went from GSB to GSA: an early reading"
+    TWIN = "9990001414", "GSA's: duplicate meter points"
+    OTHER_TWIN = "9990001515", "GSB's, with the same address and meter"
+    CROSSED = "9990001616", "GSB's: crossed meters, with the ordinary home and the next"
+    ALSO_CROSSED = "9990001717", "GSC's"
+
+    def __init__(self, mprn: str, summary: str) -> None:
+        self.mprn = mprn
+        self.summary = summary
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+def load(register: Register, folder: Path, reporter: Reporter) -> None:
+    """Only once, since cases rest on these dates."""
+    if lookup.last_refreshed(register):
+        return
+    today = register.clock.today()
+    for name, rows in (("points", _points(today)), ("history", _history(today))):
+        (path := folder / f"gas-{name}.csv").write_bytes(_as_csv(list(rows)))
+        with copy_of(path, register.settings) as copy:
+            loading.ingest(register, copy, reporter)
+    consumer = register.database.single_read(lambda db: organisations.named(db, "gas-consumer"))
+    portfolios.enter(register, consumer, Site.FACTORY.mprn, _usual(Site.FACTORY)[_REFERENCE])
+
+
+def _points(today: date) -> Iterator[_Row]:
+    def switched(losing: str, gaining: str, working_days_ago: int) -> _Row:
+        start = add_working_days(today, -working_days_ago).isoformat()
+        suppliers = {"Previous Supplier": losing, "Current Supplier": gaining}
+        return suppliers | {"Confirmation Effective Date": start}
+
+    of_gsb, business = {"Current Supplier": "GSB"}, {"Market Sector Code": "I", "MPAQ": "250000"}
+    twin = {name: _usual(Site.TWIN)[name] for name in ("Address Line 1", "Meter Serial Number")}
+    differences = {
+        Site.OF_ANOTHER: of_gsb,
+        Site.SMALL_NETWORK: {"Transporter": "IGT", "Network Name": "Sandbox Pipelines"},
+        Site.FACTORY: business,
+        Site.WAREHOUSE: business,
+        Site.SWITCHED: switched("GSA", "GSB", 20),
+        Site.LEAVING: {"Incoming Supplier": "GSB"},
+        Site.IN_DEBT: {"Incoming Supplier": "GSB"},
+        Site.DEBT_ASSIGNED: switched("GSB", "GSA", 60),
+        Site.WRONGLY_SWITCHED: switched("GSA", "GSB", 10),
+        Site.MISREAD: switched("GSA", "GSB", 30),
+        Site.JUST_LOST: switched("GSA", "GSB", 1),
+        Site.JUST_GAINED: switched("GSB", "GSA", 6),
+        Site.OTHER_TWIN: of_gsb | twin,
+        Site.CROSSED: of_gsb,
+        Site.ALSO_CROSSED: {"Current Supplier": "GSC"},
+    }
+    return (_usual(site) | differences.get(site, {}) for site in Site)
+
+
+def _usual(site: Site) -> _Row:
+    return {
+        "MPRN": site.mprn,
+        "Address Line 1": f"{int(site.mprn[-2:])} MURDOCH WAY",
+        "Address Line 2": "DURHAM",
+        "Postcode": POSTCODE,
+        "Meter Serial Number": f"G4S{site.mprn[-6:]}",
+        "LDZ ID": "NO",
+        "Market Sector Code": "D",
+        "Transporter": "GTA",
+        "Supply Meter Point Status": "LI",
+        "Number of Dials": "5",
+        "Current Supplier": "GSA",
+        "Shipper": "SHA",
+        "MAM ID": "MMA",
+        "MPAQ": "12000",
+        "Confirmation Effective Date": "2021-04-01",
+        _REFERENCE: f"CR{int(site.mprn[-4:])}",
+    }
+
+
+def _history(today: date) -> Iterator[_Row]:
+    for half_years in range(8):
+        yield {
+            "MPRN": Site.ORDINARY.mprn,
+            "Meter Read Date": (today - timedelta(days=30 + 182 * half_years)).isoformat(),
+            "Meter Read Type": "Actual",
+            "Meter Read": f"{6000 - 540 * half_years:05}",
+        }
+
+
+def _as_csv(rows: list[_Row]) -> bytes:
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    sheet = Sheet.of(headings, [[row.get(heading) for heading in headings] for row in rows])
+    return b"".join(csv_writing.blocks(sheet))
