@@ -148,7 +148,7 @@ def find(
 def made_by(db: Connection, request_key: str) -> tuple[int, str] | None:
     """The case's id, and the request's digest."""
     query = select(_event.case_id, _event.digest).where(_event.request_key == request_key)
-    return db.execute(query).tuples().first()
+    return db.execute(query).first()
 
 
 def file_of(db: Connection, case: Case, event: Event) -> bytes:

@@ -39,4 +39,4 @@ def size(db: Connection, holder: Organisation) -> int:
 
 def references(db: Connection, holder: Organisation, part: slice) -> dict[Mprn, str]:
     query = select(_mprn, _reference).where(_holder == holder.id).order_by(_mprn)
-    return dict(db.execute(query.slice(part.start, part.stop)).tuples().all())
+    return dict(db.execute(query.slice(part.start, part.stop)).all())

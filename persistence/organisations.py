@@ -96,7 +96,7 @@ def holders_of(db: Connection, mpids: Collection[str], *, role: str) -> dict[str
     """The id of the enabled organisation of this role that has each."""
     owner, mpid = organisation_mpids.c
     query = select(mpid, owner).join(organisations).where(_c.role == role, _c.is_enabled)
-    return dict(db.execute(query.where(mpid.in_(mpids))).tuples().all())
+    return dict(db.execute(query.where(mpid.in_(mpids))).all())
 
 
 def shared_mpid(db: Connection, *, role: str) -> tuple[str, str, str] | None:

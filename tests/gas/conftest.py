@@ -1,0 +1,18 @@
+import pytest
+
+from tests.support.gas import Market
+
+
+@pytest.fixture
+def market(ees):
+    return Market(ees)
+
+
+@pytest.fixture
+def old(market):
+    return market.old
+
+
+@pytest.fixture
+def new(market):
+    return market.new

@@ -1,0 +1,73 @@
+"""Loading supply points and asset history."""
+
+from datetime import date
+
+import pytest
+
+from ees_soap.market.gas import items
+from tests.support.exchange import Exchange
+from tests.support.gas import MPRN, as_csv, as_xlsx
+
+
+def load(market, content, suffix=".csv", status=0):
+    return market.product.run("ingest gas", market.product.file(content, suffix), status=status)
+
+
+def test_every_item_is_kept_as_it_was_sent(market, new):
+    sent = {item.heading: f"any {item.key} <&>" for item in items.OF_POINT}
+    sent |= {"MPRN": MPRN, "Current Supplier": "NEW", "Transporter Type": "Large"}
+    assert "1 supply point added" in load(market, as_csv([sent])).stdout
+    point = new.point()
+    assert {item.heading: point[item.key] for item in items.OF_POINT} == sent
+    assert "1 unchanged" in load(market, as_csv([sent])).stdout
+
+
+def test_a_workbook_with_a_title_and_typed_cells(market, new):
+    rows = [["Weekly extract"], [], ["mprn", "POSTCODE", "Confirmation Effective Date", "Colour"]]
+    done = load(market, as_xlsx([*rows, [int(MPRN), "dh1 6ad", date(2026, 3, 2), "red"]]), ".xlsx")
+    assert "not loaded, being unknown: 'Colour'" in done.stderr
+    assert new.search(postcode="DH16AD").body["mprn"][0]["mprn"] == MPRN
+
+
+def test_only_the_mprn_is_needed_and_a_file_changes_only_its_own_columns(market, new):
+    market.load()
+    load(market, f"MPRN\n{MPRN}\n7\n")
+    load(market, f"MPRN,Postcode,MAM ID\n{MPRN},NE1 1AA,\n")
+    point = new.point()
+    assert (point["postcode"], point["mam_id"], point["meter_serial_number"]) == (
+        "NE1 1AA",
+        None,
+        "G4A1",
+    )
+    assert new.search(postcode="DH1 6AD").body == {"mprn": []}
+    assert new.point("7")["postcode"] is None
+
+
+def test_a_bad_row_is_named_and_the_rest_are_loaded(market, new):
+    done = load(market, "MPRN,Postcode\n1,A\nabc,B\n1.23457E+9,C\n2,D,more\n3,E\n", status=1)
+    assert "2 supply points added, 0 changed, 0 unchanged, 3 rows skipped" in done.stdout
+    assert [f"line {n}" in done.stderr for n in (2, 3, 4, 5)] == [False, True, True, True]
+    assert "header with MPRN" in load(market, "Postcode\nA\n", status=1).stderr
+
+
+@pytest.mark.parametrize(("given", "day"), [("", "2026-04-01"), ("20/03/2026", "2026-03-20")])
+def test_a_change_of_supplier_is_kept_as_a_switch_with_its_date(market, new, given, day):
+    market.load()
+    load(market, f"MPRN,Current Supplier,Confirmation Effective Date\n{MPRN},THD,{given}\n")
+    assert market.third.point()["previous_supplier"] == "NEW"
+    request = {"reason": "forgery", "notified_on": "2026-04-01", "objection_period_over": True}
+    case = new.open("erroneous-transfer", mprn=MPRN, side="losing", **request)
+    assert (case.answers["other_supplier"], case.answers["supply_start_date"]) == ("THD", day)
+
+
+def test_a_transporter_sends_its_own_network_through_its_folder(market, new):
+    market.load({"Transporter": "GTB"})
+    transporter, folders = market.add("gas-transporter", "GTA"), Exchange(market.product, "gta")
+    (receipt,) = folders.send("points.csv", f"MPRN,Postcode\n{MPRN},X\n2,Y\n")
+    assert receipt.result[1:4] == ["APPLIED", "1", "1"]
+    assert receipt.faults == [(2, f"skipped: {MPRN} is on another transporter's network")]
+    history = as_xlsx([["MPRN", "Meter Read Date", "Meter Read"], [2, date(2026, 1, 5), "00120"]])
+    folders.send("history.xlsx", history)
+    assert transporter.point("2")["asset_history"][0]["meter_read"] == "00120"
+    assert new.point()["postcode"] == "DH1 6AD"
+    assert folders.send("notes.txt", "Nothing of use")[0].flow == "REJCT001"
