@@ -5,6 +5,7 @@ from typing import Any
 
 import wtforms
 from werkzeug.datastructures import FileStorage
+from wtforms import SelectChoice
 
 from ees_soap.market.desk.questions import LARGEST_FILE, Question, Shape
 from ees_soap.portal.fields import Form, Lines, OneOf, Text, Tick, Upload
@@ -30,7 +31,7 @@ def _field(question: Question[Any]) -> wtforms.Field:
     if not question.is_required:
         label += " (optional)"
     if question.shape is Shape.CHOICE:
-        return OneOf(label, choices=list(question.choices.items()))
+        return OneOf(label, choices=[SelectChoice(*each) for each in question.choices.items()])
     if question.shape is Shape.FILE:
         return Upload(label, description=f"{hint} Up to {LARGEST_FILE >> 20} MiB.".strip())
     if question.default and not hint:

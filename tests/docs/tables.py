@@ -1,11 +1,16 @@
 """The docs' tables that follow from the code. `python -m tests.docs.tables` writes them."""
 
 import re
+from functools import partial
 
 from ees_soap.api.operations import CONTRACT
 from ees_soap.market import erds_format, methods, portfolio_format
 from ees_soap.market.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
+from ees_soap.api.gas.failures import OF_PROBLEMS
 from ees_soap.market.error_codes import ErrorCode
+from ees_soap.market.gas import items as gas
+from ees_soap.market.gas.procedures import PROCEDURES
+from ees_soap.market.gas.procedures.valid_suppliers import EXPLANATIONS
 from ees_soap.market.methods import METHODS
 from ees_soap.market.operation_kinds import KINDS
 from ees_soap.market.privileges import TERMS
@@ -13,36 +18,35 @@ from ees_soap.market.roles import ROLES
 from ees_soap.services.core.settings import PREFIX, Settings
 from ees_soap.services.sandbox import callers
 from ees_soap.services.sandbox.cases import Case
+from ees_soap.services.sandbox.gas_sites import Site
 from ees_soap.services.sandbox.recipes import RECIPES
 from ees_soap.services.switching.keeping import event_type
+from tests.docs import procedure_tables
+from tests.docs.procedure_tables import code, table
 from tests.support.wire import ROOT
 
 PAGES = sorted(ROOT.glob("docs/**/*.md"))
 
-_BLOCK = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
-
-
-def _code(*names):
-    return ", ".join(f"`{name}`" for name in names)
+_BLOCK = re.compile(r"(<!-- generated: ([\w -]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def _methods():
     yield "Method", "Gives", "Parameters"
     for method, operation in zip(METHODS, CONTRACT.operations, strict=True):
-        yield _code(method.name), operation.summary, _code(*(p.name for p in method.parameters))
+        yield code(method.name), operation.summary, code(*(p.name for p in method.parameters))
 
 
 def _privileges():
     yield "Privilege", "Allows", "Roles", "Can be handed on"
     for privilege, (summary, roles, is_masters_own) in TERMS.items():
-        held_by = "All" if len(roles) == len(ROLES) else _code(*roles)
-        yield _code(privilege), summary, held_by, "no" if is_masters_own else "yes"
+        held_by = "All" if len(roles) == len(ROLES) else code(*roles)
+        yield code(privilege), summary, held_by, "no" if is_masters_own else "yes"
 
 
 def _portfolio_columns():
     yield "Position", "Heading", "Item"
     for position, (heading, key) in enumerate(portfolio_format.COLUMNS.items(), start=1):
-        yield str(position), heading, _code(key) if key else "Empty"
+        yield str(position), heading, code(key) if key else "Empty"
 
 
 def _shapes():
@@ -58,45 +62,45 @@ def _shapes():
     for operation in CONTRACT.operations:
         if results := operation.response.by_lower_name.get("results"):
             own = results.shape.item.shape.members[-1]
-            yield map(_code, (operation.name, operation.response.name, own.name + spelt(own.shape)))
+            yield map(code, (operation.name, operation.response.name, own.name + spelt(own.shape)))
         else:
-            yield map(_code, (operation.name, operation.response.name, spelt(operation.response)))
+            yield map(code, (operation.name, operation.response.name, spelt(operation.response)))
 
 
 def _items(items, group, fields):
     yield "", "Item", "Comes from"
     for position, item in enumerate(items, start=1):
         field = item.name in fields and f"`{group}` field {fields.index(item.name) + 1}"
-        yield position, _code(item.name), field or item.source
+        yield position, code(item.name), field or item.source
 
 
 def _other_items():
     yield "Method", "Items of", "Keys, in order"
     for method in METHODS[1:]:
         for items in method.items:
-            yield method.name, items.subject, _code(*items.keys)
+            yield method.name, items.subject, code(*items.keys)
 
 
 def _recipes():
     yield "Code", "Key", "Method", "Parameters"
     for error, (method, sets, caller) in RECIPES.items():
-        pairs = _code(*(f"{name}={value}" for name, value in sets[0].items()))
+        pairs = code(*(f"{name}={value}" for name, value in sets[0].items()))
         times = f", in each of {len(sets)} sets" if len(sets) > 1 else ""
-        yield error.code, _code(caller.key), method.name, pairs + times
+        yield error.code, code(caller.key), method.name, pairs + times
 
 
 def _settings():
     yield "Variable", "Default", "Meaning"
     for name, field in Settings.model_fields.items():
         default = str(field.default).lower() if field.default is False else field.default
-        yield _code(PREFIX + name.upper()), _code(default) if default else "", field.description
+        yield code(PREFIX + name.upper()), code(default) if default else "", field.description
 
 
 def _kinds():
     yield "Kind", "What", "Named by", "Details", "Data Master"
     for kind in KINDS.values():
-        fields = (_code(*(field.name for field in each)) for each in (kind.identity, kind.details))
-        yield _code(kind.name), kind.summary, *fields, kind.data_master
+        fields = (code(*(field.name for field in each)) for each in (kind.identity, kind.details))
+        yield code(kind.name), kind.summary, *fields, kind.data_master
 
 
 def _setters():
@@ -106,11 +110,23 @@ def _setters():
         for field in kind.details:
             option = f"--{field.name.replace('_', '-')} …"
             words.append(option if field.is_required else f"[{option}]")
-        yield _code(" ".join(words)), _code(event_type(kind))
+        yield code(" ".join(words)), code(event_type(kind))
+
+
+def _gas_items():
+    yield "Group", "Headings"
+    for name, group in {
+        "Triangulation": gas.TRIANGULATION,
+        "Suppliers": gas.SUPPLIERS,
+        "Small networks": gas.OF_SMALL_NETWORKS,
+        "Full": gas.FULL,
+        "Asset history": gas.OF_ASSET,
+    }.items():
+        yield name, ", ".join(item.heading for item in group)
 
 
 def _parameters(method):
-    rows = [(_code(p.name), p.summary) for p in method.parameters]
+    rows = [(code(p.name), p.summary) for p in method.parameters]
     return _listing(("Parameter", "Meaning"), rows)
 
 
@@ -128,13 +144,13 @@ TABLES = {
     "meter items": lambda: _items(METER_ITEMS, "MTR", METER_FIELDS),
     "other items": _other_items,
     "groups": _listing(
-        ("Group", "Fields"), [(_code(n), _code(*g.fields)) for n, g in erds_format.GROUPS.items()]
+        ("Group", "Fields"), [(code(n), code(*g.fields)) for n, g in erds_format.GROUPS.items()]
     ),
-    "roles": _listing(("Role", "Sees"), [(_code(r.name), r.summary) for r in ROLES.values()]),
+    "roles": _listing(("Role", "Sees"), [(code(r.name), r.summary) for r in ROLES.values()]),
     "cases": _listing(
-        ("MPAN", "Name", "Case"), [(c.mpan, _code(c.label), c.summary) for c in Case]
+        ("MPAN", "Name", "Case"), [(c.mpan, code(c.label), c.summary) for c in Case]
     ),
-    "keys": _listing(("Key", "Case"), [(_code(c.key), c.summary) for c in callers.SPECIAL]),
+    "keys": _listing(("Key", "Case"), [(code(c.key), c.summary) for c in callers.SPECIAL]),
     "recipes": _recipes,
     "settings": _settings,
     "kinds": _kinds,
@@ -142,16 +158,30 @@ TABLES = {
     "validation": _parameters(methods.SUPPLIER_VALIDATION),
     "polling": _parameters(methods.GREEN_DEAL_SWITCHES),
     "reading": _parameters(methods.OPERATION_DATA),
+    "gas items": _gas_items,
+    "gas terms": _parameters(methods.GAS_SUPPLY_POINTS),
+    "gas sites": _listing(
+        ("MPRN", "Name", "Site"), [(each.mprn, code(each.label), each.summary) for each in Site]
+    ),
+    "gas refusals": _listing(
+        ("Status", "`code`", "Cause"),
+        sorted((status.value, code(name), cause) for status, name, cause in OF_PROBLEMS.values()),
+    ),
+    "explanations": _listing(
+        ("Explanation", "Meaning", "The point that stands", "Leads to"),
+        [
+            (code(name), f"{e.label} (§{e.paragraph})", e.what_stands, code(e.next_state))
+            for name, e in EXPLANATIONS.items()
+        ],
+    ),
+}
+BLOCKS = {name: lambda rows=rows: table(rows()) for name, rows in TABLES.items()} | {
+    name: partial(procedure_tables.whole, procedure) for name, procedure in PROCEDURES.items()
 }
 
 
 def up_to_date(text):
-    def table(block):
-        headings, *rows = (list(map(str, row)) for row in TABLES[block[2]]())
-        lines = (f"| {' | '.join(row)} |\n" for row in (headings, ["---"] * len(headings), *rows))
-        return f"{block[1]}\n{''.join(lines)}\n{block[3]}"
-
-    return _BLOCK.sub(table, text)
+    return _BLOCK.sub(lambda block: f"{block[1]}\n{BLOCKS[block[2]]()}\n{block[3]}", text)
 
 
 if __name__ == "__main__":

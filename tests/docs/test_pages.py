@@ -4,7 +4,7 @@ import click
 import pytest
 
 from ees_soap.cli.main import ees
-from tests.docs.tables import PAGES, TABLES, up_to_date
+from tests.docs.tables import BLOCKS, PAGES, up_to_date
 from tests.support.wire import ROOT
 
 ALL_TEXT = "".join(page.read_text() for page in PAGES)
@@ -16,7 +16,7 @@ def test_generated_tables_are_up_to_date(page):
 
 
 def test_every_table_is_on_a_page():
-    assert [name for name in TABLES if f"generated: {name} " not in ALL_TEXT] == []
+    assert [name for name in BLOCKS if f"generated: {name} " not in ALL_TEXT] == []
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)

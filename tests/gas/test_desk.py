@@ -45,7 +45,8 @@ def test_who_may_use_the_desk(case, market):
     assert "lacks gas.case_desk" in shipper.send("GET", case.path).message
     assert "no MPID yet" in market.add("gas-supplier").try_to_open(ET, **AS_GAINING).message
     for other, cause in (("ABC", "no gas-supplier at this desk"), ("NEW", "your own organisation")):
-        assert cause in market.new.try_to_open(ET, **AS_GAINING, other_supplier=other).message
+        named = {"other_supplier": other, "supply_start_date": "2026-03-02"}
+        assert cause in market.new.try_to_open(ET, **AS_GAINING, **named).message
     assert "cannot both be enabled" in market.product.refuses("org set thd --mpid NEW")
 
 
@@ -54,7 +55,8 @@ def test_an_action_out_of_turn_is_refused_with_its_rule(case, old, new):
     assert (refusal.status, refusal.error["code"]) == (409, "OutOfTurn")
     assert refusal.message == "“Accept the request” is for the Associated Supplier (§4.34)"
     assert "cannot be done now" in old.tries(case, "start-registration").message
-    assert {old.tries(case, name).status for name in ("supersede", "escalate", "open")} == {409}
+    statuses = [old.tries(case, name).status for name in ("supersede", "escalate", "open")]
+    assert statuses == [409, 404, 404]
     assert old.send("GET", case.path).body["actions"] == ["accept", "reject", "message"]
     assert actions(case) == ["open"]
 
@@ -164,9 +166,7 @@ def test_each_party_has_its_list_by_due_date(case, market, old, new):
 
 def test_an_organisation_with_several_mpids(market, old, new):
     market.product.run("org set old --mpid OLD --mpid OLB")
-    market.load(
-        {}, *({"MPRN": m, "Current Supplier": s} for m, s in (["2", "OLD"], ("3", "OLB")))
-    )
+    market.load({}, *({"MPRN": m, "Current Supplier": s} for m, s in (["2", "OLD"], ("3", "OLB"))))
     assert old.try_to_open(ET, **AS_LOSING).error["field"] == "as"
     assert old.send("POST", f"/cases/{ET}?as=old", AS_LOSING).status == 201
     told = {"access_instructions": "Ring", "smart_meter": "no", "comments": "It turns"}
@@ -226,5 +226,5 @@ def test_who_hears_of_a_late_task(market, old, new):
 
 def test_maintenance_closes_it(case, market, new):
     market.product.run("maintenance on")
-    market.product.clock.seconds_a_look = 60
+    market.product.clock.advance(60)
     assert [new.send("GET", case.path).status, new.search(mprn=MPRN).status] == [503, 503]

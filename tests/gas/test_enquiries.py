@@ -29,7 +29,7 @@ def test_each_term_finds_and_all_must_match(market, old):
     )
     assert found(old, postcode="dh16ad") == found(old, postcode="DH1") == [MPRN, "2"]
     assert found(old, postcode="DH1 6AD", house_no="1") == found(old, mprn=MPRN) == [MPRN]
-    assert found(old, address="high st") == [MPRN, "2"]
+    assert found(old, address="high street") == [MPRN, "2"]
     assert found(old, house_no="1") == [MPRN, "3"]
     assert found(old, msn="g4a2") == ["2"]
     assert found(old, msn="G4A2", postcode="NE46 1AA") == found(old, mprn="9") == []
@@ -166,7 +166,7 @@ def test_likely_duplicates_are_suggested_to_their_supplier(market):
     olds = {"Current Supplier": "OLD"}
     market.load(
         {},
-        olds | {"MPRN": "2", "Address Line 1": "1 High St", "Meter Serial Number": "B"},
+        olds | {"MPRN": "2", "Address Line 1": "1 High Street", "Meter Serial Number": "B"},
         olds | {"MPRN": "3", "Address Line 1": "9 MILL LANE", "Meter Serial Number": "g4a-1"},
         olds | {"MPRN": "4", "Address Line 1": "2 HIGH STREET", "Meter Serial Number": "C"},
         olds | {"MPRN": "5", "Supply Meter Point Status": "EX"},

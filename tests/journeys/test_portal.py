@@ -4,62 +4,19 @@ Set PORTAL_SCREENSHOTS to a folder to keep a picture of each page.
 """
 
 import io
-import re
-import shutil
 
 import pyotp
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from ees_soap.market.roles import ROLES
 from ees_soap.services.sandbox.cases import Case
 from tests.support import feeds
-from tests.support.browsing import FLAGS, Tour
-from tests.support.portal import NEW_PASSWORD, PASSWORD, flask_of
-from tests.support.processes import require, serving, wait_for
-from tests.support.product import Product
+from tests.support.portal import NEW_PASSWORD, PASSWORD
 from tests.support.reports import xlsx_cells
 
 ORDINARY, TWO_METERS, BUSINESS = Case.ORDINARY.mpan, Case.TWO_METERS.mpan, Case.BUSINESS.mpan
-
-
-class Site:
-    def __init__(self, product, server, browser):
-        self.product, self.server, self._browser = product, server, browser
-        self._checked, self._tours = [], []
-
-    def visitor(self):
-        self._tours.append(Tour(self._browser, self.server.origin, self._checked))
-        return self._tours[-1]
-
-    def as_role(self, role):
-        return self.visitor().sign_in(f"{role}@sandbox.example")
-
-    def close_browsers(self):
-        while self._tours:
-            self._tours.pop().close()
-
-    def mailed_link(self):
-        def links():
-            text = "".join(letter.get_content() for letter in self.product.mail())
-            return re.findall(rf"{self.server.origin}/password/link/\S+", text)
-
-        return wait_for(links)[-1]
-
-
-@pytest.fixture
-def site(tmp_path):
-    require("chromium", package="chromium")
-    with Product(tmp_path) as outer, sync_playwright() as playwright:
-        authority = outer.home / "sandbox/tls/ca.pem"
-        with serving(outer, "demo", "--port", "0", authority=authority) as server:
-            outer.home = outer.home / "sandbox"
-            outer.env["EES_HOME"] = str(outer.home)
-            browser = playwright.chromium.launch(
-                executable_path=shutil.which("chromium"), args=FLAGS
-            )
-            yield Site(outer, server, browser)
 
 
 @pytest.mark.slow
@@ -69,8 +26,7 @@ def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     for journey in JOURNEYS:
         journey(site)
         site.close_browsers()
-    reached = set(re.findall(r" (?:GET|POST) portal/(\S+) (?:200|303) ", site.server.log))
-    assert reached == set(flask_of(site.product).view_functions)
+    assert site.unreached(of_gas=False) == set()
     assert "Traceback" not in site.server.log
 
 
@@ -205,8 +161,7 @@ def a_consumer_and_its_supplier_build_a_portfolio(site):
     consumer.press("Ask to add", MPANs=ORDINARY)
     consumer.follow("Back", "Upload a file")
     rows = f"MPAN\n{TWO_METERS}\n1.5991E+12\n{BUSINESS}\n".encode()
-    file = {"name": "sites.csv", "mimeType": "text/csv", "buffer": rows}
-    consumer.page.get_by_label("CSV or xlsx file").set_input_files(file)
+    consumer.attach("CSV or xlsx file", "sites.csv", rows)
     consumer.press("Upload")
     consumer.sees("A spreadsheet has rounded the MPAN")
     supplier.follow("Approvals")
@@ -279,10 +234,10 @@ def the_operator_oversees(site):
 
 def every_other_role_finds_what_it_came_for(site):
     busy = {"supplier", "distributor", "non-domestic-consumer", "code-manager", "operator"}
-    for role in sorted(ROLES.keys() - busy):
+    for role in sorted(ROLES.keys() - busy - {"gas-consumer"}):
         tour = site.as_role(role)
         if role.startswith("gas-"):
-            tour.follow("Participant")
+            tour.follow("Market data", "Participant")
             tour.sees("Sandbox gas shipper SHA")
         else:
             tour.press("Search", Postcode="2 Faraday Close DH1")

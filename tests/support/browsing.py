@@ -8,6 +8,9 @@ from urllib.parse import urlsplit
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.portal import flask_of
+from tests.support.processes import wait_for
+
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
     *("--disable-component-update", "--disable-sync"),
@@ -87,9 +90,22 @@ class Tour:
         field = self.page.get_by_label(re.compile(f"^\\s*{re.escape(label)}")).first
         field.check() if value is True else field.fill(value)
 
+    def attach(self, label, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.get_by_label(label).set_input_files(file)
+
+    def records(self, action, **typed):
+        """From a case's page."""
+        self.follow(action)
+        self.press("Record", **typed)
+        self.sees(f"Recorded: {action}.")
+
+    def links(self, selector):
+        return [link.get_attribute("href") for link in self.page.locator(selector).all()]
+
     def download(self, name, role="link"):
         with self.page.expect_download() as started:
-            self.page.get_by_role(role, name=name).first.click()
+            self.page.get_by_role(role, name=re.compile(f"^{re.escape(name)}")).first.click()
         return started.value.path().read_bytes()
 
     def sees(self, text):
@@ -103,3 +119,35 @@ class Tour:
         self.go("/")
         self.press("Sign in", Username=username, Password=password, I_will_comply=True)
         return self
+
+
+class Site:
+    def __init__(self, product, server, browser):
+        self.product, self.server, self._browser = product, server, browser
+        self._checked, self._tours = [], []
+
+    def visitor(self):
+        self._tours.append(Tour(self._browser, self.server.origin, self._checked))
+        return self._tours[-1]
+
+    def as_role(self, role):
+        return self.visitor().sign_in(f"{role}@sandbox.example")
+
+    def close_browsers(self):
+        while self._tours:
+            self._tours.pop().close()
+
+    def unreached(self, *, of_gas):
+        """The routes that no visitor has had a page from."""
+        reached = re.findall(r" (?:GET|POST) portal/(\S+) (?:200|303) ", self.server.log)
+        rules = flask_of(self.product).url_map.iter_rules()
+        wanted = {rule.endpoint for rule in rules if rule.rule.startswith("/gas") == of_gas}
+        assert wanted
+        return wanted - set(reached)
+
+    def mailed_link(self):
+        def links():
+            text = "".join(letter.get_content() for letter in self.product.mail())
+            return re.findall(rf"{self.server.origin}/password/link/\S+", text)
+
+        return wait_for(links)[-1]

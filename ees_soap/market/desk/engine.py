@@ -22,7 +22,7 @@ from ees_soap.market.desk.procedures import (
     Procedure,
 )
 from ees_soap.market.desk.questions import Answers, Question, stored, unanswered
-from ees_soap.market.problems import Problem
+from ees_soap.market.problems import Missing, Problem, quoted
 
 MOST_EVENTS = 1000
 """After so many, a case takes only the actions that move it."""
@@ -55,13 +55,15 @@ def offered(procedure: Procedure, case: Case, party: Party) -> list[Action]:
 def named_action(procedure: Procedure, name: str) -> Action:
     if barred := (procedure.barred or {}).get(name):
         raise Refused(barred)
-    return procedure.action_of(name)
+    if name not in procedure.actions:
+        raise Missing(f"{procedure.title} has no action {quoted(name)}")
+    return procedure.actions[name]
 
 
 def require_turn(procedure: Procedure, case: Case, party: Party, action: Action) -> None:
     if action in offered(procedure, case, party):
         return
-    if action.name not in procedure.actions or not action.is_at(case.state):
+    if not action.is_at(case.state):
         fault = f"“{action.title}” cannot be done now: {_lower(procedure.states[case.state])}"
     else:
         fault = f"“{action.title}” is for the {action.by.words}"

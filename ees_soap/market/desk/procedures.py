@@ -21,7 +21,6 @@ from ees_soap.market.desk.cases import (
 from ees_soap.market.desk.contacts import Level
 from ees_soap.market.desk.deadlines import Deadline
 from ees_soap.market.desk.questions import Grid, Question
-from ees_soap.market.problems import Missing, quoted
 from ees_soap.market.report_sheets import Sheet
 
 _MOST_FAULTS_TOLD = 10
@@ -203,10 +202,7 @@ class Procedure:
 
     def action_of(self, name: str) -> Action:
         """Any that a history can hold."""
-        for action in (self.opening, ESCALATE, *self.actions.values()):
-            if action.name == name:
-                return action
-        raise Missing(f"{self.title} has no action {quoted(name)}")
+        return self.actions.get(name) or {cases.OPEN: self.opening, ESCALATE.name: ESCALATE}[name]
 
     def questions_of(self, action: Action) -> Sequence[Question[Any]]:
         return self.opening_asks if action is self.opening else action.asks
