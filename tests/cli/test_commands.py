@@ -24,7 +24,7 @@ MISUSES = {
     "plan set gold --max-sets 0": "is not in the range",
     "subscription set acme --limit 5": "should be a method, '=' and a number",
     "key revoke": "Give either",
-    "audit 123": "'123' is not an MPAN",
+    "audit 12x": "'12x' is not an MPAN",
     f"audit {HOME} --from yesterday": "should be a date",
     "serve --bind nowhere": "should be like 0.0.0.0:8443",
 }

@@ -17,7 +17,8 @@ def table(rows):
 
 def whole(procedure):
     barred = (
-        f"`{name}` is always refused: {breach}.\n" for name, breach in (procedure.barred or {}).items()
+        f"`{name}` is always refused: {breach}.\n"
+        for name, breach in (procedure.barred or {}).items()
     )
     return "\n".join(
         [_diagram(procedure), table(_actions(procedure)), *barred, table(_deadlines(procedure))]

@@ -3,10 +3,10 @@
 import re
 from functools import partial
 
+from ees_soap.api.gas.failures import OF_PROBLEMS
 from ees_soap.api.operations import CONTRACT
 from ees_soap.market import erds_format, methods, portfolio_format
 from ees_soap.market.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
-from ees_soap.api.gas.failures import OF_PROBLEMS
 from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.gas import items as gas
 from ees_soap.market.gas.procedures import PROCEDURES
@@ -147,9 +147,7 @@ TABLES = {
         ("Group", "Fields"), [(code(n), code(*g.fields)) for n, g in erds_format.GROUPS.items()]
     ),
     "roles": _listing(("Role", "Sees"), [(code(r.name), r.summary) for r in ROLES.values()]),
-    "cases": _listing(
-        ("MPAN", "Name", "Case"), [(c.mpan, code(c.label), c.summary) for c in Case]
-    ),
+    "cases": _listing(("MPAN", "Name", "Case"), [(c.mpan, code(c.label), c.summary) for c in Case]),
     "keys": _listing(("Key", "Case"), [(code(c.key), c.summary) for c in callers.SPECIAL]),
     "recipes": _recipes,
     "settings": _settings,

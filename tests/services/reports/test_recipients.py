@@ -9,6 +9,7 @@ OWN = {
     "operator": {"performance"},
     "distributor": {"dno-portfolio"},
     "non-domestic-consumer": {"portfolio", "portfolio-downloads"},
+    "gas-supplier": {"gas-extract", "gas-duplicates"},
     "supplier": set(),
     "ppmip": set(),
 }
@@ -22,7 +23,7 @@ def offered(visitor):
 
 def test_each_report_is_for_its_recipients_alone_and_is_the_same_by_every_door(loaded):
     assert {row[0] for row in loaded.rows("report list")} == EVERY
-    assert len(EVERY) == 10
+    assert len(EVERY) == 12
     loaded.run("report count")
     for role, own in OWN.items():
         master = master_of(loaded, role, role, "NEEB")

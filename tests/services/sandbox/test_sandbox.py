@@ -4,7 +4,9 @@ from ees_soap.market.mpans import with_check_digit
 from ees_soap.market.problems import Problem
 from ees_soap.market.roles import ROLES
 from ees_soap.services.sandbox.cases import Case
+from ees_soap.services.sandbox.gas_sites import Site
 from ees_soap.services.sandbox.recipes import RECIPES
+from tests.support.gas import Caller
 from tests.support.product import Product
 from tests.support.wire import ENDPOINTS
 
@@ -29,10 +31,9 @@ def test_each_role_has_a_key(sandbox):
         key = f"sandbox-{role}"
         if role.startswith("gas-"):
             assert sandbox.details(Case.BUSINESS.mpan, key=key).codes == ["DAT2060"]
-            assert (
-                sandbox.ask("GetSwitchingOperationData", Kind="commercial-alliance", key=key).codes
-                == []
-            )
+            assert Caller(sandbox, key).point(Site.FACTORY.mprn)["postcode"] == "DH1 9ZY"
+            market = sandbox.ask("GetSwitchingOperationData", Kind="commercial-alliance", key=key)
+            assert market.codes == (["VAL1005"] if role == "gas-consumer" else [])
         else:
             assert sandbox.details(Case.BUSINESS.mpan, key=key).codes == []
     assert sandbox.post("GetErrorCodes", key="sandbox-revoked").status == 401
