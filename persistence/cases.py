@@ -80,7 +80,6 @@ class Line(NamedTuple):
     procedure: str
     subject: str
     state: str
-    opened_at: datetime
     mpid: str
     task: str | None
     due: date | None

@@ -1,6 +1,6 @@
 """Supply Meter Points: storing them, and finding them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 from functools import cache
 from typing import Any
@@ -40,6 +40,8 @@ _POINTS = select(*_c[_WHOLE])
 _NAMED = Prepared(_POINTS.where(among(_c.mprn, named_list("mprns"))))
 _WORDS = WordIndex(_c.mprn, prefix="gas_")
 INDEXER = Indexer(_WORDS)
+_MOST_ALIKE = 10
+"""What more points than this share is a placeholder, such as UNKNOWN."""
 
 
 def named(db: Connection, mprns: Collection[Mprn]) -> dict[Mprn, SupplyPoint]:
@@ -101,9 +103,9 @@ def every(db: Connection) -> Stream[SupplyPoint]:
     return Stream(db, _POINTS.order_by(_c.mprn), _from_row)
 
 
-def alike(db: Connection, mprn: Mprn, most: int) -> list[SupplyPoint]:
+def alike(db: Connection, mprn: Mprn) -> list[SupplyPoint]:
     """The others that have its meter's serial number, or its address."""
-    return [_from_row(row[3:]) for row in db.execute(_pairs(_c.mprn == mprn).limit(most))]
+    return [_from_row(row[3:]) for row in db.execute(_pairs(_c.mprn == mprn))]
 
 
 def alike_supplied_by(
@@ -114,17 +116,21 @@ def alike_supplied_by(
 
 
 def _pairs(chosen: Any) -> Select[*tuple[Any, ...]]:
-    other = gas_points.alias().c
-    same_meter = other.serial_key == _c.serial_key
-    same_address = and_(
-        other.postcode_key == _c.postcode_key,
-        other.address_words == _c.address_words,
-        _c.address_words != "/",
-    )
-    keys = select(_c.mprn.label("own"), other.mprn.label("other"))
-    found = union(
-        *(keys.where(chosen, same, other.mprn != _c.mprn) for same in (same_meter, same_address))
-    ).subquery()
+    def same_meter(other: Any) -> Any:
+        return other.serial_key == _c.serial_key
+
+    def same_address(other: Any) -> Any:
+        place = other.postcode_key == _c.postcode_key, other.address_words == _c.address_words
+        return and_(*place, _c.address_words != "/")
+
+    def having(same: Callable[[Any], Any]) -> Select[*tuple[Any, ...]]:
+        other, crowd = gas_points.alias().c, gas_points.alias().c
+        one_too_many = select(crowd.mprn).where(same(crowd)).offset(_MOST_ALIKE).limit(1)
+        return select(_c.mprn.label("own"), other.mprn.label("other")).where(
+            chosen, one_too_many.scalar_subquery().is_(None), same(other), other.mprn != _c.mprn
+        )
+
+    found = union(having(same_meter), having(same_address)).subquery()
     first, second = gas_points.alias(), gas_points.alias()
     joined = found.join(first, first.c.mprn == found.c.own)
     joined = joined.join(second, second.c.mprn == found.c.other)
@@ -139,7 +145,9 @@ def _as_row(point: SupplyPoint) -> dict[str, object]:
     return {
         "mprn": point.mprn,
         "items": point.values,
-        "switches": [(old, new, day and day.isoformat()) for old, new, day in point.switches],
+        "switches": [
+            (*each[:2], *(day and str(day) for day in each[2:])) for each in point.switches
+        ],
         "supplier": point.supplier,
         "serial_key": serial_key(point["meter_serial_number"]),
         "postcode_key": point.postcode_key,
@@ -149,5 +157,7 @@ def _as_row(point: SupplyPoint) -> dict[str, object]:
 
 def _from_row(row: Sequence[Any]) -> SupplyPoint:
     mprn, items, listed = row
-    switches = (Switch(old, new, day and date.fromisoformat(day)) for old, new, day in listed)
+    switches = (
+        Switch(*each[:2], *(d and date.fromisoformat(d) for d in each[2:])) for each in listed
+    )
     return SupplyPoint(mprn, items, tuple(switches))

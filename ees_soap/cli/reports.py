@@ -46,7 +46,7 @@ _OPTIONS = {
 
 @click.group()
 def report() -> None:
-    """Write one of the ten reports, as its recipient would get it."""
+    """Write one of the reports, as its recipient would get it."""
 
 
 @report.command("list")

@@ -135,7 +135,7 @@ def _form_page(
                 version=as_id(form.value_of("version")),
                 mpid=form.value_of(OWN_MPID).upper() if OWN_MPID in form else None,
             )
-            return done(f"Recorded: {action.title}.", ".one", case_id=send(sent))
+            return done(f"Done: {action.title}.", ".one", case_id=send(sent))
     return page(
         "desk/action.html", action.title, form=form, caption=caption, action=action, back=back
     )

@@ -54,6 +54,7 @@ def one(mprn: str) -> Page:
         mprn=mprn,
         point=opened,
         headings=items.HEADINGS,
+        address_keys=[item.key for item in items.ADDRESS],
         asset_keys=[item.key for item in items.OF_ASSET],
         was_unticked=request.method == "POST" and not has_permission,
         refreshed=lookup.last_refreshed(register()),

@@ -61,6 +61,13 @@ def test_an_action_out_of_turn_is_refused_with_its_rule(case, old, new):
     assert actions(case) == ["open"]
 
 
+def test_a_confirmation_is_offered_only_once(case, old, new):
+    new.does(case, "confirm-first-letter")
+    old.does(case, "accept")
+    assert "confirm-first-letter" not in case["actions"]
+    assert "has been done already" in new.tries(case, "confirm-first-letter").message
+
+
 def test_a_repeated_action_has_no_second_effect(case, market, old, new):
     market.load({"MPRN": "2"})
     assert len({new.open(ET, **AS_GAINING | {"mprn": "2"}).id for _ in range(2)}) == 1

@@ -61,6 +61,29 @@ def test_the_full_view_is_only_for_a_sites_own_parties(market, old, new):
         assert other.point(consumer_permission="true").keys() == TRIANGULATION | SUPPLIERS
 
 
+def test_a_permission_is_for_one_point(market, old):
+    market.load({}, {"MPRN": "2"})
+    assert "several match" in old.search(postcode="DH1", consumer_permission="true").message
+
+
+def test_a_refused_case_does_not_tell_who_supplies_a_site(market, new):
+    market.load({}, {"MPRN": "2", "Current Supplier": "ZZZ"})
+    refusal = new.try_to_open("duplicate-points", mprn=MPRN, other_mprns="2", comments="Twins")
+    assert refusal.message == "no gas-supplier at this desk has the other's MPID"
+
+
+def test_a_placeholder_suggests_no_duplicates(market):
+    market.load(*({"MPRN": str(n), "Meter Serial Number": "UNKNOWN"} for n in range(11)))
+    assert report(market.product, "gas-duplicates --org new") == []
+
+
+def test_the_report_of_views_has_what_was_shown(market):
+    market.load()
+    master_of(market.product, "new").get(f"/gas/points/{MPRN}")
+    (view,) = report(market.product, "user-detail --org new")
+    assert view[-4:-1] == [MPRN, "NEW", "1 HIGH STREET, DH1 6AD"]
+
+
 def test_a_small_transporters_site_has_only_the_triangulation_view(market, old, new):
     market.load({"Network Name": "Pipes", "Shipper": "SHA"})
     own_items = {"gas_act_owner", "mam_id", "mpaq"}
@@ -107,7 +130,7 @@ def test_the_portal_shows_suppliers_after_permission_and_every_view_is_audited(m
     assert MARKUP in page.text
     assert "Current Supplier" not in page.facts | page.submit("Show the suppliers").facts
     assert page.submit("Show the suppliers", permission=True).facts["Current Supplier"] == "NEW"
-    assert "Shipper" in master_of(market.product, "new").get(page.url).facts
+    assert "Previous Supplier" in master_of(market.product, "new").get(page.url).facts
     assert [" ".join(row).rpartition(".example ")[2] for row in market.product.rows("audit", MPRN)][
         1:
     ] == [

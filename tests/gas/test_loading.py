@@ -6,7 +6,9 @@ import pytest
 
 from ees_soap.market.gas import items
 from tests.support.exchange import Exchange
-from tests.support.gas import MPRN, as_csv, as_xlsx
+from tests.support.gas import AS_GAINING, MPRN, USUAL, as_csv, as_xlsx
+
+CONFIRMED = "Confirmation Effective Date"
 
 
 def load(market, content, suffix=".csv", status=0):
@@ -60,12 +62,57 @@ def test_a_change_of_supplier_is_kept_as_a_switch_with_its_date(market, new, giv
     assert (case.answers["other_supplier"], case.answers["supply_start_date"]) == ("THD", day)
 
 
-def test_a_transporter_sends_its_own_network_through_its_folder(market, new):
-    market.load({"Transporter": "GTB"})
+def switch_seen_by(supplier):
+    request = AS_GAINING | {"reason": "forgery"}
+    answers = supplier.open("erroneous-transfer", **request).answers
+    return answers["other_supplier"], answers["supply_start_date"]
+
+
+def test_old_news_invents_no_switch(market, old, new):
+    before = {"Current Supplier": "OLD", "Previous Supplier": "", CONFIRMED: "2020-01-01"}
+    for _ in range(2):
+        market.load(before, {})
+    market.load(before)
+    stale = load(market, as_csv([before | {"MPRN": MPRN, CONFIRMED: "2021-01-01"}]), status=1)
+    assert "before the latest switch, of 2 March 2026" in stale.stderr
+    assert switch_seen_by(new) == ("OLD", "2026-03-02")
+    assert old.point(consumer_permission="true")["current_supplier"] == "NEW"
+
+
+@pytest.mark.parametrize("first", ["", "46083", "31/12/9999", "2026-03-01"])
+def test_a_switch_is_redated_by_a_correction_but_not_by_a_new_confirmation(market, new, first):
+    done = load(market, as_csv([USUAL | {CONFIRMED: first}]))
+    assert ("cannot date a switch" in done.stderr) == (first in ("46083", "31/12/9999"))
+    market.load()
+    market.on("2026-04-20").load({CONFIRMED: "2026-04-15"})
+    assert switch_seen_by(new) == ("OLD", "2026-03-02")
+
+
+def test_history_is_dated_by_its_latest_day_and_hidden_before_an_undated_switch(market, new):
+    market.load({CONFIRMED: ""})
+    rows = [f"{MPRN},2015-01-01,2026-03-20", f"{MPRN},,01-Jun-19", f"{MPRN},,2026-04-01"]
+    done = load(market, "\n".join(["MPRN,Effective Date,Meter Read Date", *rows]), status=1)
+    assert "line 3: skipped: Meter Read Date '01-Jun-19' should be a date" in done.stderr
+    assert [each["date"] for each in new.point()["asset_history"]] == ["2026-04-01"]
+    market.load()
+    assert [each["date"] for each in new.point()["asset_history"]] == ["2026-04-01", "2026-03-20"]
+
+
+def test_a_past_meter_is_never_taken_for_the_present_one(market, new):
+    market.load()
+    mixed = load(market, f"MPRN,Address,MSN,Reason Code\n{MPRN},A,GONE,Removal\n", status=1)
+    assert "need a file each" in mixed.stderr
+    assert "1 asset record" in load(market, f"MPRN,MSN,Type\n{MPRN},GONE,Rotary\n").stdout
+    assert new.point()["meter_serial_number"] == "G4A1"
+
+
+@pytest.mark.parametrize("owner", [{"Transporter": "GTB"}, {"Network Name": "GTB"}, {}])
+def test_a_transporter_sends_its_own_network_through_its_folder(market, new, owner):
+    market.load(owner)
     transporter, folders = market.add("gas-transporter", "GTA"), Exchange(market.product, "gta")
     (receipt,) = folders.send("points.csv", f"MPRN,Postcode\n{MPRN},X\n2,Y\n")
     assert receipt.result[1:4] == ["APPLIED", "1", "1"]
-    assert receipt.faults == [(2, f"skipped: {MPRN} is on another transporter's network")]
+    assert receipt.faults == [(2, f"skipped: {MPRN} is not on your network")]
     history = as_xlsx([["MPRN", "Meter Read Date", "Meter Read"], [2, date(2026, 1, 5), "00120"]])
     folders.send("history.xlsx", history)
     assert transporter.point("2")["asset_history"][0]["meter_read"] == "00120"

@@ -2,6 +2,7 @@
 
 import pytest
 
+from ees_soap.services.core.clock import Clock
 from ees_soap.services.sandbox.gas_sites import Site
 from tests.support.gas import pdf_text
 
@@ -20,7 +21,7 @@ def test_the_gas_market_makes_its_journeys_and_every_page_is_accessible(site):
 
 def two_suppliers_undo_an_erroneous_transfer_that_a_third_cannot_see(site):
     losing, gaining = site.as_role("gas-supplier"), site.as_role("gas-supplier-b")
-    today = f"{site.product.clock.today():%d/%m/%Y}"
+    today = f"{Clock().today():%d/%m/%Y}"
     gaining.press("Search", MPRN=MPRN)
     gaining.follow(MPRN, "Open a case about this point", "Erroneous Transfer")
     gaining.press("Record", Gaining=True, Incorrect_MPRN=True, Date_of_the_consumer=today)

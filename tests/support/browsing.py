@@ -98,7 +98,7 @@ class Tour:
         """From a case's page."""
         self.follow(action)
         self.press("Record", **typed)
-        self.sees(f"Recorded: {action}.")
+        self.sees(f"Done: {action}.")
 
     def links(self, selector):
         return [link.get_attribute("href") for link in self.page.locator(selector).all()]

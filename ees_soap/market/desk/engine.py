@@ -48,7 +48,9 @@ def offered(procedure: Procedure, case: Case, party: Party) -> list[Action]:
     return [
         action
         for action in procedure.actions.values()
-        if action.is_at(case.state) and action.by.includes(case, party)
+        if action.is_at(case.state)
+        and action.by.includes(case, party)
+        and not (action.once and case.last(action.name))
     ]
 
 
@@ -65,6 +67,8 @@ def require_turn(procedure: Procedure, case: Case, party: Party, action: Action)
         return
     if not action.is_at(case.state):
         fault = f"“{action.title}” cannot be done now: {_lower(procedure.states[case.state])}"
+    elif action.by.includes(case, party):
+        fault = f"“{action.title}” has been done already"
     else:
         fault = f"“{action.title}” is for the {action.by.words}"
     raise OutOfTurn(Breach(action.paragraph or procedure.paragraph, fault))

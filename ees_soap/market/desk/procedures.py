@@ -92,6 +92,8 @@ class Action:
     """Worked out by their defaults, once the rules have held."""
     jointly: Sequence[Question[Any]] | None = None
     """If set, it takes effect when all of `by` have taken it, with the same answers to these."""
+    once: bool = False
+    """For one that leaves the state as it is, and has no meaning a second time."""
     then: Callable[[Move], None] | None = None
     """Its effects beyond the case."""
 

@@ -96,28 +96,29 @@ FULL = _items(
     "Location",
     *(
         f"Emergency Contact {name} | {name}"
-        for name in ("Title", "Forename", "Surname", "Job Title", "Number", "Type")
+        for name in ("Title", "Forename", "Surname", "Job Title")
     ),
+    "Emergency Contact Number",
+    "Emergency Contact Type",
 )
 OF_POINT = (*TRIANGULATION, *SUPPLIERS, *OF_SMALL_NETWORKS, *FULL)
 
 OF_AN_EVENT = _items(
     "Reason Code",
-    "Effective Date",
     *("Opening Read", "Opening Read Uncorrected", "Opening Read Corrected", "Opening Read Date"),
     *("Closing Read", "Closing Read Uncorrected", "Closing Read Corrected", "Closing Read Date"),
     *("Meter Read Date", "Meter Read Type", "Meter Read", "Through the Zeros Count"),
-    *("Asset", "AIS Number", "Dials Corrected"),
 )
-"""A file that has one of these is a file of asset history."""
 OF_ASSET = (
-    *_items("Meter Serial Number | MSN", "Serial Number"),
+    *_items("Meter Serial Number | MSN", "Serial Number", "Effective Date"),
     *OF_AN_EVENT,
+    *_items("Asset", "AIS Number", "Dials Corrected"),
     *_items("Type", "Manufacturer", "Model", "Year of Manufacture | Year of Manufacturer"),
     *_items("Number of Dials", "Meter Capacity", "Correction Factor", "Meter Mechanism"),
     *_items("Imperial Indicator | Imperials Indicator", "Units", "Location"),
     *_items("Fitted Date", "Device Status"),
 )
+OF_HISTORY_ALONE = tuple(item for item in OF_ASSET if item.key not in {e.key for e in OF_POINT})
 
 HEADINGS = {item.key: item.heading for item in (*OF_POINT, *OF_ASSET)}
 POINT = ItemList.of("a supply point", *(item.key for item in OF_POINT), topic="gas")

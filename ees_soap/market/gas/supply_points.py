@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple, Self, TypeAlias
 
 from ees_soap.market import addresses
+from ees_soap.market.dates import in_words, read_day
 from ees_soap.market.gas import items
 from ees_soap.market.item_lists import Items
 from ees_soap.market.postcodes import postcode_key
@@ -27,14 +28,18 @@ LONGEST_MPRN = 20
 LARGEST_SMALLER_SUPPLY = 73_200
 """In kWh a year."""
 EXTINCT = "Extinct"
+CONFIRMED = "confirmation_effective_date"
 
 _NAMED_BY = {
     SUPPLIER: ("current_supplier",),
     SHIPPER: ("shipper",),
     TRANSPORTER: ("transporter", "network_name"),
 }
-_ASSET_DATES = "effective_date", "meter_read_date", "fitted_date"
-_QUANTITY = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
+_ASSET_DATES = (
+    *("effective_date", "fitted_date"),
+    *("meter_read_date", "opening_read_date", "closing_read_date"),
+)
+_QUANTITY = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?([Ee]\+[0-9]{1,2})?")
 
 
 def require_mprn(text: str) -> Mprn:
@@ -44,11 +49,10 @@ def require_mprn(text: str) -> Mprn:
     raise Problem(f"{quoted(text)} is not an MPRN, which has 1 to {LONGEST_MPRN} digits")
 
 
-def day_in(values: Mapping[str, str], *keys: str) -> date | None:
-    """The first that is a date."""
-    for key in keys:
-        with suppress(Problem):
-            return saved_date(key, values.get(key, ""))
+def day_in(values: Mapping[str, str], key: str) -> date | None:
+    """None for what is no date, or a placeholder such as 31/12/9999."""
+    with suppress(Problem):
+        return read_day(saved_date(key, values.get(key, "")).isoformat())
     return None
 
 
@@ -56,6 +60,11 @@ class Switch(NamedTuple):
     losing: str | None
     gaining: str | None
     day: date | None
+    loaded_on: date | None = None
+
+    def may_move_to(self, day: date, today: date) -> bool:
+        """Otherwise a new date for the same supplier is that of a later confirmation."""
+        return day <= (self.loaded_on or today) or today <= (self.day or date.min)
 
 
 class AssetRecord(NamedTuple):
@@ -65,8 +74,13 @@ class AssetRecord(NamedTuple):
 
     @classmethod
     def of(cls, mprn: Mprn, values: Mapping[str, str], *, received: date) -> Self:
-        read_dates = "closing_read_date", "opening_read_date"
-        return cls(mprn, day_in(values, *_ASSET_DATES, *read_dates) or received, values)
+        """Its date decides who may see it, so that is the one value which must be readable."""
+        given = [key for key in _ASSET_DATES if key in values]
+        days = list(filter(None, (day_in(values, key) for key in given)))
+        if given and not days:
+            unread = f"{items.HEADINGS[given[0]]} {quoted(values[given[0]])}"
+            raise Problem(f"{unread} should be a date like 27/03/2026")
+        return cls(mprn, max(days, default=received), values)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,21 +95,29 @@ class SupplyPoint:
         return self.mprn if key == "mprn" else self.values.get(key, "")
 
     def changed(self, given: Mapping[str, str], today: date) -> Self:
-        """An empty value clears its item."""
-        values = {key: value for key, value in {**self.values, **given}.items() if value}
-        new = replace(self, values=values)
+        """An empty value clears its item. A row from before the latest switch changes nothing."""
+        new = self._with({**self.values, **given})
+        confirmed = day_in(new.values, CONFIRMED)
+        if not self.switches:
+            first = Switch(new._mpid("previous_supplier"), new.supplier, confirmed, today)
+            return replace(new, switches=(first,)) if new.supplier else new
+        *earlier, last = self.switches
+        if confirmed == day_in(self.values, CONFIRMED):
+            confirmed = None
+        if confirmed and (new.supplier, confirmed) in [(e.gaining, e.day) for e in earlier]:
+            return self
         if new.supplier == self.supplier:
+            if confirmed and last.may_move_to(confirmed, today):
+                return replace(new, switches=(*earlier, last._replace(day=confirmed)))
             return new
-        is_first = not self.switches
-        confirmed = day_in(values, "confirmation_effective_date")
-        if is_first:
-            switch = Switch(new._mpid("previous_supplier"), new.supplier, confirmed)
-        else:
-            is_news = confirmed and confirmed != day_in(self.values, "confirmation_effective_date")
-            switch = Switch(self.supplier, new.supplier, confirmed if is_news else today)
-            values |= self._outdated_by(switch, given)
-        values = {key: value for key, value in values.items() if value}
-        return replace(self, values=values, switches=(*self.switches, switch))
+        if confirmed and last.day and confirmed < last.day != last.loaded_on:
+            raise Problem(f"it is from before the latest switch, of {in_words(last.day)}")
+        switch = Switch(self.supplier, new.supplier, confirmed or today, today)
+        new = new._with({**new.values, **self._outdated_by(switch, given)})
+        return replace(new, switches=(*self.switches, switch))
+
+    def _with(self, values: Mapping[str, str]) -> Self:
+        return replace(self, values={key: value for key, value in values.items() if value})
 
     def _outdated_by(self, switch: Switch, given: Mapping[str, str]) -> dict[str, str]:
         outdated = {"previous_supplier": switch.losing} if switch.losing else {}
@@ -112,7 +134,9 @@ class SupplyPoint:
 
     @property
     def supplied_since(self) -> date | None:
-        return self.switches[-1].day if self.switches else None
+        """If a switch has no date, it is known only to have come by the day of its load."""
+        last = self.switches[-1] if self.switches else Switch(None, None, None)
+        return last.day or (last.loaded_on if last.losing else None)
 
     @property
     def switch_to_come(self) -> Switch:
@@ -139,7 +163,7 @@ class SupplyPoint:
     @property
     def is_larger_supply(self) -> bool:
         def kwh(key: str) -> Decimal:
-            number = _QUANTITY.match(self[key].replace(",", ""))
+            number = _QUANTITY.match(re.sub(r"[,\s]", "", self[key]))
             return Decimal(number[0] if number else 0)
 
         a_year = kwh("mpaq") or kwh("annual_quantity_ndm") + kwh("annual_quantity_dm")

@@ -68,7 +68,7 @@ def open_case(register: Register, desk: Desk, procedure: Procedure, request: Req
             return repeated
         blank = Case(id=0, procedure=procedure.name, subject=subject, parties=(), events=())
         move = _move(filing, blank, Party(_own_mpid(request), ""), read)
-        move = _with_organisations(filing, engine.with_parties(procedure, move))
+        move = _with_organisations(filing, engine.with_parties(procedure, move), read.answers)
         case = engine.open_case(procedure, move, _stamp(filing, request, read))
         case = replace(case, id=cases.add(filing.db, case))
         _take_effect(filing, procedure.opening, case, move, request)
@@ -141,13 +141,15 @@ def _own_mpid(request: Request) -> str:
     return min(chosen)
 
 
-def _with_organisations(filing: Filing, move: Move) -> Move:
+def _with_organisations(filing: Filing, move: Move, typed: Mapping[str, object]) -> Move:
     mpids, role = [party.mpid for party in move.case.parties], filing.desk.role
     holders = organisations.holders_of(filing.db, mpids, role=role)
     if holders.get(mpids[0]) != filing.organisation_id:
         raise Forbidden(f"only a {role} can open a case")
     if strangers := [mpid for mpid in mpids if mpid not in holders]:
-        raise Problem(f"no {role} at this desk has the MPID {strangers[0]}")
+        # Only an MPID that was typed: a refusal must not tell who supplies a site.
+        whose = f"the MPID {strangers[0]}" if strangers[0] in typed.values() else "the other's MPID"
+        raise Problem(f"no {role} at this desk has {whose}")
     if len(set(holders.values())) == 1:
         raise Problem(f"{mpids[-1]} is your own organisation, so there is nobody to agree with")
     parties = tuple(p._replace(organisation_id=holders[p.mpid]) for p in move.case.parties)

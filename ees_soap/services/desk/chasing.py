@@ -13,7 +13,14 @@ from persistence import cases
 def chase(register: Register, desk: Desk, day: date) -> str:
     """A transaction for each case, so that nobody waits long. A second run finds nothing to do."""
     due = register.database.single_read(lambda db: cases.to_look_at(db, list(desk.procedures), day))
-    escalations = sum(_chase_one(register, desk, case_id, day) for case_id in due)
+    escalations, faults = 0, []
+    for case_id in due:
+        try:
+            escalations += _chase_one(register, desk, case_id, day)
+        except Exception as fault:  # One case must not hold up every later one, each evening.
+            faults.append(fault)
+    if faults:
+        raise faults[0]
     return f"{counted(escalations, 'escalation')} in {counted(len(due), 'case')}"
 
 

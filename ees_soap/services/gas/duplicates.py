@@ -8,8 +8,6 @@ from ees_soap.market.serials import serial_key
 from persistence import gas_points
 from persistence.database import Connection
 
-MOST_FOR_A_POINT = 20
-
 
 class Suspect(NamedTuple):
     own: SupplyPoint
@@ -29,7 +27,7 @@ class Suspect(NamedTuple):
 
 
 def of_point(db: Connection, point: SupplyPoint) -> list[Suspect]:
-    found = (Suspect(point, other) for other in gas_points.alike(db, point.mprn, MOST_FOR_A_POINT))
+    found = (Suspect(point, other) for other in gas_points.alike(db, point.mprn))
     return [each for each in found if each.is_likely]
 
 

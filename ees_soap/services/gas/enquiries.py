@@ -59,6 +59,8 @@ def _answers(
     points = enquirer.find(db, search, most := subscription.plan.max_results)
     if len(points) > most:
         raise Problem(f"more than {most:,} supply points match. Narrow the search")
+    if has_permission and len(points) > 1:
+        raise Problem("a consumer's permission is for one supply point, and several match")
     views = [enquirer.view(point, has_permission=has_permission) for point in points]
     return {
         shown.point.mprn: Answer(

@@ -1,17 +1,19 @@
 """Loading supply points, or asset history, from a CSV or xlsx file."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ees_soap.market.arrivals import Feed
 from ees_soap.market.gas import items
 from ees_soap.market.gas.items import Item
 from ees_soap.market.gas.supply_points import (
+    CONFIRMED,
     TRANSPORTER,
     AssetRecord,
     Mprn,
     SupplyPoint,
+    day_in,
     require_mprn,
 )
 from ees_soap.market.problems import BadLine, Problem, quoted
@@ -80,10 +82,13 @@ def ingest(
 
 
 def _is_history(table: Table) -> bool:
-    """An address or a supplier shows that such a column is only a stray."""
+    """A past meter must never be taken for the present one, so a file of both is refused."""
     of_points, _ = _columns(table, (*items.ADDRESS, *items.SUPPLIERS))
-    of_events, _ = _columns(table, items.OF_AN_EVENT)
-    return bool(of_events) and not of_points
+    if of_points and (of_events := _columns(table, items.OF_AN_EVENT)[0]):
+        mixed = " and ".join(quoted(items.HEADINGS[min(each)]) for each in (of_points, of_events))
+        cause = f"supply points and asset history need a file each, and this has {mixed}"
+        raise BadLine(table.header_line, cause)
+    return not of_points and bool(_columns(table, items.OF_HISTORY_ALONE)[0])
 
 
 def _columns(table: Table, known: Sequence[Item]) -> tuple[dict[str, str], list[str]]:
@@ -121,21 +126,24 @@ class _Load:
         self._reporter.fault(self._name, BadLine(line, f"skipped: {cause}"))
 
     def _is_of_another(self, point: SupplyPoint) -> bool:
-        is_named = bool(self._network and point["transporter"])
-        return is_named and point["transporter"].upper() not in self._network
+        return bool(self._network) and not point.names(TRANSPORTER, self._network)
 
 
 class _Points(_Load):
     noun = "supply point"
+    _has_told_of_dates = False
 
     def store(self, db: Connection, entries: list[_Entry], held: dict[Mprn, SupplyPoint]) -> None:
         changed: dict[Mprn, SupplyPoint] = {}
         for line, mprn, values in entries:
             old = changed.get(mprn) or held.get(mprn)
-            new = self._claimed((old or SupplyPoint(mprn)).changed(values, self._today))
-            if (old and self._is_of_another(old)) or self._is_of_another(new):
-                self._skip(line, f"{mprn} is on another transporter's network")
-            elif new == old:
+            try:
+                new = self._changed(old or self._blank(mprn), values)
+            except Problem as problem:
+                self._skip(line, problem)
+                continue
+            self._look_at_date(line, values)
+            if new == old:
                 self.counts.unchanged += 1
             else:
                 changed[mprn] = new
@@ -143,10 +151,23 @@ class _Points(_Load):
                 self.counts.changed += old is not None
         gas_points.store(db, list(changed.values()), held)
 
-    def _claimed(self, point: SupplyPoint) -> SupplyPoint:
-        if point["transporter"] or not self._network:
-            return point
-        return replace(point, values={**point.values, "transporter": min(self._network)})
+    def _blank(self, mprn: Mprn) -> SupplyPoint:
+        return SupplyPoint(mprn, {"transporter": min(self._network)} if self._network else {})
+
+    def _changed(self, old: SupplyPoint, values: dict[str, str]) -> SupplyPoint:
+        if self._network and not values.get("transporter"):
+            values.pop("transporter", None)
+        if self._is_of_another(old) or self._is_of_another(new := old.changed(values, self._today)):
+            raise Problem(f"{old.mprn} is not on your network")
+        return new
+
+    def _look_at_date(self, line: int, values: dict[str, str]) -> None:
+        if values.get(CONFIRMED) and not (self._has_told_of_dates or day_in(values, CONFIRMED)):
+            self._has_told_of_dates = True
+            self._reporter.notice(
+                f"{self._name}: line {line}: {quoted(values[CONFIRMED])} is kept, but cannot date "
+                "a switch, and nor can any like it. Write dates like 27/03/2026"
+            )
 
 
 class _History(_Load):
@@ -155,15 +176,17 @@ class _History(_Load):
     def store(self, db: Connection, entries: list[_Entry], held: dict[Mprn, SupplyPoint]) -> None:
         records = []
         for line, mprn, values in entries:
-            given = {key: value for key, value in values.items() if value}
-            if self._network and not (
-                mprn in held and held[mprn].names(TRANSPORTER, self._network)
-            ):
-                self._skip(line, f"{mprn} is not on your network. Send its supply point first")
-            elif not given:
-                self._skip(line, "it has only an MPRN")
-            else:
-                records.append(AssetRecord.of(mprn, given, received=self._today))
+            try:
+                records.append(self._record(held.get(mprn) or SupplyPoint(mprn), values))
+            except Problem as problem:
+                self._skip(line, problem)
         added = gas_assets.add(db, records)
         self.counts.added += added
         self.counts.unchanged += len(records) - added
+
+    def _record(self, point: SupplyPoint, values: dict[str, str]) -> AssetRecord:
+        if self._is_of_another(point):
+            raise Problem(f"{point.mprn} is not on your network. Send its supply point first")
+        if not (given := {key: value for key, value in values.items() if value}):
+            raise Problem("it has only an MPRN")
+        return AssetRecord.of(point.mprn, given, received=self._today)

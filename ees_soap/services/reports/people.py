@@ -7,6 +7,7 @@ from operator import itemgetter
 from ees_soap.market import identities, item_lists
 from ees_soap.market.activity import Person, View
 from ees_soap.market.dates import Period, uk_timestamp
+from ees_soap.market.gas import items as gas
 from ees_soap.market.problems import BadField, quoted
 from ees_soap.market.report_sheets import Row, Sheet
 from ees_soap.market.subscriptions import Organisation
@@ -18,13 +19,14 @@ from persistence.database import Connection
 
 _PERSON = ("Username", "Name", "Email address", "Phone", "Place of work")
 _DAYS_FOR_A_BREACH = 2
+_GAS_ADDRESS = [f"gas.{item.key}" for item in gas.ADDRESS]
 
 
 def detail(commission: Commission) -> Sheet:
     """The supplier and the address are as they were shown, unless the role has since lost them."""
     views, access = user_activity.views(*_scope(commission)), commission.access
-    sees_supplier = access.permits("supplier_mpid")
-    sees_address = not access.denied(item_lists.MPL_ADDRESS.rows)
+    sees_supplier = access.permits("supplier_mpid") or access.permits("gas.current_supplier")
+    sees_address = not access.denied(item_lists.MPL_ADDRESS.rows) or not access.denied(_GAS_ADDRESS)
 
     def row(view: View) -> Row:
         point = view.mpan, sees_supplier and view.supplier, sees_address and view.address

@@ -213,7 +213,11 @@ PROCEDURE = Procedure(
             asks=(DETAIL, EVIDENCE),
         ),
         Action(
-            "confirm-consumer-told", "Record that the consumer has been told", "9.13", INITIATING
+            "confirm-consumer-told",
+            "Record that the consumer has been told",
+            "9.13",
+            INITIATING,
+            once=True,
         ),
         Action(
             "report-disconnection",

@@ -221,7 +221,11 @@ PROCEDURE = Procedure(
             then=_make_extinct,
         ),
         Action(
-            "confirm-consumer-told", "Record that the consumer has been told", "8.73", INITIATING
+            "confirm-consumer-told",
+            "Record that the consumer has been told",
+            "8.73",
+            INITIATING,
+            once=True,
         ),
     ),
     clocks=(

@@ -317,7 +317,14 @@ PROCEDURE = Procedure(
             at="agreed re-registering",
             to="returned",
             asks=(_REGISTERED,),
-            rules=(not_to_come("4.34", _REGISTERED),),
+            rules=(
+                not_to_come("4.34", _REGISTERED),
+                Rule(
+                    "4.34",
+                    "it cannot be before the request",
+                    lambda m: m[_REGISTERED] >= m.case.opening.day,
+                ),
+            ),
         ),
         Action(
             "confirm-data-stopped",
@@ -325,14 +332,18 @@ PROCEDURE = Procedure(
             "4.35",
             GAINING,
             at=_ONCE_AGREED,
+            once=True,
         ),
-        Action("confirm-first-letter", "Record the first letter as sent", "4.23", INITIATING),
+        Action(
+            "confirm-first-letter", "Record the first letter as sent", "4.23", INITIATING, once=True
+        ),
         Action(
             "confirm-outcome-letter",
             "Record the letter of the outcome as sent",
             "4.37",
             INITIATING,
             at=f"{_ONCE_AGREED} rejected stands {EXCEPTION_REFUSED}",
+            once=True,
         ),
         Action(
             "ask-customer-details",

@@ -95,6 +95,7 @@ PROCEDURE = Procedure(
             at="raised",
             to=_once_both("acknowledge"),
             asks=(COMMENTS,),
+            once=True,
         ),
         Action("query", "Query its basis", "2.15", GAINING, asks=(DETAIL,)),
         Action(
@@ -105,6 +106,7 @@ PROCEDURE = Procedure(
             at="raised",
             to=_once_both("confirm-letter"),
             asks=(COMMENTS,),
+            once=True,
         ),
         Action(
             "agree-resolved",
