@@ -171,7 +171,7 @@ def listing(
 ) -> tuple[list[Line], int]:
     """By due date; then tasks that have none; then the newest. With how many there are in all."""
     query = (
-        select(*_case[Line._fields[:5]], _party.mpid, _party.task, _party.due)
+        select(*_case[Line._fields[:4]], _party.mpid, _party.task, _party.due)
         .join_from(cases, case_parties)
         .where(_party.organisation_id == organisation_id, _case.procedure.in_(procedures))
         .where(_case.is_open == is_open, *([_case.subject == subject] if subject else []))

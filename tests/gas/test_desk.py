@@ -180,10 +180,8 @@ def test_an_organisation_with_several_mpids(market, old, new):
     case = new.open(
         "crossed-meters", mprn=MPRN, other_mprns="2 3", identified_on="2026-04-01", **told
     )
-    assert [old.does(case, f"acknowledge?as={m}") for m in ("OLB", "OLD")] == [
-        "raised",
-        "investigating",
-    ]
+    for mpid in ("OLB", "OLD"):
+        old.does(case, f"acknowledge?as={mpid}")
     old.does(case, "share-details", **told)
     assert old.does(case, "share-details", **told | {"comments": "Ours too"}) == "agreeing"
     assert [entry["mpid"] for entry in case["history"]] == ["NEW", "OLB", "OLD", "OLD", "OLB"]

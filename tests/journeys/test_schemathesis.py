@@ -1,6 +1,7 @@
 """Generated requests, against the OpenAPI document of a real server."""
 
 import json
+import re
 from collections import defaultdict
 
 import pytest
@@ -50,3 +51,16 @@ def test_no_server_fault_and_no_answer_outside_the_schema(ees_sandbox, tmp_path)
     for met in (statuses[f"/{method.name}"] for method in METHODS):
         assert met.count(200) >= 10
         assert {400, 405} <= set(met)
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(600)
+def test_the_gas_api_likewise(ees_sandbox, tmp_path):
+    report = shell(
+        'schemathesis run "$URL" --tls-verify "$CA" --seed 1 --max-examples 5 --workers 1'
+        f" -H 'APIKey: sandbox-gas-supplier' --phases fuzzing --checks {','.join(CHECKS)}",
+        tmp_path,
+        URL=f"{ees_sandbox.gas_url}openapi.json",
+        CA=ees_sandbox.ca_file,
+    )
+    assert int(re.search(r"Tested: (\d+)", report)[1]) > 100

@@ -138,16 +138,21 @@ def on_side(side: str, words: str) -> Who:
     return Who(words, lambda _, party: party.side == side)
 
 
-def author_of(words: str, *actions: str) -> Who:
-    return Who(words, lambda case, party: party.mpid == _last_author(case, actions))
-
-
 def answerer_of(words: str, *actions: str) -> Who:
-    return Who(words, lambda case, party: _last_author(case, actions) not in (None, party.mpid))
+    def includes(case: Case, party: Party) -> bool:
+        return (event := case.last(*actions)) is not None and event.mpid != party.mpid
+
+    return Who(words, includes)
 
 
-def _last_author(case: Case, actions: tuple[str, ...]) -> str | None:
-    return event.mpid if (event := case.last(*actions)) else None
+def yet_to_finish(words: str, start: str, *ends: str) -> Who:
+    """Each party that has taken the first action, and none of the others since."""
+
+    def includes(case: Case, party: Party) -> bool:
+        own = [event.action for event in case.every(start, *ends) if event.mpid == party.mpid]
+        return own[-1:] == [start]
+
+    return Who(words, includes)
 
 
 ANY_PARTY = Who("parties", lambda case, party: True)

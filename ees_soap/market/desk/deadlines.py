@@ -1,5 +1,6 @@
 """The rows of a procedure that say who owes what by when, and who hears of it if it is late."""
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date, timedelta
@@ -27,6 +28,9 @@ START = Since("", lambda case, start: start.day)
 def since(question: Question[date]) -> Since:
     """The answer that was given as the clock started, or else the latest."""
     return Since(f"“{question.label}”", lambda case, start: start.get(question) or case[question])
+
+
+ITSELF, ANOTHER = operator.eq, operator.ne
 
 
 class Span(NamedTuple):
@@ -84,6 +88,8 @@ class Deadline:
     """The states in which it holds, with spaces between. None is all."""
     after: str = ""
     """The actions that start its clock. With none, entering the state does."""
+    by: Callable[[str | None, str], bool] = lambda author, mpid: True
+    """Whose taking of those counts, where each party has a clock of its own."""
     until: str = ""
     """The actions that meet it, besides leaving its states."""
     when: Callable[[Case], object] = lambda _: True

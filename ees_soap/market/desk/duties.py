@@ -45,13 +45,13 @@ def next_look(duties: list[Duty]) -> date | None:
 
 
 def joined(case: Case, action: Action) -> list[Event]:
-    """Who is waiting for the others to join in an action. Other terms undo the earlier."""
+    """Who is waiting for the others to join in an action. New terms or a new state undo that."""
     waiting: list[Event] = []
     for event in case.events:
         if event.action == action.name and AGREED not in event.answers:
             same = (each for each in waiting if terms_of(each, action) == terms_of(event, action))
             waiting = [*same, event]
-        elif event.action == action.name or (event.state and action.to):
+        elif event.action == action.name or event.state:
             waiting = []
     return waiting
 
@@ -61,14 +61,16 @@ def terms_of(event: Event, action: Action) -> list[object]:
 
 
 def _duties(procedure: Procedure, case: Case, deadline: Deadline) -> Iterator[Duty]:
-    start = case.last(*deadline.after.split()) if deadline.after else case.entry
-    is_in_state = not deadline.at or case.state in deadline.at.split()
-    if not (start and is_in_state and deadline.when(case)):
+    if deadline.at and case.state not in deadline.at.split():
         return
-    due = deadline.within.end(case, start) if deadline.within else None
+    starts = case.every(*deadline.after.split()) if deadline.after else [case.entry]
     for party in deadline.owed_by.among(case):
+        start = next((e for e in reversed(starts) if deadline.by(e.mpid, party.mpid)), None)
+        if not (start and deadline.when(case)):
+            continue
         meeting = map(procedure.action_of, deadline.until.split())
         if not any(_has_met(case, party, action, start) for action in meeting):
+            due = deadline.within.end(case, start) if deadline.within else None
             yield from _escalating(Duty(deadline, party, due), case, start)
 
 

@@ -50,7 +50,7 @@ def offered(procedure: Procedure, case: Case, party: Party) -> list[Action]:
         for action in procedure.actions.values()
         if action.is_at(case.state)
         and action.by.includes(case, party)
-        and not (action.once and case.last(action.name))
+        and not (action.once and any(e.mpid == party.mpid for e in case.every(action.name)))
     ]
 
 

@@ -19,7 +19,7 @@ from ees_soap.market.desk.cases import (
     Who,
 )
 from ees_soap.market.desk.contacts import Level
-from ees_soap.market.desk.deadlines import Deadline
+from ees_soap.market.desk.deadlines import Deadline, Ladder, Span
 from ees_soap.market.desk.questions import Grid, Question
 from ees_soap.market.report_sheets import Sheet
 
@@ -143,6 +143,7 @@ EXCEPTION = ask.lines(
     "Only if a rule that suppliers may waive is in the way.",
 ).optional
 EXCEPTION_ASKED, EXCEPTION_REFUSED = "exception-asked", "exception-refused"
+_FOR_AN_EXCEPTION = (0, Level.OPERATIONAL), (5, Level.SUPERVISOR), (10, Level.CONTRACT_MANAGER)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -197,8 +198,10 @@ class Procedure:
             "Agree or refuse the exception",
             self.waivable[0].paragraph,
             ASSOCIATED,
+            Span(5),
             at=EXCEPTION_ASKED,
             until="agree-exception",
+            ladder=Ladder(self.waivable[0].paragraph, _FOR_AN_EXCEPTION),
         )
         return (answer, *self.clocks)
 

@@ -1,4 +1,4 @@
-"""Claim forms for misdirected payments (§10.14). The real ones are not public: this is ours."""
+"""Claim forms for misdirected payments (§10.15). The real ones are not public: this is ours."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
@@ -30,7 +30,7 @@ _READERS: dict[str, Callable[[str], str]] = {
 
 
 def backstop(today: date) -> date:
-    """§10.16: on each 30 June it moves to 30 June four years before."""
+    """§10.18: on each 30 June it moves to 30 June four years before."""
     last_moved = today.year if today >= date(today.year, 6, 30) else today.year - 1
     return date(last_moved - 4, 6, 30)
 

@@ -100,7 +100,8 @@ def party_to_act(
     if not (own := [party for party in clerk.parties_in(case) if mpid in (None, party.mpid)]):
         raise BadField(OWN_MPID, "your organisation is no party under that MPID")
     waiting = {event.mpid for event in joined(case, action)} if action.jointly is not None else ()
-    party = min(own, key=lambda p: (not action.by.includes(case, p), p.mpid in waiting))
+    able = [party for party in own if action in engine.offered(procedure, case, party)]
+    party = min(able or own, key=lambda each: each.mpid in waiting)
     engine.require_turn(procedure, case, party, action)
     return party
 

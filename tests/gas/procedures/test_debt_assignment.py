@@ -137,3 +137,23 @@ def test_a_dispute_escalates_until_whoever_raised_it_ends_it(market, old, new):
     assert old.tries(case, "end-dispute").status == 409
     new.does(case, "end-dispute")
     assert market.escalations("2026-04-10") == []
+
+
+def test_one_supplier_cannot_end_the_others_dispute(market, old, new):
+    case = up_to(market, "accept-g0809")
+    for supplier in (new, old):
+        supplier.does(case, "raise-dispute", comments="It is wrong")
+    old.does(case, "end-dispute")
+    assert market.escalations("2026-04-01") == [("2026-04-01", "operational", "OLD")]
+
+
+def test_consent_is_to_one_debt_and_a_rightful_rejection_can_end_the_case(old, new):
+    case = new.open("debt-assignment", **REQUEST)
+    old.does(case, "send-g0807", **DEBT | {"estimated_debt": "510"})
+    old.does(case, "agree-assignment")
+    new.does(case, "reject-g0807", rejection_code="wrong-amount")
+    old.does(case, "send-g0807", **DEBT | {"estimated_debt": "4000"})
+    new.does(case, "agree-assignment")
+    assert new.tries(case, "send-g0808", earliest_resubmission_date="2026-04-02").rules == ["3.12"]
+    new.does(case, "reject-g0807", rejection_code="not-prepayment")
+    assert new.does(case, "decline", consumer_told=True) == "declined"

@@ -91,3 +91,17 @@ def test_a_late_payment_is_charged_at_two_over_base_rate_on_the_next_invoice(ass
     assert "on invoice INV-1: £1.04" in pdf_text(old.document(charged, "invoice.pdf"))
     market.on("2027-06-30")
     assert old.try_to_open("debt-invoice", **INVOICE).rules == ["3.47"]
+
+
+def test_a_slow_reissue_costs_the_payer_nothing(assigned, market, old, new):
+    market.on("2026-03-31")
+    up_to(market, "accept-g0809", mprn="2")
+    market.on(TWELFTH_WORKING_DAY)
+    invoice = old.open("debt-invoice", **INVOICE)
+    new.does(invoice, "dispute", disputed_mprns="2", comments="Too much")
+    market.on("2026-06-16")
+    assert [mpid for mpid, _ in invoice.duties] == ["OLD"]
+    old.does(invoice, "reissue", reference="INV-1A")
+    assert "due by 23 June 2026" in pdf_text(new.document(invoice, "invoice.pdf"))
+    old.does(invoice, "confirm-payment", received_on="2026-06-16")
+    assert "late_charge" not in invoice.answers

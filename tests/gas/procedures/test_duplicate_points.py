@@ -61,10 +61,10 @@ def test_the_valid_supplier(market, explanation, own, other, given, valid, state
 def test_an_explanation_must_fit_the_register_and_be_the_same_for_both(market, old, new):
     case = investigated(market)
     for explanation, paragraph in {
-        "dead": "8.48",
-        "new-service": "8.52",
+        "dead": "8.47",
+        "new-service": "8.53",
         "small-transporter": "8.54",
-        "address-error": "8.62",
+        "address-error": "8.61",
     }.items():
         assert new.tries(case, "agree-outcome", explanation=explanation).rules == [paragraph]
     for supplier, own in ((new, "NEW"), (old, "OLD")):
@@ -81,12 +81,16 @@ def test_refusals(market, old, new):
     assert "you supply them all" in new.try_to_open(DUP, **REPORT | {"other_mprns": "3"}).message
     assert "no supply point 4" in new.try_to_open(DUP, **REPORT | {"other_mprns": "2,4"}).message
     case = new.open(DUP, **REPORT)
+    assert old.try_to_open(DUP, **REPORT | {"mprn": "2", "other_mprns": MPRN}).rules == ["8.17"]
     assert old.tries(case, "agree-outcome", explanation="distinct").rules == ["8.21"]
     new.does(case, "record-checks", checks="One meter")
     agree(market, case, explanation="unrecognised", contracted_supplier="NEW")
     old.does(case, "raise-dup-query", query_reference="Q1")
     market.load(OLDS | {"Current Supplier": "THD"})
     assert old.tries(case, "confirm-actioned").rules == ["8.68"]
+    market.load({"Supply Meter Point Status": "EX"}, OLDS)
+    assert "must not be extinct" in old.tries(case, "confirm-actioned").message
+    assert [each.does(case, "abandon", comments="Gone") for each in (old, new)][-1] == "abandoned"
 
 
 @pytest.mark.parametrize(

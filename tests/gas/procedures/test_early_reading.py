@@ -58,3 +58,13 @@ def test_the_estimate_comes_from_the_old_supplier_information(old, new):
     case = new.open(EARLY, **NONE_HELD)
     new.does(case, "submit", read_kind="oser")
     assert case.answers["submitted_read"] == "00970"
+
+
+def test_old_supplier_information_may_come_after_the_opening(old, new):
+    case = new.open(EARLY, **NONE_HELD)
+    told = old.open(
+        "old-supplier-information", mprn=MPRN, side="losing", loss_confirmed_on="2026-04-01"
+    )
+    old.does(told, "send", reading="00990", reading_date="2026-04-01")
+    new.does(case, "submit", read_kind="oser")
+    assert case.answers["submitted_read"] == "00990"

@@ -98,13 +98,16 @@ def test_valid_and_invalid_rejections(old, new):
             paragraph
         ]
     not_ours = VALID | {"rejection_reason": "not-last-supplier"}
-    assert old.does(case, "reject", **not_ours) == "wrong-supplier"
+    old.does(case, "reject", **not_ours)
+    assert ("NEW", "Tell the consumer the outcome") in case.duties
+    assert new.tries(case, "confirm-outcome-letter").status == 409
+    assert new.does(case, "redirect") == "wrong-supplier"
     case = old.open(ET, **AS_LOSING)
     too_old = VALID | {"rejection_reason": "over-two-years"}
     assert new.tries(case, "reject", **too_old).rules == ["4 Appendix 3"]
     assert new.does(case, "reject", **VALID) == "rejected"
     again = {"comments": "Earlier", "supply_start_date": "2024-03-31"}
-    assert old.tries(case, "request-again", **again).rules == ["4.10"]
+    assert old.tries(case, "request-again", **again).rules == ["4.10", "4.16"]
     assert old.does(case, "let-stand") == "stands"
     assert "still registered to new" in pdf_text(old.document(case, "outcome.pdf"))
 
@@ -169,3 +172,19 @@ def test_the_consumers_details_for_compensation(market, old, new):
     named = new.open(ET, **AS_GAINING | {"mprn": "2", "consumer_name": "A Consumer"})
     old.does(named, "accept")
     assert new.tries(named, "ask-customer-details").rules == ["4.48"]
+
+
+@pytest.mark.parametrize("typed", ["2026-03-01", "2030-01-01"])
+def test_a_typed_start_date_does_not_overrule_the_register(old, new, typed):
+    assert old.try_to_open(ET, **AS_LOSING, supply_start_date=typed).rules == ["4.16"]
+    case = old.open(ET, **AS_LOSING, supply_start_date="2026-03-02")
+    new.does(case, "reject", **VALID)
+    assert old.tries(case, "redirect").rules == ["4.42"]
+    again = old.tries(case, "request-again", supply_start_date=typed, comments="Redated")
+    assert again.rules == ["4.16"]
+
+
+def test_a_request_for_an_exception_is_chased(market, new):
+    case = new.open(ET, **AS_GAINING, supply_start_date="2026-03-01", exception="It is misdated")
+    assert case.duties["OLD", "Agree or refuse the exception"] == "2026-04-10"
+    assert market.escalations("2026-04-10") == [("2026-04-10", "operational", "OLD")]

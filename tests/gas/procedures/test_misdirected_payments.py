@@ -49,7 +49,7 @@ def test_from_opening_to_closing_across_the_holidays(market, old, new):
 def test_it_comes_back_in_the_format_in_which_it_was_sent(old, new):
     rows = [HEADER.split(","), [int(MPRN), date(2026, 3, 2), date(2026, 3, 31)]]
     case = new.open(CLAIM, **claim() | {"file": attached(as_xlsx(rows), "claims.xlsx")})
-    assert old.tries(case, "return-form", **returned(f"{MARCH},5")).rules == ["10.19"]
+    assert old.tries(case, "return-form", **returned(f"{MARCH},5")).rules == ["10.20"]
     rows = [[cell.value for cell in row] for row in xlsx_cells(old.document(case, "form.xlsx"))]
     rows[1][3] = 5.1
     old.does(case, "return-form", file=attached(as_xlsx(rows), "done.xlsx"))
@@ -63,7 +63,7 @@ def test_the_backstop_moves_each_30_june(market, new):
         ("2026-06-30", "2022-06-30", "2022-06-29"),
     ):
         market.on(today)
-        assert new.try_to_open(CLAIM, **claim(f"2,{first_refused},{today}")).rules == ["10.16"]
+        assert new.try_to_open(CLAIM, **claim(f"2,{first_refused},{today}")).rules == ["10.18"]
         new.open(CLAIM, **claim(f"2,{last_allowed},{today}"))
 
 
@@ -86,16 +86,16 @@ def test_refusals_of_a_claim(new):
         assert (refusal.status, refusal.error["field"]) == (400, "file")
         assert cause in refusal.message
     noted = new.open(CLAIM, **claim("2,,", "2,01/01/2026,13/01/2026")).last["notes"]
-    assert [note.rpartition("§")[2] for note in noted] == ["10.18)", "10.15)", "10.8)"]
+    assert [note.rpartition("§")[2] for note in noted] == ["10.19)", "10.16)", "10.8)"]
 
 
 def test_refusals_of_a_returned_form(old, new):
     case = new.open(CLAIM, **claim(MARCH, "2,,"))
     for lines, paragraph in (
-        ([f"{MARCH},5"], "10.19"),
-        ([f"{MARCH},", "2,,,,No dates"], "10.20"),
-        ([f"{MARCH},5", "2,,,"], "10.18"),
-        ([f"{MARCH},5,,,1", "2,,,,No dates"], "10.13"),
+        ([f"{MARCH},5"], "10.20"),
+        ([f"{MARCH},", "2,,,,No dates"], "10.22"),
+        ([f"{MARCH},5", "2,,,"], "10.19"),
+        ([f"{MARCH},5,,,1", "2,,,,No dates"], "10.14"),
     ):
         assert old.tries(case, "return-form", **returned(*lines)).rules == [paragraph]
     old.does(case, "return-form", **returned("2,,,,No dates", f"{MARCH},5"))
@@ -109,7 +109,7 @@ def test_a_substantial_increase_is_agreed_by_both_and_may_have_other_timescales(
     assert old.tries(usual, "agree-timescales", **later).rules == ["10.27"]
     market.on("2026-05-01")
     new.open(CLAIM, **claim(*[MARCH] * 6))
-    assert new.try_to_open(CLAIM, **claim(MARCH)).rules == ["10.11"]
+    assert new.try_to_open(CLAIM, **claim(MARCH)).rules == ["10.13"]
     case = new.open(CLAIM, **claim(MARCH, exception="We have a backlog"))
     old.does(case, "agree-exception")
     for supplier in (old, new):
@@ -117,14 +117,14 @@ def test_a_substantial_increase_is_agreed_by_both_and_may_have_other_timescales(
         supplier.does(case, "agree-timescales", **later)
     assert list(case.duties.values()) == ["2026-07-01"]
     market.on("2026-08-03")
-    assert new.try_to_open(CLAIM, **claim(*[MARCH] * 1001)).rules == ["10.11"]
+    assert new.try_to_open(CLAIM, **claim(*[MARCH] * 1001)).rules == ["10.13"]
 
 
 def test_a_change_of_frequency_needs_twenty_working_days_notice(market, new):
     case, weekly = new.open(CLAIM, **claim(MARCH)), claim(MARCH, frequency="weekly")
     new.does(case, "give-notice", new_frequency="weekly")
     market.on("2026-04-30")
-    assert new.try_to_open(CLAIM, **weekly).rules == ["10.10"]
+    assert new.try_to_open(CLAIM, **weekly).rules == ["10.11"]
     market.on("2026-05-01")
     new.open(CLAIM, **weekly)
 
@@ -149,3 +149,8 @@ def test_escalation(market, new):
         ("2026-05-11", "senior-manager", "OLD"),
         ("2026-05-18", "contract-manager", "OLD"),
     ]
+
+
+def test_a_blank_date_avoids_no_rule(new):
+    assert new.try_to_open(CLAIM, **claim(f"{MPRN},01/01/2015,")).rules == ["10.18", "10.21"]
+    assert new.try_to_open(CLAIM, **claim("999,,")).rules == ["10.21"]

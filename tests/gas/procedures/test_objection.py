@@ -43,14 +43,14 @@ def test_the_evidence_outlasts_twelve_months_of_tidying(market, old):
 
 def test_refusals(market, old, new):
     assert old.try_to_open("objection", **RAISED | {"no_contract": False}).rules == ["2.6"]
-    assert old.try_to_open("objection", **RAISED | {"authorised": False}).rules == ["2.12"]
+    assert old.try_to_open("objection", **RAISED | {"authorised": False}).rules == ["2.15"]
     assert "does not show NEW as a losing" in new.try_to_open("objection", **RAISED).message
     case = old.open("objection", **RAISED)
-    assert old.tries(case, "withdraw").rules == ["2.16"]
+    assert old.tries(case, "withdraw").rules == ["2.13"]
     assert old.tries(case, "acknowledge").status == 409
-    assert old.try_to_open("objection", **RAISED | {"reason": "Again"}).rules == ["2.13"]
+    assert old.try_to_open("objection", **RAISED | {"reason": "Again"}).rules == ["2.16"]
     market.load(NOT_YET_SWITCHED | {"MPRN": "2", "Market Sector Code": "I"})
-    assert old.try_to_open("objection", **RAISED | {"mprn": "2"}).rules == ["2.8"]
+    assert old.try_to_open("objection", **RAISED | {"mprn": "2"}).rules == ["2.4"]
 
 
 def test_it_can_be_raised_over_easter_until_its_deadline_and_not_after_the_switch(market, old):

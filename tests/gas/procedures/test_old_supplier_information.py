@@ -16,7 +16,7 @@ def case(market, new):
 def test_it_is_due_in_one_working_day_and_chased_from_three(case, market, old, new):
     assert case.duties == {("OLD", "Send the information"): "2026-04-07"}
     assert market.escalations("2026-04-07") == []
-    assert new.tries(case, "chase").rules == ["6.10"]
+    assert new.tries(case, "chase").rules == ["6.9"]
     assert market.escalations("2026-04-09") == [("2026-04-09", "operational", "OLD")]
     new.does(case, "chase")
     assert old.does(case, "send", **READ) == "sent"
@@ -26,7 +26,7 @@ def test_it_is_due_in_one_working_day_and_chased_from_three(case, market, old, n
 
 def test_it_is_never_rejected_but_can_be_queried(case, old, new):
     old.does(case, "send", **READ)
-    assert new.tries(case, "reject").rules == ["6.11"]
+    assert new.tries(case, "reject").rules == ["6.10"]
     assert new.does(case, "query", comments="That is not the meter") == "queried"
     assert not case.is_closed
     assert old.does(case, "send", meter_serial_number="G4A2") == "sent"

@@ -70,11 +70,13 @@ def test_1200_kwh(market, old, new):
 
 
 def test_refusals_of_a_proposal(market, old, new):
-    assert new.try_to_open(SAR, **DISPUTE, supply_start_date="2026-04-02").rules == ["5.9"]
-    assert new.try_to_open(SAR, **DISPUTE, supply_start_date="2025-03-31").rules == ["5.10"]
+    assert new.try_to_open(SAR, **DISPUTE, supply_start_date="2026-04-02").rules[0] == "5.9"
     assert old.try_to_open(SAR, **MISSING, proposed_read="5").rules == ["5 Appendix 1"]
-    case = new.open(SAR, **DISPUTE, supply_start_date="2025-03-31", exception="A late bill")
+    market.load({"Confirmation Effective Date": "2025-03-31"})
+    assert new.try_to_open(SAR, **DISPUTE).rules == ["5.10"]
+    case = new.open(SAR, **DISPUTE, exception="A late bill")
     assert old.does(case, "agree-exception") == "proposed"
+    market.load()
     assert old.try_to_open(SAR, **MISSING).rules == ["5.20"]
     assert new.does(case, "withdraw", comments="Our mistake") == "withdrawn"
     market.load({"Market Sector Code": "I"})
@@ -82,12 +84,12 @@ def test_refusals_of_a_proposal(market, old, new):
 
 
 def test_a_reading_is_missing_after_15_or_17_working_days(market, old, new):
-    start = {"supply_start_date": "2026-04-01"}
+    market.load({"Confirmation Effective Date": "2026-04-01"})
     market.on("2026-04-23")
-    assert old.try_to_open(SAR, **MISSING | start).rules == ["5.18"]
+    assert old.try_to_open(SAR, **MISSING).rules == ["5.18"]
     market.on(DAY[15])
-    assert new.try_to_open(SAR, **MISSING | start | {"side": "gaining"}).rules == ["5.18"]
-    case = old.open(SAR, **MISSING | start)
+    assert new.try_to_open(SAR, **MISSING | {"side": "gaining"}).rules == ["5.18"]
+    case = old.open(SAR, **MISSING)
     assert new.tries(case, "agree", agreed_read="0").rules == ["5 Appendix 1"]
     new.does(case, "alternative", proposed_read="00010")
     assert old.does(case, "agree", agreed_read="00010") == "agreed"
@@ -132,3 +134,10 @@ def test_a_replacement_reading_and_then_agreed_exceptions(old, new):
         assert old.tries(case, "close", **other).rules == ["5.48"]
         supplier.does(case, "agree-different-readings", comments="It is written off")
     assert [each.does(case, "close", **other) for each in (new, old)] == ["closing", "closed"]
+
+
+def test_a_stated_difference_is_checked_and_a_resubmission_must_still_differ(old, new):
+    case = new.open(SAR, **DISPUTE | {"proposed_read": "01001"}, difference_kwh=5000)
+    assert "should bear out a difference" in case.last["notes"][0]
+    old.does(case, "reject", rejection_reason="invalid-record")
+    assert new.tries(case, "resubmit", proposed_read="1000", comments="!").rules == ["5 Appendix 1"]

@@ -15,12 +15,10 @@ from ees_soap.market.desk.cases import (
     Case,
     Event,
     Move,
-    Party,
-    Who,
-    author_of,
+    yet_to_finish,
 )
 from ees_soap.market.desk.contacts import Level
-from ees_soap.market.desk.deadlines import START, Deadline, Ladder, Since, Span
+from ees_soap.market.desk.deadlines import ITSELF, START, Deadline, Ladder, Since, Span, since
 from ees_soap.market.desk.procedures import COMMENTS, EVIDENCE, Action, Fork, Procedure
 from ees_soap.market.gas.procedures.shared import (
     DETAIL,
@@ -42,7 +40,7 @@ _FINDING = ask.choice(
     "finding", "Finding", {"crossed": "The meters are crossed", "not-crossed": "They are not"}
 )
 _CLOSED = {"corrected": "The asset data has been corrected", "not-crossed": "No meter was crossed"}
-_UNDER_WAY = "raised investigating agreeing correcting"
+_UNDER_WAY = "investigating agreeing correcting"
 _ENDS_OF_VISIT = "complete-visit", "cancel-visit"
 
 
@@ -84,25 +82,12 @@ def _visits(case: Case) -> list[Period]:
     return [Period(start.day, end_of(start)) for start in case.every("arrange-visit")]
 
 
-def _last_on_visits(case: Case, party: Party) -> str | None:
-    about_visits = case.every("arrange-visit", *_ENDS_OF_VISIT, "share-results")
-    return next(
-        (event.action for event in reversed(about_visits) if event.mpid == party.mpid), None
-    )
-
-
-def _completion(case: Case, _: Event) -> date:
-    """The earliest whose results are still to be shared."""
-    owing = {party.mpid for party in _VISITED.among(case)}
-    latest = {e.mpid: e[_COMPLETED] for e in case.every("complete-visit") if e.mpid in owing}
-    return min(latest.values(), default=case.opening.day)
-
-
-_VISITING = Who(
-    "supplier with a visit arranged", lambda c, p: _last_on_visits(c, p) == "arrange-visit"
+_ACKNOWLEDGED = yet_to_finish("supplier that has acknowledged", "acknowledge", "share-details")
+_VISITING = yet_to_finish("supplier with a visit arranged", "arrange-visit", *_ENDS_OF_VISIT)
+_VISITED = yet_to_finish("supplier that has visited", "complete-visit", "share-results")
+_DISCONNECTER = yet_to_finish(
+    "supplier that disconnected", "report-disconnection", "confirm-reconnection"
 )
-_VISITED = Who("supplier that has visited", lambda c, p: _last_on_visits(c, p) == "complete-visit")
-_DISCONNECTER = author_of("supplier that disconnected", "report-disconnection")
 _CONTACT = Since("the first contact", lambda case, _: case.opening.day)
 
 
@@ -123,7 +108,7 @@ PROCEDURE = Procedure(
         "Report the suspected crossing",
         "9.8",
         INITIATING,
-        to="raised",
+        to="investigating",
         asks=(MPRN, OTHER_POINTS, _IDENTIFIED, *_ITEMS_TO_SHARE, DETAIL, EVIDENCE),
         rules=(
             domestic("9.3"),
@@ -139,7 +124,6 @@ PROCEDURE = Procedure(
         gives=(POINTS,),
     ),
     open_states={
-        "raised": "The report awaits acknowledgement",
         "investigating": "The Associated Suppliers are checking their records",
         "agreeing": "The suppliers are to agree what has happened",
         "correcting": "Each supplier is to correct its asset data",
@@ -151,9 +135,8 @@ PROCEDURE = Procedure(
             "Acknowledge the report",
             "9.9",
             ASSOCIATED,
-            at="raised",
-            to="investigating",
-            jointly=(),
+            at="investigating",
+            once=True,
         ),
         Action(
             "share-details",
@@ -181,7 +164,7 @@ PROCEDURE = Procedure(
         Action(
             "confirm-corrected",
             "Confirm that your asset data is corrected",
-            "9.12",
+            "9.11",
             ANY_PARTY,
             at="correcting",
             to="corrected",
@@ -235,14 +218,14 @@ PROCEDURE = Procedure(
             "9.9",
             ASSOCIATED,
             Span(2),
-            at="raised",
-            until="acknowledge",
+            at="investigating",
+            until="acknowledge share-details",
             ladder=_ladder(_CONTACT),
         ),
         Deadline(
             "Share your records",
             "9.10",
-            ASSOCIATED,
+            _ACKNOWLEDGED,
             Span(5, _CONTACT),
             at="investigating",
             until="share-details",
@@ -258,7 +241,7 @@ PROCEDURE = Procedure(
         ),
         Deadline(
             "Correct your asset data",
-            "9.12",
+            "9.11",
             ANY_PARTY,
             at="correcting",
             until="confirm-corrected",
@@ -269,8 +252,9 @@ PROCEDURE = Procedure(
             "Share the visit's results",
             "9.11",
             _VISITED,
-            Span(5, Since("the job's completion", _completion)),
+            Span(5, since(_COMPLETED)),
             after="complete-visit",
+            by=ITSELF,
         ),
         Deadline(
             "Tell the consumer what will happen",
@@ -286,7 +270,7 @@ PROCEDURE = Procedure(
             _DISCONNECTER,
             Span(1, are_working=False),
             after="report-disconnection",
-            until="confirm-reconnection",
+            by=ITSELF,
         ),
     ),
 )

@@ -10,11 +10,10 @@ from ees_soap.market.desk.cases import (
     Case,
     Move,
     Who,
-    answerer_of,
-    author_of,
+    yet_to_finish,
 )
 from ees_soap.market.desk.contacts import Level
-from ees_soap.market.desk.deadlines import Deadline, Ladder, Span, since
+from ees_soap.market.desk.deadlines import ANOTHER, Deadline, Ladder, Span, since
 from ees_soap.market.desk.procedures import COMMENTS, Action, Procedure, Rule
 from ees_soap.market.gas.debts import DOMESTIC_VAT, LEAST, MOST, Factoring
 from ees_soap.market.gas.procedures.shared import (
@@ -90,6 +89,7 @@ _TABLE_1 = Ladder(
 _DOMESTIC_RATE = Rule(
     "3.12", "the VAT rate must be a domestic one", lambda move: move[VAT_RATE] <= DOMESTIC_VAT
 )
+_DISPUTING = yet_to_finish("supplier that raised a dispute", "raise-dispute", "end-dispute")
 _CONSUMER_TOLD = ticked("3.31", "the consumer must be told", _TOLD)
 
 
@@ -243,7 +243,8 @@ PROCEDURE = Procedure(
             "Decline to go ahead",
             "3.31",
             GAINING,
-            at="request-rejected informed confirmation-rejected",
+            at="requested request-rejected informed information-rejected confirmed "
+            "confirmation-rejected",
             to="declined",
             asks=(_TOLD, COMMENTS),
             rules=(_CONSUMER_TOLD,),
@@ -352,7 +353,7 @@ PROCEDURE = Procedure(
             "end-dispute",
             "End the dispute",
             "3.51",
-            author_of("supplier that raised a dispute", "raise-dispute"),
+            _DISPUTING,
             asks=(COMMENTS,),
         ),
     ),
@@ -373,9 +374,9 @@ PROCEDURE = Procedure(
         Deadline(
             "Resolve the dispute",
             "3.51",
-            answerer_of("other supplier", "raise-dispute"),
+            Who("other supplier", lambda case, party: bool({*_DISPUTING.among(case)} - {party})),
             after="raise-dispute",
-            until="end-dispute",
+            by=ANOTHER,
             ladder=_TABLE_1,
         ),
     ),

@@ -89,8 +89,16 @@ def _entries(case: Case) -> Rows:
     return case.every(OPEN, "reissue")[-1].get(_ENTRIES) or []
 
 
+def _after_reissue(case: Case) -> date | None:
+    """Nothing can be paid until it comes, so its lateness must not count against the payer."""
+    return add_working_days(again.day, 5) if (again := case.last("reissue")) else None
+
+
+_TO_PAY = Span(DAYS_TO_PAY, are_working=False, moved_to=_after_reissue)
+
+
 def _charge(move: Move) -> Decimal | None:
-    late = (move[_RECEIVED] - move.case.opening.day).days - DAYS_TO_PAY
+    late = (move[_RECEIVED] - _TO_PAY.end(move.case, move.case.opening)).days
     rate = register_of(move).base_rate
     return debts.late_charge(move.case[_AMOUNT], late, rate) if late > 0 else None
 
@@ -171,7 +179,7 @@ def _sheet(case: Case, sources: Sources) -> Sheet:
 
 
 def _paper(case: Case, sources: Sources) -> Paper:
-    entries, pay_by = _entries(case), case.opening.day + timedelta(days=DAYS_TO_PAY)
+    entries, pay_by = _entries(case), _TO_PAY.end(case, case.opening)
     return Paper(
         sources.name_of(case.mpid_of("losing")),
         [sources.name_of(case.mpid_of("gaining"))],
@@ -326,8 +334,8 @@ PROCEDURE = Procedure(
             "Pay what is not disputed",
             "3.48",
             GAINING,
-            Span(DAYS_TO_PAY, are_working=False),
-            at="issued disputed",
+            _TO_PAY,
+            at="issued",
             after=OPEN,
             ladder=Ladder("3.53", _TABLE_2, final_answer_days=10),
         ),

@@ -36,7 +36,7 @@ _CHECKS = ask.lines(
     "The consumer's preferred supplier and contracts, meter exchanges, asset details, MAM and MAP, "
     "the meter's location and reading, changes to the service, and the address.",
 )
-_CLOSED = {"resolved": "The register has been put right"}
+_CLOSED = {"resolved": "The register has been put right", "abandoned": "It was closed unresolved"}
 
 
 def _not_standing(case: Case) -> list[dict[str, str]]:
@@ -114,7 +114,7 @@ PROCEDURE = Procedure(
         Action(
             "record-checks",
             "Record the checks",
-            "8.22",
+            "8.21",
             INITIATING,
             at="investigating",
             asks=(_CHECKS, EVIDENCE),
@@ -122,7 +122,7 @@ PROCEDURE = Procedure(
         Action(
             "share-findings",
             "Share what you hold",
-            "8.20",
+            "8.18",
             ASSOCIATED,
             at="investigating",
             asks=(
@@ -134,7 +134,7 @@ PROCEDURE = Procedure(
         Action(
             "agree-outcome",
             "Agree the explanation",
-            "8.45",
+            "8.44",
             ANY_PARTY,
             at="investigating",
             to=Fork(
@@ -216,9 +216,24 @@ PROCEDURE = Procedure(
                 Rule.for_each(
                     "8.68", "the point must not have gone to another supplier", _still_theirs
                 ),
+                Rule(
+                    "8.68",
+                    "the valid point must not be extinct",
+                    lambda move: not point_of(move, move.case[VALID_POINT]).is_extinct,
+                ),
             ),
             jointly=(),
             then=_make_extinct,
+        ),
+        Action(
+            "abandon",
+            "Agree to close it unresolved, as when the CDSP refuses or a supplier changes",
+            "8.67",
+            ANY_PARTY,
+            at="investigating correcting withdrawing duplicate query-raised",
+            to="abandoned",
+            asks=(DETAIL,),
+            jointly=(),
         ),
         Action(
             "confirm-consumer-told",
@@ -231,7 +246,7 @@ PROCEDURE = Procedure(
     clocks=(
         Deadline(
             "Make the checks",
-            "8.22",
+            "8.21",
             INITIATING,
             Span(10),
             at="investigating",
@@ -239,7 +254,7 @@ PROCEDURE = Procedure(
         ),
         Deadline(
             "Share what you hold",
-            "8.20",
+            "8.18",
             ASSOCIATED,
             Span(10),
             at="investigating",
@@ -247,7 +262,7 @@ PROCEDURE = Procedure(
         ),
         Deadline(
             "Agree the explanation",
-            "8.18",
+            "8.17",
             ANY_PARTY,
             Span(10),
             at="investigating",

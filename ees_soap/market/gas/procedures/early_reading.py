@@ -3,7 +3,7 @@
 from ees_soap.market.desk import questions as ask
 from ees_soap.market.desk.cases import OPEN, THE_DESK, Move
 from ees_soap.market.desk.deadlines import Deadline, Span, since
-from ees_soap.market.desk.procedures import COMMENTS, Action, Fork, Procedure, Rule
+from ees_soap.market.desk.procedures import COMMENTS, Action, Force, Fork, Procedure, Rule
 from ees_soap.market.gas.procedures import old_supplier_information as nosi
 from ees_soap.market.gas.procedures.shared import (
     GAINING,
@@ -16,6 +16,7 @@ from ees_soap.market.gas.procedures.shared import (
     only_one,
     point_of,
     reading,
+    start_as_registered,
     ticked,
 )
 from ees_soap.market.working_days import add_working_days
@@ -38,8 +39,13 @@ _CLOSED = {"accepted": "The CDSP has accepted the reading", "lapsed": "The windo
 
 def _from_nosi(move: Move) -> str | None:
     found = move.records.cases(nosi.PROCEDURE.name, subject=move.case.subject)
-    sent = [case.last("send") for case in found if case.mpid_of("losing") == move[OTHER]]
+    losing = move.get(OTHER) or move.case[OTHER]
+    sent = [case.last("send") for case in found if case.mpid_of("losing") == losing]
     return last.get(nosi.READING) if sent and (last := sent[-1]) else None
+
+
+def _estimate(move: Move) -> str | None:
+    return move.case.get(_ESTIMATE) or _from_nosi(move)
 
 
 def _is_in_window(move: Move) -> bool:
@@ -92,6 +98,7 @@ PROCEDURE = Procedure(
             domestic("7.3"),
             ticked("7.4", "no actual reading may have been obtained in the window", _NO_ACTUAL),
             _IN_WINDOW,
+            start_as_registered("7.4", Force.BINDING),
             Rule(
                 "7.5",
                 f"an early reading needs its date, which is more than {_WINDOW_DAYS} Working Days "
@@ -134,12 +141,12 @@ PROCEDURE = Procedure(
                 Rule(
                     "7.5",
                     "the old supplier must have given an estimate",
-                    lambda move: move[_KIND] != "oser" or move.case.get(_ESTIMATE),
+                    lambda move: move[_KIND] != "oser" or _estimate(move),
                 ),
             ),
             gives=(
                 reading("submitted_read", "Reading").defaulting(
-                    lambda move: move.case[_EARLY if move[_KIND] == "pos" else _ESTIMATE]
+                    lambda move: move.case[_EARLY] if move[_KIND] == "pos" else _estimate(move)
                 ),
                 _by_kind(
                     "identified_as", "Identified as", "Early Reading (POS)", "Opening Meter Reading"

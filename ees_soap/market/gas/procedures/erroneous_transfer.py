@@ -28,7 +28,6 @@ from ees_soap.market.desk.procedures import (
     Action,
     Document,
     Force,
-    Fork,
     Procedure,
     Rule,
 )
@@ -47,6 +46,7 @@ from ees_soap.market.gas.procedures.shared import (
     not_to_come,
     point_of,
     promptly,
+    start_as_registered,
     ticked,
     within_months,
 )
@@ -185,6 +185,7 @@ PROCEDURE = Procedure(
                 lambda m: m[SIDE] == "gaining" or m[_REASON] != "consumer-service-returner",
             ),
             within_months("4.10", 24),
+            start_as_registered("4.16"),
             Rule(
                 "4.3",
                 "a non-domestic site may be returned only for an incorrect MPRN",
@@ -230,10 +231,7 @@ PROCEDURE = Procedure(
             "4.27",
             ASSOCIATED,
             at="requested",
-            to=Fork(
-                "rejected wrong-supplier",
-                lambda m: "wrong-supplier" if m[REJECTION] == "not-last-supplier" else "rejected",
-            ),
+            to="rejected",
             asks=(REJECTION, DETAIL, transfer_rejections.TELEPHONED, EVIDENCE),
             rules=transfer_rejections.RULES,
             gives=(transfer_rejections.THIRD,),
@@ -252,6 +250,7 @@ PROCEDURE = Procedure(
                     "a date over 24 months ago needs a new case, with an exception",
                     transfer_rejections.is_no_older,
                 ),
+                start_as_registered("4.16", Force.BINDING),
             ),
             gives=(_REQUEST,),
         ),
@@ -263,6 +262,21 @@ PROCEDURE = Procedure(
             at="requested rejected",
             to="stands",
             asks=(COMMENTS,),
+        ),
+        Action(
+            "redirect",
+            "Close it, to ask another supplier",
+            "4.42",
+            INITIATING,
+            at="rejected",
+            to="wrong-supplier",
+            rules=(
+                Rule(
+                    "4.42",
+                    "they must have said that they were not the supplier",
+                    lambda move: move.case[REJECTION] == "not-last-supplier",
+                ),
+            ),
         ),
         Action(
             "supersede",
@@ -342,7 +356,7 @@ PROCEDURE = Procedure(
             "Record the letter of the outcome as sent",
             "4.37",
             INITIATING,
-            at=f"{_ONCE_AGREED} rejected stands {EXCEPTION_REFUSED}",
+            at=f"{_ONCE_AGREED} stands superseded {EXCEPTION_REFUSED}",
             once=True,
         ),
         Action(
@@ -447,7 +461,7 @@ PROCEDURE = Procedure(
             Span(20, since(_CONTACTED)),
             after=OPEN,
             until="confirm-outcome-letter",
-            when=lambda case: _owes_letters(case) and case.state != "superseded",
+            when=_owes_letters,
         ),
         Deadline(
             "Give the consumer's details",

@@ -125,18 +125,28 @@ def _each_claim(
     holds: Callable[[Move, str, date, date], bool],
     force: Force = Force.BINDING,
 ) -> Rule:
-    """Of those that have both dates."""
+    """Of those that have a date. A lone one stands for both."""
 
     def faults(move: Move) -> list[str]:
-        dated = ((claim, days) for claim in move[_CLAIMS] if (days := _days(claim)))
-        return [f"line {c[form.LINE]}" for c, days in dated if not holds(move, c[form.MPRN], *days)]
+        given = ((c, [*filter(None, (c[form.FROM], c[form.TO]))]) for c in move[_CLAIMS])
+        return [
+            f"line {claim[form.LINE]}"
+            for claim, days in given
+            if days
+            and not holds(move, claim[form.MPRN], *map(date.fromisoformat, (days[0], days[-1])))
+        ]
 
     return Rule.for_each(paragraph, text, faults, force)
 
 
+def _unknown(move: Move) -> list[str]:
+    held = register_of(move).point
+    return [f"line {claim[form.LINE]}" for claim in move[_CLAIMS] if not held(claim[form.MPRN])]
+
+
 def _was_registered(move: Move, mprn: str, first: date, last: date) -> bool:
     if not (point := register_of(move).point(mprn)):
-        return False
+        return True  # Another rule refuses that.
     changes = (each.day for each in point.switches if each.day and first < each.day <= last)
     return not point.switches or all(
         point.supplier_on(day) == move.party.mpid for day in (first, *changes)
@@ -230,7 +240,7 @@ PROCEDURE = Procedure(
     opening=Action(
         OPEN,
         "Send the claim form",
-        "10.14",
+        "10.15",
         INITIATING,
         to="claimed",
         asks=(OTHER, _FREQUENCY, _FORM, COMMENTS),
@@ -242,28 +252,29 @@ PROCEDURE = Procedure(
                 lambda move, _, first, last: first <= last <= move.today,
             ),
             _each_claim(
-                "10.16",
+                "10.18",
                 "no claim may reach back before 30 June four years before the last 30 June",
                 lambda move, _, first, last: first >= form.backstop(move.today),
             ),
             _each_claim(
                 "10.21", "the register must show you as the supplier throughout", _was_registered
             ),
-            Rule("10.10", "a change of frequency needs 20 Working Days' notice", _keeps_frequency),
+            Rule.for_each("10.21", "the register must hold each point", _unknown),
+            Rule("10.11", "a change of frequency needs 20 Working Days' notice", _keeps_frequency),
             Rule(
-                "10.11",
+                "10.13",
                 "claims may not rise by over 50%, or by over 1,000 a month or 250 a week",
                 _is_usual_volume,
                 Force.WAIVABLE,
             ),
             Rule.for_each(
-                "10.18",
+                "10.19",
                 "a claim without both dates may be rejected",
                 lambda m: [f"line {claim[form.LINE]}" for claim in m[_CLAIMS] if not _days(claim)],
                 Force.ADVISORY,
             ),
             _each_claim(
-                "10.15",
+                "10.16",
                 "a claim should cover at least 14 days",
                 lambda move, _, first, last: (last - first).days + 1 >= 14,
                 Force.ADVISORY,
@@ -294,7 +305,7 @@ PROCEDURE = Procedure(
             reads=(_RESULTS,),
             rules=(
                 Rule(
-                    "10.19",
+                    "10.20",
                     "it must be in the format in which it was sent, with the same claims",
                     lambda m: (
                         _grid(m).format == m.case[_FORMAT]
@@ -302,17 +313,17 @@ PROCEDURE = Procedure(
                     ),
                 ),
                 _each_result(
-                    "10.20",
+                    "10.22",
                     "a claim with both dates needs an amount, if only 0",
                     lambda row: row[form.AMOUNT] or not _days(row),
                 ),
                 _each_result(
-                    "10.18",
+                    "10.19",
                     "a rejected claim needs a comment",
                     lambda row: row[form.AMOUNT] or row[form.COMMENTS] or _days(row),
                 ),
                 Rule.for_each(
-                    "10.13",
+                    "10.14",
                     "a fee needs an earlier successful claim for the point, and a larger amount",
                     _unearned_fees,
                 ),
@@ -356,7 +367,7 @@ PROCEDURE = Procedure(
             asks=(DETAIL,),
         ),
         Action(
-            "confirm-payment", "Confirm the payment", "10.24", INITIATING, at="paid", to="settled"
+            "confirm-payment", "Confirm the payment", "10.22", INITIATING, at="paid", to="settled"
         ),
         Action(
             "ask-breakdown",
@@ -386,7 +397,7 @@ PROCEDURE = Procedure(
         Action(
             "give-notice",
             "Give notice of a change of frequency",
-            "10.10",
+            "10.11",
             INITIATING,
             asks=(_NEW_FREQUENCY,),
         ),
@@ -409,7 +420,7 @@ PROCEDURE = Procedure(
             after="return-form",
             ladder=_LADDER,
         ),
-        Deadline("Confirm the payment", "10.24", INITIATING, at="paid"),
+        Deadline("Confirm the payment", "10.22", INITIATING, at="paid"),
         Deadline(
             "Give the breakdown", "10.25", ASSOCIATED, after="ask-breakdown", until="give-breakdown"
         ),

@@ -64,7 +64,7 @@ PROCEDURE = Procedure(
     opening=Action(
         OPEN,
         "Raise the objection",
-        "2.13",
+        "2.16",
         LOSING,
         to="raised",
         asks=(
@@ -72,15 +72,15 @@ PROCEDURE = Procedure(
             *(_NO_CONTRACT, _AUTHORISED, _REASON, _RECORD, EVIDENCE),
         ),
         rules=(
-            domestic("2.8"),
+            domestic("2.4"),
             Rule(
                 "2.5",
                 "the Objection Deadline must not have passed. After it, use an Erroneous Transfer",
                 _is_in_time,
             ),
             ticked("2.6", "the consumer must say that they have made no contract", _NO_CONTRACT),
-            ticked("2.12", "the consumer must authorise the objection", _AUTHORISED),
-            only_one("2.13", _CLOSED),
+            ticked("2.15", "the consumer must authorise the objection", _AUTHORISED),
+            only_one("2.16", _CLOSED),
         ),
         gives=(_CODE, _KEPT, ADDRESS),
     ),
@@ -90,18 +90,18 @@ PROCEDURE = Procedure(
         Action(
             "confirm-letter",
             "Record that the consumer has been written to",
-            "2.14",
+            "2.18",
             LOSING,
             at="raised",
             to=_once_both("acknowledge"),
             asks=(COMMENTS,),
             once=True,
         ),
-        Action("query", "Query its basis", "2.15", GAINING, asks=(DETAIL,)),
+        Action("query", "Query its basis", "2.19", GAINING, asks=(DETAIL,)),
         Action(
             "acknowledge",
             "Undertake not to confirm the supply point again",
-            "2.17",
+            "2.21",
             GAINING,
             at="raised",
             to=_once_both("confirm-letter"),
@@ -111,7 +111,7 @@ PROCEDURE = Procedure(
         Action(
             "agree-resolved",
             "Agree that its reason is resolved, so a new confirmation may follow",
-            "2.17",
+            "2.21",
             ANY_PARTY,
             at="upheld",
             asks=(DETAIL,),
@@ -119,10 +119,10 @@ PROCEDURE = Procedure(
         ),
     ),
     clocks=(
-        Deadline("Write to the consumer", "2.14", LOSING, after=OPEN, until="confirm-letter"),
-        Deadline("Acknowledge the objection", "2.17", GAINING, after=OPEN, until="acknowledge"),
+        Deadline("Write to the consumer", "2.18", LOSING, after=OPEN, until="confirm-letter"),
+        Deadline("Acknowledge the objection", "2.21", GAINING, after=OPEN, until="acknowledge"),
     ),
-    barred={"withdraw": Breach("2.16", "a Customer Requested Objection cannot be withdrawn")},
+    barred={"withdraw": Breach("2.13", "a Customer Requested Objection cannot be withdrawn")},
     documents=lambda _: [
         Document("objection.pdf", "Letter to the consumer", LOSING, letters.of_objection)
     ],

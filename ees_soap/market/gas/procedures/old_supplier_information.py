@@ -85,13 +85,13 @@ PROCEDURE = Procedure(
         Action(
             "chase",
             "Chase it",
-            "6.10",
+            "6.9",
             GAINING,
             at="awaited",
             asks=(COMMENTS,),
             rules=(
                 Rule(
-                    "6.10",
+                    "6.9",
                     "it may be chased from the third Working Day",
                     lambda move: move.today >= add_working_days(move.case[_CONFIRMED], 3),
                 ),
@@ -102,13 +102,13 @@ PROCEDURE = Procedure(
     clocks=(
         Deadline(
             "Send the information",
-            "6.9",
+            "6.8",
             LOSING,
             Span(1, since(_CONFIRMED)),
             at="awaited",
-            ladder=Ladder("6.10", [(3, Level.OPERATIONAL)], since=since(_CONFIRMED)),
+            ladder=Ladder("6.9", [(3, Level.OPERATIONAL)], since=since(_CONFIRMED)),
         ),
         Deadline("Answer the query", "6.11", LOSING, at="queried"),
     ),
-    barred={"reject": Breach("6.11", "this flow is never rejected. If it is invalid, query it")},
+    barred={"reject": Breach("6.10", "this flow is never rejected. If it is invalid, query it")},
 )

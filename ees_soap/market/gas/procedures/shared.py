@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 from typing import Protocol, cast
@@ -172,6 +172,26 @@ def within_months(paragraph: str, months: int) -> Rule:
     )
 
 
+def start_as_registered(paragraph: str, force: Force = Force.WAIVABLE) -> Rule:
+    """Or a typed date would move every limit that is counted from it."""
+
+    def holds(move: Move) -> bool:
+        point, start = point_of(move), move.get(START)
+        own = [
+            switch
+            for switch in (point.switch_to_come, *point.switches)
+            if switch.gaining == move.case.mpid_of("gaining")
+            and switch.losing in (None, move.case.mpid_of("losing"))
+        ]
+        if not start or start in (move.case.get(START), *(switch.day for switch in own)):
+            return True
+        is_known = own and all(switch.day not in (None, switch.loaded_on) for switch in own)
+        return not is_known and start <= move.today + timedelta(weeks=4)
+
+    text = "the Supply Start Date must be the register's, or with none be at most four weeks away"
+    return Rule(paragraph, text, holds, force)
+
+
 def promptly(
     paragraph: str,
     text: str,
@@ -191,7 +211,8 @@ def only_one(paragraph: str, closed: Mapping[str, str]) -> Rule:
     """Of a procedure with these closed states."""
 
     def rivals(move: Move) -> list[str]:
-        found = move.records.cases(move.case.procedure, subject=move.case.subject)
+        points = dict.fromkeys([move.case.subject, *(move.get(OTHER_POINTS) or "").split()])
+        found = (c for p in points for c in move.records.cases(move.case.procedure, subject=p))
         ended = (*closed, EXCEPTION_REFUSED)
         return [f"case {case.id}" for case in found if case.state not in ended]
 

@@ -1,5 +1,6 @@
 """§5: agreeing a missing Switch Meter Reading, or settling a disputed one."""
 
+from collections.abc import Callable
 from decimal import Decimal
 
 from ees_soap.market.desk import questions as ask
@@ -41,6 +42,7 @@ from ees_soap.market.gas.procedures.shared import (
     point_of,
     promptly,
     reading,
+    start_as_registered,
     ticked,
     within_months,
 )
@@ -114,6 +116,23 @@ def _may_counter(move: Move) -> bool:
     return move[_DIFFERENCE] > TOLERANCE_KWH
 
 
+def _as_worked_out(paragraph: str, other: Callable[[Move], str | None]) -> Rule:
+    """Only noted, since a supplier may know the meter's units better than the register does."""
+
+    def holds(move: Move) -> bool:
+        given, own = move.get(_DIFFERENCE), _kwh(move, other(move))
+        return given is None or own is None or given <= TOLERANCE_KWH or own > TOLERANCE_KWH
+
+    text = f"the two readings should bear out a difference of over {TOLERANCE_KWH:,} kWh"
+    return Rule(paragraph, text, holds, Force.ADVISORY)
+
+
+def _is_not_the_cdsps(move: Move) -> bool:
+    given, notified = move.get(_PROPOSED), move.case.get(_NOTIFIED)
+    is_first = _rejected_state(move.case).state == "proposed"
+    return not (is_first and given and notified) or int(given) != int(notified)
+
+
 def _rejected_state(case: Case) -> Event:
     return [event for event in case.events if event.state][-2]
 
@@ -165,6 +184,7 @@ PROCEDURE = Procedure(
             domestic("5.4"),
             Rule("5.9", "the switch must have happened", lambda move: move[START] <= move.today),
             within_months("5.10", 12),
+            start_as_registered("5.10"),
             Rule(
                 "5.18",
                 "a reading is not missing until 15 Working Days after the Supply Start Date, or 17 "
@@ -192,6 +212,7 @@ PROCEDURE = Procedure(
                 lambda m: not _is_missing(m) or m.today <= add_working_days(m[START], 30),
                 Force.ADVISORY,
             ),
+            _as_worked_out("5.19", lambda move: move.get(_NOTIFIED)),
             promptly("5.19", "a dispute is to be raised within 5 Working Days", _RECOGNISED, 5),
             only_one("5.20", _CLOSED),
         ),
@@ -242,6 +263,7 @@ PROCEDURE = Procedure(
                     "actual or customer's own reading",
                     _may_counter,
                 ),
+                _as_worked_out("5.26", lambda move: _on_offer(move.case)),
             ),
         ),
         Action(
@@ -323,6 +345,9 @@ PROCEDURE = Procedure(
             at="rejected",
             to=Fork(_AWAITING, lambda move: str(_rejected_state(move.case).state)),
             asks=(_PROPOSED.optional, DETAIL),
+            rules=(
+                Rule("5 Appendix 1", "a P must differ from the CDSP's reading", _is_not_the_cdsps),
+            ),
         ),
         Action(
             "withdraw",

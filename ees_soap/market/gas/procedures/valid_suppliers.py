@@ -1,4 +1,4 @@
-"""For each explanation of a duplicate, which point stands and what follows (§8.45 to §8.66)."""
+"""For each explanation of a duplicate, which point stands and what follows (§8.44 to §8.66)."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -44,11 +44,11 @@ _CONTRACTED = (
 EXPLANATIONS = {
     "distinct": Explanation("They are distinct supplies", "8.13", "correcting"),
     "dead": Explanation(
-        "One has a status of dead", "8.48", "withdrawing", _is_live, "the live one"
+        "One has a status of dead", "8.47", "withdrawing", _is_live, "the live one"
     ),
     "new-service": Explanation(
         "A new service was laid",
-        "8.52",
+        "8.53",
         "withdrawing",
         _is_as_named,
         "the new one, which you must give",
@@ -60,7 +60,7 @@ EXPLANATIONS = {
         "It was created after a Small Transporter's", "8.57", "duplicate", *_SMALL
     ),
     "lpg": Explanation("The site has LPG", "8.58", "withdrawing"),
-    "address-error": Explanation("An address was wrong", "8.62", "duplicate", *_CONTRACTED),
+    "address-error": Explanation("An address was wrong", "8.61", "duplicate", *_CONTRACTED),
     "secondary-meter": Explanation(
         "One is a secondary meter",
         "8.64",
@@ -117,6 +117,6 @@ VALID_POINT = ask.text("valid_mprn", "The valid supply point").defaulting(
 VALID_SUPPLIER: ask.Question[str] = ask.text("valid_supplier", "Valid Supplier").defaulting(
     lambda move: supplier_in_case(move, mprn) if (mprn := move.get(VALID_POINT)) else None
 )
-TO_REGISTER = ask.text("must_register", "Must apply for the valid point (§8.46, §8.57)").defaulting(
+TO_REGISTER = ask.text("must_register", "Must apply for the valid point (§8.45, §8.57)").defaulting(
     _contracted_elsewhere
 )
