@@ -19,11 +19,13 @@ from ees_soap.market.desk.contacts import Level
 from ees_soap.market.desk.procedures import Action, Procedure
 from ees_soap.market.desk.questions import Question
 from ees_soap.market.gas.searches import TERMS
+from ees_soap.market.text import LONGEST_TEXT
 from ees_soap.services.desk import contacts
 from ees_soap.services.desk.acting import OWN_MPID
 from ees_soap.services.gas.desk import DESK
 
 _ABOUT = "An open implementation, and not the official service. The layouts are its own."
+_IN_URL = TEXT | {"maxLength": LONGEST_TEXT}
 
 
 def published(asked: Asked) -> Reply:
@@ -54,14 +56,14 @@ def _paths() -> Json:
 
 
 def _fixed() -> Iterator[tuple[str, str, Json]]:
-    terms = [_parameter("query", name, TEXT, term.summary) for name, term in TERMS.items()]
+    terms = [_parameter("query", name, _IN_URL, term.summary) for name, term in TERMS.items()]
     permission = "You have the consumer's permission to see the suppliers. This is audited"
     terms.append(_parameter("query", PERMISSION, {"type": "boolean"}, permission))
     found = "Find supply points. Give at least one term: all must match"
     yield "get", "/supply-points", _operation("find-supply-points", found, "SupplyPoints", terms)
     filters = (
         _parameter("query", "state", TEXT | {"enum": ["open", "closed"], "default": "open"}),
-        _parameter("query", "mprn", TEXT),
+        _parameter("query", "mprn", _IN_URL),
         _parameter("query", "page", INTEGER | {"minimum": 1}, f"Each has {PAGE_SIZE} cases"),
     )
     yield "get", "/cases", _operation("list-cases", "Your cases, by due date", "Cases", filters)
@@ -89,7 +91,7 @@ def _of_procedure(procedure: Procedure) -> Iterator[tuple[str, str, Json]]:
     for below, name, summary, gives, *more in (
         ("", "read", "The case", "Case"),
         ("/files/{entry}", "file", "An entry's file", None, _parameter("path", "entry", INTEGER)),
-        ("/documents/{name}", "document", "A document", None, _parameter("path", "name", TEXT)),
+        ("/documents/{name}", "document", "A document", None, _parameter("path", "name", _IN_URL)),
     ):
         operation = _operation(f"{procedure.name}-{name}", summary, gives, [case_id, *more])
         yield "get", f"{path}/{{id}}{below}", operation | tagged
@@ -103,7 +105,7 @@ def _of_procedure(procedure: Procedure) -> Iterator[tuple[str, str, Json]]:
 def _of_action(procedure: Procedure, action: Action, *parameters: Json) -> Json:
     once = TEXT | {"pattern": f"^{REQUEST_KEY}$"}
     parameters += (
-        _parameter("query", OWN_MPID, TEXT, "Your MPID, if you have several"),
+        _parameter("query", OWN_MPID, TEXT | {"maxLength": 4}, "Your MPID, if you have several"),
         _parameter("header", "Idempotency-Key", once, "A request sent again has no second effect"),
     )
     status = "201" if action is procedure.opening else "200"
