@@ -26,6 +26,7 @@ from ees_soap.services.gas.desk import DESK
 
 _ABOUT = "An open implementation, and not the official service. The layouts are its own."
 _IN_URL = TEXT | {"maxLength": LONGEST_TEXT}
+_TOO_LONG = {"description": "The request line is over 4,094 bytes", "content": {"text/html": {}}}
 
 
 def published(asked: Asked) -> Reply:
@@ -40,7 +41,7 @@ def published(asked: Asked) -> Reply:
             "components": {
                 "securitySchemes": {"key": key},
                 "schemas": schemas.COMPONENTS,
-                "responses": {"Refusal": _response(_refusals(), "Refusal")},
+                "responses": {"Refusal": _response(_refusals(), "Refusal"), "TooLong": _TOO_LONG},
             },
         }
     )
@@ -124,6 +125,7 @@ def _operation(
 ) -> Json:
     file = {"description": "The file", "content": {"*/*": {}}}
     responses = {status: _response("The answer", gives) if gives else file}
+    responses["414"] = {"$ref": "#/components/responses/TooLong"}
     responses["default"] = {"$ref": "#/components/responses/Refusal"}
     return {
         "operationId": name,
