@@ -2,6 +2,7 @@
 
 from ees_soap.market.desk.cases import OPEN
 from ees_soap.market.desk.procedures import EXCEPTION_ASKED, MESSAGE, Force
+from ees_soap.portal.wording import sentence
 
 _FORCES = {Force.BINDING: "", Force.WAIVABLE: ", unless agreed", Force.ADVISORY: ", only noted"}
 
@@ -49,9 +50,9 @@ def _actions(procedure):
             rules = (f"{r.text} (§{r.paragraph}{_FORCES[r.force]})" for r in action.rules)
             yield (
                 f"`{action.name}`: {action.title} (§{action.paragraph})",
-                _sentence(action.by.words) + ", jointly" * (action.jointly is not None),
+                sentence(action.by.words) + ", jointly" * (action.jointly is not None),
                 code(*action.at.split()) or ("" if action.name == OPEN else "Any time"),
-                "<br>".join(map(_sentence, rules)),
+                "<br>".join(map(sentence, rules)),
             )
 
 
@@ -60,7 +61,7 @@ def _deadlines(procedure):
     for each in procedure.deadlines:
         yield (
             f"{each.task} (§{each.paragraph})",
-            _sentence(each.owed_by.words),
+            sentence(each.owed_by.words),
             code(*(each.after or each.at).split()),
             f"{each.within or ''}{', or it lapses' if each.lapse else ''}",
             _ladder(each) if each.ladder else "",
@@ -75,7 +76,3 @@ def _ladder(deadline):
     else:
         day_zero = "its due date" if deadline.within else "its start"
     return f"From {day_zero}: {steps} (§{ladder.paragraph})"
-
-
-def _sentence(words):
-    return words[:1].upper() + words[1:]

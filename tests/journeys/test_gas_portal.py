@@ -12,9 +12,7 @@ MPRN = Site.SWITCHED.mprn
 
 
 def test_the_gas_market_makes_its_journeys_and_every_page_is_accessible(site):
-    for journey in JOURNEYS:
-        journey(site)
-        site.close_browsers()
+    site.make(JOURNEYS)
     assert site.unreached(of_gas=True) == set()
     assert "Traceback" not in site.server.log
 

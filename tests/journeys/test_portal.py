@@ -23,9 +23,7 @@ ORDINARY, TWO_METERS, BUSINESS = Case.ORDINARY.mpan, Case.TWO_METERS.mpan, Case.
 @pytest.mark.timeout(600)
 def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     """One test, since its last claim is about them all."""
-    for journey in JOURNEYS:
-        journey(site)
-        site.close_browsers()
+    site.make(JOURNEYS)
     assert site.unreached(of_gas=False) == set()
     assert "Traceback" not in site.server.log
 

@@ -137,6 +137,11 @@ class Site:
         while self._tours:
             self._tours.pop().close()
 
+    def make(self, journeys):
+        for journey in journeys:
+            journey(self)
+            self.close_browsers()
+
     def unreached(self, *, of_gas):
         """The routes that no visitor has had a page from."""
         reached = re.findall(r" (?:GET|POST) portal/(\S+) (?:200|303) ", self.server.log)

@@ -64,9 +64,11 @@ def _duties(procedure: Procedure, case: Case, deadline: Deadline) -> Iterator[Du
     if deadline.at and case.state not in deadline.at.split():
         return
     starts = case.every(*deadline.after.split()) if deadline.after else [case.entry]
+    if not (starts and deadline.when(case)):
+        return
     for party in deadline.owed_by.among(case):
         start = next((e for e in reversed(starts) if deadline.by(e.mpid, party.mpid)), None)
-        if not (start and deadline.when(case)):
+        if not start:
             continue
         meeting = map(procedure.action_of, deadline.until.split())
         if not any(_has_met(case, party, action, start) for action in meeting):

@@ -93,7 +93,7 @@ class Action:
     jointly: Sequence[Question[Any]] | None = None
     """If set, it takes effect when all of `by` have taken it, with the same answers to these."""
     once: bool = False
-    """For one that leaves the state as it is, and has no meaning a second time."""
+    """It is not offered again to a party that has taken it."""
     then: Callable[[Move], None] | None = None
     """Its effects beyond the case."""
 

@@ -62,6 +62,11 @@ class Switch(NamedTuple):
     day: date | None
     loaded_on: date | None = None
 
+    @property
+    def stated_day(self) -> date | None:
+        """None if its day may be only that of its load."""
+        return None if self.day == self.loaded_on else self.day
+
     def may_move_to(self, day: date, today: date) -> bool:
         """Otherwise a new date for the same supplier is that of a later confirmation."""
         return day <= (self.loaded_on or today) or today <= (self.day or date.min)
@@ -96,7 +101,8 @@ class SupplyPoint:
 
     def changed(self, given: Mapping[str, str], today: date) -> Self:
         """An empty value clears its item. A row from before the latest switch changes nothing."""
-        new = self._with({**self.values, **given})
+        if (new := self._with({**self.values, **given})) == self:
+            return self
         confirmed = day_in(new.values, CONFIRMED)
         if not self.switches:
             first = Switch(new._mpid("previous_supplier"), new.supplier, confirmed, today)
@@ -110,8 +116,8 @@ class SupplyPoint:
             if confirmed and last.may_move_to(confirmed, today):
                 return replace(new, switches=(*earlier, last._replace(day=confirmed)))
             return new
-        if confirmed and last.day and confirmed < last.day != last.loaded_on:
-            raise Problem(f"it is from before the latest switch, of {in_words(last.day)}")
+        if confirmed and last.stated_day and confirmed < last.stated_day:
+            raise Problem(f"it is from before the latest switch, of {in_words(last.stated_day)}")
         switch = Switch(self.supplier, new.supplier, confirmed or today, today)
         new = new._with({**new.values, **self._outdated_by(switch, given)})
         return replace(new, switches=(*self.switches, switch))

@@ -19,7 +19,7 @@ from persistence.database import Connection
 
 _PERSON = ("Username", "Name", "Email address", "Phone", "Place of work")
 _DAYS_FOR_A_BREACH = 2
-_GAS_ADDRESS = [f"gas.{item.key}" for item in gas.ADDRESS]
+_GAS_ADDRESS = item_lists.ItemList.of("an address", *(e.key for e in gas.ADDRESS), topic="gas").rows
 
 
 def detail(commission: Commission) -> Sheet:

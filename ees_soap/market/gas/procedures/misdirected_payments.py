@@ -31,7 +31,7 @@ from ees_soap.market.desk.procedures import (
     Rule,
     Sources,
 )
-from ees_soap.market.desk.questions import Grid
+from ees_soap.market.desk.questions import Grid, Rows
 from ees_soap.market.gas import claim_forms as form
 from ees_soap.market.gas.procedures.shared import DETAIL, OTHER, not_to_come, register_of
 from ees_soap.market.money import to_penny
@@ -47,9 +47,26 @@ def _grid(move: Move) -> Grid:
     return grid
 
 
-def _days(claim: _Claim) -> tuple[date, date] | None:
-    first, last = claim[form.FROM], claim[form.TO]
-    return (date.fromisoformat(first), date.fromisoformat(last)) if first and last else None
+def _days(claim: _Claim) -> list[date]:
+    """Those that it gives of its first and its last."""
+    return [date.fromisoformat(day) for day in (claim[form.FROM], claim[form.TO]) if day]
+
+
+def _is_dated(claim: _Claim) -> bool:
+    return len(_days(claim)) == 2
+
+
+def _each_row(
+    rows: ask.Question[Rows],
+    paragraph: str,
+    text: str,
+    holds: Callable[[Move, _Claim], object],
+    force: Force = Force.BINDING,
+) -> Rule:
+    def faults(move: Move) -> list[str]:
+        return [f"line {row[form.LINE]}" for row in move[rows] if not holds(move, row)]
+
+    return Rule.for_each(paragraph, text, faults, force)
 
 
 _FORM = ask.file(
@@ -127,21 +144,14 @@ def _each_claim(
 ) -> Rule:
     """Of those that have a date. A lone one stands for both."""
 
-    def faults(move: Move) -> list[str]:
-        given = ((c, [*filter(None, (c[form.FROM], c[form.TO]))]) for c in move[_CLAIMS])
-        return [
-            f"line {claim[form.LINE]}"
-            for claim, days in given
-            if days
-            and not holds(move, claim[form.MPRN], *map(date.fromisoformat, (days[0], days[-1])))
-        ]
+    def fits(move: Move, claim: _Claim) -> bool:
+        return not (days := _days(claim)) or holds(move, claim[form.MPRN], days[0], days[-1])
 
-    return Rule.for_each(paragraph, text, faults, force)
+    return _each_row(_CLAIMS, paragraph, text, fits, force)
 
 
-def _unknown(move: Move) -> list[str]:
-    held = register_of(move).point
-    return [f"line {claim[form.LINE]}" for claim in move[_CLAIMS] if not held(claim[form.MPRN])]
+def _is_held(move: Move, claim: _Claim) -> object:
+    return register_of(move).point(claim[form.MPRN])
 
 
 def _was_registered(move: Move, mprn: str, first: date, last: date) -> bool:
@@ -173,12 +183,6 @@ def _supplier_before(move: Move, mprn: str) -> str:
     return (gains[-1].losing or "") if gains else ""
 
 
-def _each_result(paragraph: str, text: str, holds: Callable[[_Claim], object]) -> Rule:
-    return Rule.for_each(
-        paragraph, text, lambda m: [f"line {r[form.LINE]}" for r in m[_RESULTS] if not holds(r)]
-    )
-
-
 def _unearned_fees(move: Move) -> list[str]:
     if not (charged := [row for row in move[_RESULTS] if Decimal(row[form.FEE] or 0)]):
         return []
@@ -193,7 +197,7 @@ def _unearned_fees(move: Move) -> list[str]:
 
 def _may_take_longer(move: Move) -> bool:
     year_before = months_before(move.case.opening.day, 12)
-    is_old = any((days := _days(claim)) and days[1] < year_before for claim in move.case[_CLAIMS])
+    is_old = any(_is_dated(c) and _days(c)[1] < year_before for c in move.case[_CLAIMS])
     return is_old or bool(move.case.agreed("agree-exception"))
 
 
@@ -259,7 +263,7 @@ PROCEDURE = Procedure(
             _each_claim(
                 "10.21", "the register must show you as the supplier throughout", _was_registered
             ),
-            Rule.for_each("10.21", "the register must hold each point", _unknown),
+            _each_row(_CLAIMS, "10.21", "the register must hold each point", _is_held),
             Rule("10.11", "a change of frequency needs 20 Working Days' notice", _keeps_frequency),
             Rule(
                 "10.13",
@@ -267,10 +271,11 @@ PROCEDURE = Procedure(
                 _is_usual_volume,
                 Force.WAIVABLE,
             ),
-            Rule.for_each(
+            _each_row(
+                _CLAIMS,
                 "10.19",
                 "a claim without both dates may be rejected",
-                lambda m: [f"line {claim[form.LINE]}" for claim in m[_CLAIMS] if not _days(claim)],
+                lambda _, claim: _is_dated(claim),
                 Force.ADVISORY,
             ),
             _each_claim(
@@ -312,15 +317,17 @@ PROCEDURE = Procedure(
                         and sorted(map(_key, m[_RESULTS])) == sorted(map(_key, m.case[_CLAIMS]))
                     ),
                 ),
-                _each_result(
+                _each_row(
+                    _RESULTS,
                     "10.22",
                     "a claim with both dates needs an amount, if only 0",
-                    lambda row: row[form.AMOUNT] or not _days(row),
+                    lambda _, row: row[form.AMOUNT] or not _is_dated(row),
                 ),
-                _each_result(
+                _each_row(
+                    _RESULTS,
                     "10.19",
                     "a rejected claim needs a comment",
-                    lambda row: row[form.AMOUNT] or row[form.COMMENTS] or _days(row),
+                    lambda _, row: row[form.AMOUNT] or row[form.COMMENTS] or _is_dated(row),
                 ),
                 Rule.for_each(
                     "10.14",

@@ -185,7 +185,7 @@ def start_as_registered(paragraph: str, force: Force = Force.WAIVABLE) -> Rule:
         ]
         if not start or start in (move.case.get(START), *(switch.day for switch in own)):
             return True
-        is_known = own and all(switch.day not in (None, switch.loaded_on) for switch in own)
+        is_known = own and all(switch.stated_day for switch in own)
         return not is_known and start <= move.today + timedelta(weeks=4)
 
     text = "the Supply Start Date must be the register's, or with none be at most four weeks away"
