@@ -13,8 +13,11 @@ def contents(product, *, without=()):
         is_index = table.name.endswith("postcode_words")
         columns = [c for c in table.c if str(c) not in without and (c.name != "id" or not is_index)]
         found = db.execute(table.select().with_only_columns(*columns))
-        if is_index:  # Its terms are a set, in no order.
-            found = ((key, sorted(terms.split()), addresses) for key, terms, addresses in found)
+        if is_index:  # Both lists are sets: a vacuum is enough to change their order.
+            found = (
+                (key, sorted(terms.split()), sorted(addresses.split(",")))
+                for key, terms, addresses in found
+            )
         return sorted(repr(list(map(_plain, row))) for row in found)
 
     with product.register.database.scan() as db:
