@@ -24,7 +24,8 @@ from sqlalchemy import (
 )
 
 from ees_soap.market.desk.cases import Case, Event, Party
-from ees_soap.market.desk.duties import Duty, next_look
+from ees_soap.market.desk.duties import Duty
+from ees_soap.market.subscriptions import Organisation
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.organisations import organisations
@@ -39,7 +40,7 @@ cases = Table(
     Column("state", Text, nullable=False),
     Column("is_open", Boolean, nullable=False),
     Column("opened_at", Instant, nullable=False),
-    Column("next_look", Date),
+    Column("next_look", Instant),
     Index(None, "subject"),
     Index(None, "next_look"),
 )
@@ -48,7 +49,7 @@ case_parties = Table(
     metadata,
     Column("case_id", ForeignKey(cases.c.id), primary_key=True),
     Column("position", Integer, primary_key=True),
-    Column("organisation_id", ForeignKey(organisations.c.id), nullable=False),
+    Column("organisation_id", ForeignKey(organisations.c.id)),
     Column("mpid", Text, nullable=False),
     Column("side", Text, nullable=False),
     Column("task", Text),
@@ -108,8 +109,10 @@ def append(
     db.execute(insert(case_events), row)
 
 
-def set_standing(db: Connection, case: Case, duties: list[Duty], *, is_open: bool) -> None:
-    standing = {"state": case.state, "is_open": is_open, "next_look": next_look(duties)}
+def set_standing(
+    db: Connection, case: Case, duties: list[Duty], *, is_open: bool, next_look: datetime | None
+) -> None:
+    standing = {"state": case.state, "is_open": is_open, "next_look": next_look}
     db.execute(update(cases).where(_case.id == case.id).values(standing))
     for position, party in enumerate(case.parties):
         first = next((duty for duty in duties if duty.party == party), None)
@@ -123,7 +126,7 @@ def numbered(db: Connection, case_id: int) -> Case | None:
 
 def find(
     db: Connection,
-    organisation_id: int,
+    party: Organisation | None,
     procedure: str,
     *,
     subject: str | None,
@@ -131,8 +134,9 @@ def find(
     since: datetime | None,
     with_party: str | None,
 ) -> list[Case]:
-    conditions = [_has_party(_party.organisation_id == organisation_id)]
-    conditions.append(_case.procedure == procedure)
+    conditions = [_case.procedure == procedure]
+    if party:
+        conditions.append(_has_party(_is(party)))
     if subject is not None:
         conditions.append(_case.subject == subject)
     if state:
@@ -142,6 +146,11 @@ def find(
     if with_party:
         conditions.append(_has_party(_party.mpid == with_party))
     return _where(db, *conditions)
+
+
+def open_subjects(db: Connection, procedure: str, among: Collection[str]) -> set[str]:
+    query = select(_case.subject).where(_case.procedure == procedure, _case.is_open)
+    return set(db.scalars(query.where(_case.subject.in_(among))))
 
 
 def made_by(db: Connection, request_key: str) -> tuple[int, str] | None:
@@ -155,14 +164,16 @@ def file_of(db: Connection, case: Case, event: Event) -> bytes:
     return bytes(db.execute(query).scalar_one())
 
 
-def to_look_at(db: Connection, procedures: Collection[str], day: date) -> list[int]:
-    query = select(_case.id).where(_case.next_look <= day, _case.procedure.in_(procedures))
-    return list(db.scalars(query.order_by(_case.id)))
+def to_look_at(
+    db: Connection, procedures: Collection[str], by: datetime, *, most: int | None = None
+) -> list[int]:
+    query = select(_case.id).where(_case.next_look <= by, _case.procedure.in_(procedures))
+    return list(db.scalars(query.order_by(_case.next_look, _case.id).limit(most)))
 
 
 def listing(
     db: Connection,
-    organisation_id: int,
+    party: Organisation,
     procedures: Collection[str],
     part: slice,
     *,
@@ -173,7 +184,7 @@ def listing(
     query = (
         select(*_case[Line._fields[:4]], _party.mpid, _party.task, _party.due)
         .join_from(cases, case_parties)
-        .where(_party.organisation_id == organisation_id, _case.procedure.in_(procedures))
+        .where(_is(party), _case.procedure.in_(procedures))
         .where(_case.is_open == is_open, *([_case.subject == subject] if subject else []))
     )
     order = _party.due.nulls_last(), _party.task.is_(None), _case.id.desc(), _party.position
@@ -185,6 +196,11 @@ def listing(
         line._replace(others=[each.mpid for each in parties[line.id] if each.mpid != line.mpid])
         for line in lines
     ], total
+
+
+def _is(organisation: Organisation) -> ColumnElement[bool]:
+    by_role = _party.organisation_id.is_(None) & (_party.side == organisation.role.name)
+    return (_party.organisation_id == organisation.id) | by_role
 
 
 def _has_party(condition: ColumnElement[bool]) -> ColumnElement[bool]:

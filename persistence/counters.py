@@ -1,6 +1,6 @@
 """Numbers for callers to poll by. A sequence would let a later number be committed first."""
 
-from sqlalchemy import BigInteger, Column, Table
+from sqlalchemy import BigInteger, Column, Table, select
 
 from persistence.database import Connection
 from persistence.dialects import backend_of
@@ -16,9 +16,17 @@ counters = Table(
 
 def next_number(db: Connection, name: str) -> int:
     """From 1, with no gaps. Its row stays locked until the commit."""
-    first = backend_of(db).upsert(counters).values(name=name, value=1)
+    return add(db, name, 1)
+
+
+def value(db: Connection, name: str) -> int:
+    return db.scalar(select(counters.c.value).where(counters.c.name == name)) or 0
+
+
+def add(db: Connection, name: str, amount: int) -> int:
+    first = backend_of(db).upsert(counters).values(name=name, value=amount)
     statement = first.on_conflict_do_update(
-        index_elements=["name"], set_={"value": counters.c.value + 1}
+        index_elements=["name"], set_={"value": counters.c.value + amount}
     )
     number: int = db.execute(statement.returning(counters.c.value)).scalar_one()
     return number

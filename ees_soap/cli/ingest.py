@@ -1,8 +1,9 @@
 """`ees ingest`."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import click
 
@@ -20,6 +21,7 @@ from ees_soap.services.feeds.erds_outcomes import REPEATED, Applied
 from ees_soap.services.feeds.point_loads import unindexed_postcodes
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.gas import loading as gas
+from ees_soap.services.ireland import loading as ireland
 from ees_soap.services.switching import domain_data
 
 
@@ -29,6 +31,11 @@ class Summary(NamedTuple):
     line: str
     is_complete: bool
     is_notice: bool = False
+
+
+class Counts(Protocol):
+    @property
+    def skipped(self) -> int: ...
 
 
 Load: TypeAlias = Callable[[Register, PrivateCopy, Reporter], Iterator[Summary]]
@@ -66,7 +73,7 @@ def ingest_csv(files: Sequence[Path]) -> None:
 @_files
 def ingest_participants(files: Sequence[Path]) -> None:
     """Load Elexon's Market Domain Data: participants, their roles, role codes and GSP groups."""
-    _load_each(files, _participants)
+    _load_each(files, _table(partial(domain_data.ingest, by=author(None))))
 
 
 @ingest.command("contacts")
@@ -80,7 +87,14 @@ def ingest_contacts(files: Sequence[Path]) -> None:
 @_files
 def ingest_gas(files: Sequence[Path]) -> None:
     """Load gas supply points, or their asset history: a CSV or xlsx file that has MPRN."""
-    _load_each(files, _gas)
+    _load_each(files, _table(gas.ingest))
+
+
+@ingest.command("ireland")
+@_files
+def ingest_ireland(files: Sequence[Path]) -> None:
+    """Load Irish meter points, suppliers, units, wholesale registrations, EAI codes or readings."""
+    _load_each(files, _table(ireland.ingest))
 
 
 @ingest.command()
@@ -145,14 +159,12 @@ def _csv(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[
     yield Summary(object(), line, not counts.skipped)
 
 
-def _gas(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
-    counts = gas.ingest(register, copy, reporter)
-    yield Summary(object(), f"{copy.name}: {counts}", not counts.skipped)
+def _table(ingest_table: Callable[[Register, PrivateCopy, Reporter], Counts]) -> Load:
+    def load(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
+        counts = ingest_table(register, copy, reporter)
+        yield Summary(object(), f"{copy.name}: {counts}", not counts.skipped)
 
-
-def _participants(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
-    counts = domain_data.ingest(register, copy, reporter, by=author(None))
-    yield Summary(object(), f"{copy.name}: {counts}", not counts.skipped)
+    return load
 
 
 def _contacts(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:

@@ -11,6 +11,7 @@ class Feed(StrEnum):
     PARTICIPANTS = "Market Domain Data"
     CONTACTS = "Telephone numbers"
     GAS = "Gas supply points"
+    IRELAND = "Irish market data"
 
 
 class Arrival(NamedTuple):

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from ees_soap.market import item_lists
 from ees_soap.market.gas import items as gas_items
+from ees_soap.market.ireland import participants as irish
 from ees_soap.market.operation_kinds import KINDS
 
 
@@ -32,6 +33,7 @@ ITEM_ROWS = (
     *GDCC_ROWS,
     *OPERATION_ROWS,
     *gas_items.ROWS,
+    *irish.ROWS,
 )
 SEARCH_ROWS = tuple(search.value for search in Search)
 ROWS = (*ITEM_ROWS, *SEARCH_ROWS)

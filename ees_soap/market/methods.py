@@ -254,6 +254,10 @@ GAS_SUPPLY_POINTS = Method(
     ),
 )
 
+SUBMIT_MESSAGE, GET_MESSAGES, GET_CASES, RECORD_STEP = tuple(
+    map(Method, ("SubmitMessage", "GetMessages", "GetCases", "RecordStep"))
+)
+
 EVERY_METHOD = (
     *METHODS,
     *(SUPPLIER_VALIDATION, GREEN_DEAL_SWITCHES, OPERATION_DATA, GAS_SUPPLY_POINTS),

@@ -52,7 +52,7 @@ TERMS = {
     Privilege.DOWNLOAD: Terms("Download the portfolio", _CONSUMER),
     Privilege.APPROVALS: Terms("Approve or refuse consumers' requests", ("supplier",)),
     Privilege.ROUTING: Terms("Declare “not responsible” for prepayment meters", ("supplier",)),
-    Privilege.CASES: Terms("Open and work on cases", ("gas-supplier",)),
+    Privilege.CASES: Terms("Open and work on cases", ("gas-supplier", "mrso", "dso")),
     Privilege.GAS_PORTFOLIO: Terms("Add to and remove from the gas portfolio", ("gas-consumer",)),
     Privilege.LETTERS: Terms("Write letters to consumers", _DISTRIBUTOR),
     Privilege.CONTACTS: Terms("Change our telephone numbers", ("supplier", "distributor")),

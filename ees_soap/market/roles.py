@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ees_soap.market import item_lists, matrix
 from ees_soap.market.gas.items import DESK
+from ees_soap.market.ireland import participants as irish
 from ees_soap.market.matrix import Search
 from ees_soap.market.problems import Problem, quoted
 
@@ -19,7 +20,7 @@ class Role:
     portfolio_only: bool = False
 
 
-_EVERYTHING = frozenset(matrix.ROWS) - {*matrix.GDCC_ROWS, *matrix.GAS_ROWS}
+_EVERYTHING = frozenset(matrix.ROWS) - {*matrix.GDCC_ROWS, *matrix.GAS_ROWS, *irish.ROWS}
 _MARKET = frozenset({*matrix.OPERATION_ROWS, Search.BY_PARTICIPANT})
 _REL = frozenset({*item_lists.REL_BY_MPAN.rows, Search.BY_REL_ADDRESS})
 _LINKS = frozenset({*item_lists.RELATIONSHIP.rows, *item_lists.ASSOCIATION.rows})
@@ -95,6 +96,11 @@ ROLES = {
             "The gas supply points of its own portfolio, by MPRN",
             _GAS - {Search.GAS_BY_ADDRESS, Search.GAS_BY_SERIAL},
         ),
+        Role(irish.SUPPLIER, "Irish market messages", frozenset({irish.MESSAGES})),
+        Role(irish.MRSO, "Every Irish change of supplier", frozenset({irish.DESK})),
+        Role(irish.DSO, "Irish changes of supplier, and their conditions", frozenset({irish.DESK})),
+        Role(irish.TSO, "An inbox of Irish changes at QH sites", frozenset({irish.MESSAGES})),
+        Role(irish.SEMO, "Nothing: it sends files, and is mailed", frozenset()),
         Role("code-manager", "All of electricity", _EVERYTHING),
         Role("operator", "All of electricity", _EVERYTHING),
     )

@@ -14,6 +14,8 @@ from ees_soap.services.exchange import deliveries, receipts, sweeping
 from ees_soap.services.feeds import erds_watch, switch_notices, uploads
 from ees_soap.services.gas import desk as gas_desk
 from ees_soap.services.gas import uploads as gas
+from ees_soap.services.ireland import clock as irish_clock
+from ees_soap.services.ireland import uploads as irish
 from ees_soap.services.letters import writing
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.prepayment.limits import PPMIP
@@ -44,7 +46,7 @@ KINDS = {
         *(uploads.answer, receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
         *(mailing.deliver, maintenance.give_notice, prepayment.answer, deliveries.deliver),
         *(reports.make, reports.make_extract, reports.mail_breaches, gas.answer),
-        telling.deliver,
+        *(telling.deliver, irish.answer, irish_clock.catch_up),
         *(daily.kind for daily in SCHEDULES),
     )
 }
@@ -53,4 +55,5 @@ IN_MAINTENANCE_TOO = (alerts.ALERT, maintenance.give_notice)
 
 def for_uploads(role: Role) -> JobKind:
     """Some have a kind of their own, so that no ERDS load holds them up."""
-    return {PPMIP: prepayment.answer, TRANSPORTER: gas.answer}.get(role.name, uploads.answer)
+    own = {PPMIP: prepayment.answer, TRANSPORTER: gas.answer}
+    return (own | dict.fromkeys(irish.MAY_SEND, irish.answer)).get(role.name, uploads.answer)

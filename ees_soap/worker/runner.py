@@ -18,6 +18,7 @@ from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.leases import Lease, LeaseLost
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.exchange import inboxes
+from ees_soap.services.ireland import clock as irish_clock
 from ees_soap.services.upkeep.heartbeats import Pulse
 from ees_soap.worker.catalogue import IN_MAINTENANCE_TOO, KINDS, SCHEDULES, for_uploads
 
@@ -79,6 +80,7 @@ class Worker:
             self._was_closed = is_closed
         if not is_closed:
             schedules.add_due_jobs(self._register, SCHEDULES)
+            irish_clock.add_job_if_due(self._register)
             inboxes.scan(self._register, for_uploads, settled_for=settled_for)
 
     def _may_take(self, kind: JobKind) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
 from ees_soap.market.dates import uk_date
 from ees_soap.market.desk.questions import Answered, Answers, Attachment
@@ -19,7 +19,12 @@ AGREED = "agreed"
 class Party(NamedTuple):
     mpid: str
     side: str
-    organisation_id: int = 0
+    organisation_id: int | None = None
+    """With none, it is any organisation whose role is the side."""
+
+
+NOBODY = Party("", "")
+"""Whose move it is when the desk acts by itself."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,6 +44,7 @@ class Event(Answered):
 
     @property
     def day(self) -> date:
+        """Ireland's clocks are the UK's, so it serves both."""
         return uk_date(self.at)
 
 
@@ -50,6 +56,10 @@ class Case(Answered):
     parties: tuple[Party, ...]
     """The one that opened it comes first."""
     events: tuple[Event, ...]
+
+    @classmethod
+    def blank(cls, procedure: str, subject: str) -> Self:
+        return cls(id=0, procedure=procedure, subject=subject, parties=(), events=())
 
     @cached_property
     def answers(self) -> Answers:  # type: ignore[override]
@@ -89,7 +99,7 @@ class Case(Answered):
 
 
 class Records(Protocol):
-    """What lies beyond a case. The cases are only those of the party that is acting."""
+    """What lies beyond a case. While an organisation acts, the cases are only its own."""
 
     def cases(
         self,

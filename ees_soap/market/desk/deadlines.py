@@ -12,7 +12,7 @@ from ees_soap.market.desk.cases import Case, Event, Who
 from ees_soap.market.desk.contacts import Level
 from ees_soap.market.desk.questions import Question
 from ees_soap.market.text import counted
-from ees_soap.market.working_days import add_working_days, next_working_day
+from ees_soap.market.working_days import BRITAIN, Calendar, next_working_day
 
 
 class Since(NamedTuple):
@@ -39,6 +39,7 @@ class Span(NamedTuple):
     are_working: bool = True
     moved_to: Callable[[Case], date | None] = lambda _: None
     """By an extension."""
+    calendar: Calendar = BRITAIN
 
     def __str__(self) -> str:
         length = counted(self.days, "Working Day" if self.are_working else "day")
@@ -47,7 +48,7 @@ class Span(NamedTuple):
     def end(self, case: Case, start: Event) -> date:
         first = self.since.day(case, start)
         if self.are_working:
-            usual = add_working_days(first, self.days)
+            usual = self.calendar.add_working_days(first, self.days)
         else:
             usual = first + timedelta(days=self.days)
         return max(usual, self.moved_to(case) or usual)

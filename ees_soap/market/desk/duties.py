@@ -38,12 +38,6 @@ def duties_of(procedure: Procedure, case: Case) -> list[Duty]:
     return sorted(found, key=Duty.sort_key)
 
 
-def next_look(duties: list[Duty]) -> date | None:
-    """The first day on which the desk will have something to do by itself."""
-    days = [duty.next_escalation.day for duty in duties if duty.next_escalation]
-    return min([*days, *filter(None, (duty.lapses_on for duty in duties))], default=None)
-
-
 def joined(case: Case, action: Action) -> list[Event]:
     """Who is waiting for the others to join in an action. New terms or a new state undo that."""
     waiting: list[Event] = []

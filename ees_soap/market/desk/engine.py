@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from ees_soap.market.dates import in_words
+from ees_soap.market.dates import in_words, start_of
 from ees_soap.market.desk.cases import AGREED, Case, Event, Move, Party
 from ees_soap.market.desk.duties import Duty, duties_of, joined, terms_of
 from ees_soap.market.desk.procedures import (
@@ -20,6 +20,7 @@ from ees_soap.market.desk.procedures import (
     Force,
     Fork,
     Procedure,
+    Rule,
 )
 from ees_soap.market.desk.questions import Answers, Question, stored, unanswered
 from ees_soap.market.problems import Missing, Problem, quoted
@@ -48,7 +49,7 @@ def offered(procedure: Procedure, case: Case, party: Party) -> list[Action]:
     return [
         action
         for action in procedure.actions.values()
-        if action.is_at(case.state)
+        if action.is_called_for(case)
         and action.by.includes(case, party)
         and not (action.once and any(e.mpid == party.mpid for e in case.every(action.name)))
     ]
@@ -67,10 +68,12 @@ def require_turn(procedure: Procedure, case: Case, party: Party, action: Action)
         return
     if not action.is_at(case.state):
         fault = f"“{action.title}” cannot be done now: {_lower(procedure.states[case.state])}"
-    elif action.by.includes(case, party):
-        fault = f"“{action.title}” has been done already"
-    else:
+    elif not action.by.includes(case, party):
         fault = f"“{action.title}” is for the {action.by.words}"
+    elif not action.when(case):
+        fault = f"“{action.title}” is not awaited"
+    else:
+        fault = f"“{action.title}” has been done already"
     raise OutOfTurn(Breach(action.paragraph or procedure.paragraph, fault))
 
 
@@ -83,12 +86,10 @@ def with_parties(procedure: Procedure, move: Move) -> Move:
 
 def open_case(procedure: Procedure, move: Move, stamp: Stamp) -> Case:
     move = _filled(move, (action := procedure.opening).reads)
-    breaches = _breaches(action, move)
-    waived = breaches[Force.WAIVABLE]
-    if waived and not move.get(EXCEPTION):
-        more = ", unless the suppliers agree an exception"
-        breaches[Force.BINDING] += [each._replace(text=each.text + more) for each in waived]
-    move, notes = _passed(action, move, breaches)
+    waived = breaches(action.rules, move, Force.WAIVABLE)
+    more = ", unless the suppliers agree an exception"
+    unasked = [each._replace(text=each.text + more) for each in waived if not move.get(EXCEPTION)]
+    move, notes = _passed(action, move, *unasked)
     notes += [f"Exception asked for: {each}" for each in waived]
     state = EXCEPTION_ASKED if waived else _destination(action, move)
     return _longer(move.case, action, stamp, move.party.mpid, state, move.answers, notes)
@@ -100,7 +101,7 @@ def act(procedure: Procedure, action: Action, move: Move, stamp: Stamp) -> Case:
     if len(case.events) >= MOST_EVENTS and not action.to:
         raise Problem(f"a case holds {MOST_EVENTS:,} entries, and this one is full")
     move = _filled(move, (*action.asks, *action.reads))
-    move, notes = _passed(action, move, _breaches(action, move))
+    move, notes = _passed(action, move)
     answers, state = move.answers, _destination(action, move)
     if action.jointly is not None:
         alone = _longer(case, action, stamp, party.mpid, None, answers, notes)
@@ -121,6 +122,28 @@ def by_the_desk(action: Action, case: Case, answers: Answers, at: datetime) -> C
     assert not isinstance(action.to, Fork), "only a party's answers choose a way"
     kept = {name: stored(value) for name, value in answers.items()}
     return _longer(case, action, Stamp(at), None, action.to, kept, ())
+
+
+def next_trigger(procedure: Procedure, case: Case) -> tuple[datetime, Action] | None:
+    """Never before the case's last entry. Of two at one instant, the first in the table."""
+    armed = (
+        (max(trigger.instant(case), case.events[-1].at), trigger.action)
+        for trigger in procedure.triggers
+        if trigger.action.is_called_for(case)
+    )
+    return min(armed, key=lambda each: each[0], default=None)
+
+
+def fire(action: Action, move: Move, at: datetime) -> Case:
+    return by_the_desk(action, move.case, _passed(action, move)[0].answers, at)
+
+
+def next_look(procedure: Procedure, case: Case, duties: list[Duty]) -> datetime | None:
+    """When the desk will first have something to do by itself."""
+    days = [duty.next_escalation.day for duty in duties if duty.next_escalation]
+    instants = [start_of(day) for day in (*days, *(duty.lapses_on for duty in duties)) if day]
+    trigger = next_trigger(procedure, case)
+    return min(instants + ([trigger[0]] if trigger else []), default=None)
 
 
 def chase(procedure: Procedure, case: Case, day: date, at: datetime) -> tuple[Case, list[Duty]]:
@@ -151,19 +174,14 @@ def _filled(move: Move, questions: Iterable[Question[Any]]) -> Move:
     return move
 
 
-def _breaches(action: Action, move: Move) -> dict[Force, list[Breach]]:
-    found: dict[Force, list[Breach]] = {force: [] for force in Force}
-    for rule in action.rules:
-        found[rule.force] += filter(None, [rule.breach(move)])
-    return found
+def breaches(rules: Iterable[Rule], move: Move, force: Force = Force.BINDING) -> list[Breach]:
+    return list(filter(None, (rule.breach(move) for rule in rules if rule.force is force)))
 
 
-def _passed(
-    action: Action, move: Move, breaches: dict[Force, list[Breach]]
-) -> tuple[Move, list[str]]:
-    if breaches[Force.BINDING]:
-        raise Refused(*breaches[Force.BINDING])
-    notes = [f"Noted: {each}" for each in breaches[Force.ADVISORY]]
+def _passed(action: Action, move: Move, *also_broken: Breach) -> tuple[Move, list[str]]:
+    if broken := [*breaches(action.rules, move), *also_broken]:
+        raise Refused(*broken)
+    notes = [f"Noted: {each}" for each in breaches(action.rules, move, Force.ADVISORY)]
     return _filled(move, (each.optional for each in action.gives)), notes
 
 

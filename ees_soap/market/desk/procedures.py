@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import datetime
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -65,7 +66,12 @@ class Breach(NamedTuple):
     text: str
 
     def __str__(self) -> str:
-        return f"{self.text} (§{self.paragraph})"
+        return f"{self.text} ({cited(self.paragraph)})"
+
+
+def cited(paragraph: str) -> str:
+    """A text without numbered paragraphs is cited by a code or a name."""
+    return f"§{paragraph}" if paragraph[:1].isdigit() else paragraph
 
 
 class Fork(NamedTuple):
@@ -83,6 +89,8 @@ class Action:
     _: KW_ONLY
     at: str = ""
     """The states in which it may be taken, with spaces between. None is all."""
+    when: Callable[[Case], object] = lambda _: True
+    """Whether the case calls for it, in those states."""
     to: str | Fork | None = None
     asks: Sequence[Question[Any]] = ()
     reads: Sequence[Question[Any]] = ()
@@ -107,6 +115,17 @@ class Action:
 
     def is_at(self, state: str) -> bool:
         return not self.at or state in self.at.split()
+
+    def is_called_for(self, case: Case) -> bool:
+        return self.is_at(case.state) and bool(self.when(case))
+
+
+class Trigger(NamedTuple):
+    """The desk takes the action by itself, once a case calls for it and its time has come."""
+
+    action: Action
+    words: str = "At once"
+    instant: Callable[[Case], datetime] = lambda case: case.opening.at
 
 
 class Paper(NamedTuple):
@@ -161,6 +180,7 @@ class Procedure:
     closed_states: Mapping[str, str]
     table: Sequence[Action]
     clocks: Sequence[Deadline]
+    triggers: Sequence[Trigger] = ()
     barred: Mapping[str, Breach] | None = None
     """Actions that people will look for, and the text forbids."""
     documents: Callable[[Case], Iterable[Document]] = lambda _: ()
@@ -188,7 +208,8 @@ class Procedure:
     @cached_property
     def actions(self) -> Mapping[str, Action]:
         """All that can follow the opening."""
-        return {each.name: each for each in (*self._of_exceptions(), *self.table, MESSAGE)}
+        own = (*self.table, *(trigger.action for trigger in self.triggers))
+        return {each.name: each for each in (*self._of_exceptions(), *own, MESSAGE)}
 
     @cached_property
     def deadlines(self) -> Sequence[Deadline]:

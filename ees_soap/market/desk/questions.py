@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeAlias, TypeVar
@@ -30,6 +30,7 @@ class Shape(StrEnum):
     TEXT = "text"
     LINES = "lines"
     DATE = "date"
+    INSTANT = "instant"
     NUMBER = "number"
     CHOICE = "choice"
     TICK = "tick"
@@ -68,6 +69,8 @@ class Question(Generic[T]):
     choices: Mapping[str, str] = field(default_factory=dict)
     is_required: bool = True
     default: Callable[["Move"], T | None] | None = None
+    pattern: str = ""
+    """That its text has, once it has been read."""
     columns: Sequence[str] = ()
     table_having: str | None = None
     """For a file that is a spreadsheet, the column by which its header is known."""
@@ -113,12 +116,26 @@ def text(
     return Question(name, label, Shape.TEXT, read, str, hint)
 
 
+def code(name: str, label: str, pattern: str, like: str) -> Question[str]:
+    def read(given: str) -> str:
+        if not re.fullmatch(pattern, upper := " ".join(given.upper().split())):
+            raise Problem(f"{quoted(given)} should be like {like}")
+        return upper
+
+    return Question(name, label, Shape.TEXT, read, str, f"Like {like}.", pattern=pattern)
+
+
 def lines(name: str, label: str, hint: str = "") -> Question[str]:
     return Question(name, label, Shape.LINES, _read_lines, str, hint)
 
 
 def day(name: str, label: str) -> Question[date]:
     return Question(name, label, Shape.DATE, read_day, date.fromisoformat)
+
+
+def instant(name: str, label: str) -> Question[datetime]:
+    """One that is worked out, and never typed."""
+    return Question(name, label, Shape.INSTANT, _no_text, datetime.fromisoformat)
 
 
 def pounds(name: str, label: str) -> Question[Decimal]:
@@ -135,8 +152,10 @@ def tick(name: str, label: str) -> Question[bool]:
 
 
 def choice(name: str, label: str, choices: Mapping[str, str]) -> Question[str]:
+    by_lower_case = {each.lower(): each for each in choices}
+
     def read(given: str) -> str:
-        if (chosen := given.strip().lower()) not in choices:
+        if not (chosen := by_lower_case.get(given.strip().lower())):
             raise Problem(f"{quoted(given)} should be one of {', '.join(choices)}")
         return chosen
 
@@ -162,12 +181,17 @@ def read_answers(asked: Sequence[Question[Any]], given: Mapping[str, object]) ->
                 name, f"{quoted(name)} is not asked. Give {', '.join(known) or 'nothing'}"
             )
         with about_field(name):
-            answers[name] = stored(_read(known[name], value))
+            answers[name] = read_answer(known[name], value)
     answers = without_empty(answers)
     for question in asked:
         if question.must_be_given and question.name not in answers:
             raise unanswered(question)
     return answers
+
+
+def read_answer(question: Question[Any], given: object) -> Any:
+    """As it is stored."""
+    return stored(_read(question, given))
 
 
 def unanswered(question: Question[Any]) -> BadField:
@@ -177,7 +201,9 @@ def unanswered(question: Question[Any]) -> BadField:
 def stored(value: object) -> Any:
     if isinstance(value, Attachment):
         return value.summary
-    return str(value) if isinstance(value, date | Decimal) else value
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if isinstance(value, Decimal) else value
 
 
 def without_empty(answers: Answers) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from ees_soap.market.ireland import participants as irish
 from ees_soap.market.letters import STARTERS
 from ees_soap.market.market_roles import fuel_of
 from ees_soap.market.mpids import require_mpid
@@ -36,6 +37,8 @@ def set_mpids(register: Register, name: str, mpids: Collection[str]) -> None:
 
 
 def _read_mpids(organisation: Organisation, mpids: Collection[str]) -> set[str]:
+    if organisation.role.name == irish.SUPPLIER:
+        return set(map(irish.require_supplier_id, mpids))
     return {require_mpid(mpid, fuel_of(organisation.role.name)) for mpid in mpids}
 
 
@@ -55,8 +58,8 @@ def disable(db: Connection, organisation: Organisation) -> None:
 
 
 def _require_one_voice(db: Connection) -> None:
-    """Two with one MPID could each overwrite the other's points, or be sent its cases."""
-    for role in ("distributor", "gas-transporter", "gas-supplier"):
+    """Two with one MPID could each overwrite the other's points, or read its cases or inbox."""
+    for role in ("distributor", "gas-transporter", "gas-supplier", irish.SUPPLIER):
         if shared := organisations.shared_mpid(db, role=role):
             mpid, one, other = shared
             raise Problem(f"{one} and {other} cannot both be enabled as the {role} {mpid}")

@@ -64,14 +64,22 @@ class Table:
         return columns, [h for h in self.headings if h and plain_name(h) not in columns.values()]
 
 
-def read_table(copy: PrivateCopy, *, having: str) -> Table:
-    """The table whose header has this column. It is read through, so it has no fault to come."""
+def read_table(copy: PrivateCopy, *, having: str | tuple[str, ...]) -> Table:
+    """The table whose header has this column, or the first of these that any header has.
+
+    It is read through, so it has no fault to come.
+    """
+    for name in (names := (having,) if isinstance(having, str) else having):
+        if table := _table_having(copy, name):
+            return table
+    wanted = " or ".join(names)
+    raise NoHeader(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {wanted}")
+
+
+def _table_having(copy: PrivateCopy, having: str) -> Table | None:
     if not copy.size:
         raise BadLine(1, "the file is empty")
-    found = []
-    fault: BadLine = NoHeader(
-        1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {having}"
-    )
+    found, fault = [], None
     for sheet in sheets_of(copy):
         try:
             if table := _table_in(sheet, plain_name(having)):
@@ -79,7 +87,9 @@ def read_table(copy: PrivateCopy, *, having: str) -> Table:
         except BadLine as bad:  # With the wrong delimiter, quotation marks seem out of place.
             fault = bad
     if not found:
-        raise fault
+        if fault:
+            raise fault
+        return None
     if len(titles := [quoted(t.sheet.title) for t in found if t.sheet.title]) > 1:
         cause = f"the sheets {', '.join(titles)} each have {having}: hide all but one"
         raise BadFile(copy.name, cause)

@@ -2,12 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ees_soap.market.dates import uk_date
 from ees_soap.market.desk import engine
 from ees_soap.market.desk.cases import Case, Move, Party
 from ees_soap.market.desk.duties import joined
@@ -62,16 +60,15 @@ def open_case(register: Register, desk: Desk, procedure: Procedure, request: Req
     """Gives its id."""
     read = _read(register, request, procedure.opening_asks, procedure.name)
     subject = read.answers[procedure.subject.name] if procedure.subject else ""
-    with _filing(register, desk, request.clerk) as filing:
-        today = filing.cases(procedure.name, subject=subject, since=uk_date(filing.now))
+    with desk.locked(register, request.clerk.organisation) as filing:
+        today = filing.cases(procedure.name, subject=subject, since=filing.today)
         if repeated := _repeat_of(filing, request, read, today):
             return repeated
-        blank = Case(id=0, procedure=procedure.name, subject=subject, parties=(), events=())
-        move = _move(filing, blank, Party(_own_mpid(request), ""), read)
+        blank, opener = Case.blank(procedure.name, subject), Party(_own_mpid(request), "")
+        move = filing.move(blank, opener, read.answers, read.file)
         move = _with_organisations(filing, engine.with_parties(procedure, move), read.answers)
         case = engine.open_case(procedure, move, _stamp(filing, request, read))
-        case = replace(case, id=cases.add(filing.db, case))
-        _take_effect(filing, procedure.opening, case, move, request)
+        case = filing.take_effect(procedure.opening, case, move, request_key=request.own_key)
         telling.of_opening(filing, case)
         return case.id
 
@@ -81,16 +78,16 @@ def act(register: Register, desk: Desk, case_id: int, name: str, request: Reques
         procedure = desk.procedures[desk.case_of(db, request.clerk, case_id).procedure]
     action = engine.named_action(procedure, name)
     read = _read(register, request, action.asks, f"{case_id} {name}")
-    with _filing(register, desk, request.clerk) as filing:
-        case = desk.case_of(filing.db, request.clerk, case_id)
+    with desk.locked(register, request.clerk.organisation) as filing:
+        case = filing.caught_up(desk.case_of(filing.db, request.clerk, case_id))
         if _repeat_of(filing, request, read, [case]):
             return
         party = party_to_act(procedure, case, action, request.clerk, request.mpid)
         if request.version not in (None, case.version):
             raise Stale
-        move = _move(filing, case, party, read)
+        move = filing.move(case, party, read.answers, read.file)
         case = engine.act(procedure, action, move, _stamp(filing, request, read))
-        _take_effect(filing, action, case, move, request)
+        filing.take_effect(action, case, move, request_key=request.own_key)
 
 
 def party_to_act(
@@ -116,20 +113,13 @@ def _read(register: Register, request: Request, asked: Sequence[Question[Any]], 
     return _Read(answers, file, hashlib.sha256(whole.encode()).hexdigest())
 
 
-@contextmanager
-def _filing(register: Register, desk: Desk, clerk: Clerk) -> Iterator[Filing]:
-    with register.database.transaction() as db:
-        cases.lock(db)
-        yield desk.filing(desk, register, db, register.clock.now(), clerk.organisation.id)
-
-
 def _repeat_of(filing: Filing, request: Request, read: _Read, among: list[Case]) -> int | None:
     """With no key, a repeat is a request that made a case's latest entry, today."""
     if request.own_key and (earlier := cases.made_by(filing.db, request.own_key)):
         if earlier[1] != read.digest:
             raise KeyReused
         return earlier[0]
-    wanted = read.digest, uk_date(filing.now)
+    wanted = read.digest, filing.today
     same = (case.id for case in among if (case.events[-1].digest, case.events[-1].day) == wanted)
     return None if request.key else next(same, None)
 
@@ -144,8 +134,10 @@ def _own_mpid(request: Request) -> str:
 
 def _with_organisations(filing: Filing, move: Move, typed: Mapping[str, object]) -> Move:
     mpids, role = [party.mpid for party in move.case.parties], filing.desk.role
+    assert role
+    assert filing.acting
     holders = organisations.holders_of(filing.db, mpids, role=role)
-    if holders.get(mpids[0]) != filing.organisation_id:
+    if holders.get(mpids[0]) != filing.acting.id:
         raise Forbidden(f"only a {role} can open a case")
     if strangers := [mpid for mpid in mpids if mpid not in holders]:
         # Only an MPID that was typed: a refusal must not tell who supplies a site.
@@ -157,19 +149,5 @@ def _with_organisations(filing: Filing, move: Move, typed: Mapping[str, object])
     return replace(move, party=parties[0], case=replace(move.case, parties=parties))
 
 
-def _move(filing: Filing, case: Case, party: Party, read: _Read) -> Move:
-    today = uk_date(filing.now)
-    return Move(
-        case=case, party=party, today=today, records=filing, answers=read.answers, file=read.file
-    )
-
-
 def _stamp(filing: Filing, request: Request, read: _Read) -> Stamp:
     return Stamp(filing.now, request.clerk.name, read.digest)
-
-
-def _take_effect(filing: Filing, action: Action, case: Case, move: Move, request: Request) -> None:
-    content, event = move.file.content if move.file else None, case.events[-1]
-    filing.save(case, known=event.number - 1, request_key=request.own_key, file=content)
-    if action.then and engine.has_effect(action, event):
-        action.then(replace(move, case=case, answers=event.answers))

@@ -1,39 +1,63 @@
-"""What the desk does by itself as days pass: escalations, and lapses."""
+"""What the desk does by itself as time passes: escalations, lapses and triggers."""
 
-from datetime import date
+from collections.abc import Callable
+from datetime import date, datetime
+from functools import partial
+from typing import TypeVar
 
 from ees_soap.market.desk import engine
+from ees_soap.market.desk.cases import Case
 from ees_soap.market.text import counted
 from ees_soap.services.core.register import Register
 from ees_soap.services.desk import telling
-from ees_soap.services.desk.desks import Desk
+from ees_soap.services.desk.desks import Desk, Filing
 from persistence import cases
+
+T = TypeVar("T")
 
 
 def chase(register: Register, desk: Desk, day: date) -> str:
-    """A transaction for each case, so that nobody waits long. A second run finds nothing to do."""
-    due = register.database.single_read(lambda db: cases.to_look_at(db, list(desk.procedures), day))
-    escalations, faults = 0, []
-    for case_id in due:
-        try:
-            escalations += _chase_one(register, desk, case_id, day)
-        except Exception as fault:  # One case must not hold up every later one, each evening.
-            faults.append(fault)
-    if faults:
-        raise faults[0]
+    """A second run finds nothing to do."""
+    due = due_by(register, desk, desk.calendar.instant(day))
+    escalations = sum(_in_each(register, desk, due, partial(_chase_one, day)))
     return f"{counted(escalations, 'escalation')} in {counted(len(due), 'case')}"
 
 
-def _chase_one(register: Register, desk: Desk, case_id: int, day: date) -> int:
-    with register.database.transaction() as db:
-        cases.lock(db)
-        filing, before = (
-            desk.filing(desk, register, db, register.clock.now()),
-            cases.numbered(db, case_id),
-        )
-        assert before, "cases are never removed"
-        case, escalated = engine.chase(desk.procedures[before.procedure], before, day, filing.now)
-        filing.save(case, known=len(before.events))
-        for duty in escalated:
-            telling.of_escalation(filing, case, duty)
+def catch_up(register: Register, desk: Desk, *, most: int | None = None) -> int:
+    """Fire the triggers whose time has come. Gives the number of cases."""
+    return len(_in_each(register, desk, due_by(register, desk, most=most), Filing.caught_up))
+
+
+def due_by(
+    register: Register, desk: Desk, instant: datetime | None = None, *, most: int | None = None
+) -> list[int]:
+    with register.database.snapshot() as db:
+        instant = instant or desk.now(register, db)
+        return cases.to_look_at(db, list(desk.procedures), instant, most=most)
+
+
+def _in_each(
+    register: Register, desk: Desk, case_ids: list[int], work: Callable[[Filing, Case], T]
+) -> list[T]:
+    """A transaction for each case, so that nobody waits long."""
+    results, faults = [], []
+    for case_id in case_ids:
+        try:
+            with desk.locked(register) as filing:
+                case = cases.numbered(filing.db, case_id)
+                assert case, "cases are never removed"
+                results.append(work(filing, case))
+        except Exception as fault:  # One case must not hold up every later one, each time.
+            faults.append(fault)
+    if faults:
+        raise faults[0]
+    return results
+
+
+def _chase_one(day: date, filing: Filing, before: Case) -> int:
+    procedure = filing.desk.procedures[before.procedure]
+    case, escalated = engine.chase(procedure, before, day, filing.now)
+    filing.save(case, known=len(before.events))
+    for duty in escalated:
+        telling.of_escalation(filing, case, duty)
     return len(escalated)

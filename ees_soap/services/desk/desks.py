@@ -1,18 +1,21 @@
 """A desk, who works at it, and its files."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date, datetime
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
-from ees_soap.market.dates import start_of
 from ees_soap.market.desk import engine
-from ees_soap.market.desk.cases import Case, Party
+from ees_soap.market.desk.cases import NOBODY, Case, Move, Party
 from ees_soap.market.desk.duties import duties_of
-from ees_soap.market.desk.procedures import Procedure
+from ees_soap.market.desk.procedures import Action, Procedure
+from ees_soap.market.desk.questions import Answers, Attachment
 from ees_soap.market.market_roles import Fuel
 from ees_soap.market.problems import Missing, quoted
 from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.working_days import BRITAIN, Calendar
 from ees_soap.services.core.register import Register
 from persistence import cases
 from persistence.database import Connection
@@ -28,18 +31,40 @@ class Clerk(NamedTuple):
     name: str
 
     def parties_in(self, case: Case) -> list[Party]:
-        return [party for party in case.parties if party.organisation_id == self.organisation.id]
+        own, role = self.organisation.id, self.organisation.role.name
+        return [
+            party
+            for party in case.parties
+            if party.organisation_id == own or (not party.organisation_id and party.side == role)
+        ]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Desk:
     procedures: Mapping[str, Procedure]
-    role: str
-    """Of the organisations that can be parties."""
-    fuel: Fuel
+    role: str | None = None
+    """Of the organisations that open cases with one another. With none, only messages open them."""
+    fuel: Fuel | None = None
+    """Under which Switching Operation Data has its parties' names."""
     path: str
     """Of its cases in the portal."""
     filing: type["Filing"]
+    read_subject: Callable[[str], str]
+    calendar: Calendar = BRITAIN
+    ahead: Callable[[Connection], timedelta] = lambda _: timedelta()
+    """How far its clock has been put forward."""
+
+    def now(self, register: Register, db: Connection) -> datetime:
+        return register.clock.now() + self.ahead(db)
+
+    def today(self, register: Register) -> date:
+        return self.calendar.day_of(register.database.single_read(partial(self.now, register)))
+
+    @contextmanager
+    def locked(self, register: Register, acting: Organisation | None = None) -> Iterator["Filing"]:
+        with register.database.transaction() as db:
+            cases.lock(db)
+            yield self.filing(self, register, db, self.now(register, db), acting)
 
     def procedure(self, name: str) -> Procedure:
         if name in self.procedures:
@@ -62,7 +87,11 @@ class Filing:
     register: Register
     db: Connection
     now: datetime
-    organisation_id: int = 0
+    acting: Organisation | None
+
+    @property
+    def today(self) -> date:
+        return self.desk.calendar.day_of(self.now)
 
     def cases(
         self,
@@ -75,17 +104,47 @@ class Filing:
     ) -> list[Case]:
         return cases.find(
             self.db,
-            self.organisation_id,
+            self.acting,
             procedure,
             subject=subject,
             state=state,
-            since=start_of(since) if since else None,
+            since=self.desk.calendar.instant(since) if since else None,
             with_party=with_party,
         )
 
     def record(self, case: Case, action: str, answers: Mapping[str, Any]) -> None:
         taken = self.desk.procedures[case.procedure].action_of(action)
         self.save(engine.by_the_desk(taken, case, answers, self.now), known=len(case.events))
+
+    def move(
+        self, case: Case, party: Party, answers: Answers, file: Attachment | None = None
+    ) -> Move:
+        today = self.today
+        return Move(case=case, party=party, today=today, records=self, answers=answers, file=file)
+
+    def take_effect(
+        self, action: Action, case: Case, move: Move, *, request_key: str | None = None
+    ) -> Case:
+        """Of the case's last entry, which the move made. Gives it with all that has followed."""
+        if not case.id:
+            case = replace(case, id=cases.add(self.db, case))
+        self._enter(action, case, move, request_key)
+        return self.caught_up(case)
+
+    def caught_up(self, case: Case) -> Case:
+        """Each trigger fires as of its own instant, however late the case is looked at."""
+        procedure = self.desk.procedures[case.procedure]
+        while (due := engine.next_trigger(procedure, case)) and due[0] <= self.now:
+            at, action = due
+            move = (then := replace(self, now=at)).move(case, NOBODY, {})
+            then._enter(action, case := engine.fire(action, move, at), move)
+        return case
+
+    def _enter(self, action: Action, case: Case, move: Move, key: str | None = None) -> None:
+        content, event = move.file.content if move.file else None, case.events[-1]
+        self.save(case, known=event.number - 1, request_key=key, file=content)
+        if action.then and engine.has_effect(action, event):
+            action.then(replace(move, case=case, answers=event.answers))
 
     def save(
         self, case: Case, *, known: int, request_key: str | None = None, file: bytes | None = None
@@ -95,4 +154,5 @@ class Filing:
             cases.append(self.db, case, event, request_key=request_key, file=file)
         duties = duties_of(procedure := self.desk.procedures[case.procedure], case)
         is_open = bool(duties) or case.state not in procedure.closed
-        cases.set_standing(self.db, case, duties, is_open=is_open)
+        next_look = engine.next_look(procedure, case, duties)
+        cases.set_standing(self.db, case, duties, is_open=is_open, next_look=next_look)

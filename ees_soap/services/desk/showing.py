@@ -58,18 +58,20 @@ def listing(
 ) -> tuple[list[Line], int]:
     """A case stays open for as long as anyone owes anything in it."""
     with register.database.snapshot() as db:
-        own = clerk.organisation.id
+        own = clerk.organisation
         return cases.listing(db, own, list(desk.procedures), part, is_open=is_open, subject=subject)
 
 
 def standing(register: Register, desk: Desk, clerk: Clerk, case_id: int) -> Standing:
     with register.database.snapshot() as db:
-        case, contacts = desk.case_of(db, clerk, case_id), {}
-        names = names_of(db, (p.mpid for p in case.parties), register.clock.today(), desk.fuel)
+        case = desk.case_of(db, clerk, case_id)
+        contacts: dict[str, list[Contact]] = {party.mpid: [] for party in case.parties}
+        names = names_of(db, contacts, register.clock.today(), desk.fuel) if desk.fuel else {}
         for mpid, _, organisation_id in case.parties:
-            names.setdefault(mpid, organisations.numbered(db, organisation_id).name)
-            held = escalation_contacts.of(db, organisation_id)
-            contacts[mpid] = list(for_procedure(held, case.procedure).values())
+            if organisation_id:
+                names.setdefault(mpid, organisations.numbered(db, organisation_id).name)
+                held = escalation_contacts.of(db, organisation_id)
+                contacts[mpid] = list(for_procedure(held, case.procedure).values())
     return Standing(desk.procedures[case.procedure], case, clerk.parties_in(case), names, contacts)
 
 

@@ -1,9 +1,13 @@
 """How a load tells of its progress. Faults are told as they are met, so that memory stays flat."""
 
 import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Protocol
 
-from ees_soap.market.problems import BadLine
+from ees_soap.market.problems import BadLine, Problem, quoted
+from ees_soap.market.text import counted
 
 _log = logging.getLogger(__name__)
 
@@ -28,3 +32,45 @@ class Unwatched:
 
     def fault(self, file: str, bad: BadLine) -> None:
         pass
+
+
+@dataclass(slots=True)
+class Tally:
+    """What became of the rows of a table."""
+
+    noun: str
+    file: str
+    reporter: Reporter
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    skipped: int = 0
+
+    @property
+    def accepted(self) -> int:
+        return self.added + self.changed + self.unchanged
+
+    def __str__(self) -> str:
+        others = f"{self.changed:,} changed, {self.unchanged:,} unchanged"
+        skipped = counted(self.skipped, "row")
+        return f"{counted(self.added, self.noun)} added, {others}, {skipped} skipped"
+
+    def pass_over(self, headings: Sequence[str]) -> None:
+        if names := ", ".join(map(quoted, headings[:20])):
+            self.reporter.notice(f"{self.file}: not loaded, being unknown: {names}")
+
+    @contextmanager
+    def skipping(self, line: int) -> Iterator[None]:
+        """A `Problem` costs only this row."""
+        try:
+            yield
+        except Problem as problem:
+            self.skipped += 1
+            self.reporter.fault(self.file, BadLine(line, f"skipped: {problem}"))
+
+    def is_change(self, old: object | None, new: object) -> bool:
+        """It counts the row too."""
+        self.added += old is None
+        self.changed += old not in (None, new)
+        self.unchanged += old == new
+        return old != new

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from ees_soap.market.dates import uk_date
 from ees_soap.market.gas import items
 from ees_soap.market.gas.procedures import PROCEDURES
-from ees_soap.market.gas.supply_points import SUPPLIER, Mprn, SupplyPoint
+from ees_soap.market.gas.supply_points import SUPPLIER, Mprn, SupplyPoint, require_mprn
 from ees_soap.market.jobs import Job
 from ees_soap.market.market_roles import Fuel
 from ees_soap.market.problems import Forbidden
@@ -37,12 +36,17 @@ class _GasFiling(Filing):
     def amend(self, mprn: Mprn, values: Mapping[str, str]) -> None:
         gas_points.lock(self.db)
         held = gas_points.named(self.db, [mprn])
-        self._points[mprn] = point = held[mprn].changed(values, uk_date(self.now))
+        self._points[mprn] = point = held[mprn].changed(values, self.today)
         gas_points.store(self.db, [point], held)
 
 
 DESK = Desk(
-    procedures=PROCEDURES, role=SUPPLIER, fuel=Fuel.GAS, path="/gas/cases", filing=_GasFiling
+    procedures=PROCEDURES,
+    role=SUPPLIER,
+    fuel=Fuel.GAS,
+    path="/gas/cases",
+    filing=_GasFiling,
+    read_subject=require_mprn,
 )
 
 

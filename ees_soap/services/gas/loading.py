@@ -1,7 +1,6 @@
 """Loading supply points, or asset history, from a CSV or xlsx file."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ees_soap.market.arrivals import Feed
@@ -17,36 +16,17 @@ from ees_soap.market.gas.supply_points import (
     require_mprn,
 )
 from ees_soap.market.problems import BadLine, Problem, quoted
-from ees_soap.market.text import counted
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, read_table
 from ees_soap.services.feeds.point_loads import sole_loader
-from ees_soap.services.feeds.reporting import Reporter
+from ees_soap.services.feeds.reporting import Reporter, Tally
 from persistence import gas_assets, gas_points
 from persistence.batches import Batches
 from persistence.database import Connection
 
 _KEY = items.SUMMARY[0]
-
-
-@dataclass(slots=True)
-class Counts:
-    noun: str
-    added: int = 0
-    changed: int = 0
-    unchanged: int = 0
-    skipped: int = 0
-
-    @property
-    def accepted(self) -> int:
-        return self.added + self.changed + self.unchanged
-
-    def __str__(self) -> str:
-        others = f"{self.changed:,} changed, {self.unchanged:,} unchanged"
-        skipped = counted(self.skipped, "row")
-        return f"{counted(self.added, self.noun)} added, {others}, {skipped} skipped"
 
 
 class _Entry(NamedTuple):
@@ -57,17 +37,15 @@ class _Entry(NamedTuple):
 
 def ingest(
     register: Register, copy: PrivateCopy, reporter: Reporter, *, network: Collection[str] = ()
-) -> Counts:
+) -> Tally:
     """With a transporter's MPIDs as `network`, it leaves other transporters' points alone."""
     reporter.progress(copy.name, 0)
     table = read_table(copy, having=_KEY.heading)
     is_history = _is_history(table)
     columns, others = _columns(table, (_KEY, *items.OF_ASSET) if is_history else items.OF_POINT)
-    if others:
-        names = ", ".join(map(quoted, others[:20]))
-        reporter.notice(f"{copy.name}: not loaded, being unknown: {names}")
+    load = (_History if is_history else _Points)(register, copy.name, reporter, network)
+    load.tally.pass_over(others)
     with sole_loader(register, reporter, name="gas load") as loader:
-        load = (_History if is_history else _Points)(loader, copy.name, reporter, network)
         batches = Batches(loader.database)
         for rows in batches.of(table.rows(), lambda row: sum(map(len, row.cells.values()))):
             entries = list(load.read(rows, columns))
@@ -76,9 +54,9 @@ def ingest(
                 load.store(db, entries, gas_points.named(db, {each.mprn for each in entries}))
             reporter.progress(copy.name, copy.fraction_read)
         gas_points.INDEXER.catch_up(loader.database)
-    if load.counts.accepted:
+    if load.tally.accepted:
         arrivals.note(register, Feed.GAS, copy.name)
-    return load.counts
+    return load.tally
 
 
 def _is_history(table: Table) -> bool:
@@ -108,22 +86,16 @@ class _Load:
     def __init__(
         self, register: Register, name: str, reporter: Reporter, network: Collection[str]
     ) -> None:
-        self._name, self._reporter, self._network = name, reporter, network
-        self._today, self.counts = register.clock.today(), Counts(self.noun)
+        self._network, self._today = network, register.clock.today()
+        self.tally = Tally(self.noun, name, reporter)
 
     def read(self, rows: Iterable[Row], columns: dict[str, str]) -> Iterator[_Entry]:
         for line, cells, fault in rows:
             values = {key: cells[plain] for key, plain in columns.items() if plain in cells}
-            try:
+            with self.tally.skipping(line):
                 if fault:
                     raise Problem(fault)
                 yield _Entry(line, require_mprn(values.pop(_KEY.key, "")), values)
-            except Problem as problem:
-                self._skip(line, problem)
-
-    def _skip(self, line: int, cause: object) -> None:
-        self.counts.skipped += 1
-        self._reporter.fault(self._name, BadLine(line, f"skipped: {cause}"))
 
     def _is_of_another(self, point: SupplyPoint) -> bool:
         return bool(self._network) and not point.names(TRANSPORTER, self._network)
@@ -137,18 +109,11 @@ class _Points(_Load):
         changed: dict[Mprn, SupplyPoint] = {}
         for line, mprn, values in entries:
             old = changed.get(mprn) or held.get(mprn)
-            try:
+            with self.tally.skipping(line):
                 new = self._changed(old or self._blank(mprn), values)
-            except Problem as problem:
-                self._skip(line, problem)
-                continue
-            self._look_at_date(line, values)
-            if new == old:
-                self.counts.unchanged += 1
-            else:
-                changed[mprn] = new
-                self.counts.added += old is None
-                self.counts.changed += old is not None
+                self._look_at_date(line, values)
+                if self.tally.is_change(old, new):
+                    changed[mprn] = new
         gas_points.store(db, list(changed.values()), held)
 
     def _blank(self, mprn: Mprn) -> SupplyPoint:
@@ -164,9 +129,9 @@ class _Points(_Load):
     def _look_at_date(self, line: int, values: dict[str, str]) -> None:
         if values.get(CONFIRMED) and not (self._has_told_of_dates or day_in(values, CONFIRMED)):
             self._has_told_of_dates = True
-            self._reporter.notice(
-                f"{self._name}: line {line}: {quoted(values[CONFIRMED])} is kept, but cannot date "
-                "a switch, and nor can any like it. Write dates like 27/03/2026"
+            self.tally.reporter.notice(
+                f"{self.tally.file}: line {line}: {quoted(values[CONFIRMED])} is kept, but cannot "
+                "date a switch, and nor can any like it. Write dates like 27/03/2026"
             )
 
 
@@ -176,13 +141,11 @@ class _History(_Load):
     def store(self, db: Connection, entries: list[_Entry], held: dict[Mprn, SupplyPoint]) -> None:
         records = []
         for line, mprn, values in entries:
-            try:
+            with self.tally.skipping(line):
                 records.append(self._record(held.get(mprn) or SupplyPoint(mprn), values))
-            except Problem as problem:
-                self._skip(line, problem)
         added = gas_assets.add(db, records)
-        self.counts.added += added
-        self.counts.unchanged += len(records) - added
+        self.tally.added += added
+        self.tally.unchanged += len(records) - added
 
     def _record(self, point: SupplyPoint, values: dict[str, str]) -> AssetRecord:
         if self._is_of_another(point):

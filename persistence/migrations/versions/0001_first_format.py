@@ -64,6 +64,7 @@ def upgrade() -> None:
     upkeep()
     gas()
     desk()
+    ireland()
     op.create_table("contacts", key("mpid"), key("line"), required("number", sa.Text))
     op.create_table("arrivals", key("feed"), required("name", sa.Text), required("at", INSTANT))
 
@@ -578,7 +579,7 @@ def desk() -> None:
         *texts("state"),
         required("is_open", sa.Boolean),
         required("opened_at", INSTANT),
-        *days("next_look"),
+        sa.Column("next_look", INSTANT),
     )
     index("cases", "subject")
     index("cases", "next_look")
@@ -586,7 +587,7 @@ def desk() -> None:
         "case_parties",
         owner("case", primary_key=True),
         key("position", sa.Integer),
-        owner("organisation"),
+        sa.Column("organisation_id", sa.Integer, sa.ForeignKey("organisations.id")),
         *texts("mpid side"),
         *items("task"),
         *days("due"),
@@ -618,6 +619,28 @@ def desk() -> None:
         key("level"),
         key("procedure"),
         *texts("name email phone"),
+    )
+
+
+def ireland() -> None:
+    op.create_table(
+        "irish_records", key("kind"), key("subject"), key("part"), required("details", JSON)
+    )
+    op.create_table(
+        "irish_submissions",
+        key("sender"),
+        key("reference"),
+        required("at", INSTANT),
+        *texts("kind"),
+        *(required(name, JSON) for name in ("content", "refusal")),
+    )
+    op.create_table(
+        "irish_messages",
+        key("inbox"),
+        key("cursor", sa.BigInteger),
+        required("at", INSTANT),
+        *texts("recipient kind"),
+        required("content", JSON),
     )
 
 

@@ -1,0 +1,60 @@
+"""Answering an uploaded table with a receipt."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ees_soap.market.jobs import Job
+from ees_soap.market.problems import BadLine, Problem
+from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.uploads import MOST_FAULTS, Receipt, Result, Upload
+from ees_soap.services.access import organisations
+from ees_soap.services.core.files import BadFile, CannotCopy, PrivateCopy, copy_of
+from ees_soap.services.core.register import Register
+from ees_soap.services.exchange import folders, inboxes, receipts
+from ees_soap.services.feeds.reporting import Reporter, Tally, Unwatched
+
+Load: TypeAlias = Callable[[Register, Organisation, PrivateCopy, Reporter], Tally]
+
+
+class _ForReceipt(Unwatched):
+    def __init__(self) -> None:
+        self.remarks: list[str] = []
+        self.faults: list[tuple[int, str]] = []
+
+    def notice(self, message: str) -> None:
+        self.remarks.append(message)
+
+    def fault(self, file: str, bad: BadLine) -> None:
+        if len(self.faults) < MOST_FAULTS:
+            self.faults.append((bad.line, bad.cause))
+
+
+def answer(register: Register, job: Job, load: Load) -> str:
+    upload, told = inboxes.upload_of(job), _ForReceipt()
+    try:
+        tally = _load(register, upload, told, load)
+    except CannotCopy:
+        raise
+    except BadFile as refusal:
+        return receipts.reject(register, Receipt(upload=upload, result=Result.REJECTED), refusal)
+    receipt = Receipt(
+        upload=upload,
+        result=Result.APPLIED,
+        accepted=tally.accepted,
+        skipped=tally.skipped,
+        remark="; ".join(told.remarks),
+        faults=sorted(told.faults),
+    )
+    with register.database.transaction() as db:
+        receipts.post(db, receipt, register.clock.now())
+    return str(tally)
+
+
+def _load(register: Register, upload: Upload, told: Reporter, load: Load) -> Tally:
+    settings = register.settings
+    sender = register.database.single_read(lambda db: organisations.named(db, upload.organisation))
+    if not sender.is_enabled:
+        raise Problem(f"{sender.name} is disabled")
+    path = folders.archived(settings, upload)
+    with copy_of(path, settings, largest=settings.upload_mib << 20, name=upload.name) as copy:
+        return load(register, sender, copy, told)

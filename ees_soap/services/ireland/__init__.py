@@ -1,0 +1,1 @@
+"""The Irish market: its messages, its data, its desk and its clock."""

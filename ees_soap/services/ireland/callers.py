@@ -1,0 +1,53 @@
+"""Who is calling the Irish service. Each call is audited, and no plan limits it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Self
+
+from ees_soap.market.error_codes import Error
+from ees_soap.market.ireland import participants
+from ees_soap.market.ireland.participants import SUPPLIER, Participant
+from ees_soap.market.methods import Method
+from ees_soap.market.problems import Forbidden
+from ees_soap.market.subscriptions import Licence
+from ees_soap.services.access.filter import Access
+from ees_soap.services.core.register import Register
+from ees_soap.services.desk.desks import Clerk
+from ees_soap.services.enquiry.calls import Call
+from persistence import organisations
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    register: Register
+    clerk: Clerk
+    _call: Call
+    _licence: Licence
+
+    @classmethod
+    def of(cls, register: Register, method: Method, key: str | None, *, needs: str) -> Self:
+        """Raises `InvalidKey`, or `Forbidden` without that row of the matrix."""
+        call = Call(register, method)
+        with register.database.snapshot() as db:
+            licence = call.open(db, key).licence
+            mpids = organisations.mpids_of(db, holder := licence.subscription.organisation)
+        clerk = Clerk(holder, frozenset(mpids), f"API key {licence.key_id}")
+        caller = cls(register, clerk, call, licence)
+        if not Access.under(licence).permits(needs):
+            raise caller.forbidden(f"this key may not call {method.name}: it lacks {needs}")
+        return caller
+
+    @property
+    def participants(self) -> list[Participant]:
+        role = self.clerk.organisation.role.name
+        if role == SUPPLIER:
+            return [Participant(role, each) for each in self.clerk.mpids]
+        return [participants.the(role)]
+
+    def forbidden(self, cause: str) -> Forbidden:
+        self._call.refuse(self._licence, Error("Forbidden", cause))
+        return Forbidden(cause)
+
+    def audit(self, mprns: Collection[str]) -> int:
+        """Gives the request's id."""
+        return self._call.count(self._licence, 1, sorted(set(mprns))).request_id

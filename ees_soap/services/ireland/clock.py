@@ -1,0 +1,48 @@
+"""Time passing in the Irish market."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from math import ceil
+
+from ees_soap.market.jobs import Job
+from ees_soap.market.problems import Problem
+from ees_soap.market.text import counted
+from ees_soap.services.core.jobs import job_kind
+from ees_soap.services.core.register import Register
+from ees_soap.services.desk import chasing
+from ees_soap.services.ireland.desk import DESK, SECONDS_AHEAD
+from persistence import counters
+
+FURTHEST_AHEAD = timedelta(days=3660)
+
+_CASES_FOR_A_CALLER = 50
+
+
+def keep_up(register: Register) -> None:
+    """So that a caller need not wait for the worker. A crowd at midnight is left to that."""
+    chasing.catch_up(register, DESK, most=_CASES_FOR_A_CALLER)
+
+
+@job_kind("irish-cases")
+def catch_up(register: Register, job: Job) -> str:
+    return f"{counted(chasing.catch_up(register, DESK), 'case')} moved on"
+
+
+def add_job_if_due(register: Register) -> None:
+    """No more than one a minute, however many workers look."""
+    if chasing.due_by(register, DESK, most=1):
+        with register.database.transaction() as db:
+            minute = DESK.now(register, db).isoformat(" ", "minutes")
+            catch_up.add(db, register.clock.now(), minute, {}, key=minute)
+
+
+def put_forward(register: Register, to: Callable[[datetime], datetime]) -> datetime:
+    """Only for a sandbox. All that falls due on the way is done, each as of its own time."""
+    with DESK.locked(register) as filing:
+        if (step := to(filing.now) - filing.now) < timedelta():
+            raise Problem("the Irish clock only goes forward. `ees demo --reset` starts it afresh")
+        if DESK.ahead(filing.db) + step > FURTHEST_AHEAD:
+            raise Problem(f"the Irish clock goes at most {FURTHEST_AHEAD.days:,} days ahead")
+        counters.add(filing.db, SECONDS_AHEAD, ceil(step.total_seconds()))
+    chasing.catch_up(register, DESK)
+    return (filing.now + step).astimezone(DESK.calendar.zone)

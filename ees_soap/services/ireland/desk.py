@@ -1,0 +1,52 @@
+"""The desk at which changes of supplier are kept. Its lock guards all of the Irish data."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from ees_soap.market.desk.questions import Answers
+from ees_soap.market.ireland import change_of_supplier, items, qh_installation
+from ees_soap.market.ireland.messages import Message
+from ees_soap.market.ireland.participants import SEMO, Participant
+from ees_soap.market.ireland.records import Kind, Record
+from ees_soap.market.working_days import IRELAND
+from ees_soap.services.desk import telling
+from ees_soap.services.desk.desks import Desk, Filing
+from persistence import counters, irish_messages, irish_records, organisations
+from persistence.database import Connection
+
+SECONDS_AHEAD = "irish clock"
+
+
+@dataclass
+class IrishFiling(Filing):
+    def records(self, kind: Kind, subject: str) -> list[Record]:
+        return list(irish_records.of(self.db, kind, [subject]).values())
+
+    def put(self, kind: Kind, record: Record) -> None:
+        irish_records.store(self.db, kind, {kind.key_of(record.answers): record})
+
+    def send(self, message: Message, to: Participant, known: Answers) -> None:
+        irish_messages.deliver(self.db, to, message.name, message.content(known), self.now)
+
+    def mail_semo(self, subject: str, text: str) -> None:
+        every = organisations.every(self.db)
+        semos = [each for each in every if each.role.name == SEMO and each.is_enabled]
+        heads = {telling.head_of(self, each) for each in semos}
+        for address in heads or [telling.head_of(self, None)]:
+            telling.post(self, address, subject, text)
+
+
+def _ahead(db: Connection) -> timedelta:
+    return timedelta(seconds=counters.value(db, SECONDS_AHEAD))
+
+
+DESK = Desk(
+    procedures={
+        each.name: each for each in (change_of_supplier.PROCEDURE, qh_installation.PROCEDURE)
+    },
+    path="/ireland/cases",
+    filing=IrishFiling,
+    read_subject=items.MPRN.read,
+    calendar=IRELAND,
+    ahead=_ahead,
+)
