@@ -17,6 +17,7 @@ import pytest
 
 _START_SECONDS, _STOP_SECONDS = 120, 20
 _INHERITED = "EES_CONTRACT_WSDL"
+_EES = (sys.executable, "-P", "-m", "ees_soap")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,10 +37,21 @@ class Sandbox:
     """By case, such as `ordinary` or `two-meters`."""
     gas_url: str
     mprns: Mapping[str, str]
+    irish_url: str
+    irish_mprns: Mapping[str, str]
     portal_url: str
     usernames: Mapping[str, str]
     """By role, and `download-only`. All have the one `password`."""
     password: str
+    _home: Path
+
+    def run(self, *arguments: str) -> str:
+        """An `ees` command for the sandbox, such as `ireland clock --days 2`. Gives its output."""
+        command, env = [*_EES, *arguments], _environment(self._home / "sandbox")
+        done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
+        if done.returncode:
+            pytest.fail(f"ees {' '.join(arguments)} failed.\n{done.stderr}", pytrace=False)
+        return done.stdout
 
 
 @pytest.fixture(scope="session")
@@ -47,7 +59,7 @@ def ees_sandbox(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Sandbox]:
     """A new EES sandbox on a free port: its URLs, `ca_file`, `keys` and `mpans`."""
     home = tmp_path_factory.mktemp("ees")
     printed, log = home / "sandbox.json", home / "sandbox.log"
-    command = [sys.executable, "-P", "-m", "ees_soap", "demo", "--port", "0", "--json"]
+    command = [*_EES, "demo", "--port", "0", "--json"]
     with printed.open("w") as stdout, log.open("w") as stderr:
         process = subprocess.Popen(command, env=_environment(home), stdout=stdout, stderr=stderr)
     # If pytest is killed, this one's input ends, and it stops the sandbox.
@@ -58,7 +70,7 @@ def ees_sandbox(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Sandbox]:
             if process.poll() is not None or time.monotonic() > deadline:
                 pytest.fail(f"The EES sandbox did not start.\n{log.read_text()}", pytrace=False)
             time.sleep(0.05)
-        yield Sandbox(**json.loads(line))
+        yield Sandbox(**json.loads(line), _home=home)
     finally:
         with watcher:
             watcher.kill()

@@ -129,10 +129,10 @@ def find(
     party: Organisation | None,
     procedure: str,
     *,
-    subject: str | None,
-    state: str | None,
-    since: datetime | None,
-    with_party: str | None,
+    subject: str | None = None,
+    state: str | None = None,
+    since: datetime | None = None,
+    with_party: str | None = None,
 ) -> list[Case]:
     conditions = [_case.procedure == procedure]
     if party:

@@ -12,7 +12,7 @@ from ees_soap.api.messages import (
     SearchResult,
     ServiceFault,
 )
-from ees_soap.api.searching import Enquiries, Wire, each_as, only_items, search
+from ees_soap.api.searching import KeyedService, Wire, each_as, only_items, search
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.api.wcf.shapes import list_of
 from ees_soap.market.item_lists import Items
@@ -41,7 +41,7 @@ class GreenDealSwitchesResponse(SearchResponse):
     Results = list_of(GreenDealSwitchesResult, named="Result")
 
 
-class GDCCAPI(Enquiries):
+class GDCCAPI(KeyedService):
     @rpc(SearchRequest, _returns=ValidationResponse)
     def ValidateRegisteredSupplier(ctx: MethodContext, request: Any) -> Wire:
         """Whether a supplier is a metering point's Registered Supplier on a date."""

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from ees_soap.api import gdcc, switching_data
+from ees_soap.api.ireland import guides as irish_guides
+from ees_soap.api.ireland import operations as irish
 from ees_soap.api.operations import CONTRACT
 from ees_soap.api.wcf.guides import Guide
 from ees_soap.api.wcf.host import ServiceHost
@@ -13,7 +15,9 @@ from ees_soap.market.problems import Problem
 from ees_soap.services.core.register import Register
 from ees_soap.services.sandbox.recipes import EXAMPLES, FURTHER_EXAMPLES, Recipe
 
-CONTRACTS = (CONTRACT, gdcc.CONTRACT, switching_data.CONTRACT)
+CONTRACTS = (CONTRACT, gdcc.CONTRACT, switching_data.CONTRACT, irish.CONTRACT)
+
+_ONE_EACH = "Each parameter set is answered by one result."
 
 
 class Unmappable(Problem):
@@ -26,6 +30,7 @@ class Unmappable(Problem):
 def service_hosts(register: Register) -> dict[str, ServiceHost]:
     """By the names of our services. Only the first can be given another contract."""
     guides = {example.method.name: _guide(example) for example in (*EXAMPLES, *FURTHER_EXAMPLES)}
+    guides |= irish_guides.GUIDES
     served = {each.name: (each, documents_of(each)) for each in CONTRACTS}
     if path := register.settings.contract_wsdl:
         mapped = compare(path)
@@ -44,7 +49,7 @@ def _guide(example: Recipe) -> Guide:
     sets = [(each.items(),) for each in example.sets]
     return Guide(
         parameters=[(p.name, p in method.required, p.summary) for p in method.parameters],
-        rule=method.rule,
+        rule=f"{_ONE_EACH} {method.rule}".strip() if method.is_metered else method.rule,
         items={each.subject: each.keys for each in method.items},
         errors={each.code: each.template for each in method.errors},
         example=(authentication, sets) if method.is_metered else (authentication,),

@@ -9,13 +9,13 @@ from spyne import MethodContext, rpc
 
 from ees_soap.api import messages
 from ees_soap.api.messages import AuthRequest, SearchRequest
-from ees_soap.api.searching import Enquiries, Wire, each_as, key_of, only_items, search
+from ees_soap.api.searching import KeyedService, Wire, each_as, key_of, only_items, search
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.services.enquiry import about, css_history, details, links, locations
 from ees_soap.services.enquiry.utility_addresses import utility_addresses
 
 
-class ECOESAPI(Enquiries):
+class ECOESAPI(KeyedService):
     @rpc(SearchRequest, _returns=messages.TechnicalDetailsResponse)
     def GetTechnicalDetailsByMpan(ctx: MethodContext, request: Any) -> Wire:
         """A metering point's registration data and meters."""

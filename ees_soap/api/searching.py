@@ -22,7 +22,7 @@ Wire: TypeAlias = tuple[object, ...]
 SPECIFICATION_VERSION = "3.1.5.0"
 
 
-class Enquiries(Service):
+class KeyedService(Service):
     @classmethod
     def call_wrapper(cls, ctx: MethodContext, args: object = None) -> Any:
         try:

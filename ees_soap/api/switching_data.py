@@ -5,7 +5,7 @@ from typing import Any
 from spyne import MethodContext, rpc
 
 from ees_soap.api import messages
-from ees_soap.api.searching import Enquiries, Wire, each_as, only_items, search
+from ees_soap.api.searching import KeyedService, Wire, each_as, only_items, search
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.api.wcf.shapes import list_of
 from ees_soap.services.switching.showing import operation_data
@@ -23,7 +23,7 @@ class OperationDataResponse(messages.SearchResponse):
     Results = list_of(OperationDataResult, named="Result")
 
 
-class SwitchingDataAPI(Enquiries):
+class SwitchingDataAPI(KeyedService):
     @rpc(messages.SearchRequest, _returns=OperationDataResponse)
     def GetSwitchingOperationData(ctx: MethodContext, request: Any) -> Wire:
         """Companies, roles, permissions, alliances and the rest, one kind at a time."""

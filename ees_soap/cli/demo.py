@@ -18,6 +18,7 @@ from ees_soap.services.sandbox import people, preparing
 from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL, WITH_ACCOUNTS
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.gas_sites import Site
+from ees_soap.services.sandbox.irish_points import Point
 from ees_soap.wsgi import API_PATH, CSS_PATH, Application, path_of
 
 _LOOPBACK = "127.0.0.1"
@@ -35,6 +36,7 @@ _OTHERS = {
     "Switching data": path_of("SwitchingDataAPI"),
     "CSS messages": CSS_PATH,
     "Gas": f"{gas.PATH}/openapi.json",
+    "Ireland": path_of("IrishMarketAPI"),
 }
 
 
@@ -94,6 +96,8 @@ def _describe(origin: str, tls: Tls | None) -> None:
         "mpans": {case.label: case.mpan for case in Case},
         "gas_url": f"{origin}{gas.PATH}/",
         "mprns": {site.label: site.mprn for site in Site},
+        "irish_url": origin + _OTHERS["Ireland"],
+        "irish_mprns": {point.label: point.mprn for point in Point},
         "portal_url": f"{origin}/",
         "usernames": people.MASTERS | {"download-only": people.DOWNLOAD_ONLY},
         "password": people.PASSWORD,

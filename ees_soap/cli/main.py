@@ -37,6 +37,7 @@ _MODULES = {
     "portfolio": "portfolios",
     "market": "market",
     "switch": "switch",
+    "ireland": "ireland",
     "prepayment": "prepayment",
     "report": "reports",
     "extract": "extracts",

@@ -15,8 +15,8 @@ def unchecked_register(settings: Settings | None = None) -> Register:
     return register
 
 
-def open_register() -> Register:
+def open_register(settings: Settings | None = None) -> Register:
     """Refuses a database that is missing, older or newer, before anything can change it."""
-    register = unchecked_register()
+    register = unchecked_register(settings)
     register.check()
     return register

@@ -6,7 +6,7 @@ from datetime import date
 import click
 
 from ees_soap.cli import output
-from ees_soap.cli.opening import unchecked_register
+from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import DAY, MPAN
 from ees_soap.services.core.settings import read_settings
 from ees_soap.services.sandbox import preparing, switches
@@ -26,8 +26,7 @@ from ees_soap.services.sandbox import preparing, switches
 )
 def switch(mpan: str, to: str, day: date | None, cancel: bool, pause: int) -> None:
     """Play a switch in the sandbox, as signed CSS messages. It touches no other data."""
-    register = unchecked_register(preparing.existing_sandbox(read_settings()))
-    register.check()
+    register = open_register(preparing.existing_sandbox(read_settings()))
     for number, step in enumerate(switches.plan(register, mpan, to, day, is_cancelled=cancel)):
         time.sleep(pause if number else 0)
         switches.play(register, mpan, step)

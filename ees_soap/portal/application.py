@@ -81,8 +81,8 @@ class Portal:
         flask.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True}
         Bootstrap5(flask)
         wording.add_to(flask.jinja_env)
-        for topic in _TOPICS:
-            flask.register_blueprint(topic.pages)
+        for pages in (*(topic.pages for topic in _TOPICS), desk.irish_pages):
+            flask.register_blueprint(pages)
         flask.before_request(closing.close_or_warn)
         flask.before_request(guard.admit)
         flask.after_request(_finish)

@@ -1,7 +1,8 @@
-"""The gas suppliers' case desk."""
+"""The case desks: that of the gas suppliers, and that of the Irish DSO and MRSO."""
 
 import secrets
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, request, url_for
@@ -10,81 +11,68 @@ from ees_soap.market.desk import engine
 from ees_soap.market.desk import questions as ask
 from ees_soap.market.desk.procedures import Action
 from ees_soap.market.desk.questions import LARGEST_FILE, Question
-from ees_soap.market.gas.supply_points import require_mprn
 from ees_soap.portal.context import register, viewer
 from ees_soap.portal.fields import Form, Hidden
 from ees_soap.portal.guard import LARGEST_FORM, Permission, needs
 from ees_soap.portal.questions import fields_for, given_in
 from ees_soap.portal.showing import BOTH, Page, Paging, as_id, done, download, page
+from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.desk import acting, showing
 from ees_soap.services.desk.acting import OWN_MPID
-from ees_soap.services.desk.desks import Clerk
+from ees_soap.services.desk.desks import Clerk, Desk
 from ees_soap.services.desk.showing import File, Standing
-from ees_soap.services.gas.desk import DESK
-
-pages = Blueprint("desk", __name__, url_prefix=DESK.path)
-
-_CLERKS = Permission(lambda viewer: viewer.can_use_desk, largest_body=LARGEST_FILE + LARGEST_FORM)
+from ees_soap.services.gas import desk as gas
+from ees_soap.services.ireland import desk as ireland
 
 
-@pages.get("")
-@needs(_CLERKS)
-def listing() -> Page:
+def listing(desk: Desk) -> Page:
     paging, is_open = Paging.asked(), request.args.get("state") != "closed"
-    mprn = require_mprn(typed) if (typed := request.args.get("q", "").strip()) else None
+    mprn = desk.read_subject(typed) if (typed := request.args.get("q", "").strip()) else None
     lines, total = showing.listing(
-        register(), DESK, _clerk(), paging.part, is_open=is_open, subject=mprn
+        register(), desk, _clerk(), paging.part, is_open=is_open, subject=mprn
     )
     return page(
         "desk/listing.html",
         "Cases",
         lines=lines,
-        procedures=DESK.procedures,
+        desk=desk,
         is_open=is_open,
         mprn=mprn,
-        today=register().clock.today(),
+        today=desk.today(register()),
         links=paging.links(total),
     )
 
 
-@pages.get("/new")
-@needs(_CLERKS)
-def choose() -> Page:
-    offered = {"procedures": DESK.procedures.values(), "mprn": request.args.get("mprn")}
+def choose(desk: Desk) -> Page:
+    offered = {"procedures": desk.procedures.values(), "mprn": request.args.get("mprn")}
     return page("desk/choose.html", "Open a case", back=url_for(".listing"), **offered)
 
 
-@pages.route("/new/<name>", methods=BOTH)
-@needs(_CLERKS)
-def open_case(name: str) -> Page:
-    procedure = DESK.procedure(name)
+def open_case(desk: Desk, name: str) -> Page:
+    procedure = desk.procedure(name)
     return _form_page(
         procedure.title,
         procedure.opening,
         procedure.opening_asks,
-        lambda sent: acting.open_case(register(), DESK, procedure, sent),
+        lambda sent: acting.open_case(register(), desk, procedure, sent),
         mpids=sorted(viewer().mpids),
         back=url_for(".choose"),
     )
 
 
-@pages.get("/<id:case_id>")
-@needs(_CLERKS)
-def one(case_id: int) -> Page:
-    shown, today = _standing(case_id), register().clock.today()
+def one(desk: Desk, case_id: int) -> Page:
+    shown, today = _standing(desk, case_id), desk.today(register())
     return page("desk/case.html", _title(shown), shown=shown, today=today, back=url_for(".listing"))
 
 
-@pages.route("/<id:case_id>/<name>", methods=BOTH)
-@needs(_CLERKS)
-def act(case_id: int, name: str) -> Page:
-    shown = _standing(case_id)
+def act(desk: Desk, case_id: int, name: str) -> Page:
+    shown = _standing(desk, case_id)
     action = engine.named_action(shown.procedure, name)
     if request.method != "POST":  # A form that is sent twice is the desk's to answer.
         acting.party_to_act(shown.procedure, shown.case, action, _clerk())
 
     def send(sent: acting.Request) -> int:
-        acting.act(register(), DESK, case_id, name, sent)
+        acting.act(register(), desk, case_id, name, sent)
         return case_id
 
     return _form_page(
@@ -98,16 +86,12 @@ def act(case_id: int, name: str) -> Page:
     )
 
 
-@pages.get("/<id:case_id>/files/<id:entry>")
-@needs(_CLERKS)
-def attachment(case_id: int, entry: int) -> Page:
-    return _download(showing.attachment(register(), _standing(case_id), entry))
+def attachment(desk: Desk, case_id: int, entry: int) -> Page:
+    return _download(showing.attachment(register(), _standing(desk, case_id), entry))
 
 
-@pages.get("/<id:case_id>/documents/<name>")
-@needs(_CLERKS)
-def document(case_id: int, name: str) -> Page:
-    return _download(showing.document(register(), _standing(case_id), name))
+def document(desk: Desk, case_id: int, name: str) -> Page:
+    return _download(showing.document(register(), _standing(desk, case_id), name))
 
 
 def _form_page(
@@ -145,8 +129,8 @@ def _clerk() -> Clerk:
     return Clerk(viewer().organisation, viewer().mpids, viewer().user.name)
 
 
-def _standing(case_id: int) -> Standing:
-    return showing.standing(register(), DESK, _clerk(), case_id)
+def _standing(desk: Desk, case_id: int) -> Standing:
+    return showing.standing(register(), desk, _clerk(), case_id)
 
 
 def _title(shown: Standing) -> str:
@@ -155,3 +139,28 @@ def _title(shown: Standing) -> str:
 
 def _download(file: File) -> Page:
     return download(file.content, file.media_type, file.name)
+
+
+def _pages(name: str, desk: Desk, allows: Callable[[Viewer], bool]) -> Blueprint:
+    routes: dict[str, Callable[..., Page]] = {
+        "": listing,
+        "/<id:case_id>": one,
+        "/<id:case_id>/<name>": act,
+    }
+    if desk.role:
+        routes |= {
+            "/new": choose,
+            "/new/<name>": open_case,
+            "/<id:case_id>/files/<id:entry>": attachment,
+            "/<id:case_id>/documents/<name>": document,
+        }
+    blueprint = Blueprint(name, __name__, url_prefix=desk.path)
+    for_clerks = needs(Permission(allows, largest_body=LARGEST_FILE + LARGEST_FORM))
+    for rule, view in routes.items():
+        verbs = BOTH if view in (act, open_case) else None
+        blueprint.add_url_rule(rule, view.__name__, for_clerks(partial(view, desk)), methods=verbs)
+    return blueprint
+
+
+pages = _pages("desk", gas.DESK, lambda viewer: viewer.can_use_desk)
+irish_pages = _pages("irish_desk", ireland.DESK, lambda viewer: viewer.can_use_irish_desk)

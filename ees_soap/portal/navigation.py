@@ -11,6 +11,7 @@ _ENTRIES = (
     ("Search", "search.box", "points"),
     ("Gas search", "gas_points.search"),
     ("Cases", "desk.listing"),
+    ("Irish cases", "irish_desk.listing"),
     ("Escalation contacts", "desk_contacts.listing"),
     ("Gas portfolio", "gas_portfolio.listing"),
     ("Portfolio", "portfolio.listing", "scripts"),

@@ -9,6 +9,7 @@ from jinja2 import Environment
 from markupsafe import Markup, escape
 
 from ees_soap.market.dates import OPEN, UK, Period, compact, in_words, uk_date
+from ees_soap.market.desk.procedures import cited
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.text import counted, printable
 from ees_soap.portal import item_words
@@ -18,6 +19,7 @@ _ADVICE_FOR_A_SHELL = re.compile(r"\. See `ees .*")
 
 def add_to(environment: Environment) -> None:
     environment.filters |= {
+        "cited": cited,
         "day": day,
         "compact": compact,
         "period": period,

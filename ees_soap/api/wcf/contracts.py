@@ -1,8 +1,10 @@
 """A Spyne service, under the names that WCF would give its parts."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, cast
 
+from ees_soap.api.wcf.faults import REST_FAILURES, Failure
 from ees_soap.api.wcf.shapes import Member, Record, record_of
 
 NAMESPACE = "http://tempuri.org/"
@@ -57,11 +59,18 @@ class Contract:
     binding: str
     operations: tuple[Operation, ...]
     fault: Member[Record]
+    failures: Mapping[Failure, str]
+    """With their causes, by status."""
 
     @classmethod
-    def of(cls, service: Any, *, fault: Any) -> Self:
+    def of(
+        cls, service: Any, *, fault: Any, failures: Mapping[Failure, str] = REST_FAILURES
+    ) -> Self:
         name = service.get_service_name()
         port_type = f"I{name}"
         operations = tuple(Operation.of(m, port_type) for m in service.public_methods.values())
         binding = f"BasicHttpBinding_{port_type}"
-        return cls(service, name, port_type, binding, operations, record_of(fault).as_root)
+        in_order = dict(sorted(failures.items(), key=lambda each: each[0].status))
+        return cls(
+            service, name, port_type, binding, operations, record_of(fault).as_root, in_order
+        )

@@ -23,6 +23,11 @@ class Failure(Enum):
         (_DISPATCHER, "DeserializationFailed"),
     )
     MALFORMED = "MalformedRequest", HTTPStatus.BAD_REQUEST, None
+    INVALID = "InvalidMessage", HTTPStatus.BAD_REQUEST, (SOAP_ENVELOPE, "Client")
+    FORBIDDEN = "Forbidden", HTTPStatus.FORBIDDEN, (SOAP_ENVELOPE, "Client")
+    NOT_FOUND = "NotFound", HTTPStatus.NOT_FOUND, (SOAP_ENVELOPE, "Client")
+    REFUSED = "Refused", HTTPStatus.CONFLICT, (SOAP_ENVELOPE, "Client")
+    REFERENCE_REUSED = "ReferenceReused", HTTPStatus.CONFLICT, (SOAP_ENVELOPE, "Client")
     UNKNOWN_METHOD = "UnknownMethod", HTTPStatus.NOT_FOUND, (_ADDRESSING, "ActionNotSupported")
     UNKNOWN_HEADER = "MustUnderstand", HTTPStatus.BAD_REQUEST, (SOAP_ENVELOPE, "MustUnderstand")
     WRONG_VERB = "VerbNotAllowed", HTTPStatus.METHOD_NOT_ALLOWED, None
@@ -53,7 +58,7 @@ REST_FAILURES = {
     Failure.INTERNAL: "A bug in the service",
     Failure.UNAVAILABLE: "The database is unavailable, or the service is closed for maintenance",
 }
-"""With their causes, for Help and OpenAPI."""
+"""Those of every service, with their causes, for Help and OpenAPI."""
 
 
 class ServiceFault(Fault):

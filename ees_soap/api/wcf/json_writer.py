@@ -26,7 +26,9 @@ def _converter(shape: Shape) -> _Converter:
         return _record_converter(shape)
     if isinstance(shape, ListOf):
         return _keyed_converter(shape) if shape.is_keyed else _list_converter(shape)
-    return _sendable if shape.is_text else lambda number: number
+    if shape.json_type == "number":
+        return lambda digits: orjson.Fragment(str(digits))
+    return _sendable if shape.is_text else lambda value: value
 
 
 def _sendable(value: object) -> str | None:
@@ -39,7 +41,10 @@ def _record_converter(shape: Record) -> _Converter:
     def convert(values: Sequence[object]) -> object:
         return {name: each(values[at]) for name, each, at in members}
 
-    return convert
+    def without_nulls(values: Sequence[object]) -> object:
+        return {name: each(values[at]) for name, each, at in members if values[at] is not None}
+
+    return without_nulls if shape.is_strict else convert
 
 
 def _list_converter(shape: ListOf) -> _Converter:

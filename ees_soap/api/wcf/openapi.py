@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 from ees_soap import __version__
 from ees_soap.api.wcf.contracts import Contract, Operation
-from ees_soap.api.wcf.faults import REST_FAILURES
 from ees_soap.api.wcf.guides import Guide
 from ees_soap.api.wcf.reading import LONGEST_VALUE
 from ees_soap.api.wcf.replies import Reply
@@ -19,7 +18,8 @@ from ees_soap.api.wcf.shapes import ListOf, Record, Scalar, Shape, types_in
 Json: TypeAlias = dict[str, Any]
 
 _MEDIA_TYPE = "application/json"
-_FORMATS = {"int": {"format": "int32"}, "long": {"format": "int64"}}
+_FORMATS = {"int": "int32", "long": "int64", "date": "date", "dateTime": "date-time"}
+_LIMITS = {"maxLength": "maxLength", "minInclusive": "minimum", "maxInclusive": "maximum"}
 _ABOUT = (
     "An open implementation, and not the official service. The licence key goes in each request's "
     "body. The service also reads members in any case, and numbers and booleans as values."
@@ -49,8 +49,10 @@ class OpenApi:
         example = json.loads(RestJson.document_writer(operation.request)(guide.example))
         request = {"schema": self._schema(operation.request, is_sent=True), "example": example}
         responses = {"200": self._response("The answer", operation.response)}
-        for status, failures in groupby(REST_FAILURES, key=lambda failure: failure.status.value):
-            causes = " ".join(f"{each.code}: {REST_FAILURES[each]}." for each in failures)
+        for status, failures in groupby(
+            self._contract.failures.items(), lambda f: f[0].status.value
+        ):
+            causes = " ".join(f"{failure.code}: {cause}." for failure, cause in failures)
             responses[str(status)] = self._response(causes, self._contract.fault.shape)
         return {
             "operationId": operation.wire_name,
@@ -65,19 +67,26 @@ class OpenApi:
         return {"description": description, "content": content}
 
     def _schema(self, shape: Shape, *, is_sent: bool) -> Json:
-        """What a caller sends has limits. What it gets has every member."""
+        """What a caller sends has limits. What it gets has every member, unless it is strict."""
         if isinstance(shape, Scalar):
-            return _scalar(shape) | ({"maxLength": LONGEST_VALUE} if is_sent else {})
+            longest = {"maxLength": LONGEST_VALUE} if is_sent and shape.is_text else {}
+            return longest | _scalar(shape)
         if isinstance(shape, ListOf):
             limits = {"minItems": shape.least, "maxItems": shape.most}
             limit = {name: int(n) for name, n in limits.items() if is_sent and 0 < n < math.inf}
             items = self._schema(shape.item.shape, is_sent=is_sent)
             return {"type": "array", "items": items} | limit
         properties = {m.name: self._schema(m.shape, is_sent=is_sent) for m in shape.members}
-        optional = {m.name for m in shape.members if is_sent and _may_be_null(m.shape)}
-        required = [name for name in properties if name not in optional]
-        name = shape.name + "Input" * (is_sent and shape.name in self._in_answers)
-        return self._named(name, {"type": "object", "properties": properties, "required": required})
+        if shape.is_strict:
+            required = [m.name for m in shape.members if m.is_required]
+        else:
+            required = [m.name for m in shape.members if not (is_sent and _may_be_null(m.shape))]
+        schema: Json = {"type": "object", "properties": properties, "required": required}
+        if shape.is_strict and is_sent:
+            schema["additionalProperties"] = False
+        return self._named(
+            shape.name + "Input" * (is_sent and shape.name in self._in_answers), schema
+        )
 
     def _named(self, name: str, schema: Json) -> Json:
         """A supplied contract may use one name in two namespaces."""
@@ -92,8 +101,17 @@ def _may_be_null(shape: Shape) -> bool:
 
 
 def _scalar(shape: Scalar) -> Json:
-    kind = "string" if shape.is_text else "integer"
-    return {"type": [kind, "null"] if shape.may_be_null else kind} | _FORMATS.get(shape.name, {})
+    schema: Json = {"type": [shape.json_type, "null"] if shape.may_be_null else shape.json_type}
+    if shape.name in _FORMATS:
+        schema["format"] = _FORMATS[shape.name]
+    for facet, value in shape.facets:
+        if facet == "enumeration":
+            schema.setdefault("enum", []).append(value)
+        elif facet == "pattern":
+            schema[facet] = f"^({value})$"
+        else:
+            schema[_LIMITS[facet]] = value
+    return schema
 
 
 def _described(guide: Guide) -> str:

@@ -8,7 +8,6 @@ import jinja2
 from lxml import etree
 
 from ees_soap.api.wcf.contracts import Contract, Operation
-from ees_soap.api.wcf.faults import REST_FAILURES
 from ees_soap.api.wcf.guides import Guide
 from ees_soap.api.wcf.replies import Reply
 from ees_soap.api.wcf.rest import Rest, RestJson, RestXml
@@ -17,6 +16,7 @@ from ees_soap.market.item_lists import Items
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
 _ANY_TEXT = "String content"
+_SAMPLES = {"boolean": True, "date": "2027-01-31", "dateTime": "2027-01-31T09:00:00+00:00"}
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__),
@@ -36,7 +36,7 @@ class Pages:
 
     def help(self, rest: type[Rest], address: str) -> Reply:
         fault = _laid_out(rest, self._contract.fault.shape, _outline(self._contract.fault.shape))
-        return self._page("help.html", address, rest=rest, failures=REST_FAILURES, fault=fault)
+        return self._page("help.html", address, rest=rest, fault=fault)
 
     def operation(self, rest: type[Rest], operation: Operation, address: str) -> Reply:
         guide, url = self._guides[operation.name], f"{address}{rest.path()}/{operation.wire_name}"
@@ -68,7 +68,7 @@ def _outline(shape: Shape) -> object:
         return shape.make(**by_field)
     if isinstance(shape, ListOf):
         return Items((_ANY_TEXT,), (_ANY_TEXT,)) if shape.is_keyed else [_outline(shape.item.shape)]
-    return _ANY_TEXT if shape.is_text else 0
+    return _SAMPLES.get(shape.name, _ANY_TEXT if shape.is_text else 0)
 
 
 def _laid_out(rest: type[Rest], shape: Record, value: object) -> str:

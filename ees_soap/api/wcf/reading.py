@@ -1,7 +1,7 @@
 """Reading a parsed request into its shape, in the same way for JSON and XML.
 
-Members may come in any order and case. One that is unknown is ignored, as WCF does. One that is
-known is never dropped: if it cannot be used, the request is refused.
+Members may come in any order and case. One that is unknown is ignored, as WCF does, unless its
+record is strict. One that is known is never dropped: if it cannot be used, the request is refused.
 """
 
 from abc import ABC, abstractmethod
@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from ees_soap.api.wcf.faults import ServiceFault, unreadable
 from ees_soap.api.wcf.shapes import ListOf, Record, Shape
+from ees_soap.market.problems import quoted
 from ees_soap.market.text import storable
 
 DEEPEST_NESTING = 32
@@ -74,6 +75,8 @@ class Reader(ABC, Generic[Node]):
                 if member.field in values:
                     raise unreadable(f"{name} has {member.name} twice.")
                 values[member.field] = self.read(child, member.shape, member.name)
+            elif shape.is_strict:
+                raise unreadable(f"{name} has no member {quoted(sent_name)}.")
         return shape.make(**values)
 
     def _list(self, node: Node, shape: ListOf, name: str) -> object:

@@ -44,15 +44,22 @@ def _schema(namespace: str, prefixes: dict[str, str], *content: Element) -> Elem
 
 
 def _sequence(shape: Record | ListOf, prefix: str) -> Element:
-    occurs = {"maxOccurs": "unbounded"} if isinstance(shape, ListOf) else {}
-    sequence: Element = XS.sequence(*(_element(m, prefix, occurs) for m in members_of(shape)))
+    sequence: Element = XS.sequence(*(_element(each, shape, prefix) for each in members_of(shape)))
     return sequence
 
 
-def _element(member: Member[Shape], prefix: str, occurs: dict[str, str]) -> Element:
-    name, shape = member.name, member.shape
-    is_scalar = isinstance(shape, Scalar)
-    nillable = {} if isinstance(shape, Scalar) and not shape.is_nillable else {"nillable": "true"}
-    type_ = f"{'xs' if is_scalar else prefix}:{shape.name}"
-    element: Element = XS.element(minOccurs="0", **occurs, name=name, **nillable, type=type_)
+def _element(member: Member[Shape], parent: Record | ListOf, prefix: str) -> Element:
+    shape = member.shape
+    element: Element = XS.element({} if member.is_required else {"minOccurs": "0"})
+    if isinstance(parent, ListOf):
+        element.set("maxOccurs", "unbounded")
+    element.set("name", member.name)
+    is_in_strict = isinstance(parent, Record) and parent.is_strict
+    if not is_in_strict and (not isinstance(shape, Scalar) or shape.is_nillable):
+        element.set("nillable", "true")
+    if isinstance(shape, Scalar) and shape.facets:
+        facets = (XS(name, value=str(value)) for name, value in shape.facets)
+        element.append(XS.simpleType(XS.restriction(*facets, base=f"xs:{shape.name}")))
+    else:
+        element.set("type", f"{'xs' if isinstance(shape, Scalar) else prefix}:{shape.name}")
     return element

@@ -4,13 +4,14 @@ A shape has the names and the order that go on the wire. Its values are tuples i
 order, so the same operations can speak under another contract's names.
 """
 
+import math
 from collections import namedtuple
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from spyne import Array, ComplexModelBase
+from spyne import Array, ComplexModelBase, Integer, Unicode
 
 S = TypeVar("S", bound="Shape", covariant=True)
 
@@ -42,6 +43,7 @@ class Member(Generic[S]):
     shape: S
     field: str = ""
     """In a record, the model's name for it."""
+    is_required: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,18 @@ class Scalar:
     """Of its XML Schema type."""
     is_nillable: bool
     may_be_null: bool
+    facets: tuple[tuple[str, str | int], ...] = ()
+    """Under XML Schema's names."""
 
     @property
     def is_text(self) -> bool:
-        return self.name == "string"
+        return self.json_type == "string"
+
+    @property
+    def json_type(self) -> str:
+        if self.name in ("string", "date", "dateTime"):
+            return "string"
+        return {"boolean": "boolean", "decimal": "number"}.get(self.name, "integer")
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,8 @@ class Record:
     members: tuple[Member["Shape"], ...]
     fields: tuple[str, ...]
     """In the model's order."""
+    is_strict: bool = False
+    """Unlike a data contract of WCF's, it leaves out a null member, and refuses an unknown one."""
 
     @property
     def as_root(self) -> Member["Record"]:
@@ -107,13 +119,30 @@ def shape_of(model: Any) -> Shape:
     if issubclass(model, ComplexModelBase):
         return record_of(model)
     may_be_null = getattr(model.Attributes, "may_be_null", False)
-    return Scalar(model.get_type_name(), model.Attributes.nillable, may_be_null)
+    name = (model.__orig__ or model).get_type_name()
+    return Scalar(name, model.Attributes.nillable, may_be_null, tuple(_facets(model)))
+
+
+def _facets(model: Any) -> Iterator[tuple[str, str | int]]:
+    limits: dict[str, float] = {}
+    if issubclass(model, Unicode):
+        limits = {"maxLength": model.Attributes.max_len}
+        if pattern := model.Attributes.pattern:
+            yield "pattern", pattern
+        yield from (("enumeration", each) for each in model.Attributes.values)
+    elif issubclass(model, Integer):
+        limits = {"minInclusive": model.Attributes.ge, "maxInclusive": model.Attributes.le}
+    yield from ((name, int(limit)) for name, limit in limits.items() if math.isfinite(limit))
 
 
 def record_of(model: Any) -> Record:
     fields, namespace = model.get_flat_type_info(model), model.get_namespace()
-    members = tuple(Member(name, namespace, shape_of(each), name) for name, each in fields.items())
-    return Record(model.get_type_name(), namespace, members, tuple(fields))
+    members = tuple(
+        Member(name, namespace, shape_of(each), name, each.Attributes.min_occurs > 0)
+        for name, each in fields.items()
+    )
+    is_strict = getattr(model.Attributes, "is_strict", False)
+    return Record(model.get_type_name(), namespace, members, tuple(fields), is_strict)
 
 
 def members_of(shape: Shape) -> tuple[Member[Shape], ...]:

@@ -68,8 +68,11 @@ def _element_adder(member: Member[Shape], outer: _Scope, attributes: str = "") -
         else:
             parts.append(f"{start}{text}{end}" if (text := escape(str(value))) else empty)
 
+    def add_truth(value: object, parts: list[str]) -> None:
+        add_scalar(str(value).lower() if isinstance(value, bool) else value, parts)
+
     if isinstance(shape, Scalar):
-        return add_scalar
+        return add_truth if shape.json_type == "boolean" else add_scalar
     add_content = _content_adder(shape, scope)
 
     def add(value: object, parts: list[str]) -> None:
@@ -112,7 +115,12 @@ def _record_adder(shape: Record, scope: _Scope) -> _Adder:
         for at, add_member in members:
             add_member(values[at], parts)
 
-    return add
+    def without_nulls(values: Sequence[object], parts: list[str]) -> None:
+        for at, add_member in members:
+            if values[at] is not None:
+                add_member(values[at], parts)
+
+    return without_nulls if shape.is_strict else add
 
 
 def _list_adder(add_item: _Adder) -> _Adder:

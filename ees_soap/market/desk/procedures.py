@@ -186,6 +186,8 @@ class Procedure:
     documents: Callable[[Case], Iterable[Document]] = lambda _: ()
     quotes: Sequence[Question[Any]] = ()
     """What an escalation's mail repeats. It must be nothing personal."""
+    has_messages: bool = True
+    """Whether the parties can write to one another."""
 
     @cached_property
     def waivable(self) -> list[Rule]:
@@ -209,7 +211,8 @@ class Procedure:
     def actions(self) -> Mapping[str, Action]:
         """All that can follow the opening."""
         own = (*self.table, *(trigger.action for trigger in self.triggers))
-        return {each.name: each for each in (*self._of_exceptions(), *own, MESSAGE)}
+        message = [MESSAGE] if self.has_messages else []
+        return {each.name: each for each in (*self._of_exceptions(), *own, *message)}
 
     @cached_property
     def deadlines(self) -> Sequence[Deadline]:

@@ -227,4 +227,5 @@ PROCEDURE = Procedure(
     table=(*_OF_SUPPLIERS, *works.ACTIONS, _CANCEL),
     clocks=works.DEADLINES,
     triggers=_TRIGGERS,
+    has_messages=False,
 )

@@ -57,4 +57,5 @@ PROCEDURE = Procedure(
         ),
     ),
     clocks=(Deadline("Install QH metering, as a priority", "validation", DSO, at=REQUESTED),),
+    has_messages=False,
 )

@@ -20,7 +20,13 @@ from ees_soap.market.working_days import IRELAND
 
 DOMESTIC = ("DG1", "DG2")
 
-_MANDATORY: tuple[Question[Any], ...] = (items.REQUIRED_DATE, items.ADDRESS, items.UNIT, items.SSAC, items.CUSTOMER)
+_MANDATORY: tuple[Question[Any], ...] = (
+    items.REQUIRED_DATE,
+    items.ADDRESS,
+    items.UNIT,
+    items.SSAC,
+    items.CUSTOMER,
+)
 _MCC_FOR = {items.INTERVAL_SERVICE: "MCC12", items.NON_INTERVAL_SERVICE: "MCC16"}
 _CTFS_FOR = {items.INTERVAL_SERVICE: ("03", "04"), items.NON_INTERVAL_SERVICE: ("02", "03", "04")}
 _LARGEST_WITHOUT_EAI, _DAYS_BETWEEN_CHANGES = 30, 20

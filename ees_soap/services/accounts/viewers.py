@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from ees_soap.market.gas.items import DESK
+from ees_soap.market.ireland import participants as irish
 from ees_soap.market.matrix import GAS_SEARCHES, OPERATION_ROWS
 from ees_soap.market.privileges import WAYS_TO_A_POINT, Privilege
 from ees_soap.market.sessions import Session
@@ -44,6 +45,10 @@ class Viewer:
     @property
     def can_use_desk(self) -> bool:
         return self.user.can(Privilege.CASES) and self.access.permits(DESK)
+
+    @property
+    def can_use_irish_desk(self) -> bool:
+        return self.user.can(Privilege.CASES) and self.access.permits(irish.DESK)
 
     @property
     def can_read_market_data(self) -> bool:

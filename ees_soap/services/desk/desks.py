@@ -12,7 +12,6 @@ from ees_soap.market.desk.cases import NOBODY, Case, Move, Party
 from ees_soap.market.desk.duties import duties_of
 from ees_soap.market.desk.procedures import Action, Procedure
 from ees_soap.market.desk.questions import Answers, Attachment
-from ees_soap.market.market_roles import Fuel
 from ees_soap.market.problems import Missing, quoted
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.working_days import BRITAIN, Calendar
@@ -44,8 +43,8 @@ class Desk:
     procedures: Mapping[str, Procedure]
     role: str | None = None
     """Of the organisations that open cases with one another. With none, only messages open them."""
-    fuel: Fuel | None = None
-    """Under which Switching Operation Data has its parties' names."""
+    names: Callable[[Connection, Case, date], dict[str, str]]
+    """Of a case's suppliers, by MPID."""
     path: str
     """Of its cases in the portal."""
     filing: type["Filing"]
@@ -57,8 +56,12 @@ class Desk:
     def now(self, register: Register, db: Connection) -> datetime:
         return register.clock.now() + self.ahead(db)
 
+    def time(self, register: Register) -> datetime:
+        now = register.database.single_read(partial(self.now, register))
+        return now.astimezone(self.calendar.zone)
+
     def today(self, register: Register) -> date:
-        return self.calendar.day_of(register.database.single_read(partial(self.now, register)))
+        return self.time(register).date()
 
     @contextmanager
     def locked(self, register: Register, acting: Organisation | None = None) -> Iterator["Filing"]:

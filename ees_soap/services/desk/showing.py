@@ -16,7 +16,6 @@ from ees_soap.services.core.register import Register
 from ees_soap.services.desk import attachments
 from ees_soap.services.desk.desks import Clerk, Desk
 from ees_soap.services.letters import printing
-from ees_soap.services.lookup.names import names_of
 from persistence import cases, escalation_contacts, organisations
 from persistence.cases import Line as Line
 
@@ -66,7 +65,7 @@ def standing(register: Register, desk: Desk, clerk: Clerk, case_id: int) -> Stan
     with register.database.snapshot() as db:
         case = desk.case_of(db, clerk, case_id)
         contacts: dict[str, list[Contact]] = {party.mpid: [] for party in case.parties}
-        names = names_of(db, contacts, register.clock.today(), desk.fuel) if desk.fuel else {}
+        names = desk.names(db, case, register.clock.today())
         for mpid, _, organisation_id in case.parties:
             if organisation_id:
                 names.setdefault(mpid, organisations.numbered(db, organisation_id).name)

@@ -17,6 +17,7 @@ from ees_soap.services.core.register import Register
 from ees_soap.services.core.schedules import day_of
 from ees_soap.services.desk import chasing
 from ees_soap.services.desk.desks import Clerk, Desk, Filing
+from ees_soap.services.lookup.names import names_of
 from persistence import gas_points, organisations
 
 
@@ -43,7 +44,7 @@ class _GasFiling(Filing):
 DESK = Desk(
     procedures=PROCEDURES,
     role=SUPPLIER,
-    fuel=Fuel.GAS,
+    names=lambda db, case, day: names_of(db, (p.mpid for p in case.parties), day, Fuel.GAS),
     path="/gas/cases",
     filing=_GasFiling,
     read_subject=require_mprn,

@@ -1,13 +1,15 @@
 """The desk at which changes of supplier are kept. Its lock guards all of the Irish data."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
+from ees_soap.market.desk.cases import Case
 from ees_soap.market.desk.questions import Answers
 from ees_soap.market.ireland import change_of_supplier, items, qh_installation
+from ees_soap.market.ireland.market import OPERATORS
 from ees_soap.market.ireland.messages import Message
 from ees_soap.market.ireland.participants import SEMO, Participant
-from ees_soap.market.ireland.records import Kind, Record
+from ees_soap.market.ireland.records import SUPPLIER, Kind, Record
 from ees_soap.market.working_days import IRELAND
 from ees_soap.services.desk import telling
 from ees_soap.services.desk.desks import Desk, Filing
@@ -40,10 +42,18 @@ def _ahead(db: Connection) -> timedelta:
     return timedelta(seconds=counters.value(db, SECONDS_AHEAD))
 
 
+def _names(db: Connection, case: Case, _: date) -> dict[str, str]:
+    ids = [party.mpid for party in case.parties if party not in OPERATORS]
+    held = irish_records.of(db, SUPPLIER, ids)
+    named = {key[0]: each.get(items.SUPPLIER_NAME) for key, each in held.items()}
+    return {each: named.get(each) or each for each in ids}
+
+
 DESK = Desk(
     procedures={
         each.name: each for each in (change_of_supplier.PROCEDURE, qh_installation.PROCEDURE)
     },
+    names=_names,
     path="/ireland/cases",
     filing=IrishFiling,
     read_subject=items.MPRN.read,

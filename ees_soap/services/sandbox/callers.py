@@ -25,7 +25,9 @@ class Caller:
 
 
 _NO_DETAILS = "no-details"
-_MPIDS = MPIDS | {"ppmip": ("PPMA",), "gas-supplier-b": ("GSB",), "gas-supplier-c": ("GSC",)}
+IRISH_IDS = {"irish-supplier": "S01", "irish-supplier-b": "S02"}
+_MPID = {role: mpids[0] for role, mpids in MPIDS.items()} | IRISH_IDS
+_MPID |= {"ppmip": "PPMA", "gas-supplier-b": "GSB", "gas-supplier-c": "GSC"}
 
 BY_ROLE = {name: Caller(name, role.summary, name) for name, role in ROLES.items()}
 
@@ -34,7 +36,11 @@ GAS_SUPPLIERS = (
     Caller("gas-supplier-b", "The gas supplier GSB", "gas-supplier"),
     Caller("gas-supplier-c", "The gas supplier GSC", "gas-supplier"),
 )
-WITH_ACCOUNTS = (*BY_ROLE.values(), *GAS_SUPPLIERS[1:])
+IRISH_SUPPLIERS = (
+    BY_ROLE["irish-supplier"],
+    Caller("irish-supplier-b", "The Irish supplier S02", "irish-supplier"),
+)
+WITH_ACCOUNTS = (*BY_ROLE.values(), *GAS_SUPPLIERS[1:], *IRISH_SUPPLIERS[1:])
 
 SMALL_PLAN = Caller(
     "small-plan", "Two sets a request, and one result", plan={"max_sets": 2, "max_results": 1}
@@ -65,7 +71,8 @@ def enrol(register: Register) -> None:
     with_key = {key.organisation for key in keys.every(register)}
     for caller in (*WITH_ACCOUNTS, *SPECIAL):
         if caller.name not in known:
-            organisations.add(register, caller.name, caller.role, _MPIDS.get(caller.name, ())[:1])
+            mpids = [_MPID[caller.name]] if caller.name in _MPID else []
+            organisations.add(register, caller.name, caller.role, mpids)
         if caller.name not in with_key:
             _equip(register, caller)
         if caller.is_revoked:

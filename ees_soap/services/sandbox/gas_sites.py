@@ -5,18 +5,15 @@ from datetime import date, timedelta
 from enum import Enum
 from pathlib import Path
 
-from ees_soap.market import csv_writing
-from ees_soap.market.report_sheets import Sheet
 from ees_soap.market.working_days import add_working_days
 from ees_soap.services.access import organisations
-from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.gas import loading, lookup, portfolios
+from ees_soap.services.sandbox.tables import Row, copy_with
 
 POSTCODE = "DH1 9ZY"
 
-_Row = dict[str, str]
 _REFERENCE = "Confirmation Reference Number"
 
 
@@ -54,15 +51,14 @@ def load(register: Register, folder: Path, reporter: Reporter) -> None:
         return
     today = register.clock.today()
     for name, rows in (("points", _points(today)), ("history", _history(today))):
-        (path := folder / f"gas-{name}.csv").write_bytes(_as_csv(list(rows)))
-        with copy_of(path, register.settings) as copy:
+        with copy_with(rows, folder / f"gas-{name}.csv", register.settings) as copy:
             loading.ingest(register, copy, reporter)
     consumer = register.database.single_read(lambda db: organisations.named(db, "gas-consumer"))
     portfolios.enter(register, consumer, Site.FACTORY.mprn, _usual(Site.FACTORY)[_REFERENCE])
 
 
-def _points(today: date) -> Iterator[_Row]:
-    def switched(losing: str, gaining: str, working_days_ago: int) -> _Row:
+def _points(today: date) -> Iterator[Row]:
+    def switched(losing: str, gaining: str, working_days_ago: int) -> Row:
         start = add_working_days(today, -working_days_ago).isoformat()
         suppliers = {"Previous Supplier": losing, "Current Supplier": gaining}
         return suppliers | {"Confirmation Effective Date": start}
@@ -89,7 +85,7 @@ def _points(today: date) -> Iterator[_Row]:
     return (_usual(site) | differences.get(site, {}) for site in Site)
 
 
-def _usual(site: Site) -> _Row:
+def _usual(site: Site) -> Row:
     return {
         "MPRN": site.mprn,
         "Address Line 1": f"{int(site.mprn[-2:])} MURDOCH WAY",
@@ -110,7 +106,7 @@ def _usual(site: Site) -> _Row:
     }
 
 
-def _history(today: date) -> Iterator[_Row]:
+def _history(today: date) -> Iterator[Row]:
     for half_years in range(8):
         yield {
             "MPRN": Site.ORDINARY.mprn,
@@ -118,9 +114,3 @@ def _history(today: date) -> Iterator[_Row]:
             "Meter Read Type": "Actual",
             "Meter Read": f"{6000 - 540 * half_years:05}",
         }
-
-
-def _as_csv(rows: list[_Row]) -> bytes:
-    headings = list(dict.fromkeys(heading for row in rows for heading in row))
-    sheet = Sheet.of(headings, [[row.get(heading) for heading in headings] for row in rows])
-    return b"".join(csv_writing.blocks(sheet))

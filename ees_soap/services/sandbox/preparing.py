@@ -23,6 +23,7 @@ from ees_soap.services.sandbox import (
     cases,
     gas_cases,
     gas_sites,
+    irish_points,
     participants,
     people,
     switches,
@@ -83,6 +84,7 @@ def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) 
     people.list_telephones(register)
     gas_sites.load(register, folder, reporter)
     gas_cases.open_each(register)
+    irish_points.load(register, folder, reporter)
     switches.make_keys(register)
     market_shares.count(register, uk_date(now) - timedelta(days=1))
     return len(points)

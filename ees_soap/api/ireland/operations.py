@@ -1,0 +1,148 @@
+"""The Irish service's operations. Each checks the key, and then the request against the schema."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from typing import Any
+
+from spyne import MethodContext, rpc
+
+from ees_soap.api.ireland import models
+from ees_soap.api.searching import KeyedService, Wire, key_of
+from ees_soap.api.wcf.contracts import Contract
+from ees_soap.api.wcf.faults import REST_FAILURES, Failure, ServiceFault
+from ees_soap.api.wcf.protocols import REQUEST_ID
+from ees_soap.api.wcf.validating import Validator
+from ees_soap.api.wcf.xml_reader import is_true
+from ees_soap.market import methods
+from ees_soap.market.desk.engine import Refused
+from ees_soap.market.desk.questions import Answers, Question, Shape, read_answers
+from ees_soap.market.ireland import items, messages, participants
+from ees_soap.market.ireland.messages import Delivery
+from ees_soap.market.methods import Method
+from ees_soap.market.problems import BadField, Forbidden, Missing, Problem
+from ees_soap.market.working_days import IRELAND
+from ees_soap.services.desk.acting import KeyReused
+from ees_soap.services.desk.showing import Standing
+from ees_soap.services.ireland import inboxes, steps, submitting
+from ees_soap.services.ireland.callers import Caller
+from ees_soap.services.ireland.desk import DESK
+
+_OF_PROBLEMS: dict[type[Problem], tuple[Failure, str]] = {
+    Forbidden: (Failure.FORBIDDEN, "The key's role may not call it, or send under that id"),
+    Missing: (Failure.NOT_FOUND, "There is no case at that MPRN"),
+    Refused: (Failure.REFUSED, "The step is out of turn, or against a rule"),
+    KeyReused: (Failure.REFERENCE_REUSED, "The reference has been used with other content"),
+    Problem: (Failure.INVALID, "The request does not fit the schema, or a value is unusable"),
+}
+"""Each before any that it is a kind of."""
+_DATE = slice(len("2027-01-31"))
+"""An xs:date may go on to give a time zone."""
+
+
+class IrishMarketAPI(KeyedService):
+    @classmethod
+    def call_wrapper(cls, ctx: MethodContext, args: object = None) -> Any:
+        try:
+            return super().call_wrapper(ctx, args)
+        except Problem as problem:
+            failure = next(f for kind, (f, _) in _OF_PROBLEMS.items() if isinstance(problem, kind))
+            where = f"{problem.field}: " if isinstance(problem, BadField) else ""
+            text = f"{where}{problem}."
+            raise ServiceFault(failure, text[0].upper() + text[1:]) from None
+
+    @rpc(models.SubmitMessageRequest, _returns=models.Acknowledgement)
+    def SubmitMessage(ctx: MethodContext, request: Any) -> Wire:
+        """Submit one market message. What follows from it goes to the inboxes."""
+        caller = _caller(ctx, request, methods.SUBMIT_MESSAGE, participants.MESSAGES)
+        if len(sent := [m for m in messages.INBOUND if getattr(request, m.name)]) != 1:
+            raise Problem(f"send exactly one of {', '.join(m.name for m in messages.INBOUND)}")
+        asked = sent[0].items
+        content = read_answers(asked, _given(asked, getattr(request, sent[0].name)))
+        kept, is_repeat = submitting.submit(caller, sent[0], content)
+        receipt = kept.reference, _time(kept.at), is_repeat, bool(kept.refusal), kept.refusal
+        return *_head(ctx, caller, [content[items.MPRN.name]]), *receipt
+
+    @rpc(models.GetMessagesRequest, _returns=models.Inbox)
+    def GetMessages(ctx: MethodContext, request: Any) -> Wire:
+        """The caller's own messages after a cursor, oldest first. Reading removes nothing."""
+        caller = _caller(ctx, request, methods.GET_MESSAGES, participants.MESSAGES)
+        after, most = int(request.After or 0), int(request.Limit or inboxes.MOST_MESSAGES)
+        found = inboxes.poll(caller, after=after, most=most)
+        head = _head(ctx, caller, [each.content[items.MPRN.name] for each in found])
+        return *head, found[-1].cursor if found else after, list(map(_delivery, found))
+
+    @rpc(models.GetCasesRequest, _returns=models.CaseList)
+    def GetCases(ctx: MethodContext, request: Any) -> Wire:
+        """For the DSO and MRSO: the cases by due date, with the steps that each awaits."""
+        caller = _caller(ctx, request, methods.GET_CASES, participants.DESK)
+        page, is_open = int(request.Page or 1), not is_true(request.Closed)
+        found, total = steps.cases(caller, page, is_open=is_open, mprn=request.MPRN)
+        head = _head(ctx, caller, [each.case.subject for each in found])
+        return *head, total, list(map(_case, found))
+
+    @rpc(models.RecordStepRequest, _returns=models.RecordedStep)
+    def RecordStep(ctx: MethodContext, request: Any) -> Wire:
+        """For the DSO and MRSO: record a step in a meter point's latest case."""
+        caller = _caller(ctx, request, methods.RECORD_STEP, participants.DESK)
+        shown = steps.record(caller, _given(steps.ITEMS, request))
+        return *_head(ctx, caller, [shown.case.subject]), _case(shown)
+
+
+CONTRACT = Contract.of(
+    IrishMarketAPI,
+    fault=models.ServiceFault,
+    failures=REST_FAILURES
+    | {Failure.UNREADABLE: "An unknown, unusable or repeated member"}
+    | dict(_OF_PROBLEMS.values()),
+)
+_VALIDATOR = Validator(CONTRACT)
+
+
+def _caller(ctx: MethodContext, request: Any, method: Method, needs: str) -> Caller:
+    caller = Caller.of(ctx.app.config, method, key_of(request), needs=needs)
+    _VALIDATOR.require_valid(method.name, request)
+    return caller
+
+
+def _given(asked: Sequence[Question[Any]], sent: Any) -> dict[str, str]:
+    return {
+        item.name: text.strip()[_DATE] if item.shape is Shape.DATE else text
+        for item in asked
+        if (text := getattr(sent, item.name)) is not None
+    }
+
+
+def _head(ctx: MethodContext, caller: Caller, mprns: Collection[str]) -> Wire:
+    ctx.transport.environ[REQUEST_ID] = request_id = caller.audit(mprns)
+    return request_id, _time(DESK.time(caller.register))
+
+
+def _time(instant: datetime) -> str:
+    return instant.astimezone(IRELAND.zone).isoformat("T", "seconds")
+
+
+def _delivery(each: Delivery) -> Wire:
+    bodies = (
+        tuple(_value(item, each.content) for item in kind.items) if kind.name == each.kind else None
+        for kind in messages.OUTBOUND
+    )
+    return each.cursor, _time(each.at), each.recipient, each.kind, *bodies
+
+
+def _value(item: Question[Any], content: Answers) -> object:
+    if (value := content.get(item.name)) is None:
+        return None
+    if item.shape is Shape.ROWS:
+        return [[row[column] for column in item.columns] for row in value]
+    return _time(item.load(value)) if item.shape is Shape.INSTANT else value
+
+
+def _case(shown: Standing) -> Wire:
+    case = shown.case
+    details = [
+        (item.name, "true" if value is True else value)
+        for item, value in shown.procedure.answers_in(case.opening)
+    ]
+    tasks = [(duty.deadline.task, duty.due) for duty in shown.duties if duty.party in shown.own]
+    offered = [(each.name, each.title) for each in shown.actions if each.name in steps.STEP.choices]
+    return case.id, case.procedure, case.subject, case.state, details, tasks, offered

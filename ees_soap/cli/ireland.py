@@ -1,0 +1,54 @@
+"""`ees ireland`."""
+
+from datetime import datetime, timedelta
+
+import click
+
+from ees_soap.cli import output
+from ees_soap.cli.opening import open_register
+from ees_soap.cli.options import INSTANT, kind
+from ees_soap.market.ireland import items, records
+from ees_soap.market.working_days import IRELAND
+from ees_soap.services.core.settings import read_settings
+from ees_soap.services.ireland import clock as irish_clock
+from ees_soap.services.ireland import points
+from ees_soap.services.sandbox.preparing import existing_sandbox
+
+_DAYS = click.IntRange(0, irish_clock.FURTHEST_AHEAD.days)
+
+
+@click.group()
+def ireland() -> None:
+    """Look at an Irish meter point, or move the sandbox's Irish clock."""
+
+
+@ireland.command()
+@click.argument("mprn", type=kind("mprn", items.MPRN.read))
+def show(mprn: str) -> None:
+    """Show a meter point's items."""
+    held = points.named(open_register(), mprn).answers
+    names = [item.name for item in records.POINT.items if item.name in held]
+    output.table(("ITEM", "VALUE"), [(n, "yes" if held[n] is True else held[n]) for n in names])
+
+
+@ireland.command()
+@click.option("--hours", type=click.IntRange(0, 9999), default=0, metavar="N")
+@click.option("--days", type=_DAYS, default=0, metavar="N")
+@click.option("--working-days", type=_DAYS, default=0, metavar="N", help="Of Ireland.")
+@click.option("--to", type=INSTANT, help="Irish time, like '2027-03-06 09:00'.")
+def clock(hours: int, days: int, working_days: int, to: datetime | None) -> None:
+    """Put the sandbox's Irish clock forward, doing all that falls due, and show it.
+
+    It runs on from there. Days keep the time of day. No other clock moves.
+    """
+    if to and (hours or days or working_days):
+        raise click.UsageError("give --to alone")
+
+    def later(now: datetime) -> datetime:
+        local = now.astimezone(IRELAND.zone)
+        day = IRELAND.add_working_days(local.date() + timedelta(days=days), working_days)
+        return IRELAND.instant(day, local.time()) + timedelta(hours=hours)
+
+    register = open_register(existing_sandbox(read_settings()))
+    now = irish_clock.put_forward(register, lambda now: to or later(now))
+    output.result(now.isoformat(" ", "seconds"))

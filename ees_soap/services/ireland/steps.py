@@ -1,0 +1,51 @@
+"""The desk, for the systems of the DSO and MRSO. They know a case by its meter point."""
+
+from collections.abc import Mapping
+
+from ees_soap.market.desk import questions as ask
+from ees_soap.market.ireland import items
+from ees_soap.market.ireland.market import DSO, MRSO
+from ees_soap.market.problems import Missing
+from ees_soap.services.desk import acting, showing
+from ees_soap.services.desk.showing import Standing
+from ees_soap.services.ireland import clock
+from ees_soap.services.ireland.callers import Caller
+from ees_soap.services.ireland.desk import DESK
+from persistence import cases as stored_cases
+
+PAGE_SIZE = 50
+
+_STEPS = {
+    action.name: (procedure, action)
+    for procedure in DESK.procedures.values()
+    for action in procedure.table
+    if action.by in (DSO, MRSO)
+}
+STEP = ask.choice("Step", "The step", {name: each.title for name, (_, each) in _STEPS.items()})
+_ASKED = {item.name: item.optional for _, action in _STEPS.values() for item in action.asks}
+ITEMS = (items.REFERENCE, items.MPRN, STEP, *_ASKED.values())
+
+
+def cases(
+    caller: Caller, page: int, *, is_open: bool, mprn: str | None
+) -> tuple[list[Standing], int]:
+    """With how many there are in all."""
+    clock.keep_up(register := caller.register)
+    part = slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE)
+    lines, total = showing.listing(
+        register, DESK, caller.clerk, part, is_open=is_open, subject=mprn
+    )
+    return [showing.standing(register, DESK, caller.clerk, line.id) for line in lines], total
+
+
+def record(caller: Caller, given: Mapping[str, str]) -> Standing:
+    procedure, action = _STEPS[given[STEP.name]]
+    register, mprn = caller.register, given[items.MPRN.name]
+    with register.database.snapshot() as db:
+        held = stored_cases.find(db, caller.clerk.organisation, procedure.name, subject=mprn)
+    if not held:
+        raise Missing(f"there is no {procedure.title} at {mprn}")
+    answers = {name: given[name] for name in _ASKED if name in given}
+    request = acting.Request(caller.clerk, answers, key=given[items.REFERENCE.name])
+    acting.act(register, DESK, held[-1].id, action.name, request)
+    return showing.standing(register, DESK, caller.clerk, held[-1].id)

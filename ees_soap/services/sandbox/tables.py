@@ -1,0 +1,23 @@
+"""Invented rows as a CSV file, which stays in the sandbox as an example of its format."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TypeAlias
+
+from ees_soap.market import csv_writing
+from ees_soap.market.report_sheets import Sheet
+from ees_soap.services.core.files import PrivateCopy, copy_of
+from ees_soap.services.core.settings import Settings
+
+Row: TypeAlias = dict[str, str]
+
+
+def copy_with(
+    rows: Iterable[Row], path: Path, settings: Settings
+) -> AbstractContextManager[PrivateCopy]:
+    rows = list(rows)
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    sheet = Sheet.of(headings, [[row.get(heading) for heading in headings] for row in rows])
+    path.write_bytes(b"".join(csv_writing.blocks(sheet)))
+    return copy_of(path, settings)
