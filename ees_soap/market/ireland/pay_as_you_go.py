@@ -6,7 +6,7 @@ from datetime import timedelta
 from ees_soap.market.desk.cases import Case, Move
 from ees_soap.market.desk.procedures import Rule
 from ees_soap.market.ireland import items, progress, works
-from ees_soap.market.ireland.market import amend_point, point_of
+from ees_soap.market.ireland.market import OLD, amend_point, point_of
 
 ACTION_FOR = {items.DE_ENERGISE: "de-energise", items.RE_ENERGISE: "re-energise"}
 MOST_IN_A_CHANGE = 100
@@ -41,12 +41,29 @@ def _is_remotely_switchable(move: Move) -> bool:
     return point[items.METERING] == items.HH and bool(point.get(items.HAS_COMMUNICATIONS))
 
 
-OWN_POINT = Rule(
-    "NRS",
-    "the sender must be the meter point's registered supplier",
-    lambda move: point_of(move).get(items.SUPPLIER) == move[items.SENDER],
+def _is_own(move: Move) -> bool:
+    return point_of(move).get(items.SUPPLIER) == move[items.SENDER]
+
+
+def _was_lost_today(move: Move) -> bool:
+    """A change completes as its day begins, so most of the day of processing comes after it."""
+    lost = (c for c in progress.changes_at(move) if c.mpid_of(OLD) == move[items.SENDER])
+    return any(c.state == progress.COMPLETED and c.entry.day == move.today for c in lost)
+
+
+OF_SENDER = (
+    Rule(
+        "NRS",
+        "the sender must be the meter point's registered supplier",
+        lambda move: _is_own(move) or _was_lost_today(move),
+    ),
+    Rule(
+        "CIP",
+        "a change of supplier has been processed today",
+        lambda move: _is_own(move) or not _was_lost_today(move),
+    ),
 )
-"""Where it is broken no other is tried, since those would tell of another supplier's customer."""
+"""If one is broken no other is tried, since those would tell of another supplier's customer."""
 RULES = (
     Rule("NHH", "the site must be Half Hourly, with communications", _is_remotely_switchable),
     Rule(

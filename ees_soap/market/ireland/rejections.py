@@ -73,7 +73,8 @@ def _is_trading_unit(move: Move) -> bool:
 
 def _has_valid_ssac(move: Move, point: Record) -> bool:
     codes = {(each[items.SSAC], each[items.METERING]) for each in _unit(move)}
-    return not codes or (move[items.SSAC], point[items.METERING]) in codes
+    is_unknowable = not codes or point[items.METERING] == items.NON_INTERVAL
+    return is_unknowable or (move[items.SSAC], point[items.METERING]) in codes
 
 
 def _agrees_with_wholesale(move: Move, point: Record) -> bool:

@@ -97,7 +97,7 @@ def _ask_for_metering(received: _Received) -> None:
 def _change_status(received: _Received) -> Sequence[Breach]:
     change = next(filter(progress.is_in_progress, received.changes), None)
     move = received.move(change or Case.blank(PROCEDURE.name, received.mprn), OLD)
-    broken = engine.breaches([pay_as_you_go.OWN_POINT], move)
+    broken = engine.breaches(pay_as_you_go.OF_SENDER, move)
     if broken := broken or engine.breaches(pay_as_you_go.RULES, move):
         received.reject(messages.STATUS_REJECTION, broken)
         return ()
