@@ -1,7 +1,7 @@
 """Each procedure of a case desk as a diagram and two tables."""
 
 from ees_soap.market.desk.cases import OPEN
-from ees_soap.market.desk.procedures import EXCEPTION_ASKED, MESSAGE, Force
+from ees_soap.market.desk.procedures import EXCEPTION_ASKED, MESSAGE, Force, cited
 from ees_soap.portal.wording import sentence
 
 _FORCES = {Force.BINDING: "", Force.WAIVABLE: ", unless agreed", Force.ADVISORY: ", only noted"}
@@ -22,11 +22,22 @@ def whole(procedure):
         for name, breach in (procedure.barred or {}).items()
     )
     return "\n".join(
-        [_diagram(procedure), table(_actions(procedure)), *barred, table(_deadlines(procedure))]
+        [diagram(procedure), table(_actions(procedure)), *barred, table(_deadlines(procedure))]
     )
 
 
-def _diagram(procedure):
+def triggers(procedure):
+    yield "The service", "In the state", "When"
+    for action, words, _ in procedure.triggers:
+        yield f"`{action.name}`: {action.title}", code(*action.at.split()), words
+
+
+def rules(these):
+    yield "Code", "Rule"
+    yield from ((code(rule.paragraph), sentence(rule.text)) for rule in these)
+
+
+def diagram(procedure):
     def node(state):
         return state.replace("-", "_")
 
@@ -47,9 +58,9 @@ def _actions(procedure):
     yield "Action", "By", "When", "Rules"
     for action in (procedure.opening, *procedure.actions.values()):
         if action is not MESSAGE:
-            rules = (f"{r.text} (§{r.paragraph}{_FORCES[r.force]})" for r in action.rules)
+            rules = (f"{r.text} ({cited(r.paragraph)}{_FORCES[r.force]})" for r in action.rules)
             yield (
-                f"`{action.name}`: {action.title} (§{action.paragraph})",
+                f"`{action.name}`: {action.title} ({cited(action.paragraph)})",
                 sentence(action.by.words) + ", jointly" * (action.jointly is not None),
                 code(*action.at.split()) or ("" if action.name == OPEN else "Any time"),
                 "<br>".join(map(sentence, rules)),
@@ -60,7 +71,7 @@ def _deadlines(procedure):
     yield "Task", "Owed by", "From", "Within", "Escalated after so many Working Days"
     for each in procedure.deadlines:
         yield (
-            f"{each.task} (§{each.paragraph})",
+            f"{each.task} ({cited(each.paragraph)})",
             sentence(each.owed_by.words),
             code(*(each.after or each.at).split()),
             f"{each.within or ''}{', or it lapses' if each.lapse else ''}",
@@ -75,4 +86,4 @@ def _ladder(deadline):
         day_zero = ladder.since.words or "its start"
     else:
         day_zero = "its due date" if deadline.within else "its start"
-    return f"From {day_zero}: {steps} (§{ladder.paragraph})"
+    return f"From {day_zero}: {steps} ({cited(ladder.paragraph)})"

@@ -36,7 +36,11 @@ def by_soap(caller, operation, **members):
     (content,) = etree.fromstring(answer)[0]
     if status == 200:
         etree.XMLSchema(file=ROOT / "schemas/IrishMarketAPI.xsd0.xsd").assertValid(content)
-    return content_of(content[0] if status == 200 else content.find("detail")[0])
+        return content_of(content[0])
+    detail = content.find("detail/*")
+    return (
+        {"Description": content.findtext("faultstring")} if detail is None else content_of(detail)
+    )
 
 
 def by_json(caller, operation, **members):
@@ -171,7 +175,7 @@ def test_an_inbox_is_read_by_cursor_as_often_as_is_wanted(market, new):
 
 def test_no_participant_can_read_anothers_inbox_or_speak_for_it(market, old, new, dso):
     tso, impostor = market.add("tso"), market.add("supplier", "SUPA")
-    market.product.run("org mpid add thd TSO")
+    market.product.run("org set thd --mpid THD --mpid TSO")
     market.load(MeteringClass="QH")
     new.registers()
     market.at("2026-03-20")
@@ -184,22 +188,25 @@ def test_no_participant_can_read_anothers_inbox_or_speak_for_it(market, old, new
         assert caller.fault("SubmitMessage", **sent)[:2] == (403, "Forbidden")
     assert new.fault("RecordStep", **new.heading(), Step="cancel")[0] == 403
     assert dso.fault("GetMessages")[0] == impostor.fault("GetMessages")[0] == 403
-    assert "cannot both" in market.product.refuses("org mpid add thd NEW")
+    assert "cannot both" in market.product.refuses("org set thd --mpid NEW")
     assert market.point()["SupplierId"] == "NEW"
 
 
 @each_endpoint
 def test_the_key_is_checked_first(market, new, call):
-    market.product.run("key revoke", new.key)
+    market.product.run("key revoke --key-stdin", input=new.key)
     assert {call(new, operation)["Code"] for operation in OPERATIONS} == {"InvalidKey"}
 
 
 def test_an_irish_key_opens_nothing_in_britain_and_each_call_is_audited(market, new):
     market.product.load_samples()
     new.registers()
-    audited = market.product.run("audit list").stdout
-    assert ("SubmitMessage" in audited, "GetMessages" in audited, MPRN in audited) == (True,) * 3
-    assert not market.product.details("1500000000015", key=new.key).matches
+    assert [row[-1] for row in market.product.rows("audit", MPRN)] == [
+        "SubmitMessage",
+        "GetMessages",
+    ]
+    assert not market.product.details("1599000000019", key=new.key).matches
+    assert market.product.details("1599000000019").matches
 
 
 def test_the_worker_moves_a_change_on_when_nobody_asks(market, new):

@@ -13,7 +13,7 @@ MPRN = Site.SWITCHED.mprn
 
 def test_the_gas_market_makes_its_journeys_and_every_page_is_accessible(site):
     site.make(JOURNEYS)
-    assert site.unreached(of_gas=True) == set()
+    assert site.unreached("/gas") == set()
     assert "Traceback" not in site.server.log
 
 

@@ -24,7 +24,7 @@ ORDINARY, TWO_METERS, BUSINESS = Case.ORDINARY.mpan, Case.TWO_METERS.mpan, Case.
 def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     """One test, since its last claim is about them all."""
     site.make(JOURNEYS)
-    assert site.unreached(of_gas=False) == set()
+    assert site.unreached() == set()
     assert "Traceback" not in site.server.log
 
 

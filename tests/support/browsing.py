@@ -142,11 +142,15 @@ class Site:
             journey(self)
             self.close_browsers()
 
-    def unreached(self, *, of_gas):
-        """The routes that no visitor has had a page from."""
+    def unreached(self, under=None):
+        """The routes that no visitor has had a page from: of one market, or else of none."""
+
+        def market_of(path):
+            return next(filter(path.startswith, ("/gas", "/ireland")), None)
+
         reached = re.findall(r" (?:GET|POST) portal/(\S+) (?:200|303) ", self.server.log)
         rules = flask_of(self.product).url_map.iter_rules()
-        wanted = {rule.endpoint for rule in rules if rule.rule.startswith("/gas") == of_gas}
+        wanted = {rule.endpoint for rule in rules if market_of(rule.rule) == under}
         assert wanted
         return wanted - set(reached)
 
