@@ -4,6 +4,7 @@ from typing import Any
 
 from spyne import MethodContext, rpc
 
+from ees_soap.api.keyed import KeyedService, Wire
 from ees_soap.api.messages import (
     ITEMS,
     DataContract,
@@ -12,7 +13,7 @@ from ees_soap.api.messages import (
     SearchResult,
     ServiceFault,
 )
-from ees_soap.api.searching import KeyedService, Wire, each_as, only_items, search
+from ees_soap.api.searching import each_as, only_items, search
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.api.wcf.shapes import list_of
 from ees_soap.market.item_lists import Items

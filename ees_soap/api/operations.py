@@ -8,8 +8,9 @@ from typing import Any
 from spyne import MethodContext, rpc
 
 from ees_soap.api import messages
+from ees_soap.api.keyed import KeyedService, Wire, key_of
 from ees_soap.api.messages import AuthRequest, SearchRequest
-from ees_soap.api.searching import KeyedService, Wire, each_as, key_of, only_items, search
+from ees_soap.api.searching import each_as, only_items, search
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.services.enquiry import about, css_history, details, links, locations
 from ees_soap.services.enquiry.utility_addresses import utility_addresses

@@ -1,40 +1,24 @@
-"""What every service's operations share: a request's key and sets, an answer's header, faults."""
+"""What the operations that take parameter sets share: the sets, and an answer's header."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
-from spyne import MethodContext, Service
+from spyne import MethodContext
 
-from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.api.keyed import Wire, key_of
+from ees_soap.api.wcf.faults import unreadable
 from ees_soap.api.wcf.protocols import REQUEST_ID
 from ees_soap.market.dates import UK
 from ees_soap.market.item_lists import Items
-from ees_soap.services.access.keys import InvalidKey
-from ees_soap.services.core.register import UNAVAILABLE, Register
+from ees_soap.services.core.register import Register
 from ees_soap.services.enquiry.answering import NoParameterSets, answer
 from ees_soap.services.enquiry.calls import Receipt
 from ees_soap.services.enquiry.context import UseCase
 from ees_soap.services.enquiry.parameters import SentSet
 
 T = TypeVar("T")
-Wire: TypeAlias = tuple[object, ...]
 
 SPECIFICATION_VERSION = "3.1.5.0"
-
-
-class KeyedService(Service):
-    @classmethod
-    def call_wrapper(cls, ctx: MethodContext, args: object = None) -> Any:
-        try:
-            return super().call_wrapper(ctx, args)
-        except InvalidKey:
-            text = "The licence key is missing, unknown or revoked."
-            raise ServiceFault(Failure.INVALID_KEY, text) from None
-        except NoParameterSets:
-            raise ServiceFault(Failure.UNREADABLE, "The request has no ParameterSets.") from None
-        except UNAVAILABLE as cause:
-            text = "The service is not available at present. Try again later."
-            raise ServiceFault(Failure.UNAVAILABLE, text) from cause
 
 
 def search(
@@ -42,17 +26,15 @@ def search(
 ) -> Wire:
     """`as_wire` makes a result's own member from its matches."""
     register: Register = ctx.app.config
-    answered = answer(register, use_case, key_of(request), _sets(request))
+    try:
+        answered = answer(register, use_case, key_of(request), _sets(request))
+    except NoParameterSets:
+        raise unreadable("The request has no ParameterSets.") from None
     ctx.transport.environ[REQUEST_ID] = answered.receipt.request_id
     return _header(register, answered.receipt), [
         (result.errors, (result.parameters,), as_wire(result.matches))
         for result in answered.results
     ]
-
-
-def key_of(request: Any) -> str | None:
-    key: str | None = request and request.Authentication and request.Authentication.Key
-    return key
 
 
 def _sets(request: Any) -> list[SentSet]:

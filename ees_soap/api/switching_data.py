@@ -5,7 +5,8 @@ from typing import Any
 from spyne import MethodContext, rpc
 
 from ees_soap.api import messages
-from ees_soap.api.searching import KeyedService, Wire, each_as, only_items, search
+from ees_soap.api.keyed import KeyedService, Wire
+from ees_soap.api.searching import each_as, only_items, search
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.api.wcf.shapes import list_of
 from ees_soap.services.switching.showing import operation_data

@@ -4,13 +4,13 @@ import getpass
 import os
 import sys
 from collections.abc import Callable, Mapping
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from ees_soap.market.dates import read_date, read_period, within_reason
+from ees_soap.market.dates import read_day, read_period, within_reason
 from ees_soap.market.methods import method_named
 from ees_soap.market.mpans import require_mpan
 from ees_soap.market.problems import Problem, quoted
@@ -42,12 +42,6 @@ def read_limit(text: str) -> int | str:
     if text.isascii() and text.isdigit() and len(text) <= 10 and int(text) <= LARGEST_NUMBER:
         return int(text)
     raise Problem(f"{quoted(text)} should be a number from 0 to {LARGEST_NUMBER:,}, or '{NONE}'")
-
-
-def read_day(text: str) -> date:
-    if day := read_date(text):
-        return day
-    raise Problem(f"{quoted(text)} should be a date: YYYY-MM-DD, YYYYMMDD or DD/MM/YYYY")
 
 
 def read_instant(text: str) -> datetime:

@@ -16,6 +16,10 @@ def table(rows):
     return "".join(f"| {' | '.join(row)} |\n" for row in (headings, ["---"] * len(headings), *rows))
 
 
+def listing(headings, rows):
+    return lambda: [headings, *rows]
+
+
 def whole(procedure):
     barred = (
         f"`{name}` is always refused: {breach}.\n"

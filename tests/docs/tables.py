@@ -11,24 +11,18 @@ from ees_soap.market.error_codes import ErrorCode
 from ees_soap.market.gas import items as gas
 from ees_soap.market.gas.procedures import PROCEDURES
 from ees_soap.market.gas.procedures.valid_suppliers import EXPLANATIONS
-from ees_soap.market.ireland import messages as irish_messages
-from ees_soap.market.ireland import pay_as_you_go, qh_installation
-from ees_soap.market.ireland import records as irish_records
-from ees_soap.market.ireland.change_of_supplier import PROCEDURE as IRISH_CHANGE
 from ees_soap.market.methods import METHODS
 from ees_soap.market.operation_kinds import KINDS
 from ees_soap.market.privileges import TERMS
 from ees_soap.market.roles import ROLES
 from ees_soap.services.core.settings import PREFIX, Settings
-from ees_soap.services.ireland import steps
 from ees_soap.services.sandbox import callers
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.gas_sites import Site
-from ees_soap.services.sandbox.irish_points import Point
 from ees_soap.services.sandbox.recipes import RECIPES
 from ees_soap.services.switching.keeping import event_type
-from tests.docs import procedure_tables
-from tests.docs.procedure_tables import code, table
+from tests.docs import irish_tables, procedure_tables
+from tests.docs.procedure_tables import code, listing, table
 from tests.support.wire import ROOT
 
 PAGES = sorted(ROOT.glob("docs/**/*.md"))
@@ -131,47 +125,9 @@ def _gas_items():
         yield name, ", ".join(item.heading for item in group)
 
 
-def _irish_messages(these):
-    def named(item):
-        return item.name if item.must_be_given else f"[{item.name}]"
-
-    rows = [(code(each.name), ", ".join(map(named, each.items))) for each in these]
-    return _listing(("Element", "Items, with the optional in brackets"), rows)
-
-
-def _irish_files():
-    yield "A file of", "Key", "Needed in a new record", "Optional"
-    for kind in irish_records.KINDS:
-        yield f"{kind.name}s", *(", ".join(item.name for item in group) for group in kind[1:])
-
-
-def _irish_items():
-    def values(item):
-        meanings = (f"`{c}`" + f" {words}" * (words != c) for c, words in item.choices.items())
-        plain = {"tick": "Yes or no", "date": "A date", "number": "A number"}
-        return ", ".join(meanings) or item.hint.rstrip(".") or plain.get(item.shape, "Text")
-
-    groups = (*irish_records.KINDS, *irish_messages.INBOUND)
-    yield "Item", "Meaning", "Values"
-    for name, item in sorted({item.name: item for each in groups for item in each.items}.items()):
-        yield name, item.label, values(item)
-
-
-def _irish_steps():
-    yield "Step", "By", "Means", "May give"
-    for action in (*IRISH_CHANGE.table, *qh_installation.PROCEDURE.table):
-        if action.name in steps.STEP.choices:
-            asked = ", ".join(item.name for item in action.asks)
-            yield code(action.name), action.by.words, action.title, asked
-
-
 def _parameters(method):
     rows = [(code(p.name), p.summary) for p in method.parameters]
-    return _listing(("Parameter", "Meaning"), rows)
-
-
-def _listing(headings, rows):
-    return lambda: [headings, *rows]
+    return listing(("Parameter", "Meaning"), rows)
 
 
 TABLES = {
@@ -179,16 +135,16 @@ TABLES = {
     "portfolio columns": _portfolio_columns,
     "methods": _methods,
     "shapes": _shapes,
-    "errors": _listing(("Code", "Description"), [(e.code, e.template) for e in ErrorCode]),
+    "errors": listing(("Code", "Description"), [(e.code, e.template) for e in ErrorCode]),
     "point items": lambda: _items(POINT_ITEMS, "MPT", POINT_FIELDS),
     "meter items": lambda: _items(METER_ITEMS, "MTR", METER_FIELDS),
     "other items": _other_items,
-    "groups": _listing(
+    "groups": listing(
         ("Group", "Fields"), [(code(n), code(*g.fields)) for n, g in erds_format.GROUPS.items()]
     ),
-    "roles": _listing(("Role", "Sees"), [(code(r.name), r.summary) for r in ROLES.values()]),
-    "cases": _listing(("MPAN", "Name", "Case"), [(c.mpan, code(c.label), c.summary) for c in Case]),
-    "keys": _listing(("Key", "Case"), [(code(c.key), c.summary) for c in callers.SPECIAL]),
+    "roles": listing(("Role", "Sees"), [(code(r.name), r.summary) for r in ROLES.values()]),
+    "cases": listing(("MPAN", "Name", "Case"), [(c.mpan, code(c.label), c.summary) for c in Case]),
+    "keys": listing(("Key", "Case"), [(code(c.key), c.summary) for c in callers.SPECIAL]),
     "recipes": _recipes,
     "settings": _settings,
     "kinds": _kinds,
@@ -198,27 +154,15 @@ TABLES = {
     "reading": _parameters(methods.OPERATION_DATA),
     "gas items": _gas_items,
     "gas terms": _parameters(methods.GAS_SUPPLY_POINTS),
-    "gas sites": _listing(
+    "gas sites": listing(
         ("MPRN", "Name", "Site"), [(each.mprn, code(each.label), each.summary) for each in Site]
     ),
-    "gas refusals": _listing(
+    "gas refusals": listing(
         ("Status", "`code`", "Cause"),
         sorted((status.value, code(name), cause) for status, name, cause in OF_PROBLEMS.values()),
     ),
-    "irish inbound": _irish_messages(irish_messages.INBOUND),
-    "irish outbound": _irish_messages(irish_messages.OUTBOUND),
-    "irish files": _irish_files,
-    "irish items": _irish_items,
-    "irish steps": _irish_steps,
-    "irish triggers": partial(procedure_tables.triggers, IRISH_CHANGE),
-    "irish rejections": partial(procedure_tables.rules, IRISH_CHANGE.opening.rules),
-    "irish status rejections": partial(
-        procedure_tables.rules, (*pay_as_you_go.OF_SENDER, *pay_as_you_go.RULES)
-    ),
-    "irish points": _listing(
-        ("MPRN", "Name", "Point"), [(each.mprn, code(each.label), each.summary) for each in Point]
-    ),
-    "explanations": _listing(
+    **irish_tables.TABLES,
+    "explanations": listing(
         ("Explanation", "Meaning", "The point that stands", "Leads to"),
         [
             (code(name), f"{e.label} (§{e.paragraph})", e.what_stands, code(e.next_state))
@@ -229,7 +173,7 @@ TABLES = {
 BLOCKS = {name: lambda rows=rows: table(rows()) for name, rows in TABLES.items()} | {
     name: partial(procedure_tables.whole, procedure) for name, procedure in PROCEDURES.items()
 }
-BLOCKS["irish diagram"] = partial(procedure_tables.diagram, IRISH_CHANGE)
+BLOCKS["irish diagram"] = irish_tables.diagram
 
 
 def up_to_date(text):

@@ -3,9 +3,10 @@
 import pytest
 
 from ees_soap.market.gas import items
-from tests.support.gas import MPRN, Caller, as_csv
+from tests.support.gas import MPRN, Caller
 from tests.support.portal import MARKUP, master_of
 from tests.support.reports import csv_rows, delivered, report, work_at
+from tests.support.sheets import as_csv
 
 SUPPLIERS = {"current_supplier", "incoming_supplier"}
 TRIANGULATION = {item.key for item in items.TRIANGULATION}

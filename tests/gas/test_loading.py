@@ -6,7 +6,8 @@ import pytest
 
 from ees_soap.market.gas import items
 from tests.support.exchange import Exchange
-from tests.support.gas import AS_GAINING, MPRN, USUAL, as_csv, as_xlsx
+from tests.support.gas import AS_GAINING, MPRN, USUAL
+from tests.support.sheets import as_csv, as_xlsx
 
 CONFIRMED = "Confirmation Effective Date"
 

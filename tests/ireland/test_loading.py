@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from tests.support.exchange import Exchange
-from tests.support.gas import as_csv, as_xlsx
 from tests.support.ireland import HOME, MPRN
+from tests.support.sheets import as_csv, as_xlsx
 
 WHOLESALE = f"MPRN,RegisteredFrom,SupplierId,SupplierUnit\n{MPRN},2026-01-01,NEW,SU_NEW\n"
 

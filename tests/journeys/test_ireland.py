@@ -30,7 +30,7 @@ def test_the_manuals_commands_and_the_dsos_pages(site, curl):
 
 def the_dso_records_a_visit(site):
     tour = site.as_role("dso")
-    tour.press("Filter", MPRN=Point.CHANGING.mprn)
+    tour.press("Search", MPRN=Point.CHANGING.mprn)
     tour.sees("Visit the site")
     tour.follow(*tour.page.locator("tbody a").all_inner_texts())
     tour.records("Record the site visit", Meter_serial_number="IE1")

@@ -5,7 +5,6 @@ It starts on Wednesday 1 April 2026. Good Friday and Easter Monday follow, so it
 """
 
 import base64
-import csv
 import io
 import json
 from datetime import date, timedelta
@@ -14,11 +13,11 @@ from typing import NamedTuple
 from urllib.parse import urlencode, urlsplit
 
 import jsonschema
-import openpyxl
 from pypdf import PdfReader
 
 from ees_soap.api.gas.schemas import COMPONENTS, named
 from ees_soap.market.desk.contacts import Level
+from tests.support.sheets import as_csv
 
 MPRN = "1234567890"
 USUAL = {
@@ -43,22 +42,6 @@ AS_LOSING = AS_GAINING | {"side": "losing"}
 def _validator(name):
     schema = named(name) | {"components": {"schemas": COMPONENTS}}
     return jsonschema.Draft202012Validator(schema)
-
-
-def as_csv(rows):
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-def as_xlsx(rows):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(saved)
-    return saved.getvalue()
 
 
 def attached(content, name="form.csv"):

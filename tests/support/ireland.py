@@ -9,7 +9,7 @@ from itertools import count
 
 from lxml import etree
 
-from tests.support.gas import as_csv
+from tests.support.sheets import as_csv
 from tests.support.wire import ROOT
 
 BASE = "/WebServices/Service/IrishMarketAPI.svc"

@@ -7,7 +7,7 @@ from typing import Any
 from spyne import MethodContext, rpc
 
 from ees_soap.api.ireland import models
-from ees_soap.api.searching import KeyedService, Wire, key_of
+from ees_soap.api.keyed import KeyedService, Wire, key_of
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.api.wcf.faults import REST_FAILURES, Failure, ServiceFault
 from ees_soap.api.wcf.protocols import REQUEST_ID

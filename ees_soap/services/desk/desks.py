@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ees_soap.market.desk import engine
 from ees_soap.market.desk.cases import NOBODY, Case, Move, Party
@@ -13,10 +13,10 @@ from ees_soap.market.desk.duties import duties_of
 from ees_soap.market.desk.procedures import Action, Procedure
 from ees_soap.market.desk.questions import Answers, Attachment
 from ees_soap.market.problems import Missing, quoted
-from ees_soap.market.subscriptions import Organisation
+from ees_soap.market.subscriptions import Licence, Organisation
 from ees_soap.market.working_days import BRITAIN, Calendar
 from ees_soap.services.core.register import Register
-from persistence import cases
+from persistence import cases, organisations
 from persistence.database import Connection
 
 NO_SUCH_CASE = "your organisation has no such case"
@@ -28,6 +28,13 @@ class Clerk(NamedTuple):
     organisation: Organisation
     mpids: frozenset[str]
     name: str
+
+    @classmethod
+    def holding(cls, db: Connection, licence: Licence) -> Self:
+        holder = licence.subscription.organisation
+        return cls(
+            holder, frozenset(organisations.mpids_of(db, holder)), f"API key {licence.key_id}"
+        )
 
     def parties_in(self, case: Case) -> list[Party]:
         own, role = self.organisation.id, self.organisation.role.name

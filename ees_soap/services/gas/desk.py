@@ -18,7 +18,7 @@ from ees_soap.services.core.schedules import day_of
 from ees_soap.services.desk import chasing
 from ees_soap.services.desk.desks import Clerk, Desk, Filing
 from ees_soap.services.lookup.names import names_of
-from persistence import gas_points, organisations
+from persistence import gas_points
 
 
 @dataclass
@@ -55,10 +55,9 @@ def clerk_with(register: Register, key: str | None) -> Clerk:
     """Raises `InvalidKey`."""
     with register.database.snapshot() as db:
         licence = keys.authenticate(db, key, (), register.clock.today()).licence
-        mpids = organisations.mpids_of(db, holder := licence.subscription.organisation)
-    if not Access.under(licence).permits(items.DESK):
-        raise Forbidden(f"this key may not use the case desk: it lacks {items.DESK}")
-    return Clerk(holder, frozenset(mpids), f"API key {licence.key_id}")
+        if Access.under(licence).permits(items.DESK):
+            return Clerk.holding(db, licence)
+    raise Forbidden(f"this key may not use the case desk: it lacks {items.DESK}")
 
 
 @job_kind("gas-cases")

@@ -14,7 +14,6 @@ from ees_soap.services.access.filter import Access
 from ees_soap.services.core.register import Register
 from ees_soap.services.desk.desks import Clerk
 from ees_soap.services.enquiry.calls import Call
-from persistence import organisations
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,9 +29,7 @@ class Caller:
         call = Call(register, method)
         with register.database.snapshot() as db:
             licence = call.open(db, key).licence
-            mpids = organisations.mpids_of(db, holder := licence.subscription.organisation)
-        clerk = Clerk(holder, frozenset(mpids), f"API key {licence.key_id}")
-        caller = cls(register, clerk, call, licence)
+            caller = cls(register, Clerk.holding(db, licence), call, licence)
         if not Access.under(licence).permits(needs):
             raise caller.forbidden(f"this key may not call {method.name}: it lacks {needs}")
         return caller

@@ -1,19 +1,19 @@
-"""The documented metering points. Clients' tests rely on their names and MPANs."""
+"""The documented metering points."""
 
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from enum import Enum
 
 from ees_soap.market.dates import compact
 from ees_soap.market.metering_points import Fields, Group, MeteringPoint
 from ees_soap.services.sandbox import building
 from ees_soap.services.sandbox.building import SUPPLIERS, Message, Premises, meter, record
+from ees_soap.services.sandbox.documented import Documented
 
 POSTCODE = "DH1 9ZZ"
 ORDINARY_SERIAL = "21L9900001"
 
 
-class Case(Enum):
+class Case(Documented):
     ORDINARY = "1599100000014", "A home with one smart meter"
     TWO_METERS = "1599100000023", "Two meters, and a third that was removed and is not listed"
     NO_METER = "1599100000032", "Unmetered street lighting"
@@ -36,14 +36,6 @@ class Case(Enum):
     PREPAYMENT_TWIN = "1599100000194", "Another with that serial, whose supplier is SUPB"
     CSS_ONLY = "1599100000158", "Known to CSS, and not yet sent by its distributor"
     UNKNOWN = "1599100000167", "Known to no one"
-
-    def __init__(self, mpan: str, summary: str) -> None:
-        self.mpan = mpan
-        self.summary = summary
-
-    @property
-    def label(self) -> str:
-        return self.name.lower().replace("_", "-")
 
 
 _WELSH = Premises(

@@ -1,8 +1,7 @@
-"""The sandbox's gas supply points. Clients' tests rely on their names and MPRNs."""
+"""The sandbox's gas supply points."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from enum import Enum
 from pathlib import Path
 
 from ees_soap.market.working_days import add_working_days
@@ -10,6 +9,7 @@ from ees_soap.services.access import organisations
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.gas import loading, lookup, portfolios
+from ees_soap.services.sandbox.documented import Documented
 from ees_soap.services.sandbox.tables import Row, copy_with
 
 POSTCODE = "DH1 9ZY"
@@ -17,7 +17,7 @@ POSTCODE = "DH1 9ZY"
 _REFERENCE = "Confirmation Reference Number"
 
 
-class Site(Enum):
+class Site(Documented):
     ORDINARY = "9990000101", "A home that GSA supplies, with asset history"
     OF_ANOTHER = "9990000202", "A home that GSB supplies"
     SMALL_NETWORK = "9990000303", "GSA's, on a Small Transporter's network"
@@ -35,14 +35,6 @@ class Site(Enum):
     OTHER_TWIN = "9990001515", "GSB's, with the same address and meter"
     CROSSED = "9990001616", "GSB's: crossed meters, with the ordinary home and the next"
     ALSO_CROSSED = "9990001717", "GSC's"
-
-    def __init__(self, mprn: str, summary: str) -> None:
-        self.mprn = mprn
-        self.summary = summary
-
-    @property
-    def label(self) -> str:
-        return self.name.lower().replace("_", "-")
 
 
 def load(register: Register, folder: Path, reporter: Reporter) -> None:

@@ -1,8 +1,7 @@
-"""The sandbox's Irish market. Clients' tests rely on its names and MPRNs."""
+"""The sandbox's Irish market."""
 
 from collections.abc import Iterator
 from datetime import timedelta
-from enum import Enum
 from pathlib import Path
 
 from ees_soap.market import methods
@@ -14,6 +13,7 @@ from ees_soap.services.ireland import loading, points, submitting
 from ees_soap.services.ireland.callers import Caller
 from ees_soap.services.ireland.desk import DESK
 from ees_soap.services.sandbox.callers import IRISH_IDS, IRISH_SUPPLIERS
+from ees_soap.services.sandbox.documented import Documented
 from ees_soap.services.sandbox.tables import Row, copy_with
 
 PRESENT_SUPPLIER, OTHER_SUPPLIER = IRISH_IDS.values()
@@ -23,7 +23,7 @@ SPARE_MPRNS = tuple(f"109990001{number:02}" for number in range(100))
 _CUSTOMER, _EAI = "The Occupier", "1051"
 
 
-class Point(Enum):
+class Point(Documented):
     HOME = "10999000001", "Half Hourly, DG1: debt flagging applies"
     FACTORY = "10999000002", "QH, DG7, 800 kVA at MV: no debt flagging, and it needs an EAI"
     OFF_REMOTELY = "10999000003", "A home with the status DR: ENA"
@@ -36,14 +36,6 @@ class Point(Enum):
     NEEDS_QH = "10999000010", "It may change supplier only with QH metering"
     TERMINATED = "10999000011", "Its MPRN is terminated"
     CHANGING = "10999000012", "A home on its way to S02, awaiting a site visit"
-
-    def __init__(self, mprn: str, summary: str) -> None:
-        self.mprn = mprn
-        self.summary = summary
-
-    @property
-    def label(self) -> str:
-        return self.name.lower().replace("_", "-")
 
 
 def load(register: Register, folder: Path, reporter: Reporter) -> None:

@@ -2,8 +2,9 @@ from datetime import date
 
 import pytest
 
-from tests.support.gas import MPRN, as_xlsx, attached
+from tests.support.gas import MPRN, attached
 from tests.support.reports import csv_rows, xlsx_cells
+from tests.support.sheets import as_xlsx
 
 CLAIM = "misdirected-payments"
 HEADER = "MPRN,Claim Request From Date,Claim Request To Date"
