@@ -7,8 +7,8 @@ import click
 
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import DAY, NONE, author, kind, read_day
-from ees_soap.market.dates import OPEN
+from ees_soap.cli.options import DAY, NONE, author, kind
+from ees_soap.market.dates import OPEN, read_day
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import KINDS, Kind, kind_named
 from ees_soap.market.operation_records import Subject

@@ -91,7 +91,7 @@ def test_the_operator_sees_each_feed_s_last_file_and_gaps(operator):
     ]
     product.run("org add south --role distributor --mpid SOUT")
     assert operator.get("/operations/feeds").column(3)[1] == "Missing its first full extract"
-    assert [row[1] for row in page.rows(2)] == ["css.jsonl", sheet.name, *["None"] * 3]
+    assert [row[1] for row in page.rows(2)] == ["css.jsonl", sheet.name, *["None"] * 4]
 
 
 def test_the_operator_sees_jobs_and_the_outbox_and_tries_one_again(operator):

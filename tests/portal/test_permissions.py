@@ -82,7 +82,7 @@ def test_an_unfinished_sign_in_or_a_script_reaches_only_its_own_step(consumer, s
 
 def test_every_post_needs_its_token_and_our_own_page(consumer, master, distributor):
     product = master.product
-    roles = "operator", "code-manager", "gas-supplier", "gas-consumer"
+    roles = "operator", "code-manager", "gas-supplier", "gas-consumer", "dso"
     others = [master_of(product, role, role) for role in roles]
     refused = set()
     for visitor in (consumer, master, distributor, *others):
@@ -156,8 +156,10 @@ def test_no_id_of_one_organisation_works_for_a_member_of_another(distributor, co
             )
         if rule.endpoint == "market_data.listing":  # Its argument is a kind, which nobody owns.
             continue
-        # The gas pages' own strangers are in `tests/gas`.
-        if rule.endpoint.startswith(("oversight.", "market_data.", "gas_points.", "desk.")):
+        # The other markets' own strangers are in `tests/gas` and `tests/ireland`.
+        if rule.rule.startswith(("/gas/points", "/gas/cases", "/ireland")) or (
+            rule.endpoint.startswith(("oversight.", "market_data."))
+        ):
             assert attempt(stranger, verb, path).status == 403, rule
             continue
         assert rule.arguments <= ids.keys(), "give this route's id an owner above"

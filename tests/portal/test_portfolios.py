@@ -1,11 +1,10 @@
 import io
 import zipfile
 
-import openpyxl
-
 from tests.support import feeds
 from tests.support.feeds import EXPORT, HOME, LIGHTS, NEIGHBOUR, PRIMARY, SHOP
 from tests.support.portal import MARKUP, PASSWORD, master_of, upload
+from tests.support.sheets import as_xlsx
 
 REQUESTED = "Requested from its supplier"
 
@@ -23,11 +22,7 @@ def send(consumer, content, name="sites.csv"):
 
 
 def workbook(*rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save(saved := io.BytesIO())
-    return saved.getvalue()
+    return as_xlsx(rows)
 
 
 def approve_all(supplier):

@@ -6,10 +6,13 @@ from ees_soap.market.matrix import ITEM_ROWS, SEARCH_ROWS
 from ees_soap.market.operation_kinds import KINDS
 from ees_soap.market.roles import ROLES
 from ees_soap.services.sandbox.cases import Case
+from tests.support.ireland import ROLES as IRISH_ROLES
 from tests.support.portal import signed_in
 from tests.support.product import Product
 
 LISTS = ("GetRelatedMPANs", "GetAssociatedMPANs", "GetRELAddresses", "GetCSSMessages")
+
+OF_ELECTRICITY = sorted(r for r in ROLES if not (r.startswith("gas-") or r in IRISH_ROLES))
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +59,7 @@ def test_the_point_page_has_the_items_and_values_of_the_api(market, role):
         shown = from_portal(visitor, case.mpan)
         assert shown == from_api(market, role, case.mpan), case
         seen += len(shown)
-    assert bool(seen) != role.startswith("gas-")
+    assert bool(seen) == (role in OF_ELECTRICITY)
 
 
 @pytest.mark.parametrize("role", sorted(ROLES.keys() - {"code-manager"}))
@@ -84,7 +87,7 @@ def test_a_loaded_matrix_holds_at_once_and_nothing_denied_is_elsewhere_on_the_pa
                 assert denied not in page.text
 
 
-@pytest.mark.parametrize("role", sorted(name for name in ROLES if not name.startswith("gas-")))
+@pytest.mark.parametrize("role", OF_ELECTRICITY)
 def test_search_results_have_the_points_and_columns_of_the_api(market, role):
     found = market.search(Postcode="DH1 9ZZ", key=f"sandbox-{role}").items
     rows = visitor_of(market, role).search("DH1 9ZZ").rows()

@@ -16,6 +16,7 @@ BASE = "/WebServices/Service/IrishMarketAPI.svc"
 NAMESPACE = "http://schemas.datacontract.org/2004/07/IrishMarketAPI"
 SCHEMA = etree.XMLSchema(file=ROOT / "schemas/IrishMarketAPI.xsd1.xsd")
 
+ROLES = ("irish-supplier", "mrso", "dso", "tso", "semo")
 MPRN = "10000000001"
 HOME = {"MPRN": MPRN, "MeterPointStatus": "E", "MeteringClass": "HH", "SupplierId": "OLD"}
 HOME |= {"MeterPointAddress": "4 Mill Street, Birr, Co. Offaly", "CustomerName": "The Occupier"}

@@ -22,7 +22,7 @@ from ees_soap.market.text import counted, folded, plain_name
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import BadFile, PrivateCopy, too_large
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, read_table
+from ees_soap.services.core.tables import NoHeader, Row, Table, read_table
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.switching.keeping import editing
 
@@ -156,8 +156,13 @@ def _cell(cells: Mapping[str, str], column: str) -> str:
 
 
 def _recognise(copy: PrivateCopy) -> tuple[_Layout, Table]:
-    table = read_table(copy, having=tuple(layout.columns[0] for layout in _LAYOUTS))
-    return next(each for each in _LAYOUTS if table.columns(each.columns[:1])[0]), table
+    for layout in _LAYOUTS:
+        with suppress(NoHeader):
+            return layout, read_table(copy, having=layout.columns[0])
+    headings = ", ".join(layout.columns[0] for layout in _LAYOUTS)
+    raise BadLine(
+        1, f"this is not a {_SOURCE} file that is read here. Those have one of {headings}"
+    )
 
 
 def _groups_of(table: Table, layout: _Layout) -> list[list[Row]]:

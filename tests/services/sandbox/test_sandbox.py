@@ -6,6 +6,7 @@ from ees_soap.market.roles import ROLES
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.gas_sites import Site
 from ees_soap.services.sandbox.recipes import RECIPES
+from tests.support import ireland
 from tests.support.gas import Caller
 from tests.support.product import Product
 from tests.support.wire import ENDPOINTS
@@ -35,7 +36,8 @@ def test_each_role_has_a_key(sandbox):
             market = sandbox.ask("GetSwitchingOperationData", Kind="commercial-alliance", key=key)
             assert market.codes == (["VAL1005"] if role == "gas-consumer" else [])
         else:
-            assert sandbox.details(Case.BUSINESS.mpan, key=key).codes == []
+            refused = ["DAT2060"] if role in ireland.ROLES else []
+            assert sandbox.details(Case.BUSINESS.mpan, key=key).codes == refused
     assert sandbox.post("GetErrorCodes", key="sandbox-revoked").status == 401
 
 
