@@ -3,6 +3,7 @@
 import fcntl
 import math
 import sqlite3
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
@@ -28,6 +29,7 @@ from persistence.dialects.sqlite_dumps import SQLiteDumps
 
 _WAIT_FOR_WRITER_SECONDS = 10
 _POLL_MILLISECONDS = 3
+_RACE_SECONDS = 0.5
 _QUIET_AFTER_SECONDS = 5
 _STEPS_BETWEEN_TIME_CHECKS = 20_000
 
@@ -41,7 +43,7 @@ class SQLite(Backend):
 
     def __init__(self, path: str) -> None:
         self._path = Path(path).expanduser().absolute()
-        self.where = str(self._path)
+        self.where, self._queue = str(self._path), threading.Lock()
 
     @property
     def dumps(self) -> Dumps:
@@ -103,11 +105,16 @@ class SQLite(Backend):
 
     def begin_write(self, db: Connection) -> None:
         """SQLite's own wait backs off to a try in 100 ms, and would miss the gaps in a load."""
-        deadline = time.monotonic() + _WAIT_FOR_WRITER_SECONDS
+        deadline = (began := time.monotonic()) + _WAIT_FOR_WRITER_SECONDS
         self.run(db, f"PRAGMA busy_timeout = {_POLL_MILLISECONDS}")
         try:
-            while not self._takes_lock(db, is_last_try=time.monotonic() > deadline):
-                pass
+            # A race is quickest. But one thread could lose every time, so after a while they queue.
+            while time.monotonic() - began < _RACE_SECONDS and not self._queue.locked():
+                if self._takes_lock(db, is_last_try=False):
+                    return
+            with self._queue:
+                while not self._takes_lock(db, is_last_try=time.monotonic() > deadline):
+                    pass
         finally:
             self.run(db, f"PRAGMA busy_timeout = {_WAIT_FOR_WRITER_SECONDS * 1000}")
 
