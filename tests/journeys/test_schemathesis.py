@@ -21,11 +21,17 @@ HOOKS = """
 import json
 import schemathesis
 
+KEYS = dict.fromkeys(("/SubmitMessage", "/GetMessages"), "sandbox-irish-supplier-b")
+KEYS |= dict.fromkeys(("/GetCases", "/RecordStep"), "sandbox-dso")
+
 @schemathesis.hook
 def before_call(context, case, kwargs):
     authentication = case.body.get("Authentication") if isinstance(case.body, dict) else None
     if isinstance(authentication, dict) and authentication.get("Key") != "0":
-        authentication["Key"] = "sandbox-supplier"
+        authentication["Key"] = KEYS.get(case.path, "sandbox-supplier")
+        for message in case.body.values():
+            if isinstance(message, dict) and "SenderId" in message:
+                message["SenderId"] = "S02"
 
 @schemathesis.hook
 def after_call(context, case, response):
@@ -34,23 +40,36 @@ def after_call(context, case, response):
 """
 
 
-@pytest.mark.slow
-def test_no_server_fault_and_no_answer_outside_the_schema(ees_sandbox, tmp_path):
-    (tmp_path / "hooks.py").write_text(HOOKS)
+def statuses_met(sandbox, url, folder):
+    """By path."""
+    (folder / "hooks.py").write_text(HOOKS)
     shell(
         'schemathesis run "$URL" --tls-verify "$CA" --seed 1 --max-examples 40 --workers 1'
         f" --phases examples,coverage,fuzzing --checks {','.join(CHECKS)}",
-        tmp_path,
-        URL=ees_sandbox.openapi_url,
-        CA=ees_sandbox.ca_file,
+        folder,
+        URL=url,
+        CA=sandbox.ca_file,
         SCHEMATHESIS_HOOKS="hooks.py",
     )
     statuses = defaultdict(list)
-    for path, status in map(json.loads, (tmp_path / "calls").read_text().splitlines()):
+    for path, status in map(json.loads, (folder / "calls").read_text().splitlines()):
         statuses[path].append(status)
+    return statuses
+
+
+@pytest.mark.slow
+def test_no_server_fault_and_no_answer_outside_the_schema(ees_sandbox, tmp_path):
+    statuses = statuses_met(ees_sandbox, ees_sandbox.openapi_url, tmp_path)
     for met in (statuses[f"/{method.name}"] for method in METHODS):
         assert met.count(200) >= 10
         assert {400, 405} <= set(met)
+
+
+@pytest.mark.slow
+def test_the_irish_service_likewise(ees_sandbox, tmp_path):
+    url = f"{ees_sandbox.irish_url}/RESTful/JSON/openapi.json"
+    statuses = statuses_met(ees_sandbox, url, tmp_path)
+    assert [{200, 400} <= set(met) for met in statuses.values()] == [True] * 4
 
 
 @pytest.mark.slow
