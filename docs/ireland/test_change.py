@@ -75,8 +75,9 @@ def test_provisional_acceptance_and_a_debt_flag(ees_sandbox, participants):
     assert [each.Code for each in new.poll(mprn)["102P"].Reasons.Reason] == ["ENA"]
 
     first_wait_ends = old.poll(mprn)["110"].WaitEnds
+    ees_sandbox.run("ireland", "clock", "--working-days", "1")
     old.submit("MIM012_DebtFlag", MPRN=mprn)
-    assert new.poll(mprn)["112"].WaitEnds >= first_wait_ends
+    assert new.poll(mprn)["112"].WaitEnds > first_wait_ends
     with pytest.raises(zeep.exceptions.Fault, match="must have run its course"):
         dso.record(mprn, "energised")
 

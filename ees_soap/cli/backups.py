@@ -31,7 +31,8 @@ def backup(file: Path, skip_archive: bool) -> None:
             with_archive=not skip_archive,
             warn=lambda text: output.notice(f"Warning: {text}"),
         )
-    output.result(f"{file}: {_described(manifest)}, in {file.stat().st_size / 1e6:,.1f} MB")
+    megabytes = max(file.stat().st_size / 1e6, 0.1)
+    output.result(f"{file}: {_described(manifest)}, in {megabytes:,.1f} MB")
 
 
 @click.command()

@@ -47,7 +47,7 @@ class Terms(NamedTuple):
 _CONSUMER, _DISTRIBUTOR = ("non-domestic-consumer",), ("distributor",)
 
 TERMS = {
-    Privilege.SEARCH: Terms("Search for and open metering points"),
+    Privilege.SEARCH: Terms("Search for and open metering points, if the role may see any"),
     Privilege.PORTFOLIO: Terms("Add to and remove from the portfolio", _CONSUMER),
     Privilege.DOWNLOAD: Terms("Download the portfolio", _CONSUMER),
     Privilege.APPROVALS: Terms("Approve or refuse consumers' requests", ("supplier",)),

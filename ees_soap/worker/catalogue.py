@@ -2,26 +2,20 @@
 
 from datetime import time
 
-from ees_soap.market.gas.supply_points import TRANSPORTER
-from ees_soap.market.roles import Role
 from ees_soap.services.accounts import mailing, tidying
 from ees_soap.services.administration import maintenance
 from ees_soap.services.core import alerts, pushes
-from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.schedules import Daily
 from ees_soap.services.desk import telling
 from ees_soap.services.exchange import deliveries, receipts, sweeping
-from ees_soap.services.feeds import erds_watch, switch_notices, uploads
+from ees_soap.services.feeds import erds_watch, switch_notices
 from ees_soap.services.gas import desk as gas_desk
-from ees_soap.services.gas import uploads as gas
 from ees_soap.services.ireland import clock as irish_clock
-from ees_soap.services.ireland import uploads as irish
 from ees_soap.services.letters import writing
 from ees_soap.services.prepayment import uploads as prepayment
-from ees_soap.services.prepayment.limits import PPMIP
 from ees_soap.services.reports import market_shares
 from ees_soap.services.reports import schedule as reports
-from ees_soap.services.upkeep import retention
+from ees_soap.services.upkeep import retention, upload_jobs
 
 SCHEDULES = (
     # Late enough for the files of the evening before to have been loaded.
@@ -43,17 +37,12 @@ SCHEDULES = (
 KINDS = {
     kind.name: kind
     for kind in (
-        *(uploads.answer, receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
-        *(mailing.deliver, maintenance.give_notice, prepayment.answer, deliveries.deliver),
-        *(reports.make, reports.make_extract, reports.mail_breaches, gas.answer),
-        *(telling.deliver, irish.answer, irish_clock.catch_up),
+        *upload_jobs.KINDS,
+        *(receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
+        *(mailing.deliver, maintenance.give_notice, deliveries.deliver),
+        *(reports.make, reports.make_extract, reports.mail_breaches),
+        *(telling.deliver, irish_clock.catch_up),
         *(daily.kind for daily in SCHEDULES),
     )
 }
 IN_MAINTENANCE_TOO = (alerts.ALERT, maintenance.give_notice)
-
-
-def for_uploads(role: Role) -> JobKind:
-    """Some have a kind of their own, so that no ERDS load holds them up."""
-    own = {PPMIP: prepayment.answer, TRANSPORTER: gas.answer}
-    return (own | dict.fromkeys(irish.MAY_SEND, irish.answer)).get(role.name, uploads.answer)

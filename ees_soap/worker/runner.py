@@ -20,7 +20,8 @@ from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.exchange import inboxes
 from ees_soap.services.ireland import clock as irish_clock
 from ees_soap.services.upkeep.heartbeats import Pulse
-from ees_soap.worker.catalogue import IN_MAINTENANCE_TOO, KINDS, SCHEDULES, for_uploads
+from ees_soap.services.upkeep.upload_jobs import for_uploads
+from ees_soap.worker.catalogue import IN_MAINTENANCE_TOO, KINDS, SCHEDULES
 
 _POLL_SECONDS, _STOP_SECONDS = 1.0, 12.0  # The latter is longer than a push waits for its answer.
 _SETTLED_FOR = timedelta(seconds=2)

@@ -49,7 +49,7 @@ def diagram(procedure):
     if procedure.waivable:
         arrows["[*]", node(EXCEPTION_ASKED)] = [OPEN]
     for action in procedure.actions.values():
-        for start in action.at.split():
+        for start in (each for each in action.at.split() if each not in action.stays_at.split()):
             for end in action.destinations:
                 arrows.setdefault((node(start), node(end)), []).append(action.name)
     lines = [f'state "{state}" as {node(state)}' for state in procedure.states if "-" in state]

@@ -19,10 +19,10 @@ from ees_soap.services.core.settings import PREFIX, Settings
 from ees_soap.services.sandbox import callers
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.gas_sites import Site
-from ees_soap.services.sandbox.recipes import RECIPES
 from ees_soap.services.switching.keeping import event_type
 from tests.docs import irish_tables, procedure_tables
 from tests.docs.procedure_tables import code, listing, table
+from tests.support.recipes import RECIPES
 from tests.support.wire import ROOT
 
 PAGES = sorted(ROOT.glob("docs/**/*.md"))

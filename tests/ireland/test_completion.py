@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.ireland import FACTORY, MPRN, NEW_ENTITY
+from tests.support.ireland import FACTORY, MPRN, NEW_ENTITY, NON_INTERVAL
 from tests.support.portal import master_of
 
 MEDICAL, SERVICE = "MedicalEquipmentCode", "CustomerServiceDetailsCode"
@@ -120,3 +120,60 @@ def test_a_completed_change_cannot_be_undone_late_or_under_a_later_one(market, n
     assert new.cancels() == ["LAT"]
     market.at("2026-05-19")
     assert new.cancels() == []
+
+
+def test_a_medical_flag_of_which_no_102_warned_is_kept(market, new):
+    market.load()
+    new.registers()
+    market.ingest([{"MPRN": MPRN, MEDICAL: "0003"}])
+    market.at("2026-03-20")
+    assert new.last("105")[MEDICAL] == "0003"
+    assert new.de_energises() == ["117R VUL"]
+
+
+def test_what_is_loaded_after_completion_outlasts_it_and_its_cancellation(market, new):
+    market.load(MedicalEquipmentCode="0004")
+    new.registers(CustomerName="As sent")
+    market.at("2026-03-25")
+    market.ingest([{"MPRN": MPRN, MEDICAL: "0003", "CustomerName": "As loaded"}])
+    for supplier in ("NEW", "OLD"):
+        held = [market.point()[name] for name in ("SupplierId", MEDICAL, "CustomerName")]
+        assert held == [supplier, "0003", "As loaded"]
+        new.cancels()
+
+
+def test_the_meters_details_are_never_the_suppliers_own(market, new):
+    market.load(MCC="")
+    new.registers(MCC="MCC12")
+    market.at("2026-03-20")
+    assert "MCC" not in new.last("331")
+
+
+def test_nothing_is_undone_under_a_later_completion_or_another_supplier(market, new):
+    market.load()
+    new.registers()
+    market.at("2026-03-20")
+    market.ingest([{"MPRN": MPRN, "SupplierId": "OLD"}])
+    assert new.cancels() == ["OVT"]
+    market.third.registers(SupplierUnit="SU_THD", RequiredDate="2026-03-21", **NEW_ENTITY)
+    market.at("2026-03-21")
+    market.ingest([{"MPRN": MPRN, "SupplierId": "NEW"}])
+    assert new.cancels() == ["OVT"]
+
+
+def test_mrso_undoes_changes_from_the_latest_back(market, new):
+    market.load()
+    new.registers()
+    market.at("2026-03-20")
+    market.third.registers(SupplierUnit="SU_THD", RequiredDate="2026-03-21", **NEW_ENTITY)
+    mrso = market.add("mrso")
+    assert mrso.records("cancel") == mrso.records("cancel") == "cancelled"
+    assert market.point()["SupplierId"] == "OLD"
+
+
+def test_semo_hears_nothing_of_a_site_that_ends_non_interval(market, new, dso):
+    market.load(TradingSite="Y")
+    market.ingest([WHOLESALE])
+    new.registers(**NON_INTERVAL, **NEW_ENTITY)
+    assert dso.records("works-done", DayReading=1) == "completed"
+    assert (new.cancels(), mail_about_trading_sites(market)) == ([], [])

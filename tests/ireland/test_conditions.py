@@ -99,7 +99,10 @@ def test_a_site_that_is_off_is_re_energised_and_reconfigured_to_one_date(
     assert "must be energised" in dso.is_refused("works-done", DayReading=1)
     dso.records("energised")
     market.at("2026-03-19")
-    dso.records("works-done", DayReading=1)
+    assert "since it was called for" in dso.is_refused(
+        "works-done", Date="2026-03-17", DayReading=1
+    )
+    dso.records("works-done", Date="2026-03-18", DayReading=1)
     assert new.last("105")["EffectiveDate"] == new.last("320")["ReadDate"] == "2026-03-18"
 
 
@@ -171,3 +174,53 @@ def test_a_remote_attempt_that_is_ordered_after_five_waits_for_the_morning(marke
     assert dso.tasks() == {}
     market.at("2026-03-14 09:00")
     assert dso.tasks() == {REMOTELY: "2026-03-14"}
+
+
+def test_later_works_have_their_own_date_and_readings(market, old, new, dso):
+    market.load(MeterPointStatus="DR")
+    market.ingest([{"MPRN": MPRN, "ReadDate": "2026-03-18", "Register": "DAY", "Reading": "100"}])
+    new.registers(**NON_INTERVAL, **NEW_ENTITY)
+    market.at("2026-03-18")
+    old.re_energises()
+    market.at("2026-04-20")
+    assert "since it was called for" in dso.is_refused(
+        "works-done", Date="2026-03-17", DayReading=1
+    )
+    dso.records("works-done", DayReading=900)
+    assert new.last("105")["EffectiveDate"] == new.last("320")["ReadDate"] == "2026-04-20"
+
+
+def test_works_wait_for_the_debt_flag_the_agreement_and_the_visit(market, new, dso):
+    market.load(ConnectionVoltage="MV", SiteVisitRequired="Y")
+    new.registers(**NON_INTERVAL)
+    refusal = dso.is_refused("works-done", DayReading=1)
+    assert all(each in refusal for each in ("run its course", "Agreement must", "visit must"))
+
+
+def test_a_fresh_102p_does_not_restart_the_forty_days(market, old, new, dso):
+    market.load(ConnectionVoltage="MV")
+    new.registers()
+    market.at("2026-03-18")
+    old.de_energises()
+    assert dso.tasks() == {"Get the Connection Agreement": "2026-05-11"}
+
+
+@pytest.mark.parametrize("point", [FACTORY, {"Communications": "N"}], ids=["QH", "no comms"])
+def test_only_a_half_hourly_site_with_communications_is_tried_remotely(market, new, dso, point):
+    market.load(point, MeterPointStatus="DR")
+    new.registers(**SATURDAY, **NEW_ENTITY)
+    assert dso.tasks()[VISITING] == "2026-03-23"
+
+
+@pytest.mark.parametrize(
+    "bar", [{"LastChangeOfSupplier": "2026-02-21"}, {"TradingSite": "Y"}], ids=["REC", "WMR"]
+)
+def test_a_qh_site_changes_when_it_is_energised_if_the_rules_allow_that_day(market, new, dso, bar):
+    market.load(FACTORY, bar, MeterPointStatus="D")
+    registration = {"MPRN": MPRN, "RegisteredFrom": "2026-03-13", "SupplierId": "NEW"}
+    market.ingest([registration | {"SupplierUnit": "SU_NEW"}])
+    new.registers()
+    market.at("2026-03-13")
+    assert "cannot take effect" in dso.is_refused("energised", Date="2026-03-12")
+    dso.records("energised")
+    assert new.last("105")["EffectiveDate"] == "2026-03-13"

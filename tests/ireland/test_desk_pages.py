@@ -27,3 +27,12 @@ def test_it_is_closed_to_suppliers_and_apart_from_the_gas_desk(market, new):
     for action in ("complete", "withdraw", "cancel"):
         dso.forge(f"/ireland/cases/1/{action}", TransactionReference="x")
     assert dso.get("/ireland/cases/1").facts["State"] == "It is accepted"
+
+
+def test_it_does_not_wait_for_the_worker(market, new):
+    market.load(MeterPointStatus="D")
+    new.registers()
+    market.at("2026-03-20")
+    case = master_of(market.product, "dso").get("/ireland/cases/1")
+    done = case.follow("Record that the site is energised").submit("Record")
+    assert done.facts["State"] == "It has completed"

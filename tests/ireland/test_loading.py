@@ -57,7 +57,11 @@ def test_a_bad_row_is_skipped_with_its_line_and_the_rest_are_kept(market):
 
 @pytest.mark.parametrize(
     ("content", "told"),
-    [("Name\nx\n", "MPRN"), (f"MPRN,ReadDate,Reading\n{MPRN},2026-01-01,4\n", "needs Register")],
+    [
+        ("Name\nx\n", "MPRN"),
+        (f"MPRN,ReadDate,Reading\n{MPRN},2026-01-01,4\n", "needs Register"),
+        (WHOLESALE.replace("From", "Start"), "remove the heading 'RegisteredStart'"),
+    ],
 )
 def test_a_file_of_no_kind_is_refused(market, content, told):
     assert told in load(market, content, status=1).stderr
@@ -66,8 +70,10 @@ def test_a_file_of_no_kind_is_refused(market, content, told):
 def test_a_file_cannot_pull_the_ground_from_under_a_change(market, new):
     market.load()
     new.registers()
-    refused = load(market, f"MPRN,SupplierId\n{MPRN},THD\n", status=1)
-    assert "a change of supplier is in progress" in refused.stderr
+    held = {"SupplierId": "THD", "Communications": "N", "ConnectionAgreement": "Y"}
+    for name, value in (held | {"MeterSerialNumber": ""}).items():
+        refused = load(market, f"MPRN,{name}\n{MPRN},{value}\n", status=1)
+        assert f"in progress, so a file cannot alter {name}" in refused.stderr
     load(market, f"MPRN,MeterSerialNumber\n{MPRN},M9\n")
     market.at("2026-03-20")
     assert new.last("331")["MeterSerialNumber"] == "M9"

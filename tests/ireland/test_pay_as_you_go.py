@@ -135,3 +135,13 @@ def test_a_change_takes_only_so_many(market, old, new, monkeypatch):
     new.registers()
     assert old.de_energises() == old.re_energises() == []
     assert old.de_energises() == ["117R LIM"]
+
+
+def test_a_change_that_is_held_up_does_not_bar_it_for_ever(market, old, new, dso):
+    market.load(SiteVisitRequired="Y")
+    new.registers()
+    market.at("2026-03-23 18:00")
+    assert old.de_energises() == old.re_energises() == []
+    market.at("2026-03-25")
+    dso.records("visit-done")
+    assert new.last("105")["EffectiveDate"] == "2026-03-23"

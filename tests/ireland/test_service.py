@@ -148,6 +148,10 @@ def test_a_repeated_step_has_no_second_effect(market, new, dso):
     assert [dso.call("RecordStep", **step)["Case"]["State"] for _ in "12"] == ["accepted"] * 2
     assert dso.fault("RecordStep", **step, Comments="More")[:2] == (409, "ReferenceReused")
     assert new.news() == ["102"]
+    new.cancels()
+    market.load(SiteVisitRequired="Y")
+    assert new.registers() == ["111 CNS", "102P SIR"]
+    assert (dso.call("RecordStep", **step)["Case"]["State"], new.news()) == ("cancelled", [])
 
 
 def test_of_simultaneous_registrations_one_is_accepted(market, old, new):

@@ -74,6 +74,7 @@ CASES = [
     ("102", FACTORY | {"QHMeteringRequired": "Y"}, {}),
     ("102", {"kVA": "30"}, {}),
     ("102R EAI", LARGE, {}),
+    ("102R EAI", LARGE, {"EAI": ""}),
     ("102R EAI", LARGE, {"EAI": "11"}, {"EAI": "10"}),
     ("102R EAI", LARGE, {"EAI": "10"}, {"EAI": "10", "Withdrawn": "Y"}),
     ("102", LARGE, {"EAI": "10"}, {"EAI": "10"}),
@@ -90,6 +91,8 @@ CASES = [
     ("102R MCC", {}, NON_INTERVAL | {"MCC": "MCC12"}),
     ("102R MCC", {}, NON_INTERVAL | {"MCC": None}),
     ("102R MCC", {}, {"MCC": "MCC16"}),
+    ("102R MCC", {"MCC": ""}, {"MCC": "MCC99"}),
+    ("102R MCC", {"MCC": "MCC01"}, {"SmartDataService": "01", "MCC": "MCC12"}),
     ("102P ENA", {"MeterPointStatus": "D"}, {}),
     ("102P ENA", {"MeterPointStatus": "DR"}, {}),
     ("102P CAA", FACTORY | {"ConnectionAgreement": "N"}, {}),
@@ -177,6 +180,7 @@ def test_missing_qh_metering_is_installed_and_each_supplier_is_asked_again(marke
         ({}, {"MeterPointAddress": "The Mill, 4 Mill Street, Birr, County Offaly"}, False),
         ({}, {"MeterPointAddress": "5 Mill Street, Birr, Co. Offaly"}, True),
         ({}, {"MeterPointAddress": "Birr"}, True),
+        ({}, {"MeterPointAddress": "Apartment 4, 27 Mill Street, Birr, Co. Offaly"}, True),
         (
             {"Eircode": "A65 F4E2"},
             {"MeterPointAddress": "An Muileann", "Eircode": "A65F4E2"},
@@ -191,8 +195,10 @@ def test_only_a_material_difference_of_address_is_referred(market, new, held, se
 
 
 def test_the_dso_accepts_a_new_address(market, new, dso):
-    market.load(SiteVisitRequired="Y")
+    market.load(SiteVisitRequired="Y", Eircode="A65 F4E2")
     new.registers(MeterPointAddress="9 Other Road")
+    market.old.de_energises()
+    assert new.news() == []
     (case,) = dso.call("GetCases")["Cases"]
     details = {each["Name"]: each["Value"] for each in case["Details"]}
     assert (details["MeterPointAddress"], details["AddressOnRecord"][:6]) == (
@@ -201,8 +207,9 @@ def test_the_dso_accepts_a_new_address(market, new, dso):
     )
     assert [step["Name"] for step in case["Steps"]] == ["accept-address", "reject-address"]
     dso.records("accept-address")
-    assert new.news() == ["102P SIR"]
+    assert new.news() == ["102P ENA SIR"]
     assert market.point()["MeterPointAddress"] == "9 Other Road"
+    assert market.point()["Eircode"] == "A65 F4E2"
 
 
 def test_the_dso_rejects_a_new_address(market, old, new, dso):
@@ -212,3 +219,14 @@ def test_the_dso_rejects_a_new_address(market, old, new, dso):
     assert dso.records("reject-address") == "rejected"
     assert (new.news(), old.news()) == (["102R ADD"], ["110", "111L ADD"])
     assert market.point()["MeterPointAddress"].startswith("4 Mill")
+
+
+def test_metering_is_not_ordered_or_announced_to_no_purpose(market, new, dso):
+    market.load(FACTORY, QHMeteringRequired="Y", Communications="N")
+    assert market.add("irish-supplier", "XYZ").registers() == ["102R SUP SUN QHM"]
+    assert dso.tasks() == {}
+    new.registers()
+    market.ingest([{"MPRN": MPRN, "Communications": "Y"}])
+    assert new.registers() == ["102"]
+    dso.records("installed", MeterSerialNumber="Q1")
+    assert new.news() == []

@@ -7,7 +7,7 @@ import pytest
 
 from ees_soap.services.sandbox.irish_points import Point
 from tests.support.pages import code_blocks
-from tests.support.processes import shell
+from tests.support.processes import require, shell
 from tests.support.wire import ROOT
 
 
@@ -43,3 +43,12 @@ def mrso_cancels_the_change(site):
     tour.follow(tour.page.locator("tbody a").last.inner_text())
     tour.records("Cancel the change")
     tour.sees("It was cancelled")
+
+
+def test_a_dotnet_proxy_sends_only_what_it_is_given(ees_sandbox, tmp_path):
+    require("svcutil", "mcs", "mono", "cert-sync", package="mono-devel")
+    shutil.copy(ROOT / "tests/journeys/Irish.cs", tmp_path / "Tour.cs")
+    (commands,) = code_blocks("docs/clients/dotnet.md", "sh")
+    printed = shell(commands, tmp_path, URL=ees_sandbox.irish_url, CA=ees_sandbox.ca_file).split()
+    assert {"MIM102_RegistrationAcceptance", "SupplyAgreement"} <= set(printed)
+    assert not {"MedicalEquipmentCode", "SmartDataService"} & set(printed)

@@ -47,7 +47,7 @@ def _model(item: Question[Any]) -> Any:
     if item.choices:
         return Unicode(values=list(item.choices))
     if item.pattern:
-        return Unicode(pattern=item.pattern)
+        return Unicode(pattern=item.pattern if item.is_required else f"({item.pattern})?")
     return _SCALARS.get(item.shape) or Unicode(max_len=item.longest)
 
 

@@ -54,8 +54,8 @@ def _element(member: Member[Shape], parent: Record | ListOf, prefix: str) -> Ele
     if isinstance(parent, ListOf):
         element.set("maxOccurs", "unbounded")
     element.set("name", member.name)
-    is_in_strict = isinstance(parent, Record) and parent.is_strict
-    if not is_in_strict and (not isinstance(shape, Scalar) or shape.is_nillable):
+    # Were an optional number or choice not nillable, a .NET proxy would always send its default.
+    if not member.is_required and (not isinstance(shape, Scalar) or shape.is_nillable):
         element.set("nillable", "true")
     if isinstance(shape, Scalar) and shape.facets:
         facets = (XS(name, value=str(value)) for name, value in shape.facets)

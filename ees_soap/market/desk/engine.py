@@ -186,6 +186,8 @@ def _passed(action: Action, move: Move, *also_broken: Breach) -> tuple[Move, lis
 
 
 def _destination(action: Action, move: Move) -> str | None:
+    if action.stays_at and move.case.state in action.stays_at.split():
+        return None
     return action.to.choose(move) if isinstance(action.to, Fork) else action.to
 
 

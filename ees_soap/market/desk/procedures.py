@@ -92,6 +92,8 @@ class Action:
     when: Callable[[Case], object] = lambda _: True
     """Whether the case calls for it, in those states."""
     to: str | Fork | None = None
+    stays_at: str = ""
+    """The states that it does not leave, with spaces between."""
     asks: Sequence[Question[Any]] = ()
     reads: Sequence[Question[Any]] = ()
     """Worked out by their defaults from the file, for the rules to look at."""

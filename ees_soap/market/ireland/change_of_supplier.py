@@ -30,9 +30,6 @@ _BY_NEW_SUPPLIER = Breach("CNS", "The New Supplier has cancelled it")
 _BY_MRSO = Breach("CMR", "MRSO has cancelled it")
 _NO_AGREEMENT = Breach("NCA", "No Connection Agreement was returned within 40 Working Days")
 
-# Acceptance is worked out afresh, and so the New Supplier is told again.
-_AFRESH = Fork("received", lambda move: "referred" if move.case.state == "referred" else "received")
-
 
 def _parties(move: Move) -> list[Party]:
     old = point_of(move).get(items.SUPPLIER) or ""
@@ -82,12 +79,26 @@ _OF_SUPPLIERS = (
         rules=completion.CAN_BE_CANCELLED,
         then=completion.cancel(_BY_NEW_SUPPLIER),
     ),
-    *(
-        Action(name, title, "PAYG", OLD_SUPPLIER, at=at, to=_AFRESH, asks=(items.REFERENCE,))
-        for name, title, at in (
-            ("de-energise", "De-energise (HH PAYG, 017)", IN_PROGRESS),
-            ("re-energise", "Re-energise (HH PAYG, 017)", "referred provisional"),
-        )
+    # Back in "received", acceptance is worked out afresh, and so the New Supplier is told again.
+    Action(
+        "de-energise",
+        "De-energise (HH PAYG, 017)",
+        "PAYG",
+        OLD_SUPPLIER,
+        at=IN_PROGRESS,
+        to="received",
+        stays_at="referred",
+        asks=(items.REFERENCE,),
+    ),
+    Action(
+        "re-energise",
+        "Re-energise (HH PAYG, 017)",
+        "PAYG",
+        OLD_SUPPLIER,
+        at="referred provisional",
+        to="received",
+        stays_at="referred",
+        asks=(items.REFERENCE,),
     ),
 )
 _CANCEL = Action(
@@ -125,6 +136,7 @@ _TRIGGERS = (
             at="received provisional",
             when=lambda case: not awaited(case),
             to="accepted",
+            gives=(completion.MEDICAL_HELD,),
             then=notices.of_acceptance,
         ),
         "When no condition is awaited",

@@ -17,8 +17,6 @@ from ees_soap.market.working_days import IRELAND
 
 _WORKING_DAYS_TO_CANCEL = 40
 _REPLACED: tuple[Question[Any], ...] = (items.SUPPLIER, items.LAST_CHANGE, *records.OF_REGISTRATION)
-_SPECIAL_NEEDS = (items.MEDICAL.name, items.SERVICE_NEEDS.name)
-"""These are deleted if the 010 lacks them. The same customer's other items are kept."""
 _BEFORE = {
     item.name: replace(item, name=f"Previous{item.name}", label=f"{item.label}, before")
     for item in _REPLACED
@@ -29,6 +27,9 @@ def _held(name: str) -> Callable[[Move], object]:
     return lambda move: point_of(move).answers.get(name)
 
 
+MEDICAL_HELD = replace(
+    items.MEDICAL, name="MedicalFlagHeld", label="Medical flag on record"
+).defaulting(lambda move: point_of(move).get(items.MEDICAL))
 FACTS = (
     items.EFFECTIVE_DATE.defaulting(lambda move: progress.effective_date(move.case)),
     *(before.defaulting(_held(name)) for name, before in _BEFORE.items()),
@@ -40,13 +41,21 @@ def ends_non_interval(case: Case) -> bool:
     return bool(case.last("works-done"))
 
 
-def complete(move: Move) -> None:
-    case = move.case
-    new = {item.name: case.opening.get(item) for item in records.OF_REGISTRATION}
+def _written(case: Case) -> dict[str, object]:
+    """What its completion writes to the point."""
+    new = {item.name: case.opening.answers.get(item.name) for item in records.OF_REGISTRATION}
     if not case.get(items.NEW_ENTITY):
-        new = {name: value for name, value in new.items() if value or name in _SPECIAL_NEEDS}
-    new[items.SUPPLIER.name] = case.mpid_of(NEW)
-    amend_point(move, new | {items.LAST_CHANGE.name: move[items.EFFECTIVE_DATE]})
+        deleted = [items.SERVICE_NEEDS.name]
+        # A medical flag that has come since the 102 was in no warning, so it is not deleted.
+        if case.every("accept")[-1].get(MEDICAL_HELD) == case.get(_BEFORE[items.MEDICAL.name]):
+            deleted.append(items.MEDICAL.name)
+        new = {name: value for name, value in new.items() if value or name in deleted}
+    effective = case.answers[items.EFFECTIVE_DATE.name]
+    return new | {items.SUPPLIER.name: case.mpid_of(NEW), items.LAST_CHANGE.name: effective}
+
+
+def complete(move: Move) -> None:
+    amend_point(move, _written(case := move.case))
     tell(move, NEW, messages.CONFIRMATION)
     tell(move, OLD, messages.LOSS)
     if not ends_non_interval(case):
@@ -64,7 +73,9 @@ def cancel(reason: Breach) -> Callable[[Move], None]:
     def take_effect(move: Move) -> None:
         notices.of_ending(reason)(move)
         if completed := move.case.last("complete"):
-            amend_point(move, {name: completed.get(before) for name, before in _BEFORE.items()})
+            held = point_of(move).answers  # What a file has changed since then stands.
+            unchanged = (name for name, v in _written(move.case).items() if held.get(name) == v)
+            amend_point(move, {name: completed.get(_BEFORE[name]) for name in unchanged})
             if not ends_non_interval(move.case):
                 _tell_wholesale(move, messages.CANCELLED, "has been cancelled", reason)
 

@@ -14,7 +14,8 @@ from ees_soap.market.ireland.rejections import DOMESTIC
 def tell(move: Move, whom: str, message: Message, more: Answers | None = None) -> None:
     """A side, or the TSO. Only the New Supplier sees its own reference, or the customer's needs."""
     case = move.case
-    known = {**case.answers, **point_of(move).answers, items.CHANGE.name: str(case.id)}
+    known = {**case.answers, items.MCC.name: None, **point_of(move).answers}
+    known[items.CHANGE.name] = str(case.id)
     if whom == NEW:
         known[items.ANSWERS.name] = case.opening[items.REFERENCE]
     else:

@@ -1,7 +1,6 @@
 """The rules by which a 017 is rejected. The move's case is the change in progress, or blank."""
 
 from collections.abc import Callable
-from datetime import timedelta
 
 from ees_soap.market.desk.cases import Case, Move
 from ees_soap.market.desk.procedures import Rule
@@ -26,9 +25,10 @@ def _in_a_change(holds: Callable[[Move], object]) -> Callable[[Move], object]:
     return lambda move: not progress.is_in_progress(move.case) or holds(move)
 
 
-def _is_before_processing(move: Move) -> bool:
-    notice = timedelta(days=_changes_entity_or_mcc(move.case))
-    return move.today < progress.processing_date(move.case) - notice
+def _is_clear_of_processing(move: Move) -> bool:
+    """If the change has been held up past that day, nobody knows when it will be processed."""
+    days_to_go = (progress.processing_date(move.case) - move.today).days
+    return days_to_go not in ((0, 1) if _changes_entity_or_mcc(move.case) else (0,))
 
 
 def _changes_entity_or_mcc(case: Case) -> bool:
@@ -83,9 +83,9 @@ RULES = (
     ),
     Rule(
         "CIP",
-        "a change of supplier is in progress: there is no de-energisation from the day of its "
+        "a change of supplier is in progress: there is no de-energisation on the day of its "
         "processing, or the day before if the legal entity or MCC changes",
-        _to(items.DE_ENERGISE, _in_a_change(_is_before_processing)),
+        _to(items.DE_ENERGISE, _in_a_change(_is_clear_of_processing)),
     ),
     Rule(
         "CIP",

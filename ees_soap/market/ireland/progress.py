@@ -64,8 +64,8 @@ def since_de_energised(case: Case, action: str) -> Event | None:
 def is_remote(case: Case) -> bool:
     """Whether it is to be re-energised without a visit."""
     is_dr = case.last("de-energise") or case.opening[items.STATUS] == items.REMOTELY_DE_ENERGISED
-    is_half_hourly = case.opening[items.METERING] == items.HH
-    return bool(is_dr) and is_half_hourly and not since_de_energised(case, "remote-attempt-failed")
+    is_smart = case.opening[items.METERING] == items.HH and case.get(items.HAS_COMMUNICATIONS)
+    return bool(is_dr and is_smart) and not since_de_energised(case, "remote-attempt-failed")
 
 
 def re_energisation_starts(case: Case) -> datetime:
@@ -88,18 +88,16 @@ def re_energisation_due(case: Case, started: Event) -> date:
 def effective_date(case: Case) -> date:
     required, ordered = case[items.REQUIRED_DATE], since_de_energised(case, "energised")
     if reconfigured := case.last("works-done"):
-        return reconfiguration_date(case, reconfigured[DONE_ON])
+        return reconfigured[DONE_ON]
     if ordered and case.opening[items.METERING] == items.QH:
         return ordered[DONE_ON]
     latest = case.last("re-energise", "energised")
-    return max(required, latest.get(DONE_ON) or latest.day) if latest else required
+    return max(required, day_of(latest)) if latest else required
 
 
-def reconfiguration_date(case: Case, done_on: date) -> date:
-    """Works that went with a re-energisation take its date."""
-    works = case.last("works-done")
-    before = (e for e in case.every("energised") if not works or e.number < works.number)
-    return max((event[DONE_ON] for event in before), default=done_on)
+def day_of(event: Event) -> date:
+    """The DSO may record a step after its day."""
+    return event.get(DONE_ON) or event.day
 
 
 def processing_date(case: Case) -> date:

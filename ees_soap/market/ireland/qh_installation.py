@@ -5,7 +5,7 @@ from dataclasses import replace
 from ees_soap.market.desk.cases import OPEN, Move, Party
 from ees_soap.market.desk.deadlines import Deadline
 from ees_soap.market.desk.procedures import Action, Breach, Procedure
-from ees_soap.market.ireland import items, messages, notices
+from ees_soap.market.ireland import items, messages, notices, progress
 from ees_soap.market.ireland.market import DSO, NEW, NEW_SUPPLIER, OPERATORS, amend_point
 from ees_soap.market.ireland.works import NOTES
 
@@ -24,7 +24,9 @@ def _install(move: Move) -> None:
 
 
 def _ask_again(move: Move) -> None:
-    notices.tell(move, NEW, messages.REJECTION, notices.with_reasons([_SUBMIT_AGAIN]))
+    since = (each for each in progress.changes_at(move) if each.id > move.case.id)
+    if move.case.mpid_of(NEW) not in (each.mpid_of(NEW) for each in since):
+        notices.tell(move, NEW, messages.REJECTION, notices.with_reasons([_SUBMIT_AGAIN]))
 
 
 PROCEDURE = Procedure(

@@ -3,12 +3,12 @@
 A rule that needs an item which is missing holds, so a 102R lists only what is surely wrong.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 from typing import Any
 
 from ees_soap.market.desk.cases import Move
-from ees_soap.market.desk.procedures import Rule
+from ees_soap.market.desk.procedures import Breach, Rule
 from ees_soap.market.desk.questions import Question
 from ees_soap.market.identities import read_email
 from ees_soap.market.ireland import items, records
@@ -27,8 +27,7 @@ _MANDATORY: tuple[Question[Any], ...] = (
     items.SSAC,
     items.CUSTOMER,
 )
-_MCC_FOR = {items.INTERVAL_SERVICE: "MCC12", items.NON_INTERVAL_SERVICE: "MCC16"}
-_CTFS_FOR = {items.INTERVAL_SERVICE: ("03", "04"), items.NON_INTERVAL_SERVICE: ("02", "03", "04")}
+_INTERVAL_MCC, _NON_INTERVAL_MCC, _NON_INTERVAL_CTFS = "MCC12", "MCC16", ("02", "03", "04")
 _LARGEST_WITHOUT_EAI, _DAYS_BETWEEN_CHANGES = 30, 20
 
 
@@ -126,29 +125,20 @@ def _has_valid_email(move: Move) -> bool:
         return False
 
 
-def _service_asked(move: Move, point: Record) -> str | None:
-    """None if nothing is to change. Only a Half Hourly site has a Smart Data Service."""
-    present = items.INTERVAL_SERVICE if point[items.METERING] == items.HH else None
-    service = move.get(items.DATA_SERVICE) or present
-    is_same_mcc = move.get(items.MCC) in (None, point.get(items.MCC) or move.get(items.MCC))
-    return None if service == present and is_same_mcc else service or ""
-
-
 def _ctf_supports(move: Move, point: Record) -> bool:
-    service, is_smart = _service_asked(move, point), point[items.METERING] != items.QH
-    return not service or (is_smart and point.get(items.CTF) in _CTFS_FOR[service])
+    service = move.get(items.DATA_SERVICE)
+    if service and point[items.METERING] == items.QH:
+        return False
+    return service != items.NON_INTERVAL_SERVICE or point.get(items.CTF) in _NON_INTERVAL_CTFS
 
 
 def _mcc_suits(move: Move, point: Record) -> bool:
-    service = _service_asked(move, point)
-    return service is None or move.get(items.MCC) == _MCC_FOR.get(service)
+    """Only a change to the non-interval service reconfigures the meter."""
+    if move.get(items.DATA_SERVICE) == items.NON_INTERVAL_SERVICE:
+        return move.get(items.MCC) == _NON_INTERVAL_MCC
+    return move.get(items.MCC) in (None, point.get(items.MCC) or _INTERVAL_MCC)
 
 
-QH_METERING = Rule(
-    "QHM",
-    "QH metering and communications must be installed first. The DSO has been asked",
-    _of_point(_has_its_metering),
-)
 RULES = (
     Rule.for_each(
         "MAN",
@@ -221,7 +211,11 @@ RULES = (
         "unless the tenancy or legal entity changes",
         _given(items.REQUIRED_DATE, then=_of_point(_is_long_enough_after)),
     ),
-    QH_METERING,
+    Rule(
+        "QHM",
+        "QH metering and communications must be installed first",
+        _of_point(_has_its_metering),
+    ),
     Rule(
         "EAI",
         f"a site of over {_LARGEST_WITHOUT_EAI} kVA needs a valid EAI",
@@ -241,3 +235,11 @@ RULES = (
     Rule("CTF", "the CTF must support the Smart Data Service", _of_point(_ctf_supports)),
     Rule("MCC", "the MCC must be valid for the Smart Data Service", _of_point(_mcc_suits)),
 )
+OF_THE_DATE = [rule for rule in RULES if rule.paragraph in ("WMR", "REC")]
+"""Those that any other effective date must keep too."""
+
+
+def calls_for_metering(breaches: Iterable[Breach]) -> bool:
+    """Not where the point or the supplier could not be registered even then."""
+    codes = {each.paragraph for each in breaches}
+    return "QHM" in codes and not codes & {"TER", "SUP", "DUA", "ENT", "SAR"}

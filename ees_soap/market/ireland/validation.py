@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from ees_soap.market.addresses import words
 from ees_soap.market.desk.cases import Move
@@ -17,11 +18,13 @@ _SHORT_FORMS = {"STREET": "ST", "SAINT": "ST", "ROAD": "RD", "AVENUE": "AVE", "C
 
 
 def is_address_consistent(move: Move) -> bool:
-    """Two Eircodes decide it. Without them, one address may only leave out the other's words."""
+    """Two Eircodes decide it. Without them, one may add words to the other, but no number."""
     point = point_of(move)
     if (eircode := point.get(items.EIRCODE)) and move.get(items.EIRCODE):
         return eircode.replace(" ", "") == move[items.EIRCODE].replace(" ", "")
     held, given = _words(point.get(items.ADDRESS)), set(_words(move[items.ADDRESS]))
+    if any(not word.isalpha() for word in given - set(held)):
+        return not held
     return given >= set(held) or set(held[:2]) <= given <= set(held)
 
 
@@ -59,7 +62,7 @@ def _has_debt_flagging(move: Move) -> bool:
     return point_of(move).get(items.DUOS_GROUP) in DEBT_FLAGGED_GROUPS and not is_new_entity(move)
 
 
-def _as_held(item: Question[str]) -> Question[str]:
+def _as_held(item: Question[Any]) -> Question[Any]:
     return item.defaulting(lambda move: point_of(move).get(item))
 
 
@@ -67,6 +70,7 @@ ADDRESS_ON_RECORD = replace(items.ADDRESS, name="AddressOnRecord", label="Addres
 FINDINGS = (
     _as_held(items.STATUS),
     _as_held(items.METERING),
+    _as_held(items.HAS_COMMUNICATIONS),
     ADDRESS_ON_RECORD.defaulting(lambda move: point_of(move).get(items.ADDRESS)),
     items.NEW_ENTITY.defaulting(is_new_entity),
     items.DEBT_FLAGGING.defaulting(_has_debt_flagging),

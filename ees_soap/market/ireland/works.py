@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import date
 
 from ees_soap.market.desk import questions as ask
-from ees_soap.market.desk.cases import Case, Move
+from ees_soap.market.desk.cases import OPEN, Case, Move
 from ees_soap.market.desk.deadlines import Deadline, Since, Span, since
 from ees_soap.market.desk.procedures import COMMENTS, Action, Breach, Rule
 from ees_soap.market.desk.questions import Rows
-from ees_soap.market.ireland import items, messages, notices, progress, records
+from ees_soap.market.ireland import items, messages, notices, progress, records, rejections
 from ees_soap.market.ireland.market import DSO, amend_point, market_of, point_of
 from ees_soap.market.ireland.progress import CAA, DONE_ON, ENA, SDS, SIR, since_de_energised
 from ees_soap.market.ireland.records import Record
@@ -45,12 +45,9 @@ def _first_102p(case: Case) -> date:
     return case.every("accept-provisionally")[0].day
 
 
-def _read_date(move: Move) -> date:
-    return progress.reconfiguration_date(move.case, move[DONE_ON])
-
-
 def _accept_address(move: Move) -> None:
-    amend_point(move, {i.name: move.case.opening.get(i) for i in (items.ADDRESS, items.EIRCODE)})
+    sent, names = move.case.opening.answers, (items.ADDRESS.name, items.EIRCODE.name)
+    amend_point(move, {name: sent[name] for name in names if name in sent})
 
 
 def _record_visit(move: Move) -> None:
@@ -62,7 +59,7 @@ def _record_visit(move: Move) -> None:
 def _reconfigure(move: Move) -> None:
     mcc = move.case.opening[items.MCC]
     amend_point(move, {items.METERING.name: items.NON_INTERVAL, items.MCC.name: mcc})
-    read = Record({items.MPRN.name: move.case.subject, items.READ_DATE.name: str(_read_date(move))})
+    read = Record({items.MPRN.name: move.case.subject, items.READ_DATE.name: str(move[DONE_ON])})
     for register, question in REGISTERS.items():
         if (reading := move.answers.get(question.name)) is not None:
             values = {items.REGISTER.name: register, items.READING.name: reading}
@@ -71,7 +68,7 @@ def _reconfigure(move: Move) -> None:
 
 def _has_readings(move: Move) -> bool:
     is_given = any(question.name in move.answers for question in REGISTERS.values())
-    return is_given or bool(readings_on(move, _read_date(move)))
+    return is_given or bool(readings_on(move, move[DONE_ON]))
 
 
 def _follows_failure(move: Move) -> bool:
@@ -81,20 +78,36 @@ def _follows_failure(move: Move) -> bool:
 
 def _since(*actions: str) -> Rule:
     def holds(move: Move) -> bool:
-        return (move.case.last(*actions) or move.case.opening).day <= move[DONE_ON] <= move.today
+        called_for = max(map(progress.day_of, move.case.every(OPEN, *actions)))
+        return called_for <= move[DONE_ON] <= move.today
 
     return Rule("step 15", "the date must be since it was called for, and not in the future", holds)
 
 
+def _suits_as_effective_date(move: Move) -> bool:
+    """Validation was of the Required Date, and the change would now take effect before that."""
+    opening, day = move.case.opening, move[DONE_ON]
+    brought_forward = replace(move, answers={**opening.answers, items.REQUIRED_DATE.name: str(day)})
+    is_early = day < opening[items.REQUIRED_DATE]
+    return not (is_early and any(rule.breach(brought_forward) for rule in rejections.OF_THE_DATE))
+
+
+def _once_cleared(code: str, text: str) -> Rule:
+    return Rule("step 15", text, lambda move: code not in progress.awaited(move.case))
+
+
+_NOT_TOO_EARLY = Rule(
+    "validation",
+    "the change cannot take effect too soon after the last, or before its wholesale registration",
+    _suits_as_effective_date,
+)
 _MAY_START = (
     Rule(
         "step 15",
         "debt flagging must have run its course",
         lambda move: not progress.is_waiting(move.case),
     ),
-    Rule(
-        "step 15", "the Connection Agreement must be in place", lambda m: not awaiting(CAA)(m.case)
-    ),
+    _once_cleared(CAA, "the Connection Agreement must be in place"),
 )
 _NEW_ADDRESS_REFUSED = Breach("ADD", "The DSO does not accept the Meter Point Address")
 _WORKS_FAILED = Breach("MWF", "The meter works could not be completed")
@@ -163,6 +176,9 @@ ACTIONS = (
                 "after a failed remote attempt, the visit is on the next Working Day or later",
                 _follows_failure,
             ),
+            _NOT_TOO_EARLY._replace(
+                holds=lambda m: m.case[items.METERING] != items.QH or _suits_as_effective_date(m)
+            ),
         ),
         then=lambda move: amend_point(move, {items.STATUS.name: items.ENERGISED}),
     ),
@@ -186,8 +202,10 @@ ACTIONS = (
         asks=(DATE, *REGISTERS.values(), NOTES),
         rules=(
             *_MAY_START,
-            Rule("step 15", "the site must be energised", lambda m: not awaiting(ENA)(m.case)),
-            _since("end-wait", "agreement-signed"),
+            _once_cleared(ENA, "the site must be energised"),
+            _once_cleared(SIR, "the site visit must have been made"),
+            _since("end-wait", "agreement-signed", "energised", "re-energise"),
+            _NOT_TOO_EARLY,
             Rule("step 27", "that day's readings must be given, or be on record", _has_readings),
         ),
         then=_reconfigure,

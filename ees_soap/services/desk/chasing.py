@@ -15,6 +15,8 @@ from persistence import cases
 
 T = TypeVar("T")
 
+_CASES_FOR_A_CALLER = 50
+
 
 def chase(register: Register, desk: Desk, day: date) -> str:
     """A second run finds nothing to do."""
@@ -26,6 +28,12 @@ def chase(register: Register, desk: Desk, day: date) -> str:
 def catch_up(register: Register, desk: Desk, *, most: int | None = None) -> int:
     """Fire the triggers whose time has come. Gives the number of cases."""
     return len(_in_each(register, desk, due_by(register, desk, most=most), Filing.caught_up))
+
+
+def keep_up(register: Register, desk: Desk) -> None:
+    """So that a caller need not wait for the worker. A crowd at midnight is left to that."""
+    if any(procedure.triggers for procedure in desk.procedures.values()):
+        catch_up(register, desk, most=_CASES_FOR_A_CALLER)
 
 
 def due_by(

@@ -13,7 +13,7 @@ from ees_soap.market.problems import Missing
 from ees_soap.market.report_sheets import Format
 from ees_soap.market.sheet_writers import WRITERS
 from ees_soap.services.core.register import Register
-from ees_soap.services.desk import attachments
+from ees_soap.services.desk import attachments, chasing
 from ees_soap.services.desk.desks import Clerk, Desk
 from ees_soap.services.letters import printing
 from persistence import cases, escalation_contacts, organisations
@@ -56,12 +56,14 @@ def listing(
     register: Register, desk: Desk, clerk: Clerk, part: slice, *, is_open: bool, subject: str | None
 ) -> tuple[list[Line], int]:
     """A case stays open for as long as anyone owes anything in it."""
+    chasing.keep_up(register, desk)
     with register.database.snapshot() as db:
         own = clerk.organisation
         return cases.listing(db, own, list(desk.procedures), part, is_open=is_open, subject=subject)
 
 
 def standing(register: Register, desk: Desk, clerk: Clerk, case_id: int) -> Standing:
+    chasing.keep_up(register, desk)
     with register.database.snapshot() as db:
         case = desk.case_of(db, clerk, case_id)
         contacts: dict[str, list[Contact]] = {party.mpid: [] for party in case.parties}

@@ -15,13 +15,6 @@ from persistence import counters
 
 FURTHEST_AHEAD = timedelta(days=3660)
 
-_CASES_FOR_A_CALLER = 50
-
-
-def keep_up(register: Register) -> None:
-    """So that a caller need not wait for the worker. A crowd at midnight is left to that."""
-    chasing.catch_up(register, DESK, most=_CASES_FOR_A_CALLER)
-
 
 @job_kind("irish-cases")
 def catch_up(register: Register, job: Job) -> str:

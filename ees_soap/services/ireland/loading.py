@@ -8,18 +8,24 @@ from ees_soap.market.desk.questions import Answers, Question, read_answer
 from ees_soap.market.ireland import items, records
 from ees_soap.market.ireland.change_of_supplier import PROCEDURE
 from ees_soap.market.ireland.records import KINDS, Kind, Record
-from ees_soap.market.problems import BadLine, Problem
+from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tables import Row, Table, read_table
+from ees_soap.services.desk import chasing
 from ees_soap.services.feeds.reporting import Reporter, Tally
+from ees_soap.services.ireland.desk import DESK
 from persistence import cases, irish_records
 from persistence.batches import Batches
 from persistence.database import Connection
 
 _SUBJECTS = (items.MPRN.name, items.SUPPLIER.name, items.EAI.name)
-_HELD_BY_A_CHANGE = (items.STATUS, items.METERING, items.SUPPLIER)
+_HELD_BY_A_CHANGE: Sequence[Question[Any]] = (
+    *(items.STATUS, items.METERING, items.SUPPLIER),
+    *(items.HAS_AGREEMENT, items.HAS_COMMUNICATIONS, items.NEEDS_VISIT),
+)
+"""Its conditions rest on these, and the DSO's steps are how they change."""
 
 
 class _Entry(NamedTuple):
@@ -41,6 +47,7 @@ def ingest(
     tally.pass_over(others)
     for rows in batches.of(table.rows(), lambda row: sum(map(len, row.cells.values()))):
         entries = list(_read(kind, rows, columns, tally))
+        chasing.catch_up(register, DESK)  # Or a late completion would overwrite newer data.
         with batches.transaction(len(rows)) as db:
             cases.lock(db)
             _store(db, kind, entries, tally)
@@ -61,6 +68,11 @@ def _kind_of(table: Table) -> Kind:
     kind = max(KINDS, key=lambda each: (len(_columns(table, each)[0]), -len(lacking(each))))
     if names := " and ".join(lacking(kind)):
         raise BadLine(table.header_line, f"a file of {kind.name}s needs {names}")
+    known, others = _columns(table, kind)
+    rivals = [k for k in KINDS if k is not kind and len(_columns(table, k)[0]) == len(known)]
+    if others and rivals:
+        cause = f"it could be of {kind.name}s or {rivals[0].name}s: correct or remove the heading"
+        raise BadLine(table.header_line, f"{cause} {quoted(others[0])}")
     return kind
 
 
@@ -109,5 +121,8 @@ def _store(db: Connection, kind: Kind, entries: list[_Entry], tally: Tally) -> N
 
 
 def _require_same_footing(old: Record, new: Record) -> None:
-    if names := [item.name for item in _HELD_BY_A_CHANGE if old[item] != new[item]]:
+    names = [item.name for item in _HELD_BY_A_CHANGE if old.get(item) != new.get(item)]
+    if old.get(items.SERIAL) and not new.get(items.SERIAL):
+        names.append(items.SERIAL.name)
+    if names:
         raise Problem(f"a change of supplier is in progress, so a file cannot alter {names[0]}")

@@ -8,7 +8,6 @@ from ees_soap.market.ireland.market import DSO, MRSO
 from ees_soap.market.problems import Missing
 from ees_soap.services.desk import acting, showing
 from ees_soap.services.desk.showing import Standing
-from ees_soap.services.ireland import clock
 from ees_soap.services.ireland.callers import Caller
 from ees_soap.services.ireland.desk import DESK
 from persistence import cases as stored_cases
@@ -30,8 +29,7 @@ def cases(
     caller: Caller, page: int, *, is_open: bool, mprn: str | None
 ) -> tuple[list[Standing], int]:
     """With how many there are in all."""
-    clock.keep_up(register := caller.register)
-    part = slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE)
+    register, part = caller.register, slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE)
     lines, total = showing.listing(
         register, DESK, caller.clerk, part, is_open=is_open, subject=mprn
     )
@@ -39,13 +37,17 @@ def cases(
 
 
 def record(caller: Caller, given: Mapping[str, str]) -> Standing:
+    """In the latest case whose state allows it, unless it is a repeat."""
     procedure, action = _STEPS[given[STEP.name]]
     register, mprn = caller.register, given[items.MPRN.name]
-    with register.database.snapshot() as db:
-        held = stored_cases.find(db, caller.clerk.organisation, procedure.name, subject=mprn)
-    if not held:
-        raise Missing(f"there is no {procedure.title} at {mprn}")
     answers = {name: given[name] for name in _ASKED if name in given}
     request = acting.Request(caller.clerk, answers, key=given[items.REFERENCE.name])
-    acting.act(register, DESK, held[-1].id, action.name, request)
-    return showing.standing(register, DESK, caller.clerk, held[-1].id)
+    with register.database.snapshot() as db:
+        held = stored_cases.find(db, caller.clerk.organisation, procedure.name, subject=mprn)
+        earlier = stored_cases.made_by(db, str(request.own_key))
+    if not held:
+        raise Missing(f"there is no {procedure.title} at {mprn}")
+    repeated = [case for case in held if earlier and case.id == earlier[0]]
+    *_, case = repeated or [case for case in held if action.is_at(case.state)] or held
+    acting.act(register, DESK, case.id, action.name, request)
+    return showing.standing(register, DESK, caller.clerk, case.id)

@@ -14,7 +14,7 @@ from ees_soap.market.ireland.market import NEW, OLD
 from ees_soap.market.ireland.messages import Message, Submission
 from ees_soap.market.ireland.notices import with_reasons
 from ees_soap.market.ireland.participants import SUPPLIER, Participant
-from ees_soap.market.ireland.rejections import QH_METERING
+from ees_soap.market.ireland.rejections import calls_for_metering
 from ees_soap.services.desk.acting import KeyReused
 from ees_soap.services.ireland.callers import Caller
 from ees_soap.services.ireland.desk import DESK, IrishFiling
@@ -83,7 +83,7 @@ def _register(received: _Received) -> Sequence[Breach]:
         received.open(PROCEDURE)
     except Refused as refused:
         received.reject(messages.REJECTION, refused.breaches)
-        if any(each.paragraph == QH_METERING.paragraph for each in refused.breaches):
+        if calls_for_metering(refused.breaches):
             _ask_for_metering(received)
     return ()
 

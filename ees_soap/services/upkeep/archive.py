@@ -9,18 +9,15 @@ from ees_soap.market.uploads import Upload
 from ees_soap.services.core import durable
 from ees_soap.services.core.register import Register
 from ees_soap.services.exchange import folders, inboxes
-from ees_soap.services.feeds import uploads as erds_uploads
-from ees_soap.services.gas import uploads as gas_uploads
-from ees_soap.services.prepayment import uploads as prepayment_uploads
+from ees_soap.services.upkeep.upload_jobs import KINDS
 
-_KINDS = erds_uploads.answer, prepayment_uploads.answer, gas_uploads.answer
 _JOBS_SURELY_KEPT_FOR = DONE_JOBS_KEPT_FOR * 2 / 3
 
 
 def owed_uploads(register: Register) -> set[str]:
     """The paths of those whose jobs are not done."""
     with register.database.scan() as db:
-        return {upload.path for kind in _KINDS for upload in inboxes.unanswered(db, kind)}
+        return {upload.path for kind in KINDS for upload in inboxes.unanswered(db, kind)}
 
 
 def forgotten(register: Register, as_at: datetime) -> dict[Path, Upload]:
@@ -32,7 +29,7 @@ def forgotten(register: Register, as_at: datetime) -> dict[Path, Upload]:
     }
     unknown = list(recent)
     with register.database.scan() as db:
-        for kind in _KINDS:
+        for kind in KINDS:
             unknown = kind.unused(db, unknown)
     return dict(recent[each] for each in unknown)
 

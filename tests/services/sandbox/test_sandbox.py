@@ -5,10 +5,10 @@ from ees_soap.market.problems import Problem
 from ees_soap.market.roles import ROLES
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.gas_sites import Site
-from ees_soap.services.sandbox.recipes import RECIPES
 from tests.support import ireland
 from tests.support.gas import Caller
 from tests.support.product import Product
+from tests.support.recipes import RECIPES
 from tests.support.wire import ENDPOINTS
 
 

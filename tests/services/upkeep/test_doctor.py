@@ -4,8 +4,10 @@ from datetime import UTC, datetime
 import pytest
 import trustme
 
+from ees_soap.market.roles import ROLES
 from ees_soap.market.service_records import Service
 from ees_soap.services.upkeep.heartbeats import Pulse
+from tests.support.exchange import Exchange
 from tests.support.feeds import HOME, erds, mpt
 from tests.support.mail import Mailbox, mail_server
 from tests.support.processes import free_port
@@ -147,3 +149,12 @@ def test_nodes_that_do_not_share_what_they_must(ees):
     assert "a-secret" not in str(ees.sql("SELECT * FROM nodes"))
     ees.sql("UPDATE nodes SET seen_at = '2020-01-01 00:00:00.000000' WHERE place LIKE '%other%'")
     assert faults(ees, "nodes") == []
+
+
+def test_an_answered_upload_of_any_role_is_not_taken_for_a_forgotten_one(ees):
+    for role in ROLES:
+        ees.run(f"org add {role} --role {role}")
+        Exchange(ees, role).drop("notes.txt", "Nothing of use")
+    ees.work()
+    assert len(list(ees.home.glob("archive/*/*/*"))) == len(ROLES)
+    assert ees.run("job replay --list").stdout == ""
