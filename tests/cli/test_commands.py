@@ -25,7 +25,7 @@ MISUSES = {
     "subscription set acme --limit 5": "should be a method, '=' and a number",
     "key revoke": "Give either",
     "audit 12x": "'12x' is not an MPAN",
-    f"audit {HOME} --from yesterday": "should be a date",
+    f"audit {HOME} --from yesterday": "enter a real date",
     "serve --bind nowhere": "should be like 0.0.0.0:8443",
 }
 

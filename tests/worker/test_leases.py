@@ -6,7 +6,7 @@ from ees_soap.services.core import leases
 from ees_soap.services.exchange import inboxes
 from ees_soap.services.feeds import erds as erds_feed
 from ees_soap.services.feeds import uploads
-from ees_soap.worker.catalogue import for_uploads
+from ees_soap.services.upkeep.upload_jobs import for_uploads
 from tests.support.feeds import HOME, erds, mpt
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from ees_soap.services.exchange import inboxes
 from ees_soap.services.feeds.point_loads import PointWriter
-from ees_soap.worker.catalogue import for_uploads
+from ees_soap.services.upkeep.upload_jobs import for_uploads
 from tests.support.feeds import HOME, SHOP, erds, mpt
 
 FIRST = erds(1, mpt(HOME, "ONE"))

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from ees_soap.services.exchange import deliveries, inboxes
-from ees_soap.worker.catalogue import for_uploads
+from ees_soap.services.upkeep.upload_jobs import for_uploads
 from tests.support.feeds import HOME, erds, mpt
 from tests.support.prepayment import Provider, load, meter, point, request
 

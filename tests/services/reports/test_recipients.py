@@ -67,7 +67,6 @@ def test_bad_questions_get_clear_answers_and_leave_no_file(loaded):
         "user-detail --org nobody": "no organisation 'nobody'",
         "user-detail --org acme --from 2026-01-10 --to 2026-01-09": "before the first",
         "user-detail --org acme --from 2026-01-16": "has not come yet",
-        "user-detail --org acme --to 0001-01-01": "no further than 1900",
         "performance --month 2026-02": "has not come yet",
         "unallocatable": "has been counted",
     }.items():
@@ -75,6 +74,8 @@ def test_bad_questions_get_clear_answers_and_leave_no_file(loaded):
         assert said in loaded.refuses(f"report {command} -o", loaded.folder / "out.xlsx")
     assert list(loaded.folder.glob("*out*")) == list(loaded.folder.glob(".*")) == []
     assert "no folder" in loaded.refuses("report full-extract -o", loaded.folder / "no/out.csv")
+    too_early = loaded.run("report user-detail --org acme --to 0001-01-01", status=2)
+    assert "a real date from 1900" in too_early.stderr
     assert "should be a month" in loaded.run("report performance --month 13/2026", status=2).stderr
     form = master_of(loaded, "acme").get("/reports/user-detail")
     assert form.texts("//main//label")[:2] == ["First day", "Last day"]
