@@ -23,6 +23,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_CORE = ("tests/api/", "tests/persistence/", "tests/services/enquiry/", "tests/services/feeds/")
+
 for outside_setting in [name for name in os.environ if name.upper().startswith("EES_")]:
     del os.environ[outside_setting]
 
@@ -31,6 +33,13 @@ for outside_setting in [name for name in os.environ if name.upper().startswith("
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since tests often wait for a disk or another process."""
     return min(os.cpu_count() + 1, 4)
+
+
+def pytest_itemcollected(item):
+    """Only the register's core is tried on PostgreSQL in the short run."""
+    is_on_postgresql = "postgresql" in item.name.partition("[")[2]
+    if is_on_postgresql and not item.nodeid.startswith(_CORE):
+        item.add_marker("slow")
 
 
 @pytest.fixture(scope="session", autouse=True)

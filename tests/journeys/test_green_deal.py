@@ -18,6 +18,8 @@ from tests.support.receivers import receiving
 from tests.support.signing import Signer, opened
 from tests.support.wire import base_of
 
+pytestmark = pytest.mark.slow
+
 
 def call(server, key, method, **parameters):
     transport = zeep.Transport(session=server.session())

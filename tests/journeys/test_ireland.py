@@ -11,6 +11,7 @@ from tests.support.processes import require, shell
 from tests.support.wire import ROOT
 
 
+@pytest.mark.slow
 def test_zeep_drives_both_changes_of_the_manual(tmp_path):
     shutil.copy(ROOT / "docs/ireland/test_change.py", tmp_path)
     assert "2 passed" in shell("pytest --basetemp=temp test_change.py", tmp_path)

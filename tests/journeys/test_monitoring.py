@@ -17,6 +17,8 @@ from tests.support.product import Product
 from tests.support.traffic import DETAILS, traffic
 from tests.support.wire import ROOT
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "0123456789abcdef0123"
 OF_POSTGRESQL = {"ees_standbys", "ees_log_archiving_up"}
 

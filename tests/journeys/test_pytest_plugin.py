@@ -3,8 +3,12 @@
 import socket
 from urllib.parse import urlsplit
 
+import pytest
+
 from tests.support.pages import code_blocks
 from tests.support.processes import shell, wait_for
+
+pytestmark = pytest.mark.slow
 
 MORE = """
 import pathlib

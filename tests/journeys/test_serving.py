@@ -17,6 +17,8 @@ from tests.support.feeds import HOME
 from tests.support.processes import serving, wait_for
 from tests.support.product import Product
 
+pytestmark = pytest.mark.slow
+
 DETAILS = "GetTechnicalDetailsByMpan"
 
 

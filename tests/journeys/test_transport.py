@@ -13,6 +13,8 @@ from tests.support import wire
 from tests.support.processes import children_of, serving, wait_for
 from tests.support.wire import BASE
 
+pytestmark = pytest.mark.slow
+
 METHOD = "GetTechnicalDetailsByMpan"
 JSON_URL, XML_URL = f"{BASE}/RESTful/JSON/{METHOD}", f"{BASE}/RESTful/XML/{METHOD}"
 ONE_WORKER = ("serve", "--bind", "127.0.0.1:0", "--workers", "1")
