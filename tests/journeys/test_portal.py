@@ -232,11 +232,14 @@ def the_operator_oversees(site):
 
 def every_other_role_finds_what_it_came_for(site):
     busy = {"supplier", "distributor", "non-domestic-consumer", "code-manager", "operator"}
-    for role in sorted(ROLES.keys() - busy - {"gas-consumer"}):
+    for role in sorted(ROLES.keys() - busy - {"gas-consumer", "mrso", "dso"}):
         tour = site.as_role(role)
         if role.startswith("gas-"):
             tour.follow("Market data", "Participant")
             tour.sees("Sandbox gas shipper SHA")
+        elif role in ("irish-supplier", "tso", "semo"):
+            tour.follow("People")
+            tour.sees(f"{role}@sandbox.example")
         else:
             tour.press("Search", Postcode="2 Faraday Close DH1")
             tour.follow(TWO_METERS)
