@@ -39,7 +39,7 @@ def during_load_row(database, country, register, server, extracts):
 
 
 def _kept_up(run):
-    return not run.errors and run.answers > 0.9 * _RATE * (run.seconds - 1)
+    return not run.errors and run.answers > 0.9 * _RATE * (run.seconds - wrk.OPENING_SECONDS)
 
 
 def _described(run):

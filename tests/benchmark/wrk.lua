@@ -1,6 +1,7 @@
 -- Posts a file's bodies in turn, one a line, and counts the answers that lack their data.
 -- Arguments: that file, a text that marks data, how often an answer must have it, requests a
--- second (0 for as many as can be answered), and the number of connections.
+-- second (0 for as many as can be answered), the number of connections, and the seconds in which
+-- to open them.
 
 local ffi = require("ffi")
 ffi.cdef([[
@@ -31,11 +32,12 @@ function init(arguments)
   if rate > 0 then
     -- New connections send their first requests in turn. After that, each that is free takes the
     -- next of a series of random arrivals, so a slow answer does not put off later requests.
-    local opened = milliseconds() + SETTLING
-    local due = opened + SETTLING + tonumber(arguments[5]) * 1000 / rate
+    local opening = tonumber(arguments[6]) * 1000
+    local turn = (opening - 2 * SETTLING) / tonumber(arguments[5])
+    local opened, due = milliseconds() + SETTLING, milliseconds() + opening
     delay = function()
       if freed == 0 then
-        opened = opened + 1000 / rate
+        opened = opened + turn
         return math.max(0, opened - milliseconds())
       end
       freed = freed - 1

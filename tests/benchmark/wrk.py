@@ -2,12 +2,15 @@
 
 import signal
 import subprocess
+import time
 from collections.abc import Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 _SCRIPT = Path(__file__).with_suffix(".lua")
+# Before a steady rate begins. Any quicker, and a slow machine's TLS handshakes are the slowest 1%.
+OPENING_SECONDS = 4
 
 
 class Traffic(NamedTuple):
@@ -47,15 +50,18 @@ class Wrk:
 def driving(server, traffic, *, connections, seconds, rate=0):
     bodies = server.log_path.with_suffix(".bodies")
     bodies.write_bytes(b"\n".join(traffic.bodies))
+    opening = OPENING_SECONDS if rate else 0
     command = [
-        *("wrk", "--threads=1", f"--connections={connections}", f"--duration={seconds}"),
+        *("wrk", "--threads=1", f"--connections={connections}", f"--duration={opening + seconds}"),
         *("--timeout=30", f"--script={_SCRIPT}"),
         *(f"--header={name}: {value}" for name, value in traffic.headers.items()),
         f"https://127.0.0.1:{server.port}{traffic.path}",
-        *("--", bodies, traffic.mark, str(traffic.marks_wanted), str(rate), str(connections)),
+        *("--", bodies, traffic.mark),
+        *map(str, (traffic.marks_wanted, rate, connections, opening)),
     ]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
+            time.sleep(opening)
             yield Wrk(process)
         finally:
             process.kill()
