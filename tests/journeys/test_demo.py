@@ -38,6 +38,7 @@ def test_the_printed_curl_line_works_as_printed(product, curl, options):
     assert [path.name for path in product.home.iterdir()] == ["sandbox"]
 
 
+@pytest.mark.slow
 def test_counts_outlast_a_restart_and_not_a_reset(product):
     product.key, counts = "sandbox-supplier", []
     for options in ((), (), ("--reset", "--seed", "2")):

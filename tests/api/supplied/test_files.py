@@ -100,6 +100,7 @@ def test_bad_files_are_named(product, folder):
     assert refusal(folder) == "the folder has more than 200 files"
 
 
+@pytest.mark.slow
 def test_a_damaged_contract_is_refused_or_served_and_never_crashes(product):
     ours = edited(product).read_bytes()
 

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -152,6 +153,7 @@ QUERIES = st.tuples(
 )
 
 
+@pytest.mark.slow
 def test_indexed_search_equals_a_plain_scan(ees):
     held = {}
     addresses = st.tuples(st.lists(PHRASES, max_size=5), st.sampled_from(POSTCODES))

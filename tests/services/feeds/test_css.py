@@ -192,6 +192,7 @@ def histories(draw):
     ]
 
 
+@pytest.mark.slow
 def test_any_order_with_repeats_gives_one_state(june):
     cores, suppliers = map(mpan, itertools.count()), set()
 

@@ -215,6 +215,7 @@ def test_an_upload_that_is_loaded_during_the_backup_is_loaded_after_the_restore(
     assert "the last backup is 0 seconds old" in elsewhere.run("doctor").stdout
 
 
+@pytest.mark.slow
 def test_later_uploads_wait_to_be_replayed_since_one_may_be_the_mistake(loaded):
     north = loaded.add_distributor()
     north.send("earlier", erds(3, mpt(HOME, "OLD STREET"), full=False))
