@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 _SCRIPT = Path(__file__).with_suffix(".lua")
-# Before a steady rate begins. Any quicker, and a slow machine's TLS handshakes are the slowest 1%.
+# Before a steady rate begins, so that a slow machine's TLS handshakes do not queue.
 OPENING_SECONDS = 4
 
 
