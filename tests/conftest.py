@@ -24,6 +24,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 _CORE = ("tests/api/", "tests/persistence/", "tests/services/enquiry/", "tests/services/feeds/")
+# A journey of three minutes can take over ten while other tests share its two cores.
+_SLOW_TEST_HANGS_AFTER_SECONDS = 1800
 
 for outside_setting in [name for name in os.environ if name.upper().startswith("EES_")]:
     del os.environ[outside_setting]
@@ -36,10 +38,12 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_itemcollected(item):
-    """Only the register's core is tried on PostgreSQL in the short run."""
+    """Only the register's core is tried on PostgreSQL in the short run. Slow tests get longer."""
     is_on_postgresql = "postgresql" in item.name.partition("[")[2]
     if is_on_postgresql and not item.nodeid.startswith(_CORE):
         item.add_marker("slow")
+    if item.get_closest_marker("slow"):
+        item.add_marker(pytest.mark.timeout(_SLOW_TEST_HANGS_AFTER_SECONDS))
 
 
 @pytest.fixture(scope="session", autouse=True)

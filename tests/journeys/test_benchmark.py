@@ -27,7 +27,6 @@ def bench(*arguments, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(600)
 def test_it_prints_every_row_and_leaves_nothing_behind():
     programs()
     with tempfile.TemporaryDirectory() as folder:

@@ -6,7 +6,7 @@ from ees_soap.services.core.clock import Clock
 from ees_soap.services.sandbox.gas_sites import Site
 from tests.support.gas import pdf_text
 
-pytestmark = [pytest.mark.slow, pytest.mark.timeout(600)]
+pytestmark = pytest.mark.slow
 
 MPRN = Site.SWITCHED.mprn
 

@@ -20,7 +20,6 @@ ORDINARY, TWO_METERS, BUSINESS = Case.ORDINARY.mpan, Case.TWO_METERS.mpan, Case.
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(600)
 def test_each_role_makes_its_journey_and_every_page_is_accessible(site):
     """One test, since its last claim is about them all."""
     site.make(JOURNEYS)

@@ -7,13 +7,17 @@ from collections import defaultdict
 import pytest
 
 from ees_soap.market.methods import METHODS
-from tests.support.processes import shell
+from tests.support.processes import PATIENCE_SECONDS, shell
 
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",
     "content_type_conformance",
     "response_schema_conformance",
+)
+RUN = (
+    f'schemathesis run "$URL" --tls-verify "$CA" --seed 1 --workers 1 --checks {",".join(CHECKS)}'
+    f" --request-timeout {PATIENCE_SECONDS} --suppress-health-check too_slow"
 )
 
 # Without a real key, nearly every request would end at the same fault.
@@ -44,8 +48,7 @@ def statuses_met(sandbox, url, folder):
     """By path."""
     (folder / "hooks.py").write_text(HOOKS)
     shell(
-        'schemathesis run "$URL" --tls-verify "$CA" --seed 1 --max-examples 40 --workers 1'
-        f" --phases examples,coverage,fuzzing --checks {','.join(CHECKS)}",
+        f"{RUN} --max-examples 40 --phases examples,coverage,fuzzing",
         folder,
         URL=url,
         CA=sandbox.ca_file,
@@ -73,11 +76,9 @@ def test_the_irish_service_likewise(ees_sandbox, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(600)
 def test_the_gas_api_likewise(ees_sandbox, tmp_path):
     report = shell(
-        'schemathesis run "$URL" --tls-verify "$CA" --seed 1 --max-examples 5 --workers 1'
-        f" -H 'APIKey: sandbox-gas-supplier' --phases fuzzing --checks {','.join(CHECKS)}",
+        f"{RUN} --max-examples 5 --phases fuzzing -H 'APIKey: sandbox-gas-supplier'",
         tmp_path,
         URL=f"{ees_sandbox.gas_url}openapi.json",
         CA=ees_sandbox.ca_file,

@@ -9,7 +9,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.portal import flask_of
-from tests.support.processes import wait_for
+from tests.support.processes import PATIENCE_SECONDS, wait_for
 
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -25,6 +25,9 @@ _VIOLATIONS = """async runOnly => {
     return violations.map(each => [each.help, each.nodes.map(node => node.html)]);
 }"""
 _SCREENSHOTS = os.environ.get("PORTAL_SCREENSHOTS")
+_PATIENCE_MS = PATIENCE_SECONDS * 1000
+
+expect.set_options(timeout=_PATIENCE_MS)
 
 
 class Tour:
@@ -33,6 +36,7 @@ class Tour:
     def __init__(self, browser, origin, checked):
         # The sandbox's own authority signed its certificate. Other tests check that chain.
         self._context = browser.new_context(base_url=origin, ignore_https_errors=True)
+        self._context.set_default_timeout(_PATIENCE_MS)
         self.page, self._checked, self._complaints = self._context.new_page(), checked, []
         self.page.on("console", self._hear)
 
