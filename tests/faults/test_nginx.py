@@ -127,7 +127,8 @@ def test_a_lost_node_is_passed_over_and_with_none_callers_get_503(behind):
             calls.goes_on()
             os.killpg(one.process.pid, signal.SIGKILL)
             calls.goes_on(200)
-        assert set(calls.failures) <= {503}
+        # An answer is cut short, with no status, if the node dies between its headers and its body.
+        assert set(calls.failures) <= {503, None}
         assert calls.assert_nothing_is_lost(behind) <= len(calls.failures) <= 8
         os.killpg(other.process.pid, signal.SIGKILL)
         refused = proxy.post(DETAILS, {"MPAN": HOME})
