@@ -14,6 +14,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    bindparam,
     exists,
     func,
     insert,
@@ -85,9 +86,16 @@ def _is_free() -> ColumnElement[bool]:
     return or_(_c.state == JobState.RUNNING.value, ~in_the_way)
 
 
+# Built once, since a worker asks it of every kind each second, and building costs more than asking.
+_NEXT_DUE = (
+    _JOBS.where(_c.kind == bindparam("kind"), _c.due_at <= bindparam("now"), _is_free())
+    .order_by(_c.due_at, _c.id)
+    .limit(1)
+)
+
+
 def next_due(db: Connection, kind: str, now: datetime) -> Job | None:
-    query = _JOBS.where(_c.kind == kind, _c.due_at <= now, _is_free()).order_by(_c.due_at, _c.id)
-    row = db.execute(query.limit(1)).mappings().first()
+    row = db.execute(_NEXT_DUE, {"kind": kind, "now": now}).mappings().first()
     return _job(row) if row else None
 
 
