@@ -13,28 +13,19 @@ from wsgiref.util import setup_testing_defaults
 
 import psycopg2
 from click.testing import CliRunner
-from jinja2 import MemcachedBytecodeCache
 
 from ees_soap.cli.main import ees
 from ees_soap.services.core.register import connect
 from ees_soap.services.core.settings import read_settings
 from ees_soap.services.sandbox import preparing
-from ees_soap.wsgi import Application
 from tests.support import feeds
+from tests.support.application import application_of
 from tests.support.client import Client
 from tests.support.clocks import SetClock
 from tests.support.exchange import Exchange
 from tests.support.wire import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
-
-
-class _Shelf(dict):
-    set = dict.__setitem__
-
-
-_COMPILED_TEMPLATES = MemcachedBytecodeCache(_Shelf())
-"""Or each test would compile them again."""
 
 
 class Product(Client):
@@ -62,9 +53,7 @@ class Product(Client):
 
     @cached_property
     def _application(self):
-        application = Application(self.register)
-        application._portal.flask.jinja_env.bytecode_cache = _COMPILED_TEMPLATES
-        return application
+        return application_of(self.register)
 
     def run(self, command, *arguments, input=None, status=0):
         words = [*shlex.split(command), *map(str, arguments)]

@@ -1,0 +1,49 @@
+"""The WSGI application, with each service and the portal built when a test first calls on it.
+
+Most tests need one of the five, and building them all takes longer than the test does.
+"""
+
+import threading
+from functools import cache, partial
+from unittest import mock
+
+from jinja2 import MemcachedBytecodeCache
+
+from ees_soap import wsgi
+from ees_soap.api import hosting
+from ees_soap.api.wcf.host import ServiceHost
+from ees_soap.portal.application import Portal
+
+_BUILDING = threading.Lock()
+
+
+class _Shelf(dict):
+    set = dict.__setitem__
+
+
+_COMPILED_TEMPLATES = MemcachedBytecodeCache(_Shelf())
+"""Or each test would compile them again."""
+
+
+class _OnDemand:
+    def __init__(self, build, *arguments):
+        self._build = cache(partial(build, *arguments))
+
+    def __getattr__(self, name):
+        with _BUILDING:
+            return getattr(self._build(), name)
+
+
+def _portal(*arguments):
+    portal = Portal(*arguments)
+    portal.flask.jinja_env.bytecode_cache = _COMPILED_TEMPLATES
+    return portal
+
+
+def application_of(register):
+    with (
+        _BUILDING,
+        mock.patch.object(hosting, "ServiceHost", partial(_OnDemand, ServiceHost)),
+        mock.patch.object(wsgi, "Portal", partial(_OnDemand, _portal)),
+    ):
+        return wsgi.Application(register)
