@@ -3,6 +3,8 @@
 import shutil
 from contextlib import ExitStack
 
+import pytest
+
 from tests.support import feeds, wire
 from tests.support.feeds import HOME, SHOP, SWITCHED
 from tests.support.portal import add_user, signed_in
@@ -22,6 +24,7 @@ def answers(server):
     return [each.matches for each in asked], server.get("/.well-known/jwks.json").body
 
 
+@pytest.mark.slow
 def test_it_gives_the_same_answers_to_the_same_keys_and_passwords(loaded, signer, record_property):
     add_user(loaded, "acme", "agent")
     loaded.load_points(

@@ -40,6 +40,7 @@ def test_each_point_is_what_it_says(sandbox):
     assert register(supplier, SPARE_MPRNS[-1]) == ["102"]
 
 
+@pytest.mark.slow
 def test_only_the_irish_clock_moves_and_a_restart_keeps_it(sandbox):
     supplier = supplier_of(sandbox)
     register(supplier, Point.HOME.mprn)

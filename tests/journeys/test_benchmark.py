@@ -40,6 +40,7 @@ def test_it_prints_every_row_and_leaves_nothing_behind():
     assert [work for work in rows if f"| {work} " not in documented] == []
 
 
+@pytest.mark.slow
 def test_an_answer_without_data_is_an_error(product):
     country = Country(1000)
     product.run("init")

@@ -19,9 +19,12 @@ CLIENTS = {
     "zeep": ((), ""),
     "suds": ((), ""),
 }
+COMPILED = ("dotnet", "java")
 
 
-@pytest.mark.parametrize("client", CLIENTS)
+@pytest.mark.parametrize(
+    "client", [pytest.param(c, marks=[pytest.mark.slow] * (c in COMPILED)) for c in CLIENTS]
+)
 def test_the_tour(ees_sandbox, tmp_path, client):
     programs, package = CLIENTS[client]
     require(*programs, package=package)

@@ -24,6 +24,7 @@ def demo(product, *options):
     return serving(product, "demo", "--port", "0", *options, authority=authority)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [(), ("--http",)])
 def test_the_printed_curl_line_works_as_printed(product, curl, options):
     with demo(product, *options) as server:
@@ -60,6 +61,7 @@ def test_the_readmes_call(product, curl):
     assert all(json.dumps(json.loads(pair), separators=(",", ":")) in answer for pair in shown)
 
 
+@pytest.mark.slow
 def test_the_sandbox_keeps_its_own_address(product):
     product.env["EES_PUBLIC_URL"] = "https://production.test"
     with demo(product) as server:

@@ -55,6 +55,7 @@ def deletion_stalled(product, stalled_mpan):
         product.sql("DROP TRIGGER stall")
 
 
+@pytest.mark.slow
 def test_a_killed_load_shows_no_half_point_and_resumes_to_the_same_result(ees):
     old, new = ("V1",) * 3, ("V2",) * 3
     ees.run("ingest erds", extract(ees, 1))
@@ -139,6 +140,7 @@ def test_a_terminal_gets_a_progress_bar(ees):
     assert b"8 points added" in shown.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_the_cron_wrappers_pass_on_files_and_the_exit_status(ees):
     def wrapper(kind, path):
         env = ees.env | {"PATH": f"{EES.parent}:/usr/bin:/bin"}

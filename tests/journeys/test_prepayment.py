@@ -3,6 +3,8 @@
 import signal
 from datetime import UTC, datetime
 
+import pytest
+
 from tests.support import feeds
 from tests.support.portal import Visitor, add_user
 from tests.support.prepayment import Provider, load, meter, point, request
@@ -11,6 +13,7 @@ from tests.support.processes import serving, wait_for, working
 PAYMENTS = 60_000
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_partial_response_and_is_counted_once(ees):
     ees.clock.set(datetime.now(UTC).isoformat())
     ees.env["EES_LEASE_SECONDS"] = "2"

@@ -97,6 +97,7 @@ def test_a_search_without_its_index_would_be_noticed(loaded, statements):
     assert ("meters", None) in statements.reads_of(loaded.search, MeterSerialNumber="X1")
 
 
+@pytest.mark.slow
 def test_the_portal_s_searches_and_point_page_go_by_indexes(loaded, statements, consumer):
     ways_in = {
         "/search?q=159900": (POINTS, "mpan_core"),

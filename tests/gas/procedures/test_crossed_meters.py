@@ -35,6 +35,7 @@ def test_three_suppliers_from_opening_to_closing_across_easter(market, old, new)
     assert case.is_closed
 
 
+@pytest.mark.slow
 def test_escalation(market, new):
     new.open(CROSSED, **REPORT)
     assert market.escalations("2026-05-11") == [
@@ -44,6 +45,7 @@ def test_escalation(market, new):
     ]
 
 
+@pytest.mark.slow
 def test_escalation_pauses_for_a_site_visit(market, old, new):
     case = new.open(CROSSED, **REPORT)
     market.on("2026-04-13")

@@ -96,6 +96,7 @@ def test_refusals(market, old, new):
     assert case.is_closed
 
 
+@pytest.mark.slow
 def test_it_lapses_without_a_g0808_in_five_working_days(market, new):
     case = up_to(market, "send-g0807")
     assert market.escalations("2026-04-10") == []
@@ -117,6 +118,7 @@ def test_a_later_resubmission_needs_both_and_a_switch_may_fail(market, old, new)
     assert new.does(case, "abandon", comments="Twice", consumer_told=True) == "not-switched"
 
 
+@pytest.mark.slow
 def test_table_1_and_the_final_answer(market, old, new):
     case = new.open("debt-assignment", **REQUEST)
     assert market.escalations("2026-05-01") == [
@@ -130,6 +132,7 @@ def test_table_1_and_the_final_answer(market, old, new):
     assert case.last["notes"] == ["Late: “Answer the G0806” was due on 9 April 2026 (§3.22)"]
 
 
+@pytest.mark.slow
 def test_a_dispute_escalates_until_whoever_raised_it_ends_it(market, old, new):
     case = up_to(market, "accept-g0809")
     new.does(case, "raise-dispute", comments="The consumer has paid you")
@@ -139,6 +142,7 @@ def test_a_dispute_escalates_until_whoever_raised_it_ends_it(market, old, new):
     assert market.escalations("2026-04-10") == []
 
 
+@pytest.mark.slow
 def test_one_supplier_cannot_end_the_others_dispute(market, old, new):
     case = up_to(market, "accept-g0809")
     for supplier in (new, old):

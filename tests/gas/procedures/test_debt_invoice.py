@@ -76,6 +76,7 @@ def test_a_disputed_entry_comes_off_and_goes_on_a_later_invoice(assigned, market
     assert old.open("debt-invoice", **INVOICE).answers["amount_due"] == "190.00"
 
 
+@pytest.mark.slow
 def test_a_late_payment_is_charged_at_two_over_base_rate_on_the_next_invoice(assigned, market, old):
     invoice = old.open("debt-invoice", **INVOICE)
     assert market.escalations("2026-06-09") == [

@@ -58,6 +58,7 @@ def test_the_valid_supplier(market, explanation, own, other, given, valid, state
         assert [each.does(case, closing) for each in owing][-1] == "resolved"
 
 
+@pytest.mark.slow
 def test_an_explanation_must_fit_the_register_and_be_the_same_for_both(market, old, new):
     case = investigated(market)
     for explanation, paragraph in {
@@ -93,6 +94,7 @@ def test_refusals(market, old, new):
     assert [each.does(case, "abandon", comments="Gone") for each in (old, new)][-1] == "abandoned"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("is_extended", "days"), [(False, ["04-24", "05-01", "05-18"]), (True, ["05-11", "05-18"])]
 )

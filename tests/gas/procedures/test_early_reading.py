@@ -29,6 +29,7 @@ def test_the_early_reading_comes_first_and_then_the_estimate(old, new):
     assert case.is_closed
 
 
+@pytest.mark.slow
 def test_the_window_is_five_to_seven_working_days_across_easter(market, new):
     for outside in ("2026-04-09", "2026-04-15"):
         market.on(outside)

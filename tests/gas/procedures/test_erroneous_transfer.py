@@ -36,6 +36,7 @@ def test_from_opening_to_closing_across_easter(market, old, new):
     assert case.is_closed
 
 
+@pytest.mark.slow
 def test_the_gaining_supplier_has_eight_working_days_and_the_first_table_follows(market, old):
     case = old.open(ET, **AS_LOSING)
     assert case.duties["NEW", "Answer the request"] == "2026-04-15"
@@ -47,6 +48,7 @@ def test_the_gaining_supplier_has_eight_working_days_and_the_first_table_follows
     assert case.duties["NEW", "Answer the final follow-up"] == "2026-05-21"
 
 
+@pytest.mark.slow
 def test_the_second_table_stops_for_a_reason_and_goes_on_if_that_is_found_wanting(market, old, new):
     case = new.open(ET, **AS_GAINING)
     old.does(case, "accept")
@@ -112,6 +114,7 @@ def test_valid_and_invalid_rejections(old, new):
     assert "still registered to new" in pdf_text(old.document(case, "outcome.pdf"))
 
 
+@pytest.mark.slow
 def test_the_third_rejection_is_agreed_by_telephone_even_in_a_new_case(market, old, new):
     case = old.open(ET, **AS_LOSING)
     new.does(case, "reject", **VALID)
@@ -184,6 +187,7 @@ def test_a_typed_start_date_does_not_overrule_the_register(old, new, typed):
     assert again.rules == ["4.16"]
 
 
+@pytest.mark.slow
 def test_a_request_for_an_exception_is_chased(market, new):
     case = new.open(ET, **AS_GAINING, supply_start_date="2026-03-01", exception="It is misdated")
     assert case.duties["OLD", "Agree or refuse the exception"] == "2026-04-10"

@@ -143,6 +143,7 @@ def test_the_supplier_before_last(market, old, new):
     assert case.is_closed
 
 
+@pytest.mark.slow
 def test_escalation(market, new):
     new.open(CLAIM, **claim(MARCH))
     assert market.escalations("2026-05-18") == [

@@ -13,6 +13,7 @@ def case(market, new):
     return new.open(NOSI, **SWITCH)
 
 
+@pytest.mark.slow
 def test_it_is_due_in_one_working_day_and_chased_from_three(case, market, old, new):
     assert case.duties == {("OLD", "Send the information"): "2026-04-07"}
     assert market.escalations("2026-04-07") == []

@@ -95,6 +95,7 @@ def test_a_reading_is_missing_after_15_or_17_working_days(market, old, new):
     assert old.does(case, "agree", agreed_read="00010") == "agreed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("status", "state"), [("need-reading", "M"), ("query-meter", "C")])
 def test_m_and_c_give_twenty_days_and_end_by_telephone(market, old, new, status, state):
     case = old.open(SAR, **DISPUTE | {"side": "losing"})

@@ -66,6 +66,7 @@ def test_once_even_if_the_feeds_differ_on_the_date(gdcc, erds_start):
     assert story(gdcc) == [SECURED]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("today", "count"), [("2026-02-15", 1), ("2026-02-16", 0)])
 def test_a_plan_may_come_up_to_30_days_after_the_switch(gdcc, today, count):
     gdcc.load_points(*point(core=SHOP))

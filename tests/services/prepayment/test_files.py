@@ -101,6 +101,7 @@ def test_only_a_ppmip_may_ask_and_only_as_itself_and_within_the_matrix(provider)
     assert usage(provider)[0] == "0"
 
 
+@pytest.mark.slow
 def test_a_response_is_deleted_after_28_days(provider):
     product = provider.product
     product.clock.set("2026-01-15T03:00:00Z")

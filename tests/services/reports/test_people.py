@@ -51,6 +51,7 @@ def test_detail_and_summary_have_the_organisation_s_views_in_the_period(acme):
     ]
 
 
+@pytest.mark.slow
 def test_reaching_the_limit_on_two_of_30_days_is_mailed_to_the_master_admin_user(acme):
     add_user(acme, "acme", "master@acme.example", "--master --name Master")
     for name in ("ann", "bob", "eve"):

@@ -58,6 +58,7 @@ def test_the_awkward_cases(sandbox):
     assert related["secondary_mpan"] == Case.SECONDARY.mpan
 
 
+@pytest.mark.slow
 def test_dated_cases_are_refreshed_at_each_start_and_the_rest_stays(tmp_path):
     def switches():
         cases = (Case.SWITCH_PENDING, Case.SWITCH_SECURED, Case.SWITCHED)

@@ -92,6 +92,7 @@ def test_it_follows_the_operation_data_and_the_registered_keys(own_sandbox):
     assert "signed by a registered" in product.refuses(f"switch {ORDINARY} --to SUPC")
 
 
+@pytest.mark.slow
 def test_one_switch_follows_another_and_a_restart_repeats_no_notice(own_sandbox):
     own_sandbox.prepare_sandbox().key = "sandbox-gdcc"
     for supplier in ("SUPB", "SUPC"):

@@ -15,6 +15,7 @@ def target(postgres_server, tmp_path):
         yield product
 
 
+@pytest.mark.slow
 def test_the_whole_sandbox_moves_and_goes_on(product, target):
     product.prepare_sandbox()
     product.load_points(feeds.mpt(HOME, AWKWARD))

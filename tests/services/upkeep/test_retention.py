@@ -143,6 +143,7 @@ def on_postgresql(postgres_server, tmp_path):
         yield product
 
 
+@pytest.mark.slow
 def test_partitions_are_made_ahead_and_never_queue_enquiries_behind_a_backup(on_postgresql):
     ees = on_postgresql
     ees.clock.set("2027-06-15T12:00:00Z")
