@@ -123,10 +123,8 @@ def _during_load(options, postgres, folder, database, country, own):
 
 def _fill_every_thread(options, country, register, server):
     sent = traffic.lookups(country, register.keys, seconds=2, mpans=1000)
-    connections = 8 * options.workers
-    run = wrk.run(server, sent, connections=connections, seconds=10)
+    run = wrk.until_answered(server, sent, connections=8 * options.workers, seconds=10)
     assert run.errors == 0, run
-    assert run.answers >= connections, run
 
 
 def _largest_worker(server):

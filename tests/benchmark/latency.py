@@ -56,7 +56,7 @@ def growth_rows(options, large, small):
         for kind, make in kinds.items():
             for country, keys, server in (small, large):
                 sent = make(country, keys, seconds=1)
-                run = wrk.run(server, sent, connections=1, seconds=1)
+                run = wrk.until_answered(server, sent, connections=1, seconds=1)
                 assert run.errors == 0, f"{kind}: {run}"
                 medians[kind, server].append(run.median_ms)
     for kind in kinds:

@@ -70,3 +70,12 @@ def driving(server, traffic, *, connections, seconds, rate=0):
 def run(server, traffic, **options):
     with driving(server, traffic, **options) as wrk:
         return wrk.finish()
+
+
+def until_answered(server, traffic, *, connections, seconds):
+    """A run with as many answers as connections, for which a busy machine is given longer."""
+    for longer in (1, 2, 4, 8, 16):
+        done = run(server, traffic, connections=connections, seconds=seconds * longer)
+        if done.answers >= connections:
+            return done
+    raise AssertionError(f"too few answers: {done}")

@@ -15,7 +15,7 @@ from tests.support.feeds import HOME
 from tests.support.nginx import proxying
 from tests.support.portal import add_user, signed_in
 from tests.support.processes import free_port, serving, wait_for
-from tests.support.traffic import DETAILS, traffic
+from tests.support.traffic import CUT_SHORT, DETAILS, traffic
 from tests.support.wire import BASE
 
 pytestmark = pytest.mark.slow
@@ -127,8 +127,8 @@ def test_a_lost_node_is_passed_over_and_with_none_callers_get_503(behind):
             calls.goes_on()
             os.killpg(one.process.pid, signal.SIGKILL)
             calls.goes_on(200)
-        # An answer is cut short, with no status, if the node dies between its headers and its body.
-        assert set(calls.failures) <= {503, None}
+        # An answer is cut short if the node dies between its headers and its body.
+        assert set(calls.failures) <= {503, CUT_SHORT}
         assert calls.assert_nothing_is_lost(behind) <= len(calls.failures) <= 8
         os.killpg(other.process.pid, signal.SIGKILL)
         refused = proxy.post(DETAILS, {"MPAN": HOME})

@@ -12,7 +12,7 @@ from tests.support.feeds import HOME
 from tests.support.portal import Visitor, add_user, signed_in
 from tests.support.processes import children_of, serving, wait_for, working
 from tests.support.product import Product
-from tests.support.traffic import DETAILS, traffic
+from tests.support.traffic import CUT_SHORT, DETAILS, NO_ANSWER, traffic
 
 pytestmark = pytest.mark.slow
 
@@ -28,7 +28,8 @@ def test_every_answer_of_a_killed_web_worker_is_counted_and_audited(loaded, reco
             os.kill(oldest, signal.SIGKILL)
             killed.add(oldest)
         calls.goes_on()
-    assert set(calls.failures) == {None}, "some caller lost its connection, and none had an error"
+    assert calls.failures, "no caller lost its connection"
+    assert set(calls.failures) <= {NO_ANSWER, CUT_SHORT}
     unanswered = calls.assert_nothing_is_lost(loaded)
     assert unanswered <= len(calls.failures) <= CALLERS * KILLS
     record_property("answered", (len(calls.request_ids), len(calls.failures), unanswered))

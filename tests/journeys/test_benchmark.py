@@ -48,11 +48,11 @@ def test_an_answer_without_data_is_an_error(product):
     key = product.add_caller("acme")
     options = {"connections": 1, "seconds": 1}
     with serving(product) as server:
-        good = wrk.run(server, traffic.lookups(country, [key], seconds=1, mpans=2), **options)
-        assert (good.answers > 0, good.errors) == (True, 0)
+        good = traffic.lookups(country, [key], seconds=1, mpans=2)
+        assert wrk.until_answered(server, good, **options).errors == 0
         for wrong in (
             traffic.lookups(country, ["not a key"], seconds=1),
-            traffic.lookups(country, [key], seconds=1, mpans=2)._replace(marks_wanted=3),
+            good._replace(marks_wanted=3),
         ):
-            run = wrk.run(server, wrong, **options)
-            assert run.errors == run.answers > 0
+            run = wrk.until_answered(server, wrong, **options)
+            assert run.errors == run.answers

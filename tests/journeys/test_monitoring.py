@@ -45,7 +45,8 @@ def test_metrics_cover_every_worker_and_need_the_token(loaded):
             assert server.send("GET", "/metrics", given, b"")[0] == 401
         with traffic(server, callers=8) as calls:
             calls.goes_on()
-        os.kill(children_of(server.process.pid)[0], signal.SIGTERM)
+        os.kill(stopped := children_of(server.process.pid)[0], signal.SIGTERM)
+        wait_for(lambda: stopped not in children_of(server.process.pid))
         for _ in range(10):
             server.details(HOME)
         server.post(DETAILS, {}, key="not-a-known-key", via="soap")

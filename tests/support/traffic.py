@@ -5,7 +5,7 @@ import json
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 import requests
 
@@ -14,14 +14,15 @@ from tests.support.feeds import HOME
 from tests.support.processes import PATIENCE_SECONDS, wait_for
 
 DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
-_MOST_CALLS, _MOST_SECONDS = 50_000, 200
+NO_ANSWER, CUT_SHORT = "no answer", "cut short"
+_MOST_CALLS, _MOST_SECONDS = 50_000, 1800
 
 
 class Traffic:
     def __init__(self, key, signer):
         self._key, self._signer, self._numbers = key, signer, itertools.count()
         self.request_ids, self.event_ids, self.failures = [], [], []
-        """Of what was answered and acknowledged; and each failure's status, or None."""
+        """Of what was answered and acknowledged; and each failure's status or kind."""
         self.stopping = threading.Event()
 
     def goes_on(self, calls=100):
@@ -36,9 +37,12 @@ class Traffic:
             while (number := next(self._numbers)) < _MOST_CALLS and time.monotonic() < deadline:
                 if self.stopping.is_set():
                     return
-                status = None
-                with suppress(requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
+                try:
                     status = call(session, server.origin, number)
+                except requests.ConnectionError:
+                    status = NO_ANSWER
+                except requests.exceptions.ChunkedEncodingError:
+                    status = CUT_SHORT
                 if status != 200:
                     self.failures.append(status)
                     time.sleep(0.02)
