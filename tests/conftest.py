@@ -11,7 +11,7 @@ pytest.register_assert_rewrite("tests.support")
 
 from ees_soap.cli.collector import fewer_collections  # noqa: E402
 from tests.support import postgres  # noqa: E402
-from tests.support.processes import require  # noqa: E402
+from tests.support.processes import SLOW_TEST_HANGS_AFTER_SECONDS, require  # noqa: E402
 from tests.support.product import Product  # noqa: E402
 
 settings.register_profile(
@@ -24,8 +24,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 _CORE = ("tests/api/", "tests/persistence/", "tests/services/enquiry/", "tests/services/feeds/")
-# A journey of three minutes can take over ten while other tests share its two cores.
-_SLOW_TEST_HANGS_AFTER_SECONDS = 1800
 
 for outside_setting in [name for name in os.environ if name.upper().startswith("EES_")]:
     del os.environ[outside_setting]
@@ -43,7 +41,7 @@ def pytest_itemcollected(item):
     if is_on_postgresql and not item.nodeid.startswith(_CORE):
         item.add_marker("slow")
     if item.get_closest_marker("slow"):
-        item.add_marker(pytest.mark.timeout(_SLOW_TEST_HANGS_AFTER_SECONDS))
+        item.add_marker(pytest.mark.timeout(SLOW_TEST_HANGS_AFTER_SECONDS))
 
 
 @pytest.fixture(scope="session", autouse=True)

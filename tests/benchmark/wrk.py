@@ -73,9 +73,9 @@ def run(server, traffic, **options):
 
 
 def until_answered(server, traffic, *, connections, seconds):
-    """A run with as many answers as connections, for which a busy machine is given longer."""
+    """A run with an error or as many answers as connections. A busy machine is given longer."""
     for longer in (1, 2, 4, 8, 16):
         done = run(server, traffic, connections=connections, seconds=seconds * longer)
-        if done.answers >= connections:
+        if done.errors or done.answers >= connections:
             return done
     raise AssertionError(f"too few answers: {done}")

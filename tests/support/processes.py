@@ -20,6 +20,8 @@ from tests.support.wire import BASE
 
 EES = Path(sys.executable).with_name("ees")
 PATIENCE_SECONDS = 90
+# A journey of three minutes can take over ten while other tests share its two cores.
+SLOW_TEST_HANGS_AFTER_SECONDS = 1800
 
 
 def require(*programs, package):

@@ -11,11 +11,11 @@ import requests
 
 from tests.support import feeds, wire
 from tests.support.feeds import HOME
-from tests.support.processes import PATIENCE_SECONDS, wait_for
+from tests.support.processes import PATIENCE_SECONDS, SLOW_TEST_HANGS_AFTER_SECONDS, wait_for
 
 DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
 NO_ANSWER, CUT_SHORT = "no answer", "cut short"
-_MOST_CALLS, _MOST_SECONDS = 50_000, 1800
+_MOST_CALLS = 50_000
 
 
 class Traffic:
@@ -32,7 +32,7 @@ class Traffic:
         wait_for(lambda: not self._signer or len(self.event_ids) >= messages)
 
     def keep_on(self, call, server):
-        deadline = time.monotonic() + _MOST_SECONDS
+        deadline = time.monotonic() + SLOW_TEST_HANGS_AFTER_SECONDS
         with server.session() as session:
             while (number := next(self._numbers)) < _MOST_CALLS and time.monotonic() < deadline:
                 if self.stopping.is_set():
