@@ -10,8 +10,9 @@ import click
 from ees_soap.cli import output
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import FILE, author
+from ees_soap.cli.options import FILE, author, encoding_option
 from ees_soap.cli.progress import reporting
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.text import counted
 from ees_soap.market.uploads import Result
 from ees_soap.services.core.files import BadFile, PrivateCopy, copy_of
@@ -41,6 +42,9 @@ class Counts(Protocol):
 Load: TypeAlias = Callable[[Register, PrivateCopy, Reporter], Iterator[Summary]]
 
 _files = click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
+_month_first = click.option(
+    "--month-first", is_flag=True, help="Read dates such as 3/1/2024 as month first."
+)
 
 
 @click.group()
@@ -50,51 +54,64 @@ def ingest() -> None:
 
 @ingest.command("erds")
 @_files
-def ingest_erds(files: Sequence[Path]) -> None:
+@encoding_option
+def ingest_erds(files: Sequence[Path], encoding: str | None) -> None:
     """Load distributors' full extracts and incremental files."""
-    _load_each(files, _erds)
+    _load_each(files, SavedAs(encoding), _erds)
 
 
 @ingest.command("css")
 @_files
-def ingest_css(files: Sequence[Path]) -> None:
+@encoding_option
+def ingest_css(files: Sequence[Path], encoding: str | None) -> None:
     """Load Central Switching Service messages: one, an array, or one a line."""
-    _load_each(files, _css)
+    _load_each(files, SavedAs(encoding), _css)
 
 
 @ingest.command("csv")
 @_files
-def ingest_csv(files: Sequence[Path]) -> None:
+@encoding_option
+@_month_first
+def ingest_csv(files: Sequence[Path], encoding: str | None, month_first: bool) -> None:
     """Merge a CSV or xlsx file that has mpan_core and any other items, one row a meter."""
-    _load_each(files, _csv)
+    _load_each(files, SavedAs(encoding, month_first), _csv)
 
 
 @ingest.command("participants")
 @_files
-def ingest_participants(files: Sequence[Path]) -> None:
+@encoding_option
+@_month_first
+def ingest_participants(files: Sequence[Path], encoding: str | None, month_first: bool) -> None:
     """Load Elexon's Market Domain Data: participants, their roles, role codes and GSP groups."""
-    _load_each(files, _table(partial(domain_data.ingest, by=author(None))))
+    _load_each(
+        files, SavedAs(encoding, month_first), _table(partial(domain_data.ingest, by=author(None)))
+    )
 
 
 @ingest.command("contacts")
 @_files
-def ingest_contacts(files: Sequence[Path]) -> None:
+@encoding_option
+def ingest_contacts(files: Sequence[Path], encoding: str | None) -> None:
     """Load the portal's telephone numbers: a CSV or xlsx file, one row an MPID."""
-    _load_each(files, _contacts)
+    _load_each(files, SavedAs(encoding), _contacts)
 
 
 @ingest.command("gas")
 @_files
-def ingest_gas(files: Sequence[Path]) -> None:
+@encoding_option
+@_month_first
+def ingest_gas(files: Sequence[Path], encoding: str | None, month_first: bool) -> None:
     """Load gas supply points, or their asset history: a CSV or xlsx file that has MPRN."""
-    _load_each(files, _table(gas.ingest))
+    _load_each(files, SavedAs(encoding, month_first), _table(gas.ingest))
 
 
 @ingest.command("ireland")
 @_files
-def ingest_ireland(files: Sequence[Path]) -> None:
+@encoding_option
+@_month_first
+def ingest_ireland(files: Sequence[Path], encoding: str | None, month_first: bool) -> None:
     """Load Irish meter points, suppliers, units, wholesale registrations, EAI codes or readings."""
-    _load_each(files, _table(ireland.ingest))
+    _load_each(files, SavedAs(encoding, month_first), _table(ireland.ingest))
 
 
 @ingest.command()
@@ -116,14 +133,17 @@ def status() -> None:
         )
 
 
-def _load_each(files: Sequence[Path], load: Load) -> None:
+def _load_each(files: Sequence[Path], saved_as: SavedAs, load: Load) -> None:
     """A refused file does not hold up the others."""
     register = open_register()
     click.get_current_context().with_resource(fewer_collections())
     is_complete: dict[object, bool] = {}
     for path in files:
         try:
-            with reporting() as reporter, copy_of(path, register.settings) as copy:
+            with (
+                reporting() as reporter,
+                copy_of(path, register.settings, saved_as=saved_as) as copy,
+            ):
                 for summary in load(register, copy, reporter):
                     reporter.clear()
                     (output.notice if summary.is_notice else output.result)(summary.line)

@@ -14,6 +14,7 @@ from ees_soap.market.dates import read_day, read_period, within_reason
 from ees_soap.market.methods import method_named
 from ees_soap.market.mpans import require_mpan
 from ees_soap.market.problems import Problem, quoted
+from ees_soap.market.saved_as import read_encoding
 
 T = TypeVar("T")
 
@@ -55,10 +56,14 @@ DAY = kind("date", read_day)
 INSTANT = kind("time", read_instant)
 MPAN = kind("mpan", require_mpan)
 METHOD = kind("method", method_named)
+ENCODING = kind("name", read_encoding)
 ID = click.IntRange(1, LARGEST_NUMBER)
 FILE = click.Path(path_type=Path, readable=False)
 
 mpans_argument = click.argument("mpans", metavar="MPAN...", type=MPAN, nargs=-1, required=True)
+encoding_option = click.option(
+    "--encoding", type=ENCODING, help="The file's text encoding, such as windows-1252."
+)
 
 
 def given(options: Mapping[str, object]) -> Any:

@@ -7,9 +7,10 @@ import click
 from ees_soap.cli import output
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import FILE, LARGEST_NUMBER, given
+from ees_soap.cli.options import FILE, LARGEST_NUMBER, encoding_option, given
 from ees_soap.market.prepayment_format import Rejection
 from ees_soap.market.problems import Problem
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.services.prepayment import limits, matching, routing
 
 _COUNT = click.IntRange(0, LARGEST_NUMBER)
@@ -22,11 +23,12 @@ def prepayment() -> None:
 
 @prepayment.command()
 @click.argument("file", type=FILE)
-def match(file: Path) -> None:
+@encoding_option
+def match(file: Path, encoding: str | None) -> None:
     """Print the response file, or else the rejection file. It counts toward no limit."""
     register = open_register()
     try:
-        with matching.checked(register, file) as request, fewer_collections():
+        with matching.checked(register, file, SavedAs(encoding)) as request, fewer_collections():
             output.file(matching.response(register, request))
     except Rejection as rejection:
         output.file([rejection.text(register.clock.now()).encode()])

@@ -127,7 +127,9 @@ def test_nothing_is_acknowledged_that_was_not_committed(ees, css, monkeypatch):
 
 
 def test_keys_are_rotated_with_no_gap(ees, css):
-    ees.run("css-key add", ees.file(json.dumps((new := Signer()).jwk, indent=2).encode("utf-16")))
+    ees.run(
+        "css-key add", ees.file(json.dumps((new := Signer()).jwk, indent=2).encode("utf-8-sig"))
+    )
     assert [post(ees, key.sign(PENDING))[0] for key in (css, new)] == [200, 200]
     ees.run("css-key revoke 1")
     assert [post(ees, key.sign(PENDING))[0] for key in (css, new)] == [401, 200]

@@ -1,20 +1,20 @@
 """A private copy of someone's file, which cannot change between being checked and being loaded."""
 
-import codecs
 import io
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 from operator import itemgetter
 from pathlib import Path
 from typing import IO, TextIO
 
 from ees_soap.market.problems import BadLine, Problem
-from ees_soap.market.text import marked_encoding, storable
+from ees_soap.market.saved_as import MARK_BAD_BYTES, NOTHING_SAID, SavedAs
+from ees_soap.market.text import storable
 from ees_soap.services.core.settings import Settings
 
 LARGEST_FILE, LARGEST_WORKBOOK = 16 << 30, 512 << 20
@@ -44,6 +44,7 @@ class PrivateCopy:
     _file: IO[bytes]
     largest_unpacked: int = LARGEST_WORKBOOK
     """If it is a workbook."""
+    saved_as: SavedAs = NOTHING_SAID
 
     def binary(self) -> IO[bytes]:
         """From the start. There is one position, so finish one reading before the next."""
@@ -60,26 +61,19 @@ class PrivateCopy:
     def fraction_read(self) -> float:
         return self._file.tell() / max(self.size, 1)
 
-    @cached_property
-    def encoding(self) -> str:
-        """By rule and over the whole file: guessers misread short files."""
-        start = self.binary().read(4)
-        if marked := marked_encoding(start):
-            return marked
-        if start[1::2] == b"\0\0" != start[::2]:
-            return "utf-16-le"
-        try:
-            for _ in codecs.iterdecode(self.blocks(), "utf-8"):
-                pass
-        except UnicodeDecodeError:
-            return "cp1252"
-        return "utf-8"
+    @contextmanager
+    def text(self, *, newline: str) -> Iterator[TextIO]:
+        """Stream the file as text, in the named encoding or else UTF-8.
 
-    def text(self, *, newline: str) -> TextIO:
-        encoding = self.encoding
-        stream = io.FileIO(self._file.fileno(), closefd=False)
+        A bad byte stays in its record, where `saved_as.bad_byte_in` finds it.
+        """
+        stream = io.BufferedReader(io.FileIO(self._file.fileno(), closefd=False))
         stream.seek(0)
-        return io.TextIOWrapper(io.BufferedReader(stream), encoding, "replace", newline)
+        with io.TextIOWrapper(stream, self.saved_as.codec, MARK_BAD_BYTES, newline) as text:
+            try:
+                yield text
+            except UnicodeError as error:  # Such as UTF-16 with no byte-order mark.
+                raise BadLine(1, self.saved_as.wrong_encoding("the file")) from error
 
     def lines(self, *, longest: int) -> Iterator[tuple[int, str]]:
         """Numbered, stripped, and without blank ones. One too long is cut, and stays too long."""
@@ -101,10 +95,17 @@ class PrivateCopy:
 
 
 def copy_of(
-    path: Path, settings: Settings, *, largest: int = LARGEST_FILE, name: str | None = None
+    path: Path,
+    settings: Settings,
+    *,
+    largest: int = LARGEST_FILE,
+    name: str | None = None,
+    saved_as: SavedAs = NOTHING_SAID,
 ) -> AbstractContextManager[PrivateCopy]:
     blocks = blocks_of(path, largest=largest)
-    return private_copy(name or storable(str(path)), blocks, settings, largest=largest)
+    return private_copy(
+        name or storable(str(path)), blocks, settings, largest=largest, saved_as=saved_as
+    )
 
 
 def blocks_of(path: Path, *, largest: int = LARGEST_FILE) -> Iterator[bytes]:
@@ -120,7 +121,12 @@ def blocks_of(path: Path, *, largest: int = LARGEST_FILE) -> Iterator[bytes]:
 
 @contextmanager
 def private_copy(
-    name: str, blocks: Iterable[bytes], settings: Settings, *, largest: int = LARGEST_FILE
+    name: str,
+    blocks: Iterable[bytes],
+    settings: Settings,
+    *,
+    largest: int = LARGEST_FILE,
+    saved_as: SavedAs = NOTHING_SAID,
 ) -> Iterator[PrivateCopy]:
     """The copy has no name on disk, so a killed process leaves nothing behind.
 
@@ -132,7 +138,7 @@ def private_copy(
             _fill(file, name, blocks, largest)
         except OSError as error:
             raise CannotCopy(name, f"cannot be copied to {folder}: {error.strerror}") from None
-        copy = PrivateCopy(name, file.tell(), file)
+        copy = PrivateCopy(name, file.tell(), file, saved_as=saved_as)
         if copy.starts_with(b"\x1f\x8b"):
             raise BadFile(name, "the file is compressed: unpack it first")
         try:

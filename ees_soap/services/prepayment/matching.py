@@ -12,6 +12,7 @@ from ees_soap.market.matching import Answer, Payment, match
 from ees_soap.market.prepayment_format import Rejection
 from ees_soap.market.problems import BadLine
 from ees_soap.market.routing import Meter
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.services.core.files import BadFile, CannotCopy, PrivateCopy, copy_of
 from ees_soap.services.core.register import Register
 from persistence import serial_meters
@@ -30,13 +31,18 @@ class Request(NamedTuple):
 
 @contextmanager
 def checked(
-    register: Register, path: Path, *, admit: Callable[[Header], None] = lambda _: None
+    register: Register,
+    path: Path,
+    saved_as: SavedAs,
+    *,
+    admit: Callable[[Header], None] = lambda _: None,
 ) -> Iterator[Request]:
     """Raises `Rejection`. `admit` may refuse the header, with `BadLine`."""
     settings, header = register.settings, None
     with ExitStack() as stack:
         try:
-            copy = stack.enter_context(copy_of(path, settings, largest=settings.upload_mib << 20))
+            largest = settings.upload_mib << 20
+            copy = stack.enter_context(copy_of(path, settings, largest=largest, saved_as=saved_as))
             header = envelope.header_of(_records(copy))
             prepayment_format.check_envelope(header, _records(copy))
             header.require_fit_for(production=settings.production)

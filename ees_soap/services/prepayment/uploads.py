@@ -13,6 +13,7 @@ from ees_soap.market.prepayment_files import KEPT_FOR, AnsweredFile, excess
 from ees_soap.market.prepayment_format import Rejection
 from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.routing import ROWS_SHOWN
+from ees_soap.market.saved_as import NOTHING_SAID
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import counted
 from ees_soap.market.uploads import Upload
@@ -38,7 +39,8 @@ def answer(register: Register, job: Job) -> str:
     if not sender.is_enabled:
         raise Problem(f"{sender.name} is disabled")
     try:
-        with matching.checked(register, path, admit=partial(_admit, register, sender)) as request:
+        admit = partial(_admit, register, sender)
+        with matching.checked(register, path, NOTHING_SAID, admit=admit) as request:
             _require_room(register, sender, upload, request)
             name, transactions = upload.answer_name(_RESPONSE), request.transactions
             deliveries.make_ready(settings, sender.name, name, matching.response(register, request))

@@ -60,7 +60,7 @@ def test_values_are_served_as_sent(ees):
 def test_encodings_line_ends_and_blank_lines(ees, encoding):
     text = erds(1, mpt(HOME, "CAFÉ’S £1"))
     spaced = "\r\n" + text.replace("\n", "\r\n\r\n")
-    ingest(ees, spaced.encode(encoding))
+    ees.run("ingest erds --encoding", encoding, ees.file(spaced.encode(encoding)))
     assert line_1(ees) == "CAFÉ’S £1"
     for saved_again in (text, text.replace("\n", "\r")):
         assert "has come before" in ingest(ees, saved_again).stderr
