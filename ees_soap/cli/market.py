@@ -34,13 +34,18 @@ def set_record() -> None:
 
 def _setter(of_kind: Kind) -> click.Command:
     @_by
-    @click.option("--from", "first", type=DAY, help="Its first day.  [default: today]")
+    @click.option("--from", "first", type=DAY, help="When this holds from.  [default: today]")
     @click.option("--to", "last", type=_LAST_DAY, help="Its last day.")
     def set_one(by: str | None, first: date | None, last: date | None, **fields: str) -> None:
         identity = of_kind.read_identity([fields[field.name] for field in of_kind.identity])
         details = of_kind.read_details({n: v for n, v in fields.items() if v is not None})
         subject = Subject(of_kind, identity)
-        _edit(by, lambda data, today: data.set(subject, details, first or today, last))
+
+        def step(data: OperationData, today: date) -> None:
+            # `--to` alone moves a last day. With `--from` it names a period, which cuts no other.
+            data.set(subject, details, first or today, last, may_shorten=first is None)
+
+        _edit(by, step, hint=". To move a first day, use `ees market start`" if first else "")
 
     names = (f"{field.name.upper()}: {field.summary}." for field in of_kind.identity)
     parameters: list[click.Parameter] = [click.Argument([f.name]) for f in of_kind.identity]
@@ -59,12 +64,23 @@ for _each in KINDS.values():
 @market.command()
 @_kind
 @_names
+@click.option("--on", "day", type=DAY, help="Its first day.  [default: today]")
+@_by
+def start(of_kind: Kind, names: Sequence[str], day: date | None, by: str | None) -> None:
+    """Move a record's first day: of the record that has that day, or else of the next."""
+    subject = Subject(of_kind, of_kind.read_identity(names))
+    _edit(by, lambda data, today: data.start(subject, day or today))
+
+
+@market.command()
+@_kind
+@_names
 @click.option("--on", "day", type=DAY, help="Its last day.  [default: today]")
 @_by
 def end(of_kind: Kind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """End a record, such as `role SUPA supplier`. What rests on a role ends with it."""
     subject = Subject(of_kind, of_kind.read_identity(names))
-    _edit(by, lambda data, today: data.end(subject, day or today))
+    _edit(by, lambda data, today: data.end(data.require(subject, day or today), day or today))
 
 
 @market.command()
@@ -75,7 +91,7 @@ def end(of_kind: Kind, names: Sequence[str], day: date | None, by: str | None) -
 def remove(of_kind: Kind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """Remove a record that should never have held. The history keeps it."""
     subject = Subject(of_kind, of_kind.read_identity(names))
-    _edit(by, lambda data, today: data.remove(subject, day or today))
+    _edit(by, lambda data, today: data.remove(data.require(subject, day or today)))
 
 
 @market.command("list")
@@ -104,10 +120,10 @@ def history(of_kind: Kind | None, names: Sequence[str]) -> None:
     )
 
 
-def _edit(by: str | None, edit: Callable[[OperationData, date], None]) -> None:
+def _edit(by: str | None, edit: Callable[[OperationData, date], None], hint: str = "") -> None:
     register = open_register()
     changes = keeping.edit(register, lambda data: edit(data, register.clock.today()), by=author(by))
     for change in changes:
         output.result(change)
     if not changes:
-        output.notice("That is so already: nothing has changed")
+        output.notice(f"That is so already: nothing has changed{hint}")

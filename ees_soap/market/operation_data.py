@@ -12,7 +12,7 @@ from itertools import combinations, count, pairwise
 from ees_soap.market.dates import Period
 from ees_soap.market.operation_kinds import COMPANY, OFAF, ROLE, Kind
 from ees_soap.market.operation_records import Change, Record, Subject
-from ees_soap.market.problems import Problem
+from ees_soap.market.problems import Missing, Problem
 
 _DAY = timedelta(days=1)
 
@@ -36,6 +36,18 @@ class OperationData:
     def of_kind(self, *kinds: Kind) -> list[Record]:
         return [r for s, records in self._records.items() if s.kind in kinds for r in records]
 
+    def require(self, subject: Subject, day: date) -> Record:
+        """Return the record that is in force on a day, or raise if there is none."""
+        if record := self.on(subject, day):
+            return record
+        raise Problem(f"there is no {subject} on {day}{self._periods_of(subject)}")
+
+    def numbered(self, kind: Kind, record_id: int) -> Record:
+        for record in self.of_kind(kind):
+            if record.id == record_id:
+                return record
+        raise Missing("there is no such record")
+
     @contextmanager
     def step(self) -> Iterator[None]:
         """Changes are made within one. If they break a rule it raises, and they are undone."""
@@ -50,16 +62,46 @@ class OperationData:
         if self._changes:
             self.steps.append(self._changes)
 
-    def set(
-        self, subject: Subject, details: Mapping[str, str], first: date, last: date | None = None
+    def add(self, subject: Subject, details: Mapping[str, str], period: Period) -> None:
+        """Add a record, and change no other. One that would overlap another is refused."""
+        for other in self.of(subject):
+            if other.period.shared_with(period):
+                raise _overlap(other)
+        self._add(subject, details, period)
+
+    def change(
+        self, record: Record, details: Mapping[str, str], period: Period, since: date | None = None
     ) -> None:
-        """From a day on. Details, and a last day, that are not given stay as they are."""
-        later = next((each for each in self.of(subject) if each.period.last >= first), None)
+        """Give one record these details and days. Before `since`, its old details stay."""
+        details = _filled(details)
+        if details == record.details or since is None or since <= period.first:
+            self._amend(record, details=details, period=period)
+        else:
+            self._amend(record, period=Period(period.first, since - _DAY))
+            self._add(record.subject, details, Period(since, period.last))
+
+    def set(
+        self,
+        subject: Subject,
+        details: Mapping[str, str],
+        first: date,
+        last: date | None = None,
+        *,
+        may_shorten: bool = False,
+    ) -> None:
+        """Make these details hold from a day on, by adding a record or changing one.
+
+        Details, and a last day, that are not given stay as they are. A record that starts on
+        another day is given an earlier last day only with `may_shorten`.
+        """
+        later = self._current_or_next(subject, first)
         if later is None or (last and last < later.period.first):
             self._add(subject, details, Period(first, last) if last else Period(first))
             return
         period = Period(first, last or later.period.last)
         if _filled({**later.details, **details}) == later.details:
+            if period.last < later.period.last and first != later.period.first and not may_shorten:
+                raise _overlap(later)
             self._amend(later, period=period._replace(first=min(first, later.period.first)))
         elif first < later.period.first:
             raise Problem(f"there is already {later}. Give that first day, or an earlier last day")
@@ -88,20 +130,25 @@ class OperationData:
             last = period.last if record is overlapping[-1] else record.period.last
             self._amend(record, period=Period(first, last))
 
-    def end(self, subject: Subject, last: date) -> None:
-        record = self._require(subject, last)
+    def start(self, subject: Subject, first: date) -> None:
+        """Move the first day of the record that has this day, or else of the next one."""
+        record = self._current_or_next(subject, first) or self.require(subject, first)
+        self._amend(record, period=record.period._replace(first=first))
+
+    def end(self, record: Record, last: date) -> None:
+        """Make one of a record's days its last. It is refused if another record follows."""
+        if not record.period.has(last):
+            raise Problem(f"{last} is not one of the days of {record}")
         self._amend(record, period=record.period._replace(last=last))
-        for later in self.of(subject):
+        for later in self.of(record.subject):
             if later.period.first > last:
                 raise Problem(f"there is also {later}: remove that first")
 
-    def remove(self, subject: Subject, day: date) -> None:
-        self._put(Change(record := self._require(subject, day), record, is_removal=True))
+    def remove(self, record: Record) -> None:
+        self._put(Change(record, record, is_removal=True))
 
-    def _require(self, subject: Subject, day: date) -> Record:
-        if record := self.on(subject, day):
-            return record
-        raise Problem(f"there is no {subject} on {day}{self._periods_of(subject)}")
+    def _current_or_next(self, subject: Subject, day: date) -> Record | None:
+        return next((each for each in self.of(subject) if each.period.last >= day), None)
 
     def _periods_of(self, subject: Subject) -> str:
         periods = ", and ".join(str(record.period) for record in self.of(subject))
@@ -152,14 +199,17 @@ class OperationData:
         for record in [r for each in self._records.values() for r in each if subject in r.needs]:
             if self._cover(record, subject) == record.period:
                 continue
+            first, last = record.period
             if record.kind is ROLE:
-                raise Problem(f"a company ends only after its roles, and there is still {record}")
+                starts_late = self.of(subject) and self.of(subject)[0].period.first > first
+                rule = "starts no later than" if starts_late else "ends only after"
+                raise Problem(f"a company {rule} its roles, and there is still {record}")
             shared = (record.period.shared_with(each.period) for each in self.of(subject))
             if periods := list(filter(None, shared)):
-                rest = Period(periods[0].first, record.period.last)
+                rest = Period(periods[0].first, last)
                 self._amend(record, period=rest.covered_by(periods) or periods[0])
             else:
-                self._put(Change(record, record, is_removal=True))
+                self.remove(record)
 
     def _require_one_corporate_group(self) -> None:
         spans = []
@@ -175,6 +225,10 @@ class OperationData:
                     f"the OFAF group {group} must stay within one corporate group, "
                     f"and would have companies of both {one} and {other} {both}"
                 )
+
+
+def _overlap(record: Record) -> Problem:
+    return Problem(f"there is already {record}, which this would overlap. Change or end that one")
 
 
 def _filled(details: Mapping[str, str]) -> dict[str, str]:

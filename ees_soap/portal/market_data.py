@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from flask import Blueprint, request, url_for
 from wtforms import SelectChoice
 
-from ees_soap.market.dates import OPEN
+from ees_soap.market.dates import OPEN, Period
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import Field, Kind
 from ees_soap.market.operation_records import Record, Subject
@@ -61,8 +61,7 @@ def add(name: str) -> Page:
 
     def step(data: OperationData) -> None:
         subject = Subject(kind, kind.read_identity([form.value_of(f.name) for f in kind.identity]))
-        details = {name: value for name, value in _details(form, kind).items() if value}
-        data.set(subject, details, form.value_of("first"), form.value_of("last") or None)
+        data.add(subject, _details(form, kind), _period(form))
 
     return _edit(form, kind, step, "Add a record", "Add", f"{kind.summary}.")
 
@@ -73,14 +72,18 @@ def change(name: str, record_id: int) -> Page:
     record, today = _record(name, record_id), register().clock.today()
     kind, (first, last) = record.kind, record.period
     held = {f.name: record.details.get(f.name, "") for f in kind.details if f.is_inherited}
-    days = {"first": as_typed(today if record.period.has(today) else first), "last": as_typed(last)}
-    form = _form(kind.details).posted(**held, **days)
+    days = {"first": first, "last": last, "since": today if first < today <= last else None}
+    later = {"since": day("New details hold from (optional)")} if kind.details else {}
+    changing = _form(kind.details).having(later)
+    form = changing.posted(**held, **{name: as_typed(each) for name, each in days.items()})
 
     def step(data: OperationData) -> None:
-        period = form.value_of("first"), form.value_of("last") or OPEN
-        data.set(record.subject, _details(form, kind), *period)
+        since = (form.value_of("since") or None) if later else None
+        data.change(data.numbered(kind, record_id), _details(form, kind), _period(form), since)
 
-    lead = f"It runs {record.terms}. New details hold from the first day that you give."
+    lead = f"It runs {record.terms}."
+    if later:
+        lead += " To correct its details for all its days, leave the last box empty."
     return _edit(form, kind, step, f"Change {record.subject}", "Save", lead)
 
 
@@ -92,7 +95,7 @@ def end(name: str, record_id: int) -> Page:
     form = ending.posted(last=as_typed(register().clock.today()))
 
     def step(data: OperationData) -> None:
-        data.end(record.subject, form.value_of("last"))
+        data.end(data.numbered(record.kind, record_id), form.value_of("last"))
 
     lead = f"It runs {record.terms}. What rests on a role ends with it."
     return _edit(form, record.kind, step, f"End {record.subject}", "End it", lead)
@@ -104,7 +107,7 @@ def remove(name: str, record_id: int) -> Page:
     record = _record(name, record_id)
 
     def step(data: OperationData) -> None:
-        data.remove(record.subject, record.period.first)
+        data.remove(data.numbered(record.kind, record_id))
 
     lead = f"It runs {record.terms}. Remove only what should never have held. The history keeps it."
     return _edit(Form.posted(), record.kind, step, f"Remove {record.subject}?", "Remove it", lead)
@@ -132,6 +135,10 @@ def _control(field: Field) -> Text | OneOf:
 
 def _details(form: Form, kind: Kind) -> dict[str, str]:
     return {field.name: form.value_of(field.name) for field in kind.details}
+
+
+def _period(form: Form) -> Period:
+    return Period(form.value_of("first"), form.value_of("last") or OPEN)
 
 
 def _edit(

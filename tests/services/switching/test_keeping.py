@@ -178,3 +178,37 @@ def test_editors_take_turns(ees):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(add, range(8)))
     assert sorted(row[0] for row in ees.rows("market list participant")) == ["1", "2", "3", "4"]
+
+
+@pytest.mark.parametrize("first", ["2026-03-01", "2026-01-15", "2025-12-01"])
+def test_setting_a_period_does_not_end_a_record_that_it_overlaps(market, first):
+    sanction = "market set sanction electricity SUPA rec"
+    market.run(f"{sanction} --from 2026-01-01")
+    refusal = market.refuses(f"{sanction} --from {first} --to 2026-06-30")
+    assert "already sanction electricity SUPA rec from 2026-01-01" in refusal
+    assert listed(market, "sanction") == ["electricity SUPA rec - 20260101 -"]
+
+
+def test_set_moves_the_last_day_of_the_record_that_it_names(market):
+    sanction = "market set sanction electricity SUPA rec"
+    market.run(f"{sanction} --from 2026-01-01")
+    for days, last in (
+        ("--to 2026-09-30", "20260930"),
+        ("--from 2026-01-01 --to 2026-06-30", "20260630"),
+        ("--from 2026-03-01 --to 2026-07-31", "20260731"),
+    ):
+        market.run(f"{sanction} {days}")
+        assert listed(market, "sanction") == [f"electricity SUPA rec - 20260101 {last}"]
+
+
+def test_a_first_day_moves_either_way_and_what_rests_on_a_role_is_kept(market):
+    market.run("market set permission electricity SUPA --from 2021-01-01")
+    later = market.run("market set role SUPA supplier --from 2022-01-01")
+    assert "use `ees market start`" in later.stderr
+    market.run("market start role SUPA supplier --on 2022-01-01")
+    assert listed(market, "role")[1] == "SUPA supplier acme 20220101 -"
+    assert listed(market, "permission") == ["electricity SUPA 20220101 -"]
+    market.run("market start role SUPA supplier --on 2020-06-01")
+    assert listed(market, "role")[1] == "SUPA supplier acme 20200601 -"
+    assert "starts no later than its roles" in market.refuses("market start company acme")
+    assert "there is no company nobody" in market.refuses("market start company nobody")
