@@ -11,6 +11,7 @@ from ees_soap.market.dates import uk_timestamp
 from ees_soap.market.gas.supply_points import LONGEST_MPRN, require_mprn
 from ees_soap.market.mpans import MPAN_DIGITS, require_mpan
 from ees_soap.services.core.audit import who_saw
+from ees_soap.services.gas.audit import shown_by_cases
 
 
 def _read_point(text: str) -> str:
@@ -23,11 +24,13 @@ def _read_point(text: str) -> str:
 @click.option("--from", "first", type=DAY, help="The first day to look at.")
 @click.option("--to", "last", type=DAY, help="The last day to look at.")
 def audit(mpan: str, first: date | None, last: date | None) -> None:
-    """List who was shown an MPAN or an MPRN, by the API or in the portal, oldest first."""
+    """List who was shown an MPAN or an MPRN, by the API, the portal or a case, oldest first."""
+    register, sources = open_register(), (who_saw, shown_by_cases)
+    found = (each for source in sources for each in source(register, mpan, first=first, last=last))
     output.table(
         ("REQUEST", "TIME", "ORG", "KEY/USER", "METHOD"),
         (
             (s.request_id, uk_timestamp(s.at), s.organisation, s.key_id or s.username, s.method)
-            for s in who_saw(open_register(), mpan, first=first, last=last)
+            for s in sorted(found, key=lambda each: each.at)
         ),
     )

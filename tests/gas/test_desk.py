@@ -44,9 +44,10 @@ def test_who_may_use_the_desk(case, market):
     shipper = market.add("gas-shipper", "NEW2")
     assert "lacks gas.case_desk" in shipper.send("GET", case.path).message
     assert "no MPID yet" in market.add("gas-supplier").try_to_open(ET, **AS_GAINING).message
+    market.load({"MPRN": "2", "Previous Supplier": ""})
     for other, cause in (("ABC", "no gas-supplier at this desk"), ("NEW", "your own organisation")):
-        named = {"other_supplier": other, "supply_start_date": "2026-03-02"}
-        assert cause in market.new.try_to_open(ET, **AS_GAINING, **named).message
+        named = {"mprn": "2", "other_supplier": other}
+        assert cause in market.new.try_to_open(ET, **AS_GAINING | named).message
     assert "cannot both be enabled" in market.product.refuses("org set thd --mpid NEW")
 
 

@@ -67,6 +67,10 @@ class Switch(NamedTuple):
         """None if its day may be only that of its load."""
         return None if self.day == self.loaded_on else self.day
 
+    def on_side(self, side: str) -> str | None:
+        """Return its `losing` or its `gaining` supplier."""
+        return self.losing if side == "losing" else self.gaining
+
     def may_move_to(self, day: date, today: date) -> bool:
         """Otherwise a new date for the same supplier is that of a later confirmation."""
         return day <= (self.loaded_on or today) or today <= (self.day or date.min)

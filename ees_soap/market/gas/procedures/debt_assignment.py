@@ -35,7 +35,7 @@ TOTAL = ask.pounds("total_debt", "Total Debt Outstanding, with VAT")
 VAT_RATE = ask.number("vat_rate", "VAT rate (%)")
 INVOICE = ask.text("invoice", "Invoice")
 
-_SWITCH = Switched("gaining", must_be_registered=False)
+_SWITCH = Switched("gaining", is_under_way=True, may_be_unknown=True)
 _OBJECTED = ask.day("objection_received_on", "The debt objection was received on")
 _CONTRACT = ask.tick("has_contract", "The consumer has a contract with us, and we have applied")
 _PRIVACY = ask.tick("privacy_notice_given", "The consumer has had the DAP Privacy Notice")

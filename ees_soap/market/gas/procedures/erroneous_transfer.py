@@ -39,6 +39,7 @@ from ees_soap.market.gas.procedures.shared import (
     GAINING,
     LOSING,
     MPRN,
+    REDIRECTED,
     SECTOR,
     SIDE,
     START,
@@ -77,7 +78,7 @@ _NAME = ask.text("customer_name", "The consumer's name, if it is known").optiona
 _CLOSED = {
     "returned": "The consumer has been returned",
     "stands": "The registration stands",
-    "wrong-supplier": "It was sent to the wrong supplier",
+    REDIRECTED: "It was sent to the wrong supplier",
     "superseded": "The Gaining Supplier initiated on the same Working Day",
 }
 _ONCE_AGREED = "agreed re-registering returned"
@@ -129,7 +130,7 @@ def _agreement_or_start(case: Case, agreement: Event) -> date:
 
 
 def _owes_letters(case: Case) -> bool:
-    return not case.opening.get(_OWN_FINDING) and case.state != "wrong-supplier"
+    return not case.opening.get(_OWN_FINDING) and case.state != REDIRECTED
 
 
 def _documents(case: Case) -> Iterator[Document]:
@@ -269,7 +270,7 @@ PROCEDURE = Procedure(
             "4.42",
             INITIATING,
             at="rejected",
-            to="wrong-supplier",
+            to=REDIRECTED,
             rules=(
                 Rule(
                     "4.42",

@@ -163,6 +163,24 @@ def _was_registered(move: Move, mprn: str, first: date, last: date) -> bool:
     )
 
 
+def _not_theirs(move: Move) -> list[str]:
+    """List the claims for points whose earlier suppliers are known, and do not include the other.
+
+    A returned form may name one from before the register's history (§10.29).
+    """
+
+    def is_contradicted(claim: _Claim) -> bool:
+        point = register_of(move).point(claim[form.MPRN])
+        earlier = {each.losing for each in point.switches if each.losing} if point else set()
+        return bool(earlier) and move[OTHER] not in earlier
+
+    if not (doubted := list(filter(is_contradicted, move[_CLAIMS]))):
+        return []
+    recent = move.records.cases(move.case.procedure, since=months_before(move.today, 12))
+    referred = {row[form.MPRN] for case in recent for row in _onward(case).get(move[OTHER], ())}
+    return [f"line {claim[form.LINE]}" for claim in doubted if claim[form.MPRN] not in referred]
+
+
 def _key(claim: _Claim) -> tuple[str, ...]:
     return tuple(claim[heading] for heading in form.CLAIMED)
 
@@ -264,6 +282,12 @@ PROCEDURE = Procedure(
                 "10.21", "the register must show you as the supplier throughout", _was_registered
             ),
             _each_row(_CLAIMS, "10.21", "the register must hold each point", _is_held),
+            Rule.for_each(
+                "10.29",
+                "where the register knows a point's earlier suppliers, the other must be one, "
+                "or be named on a form that was returned in the last year",
+                _not_theirs,
+            ),
             Rule("10.11", "a change of frequency needs 20 Working Days' notice", _keeps_frequency),
             Rule(
                 "10.13",

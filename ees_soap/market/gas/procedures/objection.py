@@ -29,7 +29,7 @@ from ees_soap.market.gas.procedures.shared import (
     ticked,
 )
 
-_SWITCH = Switched("losing")
+_SWITCH = Switched("losing", is_under_way=True)
 _DEADLINE = ask.day("objection_deadline", "Objection Deadline")
 _NO_CONTRACT = ask.tick("no_contract", "The consumer says that they have made no contract")
 _AUTHORISED = ask.tick("authorised", "The consumer understands this process, and authorises it")

@@ -20,6 +20,8 @@ from ees_soap.market.working_days import add_working_days
 
 MOST_POINTS = 8
 """Besides the first, in a case about several."""
+REDIRECTED = "wrong-supplier"
+"""The state of an Erroneous Transfer whose receiver said that it was not the supplier."""
 
 
 class GasRecords(Records, Protocol):
@@ -84,11 +86,21 @@ SECTOR = ask.text("supply_type", "Supply").defaulting(
 
 
 class Switched:
-    """The opening of a case between the two suppliers of a switch."""
+    """The opening of a case between the two suppliers of a switch.
 
-    def __init__(self, side: str | None = None, *, must_be_registered: bool = True) -> None:
-        """With no side, either may open it."""
-        self._side, self._must_be_registered = side, must_be_registered
+    The other supplier is mailed and reads the consumer's details, so the register must not
+    contradict it.
+    """
+
+    def __init__(
+        self, side: str | None = None, *, is_under_way: bool = False, may_be_unknown: bool = False
+    ) -> None:
+        """With no side, either may open it.
+
+        A switch that `is_under_way` is never one of the point's old ones. One that
+        `may_be_unknown` can be opened by a supplier of whom the register has not heard.
+        """
+        self._side, self._is_under_way, self._may_be_unknown = side, is_under_way, may_be_unknown
         other = OTHER.defaulting(self._other, f"{OTHER.hint} {_IF_EMPTY}")
         self.asks = (MPRN, other) if side else (MPRN, SIDE, other)
         self.start = START.defaulting(lambda move: self._switch(move).day, _IF_EMPTY)
@@ -99,22 +111,49 @@ class Switched:
         return [Party(move.party.mpid, own), Party(move[OTHER], _opposite(own))]
 
     def _other(self, move: Move) -> str | None:
-        found: str | None = getattr(self._switch(move), _opposite(self._side or move[SIDE]))
-        return found
+        return self._switch(move).on_side(_opposite(self._side or move[SIDE]))
 
     def _switch(self, move: Move) -> Switch:
-        """The latest in which the opener had its side. So nobody learns of others' switches."""
-        point, side = point_of(move), self._side or move[SIDE]
-        known = [point.switch_to_come, *reversed(point.switches)]
-        own = [each for each in known if getattr(each, side) == move.party.mpid]
-        if not own and point.switches and self._must_be_registered:
-            cause = f"the register does not show {move.party.mpid} as a {side} supplier of it"
-            raise BadField("mprn", cause)
+        """Find the opener's latest switch with the other, so nobody learns of others' switches."""
+        point, side, named = point_of(move), self._side or move[SIDE], move.get(OTHER)
+        opener, other_side = move.party.mpid, _opposite(side)
+        past = point.switches[-1:] if self._is_under_way else point.switches
+        own = [s for s in (point.switch_to_come, *past[::-1]) if s.on_side(side) == opener]
+        if not own and point.switches and not self._may_be_unknown:
+            raise BadField(
+                "mprn", f"the register does not show {opener} as a {side} supplier of it"
+            )
         for switch in own:
-            if (other := getattr(switch, _opposite(side))) and move.get(OTHER) in (None, other):
+            if (other := switch.on_side(other_side)) and named in (None, other):
                 return switch
-        with_unknown = (each for each in own if not getattr(each, _opposite(side)))
-        return next(with_unknown, Switch(None, None, None))
+        unknown = {None, *_said_it_was_not_them(move, side)}
+        open_ended = [each for each in own if each.on_side(other_side) in unknown]
+        if own:
+            is_possible = open_ended and _on_start(move, other_side) in (*unknown, opener, named)
+        else:
+            is_possible = point.switch_to_come.on_side(other_side) in (*unknown, named)
+        if named and not is_possible:
+            cause = (
+                f"the register does not show {named} as the {other_side} supplier in your switch"
+            )
+            raise BadField(OTHER.name, cause)
+        return next(iter(open_ended), Switch(None, None, None))
+
+
+def _said_it_was_not_them(move: Move, side: str) -> set[str]:
+    """List those who have denied being the opener's other supplier, which outweighs the register.
+
+    §4.42 then has the opener ask another.
+    """
+    closed = move.records.cases("erroneous-transfer", subject=move.case.subject, state=REDIRECTED)
+    return {c.parties[1].mpid for c in closed if c.parties[0][:2] == (move.party.mpid, side)}
+
+
+def _on_start(move: Move, side: str) -> str | None:
+    """Return the register's supplier on that side of the Supply Start Date, if one was typed."""
+    if not (start := move.get(START)):
+        return None
+    return point_of(move).supplier_on(start - timedelta(days=side == "losing"))
 
 
 def _opposite(side: str) -> str:

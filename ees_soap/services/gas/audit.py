@@ -1,0 +1,36 @@
+"""Who was shown a supply point's supplier by a case about several points."""
+
+from datetime import date
+
+from ees_soap.market.audit import Sighting
+from ees_soap.market.dates import OPEN, start_of, within_reason
+from ees_soap.market.gas.procedures import PROCEDURES
+from ees_soap.market.gas.procedures.shared import POINTS
+from ees_soap.market.gas.supply_points import Mprn
+from ees_soap.services.core.register import Register
+from persistence import cases, organisations
+
+
+def shown_by_cases(
+    register: Register, mprn: Mprn, *, first: date | None = None, last: date | None = None
+) -> list[Sighting]:
+    """List each party of each such case, at its opening.
+
+    The case is itself the record: it is stored before anyone sees it, and is never changed.
+    """
+    since, last = within_reason(start_of(first or date.min)), last or OPEN
+    with register.database.scan() as db:
+        return [
+            Sighting(
+                at=case.opening.at,
+                organisation=organisations.numbered(db, party.organisation_id).name,
+                method=f"{procedure.title}, case {case.id}",
+                username=case.opening.author if party == case.parties[0] else None,
+            )
+            for procedure in PROCEDURES.values()
+            if POINTS in procedure.opening.gives
+            for case in cases.find(db, None, procedure.name, since=since)
+            if case.opening.day <= last and any(row["MPRN"] == mprn for row in case[POINTS])
+            for party in case.parties
+            if party.organisation_id
+        ]
