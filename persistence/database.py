@@ -15,6 +15,7 @@ from persistence.dialects.backend import QUERY_SECONDS, DatabaseUnavailable, Out
 from persistence.pool import Pool
 
 Connection: TypeAlias = sqlalchemy.Connection
+Check: TypeAlias = Callable[[Connection], None]
 
 SCAN_SECONDS = 3600.0
 LONG_SECONDS = 4 * 3600.0
@@ -24,10 +25,11 @@ T = TypeVar("T")
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.backend = backend_for(url)
+    def __init__(self, url: str, *, before_writing: Check | None = None) -> None:
+        """Each write transaction begins with `before_writing`, which raises to refuse it."""
+        self.backend, self._before_writing = backend_for(url), before_writing
         self._pinned: Connection | None = None
-        self._guard: Callable[[Connection], None] | None = None
+        self._guard: Check | None = None
         engine = sqlalchemy.create_engine(
             self.backend.driver_url,
             creator=self.backend.connect,
@@ -91,22 +93,33 @@ class Database:
     @contextmanager
     def transaction(self, *, commit_seconds: float = QUERY_SECONDS) -> Iterator[Connection]:
         """Commits unless it raises. A commit whose outcome is unknown is never tried again."""
-        with self._begun(self.backend.begin_write) as db:
+        with self._begun(self._begin_write) as db:
             yield db
             if self._guard:
                 self._guard(db)
             with self.backend.awaiting(db, commit_seconds):
                 self.backend.run(db, "COMMIT")
 
-    def guarded_by(self, guard: Callable[[Connection], None]) -> Self:
+    def guarded_by(self, guard: Check) -> Self:
         """The same database, where each write ends with `guard`, which raises to undo it."""
         guarded = copy(self)
         guarded._guard = guard
         return guarded
 
+    def unchecked(self) -> Self:
+        """Return the same database, without its check before writing."""
+        unchecked = copy(self)
+        unchecked._before_writing = None
+        return unchecked
+
     def single_write(self) -> AbstractContextManager[Connection]:
-        """For one `Backend.chain`, which on PostgreSQL is atomic without a transaction."""
-        return self._bare() if self.backend.is_remote and not self._guard else self.transaction()
+        """For one `Backend.chain`, which on PostgreSQL is atomic without a transaction.
+
+        To save a statement, nothing is checked first: the chain must test `versions.IS_CURRENT`.
+        """
+        if self.backend.is_remote and not self._guard:
+            return self._bare()
+        return self.unchecked().transaction()
 
     def scratch(self) -> AbstractContextManager[Connection]:
         """For a lone write to a temporary table, which needs no lock."""
@@ -125,6 +138,11 @@ class Database:
 
     def _connect(self) -> AbstractContextManager[Connection]:
         return nullcontext(self._pinned) if self._pinned else self._pool.connection()
+
+    def _begin_write(self, db: Connection) -> None:
+        self.backend.begin_write(db)
+        if self._before_writing:
+            self._before_writing(db)
 
     @contextmanager
     def _bare(self) -> Iterator[Connection]:

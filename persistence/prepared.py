@@ -3,8 +3,8 @@
 Building, compiling and planning a small query cost several times as much as running it.
 """
 
+import hashlib
 from collections.abc import Callable, Sequence
-from itertools import count
 from typing import Any, TypeAlias
 
 import orjson
@@ -15,8 +15,6 @@ from persistence.dialects import backend_of
 
 Statement: TypeAlias = Select[*tuple[Any, ...]] | UpdateBase
 _Conversions: TypeAlias = Sequence[tuple[int, Callable[[Any], Any]]]
-
-_numbers = count(1)
 
 
 class Prepared:
@@ -41,7 +39,9 @@ class _Compiled:
         dialect = type(db.dialect)(paramstyle=style, json_deserializer=orjson.loads)  # type: ignore[call-arg]
         compiled = statement.compile(dialect=dialect)
         assert isinstance(compiled, SQLCompiler)
-        self._name, self._sql = f"ees_{next(_numbers)}", compiled.string
+        self._sql = compiled.string
+        # Named after its text, so that a name means one statement in every process and release.
+        self._name = f"ees_{hashlib.sha256(self._sql.encode()).hexdigest()[:32]}"
         self._order = compiled.positiontup or []
         binds = [compiled.binds[name] for name in self._order]
         self._constants = {

@@ -19,7 +19,7 @@ from sqlalchemy import (
 
 from ees_soap.market.audit import AuditEntry
 from ees_soap.market.subscriptions import Allowance, Usage
-from persistence import audit
+from persistence import audit, versions
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.backend import Backend
@@ -65,6 +65,7 @@ def count_and_audit(
     } | {f"new_{name}": value for name, value in audit.as_row(entry).items()}
     for statement in _count_and_audit(backend_of(db)):
         if not (written := statement.rows(db, **parameters)):
+            versions.require_unchanged(db)
             return None
     return int(written[0][0])
 
@@ -76,12 +77,13 @@ def _count_and_audit(backend: Backend) -> list[Prepared]:
     metered = _c.metered + metered_sets
     sets = bindparam("sets", type_=BigInteger)
     of_method = count_in(_c.by_method, method) + sets
-    first = backend.upsert(monthly_usage).values(
-        subscription_id=bindparam("subscription"),
-        month=bindparam("in_month"),
-        metered=metered_sets,
-        by_method=with_count(literal_column("'{}'"), method, cast(sets, BigInteger)),
+    row = select(
+        bindparam("subscription", type_=BigInteger),
+        bindparam("in_month", type_=Date),
+        metered_sets,
+        with_count(literal_column("'{}'"), method, cast(sets, BigInteger)),
     )
+    first = backend.upsert(monthly_usage).from_select(list(_c), row.where(versions.IS_CURRENT))
     count = first.on_conflict_do_update(
         index_elements=[_c.subscription_id, _c.month],
         set_={"metered": metered, "by_method": with_count(_c.by_method, method, of_method)},

@@ -75,6 +75,7 @@ class Worker:
         self._with_renewals(work)
 
     def _find_work(self, *, settled_for: timedelta) -> None:
+        self._register.check()  # After an upgrade, not even a file may be moved.
         self._pulse.beat()
         if (is_closed := bool(self._maintenance.closure())) != self._was_closed:
             _log.info("Jobs wait, for maintenance" if is_closed else "Maintenance has ended")

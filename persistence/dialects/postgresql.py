@@ -43,6 +43,7 @@ from persistence.dialects.backend import (
 )
 from persistence.dialects.dumps import Dumps
 from persistence.dialects.libpq import Servers
+from persistence.dialects.poolers import SharedSessions, shares_sessions
 from persistence.dialects.postgresql_dumps import PostgreSQLDumps
 from persistence.dialects.watchdog import WATCHDOG
 
@@ -64,12 +65,15 @@ _WRITE_SECONDS = 60
 # Or a frozen process would keep its locks, and hold up every other node.
 _IDLE_LIMIT = f"SET LOCAL idle_in_transaction_session_timeout = '{_WRITE_SECONDS}s'"
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
+_SESSION_CHANGED = (errors.InvalidSqlStatementName, errors.DuplicatePreparedStatement)
+"""The session's prepared statements are not the ones that this connection made."""
 _MENDED_BY_CONNECTING = (
+    *_SESSION_CHANGED,
     errors.FeatureNotSupported,  # A migration has changed what a prepared statement gives.
-    errors.InvalidSqlStatementName,  # Something has discarded one.
     errors.ReadOnlySqlTransaction,  # Another of the hosts may be the primary now.
 )
 _OUR_BUGS = (psycopg2.ProgrammingError, psycopg2.IntegrityError, psycopg2.DataError)
+_NOT_OUR_BUGS = (errors.InsufficientPrivilege, *_SESSION_CHANGED)
 
 
 _READER, _cursor_numbers = "reader", count(1)
@@ -96,6 +100,7 @@ class PostgreSQL(Backend):
     def __init__(self, url: str) -> None:
         self._servers = Servers(url)
         self.where, self._name = self._servers.where, self._servers.parameters.get("dbname", "")
+        self._keeps_sessions = False
 
     @property
     def dumps(self) -> Dumps:
@@ -103,8 +108,17 @@ class PostgreSQL(Backend):
 
     def connect(self) -> extensions.connection:
         connection = self._servers.connect()
-        with WATCHDOG.over(connection, QUERY_SECONDS), connection.cursor() as cursor:
-            cursor.execute("; ".join(f"SET {name} = '{to}'" for name, to in _SESSION.items()))
+        try:
+            # First, or our settings would be left in a session that others use.
+            if not self._keeps_sessions and shares_sessions(connection, self._servers.connect):
+                raise SharedSessions(self.where)
+            self._keeps_sessions = True
+            settings = "; ".join(f"SET {name} = '{to}'" for name, to in _SESSION.items())
+            with WATCHDOG.over(connection, QUERY_SECONDS), connection.cursor() as cursor:
+                cursor.execute(f"DEALLOCATE ALL; {settings}")  # A pooler may pass on a used one.
+        except BaseException:
+            connection.close()
+            raise
         return connection
 
     def create(self) -> None:
@@ -128,7 +142,7 @@ class PostgreSQL(Backend):
     def explain(self, error: BaseException) -> Problem | None:
         if not isinstance(error, psycopg2.Error):
             return None
-        if isinstance(error, _OUR_BUGS) and not isinstance(error, errors.InsufficientPrivilege):
+        if isinstance(error, _OUR_BUGS) and not isinstance(error, _NOT_OUR_BUGS):
             return None
         if isinstance(error, errors.QueryCanceled | errors.LockNotAvailable):
             return OutOfTime()
@@ -143,6 +157,8 @@ class PostgreSQL(Backend):
         return WATCHDOG.over(db.connection.driver_connection, seconds + 1)  # type: ignore[arg-type]
 
     def _failure(self, db: Connection, error: psycopg2.Error) -> BaseException:
+        if isinstance(error, _SESSION_CHANGED):
+            self._keeps_sessions = False  # A pooler's mode may have been changed.
         if db.connection.closed or self.spoils_connection(error):
             db.invalidate()
         return self.explain(error) or error

@@ -33,6 +33,10 @@ _RACE_SECONDS = 0.5
 _QUIET_AFTER_SECONDS = 5
 _STEPS_BETWEEN_TIME_CHECKS = 20_000
 
+_OLDEST = (3, 35)  # The first with RETURNING.
+_EXTENSIONS = {"JSON": "SELECT json('1')", "FTS5": "CREATE VIRTUAL TABLE probe USING fts5(word)"}
+"""Those that a build may leave out, each with a statement that needs it."""
+
 
 class SQLite(Backend):
     driver_url = "sqlite+pysqlite://"
@@ -42,6 +46,7 @@ class SQLite(Backend):
     batch_seconds = 0.012
 
     def __init__(self, path: str) -> None:
+        _require_capable_library()
         self._path = Path(path).expanduser().absolute()
         self.where, self._queue = str(self._path), threading.Lock()
 
@@ -189,3 +194,17 @@ class SQLite(Backend):
 
     def clock(self, db: Connection) -> datetime:
         return datetime.now(UTC)
+
+
+def _require_capable_library() -> None:
+    """Refuse an SQLite library that could not run all of our SQL."""
+    advice = "Use a Python with another SQLite, or set EES_DATABASE_URL to use PostgreSQL"
+    library = f"this Python's SQLite, {sqlite3.sqlite_version},"
+    if sqlite3.sqlite_version_info < _OLDEST:
+        raise Problem(f"{library} is older than {'.'.join(map(str, _OLDEST))}. {advice}")
+    with closing(sqlite3.connect(":memory:")) as connection:
+        for name, statement in _EXTENSIONS.items():
+            try:
+                connection.execute(statement)
+            except sqlite3.OperationalError:
+                raise Problem(f"{library} was built without {name}. {advice}") from None

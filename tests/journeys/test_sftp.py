@@ -231,6 +231,19 @@ def test_a_revoked_key_stops_even_on_an_open_connection(site, command):
     assert (list(site.north.inbox.iterdir()), site.unfinished) == ([], [])
 
 
+def test_no_file_is_taken_or_removed_once_the_database_is_upgraded(site):
+    async def steps(_, sftp):
+        await (file := await sftp.open("in/a", "w")).write(FIRST)
+        site.product.sql("UPDATE alembic_version SET version_num = '9999'")
+        for refused in (file.close, lambda: sftp.remove("out/a"), lambda: sftp.open("in/b", "w")):
+            with pytest.raises(asyncssh.SFTPFailure, match="not available"):
+                await refused()
+
+    site.script(steps)
+    site.worker.logged("is newer than this release")
+    assert (list(site.north.inbox.iterdir()), site.unfinished) == ([], [])
+
+
 def test_which_keys_can_be_added(product):
     product.run("init")
     site = Site(product)

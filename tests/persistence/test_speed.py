@@ -12,10 +12,10 @@ from tests.support.statements import Statements
 DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
 REL = {"RELPermission": "true"}
 POINTS, WORDS = "metering_points", "postcode_words"
-# They have a row for each caller or plan, and the last has none between loads.
+# They have one row, or one for each caller or plan, and the last has none between loads.
 SMALL_TABLES = {
     *("licence_keys", "subscriptions", "organisations", "plans", "templates", "matrix_columns"),
-    *("monthly_usage", "unindexed_postcodes"),
+    *("monthly_usage", "alembic_version", "unindexed_postcodes"),
 }
 SEARCHES = [
     (DETAILS, {"MPAN": HOME}, (POINTS, "mpan_core")),

@@ -46,6 +46,7 @@ def every(register: Register, purpose: Purpose, owner: str | None = None) -> lis
 
 
 def admits(register: Register, organisation: str, key: PublicKey) -> bool:
+    register.check()  # SFTP writes only files, so no transaction would notice an upgrade.
     return organisation == register.database.single_read(
         lambda db: trusted_keys.owner_of(db, Purpose.SSH, key.fingerprint)
     )

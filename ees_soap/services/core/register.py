@@ -37,7 +37,8 @@ class Register:
 
 def connect(settings: Settings, clock: Clock) -> Register:
     """Nothing is opened or checked until it is used."""
-    return Register(settings, clock, Database(settings.effective_database_url))
+    database = Database(settings.effective_database_url, before_writing=versions.require_unchanged)
+    return Register(settings, clock, database)
 
 
 def initialise(register: Register) -> str:

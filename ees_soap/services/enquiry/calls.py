@@ -61,7 +61,7 @@ class Call:
     def refuse(self, licence: Licence, error: Error) -> Receipt:
         """Audit a request that is refused whole, and count nothing."""
         entry = self._entry(licence, 0, (), refusal=error.code)
-        with self._database.single_write() as db:
+        with self._database.transaction() as db:
             return Receipt(audit.add(db, entry), entry.at, entry.milliseconds)
 
     def _entry(

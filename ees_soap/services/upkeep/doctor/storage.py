@@ -15,6 +15,7 @@ from ees_soap.services.upkeep.doctor.findings import (
 )
 from persistence import audit_months, versions
 from persistence.dialects.backend import NoDatabase
+from persistence.dialects.poolers import SharedSessions
 from persistence.replication import Safety
 
 _MOST_LOST = timedelta(minutes=30)  # §8.8
@@ -30,6 +31,8 @@ def database(register: Register) -> Findings:
         yield failure(f"there is no EES database at {register.where}", mend)
     except versions.SomeoneElses as problem:
         yield failure(str(problem), "Give EES_DATABASE_URL a database of its own")
+    except SharedSessions as problem:
+        yield failure(str(problem), "Reload the pooler in session mode, or change EES_DATABASE_URL")
     except UNAVAILABLE as problem:
         mend = (
             "Check EES_DATABASE_URL. Start the primary, or if it is lost, promote a standby"
