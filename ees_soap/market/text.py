@@ -1,6 +1,5 @@
 """Text as it can be stored, sent and compared."""
 
-import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -12,23 +11,12 @@ LAST_CHARACTER = "\U0010ffff"
 """After a prefix, it gives the end of the range of all that starts so."""
 LONGEST_TEXT = 200
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _NOT_NAME = re.compile(r"[\W_]+")
 _SPELLING = str.maketrans(
     {"_": " ", "–": "-", "Ø": "O", "Ł": "L", "Æ": "AE", "Œ": "OE"} | dict.fromkeys("'`‘’ʼ´", "")
 )
-
-
-def marked_encoding(start: bytes) -> str | None:
-    """If these bytes begin with a byte-order mark, the encoding that reads it and drops it."""
-    return next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
 
 
 def storable(text: str) -> str:

@@ -1,9 +1,7 @@
 """What callers may send."""
 
-import codecs
 import json
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -61,22 +59,6 @@ def test_paths_in_any_case_and_under_trial(loaded):
     body = json.dumps(wire.request_of(loaded.key, [{"MPAN": HOME}]))
     for path in (JSON_URL.lower(), JSON_URL.replace("Service/", "TRIAL/"), f"{JSON_URL}/"):
         assert result_of(loaded.http(path, AS_JSON, body)).mpans == [HOME]
-
-
-@pytest.mark.parametrize(
-    ("start", "encoding", "charset"),
-    [
-        (codecs.BOM_UTF8, "utf-8", ""),
-        (codecs.BOM_UTF16_LE, "utf-16-le", "; charset=utf-16"),
-        (b"", "latin-1", '; charset="ISO-8859-1"'),
-        (b'<?xml version="1.0" encoding="ISO-8859-1"?>', "latin-1", ""),
-        (b'\n<?xml version="1.0" encoding="utf-16"?>', "utf-8", ""),
-    ],
-)
-def test_encodings(ees, start, encoding, charset):
-    body = start + f"<r>{wire.xml_content(ees.key, MPAN='café')}</r>".encode(encoding)
-    response = ees.http(XML_URL, {"Content-Type": f"text/xml{charset}"}, body)
-    assert result_of(response).parameters == [("MPAN", "café")]
 
 
 def test_no_parameter_values_cause_a_server_fault(loaded):

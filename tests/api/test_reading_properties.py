@@ -101,6 +101,7 @@ def test_a_reordered_and_recased_request_gets_the_same_answer(sandbox, via, reci
         root = rearranged_xml(etree.fromstring(body), random)
         text = etree.tostring(root, encoding="unicode", pretty_print=random.random() < 0.5)
     encoding = random.choice(["utf-8", "utf-8-sig", "utf-16"])
+    headers["Content-Type"] = headers["Content-Type"].partition(";")[0]
     response = sandbox.http(recased(path, random), headers, text.encode(encoding))
     assert response.status == 200
     assert outcome(response, via) == expected

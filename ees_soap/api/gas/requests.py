@@ -42,8 +42,12 @@ class Asked:
 
     def query(self, known: Collection[str]) -> dict[str, str]:
         """A misspelt term is refused, since leaving it out would widen the search."""
-        text = self.environ.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
-        found = _once_each([(n.lower(), v) for n, v in parse_qsl(text, keep_blank_values=True)])
+        try:
+            text = self.environ.get("QUERY_STRING", "").encode("latin-1").decode()
+            pairs = parse_qsl(text, keep_blank_values=True, errors="strict")
+        except UnicodeDecodeError:
+            raise Problem("the query should be in UTF-8") from None
+        found = _once_each([(name.lower(), value) for name, value in pairs])
         if unknown := [name for name in found if name not in known]:
             cause = f"{quoted(unknown[0])} is no parameter. Use {', '.join(known) or 'none'}"
             raise BadField(unknown[0], cause)
@@ -54,7 +58,7 @@ class Asked:
         if not bodies.is_present(self.environ):
             return {}
         bodies.media_type(self.environ, ["application/json"])
-        document = JsonReader().parse(bodies.read_text(self.environ, LARGEST_BODY))
+        document = JsonReader().parse(bodies.read(self.environ, LARGEST_BODY))
         if not isinstance(document, tuple):
             raise Problem("the body should be a JSON object")
         given = _once_each(document)

@@ -1,26 +1,31 @@
-"""A request's body, as text of a bounded size."""
+"""A request's body, of a bounded size, with the charset that its sender declares."""
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 from wsgiref.types import WSGIEnvironment
 
 from ees_soap.api.wcf.faults import Failure, ServiceFault, malformed
-from ees_soap.market.text import marked_encoding
+from ees_soap.market.problems import quoted
 
 LARGEST_BODY = 2 << 20
 
 _CHARSET = re.compile(r""";\s*charset\s*=\s*["']?([^"';\s]+)""", re.IGNORECASE)
-_DECLARED = re.compile(rb"""<\?xml\s[^>]{0,100}?encoding\s*=\s*["']([\w.\-]+)""")
-_EIGHT_BIT = {
+_CODECS = {
     **dict.fromkeys(("utf-8", "utf8", "us-ascii", "ascii"), "utf-8"),
     **dict.fromkeys(("iso-8859-1", "latin1", "latin-1"), "latin-1"),
     **dict.fromkeys(("windows-1252", "cp1252"), "cp1252"),
-}
-_ENCODINGS = {
-    **_EIGHT_BIT,
-    **dict.fromkeys(("utf-16", "utf-16le"), "utf-16-le"),
     **dict.fromkeys(("utf-16be", "unicodefffe"), "utf-16-be"),
+    "utf-16le": "utf-16-le",
+    "utf-16": "utf-16",
 }
+"""By charset. A caller cannot name just any codec, since some take quadratic time."""
+
+
+class Body(NamedTuple):
+    content: bytes
+    charset: str | None
+    """The codec that its Content-Type names."""
 
 
 def media_type(environ: WSGIEnvironment, accepted: Collection[str]) -> str:
@@ -36,16 +41,19 @@ def is_present(environ: WSGIEnvironment) -> bool:
     return bool(_stated_length(environ)) or "HTTP_TRANSFER_ENCODING" in environ
 
 
-def read_text(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> str:
-    body = read_bytes(environ, largest)
-    encoding = _encoding(environ, body)
-    try:
-        text = body.decode(encoding).lstrip()
-    except UnicodeDecodeError as error:
-        raise malformed(f"The body is not valid {error.encoding}, at byte {error.start}.") from None
-    if not text:
+def read(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> Body:
+    body = Body(read_bytes(environ, largest), _charset(environ))
+    if not body.content.strip():
         raise malformed("The body is empty.")
-    return text
+    return body
+
+
+def decode(content: bytes, encoding: str) -> str:
+    """Return the text, without any byte-order mark. A bad byte refuses the request."""
+    try:
+        return content.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        raise malformed(f"The body is not valid {encoding}, at byte {error.start}.") from None
 
 
 def read_bytes(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> bytes:
@@ -71,13 +79,10 @@ def _stated_length(environ: WSGIEnvironment) -> int | None:
     return int(stated)
 
 
-def _encoding(environ: WSGIEnvironment, body: bytes) -> str:
-    if marked := marked_encoding(body):
-        return marked
-    if charset := _CHARSET.search(environ.get("CONTENT_TYPE", "")):
-        if charset[1].lower() not in _ENCODINGS:
-            raise ServiceFault(Failure.WRONG_CONTENT_TYPE, "The charset should be utf-8.")
-        return _ENCODINGS[charset[1].lower()]
-    # .NET's StringWriter declares utf-16 in text that is then sent as UTF-8.
-    declared = _DECLARED.match(body)
-    return _EIGHT_BIT.get(declared[1].decode().lower(), "utf-8") if declared else "utf-8"
+def _charset(environ: WSGIEnvironment) -> str | None:
+    if not (declared := _CHARSET.search(environ.get("CONTENT_TYPE", ""))):
+        return None
+    if codec := _CODECS.get(declared[1].lower()):
+        return codec
+    text = f"The charset {quoted(declared[1])} is not supported. Use utf-8."
+    raise ServiceFault(Failure.WRONG_CONTENT_TYPE, text)

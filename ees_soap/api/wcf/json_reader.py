@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 
+from ees_soap.api.wcf.bodies import Body, decode
 from ees_soap.api.wcf.faults import malformed
 from ees_soap.api.wcf.reading import DEEPEST_NESTING, Reader, too_deep
 
@@ -13,7 +14,9 @@ _DECODER = json.JSONDecoder(
 
 
 class JsonReader(Reader[object]):
-    def parse(self, text: str) -> object:
+    def parse(self, body: Body) -> object:
+        # As `json.loads` reads bytes, except that it would let invalid UTF-8 surrogates through.
+        text = decode(body.content, body.charset or json.detect_encoding(body.content))
         try:
             document: object = _DECODER.decode(text)
         except json.JSONDecodeError as error:

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
 from typing import Generic, TypeVar
 
+from ees_soap.api.wcf.bodies import Body
 from ees_soap.api.wcf.faults import ServiceFault, unreadable
 from ees_soap.api.wcf.shapes import ListOf, Record, Shape
 from ees_soap.market.problems import quoted
@@ -32,7 +33,7 @@ class Reader(ABC, Generic[Node]):
     """Each abstract method gives None where the node is of another kind."""
 
     @abstractmethod
-    def parse(self, text: str) -> Node: ...
+    def parse(self, body: Body) -> Node: ...
 
     @abstractmethod
     def is_null(self, node: Node) -> bool: ...

@@ -1,47 +1,71 @@
 """Requests in XML, matched by local name. All XML from outside is parsed here."""
 
-import re
 import threading
 from collections.abc import Collection, Iterable
-from typing import cast
+from functools import partial
+from itertools import islice
+from typing import Any, NoReturn, cast
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
+from ees_soap.api.wcf.bodies import Body, decode
 from ees_soap.api.wcf.faults import malformed, unreadable
 from ees_soap.api.wcf.reading import DEEPEST_NESTING, LONGEST_VALUE, Reader, too_deep
 
 SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 
 _NIL = f"{{{SCHEMA_INSTANCE}}}nil"
-_DOCTYPE = re.compile(r"(?:[\s\ufeff]++|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE", re.DOTALL)
-
-
-class _Tools(threading.local):
-    """Making these costs more than a small request takes to parse. Threads cannot share them."""
-
-    def __init__(self) -> None:
-        self.parser = etree.XMLParser(
-            encoding="utf-8", resolve_entities=False, remove_comments=True, remove_pis=True
-        )
-        self.is_too_deep = etree.XPath(f"boolean({'/*' * (DEEPEST_NESTING + 1)})")
-
-
-_tools = _Tools()
 
 
 class BadXml(Exception):
     """Its message follows the name of whatever held the XML."""
 
 
-def parse_xml(text: str) -> Element:
-    """Without a DOCTYPE there are no entities, so nothing can be fetched or blown up."""
-    if _DOCTYPE.match(text):
+class _NoDoctype:
+    """A parser's target that builds nothing, and stops the parser where a DOCTYPE begins."""
+
+    def doctype(self, *_: str | None) -> NoReturn:
         raise BadXml("has a DOCTYPE, which is not allowed")
-    try:
-        return etree.fromstring(text.encode(), _tools.parser)
-    except etree.XMLSyntaxError as error:
-        raise BadXml(f"is not well-formed XML: {error.msg[:200]}") from None
+
+    def close(self) -> None:
+        pass
+
+
+class _Parser(threading.local):
+    """Making these costs more than a small request takes to parse. Threads cannot share them."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self._is_utf_8 = encoding == "utf-8"
+        new = partial(etree.XMLParser, encoding=encoding, resolve_entities=False)
+        self._guard = new(target=cast(Any, _NoDoctype()))
+        self._builder = new(remove_comments=True, remove_pis=True)
+
+    def parse(self, content: bytes) -> Element:
+        """Without a DOCTYPE there are no entities, so nothing can be fetched or blown up."""
+        try:
+            # In an encoding that only lxml knows, only lxml can tell if there is a DOCTYPE.
+            if not self._is_utf_8 or b"<!DOCTYPE" in content:
+                etree.fromstring(content, self._guard)
+            return etree.fromstring(content, self._builder)
+        except etree.XMLSyntaxError as error:
+            cause = error.msg[:200]
+            raise BadXml(f"is not well-formed XML in its declared encoding: {cause}") from None
+
+
+_AS_DECLARED, _AS_UTF_8 = _Parser(None), _Parser("utf-8")
+_is_too_deep = etree.XPath(f"boolean({'/*' * (DEEPEST_NESTING + 1)})")
+
+
+def parse_xml(document: bytes | str) -> Element:
+    """Return the root of a document. Bytes are in the encoding that they mark or declare."""
+    if isinstance(document, str):
+        return _AS_UTF_8.parse(document.lstrip().encode())
+    return _AS_DECLARED.parse(document.lstrip())
+
+
+def _has_more_elements_than(count: int, root: Element) -> bool:
+    return next(islice(root.iter(), count, None), None) is not None
 
 
 def local_name(element: Element) -> str:
@@ -53,16 +77,18 @@ def is_true(attribute: str | None) -> bool:
 
 
 class XmlReader(Reader[Element]):
-    def parse(self, text: str) -> Element:
+    def parse(self, body: Body) -> Element:
+        content, charset = body
         try:
-            root = parse_xml(text)
+            # lxml cannot be given the charset: it would take any UTF-16 to be little-endian.
+            root = parse_xml(decode(content, charset) if charset else content)
         except BadXml as bad:
             if "Excessive depth" in str(bad):
                 raise too_deep() from None
             raise malformed(f"The body {bad}.") from None
-        if text.count("</") >= DEEPEST_NESTING and _tools.is_too_deep(root):
+        if _has_more_elements_than(DEEPEST_NESTING, root) and _is_too_deep(root):
             raise too_deep()
-        if len(text) <= LONGEST_VALUE:
+        if len(content) <= LONGEST_VALUE:
             return root
         # Each element's tag holds a copy of its namespace, so a long one would be multiplied.
         for _, (_, namespace) in etree.iterwalk(root, events=("start-ns",)):

@@ -30,16 +30,41 @@ def listener():
             server.accept()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_files_as_tools_save_them(product, folder, encoding):
-    expected = product.run("contract compare", folder).stdout
-    for number, path in enumerate(list(folder.iterdir())):
-        text = "\n" + path.read_text().replace("?>", "?><!-- café -->").replace("\n", "\r\n")
+def save_as_a_tool_would(folder, encoding, declared):
+    for number, path in enumerate(sorted(folder.iterdir())):
+        start = f'<?xml version="1.0" encoding="{declared}"?><!-- café -->'
+        text = start + path.read_text().partition("?>")[2].replace("\n", "\r\n")
         (folder / f"Enquiry.svc?xsd=xsd{number}").write_bytes(text.encode(encoding))
         path.unlink()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "declared"),
+    [
+        ("utf-8-sig", "utf-8"),
+        ("utf-8-sig", "utf-16"),
+        ("utf-16", "utf-16"),
+        ("utf-16", "utf-8"),  # PowerShell's redirection
+        ("cp1252", "windows-1252"),
+    ],
+)
+def test_files_as_tools_save_them(product, folder, encoding, declared):
+    expected = product.run("contract compare", folder).stdout
+    save_as_a_tool_would(folder, encoding, declared)
     (folder / "Reference.cs").write_text("class Reference {}")
     (folder / "Reference.svcmap").write_text("<ReferenceGroup/>")
     assert product.run("contract compare", folder).stdout == expected
+
+
+def test_a_file_that_is_not_in_its_declared_encoding_is_named(product, folder):
+    save_as_a_tool_would(folder, "cp1252", "utf-8")
+    told = product.refuses("contract compare", folder)
+    assert "xsd=xsd0: the file is not well-formed XML in its declared encoding" in told
+
+
+def test_a_doctype_is_refused_in_any_encoding(product):
+    path = product.file("<!DOCTYPE a><a/>".encode("utf-16"), ".wsdl")
+    assert "has a DOCTYPE" in product.refuses("contract compare", path)
 
 
 def test_nothing_is_fetched(product, folder, listener):

@@ -1,7 +1,6 @@
 """Reading a contract's files. Imports are matched by namespace, and no location is ever opened."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -12,13 +11,13 @@ from lxml.etree import _Element as Element
 from ees_soap.api.wcf.documents import PREFIXES, WSDL, XML_SCHEMA, Documents, namespace_of
 from ees_soap.api.wcf.xml_reader import BadXml, parse_xml
 from ees_soap.market.problems import Problem
-from ees_soap.market.text import marked_encoding
 from ees_soap.services.core.files import BadFile
 from ees_soap.services.core.settings import contract_files_in
 
 LARGEST_FILE = 4 << 20
 MOST_FILES = 200
 
+_MOST_TOLD = 5
 _DEFINITIONS, _SCHEMA = f"{{{WSDL}}}definitions", f"{{{XML_SCHEMA}}}schema"
 
 
@@ -27,13 +26,25 @@ class _Found(NamedTuple):
     root: Element
 
 
+class _Lacking(BadFile):
+    """A document that is needed has not been found."""
+
+
 def read(path: Path, *, service: str) -> Documents:
-    """Of several services in one folder, the one with this name."""
-    found = list(_in_folder(path)) if path.is_dir() else [_document(path)]
+    """Read the contract at this path. Of several services in a folder, take the one named."""
+    found, unreadable = _in_folder(path) if path.is_dir() else ([_document(path)], [])
+    try:
+        return _contract(path, found, service)
+    except _Lacking as lacking:
+        left_out = "".join(f". Left out {each}" for each in unreadable[:_MOST_TOLD])
+        raise Problem(f"{lacking}{left_out}") from None
+
+
+def _contract(path: Path, found: Sequence[_Found], service: str) -> Documents:
     wsdls = [each for each in found if each.root.tag == _DEFINITIONS]
     services = [each for each in wsdls if each.root.findall("wsdl:service", PREFIXES)]
     if not services:
-        raise BadFile(str(path), "there is no WSDL with a service in it")
+        raise _Lacking(str(path), "there is no WSDL with a service in it")
     named = f"wsdl:service[@name='{service}']"
     services = [each for each in services if each.root.findall(named, PREFIXES)] or services
     if len(services) > 1:
@@ -49,17 +60,23 @@ def read(path: Path, *, service: str) -> Documents:
     return Documents([each.root for each in wsdls], _declaring(schemas))
 
 
-def _in_folder(folder: Path) -> Iterator[_Found]:
-    """Tools save these under all sorts of names, beside other files, so the content decides."""
+def _in_folder(folder: Path) -> tuple[list[_Found], list[BadFile]]:
+    """Return the folder's XML documents, and why each other file is not one.
+
+    Tools save a contract under all sorts of names, beside other files, so the content decides.
+    """
     paths = list(islice(contract_files_in(folder), MOST_FILES + 1))
     if len(paths) > MOST_FILES:
         raise BadFile(str(folder), f"the folder has more than {MOST_FILES} files")
+    found, unreadable = [], []
     for path in sorted(paths):
-        if path.suffix.lower() in (".wsdl", ".xsd"):
-            yield _document(path)
-        else:
-            with suppress(Problem):
-                yield _document(path)
+        try:
+            found.append(_document(path))
+        except BadFile as bad:
+            if path.suffix.lower() in (".wsdl", ".xsd"):
+                raise
+            unreadable.append(bad)
+    return found, unreadable
 
 
 def _document(path: Path) -> _Found:
@@ -68,19 +85,11 @@ def _document(path: Path) -> _Found:
             content = file.read(LARGEST_FILE + 1)
         if len(content) > LARGEST_FILE:
             raise BadXml(f"is larger than {LARGEST_FILE >> 20} MiB")
-        return _Found(path, parse_xml(_decoded(content).lstrip()))
+        return _Found(path, parse_xml(content))
     except OSError as error:
         raise BadFile(str(path), error.strerror) from None
     except BadXml as bad:
         raise BadFile(str(path), f"the file {bad}") from None
-
-
-def _decoded(content: bytes) -> str:
-    """Not by the declaration, which saving from a browser or a shell often leaves wrong."""
-    try:
-        return content.decode(marked_encoding(content) or "utf-8")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
 
 
 def _with_imports(
@@ -94,7 +103,7 @@ def _with_imports(
                 continue
             held = [each for each in others if namespace_of(each.root) == namespace]
             if not held and link.get(location):
-                raise BadFile(str(importer.path), _not_held(namespace, link.get(location, "")))
+                raise _Lacking(str(importer.path), _not_held(namespace, link.get(location, "")))
             file_name = link.get(location, "").rpartition("/")[2]
             reached += [each for each in held if each.path.name == file_name] or held
     return reached
