@@ -1,10 +1,10 @@
 """Reading metering points for an enquiry."""
 
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Date, bindparam, func, or_, select, union_all
+from sqlalchemy import ColumnElement, Date, bindparam, func, or_, select
 
 from ees_soap.market import item_lists
 from ees_soap.market.data_items import POINT_FIELDS
@@ -97,13 +97,6 @@ def named(db: Connection, mpans: Collection[Mpan], day: date) -> dict[Mpan, Name
 
 def on_day(db: Connection, mpan: Mpan, day: date) -> PointDetails | None:
     return named(db, [mpan], day)[mpan].details
-
-
-def updated_at(db: Connection, mpan: Mpan) -> datetime | None:
-    """When ERDS or the CSS last changed it."""
-    from_erds = select(points.c.updated_at).where(points.c.mpan_core == mpan)
-    from_css = select(css_messages.c.received_at).where(css_messages.c.mpan == mpan)
-    return max(db.scalars(union_all(from_erds, from_css)), default=None)
 
 
 def removed_meters(db: Connection, mpan: Mpan, day: date) -> list[tuple[Values, date]]:

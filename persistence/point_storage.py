@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 from sqlalchemy import delete, select, update
 
 from ees_soap.market.dates import uk_date
+from ees_soap.market.item_changes import changed_items
 from ees_soap.market.metering_points import PackedPoint
 from ees_soap.market.mpans import MPAN_DIGITS, Mpan
-from persistence import displaced_suppliers, point_rows, word_indexing
+from persistence import displaced_suppliers, item_times, point_reading, point_rows, word_indexing
 from persistence.database import Connection
 from persistence.dialects.backend import Backend
 from persistence.dialects.constructs import among, named_list, text_list
@@ -52,6 +53,8 @@ def prepare(
     suppliers = point_rows.suppliers(batch) if replacing else {}
 
     def write(db: Connection) -> set[Mpan]:
+        if replacing:
+            _note_changes(db, batch, replacing, now)
         old = _delete(db, replacing)
         for each in inserts:
             each(db)
@@ -68,6 +71,18 @@ def prepare(
     return write
 
 
+def _note_changes(
+    db: Connection, batch: Sequence[PackedPoint], replacing: Collection[Mpan], now: datetime
+) -> None:
+    stored, today = point_reading.read(db, replacing), uk_date(now)
+    changed = {
+        new.mpan: changed_items(stored[new.mpan], new.unpacked(), today)
+        for new in batch
+        if new.mpan in stored
+    }
+    item_times.note(db, changed, now)
+
+
 def _delete(db: Connection, mpans: Collection[Mpan]) -> list[Any]:
     """Gives what the word index knows of each, and then its registration."""
     if not mpans:
@@ -78,6 +93,7 @@ def _delete(db: Connection, mpans: Collection[Mpan]) -> list[Any]:
 
 
 def move(db: Connection, mpans: Collection[Mpan], distributor: str, now: datetime) -> None:
+    item_times.note(db, dict.fromkeys(mpans, ("distributor_mpid",)), now)
     db.execute(
         update(points)
         .where(among(points.c.mpan_core, text_list(mpans)))

@@ -21,6 +21,7 @@ subscriptions = Table(
     Column("hard_stop", Integer),
     Column("method_limits", Json, nullable=False),
     Column("is_soft", Boolean, nullable=False),
+    Column("own_hard_stop", Integer),
     Index(None, "organisation_id"),
 )
 _c = subscriptions.c
@@ -39,6 +40,7 @@ def from_row(row: Mapping[Any, Any]) -> Subscription:
         plan=plans.from_row(row),
         template=row[_c.template],
         hard_stop=row[_c.hard_stop],
+        own_hard_stop=row[_c.own_hard_stop],
         method_limits=row[_c.method_limits],
         is_soft=row[_c.is_soft],
     )
@@ -61,6 +63,7 @@ def save(db: Connection, subscription: Subscription) -> None:
             plan=subscription.plan.name,
             template=subscription.template,
             hard_stop=subscription.hard_stop,
+            own_hard_stop=subscription.own_hard_stop,
             method_limits=dict(subscription.method_limits),
             is_soft=subscription.is_soft,
         )

@@ -39,7 +39,7 @@ def subscription() -> None:
 @click.option("--id", "subscription_id", type=ID, metavar="ID", help="Which, if it has several.")
 @click.option("--plan", metavar="NAME", help="See `ees plan list`.")
 @click.option("--template", metavar="NAME|none", help="See `ees template list`.")
-@click.option("--hard-stop", type=LIMIT, help="Its own monthly stop, below the plan's.")
+@click.option("--hard-stop", type=LIMIT, help="A monthly stop that it can lower but not lift.")
 @click.option(
     "--limit",
     "limits",
@@ -95,7 +95,7 @@ def usage(org: str | None, month: date | None) -> None:
 
 def _show(shown: Iterable[Subscription]) -> None:
     output.table(
-        ("ID", "ORG", "PLAN", "TEMPLATE", "HARD-STOP", "KIND", "LIMITS"),
+        ("ID", "ORG", "PLAN", "TEMPLATE", "HARD-STOP", "KIND", "LIMITS", "ITS-OWN-STOP"),
         (
             (
                 each.id,
@@ -105,6 +105,7 @@ def _show(shown: Iterable[Subscription]) -> None:
                 each.hard_stop,
                 "soft" if each.is_soft else "hard",
                 ",".join(f"{name}={limit}" for name, limit in sorted(each.method_limits.items())),
+                each.own_hard_stop,
             )
             for each in shown
         ),

@@ -11,7 +11,7 @@ from ees_soap.market import dates, item_lists
 from ees_soap.market.data_items import METER_FIELDS, POINT_FIELDS
 from ees_soap.market.item_lists import Items, Values
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.packing import Packed, pack
+from ees_soap.market.packing import Packed, pack, unpack
 from ees_soap.market.registrations import Registration, in_force
 
 Fields: TypeAlias = tuple[str, ...]
@@ -55,6 +55,15 @@ class PackedPoint(NamedTuple):
     groups: list[tuple[Group, Packed]]
     content_hash: int | None
     """Of the records it was read from; None if it came another way."""
+
+    def unpacked(self) -> "MeteringPoint":
+        groups: dict[Group, list[Fields]] = {}
+        for group, record in self.groups:
+            groups.setdefault(group, []).append(tuple(unpack(record)))
+        values = tuple(unpack(self.values))
+        return MeteringPoint(
+            mpan=self.mpan, distributor=self.distributor, values=values, groups=groups
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -71,16 +71,23 @@ class Subscription:
     plan: Plan
     template: str | None
     hard_stop: int | None
+    """As the operator set it."""
+    own_hard_stop: int | None
+    """As the organisation set it, which can only lower the others."""
     method_limits: Mapping[str, int]
     """Each stands in for the plan's `per_month`."""
     is_soft: bool
     """Answered past the plan's monthly limits, though never past its own."""
 
     @property
+    def highest_stop(self) -> int | None:
+        """The hard stop that the organisation cannot lift: the operator's, or the plan's."""
+        return _lower(self.hard_stop, None if self.is_soft else self.plan.hard_stop)
+
+    @property
     def stops_at(self) -> int | None:
-        """The hard stop that holds: its own or its plan's."""
-        stops = (self.hard_stop, None if self.is_soft else self.plan.hard_stop)
-        return min((stop for stop in stops if stop is not None), default=None)
+        """The hard stop that holds."""
+        return _lower(self.own_hard_stop, self.highest_stop)
 
     def monthly_limit(self, method: Method) -> int | None:
         if not method.is_metered:
@@ -92,6 +99,10 @@ class Subscription:
             return Allowance(method=method, per_month=None, hard_stop=None)
         limit = self.method_limits.get(method.name) if self.is_soft else self.monthly_limit(method)
         return Allowance(method=method, per_month=limit, hard_stop=self.stops_at)
+
+
+def _lower(one: int | None, other: int | None) -> int | None:
+    return other if one is None else one if other is None else min(one, other)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -46,7 +46,7 @@ def revoke_key(key_id: int) -> Page:
 @pages.route("/subscriptions/<id:subscription_id>/hard-stop", methods=BOTH)
 @needs(Privilege.API)
 def hard_stop(subscription_id: int) -> Page:
-    held = api_access.subscription(register(), user(), subscription_id).hard_stop
+    held = api_access.subscription(register(), user(), subscription_id).own_hard_stop
     form = HardStop.posted(stop="" if held is None else str(held))
     if form.is_sent_whole():
         with form.showing_problems():

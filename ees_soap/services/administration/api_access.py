@@ -1,6 +1,7 @@
 """An organisation's own use of the API: its counts, keys and hard stop."""
 
 import logging
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ from ees_soap.market.problems import Missing, Problem
 from ees_soap.market.subscriptions import LicenceKey, Subscription, Usage
 from ees_soap.market.users import User
 from ees_soap.services.access import keys
-from ees_soap.services.access.subscriptions import set_terms
 from ees_soap.services.core.register import Register
 from persistence import licence_keys, subscriptions, usage
 from persistence.database import Connection
@@ -66,8 +66,14 @@ def revoke_key(register: Register, user: User, key_id: int) -> None:
 
 
 def set_hard_stop(register: Register, user: User, subscription_id: int, stop: int | None) -> None:
-    own = subscription(register, user, subscription_id)
-    set_terms(register, user.organisation.name, subscription_id=own.id, hard_stop=stop)
+    """Set or clear the organisation's own stop. The operator's and the plan's still hold."""
+    with register.database.transaction() as db:
+        subscriptions.lock(db)
+        own = _own(db, user, subscription_id)
+        if stop is not None and (highest := own.highest_stop) is not None and stop > highest:
+            whose = "the operator's" if highest == own.hard_stop else "its plan's"
+            raise Problem(f"the hard stop cannot be above {whose}, which is {highest:,}")
+        subscriptions.save(db, replace(own, own_hard_stop=stop))
     _log.info("User %d set the hard stop of subscription %d to %s", user.id, own.id, stop)
 
 

@@ -21,6 +21,7 @@ from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.register import Register
 from ees_soap.services.enquiry.details import show_point
 from ees_soap.services.lookup import allowance, names, timeline
+from ees_soap.services.lookup.last_update import last_update
 from ees_soap.services.lookup.suppliers import ShownSupplier, shown_supplier
 from ees_soap.services.lookup.timeline import Moment
 from persistence import address_search, contacts, point_details, rel_search, relations
@@ -126,6 +127,8 @@ class _Reader:
         removed = self._removed_meters(details)
         scope = access.scope(MOST_LINKS)
         related = self._links(relations.related(db, mpan, scope), item_lists.RELATIONSHIP)
+        associated = self._links(relations.associated(db, mpan, scope), item_lists.ASSOCIATION)
+        links = {"shows_related": bool(related), "shows_associated": bool(associated)}
         records = [items, *meters, *related, *(each for each, _ in removed or ())]
         mpids = names.mentioned_in(filter(None, [*records, *(each.event for each in moments)]))
         mpids |= {each.supply.supplier for each in moments if each.supply}
@@ -137,11 +140,11 @@ class _Reader:
             removed_meters=removed,
             sharing=self._sharing(meters),
             related=related,
-            associated=self._links(relations.associated(db, mpan, scope), item_lists.ASSOCIATION),
+            associated=associated,
             locations=self._locations() if with_rel else None,
             timeline=moments,
             telephones=telephones(db, items.get("distributor_mpid") if items else None, supplier),
-            updated_at=point_details.updated_at(db, mpan),
+            updated_at=last_update(db, access, mpan, self.now, **links),
             names=names.names_of(db, [*mpids, supplier], today),
         )
 

@@ -57,8 +57,9 @@ def _visible(history: SupplyHistory, access: Access, today: date) -> SupplyHisto
     """As in the API, the CSS tells of a switch that is still to come only by its messages."""
     sees_erds = access.permits("supplier_mpid") and access.permits("supplier_efd")
     sees_css = access.permits("css_supplier_mpid") and access.permits("css_supply_start_date")
+    sees_status = not access.denied(("trading_status", "trading_status_efd"))
     return SupplyHistory(
         from_erds=history.from_erds if sees_erds else [],
         from_css=[each for each in history.from_css if sees_css and each.starts_on <= today],
-        disconnected_on=history.disconnected_on if access.permits("trading_status") else None,
+        disconnected_on=history.disconnected_on if sees_status else None,
     )
