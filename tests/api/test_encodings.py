@@ -18,6 +18,7 @@ CHARSETS = [
     ("utf-8", MARK, '"UTF-8"'),
     ("utf-16-le", MARK, None),
     ("utf-16-be", MARK, None),
+    ("utf-32-le", MARK, None),
     ("utf-16-le", MARK, "utf-16"),
     ("utf-16-le", "", "utf-16"),  # .NET's StringContent
     ("utf-16-be", MARK, "UTF-16"),  # Java

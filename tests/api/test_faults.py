@@ -64,6 +64,22 @@ def test_a_long_namespace(sandbox):
     assert_unreadable(sandbox.http(XML_URL, AS_XML, body(1001)), "xml", "namespace is longer")
 
 
+@pytest.mark.parametrize(
+    "reference",
+    [
+        'href="#ref1"',
+        'z:Ref="i1" i:nil="true" xmlns:z="http://schemas.microsoft.com/2003/10/Serialization/" '
+        f'xmlns:i="{wire.INSTANCE}"',
+    ],
+    ids=["PHP", ".NET"],
+)
+def test_a_reference_is_refused_and_not_taken_for_an_empty_parameter(sandbox, reference):
+    content = wire.xml_content(sandbox.key, MPAN=HOME)
+    content = content.replace("</Parameters>", f"<Parameter {reference}/></Parameters>")
+    response = sandbox.http(BASE, AS_SOAP, wire.envelope(METHOD, f"<request>{content}</request>"))
+    assert_unreadable(response, "soap", "'Parameter' is a reference")
+
+
 def test_nesting_at_the_limit_is_read(ees):
     assert ees.http(JSON_URL, AS_JSON, '{"Authentication":' * 32 + "1" + "}" * 32).status == 401
     assert (

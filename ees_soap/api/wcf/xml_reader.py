@@ -12,10 +12,13 @@ from lxml.etree import _Element as Element
 from ees_soap.api.wcf.bodies import Body, decode
 from ees_soap.api.wcf.faults import malformed, unreadable
 from ees_soap.api.wcf.reading import DEEPEST_NESTING, LONGEST_VALUE, Reader, too_deep
+from ees_soap.market.problems import quoted
 
 SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 
 _NIL = f"{{{SCHEMA_INSTANCE}}}nil"
+_REFERENCES = frozenset(("href", "{http://schemas.microsoft.com/2003/10/Serialization/}Ref"))
+"""With these, PHP and .NET write an object's second use as an empty element."""
 
 
 class BadXml(Exception):
@@ -97,7 +100,12 @@ class XmlReader(Reader[Element]):
         return root
 
     def is_null(self, node: Element) -> bool:
-        return (nil := node.get(_NIL)) is not None and is_true(nil)
+        if not (attributes := node.keys()):
+            return False
+        if not _REFERENCES.isdisjoint(attributes):
+            name = quoted(local_name(node))
+            raise unreadable(f"{name} is a reference to another element. Send each in full.")
+        return is_true(node.get(_NIL))
 
     def text(self, node: Element) -> str | None:
         return None if len(node) else node.text or ""
