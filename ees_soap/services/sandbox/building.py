@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple, TypeAlias
 
-from ees_soap.market.css_events import EventType
+from ees_soap.market.css_events import CssEvent, EventType
 from ees_soap.market.data_items import POINT_FIELDS
 from ees_soap.market.dates import compact, start_of, uk_date
 from ees_soap.market.metering_points import Fields, Group, MeteringPoint
@@ -163,6 +163,11 @@ def message(kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object
         "correlationId": _identifier(mpan),
         "data": {"mpxn": mpan, "fuelType": "E", **data},
     }
+
+
+def is_own(event: CssEvent) -> bool:
+    """Say whether the sandbox made this message, rather than someone who is using it."""
+    return event.id == _identifier(event.mpan, event.type)
 
 
 def _identifier(*parts: str) -> str:

@@ -30,7 +30,7 @@ class Case(Documented):
     )
     GREEN_DEAL = "1599100000120", "A Green Deal in effect"
     GREEN_DEAL_SWITCHED = "1599100000176", "A Green Deal that switched a week ago, with its notice"
-    DISCONNECTED = "1599100000130", "Disconnected a month ago"
+    DISCONNECTED = "1599100000130", "Disconnected a month before the sandbox was made"
     BUSINESS = "1599100000149", "A business, and all of the non-domestic consumer's portfolio"
     PREPAYMENT = "1599100000185", "A key meter, `K12B99018`, whose supplier is SUPA"
     PREPAYMENT_TWIN = "1599100000194", "Another with that serial, whose supplier is SUPB"

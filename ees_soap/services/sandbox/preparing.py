@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
+from ees_soap.market.css_format import read_event
 from ees_soap.market.dates import uk_date
 from ees_soap.market.erds_format import write_test_extract
 from ees_soap.market.metering_points import MeteringPoint
+from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register, initialise
@@ -19,6 +21,7 @@ from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.reports import market_shares
 from ees_soap.services.sandbox import (
+    building,
     callers,
     cases,
     gas_cases,
@@ -30,6 +33,7 @@ from ees_soap.services.sandbox import (
     towns,
 )
 from ees_soap.services.sandbox.building import Message
+from persistence import css_messages, point_storage
 
 DEFAULT_SEED = 1
 
@@ -76,8 +80,9 @@ def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) 
     points += cases.points(uk_date(now))
     initialise(register)
     _load_points(register, points, folder, reporter)
-    with css.replacing(register, {each.mpan for each in (*points, *cases.Case)}):
-        _load_messages(register, messages + cases.messages(now), folder, reporter)
+    untouched = _untouched(register, {each.mpan for each in (*points, *cases.Case)})
+    with css.replacing(register, untouched):
+        _load_messages(register, messages + cases.messages(now), untouched, folder, reporter)
     callers.enrol(register)
     participants.enrol(register)
     people.enrol(register)
@@ -99,11 +104,20 @@ def _kept_seed(path: Path, wanted: int | None) -> int:
     return int(kept)
 
 
+def _untouched(register: Register, mpans: set[Mpan]) -> set[Mpan]:
+    """Leave out the points that a user has switched, or sent messages about."""
+    events = register.database.single_read(lambda db: css_messages.of_points(db, mpans))
+    return mpans - {each.mpan for each in events if not building.is_own(each)}
+
+
 def _load_points(
     register: Register, points: Sequence[MeteringPoint], folder: Path, reporter: Reporter
 ) -> None:
+    """Load each distributor's file once, so that a user's own files are not overwritten."""
     last_numbers = {file.sender: file.number for file in erds.status(register)}
-    for sender in dict.fromkeys(point.distributor for point in points):
+    mpans = [point.mpan for point in points]
+    held = register.database.single_read(lambda db: point_storage.holdings(db, mpans))
+    for sender in dict.fromkeys(point.distributor for point in points if point.mpan not in held):
         text = write_test_extract(
             [point for point in points if point.distributor == sender],
             sender=sender,
@@ -116,9 +130,14 @@ def _load_points(
 
 
 def _load_messages(
-    register: Register, messages: Sequence[Message], folder: Path, reporter: Reporter
+    register: Register,
+    messages: Sequence[Message],
+    mpans: set[Mpan],
+    folder: Path,
+    reporter: Reporter,
 ) -> None:
-    text = "".join(f"{json.dumps(message, ensure_ascii=False)}\n" for message in messages)
+    lines = (json.dumps(message, ensure_ascii=False) for message in messages)
+    text = "".join(f"{line}\n" for line in lines if read_event(line).mpan in mpans)
     (path := folder / "css.jsonl").write_text(text, encoding="utf-8")
     with copy_of(path, register.settings) as copy:
         css.ingest(register, copy, reporter)

@@ -51,12 +51,22 @@ def test_a_switch_shows_in_every_method_and_a_cancelled_one_is_undone(own_sandbo
         *("secured SUPB SUPC 20260120", "cancelled SUPB SUPC 20260120"),
         "secured SUPB SUPA 20260121",
     ]
-    product.prepare_sandbox().key = "sandbox-gdcc"
-    undone = [each for each in notices(product, After="5") if each["mpan_core"] == GREEN_DEAL]
-    assert [(each["kind"], each["new_supplier_mpid"]) for each in undone] == [
-        ("cancelled", "SUPB"),
-        ("cancelled", "SUPA"),
-    ]
+
+
+def test_a_restart_keeps_played_switches_and_loaded_points_and_redates_the_rest(own_sandbox):
+    product, secured = own_sandbox, Case.SWITCH_SECURED.mpan
+    for mpan in (GREEN_DEAL, secured):
+        product.run(f"switch {mpan} --to SUPB")
+    product.run("ingest csv", product.file(f"mpan_core,postcode\n{ORDINARY},NE1 1AA\n", ".csv"))
+    played = [statuses(product, mpan) for mpan in (GREEN_DEAL, secured)]
+    product.clock.set("2026-01-21T12:00:00Z")
+    product.prepare_sandbox()
+    assert [statuses(product, mpan) for mpan in (GREEN_DEAL, secured)] == played
+    assert product.details(secured).item["css_supplier_mpid"] == "SUPB"
+    assert product.details(ORDINARY).item["postcode"] == "NE1 1AA"
+    assert product.details(Case.SWITCHED.mpan).item["css_supply_start_date"] == "20260120"
+    product.key = "sandbox-gdcc"
+    assert [e["kind"] for e in notices(product) if e["mpan_core"] == GREEN_DEAL] == ["secured"]
 
 
 @pytest.mark.parametrize(
