@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
-from ees_soap.market.problems import Problem
+from ees_soap.market.problems import Problem, quoted
 from ees_soap.market.report_sheets import Cell, Format, Row, Sheet
 from ees_soap.market.text import REPLACEMENT
 
@@ -66,9 +66,9 @@ _OPENING = f"""<worksheet xmlns="{_MAIN}"><sheetViews><sheetView workbookViewId=
 <sheetFormatPr defaultColWidth="22" defaultRowHeight="15"/><sheetData>"""
 
 
-class TooManyRows(Problem):
-    def __init__(self, rows: int) -> None:
-        super().__init__(f"that has {rows:,} rows, and a sheet holds {MOST_ROWS:,}. Choose CSV")
+class TooLargeForXlsx(Problem):
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}. Choose CSV")
 
 
 class _Spout:
@@ -92,7 +92,7 @@ class _Spout:
 
 def blocks(sheet: Sheet) -> Iterator[bytes]:
     if (size := sheet.size()) > MOST_ROWS:
-        raise TooManyRows(size)
+        raise TooLargeForXlsx(f"that has {size:,} rows, and a sheet holds {MOST_ROWS:,}")
     is_huge = size * len(sheet.headings) * _BYTES_A_CELL > zipfile.ZIP64_LIMIT
     with zipfile.ZipFile(spout := _Spout(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
         for name, content in _PARTS.items():
@@ -114,8 +114,11 @@ def _row(row: Row, style: int = _TEXT) -> str:
 def _cell(cell: Cell, style: int) -> str:
     if not isinstance(cell, str):
         return f"<c><v>{cell}</v></c>"
-    text = cell[:LONGEST_CELL]
-    if text.isalnum():
-        return f'<c s="{style}" t="inlineStr"><is><t>{text}</t></is></c>'
-    text = _SPECIAL.sub(lambda found: _SPELT.get(found[0], REPLACEMENT), text)
+    if len(cell) > LONGEST_CELL:
+        raise TooLargeForXlsx(
+            f"{quoted(cell)} has {len(cell):,} characters, and a cell holds {LONGEST_CELL:,}"
+        )
+    if cell.isalnum():
+        return f'<c s="{style}" t="inlineStr"><is><t>{cell}</t></is></c>'
+    text = _SPECIAL.sub(lambda found: _SPELT.get(found[0], REPLACEMENT), cell)
     return f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

@@ -11,6 +11,7 @@ from tests.support.feeds import HOME, LIGHTS, SHOP
 from tests.support.pages import code_blocks
 from tests.support.portal import NEW_PASSWORD, PASSWORD, Visitor, add_user, signed_in
 from tests.support.processes import serving
+from tests.support.reports import xlsx_cells
 
 EXPORT = "/PortfolioAccess/ExportPortfolioMPANs?fileType=csv"
 
@@ -94,7 +95,7 @@ def test_a_formula_stays_text_and_the_matrix_holds(script):
 def test_each_download_is_audited_and_none_counts(script, consumer):
     sign_in(script)
     rows_of(script)
-    consumer.get("/portfolio").follow("Download as CSV")
+    consumer.get("/portfolio").follow("Download as CSV, for a program")
     assert [row[4:] for row in script.product.rows("audit", SHOP)] == [
         [name, "NDC", "Portfolio", "Download"] for name in ("checker", "master@shops.example")
     ]
@@ -158,3 +159,10 @@ def test_the_manual_s_example_runs(script):
     with serving(script.product) as server:
         text = defined["portfolio"](f"{server.origin}/", "checker", PASSWORD, server.authority)
     assert len(text.splitlines()) == 5
+
+
+def test_a_person_gets_a_workbook_that_keeps_mpans_and_zeros(consumer):
+    consumer.product.run("portfolio add shops", HOME)
+    file = consumer.get("/portfolio").follow("Download for a spreadsheet").submit("Download")
+    row = [cell.value for cell in xlsx_cells(file.body)[1]]
+    assert (row[0], row[18]) == (HOME, "01")

@@ -123,3 +123,9 @@ def test_a_letter_is_deleted_after_seven_days(distributor):
     product.clock.advance(24 * 3600)
     product.work()
     assert product.sql("SELECT count(*) FROM letters") == [(0,)]
+
+
+def test_what_the_font_lacks_in_the_register_is_spelt_in_latin_letters(distributor):
+    distributor.product.load_points(feeds.mpt(HOME, "北京 HOUSE", "TY\u0302 GWYN\tLANE"))
+    write(distributor, HOME, address="1 High Street")
+    assert "BeiJing HOUSE, TŶ GWYN LANE" in text_of_letter(distributor)

@@ -86,4 +86,4 @@ def test_at_the_limit_a_consumer_sees_no_address_and_has_no_download(consumer):
     consumer.product.run("portfolio add shops", SHOP)
     consumer.product.run("user limit master@shops.example 0")
     assert (page := consumer.get("/portfolio")).column(1) == [""]
-    assert page.follow("Download as CSV").status == 429
+    assert page.follow("Download as CSV, for a program").status == 429

@@ -1,12 +1,15 @@
 """A letter as a PDF, on A4."""
 
 import io
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.resources import files
 from threading import Lock
 from typing import TYPE_CHECKING
 from xml.sax.saxutils import escape
+
+from anyascii import anyascii
 
 from ees_soap.market.problems import BadField, quoted
 from ees_soap.market.text import printable
@@ -30,8 +33,9 @@ def _font() -> "TTFont":
 
 
 def require_printable(field: str, text: str) -> None:
+    """Refuse typed text that the font lacks, so that its writer chooses another spelling."""
     with _ONE_AT_A_TIME:
-        lacking = [each for each in text.replace("\n", "") if _printed(each) != each]
+        lacking = [each for each in text.replace("\n", "") if not _is_in_font(each)]
     if lacking:
         raise BadField(field, f"a letter cannot print the character {quoted(lacking[0])}")
 
@@ -58,9 +62,16 @@ def as_pdf(*, sender: str, to: Sequence[str], day: str, paragraphs: Iterable[str
 
 def _markup(text: str) -> str:
     """A paragraph's text is XML to ReportLab, in which a tag can fetch a file."""
-    return "<br/>".join(escape("".join(map(_printed, line))) for line in text.split("\n"))
+    lines = unicodedata.normalize("NFC", text).split("\n")
+    return "<br/>".join(escape("".join(map(_printed, line))) for line in lines)
 
 
 def _printed(character: str) -> str:
-    is_known = ord(character) in _font().face.charToGlyph and printable(character) == character
-    return character if is_known else "?"
+    """Spell a character that the font lacks in Latin letters. One with no spelling is a space."""
+    if _is_in_font(character):
+        return character
+    return "".join(filter(_is_in_font, anyascii(character))) or " "
+
+
+def _is_in_font(character: str) -> bool:
+    return ord(character) in _font().face.charToGlyph and printable(character) == character

@@ -2,13 +2,13 @@
 
 from datetime import date, timedelta
 
-from ees_soap.market.dates import end_of
+from ees_soap.market.dates import Period, end_of
 from ees_soap.market.jobs import MESSAGE_RETRIES, Job
 from ees_soap.market.problems import Missing
 from ees_soap.market.report_sheets import Format
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import counted
-from ees_soap.market.xlsx_writing import TooManyRows
+from ees_soap.market.xlsx_writing import TooLargeForXlsx
 from ees_soap.services.access import organisations
 from ees_soap.services.accounts import mailing
 from ees_soap.services.core import mail
@@ -109,16 +109,26 @@ def _terms(register: Register, job: Job) -> tuple[Organisation, date]:
 def _deliver(
     register: Register, report: Report, to: Organisation, asked: Asked, day: date, form: Format
 ) -> str:
-    """It is named for the day on which it was due, even if it is late."""
-    names = {each: f"{report.file_stem(asked, day)}.{each}" for each in Format}
+    stems = _stems(report, asked, day, register.clock.today())
     with register.database.snapshot() as db:
-        if any(deliveries.is_posted(db, to.name, name) for name in names.values()):
+        if any(deliveries.is_posted(db, to.name, f"{s}.{each}") for s in stems for each in Format):
             return "an earlier run made it"
+    name = f"{stems[-1]}.{form}"
     try:
         blocks = making.blocks(register, report, to, asked, form)
-        deliveries.make_ready(register.settings, to.name, names[form], blocks)
-    except TooManyRows:
+        deliveries.make_ready(register.settings, to.name, name, blocks)
+    except TooLargeForXlsx:
         return _deliver(register, report, to, asked, day, Format.CSV)
     with register.database.transaction() as db:
-        deliveries.post(db, register.clock.now(), to.name, names[form])
-    return f"made {names[form]}"
+        deliveries.post(db, register.clock.now(), to.name, name)
+    return f"made {name}"
+
+
+def _stems(report: Report, asked: Asked, due: date, today: date) -> list[str]:
+    """List the names that a run could have given the file, ending with today's.
+
+    A report that has no period shows the day on which it is made, so a late one names that too.
+    """
+    stem = report.file_stem(asked, due)
+    late = [] if report.options else Period(due + _DAY, today).days()
+    return [stem, *(f"{stem}-made-{day}" for day in late)]

@@ -26,9 +26,9 @@ def test_monthly_reports_go_to_their_recipients_once_and_missed_ones_are_made_up
     loaded.work()
     august = loaded.run("report performance --month 2026-08").stdout_bytes
     assert delivered(loaded, "rec") == {"performance-2026-08.csv": august}
-    assert delivered(loaded, "north") == {"dno-portfolio-2026-09-01.csv": whole}
+    assert delivered(loaded, "north") == {"dno-portfolio-2026-09-01-made-2026-09-03.csv": whole}
     loaded.sql("UPDATE jobs SET state = 'waiting', due_at = created_at")
-    loaded.work()
+    work_at(loaded, "2026-09-04T12:00:00Z")
     assert delivered(loaded, "*") == {}
 
 
@@ -40,9 +40,11 @@ def test_an_extract_is_delivered_to_its_schedule_until_it_is_removed(loaded, mon
     loaded.run("extract set acme day --every day --item postcode --format xlsx")
     loaded.work()
     files = delivered(loaded, "acme")
-    assert [name[8:-5].replace("-2026-", " ") for name in files] == [
-        *("day 01-30", "day 01-31", "day 02-01", "day 02-02", "month 02-01", "month-end 01-30"),
-        *("week 02-02", "working-day 01-30", "working-day 02-02"),
+    assert [
+        name[8:-5].replace("-made-2026-02-02", "*").replace("-2026-", " ") for name in files
+    ] == [
+        *("day 01-30*", "day 01-31*", "day 02-01*", "day 02-02", "month 02-01*"),
+        *("month-end 01-30*", "week 02-02", "working-day 01-30*", "working-day 02-02"),
     ]
     assert {len(xlsx_cells(each)) for each in files.values()} == {9}
     loaded.run("extract remove acme day")
@@ -118,3 +120,14 @@ def test_an_extract_is_in_the_portal_of_its_own_organisation_only(loaded):
     assert "extract-mine-2026-01-15.csv" in file.headers["Content-Disposition"]
     assert rival.forge("/reports/extract-mine", format="csv").status == 404
     assert "rival has no extract 'mine'" in loaded.refuses("extract run rival mine")
+
+
+def test_a_value_too_long_for_a_cell_is_never_cut(ees):
+    ees.load_points(feeds.mpt(feeds.HOME, line := "A" * 40_000))
+    ees.run("extract set acme long --every day --item address_line_1 --format xlsx")
+    path = ees.folder / "long.xlsx"
+    assert "a cell holds 32,767. Choose CSV" in ees.refuses("extract run acme long -o", path)
+    assert not path.exists()
+    work_at(ees, "2026-01-15T12:00:00Z")
+    work_at(ees, "2026-01-16T08:00:00Z")
+    assert line.encode() in delivered(ees, "acme")["extract-long-2026-01-16.csv"]
