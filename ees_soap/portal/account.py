@@ -13,7 +13,7 @@ from ees_soap.portal.guard import SIGNED_IN, Permission, needs
 from ees_soap.portal.passwords import Confirmed
 from ees_soap.portal.showing import BOTH, Page, done, form_page, go_to, page
 from ees_soap.portal.signing_in import code_field
-from ees_soap.services.accounts import own_account, second_factor
+from ees_soap.services.accounts import colleagues, own_account, second_factor
 from ees_soap.services.lookup import allowance
 
 pages = Blueprint("account", __name__, url_prefix="/account")
@@ -47,10 +47,13 @@ def summary() -> Page:
 @pages.route("/details", methods=BOTH)
 @needs(SIGNED_IN)
 def details() -> Page:
-    form = Details.posted(**user().profile._asdict())
+    form = Details.posted().editing(
+        lambda: colleagues.numbered(register(), user(), user().id).profile._asdict()
+    )
     if form.is_sent_whole():
-        own_account.set_profile(register(), user(), form.profile)
-        return done("Your details are saved.", ".summary")
+        with form.showing_problems():
+            own_account.set_profile(register(), user(), form.profile)
+            return done("Your details are saved.", ".summary")
     return form_page(form, "Change your details", "Save", back=url_for(".summary"))
 
 
@@ -58,9 +61,9 @@ def details() -> Page:
 @needs(_PEOPLE)
 def add_factor() -> Page:
     """The secret travels in the form, and is stored only once a code has proved it."""
-    if user().totp_secret:
+    if user().totp_secret and request.method != "POST":
         return go_to(".summary")
-    form, secret = NewFactor.posted(), request.form.get("secret", "")
+    form, secret = NewFactor.posted().resting_on(_own_factor), request.form.get("secret", "")
     secret = secret if re.fullmatch(second_factor.SECRET, secret) else second_factor.new_secret()
     if form.is_sent_whole():
         with form.showing_problems():
@@ -83,3 +86,8 @@ def remove_factor() -> Page:
             return done("You no longer need a code to sign in.", ".summary")
     title = "Remove your second factor"
     return form_page(form, title, "Remove it", back=url_for(".summary"), warn=True)
+
+
+def _own_factor() -> list[str]:
+    has_one = colleagues.numbered(register(), user(), user().id).totp_secret
+    return ["You have a second factor, which this one would replace"] if has_one else []

@@ -12,6 +12,7 @@ from ees_soap.portal.context import register, user
 from ees_soap.portal.fields import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import BOTH, Page, done, form_page, page
+from ees_soap.portal.wording import moment
 from ees_soap.services.accounts import colleagues
 from ees_soap.services.accounts.lifecycle import TEMPORARY_FOR, Handover
 
@@ -77,7 +78,8 @@ _ACTIONS = {
 def _asking_first(action: Action) -> Callable[[int], Page]:
     @needs(action.privilege)
     def view(user_id: int) -> Page:
-        person, form = manageable(user_id), Form.posted()
+        person = manageable(user_id)
+        form = Form.posted().resting_on(lambda: _facts_of(manageable(user_id)))
         if form.is_sent_whole():
             with form.showing_problems():
                 if handover := action.act(register(), user(), user_id):
@@ -93,6 +95,17 @@ def _asking_first(action: Action) -> Callable[[int], Page]:
 for _name, _action in _ACTIONS.items():
     _rule = f"/<id:user_id>/{_name.replace('_', '-')}"
     pages.add_url_rule(_rule, _name, _asking_first(_action), methods=BOTH)
+
+
+def _facts_of(person: User) -> list[str]:
+    until = person.password_expires_at
+    return [
+        f"The account is {person.state}",
+        f"It has {'a' if person.totp_secret else 'no'} second factor",
+        f"It has a temporary password until {moment(until)}"
+        if until
+        else f"It has {'a' if person.password_hash else 'no'} password",
+    ]
 
 
 def manageable(user_id: int) -> User:

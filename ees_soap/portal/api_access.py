@@ -27,7 +27,7 @@ def usage() -> Page:
 @needs(Privilege.API)
 def make_key(subscription_id: int) -> Page:
     issued = api_access.make_key(register(), user(), subscription_id)
-    lead = "Keep it as you would a password. We hold only its hash."
+    lead = "Keep it as you would a password."
     title = f"Key {issued.id}"
     return page("secret.html", title, secret=issued.key, lead=lead, back=url_for(".usage"))
 
@@ -46,8 +46,11 @@ def revoke_key(key_id: int) -> Page:
 @pages.route("/subscriptions/<id:subscription_id>/hard-stop", methods=BOTH)
 @needs(Privilege.API)
 def hard_stop(subscription_id: int) -> Page:
-    held = api_access.subscription(register(), user(), subscription_id).own_hard_stop
-    form = HardStop.posted(stop="" if held is None else str(held))
+    def saved() -> dict[str, str]:
+        held = api_access.subscription(register(), user(), subscription_id).own_hard_stop
+        return {"stop": "" if held is None else str(held)}
+
+    form = HardStop.posted().editing(saved)
     if form.is_sent_whole():
         with form.showing_problems():
             stop = None if form.stop.value == "" else form.stop.value

@@ -31,6 +31,7 @@ from ees_soap.portal import (
     people,
     points,
     portfolio,
+    repeats,
     reports,
     routing,
     scripts,
@@ -75,7 +76,7 @@ class Portal:
         self.flask = flask = Flask("ees_soap.portal")
         flask.extensions |= {"register": register, "maintenance": maintenance}
         flask.config.update(SEND_FILE_MAX_AGE_DEFAULT=timedelta(hours=1), DEBUG=False)
-        flask.config["PROVIDE_AUTOMATIC_OPTIONS"] = False
+        flask.config.update(PROVIDE_AUTOMATIC_OPTIONS=False, MAX_CONTENT_LENGTH=guard.LARGEST_FORM)
         flask.url_map.converters |= {"id": _Id, "mpan": _Mpan}
         flask.url_map.merge_slashes = flask.url_map.strict_slashes = False
         flask.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True}
@@ -84,8 +85,12 @@ class Portal:
         for pages in (*(topic.pages for topic in _TOPICS), desk.irish_pages):
             flask.register_blueprint(pages)
         flask.before_request(closing.close_or_warn)
+        flask.before_request(guard.identify)
+        flask.before_request(repeats.answer_across_sessions)
         flask.before_request(guard.admit)
+        flask.before_request(repeats.answer_or_begin)
         flask.after_request(_finish)
+        flask.after_request(repeats.record)
         flask.register_error_handler(Exception, failures.as_page)
 
     def answer(self, environ: WSGIEnvironment, root_url: str, caller: str) -> tuple[str, Response]:

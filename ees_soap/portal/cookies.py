@@ -1,11 +1,13 @@
 """The one cookie, and the proof that a form came from our own page.
 
-The cookie is a random token, which names a session once its holder signs in. A form carries a MAC
-of it, which no other site can read or work out. So there is no key to keep or to share among nodes.
+The cookie is a random token, which names a session once its holder signs in. A form's CSRF token is
+a random id and a MAC of that id by the cookie, which no other site can read or work out. So there
+is no key to keep or to share among nodes, and no two forms have the same token.
 """
 
 import hmac
 import re
+import secrets
 from urllib.parse import urlsplit
 
 from flask import Response, g, request
@@ -33,14 +35,23 @@ def save(response: Response) -> None:
 
 
 def csrf_token() -> str:
+    """Make the token for one form."""
     if token() is None:
         replace()
-    return hmac.new(str(token()).encode(), b"csrf", "sha256").hexdigest()
+    return _signed(secrets.token_urlsafe(16))
 
 
-def has_csrf_token() -> bool:
-    sent = storable(request.form.get(CSRF_FIELD, ""))
-    return hmac.compare_digest(sent.encode(), csrf_token().encode())
+def sent_csrf_token() -> str:
+    return storable(request.form.get(CSRF_FIELD, ""))
+
+
+def is_own_form() -> bool:
+    """Whether the request is a form that we made for this browser, sent from our own page."""
+    if request.method != "POST" or token() is None or is_from_another_site():
+        return False
+    sent = sent_csrf_token()
+    expected = _signed(sent.partition(".")[0])
+    return hmac.compare_digest(sent.encode(), expected.encode())
 
 
 def is_from_another_site() -> bool:
@@ -53,6 +64,11 @@ def is_from_another_site() -> bool:
         except ValueError:
             return True
     return False
+
+
+def _signed(form_id: str) -> str:
+    mac = hmac.new(str(token()).encode(), f"csrf {form_id}".encode(), "sha256")
+    return f"{form_id}.{mac.hexdigest()}"
 
 
 def _name() -> str:

@@ -1,7 +1,7 @@
 """The case desks: that of the gas suppliers, and that of the Irish DSO and MRSO."""
 
-import secrets
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +11,12 @@ from ees_soap.market.desk import engine
 from ees_soap.market.desk import questions as ask
 from ees_soap.market.desk.procedures import Action
 from ees_soap.market.desk.questions import LARGEST_FILE, Question
-from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Hidden
+from ees_soap.portal.context import register, submission, viewer
+from ees_soap.portal.fields import Form
 from ees_soap.portal.guard import LARGEST_FORM, Permission, needs
 from ees_soap.portal.questions import fields_for, given_in
-from ees_soap.portal.showing import BOTH, Page, Paging, as_id, done, download, page
+from ees_soap.portal.showing import BOTH, Page, Paging, done, download, page
+from ees_soap.portal.wording import moment
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.desk import acting, showing
 from ees_soap.services.desk.acting import OWN_MPID
@@ -68,11 +69,11 @@ def one(desk: Desk, case_id: int) -> Page:
 def act(desk: Desk, case_id: int, name: str) -> Page:
     shown = _standing(desk, case_id)
     action = engine.named_action(shown.procedure, name)
-    if request.method != "POST":  # A form that is sent twice is the desk's to answer.
+    if request.method != "POST":  # A form that was sent is refused beside what was typed.
         acting.party_to_act(shown.procedure, shown.case, action, _clerk())
 
     def send(sent: acting.Request) -> int:
-        acting.act(register(), desk, case_id, name, sent)
+        acting.act(register(), desk, case_id, name, replace(sent, version=shown.case.version))
         return case_id
 
     return _form_page(
@@ -82,7 +83,7 @@ def act(desk: Desk, case_id: int, name: str) -> Page:
         send,
         mpids=[party.mpid for party in shown.own if action.by.includes(shown.case, party)],
         back=url_for(".one", case_id=case_id),
-        version=shown.case.version,
+        facts=partial(_steps, desk, case_id),
     )
 
 
@@ -102,21 +103,18 @@ def _form_page(
     *,
     mpids: list[str],
     back: str,
-    version: int | None = None,
+    facts: Callable[[], Sequence[str]] = tuple,
 ) -> Page:
     own = ask.choice(OWN_MPID, "Your MPID", {mpid.lower(): mpid for mpid in mpids})
     fields = fields_for([own, *asked] if len(mpids) > 1 else asked)
-    fields |= {name: Hidden(name, longest=40) for name in ("request_key", "version")}
     linked = {name: request.args.get(name) for name in ("mprn", "other_mprns")}
-    at_first = {"request_key": secrets.token_urlsafe(18), "version": version}
-    form = Form.having(fields).posted(**linked, **at_first)
+    form = Form.having(fields).posted(**linked).resting_on(facts)
     if form.is_sent_whole():
         with form.showing_problems():
             sent = acting.Request(
                 _clerk(),
                 given_in(form, asked),
-                key=form.value_of("request_key") or None,
-                version=as_id(form.value_of("version")),
+                key=submission().digest,
                 mpid=form.value_of(OWN_MPID).upper() if OWN_MPID in form else None,
             )
             return done(f"Done: {action.title}.", ".one", case_id=send(sent))
@@ -131,6 +129,16 @@ def _clerk() -> Clerk:
 
 def _standing(desk: Desk, case_id: int) -> Standing:
     return showing.standing(register(), desk, _clerk(), case_id)
+
+
+def _steps(desk: Desk, case_id: int) -> list[str]:
+    case = showing.stored_case(register(), desk, _clerk(), case_id)
+    action_of = desk.procedures[case.procedure].action_of
+    return [
+        f"Entry {step.number} of the case is “{action_of(step.action).title}”, "
+        f"by {step.mpid or 'the desk'} on {moment(step.at)}"
+        for step in case.steps
+    ]
 
 
 def _title(shown: Standing) -> str:

@@ -17,10 +17,7 @@ pages = Blueprint("desk_contacts", __name__, url_prefix="/gas/contacts")
 @pages.get("")
 @needs(Privilege.ESCALATION_CONTACTS)
 def listing() -> Page:
-    held = contacts.every(register(), viewer().organisation)
-    return page(
-        "desk/contacts.html", "Escalation contacts", held=held, scopes=contacts.scopes(DESK)
-    )
+    return _listing(Form.posted().resting_on(_facts))
 
 
 @pages.route("/add", methods=BOTH)
@@ -28,7 +25,7 @@ def listing() -> Page:
 def add() -> Page:
     asked = contacts.questions(DESK)
     form = Form.having(fields_for(asked)).posted(procedure=next(iter(contacts.scopes(DESK))))
-    if form.is_sent_whole():
+    if form.resting_on(_facts).is_sent_whole():
         with form.showing_problems():
             saved = contacts.save(register(), DESK, viewer().organisation, given_in(form, asked))
             return done(f"{saved.name} is saved.", ".listing")
@@ -40,5 +37,21 @@ def add() -> Page:
 @needs(Privilege.ESCALATION_CONTACTS)
 def remove() -> Page:
     level, _, procedure = request.form.get("contact", "").partition(" ")
-    contacts.remove(register(), viewer().organisation, level, procedure)
-    return done("You have removed the contact.", ".listing")
+    if (form := Form.posted().resting_on(_facts)).is_sent_whole():
+        with form.showing_problems():
+            contacts.remove(register(), viewer().organisation, level, procedure)
+            return done("You have removed the contact.", ".listing")
+    return _listing(form)
+
+
+def _listing(form: Form) -> Page:
+    held, scopes = contacts.every(register(), viewer().organisation), contacts.scopes(DESK)
+    return page("desk/contacts.html", "Escalation contacts", form=form, held=held, scopes=scopes)
+
+
+def _facts() -> list[str]:
+    scopes = contacts.scopes(DESK)
+    return [
+        f"{level.label} ({scopes[procedure]}): {', '.join(filter(None, details))}"
+        for level, procedure, *details in contacts.every(register(), viewer().organisation)
+    ]

@@ -8,14 +8,17 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from ees_soap.market.problems import Forbidden, Missing, OverLimit, Problem
+from ees_soap.portal import cookies, snapshots
 from ees_soap.portal.context import viewer_if_any
 from ees_soap.portal.showing import render
+from ees_soap.services.accounts.sent_forms import AlreadySent
 from ees_soap.services.core.register import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
 
 _TITLES = {
     HTTPStatus.NOT_FOUND: "Not found",
     HTTPStatus.FORBIDDEN: "You cannot do that",
+    HTTPStatus.CONFLICT: "That form was sent already",
     HTTPStatus.TOO_MANY_REQUESTS: "You have reached a limit",
     HTTPStatus.SERVICE_UNAVAILABLE: "Sorry, the service is unavailable",
     HTTPStatus.INTERNAL_SERVER_ERROR: "Sorry, there is a problem with the service",
@@ -24,6 +27,7 @@ _STATUSES = {
     Missing: HTTPStatus.NOT_FOUND,
     Forbidden: HTTPStatus.FORBIDDEN,
     OverLimit: HTTPStatus.TOO_MANY_REQUESTS,
+    AlreadySent: HTTPStatus.CONFLICT,
     Problem: HTTPStatus.BAD_REQUEST,
 }
 _TRY_LATER = "try again later"
@@ -38,7 +42,16 @@ def as_page(error: Exception) -> ResponseReturnValue:
     title = _TITLES.get(status, "There is a problem")
     allowed = error.valid_methods if isinstance(error, MethodNotAllowed) else None
     headers = {"Allow": ", ".join(sorted(allowed))} if allowed else {}
-    return render("failure.html", title=title, text=text, notice=None), status, headers
+    typed = _typed()
+    return render("failure.html", title=title, text=text, typed=typed, notice=None), status, headers
+
+
+def _typed() -> list[tuple[str, str]]:
+    """Return what was typed in a form that cannot be shown again, so that it is not lost."""
+    try:
+        return snapshots.typed_text() if cookies.is_own_form() else []
+    except HTTPException:  # The body is too large, or broken.
+        return []
 
 
 def _explain(error: Exception) -> tuple[HTTPStatus, str]:

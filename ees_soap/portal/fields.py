@@ -1,6 +1,6 @@
 """Forms in the manner of the GOV.UK Design System: every field has a limit and its own messages."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from http import HTTPStatus
@@ -14,12 +14,26 @@ from wtforms.validators import ValidationError
 from ees_soap.market.dates import OPEN, read_day
 from ees_soap.market.problems import BadField, Forbidden, Missing, OverLimit, Problem
 from ees_soap.market.text import LONGEST_TEXT, read_text, storable
+from ees_soap.portal import snapshots
+from ees_soap.portal.context import submission
+from ees_soap.portal.snapshots import Snapshot
 from ees_soap.services.accounts import passwords
 from ees_soap.services.core.register import UNAVAILABLE
+
+_STALE = (
+    "what this form is about has changed since you opened it, so nothing was done. "
+    "Check the form, and send it again if you still want to"
+)
 
 
 class Form(wtforms.Form):
     _status = HTTPStatus.UNPROCESSABLE_ENTITY
+
+    def __init__(self, *given: Any, **options: Any) -> None:
+        super().__init__(*given, **options)
+        self._read_values: Callable[[], Mapping[str, Any]] = dict
+        self._read_facts: Callable[[], Sequence[str]] = tuple
+        self._snapshot = Snapshot()
 
     @classmethod
     def posted(cls, **at_first: Any) -> Self:
@@ -33,6 +47,35 @@ class Form(wtforms.Form):
         """For a form whose fields follow from data."""
         return type(cls.__name__, (cls,), dict(fields))
 
+    def editing(self, read: Callable[[], Mapping[str, Any]]) -> Self:
+        """Fill the form with saved values, and refuse it if they change before it has acted.
+
+        `read` gives them by field. It is called again before a commit, so it must only read.
+        """
+        self._read_values = read
+        values = read()
+        self._snapshot.values = Snapshot.of(values, ()).values
+        if request.method != "POST":
+            for name in values.keys() & self._fields.keys():
+                self[name].process(None, values[name])
+        return self
+
+    def resting_on(self, read: Callable[[], Sequence[str]]) -> Self:
+        """Refuse the form if some facts change before it has acted, and show the new ones.
+
+        `read` gives them as sentences. It is called again before a commit, so it must only read.
+        """
+        self._read_facts = read
+        self._snapshot.facts = Snapshot.of({}, read()).facts
+        return self
+
+    @property
+    def snapshot(self) -> str:
+        """The value of the hidden field in which the form carries what it showed."""
+        boxes = (each for each in self if isinstance(each, Text) and not isinstance(each, Password))
+        self._snapshot.labels = {each.name: str(each.label.text) for each in boxes}
+        return self._snapshot.model_dump_json(exclude_defaults=True)
+
     def value_of(self, name: str) -> Any:
         field = self[name]
         return field.value if isinstance(field, Text) else field.data
@@ -42,7 +85,15 @@ class Form(wtforms.Form):
         return self._status if self.errors else HTTPStatus.OK
 
     def is_sent_whole(self) -> bool:
-        return request.method == "POST" and self.validate()
+        """Whether the form has been sent, is valid and is not stale. If so, act on it."""
+        if request.method != "POST":
+            return False
+        is_valid = self.validate()
+        if self._refuse_if_stale() or not is_valid:
+            return False
+        if (self._read_values, self._read_facts) != (dict, tuple):
+            submission().commit_only_if(self._require_unchanged)
+        return True
 
     @contextmanager
     def showing_problems(self) -> Iterator[None]:
@@ -52,6 +103,8 @@ class Form(wtforms.Form):
         except (Missing, Forbidden, *UNAVAILABLE):
             raise
         except Problem as problem:
+            if request.method == "POST" and self._refuse_if_stale():
+                return
             name = problem.field if isinstance(problem, BadField) else ""
             if isinstance(problem, OverLimit):
                 self._status = HTTPStatus.TOO_MANY_REQUESTS
@@ -59,6 +112,23 @@ class Form(wtforms.Form):
                 self[name].errors = [str(problem)]
             else:
                 self.form_errors.append(str(problem))
+
+    def _require_unchanged(self) -> None:
+        if not Snapshot.of(self._read_values(), self._read_facts()).matches(self._snapshot):
+            raise Problem(_STALE)
+
+    def _refuse_if_stale(self) -> bool:
+        """If what the form showed has changed, say how, and make the form fit to send again."""
+        shown, facts = Snapshot.sent(), self._read_facts()
+        self._snapshot = saved = Snapshot.of(self._read_values(), facts)
+        if shown.matches(saved):
+            return False
+        self._status = HTTPStatus.CONFLICT
+        self.form_errors += [_STALE, *shown.new_among(facts)]
+        for name, value in saved.values.items():
+            if name in self and shown.values.get(name, value) != value:
+                snapshots.merge(self[name], shown.values[name], value)
+        return True
 
 
 class Text(wtforms.StringField):
@@ -111,10 +181,6 @@ class Password(Text):
         super().__init__(label, read=str, longest=passwords.LONGEST, html=html, **options)
 
 
-class Hidden(Text):
-    control = "hidden"
-
-
 class Tick(wtforms.BooleanField):
     control = "checkbox"
 
@@ -134,10 +200,6 @@ class SomeOf(wtforms.SelectMultipleField):
         offered = [value for value, _, _, _ in self.iter_choices()]
         if any(each not in offered for each in self.data or ()):
             raise ValidationError(f"Choose only from the list under “{self.label.text}”")
-
-
-class Upload(wtforms.FileField):
-    control = "file"
 
 
 def day(label: str, **options: Any) -> Text:

@@ -59,10 +59,16 @@ def is_script_sign_in() -> bool:
     return request.endpoint == "signing_in.front" and set(request.form) == SCRIPT_FIELDS
 
 
-def admit() -> ResponseReturnValue | None:
-    """Before every request. None lets it through."""
+def identify() -> None:
+    """Read the request's session, and limit its body to what its route takes."""
+    if request.endpoint and (permission := permission_of(request.endpoint)):
+        request.max_content_length = permission.largest_body
     if request.endpoint not in FILES and (token := cookies.token()):
         g.viewer = viewers.with_token(register(), token)
+
+
+def admit() -> ResponseReturnValue | None:
+    """Refuse a request that its route's permission does not allow. None lets it through."""
     if request.endpoint is None:
         return None  # There is no such route, and Flask will say so.
     if (permission := permission_of(request.endpoint)) is None:
@@ -73,14 +79,13 @@ def admit() -> ResponseReturnValue | None:
             return _send_on(viewer, permission)
         if not permission.allows(viewer):
             raise Forbidden("your account cannot use this page. Ask your Master Admin User")
-    request.max_content_length = permission.largest_body
     if request.method == "POST" and not is_script_sign_in():  # That has its own refusal.
         _require_own_form()
     return None
 
 
 def _require_own_form() -> None:
-    if cookies.is_from_another_site() or not cookies.has_csrf_token():
+    if not cookies.is_own_form():
         raise Forbidden(
             "that form is out of date, or came from another site, and nothing was changed. "
             "Go back, load the page again, and check that cookies are allowed"

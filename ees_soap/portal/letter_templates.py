@@ -2,7 +2,7 @@
 
 from flask import Blueprint, url_for
 
-from ees_soap.market.letters import LONGEST_TEMPLATE, OF_LETTER, OF_POINT, read_body
+from ees_soap.market.letters import LONGEST_TEMPLATE, OF_LETTER, OF_POINT, Template, read_body
 from ees_soap.market.privileges import Privilege
 from ees_soap.portal.context import register, viewer
 from ees_soap.portal.fields import Form, Lines, Text
@@ -41,19 +41,31 @@ def create() -> Page:
 @pages.route("/<id:template_id>", methods=BOTH)
 @needs(Privilege.LETTER_TEMPLATES)
 def amend(template_id: int) -> Page:
-    _, name, body = templates.numbered(register(), viewer().organisation, template_id)
-    return _edit(Wording.posted(name=name, body=body), "Amend a template", template_id)
+    def saved() -> dict[str, str]:
+        _, name, body = _numbered(template_id)
+        return {"name": name, "body": body}
+
+    return _edit(Wording.posted().editing(saved), "Amend a template", template_id)
 
 
 @pages.route("/<id:template_id>/delete", methods=BOTH)
 @needs(Privilege.LETTER_TEMPLATES)
 def delete(template_id: int) -> Page:
-    template = templates.numbered(register(), viewer().organisation, template_id)
-    if (form := Form.posted()).is_sent_whole():
-        templates.delete(register(), viewer().organisation, template_id)
-        return done("The template is deleted.", ".listing")
+    def facts() -> list[str]:
+        _, name, body = _numbered(template_id)
+        return [f"Its name is “{name}”", f"Its text is “{body}”"]
+
+    template, form = _numbered(template_id), Form.posted().resting_on(facts)
+    if form.is_sent_whole():
+        with form.showing_problems():
+            templates.delete(register(), viewer().organisation, template_id)
+            return done("The template is deleted.", ".listing")
     title, lead = f"Delete “{template.name}”?", "Letters that were made from it stay."
     return form_page(form, title, "Delete it", lead, back=url_for(".listing"), warn=True)
+
+
+def _numbered(template_id: int) -> Template:
+    return templates.numbered(register(), viewer().organisation, template_id)
 
 
 def _edit(form: Wording, title: str, template_id: int | None) -> Page:

@@ -1,6 +1,7 @@
 """Switching Operation Data: read by the market, and kept by the Code Manager."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from flask import Blueprint, request, url_for
 from wtforms import SelectChoice
@@ -71,11 +72,10 @@ def add(name: str) -> Page:
 def change(name: str, record_id: int) -> Page:
     record, today = _record(name, record_id), register().clock.today()
     kind, (first, last) = record.kind, record.period
-    held = {f.name: record.details.get(f.name, "") for f in kind.details if f.is_inherited}
-    days = {"first": first, "last": last, "since": today if first < today <= last else None}
     later = {"since": day("New details hold from (optional)")} if kind.details else {}
     changing = _form(kind.details).having(later)
-    form = changing.posted(**held, **{name: as_typed(each) for name, each in days.items()})
+    form = changing.posted(since=as_typed(today if first < today <= last else None))
+    form.editing(lambda: _changeable(_record(name, record_id)))
 
     def step(data: OperationData) -> None:
         since = (form.value_of("since") or None) if later else None
@@ -93,6 +93,7 @@ def end(name: str, record_id: int) -> Page:
     record = _record(name, record_id)
     ending = Form.having({"last": day("Last day", missing="Enter the last day")})
     form = ending.posted(last=as_typed(register().clock.today()))
+    form.resting_on(partial(_terms, name, record_id))
 
     def step(data: OperationData) -> None:
         data.end(data.numbered(record.kind, record_id), form.value_of("last"))
@@ -110,12 +111,23 @@ def remove(name: str, record_id: int) -> Page:
         data.remove(data.numbered(record.kind, record_id))
 
     lead = f"It runs {record.terms}. Remove only what should never have held. The history keeps it."
-    return _edit(Form.posted(), record.kind, step, f"Remove {record.subject}?", "Remove it", lead)
+    form = Form.posted().resting_on(partial(_terms, name, record_id))
+    return _edit(form, record.kind, step, f"Remove {record.subject}?", "Remove it", lead)
 
 
 def _record(name: str, record_id: int) -> Record:
     kind = market_data.kind_named(viewer(), name)
     return market_data.record(register(), viewer(), kind, record_id)
+
+
+def _terms(name: str, record_id: int) -> list[str]:
+    return [f"It runs {_record(name, record_id).terms}"]
+
+
+def _changeable(record: Record) -> dict[str, str]:
+    inherited = (field.name for field in record.kind.details if field.is_inherited)
+    days = {"first": as_typed(record.period.first), "last": as_typed(record.period.last)}
+    return {name: record.details.get(name, "") for name in inherited} | days
 
 
 def _form(fields: Iterable[Field]) -> type[Form]:

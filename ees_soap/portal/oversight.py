@@ -63,10 +63,14 @@ def organisation(organisation_id: int) -> Page:
 @needs(Privilege.OPERATE)
 def daily_limit(user_id: int) -> Page:
     person = appointments.numbered(register(), user_id)
-    form, owner = DailyLimit.posted(limit=str(person.daily_limit)), person.organisation.id
+    owner = person.organisation.id
+    form = DailyLimit.posted().editing(
+        lambda: {"limit": str(appointments.numbered(register(), user_id).daily_limit)}
+    )
     if form.is_sent_whole():
-        appointments.set_daily_limit(register(), person.username, form.limit.value)
-        return done("The limit is saved.", ".organisation", organisation_id=owner)
+        with form.showing_problems():
+            appointments.set_daily_limit(register(), person.username, form.limit.value)
+            return done("The limit is saved.", ".organisation", organisation_id=owner)
     back = url_for(".organisation", organisation_id=owner)
     return form_page(form, f"Daily limit of {person.username}", "Save", back=back)
 

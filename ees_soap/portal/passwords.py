@@ -8,9 +8,9 @@ from ees_soap.portal import cookies
 from ees_soap.portal.context import caller, register, user, viewer
 from ees_soap.portal.fields import Form, Password
 from ees_soap.portal.guard import ANYONE, SIGNED_IN, Permission, needs
-from ees_soap.portal.showing import BOTH, Page, form_page, go_to, page
+from ees_soap.portal.showing import BOTH, Page, done, form_page, go_to, page
 from ees_soap.portal.signing_in import username_field
-from ees_soap.services.accounts import own_account, passwords, signing_in, tokens, viewers
+from ees_soap.services.accounts import own_account, passwords, signing_in
 from ees_soap.services.accounts.mailing import LINK_PATH
 
 pages = Blueprint("passwords", __name__)
@@ -96,6 +96,5 @@ def change() -> Page:
 
 
 def _change_to(password: str, then: str) -> Page:
-    cookies.replace(token := own_account.change_password(register(), viewer().session, password))
-    viewers.leave_notice(register(), tokens.hashed(token), "Your password has changed.")
-    return go_to(then)
+    cookies.replace(own_account.change_password(register(), viewer().session, password))
+    return done("Your password has changed.", then)

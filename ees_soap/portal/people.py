@@ -9,7 +9,7 @@ from ees_soap.market import identities, privileges
 from ees_soap.market.identities import LONGEST_USERNAME
 from ees_soap.market.privileges import OVER_PEOPLE, Privilege
 from ees_soap.market.text import LONGEST_TEXT
-from ees_soap.market.users import AccountRules, Mailbox, UserKind, UserState
+from ees_soap.market.users import AccountRules, Mailbox, User, UserKind, UserState
 from ees_soap.portal.account import Details
 from ees_soap.portal.account_actions import hand_over, manageable
 from ees_soap.portal.context import register, user
@@ -139,9 +139,7 @@ def create() -> Page:
 @needs(Privilege.CREATE_USERS)
 def amend(user_id: int) -> Page:
     person = manageable(user_id)
-    email, is_proxy = person.mailbox or ("", False)
-    held = {"email": email, "is_proxy": is_proxy, "privileges": person.privileges}
-    form = Person.posted(**person.profile._asdict(), **held)
+    form = Person.posted().editing(lambda: _amendable(manageable(user_id)))
     if identities.is_email(person.username) or not user().can(Privilege.RESET_PASSWORDS):
         form.drop_address()
     if person.kind is UserKind.DOWNLOAD_ONLY:
@@ -165,8 +163,11 @@ def amend(user_id: int) -> Page:
 @pages.route("/rules", methods=BOTH)
 @needs(Privilege.ACCOUNT_RULES)
 def rules() -> Page:
-    enforced, domains = colleagues.rules(register(), user())
-    form = Rules.posted(emails_as_usernames=enforced, domains="\n".join(domains))
+    def saved() -> dict[str, object]:
+        enforced, domains = colleagues.rules(register(), user())
+        return {"emails_as_usernames": enforced, "domains": "\n".join(domains)}
+
+    form = Rules.posted().editing(saved)
     if form.is_sent_whole():
         with form.showing_problems():
             chosen = AccountRules(form.emails_as_usernames.data, tuple(form.domains.value))
@@ -174,3 +175,9 @@ def rules() -> Page:
             return done("The rules are saved.", ".listing")
     lead = "These apply to new accounts. Those that exist stay as they are."
     return form_page(form, "Rules for usernames", "Save", lead, back=url_for(".listing"))
+
+
+def _amendable(person: User) -> dict[str, object]:
+    email, is_proxy = person.mailbox or ("", False)
+    others = {"email": email, "is_proxy": is_proxy, "privileges": person.privileges}
+    return person.profile._asdict() | others

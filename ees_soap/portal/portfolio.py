@@ -1,8 +1,6 @@
 """A Non-Domestic Consumer's portfolio (§3.10)."""
 
 from collections import Counter
-from functools import partial
-from pathlib import PureWindowsPath
 
 from flask import Blueprint, request, url_for
 
@@ -10,10 +8,10 @@ from ees_soap.market.mpans import require_mpan
 from ees_soap.market.portfolios import Standing
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import BadField, Missing, Problem
-from ees_soap.market.text import LONGEST_TEXT, counted, printable
+from ees_soap.market.text import counted
 from ees_soap.portal import cookies
 from ees_soap.portal.context import register, user, viewer
-from ees_soap.portal.fields import Form, Lines, Upload
+from ees_soap.portal.fields import Form, Lines
 from ees_soap.portal.guard import holders_of, needs
 from ees_soap.portal.passwords import Confirmed
 from ees_soap.portal.showing import (
@@ -28,6 +26,8 @@ from ees_soap.portal.showing import (
     older_links,
     page,
 )
+from ees_soap.portal.uploads import Upload
+from ees_soap.services.accounts.kept_files import SentFile
 from ees_soap.services.core.files import BadFile, CannotCopy
 from ees_soap.services.portfolios import keeping, mpan_lists
 from ees_soap.services.portfolios.mpan_lists import LARGEST_FILE, MOST_ROWS, Listed
@@ -36,7 +36,6 @@ pages = Blueprint("portfolio", __name__, url_prefix="/portfolio")
 
 # Room for a file that is somewhat too large, so that its refusal can stand beside the field.
 _UPLOADERS = holders_of(Privilege.PORTFOLIO)._replace(largest_body=4 * LARGEST_FILE)
-_BLOCK = 1 << 16
 
 
 class Typed(Form):
@@ -52,8 +51,8 @@ class Typed(Form):
 class Uploaded(Form):
     file = Upload(
         "CSV or xlsx file",
-        description=f"With a column headed MPAN, or only MPANs. Up to {MOST_ROWS:,} rows "
-        f"and {LARGEST_FILE >> 20} MiB.",
+        hint=f"With a column headed MPAN, or only MPANs, in up to {MOST_ROWS:,} rows.",
+        largest=LARGEST_FILE,
     )
 
 
@@ -84,7 +83,7 @@ def upload() -> Page:
     form = Uploaded.posted()
     if form.is_sent_whole():
         with form.showing_problems():
-            return _request(*_read_upload())
+            return _request(*_read_upload(form.file.data))
     lead = "A file only adds points, and each point's supplier is asked to approve it."
     return form_page(form, "Upload metering points", "Upload", lead, back=url_for(".listing"))
 
@@ -128,13 +127,11 @@ def end_agreement() -> Page:
     return form_page(form, title, "End the Access Agreement", *lead, back=back, warn=True)
 
 
-def _read_upload() -> tuple[list[Listed], str]:
-    if not (file := request.files.get("file")):
+def _read_upload(file: SentFile | None) -> tuple[list[Listed], str]:
+    if not file:
         raise BadField("file", "choose a file")
-    name = printable(PureWindowsPath(file.filename or "").name)[-LONGEST_TEXT:]
-    blocks = iter(partial(file.stream.read, _BLOCK), b"")
     try:
-        return mpan_lists.uploaded(register().settings, name, blocks), name
+        return mpan_lists.uploaded(register().settings, file.name, [file.content]), file.name
     except CannotCopy as fault:
         raise OSError from fault  # Ours, and its message names a folder.
     except Problem as problem:

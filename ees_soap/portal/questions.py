@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import wtforms
-from werkzeug.datastructures import FileStorage
 from wtforms import SelectChoice
 
 from ees_soap.market.desk.questions import LARGEST_FILE, Question, Shape
-from ees_soap.portal.fields import Form, Lines, OneOf, Text, Tick, Upload
+from ees_soap.portal.fields import Form, Lines, OneOf, Text, Tick
+from ees_soap.portal.uploads import Upload
+from ees_soap.services.accounts.kept_files import SentFile
 from ees_soap.services.desk import attachments
 
 _SHORT = {"class": "short"}
@@ -21,7 +22,7 @@ def fields_for(questions: Sequence[Question[Any]]) -> dict[str, wtforms.Field]:
 
 def given_in(form: Form, questions: Sequence[Question[Any]]) -> dict[str, object]:
     """As it was typed. The desk reads it."""
-    return {each.name: _given(each, form[each.name].data) for each in questions}
+    return {each.name: _given(form[each.name].data) for each in questions}
 
 
 def _field(question: Question[Any]) -> wtforms.Field:
@@ -33,7 +34,7 @@ def _field(question: Question[Any]) -> wtforms.Field:
     if question.shape is Shape.CHOICE:
         return OneOf(label, choices=[SelectChoice(*each) for each in question.choices.items()])
     if question.shape is Shape.FILE:
-        return Upload(label, description=f"{hint} Up to {LARGEST_FILE >> 20} MiB.".strip())
+        return Upload(label, hint=hint, largest=LARGEST_FILE)
     if question.default and not hint:
         hint = "If this is empty, it is worked out."
     if question.shape is Shape.DATE:
@@ -45,9 +46,5 @@ def _field(question: Question[Any]) -> wtforms.Field:
     )
 
 
-def _given(question: Question[Any], sent: object) -> object:
-    if question.shape is not Shape.FILE:
-        return sent
-    if isinstance(sent, FileStorage) and sent.filename:
-        return attachments.named(sent.filename, sent.read())
-    return None
+def _given(sent: object) -> object:
+    return attachments.named(*sent) if isinstance(sent, SentFile) else sent

@@ -1,5 +1,7 @@
 """The suppliers' screen for Transaction Routing Flags (§3.18)."""
 
+from functools import partial
+
 from flask import Blueprint, request, url_for
 from wtforms import SelectChoice
 
@@ -59,8 +61,13 @@ def declare(mpan: str) -> Page:
     serial = request.args.get("serial", "")[:LONGEST_SERIAL]
     if (since := from_compact(request.args.get("from"))) is None:
         raise Missing("your organisation has no such registration")
-    entry = routing.own_entry(register(), viewer(), serial, mpan, since)
-    form = Declaring.posted(choice=entry.declaration.status, day=as_typed(entry.declaration.day))
+    read_entry = partial(routing.own_entry, register(), viewer(), serial, mpan, since)
+
+    def saved() -> dict[str, str]:
+        declared = read_entry().declaration
+        return {"choice": declared.status, "day": as_typed(declared.day)}
+
+    entry, form = read_entry(), Declaring.posted().editing(saved)
     if form.is_sent_whole():
         with form.showing_problems():
             status = Status(form.choice.data)

@@ -3,14 +3,15 @@
 from http import HTTPStatus
 from typing import Any, NamedTuple, Self, TypeAlias
 
-from flask import Response, redirect, render_template, request, url_for
+from flask import Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ees_soap.market.sessions import Stage
 from ees_soap.portal import cookies, navigation
-from ees_soap.portal.context import register, viewer, viewer_if_any
+from ees_soap.portal.context import register, shared_register, viewer_if_any
 from ees_soap.portal.fields import Form
-from ees_soap.services.accounts import viewers
+from ees_soap.portal.uploads import Upload
+from ees_soap.services.accounts import tokens, viewers
 from ees_soap.services.reports.downloads import ReportFile, made_first
 
 Page: TypeAlias = ResponseReturnValue
@@ -28,7 +29,11 @@ def render(template: str, /, **values: Any) -> str:
 
 def page(template: str, title: str, /, **values: Any) -> Page:
     notice = values.pop("notice", None) or _take_notice()
-    status = values["form"].status if "form" in values else HTTPStatus.OK
+    form = values.get("form")
+    for field in form or ():
+        if isinstance(field, Upload):
+            field.keep()
+    status = form.status if form else HTTPStatus.OK
     return render(template, title=title, notice=notice, **values), status
 
 
@@ -38,8 +43,14 @@ def form_page(form: Form, title: str, button: str, *lead: str, **values: Any) ->
 
 
 def done(notice: str, endpoint: str, **arguments: Any) -> Page:
-    viewers.leave_notice(register(), viewer().session.token_hash, notice)
+    leave_notice(notice)
     return go_to(endpoint, **arguments)
+
+
+def leave_notice(notice: str) -> None:
+    """Have the session's next page show a notice."""
+    g.notice = notice
+    viewers.leave_notice(shared_register(), tokens.hashed(str(cookies.token())), notice)
 
 
 def go_to(endpoint: str, **arguments: Any) -> Page:
@@ -108,6 +119,6 @@ def _here_with(**changed: Any) -> str:
 
 def _take_notice() -> str | None:
     if (present := viewer_if_any()) and present.session.notice:
-        viewers.leave_notice(register(), present.session.token_hash, None)
+        viewers.leave_notice(shared_register(), present.session.token_hash, None)
         return present.session.notice
     return None

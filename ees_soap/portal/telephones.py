@@ -25,9 +25,15 @@ def amend(mpid: str) -> Page:
     held = telephones.of(register(), viewer(), mpid)
     html = {"type": "tel", "autocomplete": "off"}
     fields = {line.value: Text(line.label, read=read_phone, html=html) for line in held}
-    form = Form.having(fields).posted(**{line.value: number for line, number in held.items()})
+
+    def saved() -> dict[str, str]:
+        return {line.value: n for line, n in telephones.of(register(), viewer(), mpid).items()}
+
+    form = Form.having(fields).posted().editing(saved)
     if form.is_sent_whole():
-        telephones.save(register(), viewer(), mpid, {line: form.value_of(line) for line in held})
-        return done(f"The numbers of {mpid} are saved.", ".listing")
+        with form.showing_problems():
+            numbers = {line: form.value_of(line) for line in held}
+            telephones.save(register(), viewer(), mpid, numbers)
+            return done(f"The numbers of {mpid} are saved.", ".listing")
     lead = "Leave a number empty to show none."
     return form_page(form, f"Telephone numbers of {mpid}", "Save", lead, back=url_for(".listing"))

@@ -51,10 +51,15 @@ def test_a_form_sent_twice_acts_once_and_a_stale_one_not_at_all(opened, market):
     for _ in range(2):
         page = rejecting.submit("Record", rejection_reason="consumer-cancelled", comments="Rang")
         assert page.texts("//h3") == ["Reject the request", "Send the request"]
-    assert "cannot be done now" in accepting.submit("Record").errors[0]
+    stale = accepting.submit("Record")
+    assert stale.errors[1].startswith("Entry 2 of the case is “Reject the request”, by OLD on")
+    refused = stale.submit("Record")
+    assert "cannot be done now" in refused.errors[0]
     assert "cannot be done now" in case.follow("Accept the request").text
     opened.visitor.get(opened.url).follow("Send the request again").submit("Record", comments="No")
-    assert "has changed since you read it" in accepting.submit("Record").errors[0]
+    stale = refused.submit("Record")
+    assert "“Send the request again”, by NEW" in stale.errors[1]
+    assert stale.submit("Record").notice == "Done: Accept the request."
 
 
 def test_a_third_supplier_and_a_colleague_without_the_privilege_see_nothing(opened, market):

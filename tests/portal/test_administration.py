@@ -55,7 +55,7 @@ def test_the_hard_stop_is_set_within_the_plan_s(master):
     assert "whole number" in form.submit("Save", stop="-1").errors[0]
     form.submit("Save", stop="0")
     assert product.details(HOME).codes != []
-    form.submit("Save", stop="")
+    master.get(form.url).submit("Save", stop="")
     assert product.details(HOME).codes == []
 
 
@@ -107,8 +107,9 @@ def test_the_operator_sees_jobs_and_the_outbox_and_tries_one_again(operator):
     assert skipped.column(1) == ["css-push"]
     job = skipped.follow(skipped.column()[0])
     assert job.column(3) == ["EES_CSS_URL is not set"]
+    other_tab = operator.get(job.url)
     assert job.submit("Try it again").facts["State"] == "Waiting"
-    assert "is waiting, and not failed" in job.submit("Try it again").errors[0]
+    assert "is waiting, and not failed" in other_tab.submit("Try it again").errors[0]
     assert operator.get("/operations/jobs/999").status == 404
 
 

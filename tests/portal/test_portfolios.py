@@ -95,7 +95,7 @@ def test_a_file_that_cannot_be_read_changes_nothing(consumer):
     with zipfile.ZipFile(bomb := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * (21 << 20))
     for content, error in (
-        ("", "the file is empty"),
+        ("", "The file is empty"),
         ("MPAN\n", "There is no MPAN"),
         ("a,b\n1,2\n", "No column has MPANs"),
         (f"{HOME},{SHOP}\n", "Several columns have MPANs"),

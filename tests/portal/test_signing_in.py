@@ -152,11 +152,12 @@ def test_a_link_works_once_and_only_until_it_expires_or_is_replaced(ees):
 
 def test_links_are_rationed_and_never_follow_the_host_of_a_request(ees):
     add_user(ees, "acme", ADDRESS)
-    fields = dict((visitor := Visitor(ees)).get("/password/forgotten").html.forms[0].fields)
-    fields["username"] = ADDRESS
-    pages = [
-        visitor.post("/password/forgotten", fields, Host="elsewhere.example") for _ in range(4)
-    ]
+    visitor, pages = Visitor(ees), []
+    for _ in range(4):
+        _, url, fields = visitor.get("/password/forgotten").filled(
+            "Send the link", username=ADDRESS
+        )
+        pages.append(visitor.post(url, fields, Host="elsewhere.example"))
     assert [page.status for page in pages] == [200, 200, 200, 429]
     ees.env["EES_PUBLIC_URL"] = "https://ees.example/gb"
     ees.work()

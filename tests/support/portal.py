@@ -92,6 +92,14 @@ class Page:
 
     def submit(self, button, **typed):
         """A value of True ticks a box, and None leaves its field out."""
+        form, url, fields = self.filled(button, **typed)
+        if form.method == "POST":
+            return self.visitor.post(url, fields)
+        query = urlencode(list(fields.items(multi=True)))
+        return self.visitor.get(f"{re.split('[?#]', url)[0]}?{query}")
+
+    def filled(self, button, **typed):
+        """The button's form, with the address and the fields that pressing it would send."""
         found = [each for each in self.html.xpath("//button") if text_of(each) == button]
         assert found, f"no button {button!r} in: {self.text}"
         (form,) = (pressed := found[0]).xpath("ancestor::form")
@@ -104,10 +112,7 @@ class Page:
         if pressed.get("name"):
             fields[pressed.get("name")] = pressed.get("value")
         url = urljoin(self.url, pressed.get("formaction") or form.get("action") or "")
-        if form.method == "POST":
-            return self.visitor.post(url, fields)
-        query = urlencode(list(fields.items(multi=True)))
-        return self.visitor.get(f"{re.split('[?#]', url)[0]}?{query}")
+        return form, url, fields
 
 
 class Visitor:
@@ -142,7 +147,8 @@ class Visitor:
         return self.send("POST", url, body, Content_Type=kind, **headers)
 
     def forge(self, url, **fields):
-        """Sends what no page of this visitor's offers, with a good CSRF token."""
+        """Sends what no page of this visitor's offers, with a good CSRF token, and not stale."""
+        fields["shown"] = "".join(self.get(url).html.xpath("//*[@name='shown']/@value"))
         page = self.get("/guide") if self.is_signed_in else self.get("/password/forgotten")
         return self.post(
             url, fields | {"csrf_token": page.html.xpath("//*[@name='csrf_token']/@value")[0]}

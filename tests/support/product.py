@@ -55,6 +55,12 @@ class Product(Client):
     def _application(self):
         return application_of(self.register)
 
+    def another_node(self):
+        """The same register, with an application and connections of its own."""
+        node = Product(self.folder, self.database_url)
+        node.clock = self.clock
+        return node
+
     def run(self, command, *arguments, input=None, status=0):
         words = [*shlex.split(command), *map(str, arguments)]
         options = {"env": self.env, "obj": self.clock, "catch_exceptions": False}

@@ -80,9 +80,14 @@ class Case(Answered):
         return str(self.entry.state)
 
     @property
+    def steps(self) -> list[Event]:
+        """The entries that could change what a party means to do."""
+        return [each for each in self.events if each.action not in (MESSAGE, ESCALATE)]
+
+    @property
     def version(self) -> int:
-        """The number of the last entry that could change what a party means to do."""
-        return next(e.number for e in reversed(self.events) if e.action not in (MESSAGE, ESCALATE))
+        """The number of the last step."""
+        return self.steps[-1].number
 
     def every(self, *actions: str) -> list[Event]:
         return [event for event in self.events if event.action in actions]

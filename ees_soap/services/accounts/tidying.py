@@ -1,13 +1,14 @@
 """The daily deletion of idle accounts, and of what has expired."""
 
 from ees_soap.market.jobs import Job
-from ees_soap.market.sessions import LONGEST_IDLE
+from ees_soap.market.sessions import LONGEST_IDLE, LONGEST_SESSION
 from ees_soap.market.text import counted
 from ees_soap.market.users import IDLE_UNTIL_DELETED
 from ees_soap.services.accounts import lifecycle
+from ees_soap.services.accounts.kept_files import KEPT_FOR
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
-from persistence import sessions, throttles, users
+from persistence import kept_files, sent_forms, sessions, throttles, users
 
 
 @job_kind("idle-accounts")
@@ -20,4 +21,6 @@ def delete_idle(register: Register, job: Job) -> str:
         sessions.forget_before(db, now - LONGEST_IDLE)
     with register.database.transaction() as db:
         throttles.forget_before(db, now)
+        sent_forms.forget_before(db, now - LONGEST_SESSION)
+        kept_files.forget_before(db, now - KEPT_FOR)
     return f"deleted {counted(len(idle), 'idle account')}"

@@ -76,6 +76,12 @@ def standing(register: Register, desk: Desk, clerk: Clerk, case_id: int) -> Stan
     return Standing(desk.procedures[case.procedure], case, clerk.parties_in(case), names, contacts)
 
 
+def stored_case(register: Register, desk: Desk, clerk: Clerk, case_id: int) -> Case:
+    """Read a case without firing its triggers, so without writing."""
+    with register.database.snapshot() as db:
+        return desk.case_of(db, clerk, case_id)
+
+
 def attachment(register: Register, shown: Standing, number: int) -> File:
     """Whatever it holds, it is given as bytes, so that no browser runs it."""
     event = next((each for each in shown.case.events if each.number == number), None)

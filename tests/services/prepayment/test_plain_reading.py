@@ -181,14 +181,13 @@ def declare(product, random, market):
     """At random, in the portal, which refuses those that make no sense."""
     product.run(f"org set acme --mpid {' --mpid '.join(SUPPLIERS)}")
     supplier = master_of(product, "acme")
-    token = supplier.get("/guide").html.xpath("//*[@name='csrf_token']/@value")[0]
     for point in random.choices(market, k=70):
         chosen, day = random.choice(point.registrations), random.choice(DAYS)
         periods = {"start": (date.min, day), "end": (day, date.max), "all": (date.min, date.max)}
         status = random.choice([*periods, "all", "all", "responsible"])
         url = f"/routing/{feeds.mpan(point.number)}?serial={point.plain}&from={text(chosen.starts)}"
         product.clock.advance(60)
-        page = supplier.post(url, {"csrf_token": token, "choice": status, "day": str(day)})
+        page = supplier.forge(url, choice=status, day=str(day))
         if page.notice:
             chosen.declared = periods.get(status)
 
