@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 
 import orjson
-from sqlalchemy import Column, Date, Table, select
+from sqlalchemy import Column, Date, Table, exists, or_, select
 
-from ees_soap.market.gas.supply_points import AssetRecord, Mprn
+from ees_soap.market.gas.supply_points import AssetRecord, Mprn, spellings
 from persistence.database import Connection
 from persistence.dialects import backend_of
+from persistence.dialects.constructs import among, text_list
+from persistence.gas_points import gas_points
 from persistence.schema import Code, Json, metadata
 
 gas_assets = Table(
@@ -21,6 +23,7 @@ gas_assets = Table(
     Column("items", Json, nullable=False),
 )
 _c = gas_assets.c
+_RECORDS = select(*_c["mprn", "day", "items"])
 
 
 def add(db: Connection, records: Sequence[AssetRecord]) -> int:
@@ -33,9 +36,17 @@ def add(db: Connection, records: Sequence[AssetRecord]) -> int:
     return len(db.execute(statement, rows).all()) if rows else 0
 
 
+def on_days_of(db: Connection, records: Sequence[AssetRecord]) -> list[AssetRecord]:
+    """Return the stored records that these might repeat."""
+    mprns, days = {each.mprn for each in records}, {each.day for each in records}
+    query = _RECORDS.where(among(_c.mprn, text_list(mprns)), _c.day.in_(days))
+    return [AssetRecord(*row) for row in db.execute(query)]
+
+
 def since(db: Connection, mprn: Mprn, first: date, most: int) -> list[AssetRecord]:
-    """Newest first."""
-    query = select(*_c["mprn", "day", "items"]).where(_c.mprn == mprn, _c.day >= first)
+    """Return a point's records, newest first. Those sent before it may have other zeros."""
+    is_its_own = or_(_c.mprn == mprn, ~exists().where(gas_points.c.mprn == _c.mprn))
+    query = _RECORDS.where(_c.mprn.in_(spellings(mprn)), is_its_own, _c.day >= first)
     rows = db.execute(query.order_by(_c.day.desc(), _c.digest).limit(most))
     return [AssetRecord(*row) for row in rows]
 

@@ -1,14 +1,15 @@
 """Supply Meter Points: storing them, and finding them."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
 from functools import cache
+from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Column, Index, Select, Table, Text, and_, bindparam, select, union
+from sqlalchemy import Column, Index, Select, Table, Text, and_, bindparam, func, select, union
 
 from ees_soap.market.gas.searches import Search
-from ees_soap.market.gas.supply_points import Mprn, SupplyPoint, Switch
+from ees_soap.market.gas.supply_points import Mprn, SupplyPoint, Switch, spellings, without_zeros
 from ees_soap.market.serials import serial_key
 from persistence.address_search import as_parameters, exact_rule
 from persistence.database import Connection
@@ -45,12 +46,44 @@ _MOST_ALIKE = 10
 
 
 def named(db: Connection, mprns: Collection[Mprn]) -> dict[Mprn, SupplyPoint]:
-    return {row[0]: _from_row(row) for row in _NAMED.rows(db, mprns=mprns)}
+    """Return the point of each MPRN that has one, though it is held with other leading zeros."""
+    found = {row[0]: _from_row(row) for row in _NAMED.rows(db, mprns=mprns)}
+    if lacking := [mprn for mprn in mprns if mprn not in found]:
+        rows = _NAMED.rows(db, mprns=[each for mprn in lacking for each in spellings(mprn)])
+        by_number = {
+            without_zeros(row[0]): _from_row(row) for row in sorted(rows, key=itemgetter(0))
+        }
+        found |= {mprn: point for mprn in lacking if (point := by_number.get(without_zeros(mprn)))}
+    return found
 
 
-def store(
-    db: Connection, points: Sequence[SupplyPoint], before: Mapping[Mprn, SupplyPoint]
-) -> None:
+def as_held(db: Connection, mprn: Mprn) -> Mprn:
+    """Return an MPRN with the leading zeros that its point has, if there is such a point."""
+    point = named(db, [mprn]).get(mprn)
+    return point.mprn if point else mprn
+
+
+def differing_by_zeros(db: Connection) -> list[list[SupplyPoint]]:
+    """Return each group of points whose MPRNs differ only in their leading zeros."""
+    bare = func.ltrim(_c.mprn, "0")
+    padded = select(bare.label("number"), _c.mprn).where(_c.mprn < "1").cte()
+    unpadded = select(padded.c.number, _c.mprn).join_from(
+        padded, gas_points, _c.mprn == padded.c.number
+    )
+    every = union(select(padded), unpadded).subquery().c
+    shared = db.scalars(select(every.number).group_by(every.number).having(func.count() > 1))
+    return [
+        [
+            _from_row(row)
+            for row in sorted(_NAMED.rows(db, mprns=spellings(number)), key=itemgetter(0))
+        ]
+        for number in sorted(shared)
+    ]
+
+
+def store(db: Connection, points: Sequence[SupplyPoint], held: Iterable[SupplyPoint]) -> None:
+    """Add or replace points. `held` has what was stored before of any that are replaced."""
+    before = {point.mprn: point for point in held}
     if not points:
         return
     statement = backend_of(db).upsert(gas_points)
@@ -76,7 +109,7 @@ def matching(db: Connection, search: Search, most: int) -> list[SupplyPoint]:
     scope = place and ("postcode" if area and area.is_full else "outcode" if area else "anywhere")
     rows = _search(bool(search.mprn), bool(search.serial_key), scope).rows(
         db,
-        mprn=search.mprn,
+        mprn=search.mprn and as_held(db, search.mprn),
         serial=search.serial_key,
         limit=most + 1,
         **(as_parameters(place) | {"terms": place.terms} if place else {}),

@@ -12,6 +12,7 @@ from ees_soap.market.gas.supply_points import LONGEST_MPRN, require_mprn
 from ees_soap.market.mpans import MPAN_DIGITS, require_mpan
 from ees_soap.services.core.audit import who_saw
 from ees_soap.services.gas.audit import shown_by_cases
+from ees_soap.services.gas.lookup import as_held
 
 
 def _read_point(text: str) -> str:
@@ -26,6 +27,7 @@ def _read_point(text: str) -> str:
 def audit(mpan: str, first: date | None, last: date | None) -> None:
     """List who was shown an MPAN or an MPRN, by the API, the portal or a case, oldest first."""
     register, sources = open_register(), (who_saw, shown_by_cases)
+    mpan = mpan if len(mpan) == MPAN_DIGITS else as_held(register, mpan)
     found = (each for source in sources for each in source(register, mpan, first=first, last=last))
     output.table(
         ("REQUEST", "TIME", "ORG", "KEY/USER", "METHOD"),

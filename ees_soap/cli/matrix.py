@@ -6,9 +6,10 @@ import click
 
 from ees_soap.cli import output
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import FILE
+from ees_soap.cli.options import FILE, encoding_option
 from ees_soap.market.matrix import ROWS
 from ees_soap.market.problems import quoted
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.text import counted
 from ees_soap.services.access import matrix as access_matrix
 from ees_soap.services.access.matrix import ITEM_COLUMN, NO, YES
@@ -32,11 +33,12 @@ def show() -> None:
 
 @matrix.command()
 @click.argument("file", type=FILE)
-def load(file: Path) -> None:
+@encoding_option
+def load(file: Path, encoding: str | None) -> None:
     """Replace the column of each role in a CSV or xlsx file. A row that it lacks is denied."""
-    roles, lacking, others = access_matrix.load(open_register(), file)
-    if others:
-        output.notice(f"{file}: columns left out, since they are not roles: {_some(others)}")
+    roles, lacking, left_out = access_matrix.load(open_register(), file, SavedAs(encoding))
+    if left_out:
+        output.notice(f"{file}: left out, since they are not roles: {left_out}")
     if lacking:
         count = counted(len(lacking), "row")
         output.notice(f"{file}: {count} not given, so denied: {_some(lacking)}")

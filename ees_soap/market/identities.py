@@ -11,6 +11,8 @@ _EMAIL = re.compile(rf"(?=.{{1,64}}@)[a-z0-9_][a-z0-9_+'\-]*(?:\.[a-z0-9_+'\-]+)
 _PLAIN_USERNAME = re.compile(r"[a-z0-9][a-z0-9._\-]{2,63}")
 _PHONE = re.compile(r"\+?[0-9 ()\-]{3,24}(?: ?(?:x|ext\.?) ?[0-9]{1,6})?", re.IGNORECASE)
 _SHORTEST_PHONE = 3
+_WITHOUT_ITS_ZERO = re.compile("[1-9][0-9]{8,9}")
+_WITHOUT_ITS_PLUS = re.compile("44[1-9][0-9]{8,9}")
 
 
 def as_typed(username: str) -> str:
@@ -46,6 +48,13 @@ def read_domains(text: str) -> tuple[str, ...]:
         if len(domain) > LONGEST_USERNAME or not re.fullmatch(_DOMAIN, domain):
             raise Problem(f"{quoted(domain)} should be a domain, like example.org")
     return tuple(sorted(domains))
+
+
+def with_dropped_prefix(number: str) -> str:
+    """Put back the 0 or the + that a spreadsheet drops from a telephone number."""
+    if _WITHOUT_ITS_ZERO.fullmatch(number):
+        return f"0{number}"
+    return f"+{number}" if _WITHOUT_ITS_PLUS.fullmatch(number) else number
 
 
 def read_phone(text: str) -> str:

@@ -4,9 +4,10 @@ from datetime import date
 
 import pytest
 
-from ees_soap.market.gas import items
+from ees_soap.market.cells import Kind
+from ees_soap.market.gas import columns, items
 from tests.support.exchange import Exchange
-from tests.support.gas import AS_GAINING, MPRN, USUAL
+from tests.support.gas import AS_GAINING, MPRN
 from tests.support.sheets import as_csv, as_xlsx
 
 CONFIRMED = "Confirmation Effective Date"
@@ -16,8 +17,9 @@ def load(market, content, suffix=".csv", status=0):
     return market.product.run("ingest gas", market.product.file(content, suffix), status=status)
 
 
-def test_every_item_is_kept_as_it_was_sent(market, new):
-    sent = {item.heading: f"any {item.key} <&>" for item in items.OF_POINT}
+def test_every_item_is_kept(market, new):
+    clean = {Kind.DATE: "2026-03-02", Kind.NUMBER: "0120.5", Kind.CODE: "A&B"}
+    sent = {each.name: clean.get(each.kind, f"any {each.name} <&>") for each in columns.OF_POINT}
     sent |= {"MPRN": MPRN, "Current Supplier": "NEW", "Transporter Type": "Large"}
     assert "1 supply point added" in load(market, as_csv([sent])).stdout
     point = new.point()
@@ -28,7 +30,7 @@ def test_every_item_is_kept_as_it_was_sent(market, new):
 def test_a_workbook_with_a_title_and_typed_cells(market, new):
     rows = [["Weekly extract"], [], ["mprn", "POSTCODE", "Confirmation Effective Date", "Colour"]]
     done = load(market, as_xlsx([*rows, [int(MPRN), "dh1 6ad", date(2026, 3, 2), "red"]]), ".xlsx")
-    assert "not loaded, being unknown: 'Colour'" in done.stderr
+    assert "not loaded, being unknown or worked out here: 'Colour'" in done.stderr
     assert new.search(postcode="DH16AD").body["mprn"][0]["mprn"] == MPRN
 
 
@@ -80,10 +82,9 @@ def test_old_news_invents_no_switch(market, old, new):
     assert old.point(consumer_permission="true")["current_supplier"] == "NEW"
 
 
-@pytest.mark.parametrize("first", ["", "46083", "31/12/9999", "2026-03-01"])
+@pytest.mark.parametrize("first", ["", "31/12/9999", "2026-03-01"])
 def test_a_switch_is_redated_by_a_correction_but_not_by_a_new_confirmation(market, new, first):
-    done = load(market, as_csv([USUAL | {CONFIRMED: first}]))
-    assert ("cannot date a switch" in done.stderr) == (first in ("46083", "31/12/9999"))
+    market.load({CONFIRMED: first})
     market.load()
     market.on("2026-04-20").load({CONFIRMED: "2026-04-15"})
     assert switch_seen_by(new) == ("OLD", "2026-03-02")
@@ -91,12 +92,36 @@ def test_a_switch_is_redated_by_a_correction_but_not_by_a_new_confirmation(marke
 
 def test_history_is_dated_by_its_latest_day_and_hidden_before_an_undated_switch(market, new):
     market.load({CONFIRMED: ""})
-    rows = [f"{MPRN},2015-01-01,2026-03-20", f"{MPRN},,01-Jun-19", f"{MPRN},,2026-04-01"]
+    rows = [f"{MPRN},2015-01-01,2026-03-20", f"{MPRN},,31/12/9999", f"{MPRN},,2026-04-01"]
     done = load(market, "\n".join(["MPRN,Effective Date,Meter Read Date", *rows]), status=1)
-    assert "line 3: skipped: Meter Read Date '01-Jun-19' should be a date" in done.stderr
+    assert "line 3: skipped: Meter Read Date '9999-12-31' should be a date" in done.stderr
     assert [each["date"] for each in new.point()["asset_history"]] == ["2026-04-01"]
     market.load()
     assert [each["date"] for each in new.point()["asset_history"]] == ["2026-04-01", "2026-03-20"]
+
+
+def test_a_record_is_the_same_however_it_was_saved(market, new):
+    market.load()
+    header = "MPRN,Meter Read Date,Meter Read\n"
+    load(market, f"{header}{MPRN},2026-03-20,1200\n")
+    as_typed = '{"meter_read_date": "20/03/2026", "meter_read": "1,200"}'
+    market.product.sql(f"UPDATE gas_assets SET digest = 'as typed', items = '{as_typed}'")
+    assert "0 asset records added" in load(market, f"{header}{MPRN},20 Mar 2026,1200.0\n").stdout
+    assert len(new.point()["asset_history"]) == 1
+
+
+def test_a_record_with_no_date_is_hidden_from_a_supplier_that_came_by_a_switch(market, new):
+    market.load({"Transporter": "GTA"})
+    load(market, f"MPRN,Meter Read\n{MPRN},1200\n")
+    assert new.point()["asset_history"] == []
+    assert len(market.add("gas-transporter", "GTA").point()["asset_history"]) == 1
+
+
+def test_a_supplier_has_no_full_view_before_its_switch_starts(market, new):
+    market.load({CONFIRMED: "2026-04-10"})
+    assert "previous_supplier" not in new.point()
+    market.on("2026-04-10")
+    assert new.point()["previous_supplier"] == "OLD"
 
 
 def test_a_past_meter_is_never_taken_for_the_present_one(market, new):

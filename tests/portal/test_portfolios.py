@@ -66,7 +66,7 @@ def test_each_row_has_a_result(consumer, master):
         *(REQUESTED, "Listed earlier", *["Another consumer has it, or has asked for it"] * 2),
         *("Already in your portfolio", "Already waiting for its supplier"),
         *("It has no supplier to approve it", "There is no such metering point"),
-        "A spreadsheet has rounded the MPAN to '1.599E+12'. "
+        "A spreadsheet has rounded it to '1.599E+12'. "
         "Format the column as text, and enter it again",
         *("'x' is not an MPAN, which has 13 digits", "The row has no MPAN"),
     ]

@@ -121,7 +121,6 @@ def test_every_waiting_job_is_done(upgraded):
     assert csv_rows(extract)[1:] == [["1599100000185"], ["1599100000194"]]
 
 
-@pytest.mark.xfail(reason="Windows-1252 is not read yet")
 def test_a_waiting_sheet_in_windows_1252_keeps_its_accents(upgraded):
     upgraded.work()
     assert gas.Caller(upgraded, A).point("9990002020")["address_line_1"] == "CAFÉ ROYAL"

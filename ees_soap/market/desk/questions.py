@@ -9,7 +9,9 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeAlias, TypeVar
 
+from ees_soap.market.cells import Column
 from ees_soap.market.dates import in_words, read_day
+from ees_soap.market.headers import Header, Line
 from ees_soap.market.money import read_pounds
 from ees_soap.market.problems import BadField, Problem, about_field, quoted
 from ees_soap.market.report_sheets import Format
@@ -39,11 +41,11 @@ class Shape(StrEnum):
 
 
 class Grid(NamedTuple):
-    """A spreadsheet's table. Each row has its line number, and a cell for each heading."""
+    """A spreadsheet's table, as its file holds it."""
 
     format: Format
-    headings: list[str]
-    rows: list[tuple[int, list[str]]]
+    header: Header
+    lines: list[Line]
 
 
 class Attachment(NamedTuple):
@@ -72,8 +74,10 @@ class Question(Generic[T]):
     pattern: str = ""
     """That its text has, once it has been read."""
     columns: Sequence[str] = ()
-    table_having: str | None = None
-    """For a file that is a spreadsheet, the column by which its header is known."""
+    names_subjects: bool = False
+    """Whether its answer is the subjects of cases, such as MPRNs, with spaces between."""
+    table: Sequence[Column] = ()
+    """The columns of a file that is a spreadsheet. Its header is known by the first."""
 
     @property
     def optional(self) -> Self:
@@ -162,8 +166,8 @@ def choice(name: str, label: str, choices: Mapping[str, str]) -> Question[str]:
     return Question(name, label, Shape.CHOICE, read, str, choices=choices)
 
 
-def file(label: str, hint: str = "", *, table_having: str | None = None) -> Question[Answers]:
-    return Question("file", label, Shape.FILE, _no_text, dict, hint, table_having=table_having)
+def file(label: str, hint: str = "", *, table: Sequence[Column] = ()) -> Question[Answers]:
+    return Question("file", label, Shape.FILE, _no_text, dict, hint, table=table)
 
 
 def rows(name: str, label: str, *columns: str) -> Question[Rows]:

@@ -23,13 +23,13 @@ def _items(*names: str) -> tuple[Item, ...]:
 
 
 ADDRESS = _items(
-    "Address Line 1 | Address | Supply Meter Point Address",
-    *(f"Address Line {number}" for number in range(2, 10)),
+    "Address Line 1 | Address | Address 1 | Supply Meter Point Address",
+    *(f"Address Line {number} | Address {number}" for number in range(2, 10)),
 )
 SUMMARY = (
     *_items("MPRN"),
     *ADDRESS,
-    *_items("Postcode", "Meter Serial Number | MSN", "LDZ ID | LDZ"),
+    *_items("Postcode", "Meter Serial Number | MSN | Meter Serial", "LDZ ID | LDZ"),
 )
 """What a list of results and the quarterly extract (§11.40) have."""
 SUPPLIERS = _items("Current Supplier", "Incoming Supplier")
@@ -110,7 +110,7 @@ OF_AN_EVENT = _items(
     *("Meter Read Date", "Meter Read Type", "Meter Read", "Through the Zeros Count"),
 )
 OF_ASSET = (
-    *_items("Meter Serial Number | MSN", "Serial Number", "Effective Date"),
+    *_items("Meter Serial Number | MSN | Meter Serial", "Serial Number", "Effective Date"),
     *OF_AN_EVENT,
     *_items("Asset", "AIS Number", "Dials Corrected"),
     *_items("Type", "Manufacturer", "Model", "Year of Manufacture | Year of Manufacturer"),

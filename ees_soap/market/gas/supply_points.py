@@ -9,14 +9,16 @@ from decimal import Decimal
 from typing import NamedTuple, Self, TypeAlias
 
 from ees_soap.market import addresses
+from ees_soap.market.cell_dates import read_cell_date
+from ees_soap.market.cells import read_identifier
 from ees_soap.market.dates import in_words, read_day
 from ees_soap.market.gas import items
 from ees_soap.market.item_lists import Items
 from ees_soap.market.postcodes import postcode_key
 from ees_soap.market.problems import Problem, quoted
-from ees_soap.market.saved_values import saved_date, saved_number
 
 Mprn: TypeAlias = str
+"""A Meter Point Reference Number. Its leading zeros are kept as first sent, but mean nothing."""
 
 SUPPLIER, SHIPPER, TRANSPORTER, CONSUMER = ROLES = (
     "gas-supplier",
@@ -43,16 +45,26 @@ _QUANTITY = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?([Ee]\+[0-9]{1,2})?")
 
 
 def require_mprn(text: str) -> Mprn:
-    digits = saved_number("the MPRN", "".join(text.split()))
+    digits = read_identifier("".join(text.split()))
     if re.fullmatch(f"[0-9]{{1,{LONGEST_MPRN}}}", digits):
         return digits
     raise Problem(f"{quoted(text)} is not an MPRN, which has 1 to {LONGEST_MPRN} digits")
 
 
+def without_zeros(mprn: Mprn) -> Mprn:
+    return mprn.lstrip("0") or "0"
+
+
+def spellings(mprn: Mprn) -> list[Mprn]:
+    """Return an MPRN with each possible number of leading zeros, shortest first."""
+    bare = without_zeros(mprn)
+    return [bare.zfill(length) for length in range(len(bare), LONGEST_MPRN + 1)]
+
+
 def day_in(values: Mapping[str, str], key: str) -> date | None:
     """None for what is no date, or a placeholder such as 31/12/9999."""
     with suppress(Problem):
-        return read_day(saved_date(key, values.get(key, "")).isoformat())
+        return read_day(read_cell_date(values.get(key, "")).isoformat())
     return None
 
 
@@ -90,6 +102,11 @@ class AssetRecord(NamedTuple):
             unread = f"{items.HEADINGS[given[0]]} {quoted(values[given[0]])}"
             raise Problem(f"{unread} should be a date like 27/03/2026")
         return cls(mprn, max(days, default=received), values)
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether its day is its own, and not that of its load."""
+        return any(key in self.values for key in _ASSET_DATES)
 
 
 @dataclass(frozen=True, slots=True)

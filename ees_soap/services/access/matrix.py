@@ -1,34 +1,49 @@
 """The Data Access Matrix: a row an item, a column a role."""
 
+from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
+from ees_soap.market.cells import TRUE, Column, Kind
+from ees_soap.market.headers import Header, Row
 from ees_soap.market.matrix import ROWS
-from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.roles import ROLES
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import plain_name
 from ees_soap.services.access.filter import Access
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, read_table
+from ees_soap.services.core.tables import find_table
 from persistence import grants
 from persistence.database import Connection
 
 ITEM_COLUMN = "item"
 YES, NO = "Y", "N"
 
-_CELLS = dict.fromkeys(("y", "yes", "true", "1"), True) | dict.fromkeys(
-    ("n", "no", "false", "0", ""), False
-)
+
+def _item_named(name: str) -> str:
+    alike = [item for item in ROWS if plain_name(item) == plain_name(name)]
+    if not alike:
+        raise Problem(f"{quoted(name)} is not a row of the matrix")
+    # Only punctuation tells mpan_core from mpancore, or css_supplier_mpid from css.supplier_mpid.
+    spelt = name.lower().replace(" ", "_")
+    return spelt if spelt in alike else alike[0]
+
+
+_ITEM = Column(ITEM_COLUMN, Kind.TEXT, convert=_item_named, is_required=True)
+_ROLES = [Column(role, Kind.FLAG) for role in ROLES]
+_COLUMNS = (_ITEM, *_ROLES)
 
 
 class Loaded(NamedTuple):
     roles: list[str]
     rows_not_given: list[str]
     """They are denied to those roles."""
-    other_columns: list[str]
+    left_out: str
+    """The names of its other columns and sheets."""
 
 
 def current(register: Register) -> dict[str, frozenset[str]]:
@@ -45,19 +60,20 @@ def access_of(db: Connection, organisation: Organisation) -> Access:
     return Access.of(organisation, columns(db)[organisation.role.name])
 
 
-def load(register: Register, path: Path) -> Loaded:
+def load(register: Register, path: Path, saved_as: SavedAs) -> Loaded:
     """Replace the columns that the file has. One fault refuses it all."""
-    with copy_of(path, register.settings) as copy:
-        table = read_table(copy, having=ITEM_COLUMN)
-        roles, others = _role_columns(table)
-        rows = _rows_by_item(table)
-        columns = {
-            role: [item for item, row in rows.items() if _grants(row, role)] for role in roles
-        }
+    with copy_of(path, register.settings, saved_as=saved_as) as copy:
+        table = find_table(copy, [_ITEM], _COLUMNS)
+        roles = _roles_in(table.header)
+        if not (rows := _rows_by_item(table.rows(_COLUMNS))):
+            raise BadLine(table.header.line, "no row follows the header")
+    columns = {
+        role: [item for item, row in rows.items() if row.values.get(role) == TRUE] for role in roles
+    }
     with register.database.transaction() as db:
         for role, granted in columns.items():
             grants.loaded_roles.save(db, role, granted)
-    return Loaded(roles, [item for item in ROWS if item not in rows], others)
+    return Loaded(roles, [item for item in ROWS if item not in rows], table.left_out(_COLUMNS))
 
 
 def reset(register: Register) -> None:
@@ -65,43 +81,22 @@ def reset(register: Register) -> None:
         grants.loaded_roles.clear(db)
 
 
-def _role_columns(table: Table) -> tuple[list[str], list[str]]:
-    """And the other headings. A misspelt role would keep its old rights, so that is a fault."""
-    columns, others = table.columns((ITEM_COLUMN, *ROLES))
-    for heading in others:
+def _roles_in(header: Header) -> list[str]:
+    """Return the roles that have columns. A misspelt one would keep its rights, so is a fault."""
+    for heading in header.reader(_COLUMNS).unread:
         for role in get_close_matches(heading.lower(), ROLES, n=1, cutoff=0.7):
-            raise BadLine(table.header_line, f"the column {quoted(heading)} is not a role: {role}?")
-    if len(columns) == 1:
-        raise BadLine(table.header_line, "no column is headed by a role")
-    return [name for name in columns if name != ITEM_COLUMN], others
+            raise BadLine(header.line, f"the column {quoted(heading)} is not a role: {role}?")
+    if not (roles := header.has(_ROLES)):
+        raise BadLine(header.line, "no column is headed by a role")
+    return [column.name for column in roles]
 
 
-def _rows_by_item(table: Table) -> dict[str, Row]:
+def _rows_by_item(given: Iterable[Row]) -> dict[str, Row]:
     rows: dict[str, Row] = {}
-    for row in table.rows():
+    for row in given:
         if row.fault:
             raise BadLine(row.line, row.fault)
-        item = _item_named(row)
-        if item in rows:
+        if (item := row.values[ITEM_COLUMN]) in rows:
             raise BadLine(row.line, f"{item} was given before, on line {rows[item].line}")
         rows[item] = row
-    if not rows:
-        raise BadLine(table.header_line, "no row follows the header")
     return rows
-
-
-def _item_named(row: Row) -> str:
-    name = row.cells.get(ITEM_COLUMN, "")
-    alike = [item for item in ROWS if plain_name(item) == plain_name(name)]
-    if not alike:
-        raise BadLine(row.line, f"{quoted(name)} is not a row of the matrix")
-    # Only punctuation tells mpan_core from mpancore, or css_supplier_mpid from css.supplier_mpid.
-    spelt = name.lower().replace(" ", "_")
-    return spelt if spelt in alike else alike[0]
-
-
-def _grants(row: Row, role: str) -> bool:
-    cell = row.cells.get(plain_name(role), "")
-    if cell.lower() not in _CELLS:
-        raise BadLine(row.line, f"{quoted(cell)}, under {role}, should be {YES} or {NO}")
-    return _CELLS[cell.lower()]

@@ -2,38 +2,58 @@
 
 import csv
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TextIO
 
+from ees_soap.market.headers import Line
 from ees_soap.market.problems import BadLine
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.sheets import LONGEST_ROW, Sheet, tidy
 
+LARGEST_DETECTED = 32 << 20
+"""charset-normalizer needs the whole file in memory, several times over."""
+
+_AS_EXCEL_SAVES = ["utf_8", "utf_16", "utf_16_le", "cp1252"]
 _STRAY_QUOTE = "a quotation mark is out of place or not closed"
 
 
 def sheets_of(copy: PrivateCopy) -> list[Sheet]:
-    """The file as each delimiter would divide it."""
-    return [Sheet(partial(_rows, copy, delimiter)) for delimiter in ",;\t"]
+    """Return the file as each delimiter would divide it."""
+    copy = _with_encoding(copy)
+    with copy.text(newline="") as text:
+        if "\0" in text.read(4):  # UTF-16 has one beside each letter.
+            raise BadLine(1, copy.saved_as.wrong_encoding("the file"))
+    return [Sheet(partial(_lines, copy, each), delimiter=each) for each in ",;\t|"]
 
 
-def _rows(copy: PrivateCopy, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    line, taken = 1, list[str]()
+def _with_encoding(copy: PrivateCopy) -> PrivateCopy:
+    from charset_normalizer import from_bytes  # Slow to import, and most commands read no CSV.
+
+    if copy.saved_as.encoding or copy.size > LARGEST_DETECTED:
+        return copy
+    found = from_bytes(copy.binary().read(), cp_isolation=_AS_EXCEL_SAVES).best()
+    encoding = found.encoding.replace("_", "-") if found else None
+    return replace(copy, saved_as=replace(copy.saved_as, encoding=encoding))
+
+
+def _lines(copy: PrivateCopy, delimiter: str) -> Iterator[Line]:
+    number, taken = 1, list[str]()
     with copy.text(newline="") as text:
         try:
-            for cells in csv.reader(
-                _lines(text, taken), delimiter=delimiter, skipinitialspace=True
-            ):
+            for cells in csv.reader(_text(text, taken), delimiter=delimiter, skipinitialspace=True):
                 if any("\n" in cell or "\r" in cell for cell in cells):
                     _check_quoting(taken, delimiter)
-                yield line, list(map(tidy, cells))
-                line += len(taken)
+                yield Line(
+                    number, list(map(tidy, cells)), copy.saved_as.bad_byte_in("".join(taken))
+                )
+                number += len(taken)
                 taken.clear()
         except csv.Error:
-            raise BadLine(line, _STRAY_QUOTE) from None
+            raise BadLine(number, _STRAY_QUOTE) from None
 
 
-def _lines(text: TextIO, taken: list[str]) -> Iterator[str]:
+def _text(text: TextIO, taken: list[str]) -> Iterator[str]:
     for number, line in enumerate(iter(partial(text.readline, LONGEST_ROW + 1), ""), start=1):
         if len(line) > LONGEST_ROW:
             raise BadLine(number, f"the line is longer than {LONGEST_ROW:,} characters")
@@ -44,7 +64,7 @@ def _lines(text: TextIO, taken: list[str]) -> Iterator[str]:
 
 
 def _check_quoting(lines: list[str], delimiter: str) -> None:
-    """A cell may run over lines, but stray quotation marks must not make one row of several."""
+    """Refuse stray quotation marks that make one row of several. A cell may run over lines."""
     cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     if len(cells) > 2 and all(line.count(delimiter) >= len(cells) - 1 for line in lines):
         raise csv.Error

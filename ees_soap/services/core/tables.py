@@ -1,126 +1,156 @@
-"""The one reader of tables that people save. It finds the header, and names each row's cells."""
+"""Finding the table in a file that someone has saved, and reading its rows."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import NamedTuple
 
-from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.cells import Column, Locale
+from ees_soap.market.headers import Header, Line, Row, plain_headings
+from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.text import plain_name
-from ees_soap.services.core import csv_sheets, xlsx_sheets
+from ees_soap.services.core import csv_sheets
 from ees_soap.services.core.files import BadFile, PrivateCopy
-from ees_soap.services.core.sheets import Sheet
+from ees_soap.services.core.sheets import MOST_COLUMNS, Sheet
 
 HEADER_WITHIN_ROWS = 50
 
-TOO_WIDE = "the row has more cells than the header"
+_MOST_NAMED = 20
 
 
 class NoHeader(BadLine):
     pass
 
 
-class Row(NamedTuple):
-    line: int
-    cells: dict[str, str]
-    """By plain name. A line of text that stops short lacks its last columns."""
-    fault: str | None
-
-
 @dataclass(frozen=True, slots=True)
 class Table:
     sheet: Sheet
-    header_line: int
-    headings: list[str]
-    key: str
-    """The plain name by which a header is known."""
+    header: Header
+    key: Column
+    """The column by which the header was known."""
+    other_sheets: Sequence[Sheet] = ()
+    """Those of its workbook that are neither hidden nor empty."""
 
-    def cells(self) -> Iterator[tuple[int, list[str]]]:
-        """By line. Without empty rows, or the header where a page repeats it."""
-        names = list(map(plain_name, self.headings))
-        for line, cells in self.sheet.rows():
-            if line <= self.header_line or not any(cells):
+    def lines(self) -> Iterator[Line]:
+        """Yield the rows below the header, but for empty ones and the header's repeats."""
+        header, keys = self.header, plain_headings(self.key)
+        names = list(map(plain_name, header.headings))
+        key_at = header.position_of(self.key)
+        for line in self.sheet.lines():
+            cells = line.cells
+            if line.number <= header.line or not any(cells):
                 continue
-            if not _is_header(cells, self.key):
-                yield line, cells
+            # A key that has a digit is no heading, which spares most rows the search for one.
+            is_data = any(map(str.isdigit, "".join(cells[key_at : key_at + 1])))
+            if is_data or not any(plain_name(cell) in keys for cell in cells):
+                if self.sheet.title is not None:  # A workbook leaves out empty cells.
+                    cells += [""] * (len(names) - len(cells))
+                yield line
             elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
-                raise BadLine(line, f"this header differs from that on line {self.header_line}")
+                raise BadLine(line.number, f"this header differs from that on line {header.line}")
 
-    def rows(self) -> Iterator[Row]:
-        names = list(map(plain_name, self.headings))
-        padding = [] if self.sheet.title is None else [""] * len(names)
-        for line, cells in self.cells():
-            named = dict(zip(names, cells + padding, strict=False))
-            yield Row(line, named, TOO_WIDE if any(cells[len(names) :]) else None)
+    def rows(self, columns: Iterable[Column]) -> Iterator[Row]:
+        """Return the rows, with the clean values of these columns.
 
-    def columns(self, known: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
-        """The known columns that it has, each with its plain name; and its other headings."""
-        counts = Counter(map(plain_name, self.headings))
-        columns = {name: plain_name(name) for name in known if plain_name(name) in counts}
-        for name, plain in columns.items():
-            if counts[plain] > 1:
-                raise BadLine(self.header_line, f"two columns are headed {quoted(name)}")
-        return columns, [h for h in self.headings if h and plain_name(h) not in columns.values()]
+        The table is first read through, so any fault of the whole file is raised at once.
+        """
+        reader, lines = self.header.reader(columns), self.lines()
+        reader.check_date_order(lines)
+        deque(lines, maxlen=0)
+        return map(reader.row, self.lines())
+
+    def left_out(self, columns: Iterable[Column]) -> str:
+        """Name the other columns and sheets, for a notice. It is empty if there are none."""
+        names = [quoted(heading) for heading in self.header.reader(columns).unread]
+        names += [f"the sheet {quoted(sheet.title or '')}" for sheet in self.other_sheets]
+        return ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
 
 
-def read_table(copy: PrivateCopy, *, having: str | tuple[str, ...]) -> Table:
-    """The table whose header has this column, or the first of these that any header has.
+def find_table(copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column] = ()) -> Table:
+    """Return the file's one table, whose header has one of the keys.
 
-    It is read through, so it has no fault to come.
+    The other `known` columns tell a header from a title, and a second table from notes.
     """
-    for name in (names := (having,) if isinstance(having, str) else having):
-        if table := _table_having(copy, name):
-            return table
-    wanted = " or ".join(names)
-    raise NoHeader(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {wanted}")
+    return table_among(sheets_of(copy), copy, keys, known)
 
 
-def _table_having(copy: PrivateCopy, having: str) -> Table | None:
-    if not copy.size:
-        raise BadLine(1, "the file is empty")
-    found, fault = [], None
-    for sheet in sheets_of(copy):
-        try:
-            if table := _table_in(sheet, plain_name(having)):
-                found.append(table)
-        except BadLine as bad:  # With the wrong delimiter, quotation marks seem out of place.
-            fault = bad
+def table_among(
+    sheets: Sequence[Sheet], copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column] = ()
+) -> Table:
+    """As `find_table`, in sheets that have been opened."""
+    known, tops = list(dict.fromkeys((*keys, *known))), top_lines(sheets)
+    found = [
+        Table(sheet, header, header.has(keys)[0])
+        for sheet, lines in tops.items()
+        if (header := _header_in(lines, keys, known))
+    ]
     if not found:
-        if fault:
-            raise fault
-        return None
-    if len(titles := [quoted(t.sheet.title) for t in found if t.sheet.title]) > 1:
-        cause = f"the sheets {', '.join(titles)} each have {having}: hide all but one"
-        raise BadFile(copy.name, cause)
-    table = max(found, key=lambda table: len(table.headings))
-    for _ in table.cells():
-        pass
-    return table
+        wanted = " or ".join(key.name for key in keys)
+        raise NoHeader(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {wanted}")
+    table = max(found, key=lambda each: _merit(each.header, known))
+    locale = Locale(copy.saved_as.month_first, may_be_continental=table.sheet.delimiter == ";")
+    table = replace(table, header=replace(table.header, locale=locale))
+    if len(table.header.headings) > MOST_COLUMNS:
+        raise BadLine(table.header.line, f"the table has more than {MOST_COLUMNS:,} columns")
+    others = [each for each, lines in tops.items() if lines and each.title != table.sheet.title]
+    for other in others:
+        headers = (Header(line.number, line.cells) for line in tops[other])
+        if any(each.has(keys) or len(each.has(known)) > 1 for each in headers):
+            raise several_sheets(copy, table.sheet, other)
+    return replace(table, other_sheets=others)
 
 
 def sheets_of(copy: PrivateCopy) -> list[Sheet]:
+    if not copy.size:
+        raise BadLine(1, "the file is empty")
     if copy.starts_with(b"\xd0\xcf\x11\xe0"):
         raise BadFile(copy.name, "an old .xls or encrypted workbook: save it as .xlsx or CSV")
-    if copy.starts_with(b"PK\x03\x04"):
-        return xlsx_sheets.sheets_of(copy)
-    return csv_sheets.sheets_of(copy)
+    if not copy.starts_with(b"PK\x03\x04"):
+        return csv_sheets.sheets_of(copy)
+    from ees_soap.services.core import xlsx_sheets  # Slow to import, and seldom needed.
+
+    return xlsx_sheets.sheets_of(copy)
 
 
-def _table_in(sheet: Sheet, key: str) -> Table | None:
-    """The key alone in a row is a title, if the next row is a header too."""
+def top_lines(sheets: Sequence[Sheet]) -> dict[Sheet, list[Line]]:
+    """Return each sheet's first rows that are not empty, up to any that cannot be read."""
+    tops: dict[Sheet, list[Line]] = {sheet: [] for sheet in sheets}
+    faults = []
+    for sheet, top in tops.items():
+        try:
+            top.extend(
+                each for each in islice(sheet.lines(), HEADER_WITHIN_ROWS) if any(each.cells)
+            )
+        except BadLine as bad:  # With the wrong delimiter, quotation marks seem out of place.
+            faults.append(bad)
+    if faults and not any(tops.values()):
+        raise faults[0]
+    return tops
+
+
+def several_sheets(copy: PrivateCopy, *sheets: Sheet) -> BadFile:
+    titles = " and ".join(quoted(sheet.title or "") for sheet in sheets)
+    return BadFile(copy.name, f"the sheets {titles} each have a table: hide all but one")
+
+
+def _header_in(lines: list[Line], keys: Sequence[Column], known: Sequence[Column]) -> Header | None:
+    """Return the first line that has a key. It is a title if a better header precedes any data."""
     found = None
-    for line, cells in islice(sheet.rows(), HEADER_WITHIN_ROWS):
-        if _is_header(cells, key):
-            while not cells[-1]:
-                cells.pop()
-            found = Table(sheet, line, cells, key)
-            if len(cells) > 1:
-                break
-        elif found and any(cells):
+    for number, cells, _ in lines:
+        if (header := Header(number, cells)).has(keys):
+            if not found or _merit(header, known) > _merit(found, known):
+                found = header
+        elif found and _is_data(Line(number, cells), found, keys):
             break
     return found
 
 
-def _is_header(cells: list[str], key: str) -> bool:
-    return key in map(plain_name, filter(None, cells))
+def _merit(header: Header, known: Sequence[Column]) -> tuple[int, int]:
+    return len(header.has(known)), sum(map(bool, header.headings))
+
+
+def _is_data(line: Line, header: Header, keys: Sequence[Column]) -> bool:
+    with suppress(Problem):
+        return any(header.reader(keys).row(line).values.values())
+    return True

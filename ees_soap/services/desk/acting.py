@@ -59,13 +59,14 @@ class _Read:
 def open_case(register: Register, desk: Desk, procedure: Procedure, request: Request) -> int:
     """Gives its id."""
     read = _read(register, request, procedure.opening_asks, procedure.name)
-    subject = read.answers[procedure.subject.name] if procedure.subject else ""
     with desk.locked(register, request.clerk.organisation) as filing:
+        answers = filing.as_held(procedure.opening_asks, read.answers)
+        subject = answers[procedure.subject.name] if procedure.subject else ""
         today = filing.cases(procedure.name, subject=subject, since=filing.today)
         if repeated := _repeat_of(filing, request, read, today):
             return repeated
         blank, opener = Case.blank(procedure.name, subject), Party(_own_mpid(request), "")
-        move = filing.move(blank, opener, read.answers, read.file)
+        move = filing.move(blank, opener, answers, read.file)
         move = _with_organisations(filing, engine.with_parties(procedure, move), read.answers)
         case = engine.open_case(procedure, move, _stamp(filing, request, read))
         case = filing.take_effect(procedure.opening, case, move, request_key=request.own_key)
@@ -85,7 +86,7 @@ def act(register: Register, desk: Desk, case_id: int, name: str, request: Reques
         party = party_to_act(procedure, case, action, request.clerk, request.mpid)
         if request.version not in (None, case.version):
             raise Stale
-        move = filing.move(case, party, read.answers, read.file)
+        move = filing.move(case, party, filing.as_held(action.asks, read.answers), read.file)
         case = engine.act(procedure, action, move, _stamp(filing, request, read))
         filing.take_effect(action, case, move, request_key=request.own_key)
 
@@ -108,7 +109,7 @@ def _read(register: Register, request: Request, asked: Sequence[Question[Any]], 
     answers, file = read_answers(asked, request.given), None
     for question in asked:
         if isinstance(sent := request.given.get(question.name), Attachment):
-            file = attachments.checked(register.settings, sent, question.table_having)
+            file = attachments.checked(register.settings, sent, question.table)
     whole = json.dumps([request.clerk.organisation.id, request.mpid, what, answers], sort_keys=True)
     return _Read(answers, file, hashlib.sha256(whole.encode()).hexdigest())
 

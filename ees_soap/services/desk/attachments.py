@@ -1,15 +1,17 @@
 """The files that come with an action. Each is kept as it was sent."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+from ees_soap.market.cells import Column
 from ees_soap.market.desk.questions import LARGEST_FILE, Attachment, Grid
-from ees_soap.market.problems import BadField, BadLine, Problem
+from ees_soap.market.problems import BadField, Problem
 from ees_soap.market.report_sheets import Format
 from ees_soap.services.core.files import BadFile, CannotCopy, private_copy, too_large
 from ees_soap.services.core.settings import Settings
-from ees_soap.services.core.tables import TOO_WIDE, Table, read_table
+from ees_soap.services.core.tables import Table, find_table
 
 MOST_ROWS, MOST_COLUMNS = 5000, 100
 
@@ -22,17 +24,17 @@ def named(name: str, content: bytes) -> Attachment:
     return Attachment(re.sub(r"[^A-Za-z0-9._\- ]", "_", last)[-100:].strip(". ") or "file", content)
 
 
-def checked(settings: Settings, file: Attachment, table_having: str | None) -> Attachment:
+def checked(settings: Settings, file: Attachment, table: Sequence[Column]) -> Attachment:
     if not 0 < len(file.content) <= LARGEST_FILE:
         raise BadField("file", too_large(LARGEST_FILE) if file.content else "the file is empty")
-    return file._replace(grid=grid_of(settings, file, table_having)) if table_having else file
+    return file._replace(grid=grid_of(settings, file, table)) if table else file
 
 
-def grid_of(settings: Settings, file: Attachment, having: str) -> Grid:
+def grid_of(settings: Settings, file: Attachment, columns: Sequence[Column]) -> Grid:
     try:
         with private_copy(file.name, [file.content], settings) as copy:
             copy = replace(copy, largest_unpacked=_LARGEST_UNPACKED)
-            return _whole(read_table(copy, having=having))
+            return _whole(find_table(copy, columns[:1], columns))
     except CannotCopy:
         raise
     except Problem as problem:
@@ -41,13 +43,8 @@ def grid_of(settings: Settings, file: Attachment, having: str) -> Grid:
 
 
 def _whole(table: Table) -> Grid:
-    if (width := len(table.headings)) > MOST_COLUMNS:
+    if table.header.width > MOST_COLUMNS:
         raise Problem(f"the table has more than {MOST_COLUMNS} columns")
-    rows = []
-    for line, cells in islice(table.cells(), MOST_ROWS + 1):
-        if any(cells[width:]):
-            raise BadLine(line, TOO_WIDE)
-        rows.append((line, (cells + [""] * width)[:width]))
-    if len(rows) > MOST_ROWS:
+    if len(lines := list(islice(table.lines(), MOST_ROWS + 1))) > MOST_ROWS:
         raise Problem(f"the table has more than {MOST_ROWS:,} rows")
-    return Grid(Format.CSV if table.sheet.title is None else Format.XLSX, table.headings, rows)
+    return Grid(Format.CSV if table.sheet.title is None else Format.XLSX, table.header, lines)

@@ -1,6 +1,6 @@
 """A desk, who works at it, and its files."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -11,7 +11,7 @@ from ees_soap.market.desk import engine
 from ees_soap.market.desk.cases import NOBODY, Case, Move, Party
 from ees_soap.market.desk.duties import duties_of
 from ees_soap.market.desk.procedures import Action, Procedure
-from ees_soap.market.desk.questions import Answers, Attachment
+from ees_soap.market.desk.questions import Answers, Attachment, Question
 from ees_soap.market.problems import Missing, quoted
 from ees_soap.market.subscriptions import Licence, Organisation
 from ees_soap.market.working_days import BRITAIN, Calendar
@@ -56,6 +56,8 @@ class Desk:
     """Of its cases in the portal."""
     filing: type["Filing"]
     read_subject: Callable[[str], str]
+    as_held: Callable[[Connection, str], str] = lambda _, subject: subject
+    """Gives a subject as the register spells it, so that its cases are all under one name."""
     calendar: Calendar = BRITAIN
     ahead: Callable[[Connection], timedelta] = lambda _: timedelta()
     """How far its clock has been put forward."""
@@ -131,6 +133,18 @@ class Filing:
     ) -> Move:
         today = self.today
         return Move(case=case, party=party, today=today, records=self, answers=answers, file=file)
+
+    def as_held(self, asked: Sequence[Question[Any]], answers: Answers) -> Answers:
+        """Return the answers, with each subject that they name as the register spells it."""
+
+        def respelt(subjects: str) -> str:
+            held = (self.desk.as_held(self.db, each) for each in subjects.split())
+            return " ".join(dict.fromkeys(held))
+
+        naming = {question.name for question in asked if question.names_subjects}
+        return {
+            name: respelt(given) if name in naming else given for name, given in answers.items()
+        }
 
     def take_effect(
         self, action: Action, case: Case, move: Move, *, request_key: str | None = None

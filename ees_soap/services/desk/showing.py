@@ -58,7 +58,7 @@ def listing(
     """A case stays open for as long as anyone owes anything in it."""
     chasing.keep_up(register, desk)
     with register.database.snapshot() as db:
-        own = clerk.organisation
+        own, subject = clerk.organisation, subject and desk.as_held(db, subject)
         return cases.listing(db, own, list(desk.procedures), part, is_open=is_open, subject=subject)
 
 
@@ -95,8 +95,8 @@ def document(register: Register, shown: Standing, file_name: str) -> File:
     def table_sent_with(event: Event) -> Grid:
         name, content, _ = attachment(register, shown, event.number)
         asked = shown.procedure.action_of(event.action).asks
-        having = next(each.table_having for each in asked if each.table_having)
-        return attachments.grid_of(register.settings, Attachment(name, content), having)
+        columns = next(each.table for each in asked if each.table)
+        return attachments.grid_of(register.settings, Attachment(name, content), columns)
 
     if not (wanted := [each for each in shown.documents if each.file_name == file_name]):
         raise Missing("the case has no such document for you")

@@ -1,12 +1,12 @@
 """How a load tells of its progress. Faults are told as they are met, so that memory stays flat."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
-from ees_soap.market.problems import BadLine, Problem, quoted
+from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.text import counted
 
 _log = logging.getLogger(__name__)
@@ -34,6 +34,12 @@ class Unwatched:
         pass
 
 
+def tell_left_out(reporter: Reporter, file: str, names: str) -> None:
+    """Give notice of any columns and sheets of a table's file that are not loaded."""
+    if names:
+        reporter.notice(f"{file}: not loaded, being unknown or worked out here: {names}")
+
+
 @dataclass(slots=True)
 class Tally:
     """What became of the rows of a table."""
@@ -54,10 +60,6 @@ class Tally:
         others = f"{self.changed:,} changed, {self.unchanged:,} unchanged"
         skipped = counted(self.skipped, "row")
         return f"{counted(self.added, self.noun)} added, {others}, {skipped} skipped"
-
-    def pass_over(self, headings: Sequence[str]) -> None:
-        if names := ", ".join(map(quoted, headings[:20])):
-            self.reporter.notice(f"{self.file}: not loaded, being unknown: {names}")
 
     @contextmanager
     def skipping(self, line: int) -> Iterator[None]:

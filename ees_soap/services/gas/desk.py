@@ -38,7 +38,7 @@ class _GasFiling(Filing):
         gas_points.lock(self.db)
         held = gas_points.named(self.db, [mprn])
         self._points[mprn] = point = held[mprn].changed(values, self.today)
-        gas_points.store(self.db, [point], held)
+        gas_points.store(self.db, [point], held.values())
 
 
 DESK = Desk(
@@ -48,6 +48,7 @@ DESK = Desk(
     path="/gas/cases",
     filing=_GasFiling,
     read_subject=require_mprn,
+    as_held=gas_points.as_held,
 )
 
 

@@ -61,7 +61,7 @@ def _answers(
         raise Problem(f"more than {most:,} supply points match. Narrow the search")
     if has_permission and len(points) > 1:
         raise Problem("a consumer's permission is for one supply point, and several match")
-    views = [enquirer.view(point, has_permission=has_permission) for point in points]
+    views = [enquirer.view(point, call.today, has_permission=has_permission) for point in points]
     return {
         shown.point.mprn: Answer(
             shown.items, enquirer.history(db, shown, call.today) if len(views) == 1 else None

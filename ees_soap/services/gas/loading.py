@@ -1,32 +1,31 @@
 """Loading supply points, or asset history, from a CSV or xlsx file."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from ees_soap.market.arrivals import Feed
-from ees_soap.market.gas import items
-from ees_soap.market.gas.items import Item
+from ees_soap.market.gas import columns, items
 from ees_soap.market.gas.supply_points import (
-    CONFIRMED,
     TRANSPORTER,
     AssetRecord,
     Mprn,
     SupplyPoint,
-    day_in,
-    require_mprn,
+    without_zeros,
 )
+from ees_soap.market.headers import Header, Row
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, read_table
+from ees_soap.services.core.tables import find_table
 from ees_soap.services.feeds.point_loads import sole_loader
-from ees_soap.services.feeds.reporting import Reporter, Tally
+from ees_soap.services.feeds.reporting import Reporter, Tally, tell_left_out
 from persistence import gas_assets, gas_points
 from persistence.batches import Batches
 from persistence.database import Connection
 
-_KEY = items.SUMMARY[0]
+_ASSET_COLUMNS = {columns.KEYS[column.name]: column for column in columns.OF_ASSET}
 
 
 class _Entry(NamedTuple):
@@ -40,15 +39,15 @@ def ingest(
 ) -> Tally:
     """With a transporter's MPIDs as `network`, it leaves other transporters' points alone."""
     reporter.progress(copy.name, 0)
-    table = read_table(copy, having=_KEY.heading)
-    is_history = _is_history(table)
-    columns, others = _columns(table, (_KEY, *items.OF_ASSET) if is_history else items.OF_POINT)
+    table = find_table(copy, [columns.MPRN], (*columns.OF_POINT, *columns.OF_ASSET))
+    is_history = _is_history(table.header)
+    every_row = table.rows(known := columns.OF_ASSET if is_history else columns.OF_POINT)
+    tell_left_out(reporter, copy.name, table.left_out(known))
     load = (_History if is_history else _Points)(register, copy.name, reporter, network)
-    load.tally.pass_over(others)
     with sole_loader(register, reporter, name="gas load") as loader:
         batches = Batches(loader.database)
-        for rows in batches.of(table.rows(), lambda row: sum(map(len, row.cells.values()))):
-            entries = list(load.read(rows, columns))
+        for rows in batches.of(every_row, lambda row: row.size):
+            entries = list(load.read(rows))
             with batches.transaction(len(rows)) as db:
                 gas_points.lock(db)
                 load.store(db, entries, gas_points.named(db, {each.mprn for each in entries}))
@@ -59,25 +58,14 @@ def ingest(
     return load.tally
 
 
-def _is_history(table: Table) -> bool:
+def _is_history(header: Header) -> bool:
     """A past meter must never be taken for the present one, so a file of both is refused."""
-    of_points, _ = _columns(table, (*items.ADDRESS, *items.SUPPLIERS))
-    if of_points and (of_events := _columns(table, items.OF_AN_EVENT)[0]):
-        mixed = " and ".join(quoted(items.HEADINGS[min(each)]) for each in (of_points, of_events))
+    of_points = header.has(columns.of((*items.ADDRESS, *items.SUPPLIERS)))
+    if of_points and (of_events := header.has(columns.of(items.OF_AN_EVENT))):
+        mixed = " and ".join(quoted(each[0].name) for each in (of_points, of_events))
         cause = f"supply points and asset history need a file each, and this has {mixed}"
-        raise BadLine(table.header_line, cause)
-    return not of_points and bool(_columns(table, items.OF_HISTORY_ALONE)[0])
-
-
-def _columns(table: Table, known: Sequence[Item]) -> tuple[dict[str, str], list[str]]:
-    """The plain name of each item's column; and the other headings."""
-    by_name = {name: item for item in known for name in (item.heading, *item.aliases)}
-    found, others = table.columns(tuple(by_name))
-    columns: dict[str, str] = {}
-    for name, plain in found.items():
-        if columns.setdefault((item := by_name[name]).key, plain) != plain:
-            raise BadLine(table.header_line, f"two columns are for {quoted(item.heading)}")
-    return columns, others
+        raise BadLine(header.line, cause)
+    return not of_points and bool(header.has(columns.of(items.OF_HISTORY_ALONE)))
 
 
 class _Load:
@@ -89,13 +77,11 @@ class _Load:
         self._network, self._today = network, register.clock.today()
         self.tally = Tally(self.noun, name, reporter)
 
-    def read(self, rows: Iterable[Row], columns: dict[str, str]) -> Iterator[_Entry]:
-        for line, cells, fault in rows:
-            values = {key: cells[plain] for key, plain in columns.items() if plain in cells}
-            with self.tally.skipping(line):
-                if fault:
-                    raise Problem(fault)
-                yield _Entry(line, require_mprn(values.pop(_KEY.key, "")), values)
+    def read(self, rows: Iterable[Row]) -> Iterator[_Entry]:
+        for row in rows:
+            with self.tally.skipping(row.line):
+                values = {columns.KEYS[name]: value for name, value in row.checked().items()}
+                yield _Entry(row.line, values.pop("mprn"), values)
 
     def _is_of_another(self, point: SupplyPoint) -> bool:
         return bool(self._network) and not point.names(TRANSPORTER, self._network)
@@ -103,18 +89,19 @@ class _Load:
 
 class _Points(_Load):
     noun = "supply point"
-    _has_told_of_dates = False
 
     def store(self, db: Connection, entries: list[_Entry], held: dict[Mprn, SupplyPoint]) -> None:
         changed: dict[Mprn, SupplyPoint] = {}
-        for line, mprn, values in entries:
-            old = changed.get(mprn) or held.get(mprn)
+        first_spelt: dict[Mprn, Mprn] = {}
+        for line, sent, values in entries:
+            point = held.get(sent)
+            mprn = point.mprn if point else first_spelt.setdefault(without_zeros(sent), sent)
+            old = changed.get(mprn) or point
             with self.tally.skipping(line):
                 new = self._changed(old or self._blank(mprn), values)
-                self._look_at_date(line, values)
                 if self.tally.is_change(old, new):
                     changed[mprn] = new
-        gas_points.store(db, list(changed.values()), held)
+        gas_points.store(db, list(changed.values()), held.values())
 
     def _blank(self, mprn: Mprn) -> SupplyPoint:
         return SupplyPoint(mprn, {"transporter": min(self._network)} if self._network else {})
@@ -126,14 +113,6 @@ class _Points(_Load):
             raise Problem(f"{old.mprn} is not on your network")
         return new
 
-    def _look_at_date(self, line: int, values: dict[str, str]) -> None:
-        if values.get(CONFIRMED) and not (self._has_told_of_dates or day_in(values, CONFIRMED)):
-            self._has_told_of_dates = True
-            self.tally.reporter.notice(
-                f"{self.tally.file}: line {line}: {quoted(values[CONFIRMED])} is kept, but cannot "
-                "date a switch, and nor can any like it. Write dates like 27/03/2026"
-            )
-
 
 class _History(_Load):
     noun = "asset record"
@@ -143,7 +122,8 @@ class _History(_Load):
         for line, mprn, values in entries:
             with self.tally.skipping(line):
                 records.append(self._record(held.get(mprn) or SupplyPoint(mprn), values))
-        added = gas_assets.add(db, records)
+        known = set(map(_identity, gas_assets.on_days_of(db, records)))
+        added = gas_assets.add(db, [each for each in records if _identity(each) not in known])
         self.tally.added += added
         self.tally.unchanged += len(records) - added
 
@@ -153,3 +133,12 @@ class _History(_Load):
         if not (given := {key: value for key, value in values.items() if value}):
             raise Problem("it has only an MPRN")
         return AssetRecord.of(point.mprn, given, received=self._today)
+
+
+def _identity(record: AssetRecord) -> tuple[Mprn, frozenset[tuple[str, str]]]:
+    """Return what makes two records the same. One that is stored may have its cells as typed."""
+    values = dict(record.values)
+    for key in record.values:
+        with suppress(Problem):
+            values[key] = _ASSET_COLUMNS[key].read(values[key])
+    return record.mprn, frozenset((key, value) for key, value in values.items() if value)

@@ -16,7 +16,7 @@ from ees_soap.services.gas import duplicates
 from ees_soap.services.gas.views import NOT_FOUND, Enquirer, Shown
 from ees_soap.services.lookup import allowance
 from ees_soap.services.lookup.searching import MOST_RESULTS, count_search
-from persistence import arrivals, portal_audit
+from persistence import arrivals, gas_points, portal_audit
 from persistence.database import Connection
 from persistence.dialects.backend import OutOfTime
 
@@ -41,6 +41,12 @@ def last_refreshed(register: Register) -> datetime | None:
     return last.at if last else None
 
 
+def as_held(register: Register, mprn: Mprn) -> Mprn:
+    """Return an MPRN with the leading zeros under which its point is stored and audited."""
+    with register.database.snapshot() as db:
+        return gas_points.as_held(db, mprn)
+
+
 def search(register: Register, viewer: Viewer, terms: Search) -> Results:
     enquirer, now = _enquirer(viewer), register.clock.now()
     count_search(register, viewer)
@@ -62,7 +68,7 @@ def open_point(register: Register, viewer: Viewer, mprn: Mprn, *, has_permission
         allowance.require_some_left(db, viewer.user, today)
         if not (found := enquirer.find(db, Search.read({"mprn": mprn}), 1)):
             raise Missing(NOT_FOUND)
-        shown = enquirer.view(point := found[0], has_permission=has_permission)
+        shown = enquirer.view(point := found[0], today, has_permission=has_permission)
         history = enquirer.history(db, shown, today)
         is_supplier = viewer.organisation.role.name == SUPPLIER
         supplies_it = is_supplier and point.names(SUPPLIER, viewer.mpids)
@@ -71,7 +77,7 @@ def open_point(register: Register, viewer: Viewer, mprn: Mprn, *, has_permission
         at=now,
         user_id=viewer.user.id,
         kind=_kind(shown, has_permission),
-        mpans=[mprn],
+        mpans=[point.mprn],
         supplier=shown.items.get("current_supplier"),
         address=", ".join(shown.items.address),
     )

@@ -34,12 +34,12 @@ def enter(register: Register, holder: Organisation, mprn: Mprn, reference: str) 
     if obstacle := _obstacle(point, reference):
         raise BadField("mprn", obstacle)
     with register.database.transaction() as db:
-        gas_portfolios.enter(db, holder, mprn, reference)
+        gas_portfolios.enter(db, holder, point.mprn, reference)
 
 
 def remove(register: Register, holder: Organisation, mprn: Mprn) -> None:
     with register.database.transaction() as db:
-        if not gas_portfolios.remove(db, holder, mprn):
+        if not gas_portfolios.remove(db, holder, gas_points.as_held(db, mprn)):
             raise Missing("that is not in your portfolio")
 
 

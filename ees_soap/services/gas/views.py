@@ -8,7 +8,14 @@ from ees_soap.market.dates import months_before
 from ees_soap.market.gas import items
 from ees_soap.market.gas.items import Item
 from ees_soap.market.gas.searches import Search
-from ees_soap.market.gas.supply_points import CONSUMER, TRANSPORTER, AssetRecord, SupplyPoint
+from ees_soap.market.gas.supply_points import (
+    CONSUMER,
+    SHIPPER,
+    SUPPLIER,
+    TRANSPORTER,
+    AssetRecord,
+    SupplyPoint,
+)
 from ees_soap.market.item_lists import Items
 from ees_soap.market.problems import Forbidden, Missing
 from ees_soap.market.subscriptions import Organisation
@@ -57,9 +64,11 @@ class Enquirer:
     def summary(self, point: SupplyPoint) -> Items:
         return self._permitted(point, *items.SUMMARY)
 
-    def view(self, point: SupplyPoint, *, has_permission: bool) -> Shown:
+    def view(self, point: SupplyPoint, today: date, *, has_permission: bool) -> Shown:
         """Of a point that `find` gave. The permission is its consumer's."""
         is_own = self._role == CONSUMER or point.names(self._role, self.mpids)
+        if self._role in (SUPPLIER, SHIPPER) and (point.supplied_since or today) > today:
+            is_own = False  # Its switch is yet to start.
         is_full = is_own and not point.is_on_small_network
         with_suppliers = is_own or has_permission
         shown = self._permitted(
@@ -76,10 +85,11 @@ class Enquirer:
         """None if they may not see it. A transporter's network has had the site throughout."""
         if not shown.is_full or not self.access.permits(items.ASSET_HISTORY):
             return None
-        first = months_before(today, _HISTORY_MONTHS)
-        if self._role != TRANSPORTER:
-            first = max(first, shown.point.supplied_since or first)
-        return gas_assets.since(db, shown.point.mprn, first, MOST_HISTORY)
+        first, point = months_before(today, _HISTORY_MONTHS), shown.point
+        if self._role == TRANSPORTER or not point.supplied_since:
+            return gas_assets.since(db, point.mprn, first, MOST_HISTORY)
+        found = gas_assets.since(db, point.mprn, max(first, point.supplied_since), MOST_HISTORY)
+        return [record for record in found if record.is_dated]  # The rest may be from before.
 
     def _permitted(self, point: SupplyPoint, *wanted: Item) -> Items:
         allowed = set(self.access.view(items.POINT).keys)

@@ -1,26 +1,26 @@
 """Loading any kind of the Irish market's data from a CSV or xlsx file. Its headings tell which."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ees_soap.market.arrivals import Feed
 from ees_soap.market.desk.questions import Answers, Question, read_answer
-from ees_soap.market.ireland import items, records
+from ees_soap.market.headers import Header, Row
+from ees_soap.market.ireland import columns, items, records
 from ees_soap.market.ireland.change_of_supplier import PROCEDURE
 from ees_soap.market.ireland.records import KINDS, Kind, Record
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import Row, Table, read_table
+from ees_soap.services.core.tables import find_table
 from ees_soap.services.desk import chasing
-from ees_soap.services.feeds.reporting import Reporter, Tally
+from ees_soap.services.feeds.reporting import Reporter, Tally, tell_left_out
 from ees_soap.services.ireland.desk import DESK
 from persistence import cases, irish_records
 from persistence.batches import Batches
 from persistence.database import Connection
 
-_SUBJECTS = (items.MPRN.name, items.SUPPLIER.name, items.EAI.name)
 _HELD_BY_A_CHANGE: Sequence[Question[Any]] = (
     *(items.STATUS, items.METERING, items.SUPPLIER),
     *(items.HAS_AGREEMENT, items.HAS_COMMUNICATIONS, items.NEEDS_VISIT),
@@ -39,14 +39,14 @@ def ingest(
 ) -> Tally:
     """A column that the file lacks changes nothing, and an empty cell clears its item."""
     reporter.progress(copy.name, 0)
-    table = read_table(copy, having=_SUBJECTS)
-    if (kind := _kind_of(table)) not in kinds:
-        raise BadLine(table.header_line, f"this is a file of {kind.name}s, which you may not send")
-    columns, others = _columns(table, kind)
+    table = find_table(copy, columns.SUBJECTS, columns.OF_ANY_KIND)
+    if (kind := _kind_of(table.header)) not in kinds:
+        raise BadLine(table.header.line, f"this is a file of {kind.name}s, which you may not send")
+    every_row = table.rows(known := columns.of(kind.items))
+    tell_left_out(reporter, copy.name, table.left_out(known))
     tally, batches = Tally(kind.name, copy.name, reporter), Batches(register.database)
-    tally.pass_over(others)
-    for rows in batches.of(table.rows(), lambda row: sum(map(len, row.cells.values()))):
-        entries = list(_read(kind, rows, columns, tally))
+    for rows in batches.of(every_row, lambda row: row.size):
+        entries = list(_read(kind, rows, tally))
         chasing.catch_up(register, DESK)  # Or a late completion would overwrite newer data.
         with batches.transaction(len(rows)) as db:
             cases.lock(db)
@@ -57,39 +57,32 @@ def ingest(
     return tally
 
 
-def _columns(table: Table, kind: Kind) -> tuple[dict[str, str], list[str]]:
-    return table.columns(tuple(item.name for item in kind.items))
+def _kind_of(header: Header) -> Kind:
+    def count(kind: Kind) -> int:
+        return len(header.has(columns.of(kind.items)))
 
-
-def _kind_of(table: Table) -> Kind:
     def lacking(kind: Kind) -> list[str]:
-        return [item.name for item in kind.key if item.name not in _columns(table, kind)[0]]
+        return [column.name for column in columns.of(kind.key) if not header.has([column])]
 
-    kind = max(KINDS, key=lambda each: (len(_columns(table, each)[0]), -len(lacking(each))))
+    kind = max(KINDS, key=lambda each: (count(each), -len(lacking(each))))
     if names := " and ".join(lacking(kind)):
-        raise BadLine(table.header_line, f"a file of {kind.name}s needs {names}")
-    known, others = _columns(table, kind)
-    rivals = [k for k in KINDS if k is not kind and len(_columns(table, k)[0]) == len(known)]
+        raise BadLine(header.line, f"a file of {kind.name}s needs {names}")
+    others = header.reader(columns.of(kind.items)).unread
+    rivals = [each for each in KINDS if each is not kind and count(each) == count(kind)]
     if others and rivals:
         cause = f"it could be of {kind.name}s or {rivals[0].name}s: correct or remove the heading"
-        raise BadLine(table.header_line, f"{cause} {quoted(others[0])}")
+        raise BadLine(header.line, f"{cause} {quoted(others[0])}")
     return kind
 
 
-def _read(
-    kind: Kind, rows: Sequence[Row], columns: Mapping[str, str], tally: Tally
-) -> Iterator[_Entry]:
-    for line, cells, fault in rows:
-        with tally.skipping(line):
-            if fault:
-                raise Problem(fault)
-            values = {
-                item.name: _cell(item, cells[columns[item.name]])
-                for item in kind.items
-                if columns.get(item.name) in cells
-            }
+def _read(kind: Kind, rows: Sequence[Row], tally: Tally) -> Iterator[_Entry]:
+    for row in rows:
+        with tally.skipping(row.line):
+            cells = row.checked()
+            given = (item for item in kind.items if item.name in cells)
+            values = {item.name: _cell(item, cells[item.name]) for item in given}
             _require(kind.key, values)
-            yield _Entry(line, kind.key_of(values), values)
+            yield _Entry(row.line, kind.key_of(values), values)
 
 
 def _cell(item: Question[Any], cell: str) -> object:

@@ -2,25 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+from ees_soap.market import point_columns
+from ees_soap.market.cells import is_rounded
+from ees_soap.market.headers import TOO_WIDE, Line
 from ees_soap.market.mpans import Mpan, find_mpan
-from ees_soap.market.problems import BadLine, Problem
-from ees_soap.market.saved_values import saved_mpan
+from ees_soap.market.problems import Problem
 from ees_soap.market.text import printable
 from ees_soap.services.core import tables
 from ees_soap.services.core.files import BadFile, PrivateCopy, private_copy
 from ees_soap.services.core.settings import Settings
-from ees_soap.services.core.sheets import Sheet
+from ees_soap.services.core.sheets import Sheet, tidy
 
 MOST_ROWS, LARGEST_FILE, LARGEST_UNPACKED = 5000, 2 << 20, 20 << 20
 
-_HEADINGS = ("MPAN core", "MPAN", "MPANs", "MPAN number", "Supply Number", "Full MPAN")
-_ROUNDED = re.compile(r"[12][.,][0-9]+E\+12", re.IGNORECASE)
+_MPAN = point_columns.MPAN
 _LONGEST_SHOWN = 60
 
 
@@ -32,72 +33,76 @@ class Listed(NamedTuple):
 
 
 def typed(text: str) -> list[Listed]:
-    """One to a line, or with commas or spaces between."""
+    """Read MPANs that are one to a line, or have commas or spaces between."""
     cells = (
-        (line, cell, None)
+        _listed(line, tidy(cell))
         for line, row in enumerate(text.splitlines(), start=1)
         for phrase in re.split("[,;\t]", row)
-        for cell in (phrase.split() if all(map(find_mpan, phrase.split())) else [phrase.strip()])
+        for cell in (phrase.split() if all(map(find_mpan, phrase.split())) else [phrase])
     )
-    return _read(cells)
+    return _limited(cells)
 
 
 def uploaded(settings: Settings, name: str, blocks: Iterable[bytes]) -> list[Listed]:
     with private_copy(name, blocks, settings, largest=LARGEST_FILE) as copy:
-        copy = replace(copy, largest_unpacked=LARGEST_UNPACKED)
-        for heading in _HEADINGS:
-            with suppress(tables.NoHeader):
-                listed = _read(_under(heading, copy))
-                if not all(each.fault == tables.TOO_WIDE for each in listed):  # It was a title.
-                    return listed
-        return _read(_without_heading(copy))
+        sheets = tables.sheets_of(replace(copy, largest_unpacked=LARGEST_UNPACKED))
+        with suppress(tables.NoHeader):
+            listed = _limited(_under_heading(copy, sheets))
+            if not all(each.fault == TOO_WIDE for each in listed):  # It was a title.
+                return listed
+        return _limited(_without_heading(copy, sheets))
 
 
-def _under(heading: str, copy: PrivateCopy) -> Iterator[tuple[int, str, str | None]]:
-    table = tables.read_table(copy, having=heading)
-    (column,) = table.columns((heading,))[0].values()
-    return ((row.line, row.cells.get(column, ""), row.fault) for row in table.rows())
+def _under_heading(copy: PrivateCopy, sheets: Sequence[Sheet]) -> Iterator[Listed]:
+    table = tables.table_among(sheets, copy, [_MPAN])
+    for other, lines in tables.top_lines(table.other_sheets).items():
+        if _mpans_by_column(lines):
+            raise tables.several_sheets(copy, table.sheet, other)
+    reader, at = table.header.reader([_MPAN]), table.header.position_of(_MPAN)
+    return (_in_column(line, at, reader.fault_of(line)) for line in table.lines())
 
 
-def _without_heading(copy: PrivateCopy) -> Iterator[tuple[int, str, None]]:
-    """The one column that has MPANs near its top. Any other heading gets a result, as a row."""
+def _without_heading(copy: PrivateCopy, sheets: Sequence[Sheet]) -> Iterator[Listed]:
+    """Read the one column that has MPANs near its top. Any heading gets a result, as a row."""
     found: dict[tuple[str | None, int], tuple[int, Sheet]] = {}
-    for sheet in tables.sheets_of(copy):
-        counts = Counter[int]()
-        with suppress(BadLine):  # With the wrong delimiter, quotation marks seem out of place.
-            for _, cells in islice(sheet.rows(), tables.HEADER_WITHIN_ROWS):
-                counts.update(at for at, cell in enumerate(cells) if _looks_like_mpan(cell))
-        for at, count in counts.items():
+    for sheet, lines in tables.top_lines(sheets).items():
+        for at, count in _mpans_by_column(lines).items():
             if count > found.get((sheet.title, at), (0,))[0]:
                 found[sheet.title, at] = count, sheet
     if len(found) != 1:
         cause = "several columns have MPANs" if found else "no column has MPANs"
         raise BadFile(copy.name, f"{cause}. Put the heading MPAN above the one to add")
     (_, at), (_, sheet) = found.popitem()
-    rows = ((line, cells) for line, cells in sheet.rows() if any(cells))
-    return ((line, cells[at] if at < len(cells) else "", None) for line, cells in rows)
+    return (_in_column(line, at, line.fault) for line in sheet.lines() if any(line.cells))
 
 
-def _looks_like_mpan(cell: str) -> bool:
-    with suppress(Problem):
-        return bool(_ROUNDED.fullmatch(cell) or saved_mpan(cell))
-    return False
+def _mpans_by_column(lines: Iterable[Line]) -> Counter[int]:
+    return Counter(at for line in lines for at, cell in enumerate(line.cells) if _is_mpan(cell))
 
 
-def _read(cells: Iterable[tuple[int, str, str | None]]) -> list[Listed]:
-    listed = [_one(*cell) for cell in islice(cells, MOST_ROWS + 1)]
+def _is_mpan(cell: str) -> bool:
+    """Tell whether a cell is an MPAN, or was one before a spreadsheet rounded it."""
+    return bool(_listed(0, cell).mpan) or (is_rounded(cell) and cell.upper().endswith("E+12"))
+
+
+def _in_column(line: Line, at: int, fault: str | None) -> Listed:
+    return _listed(line.number, "".join(line.cells[at : at + 1]), fault)
+
+
+def _listed(line: int, cell: str, fault: str | None = None) -> Listed:
+    mpan = None
+    try:
+        mpan = None if fault else _MPAN.read(cell) or None
+    except Problem as problem:
+        fault = str(problem)
+    shown = printable(cell[:_LONGEST_SHOWN])
+    return Listed(line, shown, mpan, None if mpan else fault or "the row has no MPAN")
+
+
+def _limited(entries: Iterable[Listed]) -> list[Listed]:
+    listed = list(islice(entries, MOST_ROWS + 1))
     if len(listed) > MOST_ROWS:
         raise Problem(f"add no more than {MOST_ROWS:,} metering points at once")
     if not listed:
         raise Problem("there is no MPAN in the list")
     return listed
-
-
-def _one(line: int, cell: str, fault: str | None) -> Listed:
-    shown = printable(cell[:_LONGEST_SHOWN])
-    if fault or not cell:
-        return Listed(line, shown, None, fault or "the row has no MPAN")
-    try:
-        return Listed(line, shown, saved_mpan(cell))
-    except Problem as problem:
-        return Listed(line, shown, None, str(problem))

@@ -2,40 +2,44 @@
 
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
+from ees_soap.market import cells
 from ees_soap.market.arrivals import Feed
+from ees_soap.market.cells import Column
 from ees_soap.market.dates import OPEN, Period
+from ees_soap.market.headers import Row
 from ees_soap.market.market_roles import MARKET_ROLES, Fuel
 from ees_soap.market.operation_data import OperationData
 from ees_soap.market.operation_kinds import COMPANY, PARTICIPANT, REFERENCE, ROLE, Kind
 from ees_soap.market.operation_records import Subject
 from ees_soap.market.problems import BadLine, Problem
-from ees_soap.market.saved_values import saved_date
 from ees_soap.market.slugs import LONGEST_SLUG
-from ees_soap.market.text import counted, folded, plain_name
+from ees_soap.market.text import counted, folded
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import BadFile, PrivateCopy, too_large
 from ees_soap.services.core.register import Register
-from ees_soap.services.core.tables import NoHeader, Row, Table, read_table
+from ees_soap.services.core.tables import NoHeader, Table, find_table
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.switching.keeping import editing
 
 MOST_ROWS, LARGEST_FILE = 20_000, 16 << 20
 
-_MPID, _CODE = "Market Participant ID", "Market Participant Role Code"
-_FROM, _TO = "Effective From Date (MPR)", "Effective To Date (MPR)"
+_MPID = Column("Market Participant ID", cells.Kind.CODE, is_required=True)
+_CODE = Column("Market Participant Role Code", cells.Kind.CODE, is_required=True)
+_FROM = Column("Effective From Date (MPR)", cells.Kind.DATE, is_required=True)
+_TO = Column("Effective To Date (MPR)", cells.Kind.DATE)
+_NAME, _FIRST_LINE = Column("Market Participant Name"), Column("Address 1")
 _SOURCE = "Market Domain Data"
 _ROLE_BY_CODE = {role.code: role.name for role in MARKET_ROLES.values() if role.code}
 _A_PLACE = re.compile(r"\b(house|street|road)\b", re.IGNORECASE)
 _A_COMPANY = re.compile(r"\b(ltd|limited|plc|llp)\b", re.IGNORECASE)
 
-_Cell: TypeAlias = Callable[[str], str]
+_Cell: TypeAlias = Callable[[Column], str]
 
 
 @dataclass(slots=True)
@@ -61,28 +65,26 @@ def _set(kind: Kind, data: OperationData, today: date, *identity: str, **details
 
 
 def _participant(data: OperationData, cell: _Cell, today: date) -> None:
-    _set(PARTICIPANT, data, today, "electricity", cell(_MPID), name=cell("Market Participant Name"))
+    _set(PARTICIPANT, data, today, "electricity", cell(_MPID), name=cell(_NAME))
 
 
 def _code(
-    name: str, code: str, meaning: str, data: OperationData, cell: _Cell, today: date
+    name: str, code: Column, meaning: Column, data: OperationData, cell: _Cell, today: date
 ) -> None:
     _set(REFERENCE, data, today, name, cell(code), meaning=cell(meaning), change_proposal=_SOURCE)
 
 
 def _role(data: OperationData, cell: _Cell, today: date) -> None:
     """The file decides a role's dates. It decides the company only of a role that is new."""
-    if not (code := cell(_CODE).upper()):
-        raise Problem(f"{_CODE} is empty")
-    if code not in _ROLE_BY_CODE:
+    if (code := cell(_CODE)) not in _ROLE_BY_CODE:
         raise _OtherRole
     role = Subject(ROLE, ROLE.read_identity([cell(_MPID), _ROLE_BY_CODE[code]]))
-    last = saved_date(_TO, cell(_TO)) if cell(_TO) else OPEN
-    period = Period(saved_date(_FROM, cell(_FROM)), last)
+    last = date.fromisoformat(cell(_TO)) if cell(_TO) else OPEN
+    period = Period(date.fromisoformat(cell(_FROM)), last)
     if known := [record for record in data.of(role) if record.period.shared_with(period)]:
         company, details = known[0].details["company"], {}
     else:
-        name = _company_name(data, role.identity[0], cell("Address 1"), today)
+        name = _company_name(data, role.identity[0], cell(_FIRST_LINE), today)
         company, details = _slug(name), COMPANY.read_details({"name": name})
     holder = Subject(COMPANY, COMPANY.read_identity([company]))
     if not data.of(holder):
@@ -106,20 +108,21 @@ def _slug(name: str) -> str:
 
 
 class _Layout(NamedTuple):
-    columns: tuple[str, ...]
+    columns: tuple[Column, ...]
     """That it needs. No other file has the first."""
     take: Callable[[OperationData, _Cell, date], None]
+    optional: tuple[Column, ...] = ()
 
 
-def _codes(enumeration: str, code: str, meaning: str) -> _Layout:
+def _codes(enumeration: str, code: Column, meaning: Column) -> _Layout:
     return _Layout((meaning, code), partial(_code, enumeration, code, meaning))
 
 
 _LAYOUTS = (
-    _Layout((_FROM, _MPID, _CODE, _TO), _role),
-    _Layout(("Market Participant Name", _MPID), _participant),
-    _codes("market-role", _CODE, "Market Role Description"),
-    _codes("gsp-group", "Gsp Group ID", "GSP Group Name"),
+    _Layout((_FROM, _MPID, _CODE, _TO), _role, optional=(_FIRST_LINE,)),
+    _Layout((_NAME, _MPID), _participant),
+    _codes("market-role", _CODE, Column("Market Role Description")),
+    _codes("gsp-group", Column("Gsp Group ID", cells.Kind.CODE), Column("GSP Group Name")),
 )
 
 
@@ -134,9 +137,7 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter, *, by: str
             try:
                 with data.step():
                     for row in rows:
-                        if row.fault:
-                            raise Problem(row.fault)
-                        layout.take(data, partial(_cell, row.cells), today)
+                        layout.take(data, partial(_cell, row.checked()), today)
             except _OtherRole:
                 counts.other_roles += len(rows)
             except Problem as problem:
@@ -151,35 +152,29 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter, *, by: str
     return counts
 
 
-def _cell(cells: Mapping[str, str], column: str) -> str:
-    return cells.get(plain_name(column), "")
+def _cell(values: Mapping[str, str], column: Column) -> str:
+    return values.get(column.name, "")
 
 
 def _recognise(copy: PrivateCopy) -> tuple[_Layout, Table]:
-    for layout in _LAYOUTS:
-        with suppress(NoHeader):
-            return layout, read_table(copy, having=layout.columns[0])
-    headings = ", ".join(layout.columns[0] for layout in _LAYOUTS)
-    raise BadLine(
-        1, f"this is not a {_SOURCE} file that is read here. Those have one of {headings}"
-    )
+    layouts = {layout.columns[0]: layout for layout in _LAYOUTS}
+    try:
+        table = find_table(copy, list(layouts), [_MPID, _CODE, _TO, _FIRST_LINE])
+    except NoHeader:
+        headings = ", ".join(key.name for key in layouts)
+        cause = f"this is not a {_SOURCE} file that is read here. Those have one of {headings}"
+        raise BadLine(1, cause) from None
+    return layouts[table.key], table
 
 
 def _groups_of(table: Table, layout: _Layout) -> list[list[Row]]:
     """The rows of one role are one change: where the next takes over, the first ends nothing."""
-    found, _ = table.columns(layout.columns)
-    if lacking := [column for column in layout.columns if column not in found]:
-        raise BadLine(table.header_line, f"the header lacks {', '.join(lacking)}")
-    if len(rows := list(islice(table.rows(), MOST_ROWS + 1))) > MOST_ROWS:
+    table.header.require(layout.columns)
+    rows = list(islice(table.rows(layout.columns + layout.optional), MOST_ROWS + 1))
+    if len(rows) > MOST_ROWS:
         raise BadLine(rows[-1].line, f"the file has more than {MOST_ROWS:,} rows")
     groups: dict[object, list[Row]] = {}
-    for row in sorted(rows, key=_start):
-        role = _cell(row.cells, _MPID).upper(), _cell(row.cells, _CODE).upper()
+    for row in sorted(rows, key=lambda row: _cell(row.values, _FROM)):
+        role = _cell(row.values, _MPID), _cell(row.values, _CODE)
         groups.setdefault(role if layout.take is _role else row.line, []).append(row)
     return list(groups.values())
-
-
-def _start(row: Row) -> date:
-    with suppress(Problem):
-        return saved_date(_FROM, _cell(row.cells, _FROM))
-    return date.min

@@ -78,7 +78,7 @@ def test_refusals_of_a_claim(new):
     for file, cause in (
         (f"{HEADER}\n{MPRN},soon,later", "line 2"),
         (f"{HEADER}\n{MARCH},more", "more cells than the header"),
-        (f"MPRN\n{MPRN}", "no column headed Claim Request From Date"),
+        (f"MPRN\n{MPRN}", "the header lacks Claim Request From Date"),
         (HEADER, "no claims"),
         (HEADER + f"\n{MARCH}" * 5001, "more than 5,000 rows"),
         (b"PK\x03\x04 broken", "workbook"),

@@ -102,8 +102,8 @@ def test_a_partial_file_changes_only_its_roles_and_says_what_it_denies(loaded):
     [
         ("item,suplier\npostcode,Y", "line 1: the column 'suplier' is not a role"),
         ("item,supplier\n", "line 1: no row follows the header"),
-        ("item,supplier\npostcode,N\nshoe_size,Y", "line 3: 'shoe_size' is not a row"),
-        ("item,supplier\npostcode,maybe", "line 2: 'maybe', under supplier, should be Y or N"),
+        ("item,supplier\npostcode,N\nshoe_size,Y", "line 3: item: 'shoe_size' is not a row"),
+        ("item,supplier\npostcode,maybe", "line 2: supplier: 'maybe' should be Y or N"),
         ("item,supplier\npostcode,Y\nPost Code,N", "line 3: postcode was given before, on line 2"),
     ],
 )

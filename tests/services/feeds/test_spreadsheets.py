@@ -146,15 +146,15 @@ def test_the_next_erds_file_replaces_a_merged_point_though_its_record_is_the_sam
 
 def test_bad_rows_are_refused_by_line_and_the_rest_is_loaded(loaded):
     faults = [
-        ("1.20006E+12,NEEB,,", "a spreadsheet has rounded the MPAN to '1.20006E+12'"),
-        ("12345,NEEB,,", "'12345' is not an MPAN"),
+        ("1.20006E+12,NEEB,,", "mpan_core: a spreadsheet has rounded it to '1.20006E+12'"),
+        ("12345,NEEB,,", "mpan_core: '12345' is not an MPAN"),
         (f"{mpan(1)},,,", f"{mpan(1)} is a new point, so it needs a distributor_mpid"),
         (f"{HOME},LOND,,", f"{HOME} belongs to NEEB"),
-        (f"{HOME},,12/31/2025,", "supplier_efd '12/31/2025' is no date"),
+        (f"{HOME},,31/02/2025,", "supplier_efd: '31/02/2025' is no date"),
         (f"{SHOP},,,K", f"{SHOP} has 2 meters: give a meter_serial_number"),
         (f"{HOME},,,,extra", "the row has more cells than the header"),
-        (f"{HOME},,01032024,", "supplier_efd '01032024' is no date"),
-        (f"{HOME},,,#N/A", "meter_type is '#N/A', which is a formula's error"),
+        (f"{HOME},,01032024,", "supplier_efd: '01032024' is no date"),
+        (f"{HOME},,,#N/A", "meter_type: '#N/A' is a formula's error"),
     ]
     rows = ["mpan_core,distributor_mpid,supplier_efd,meter_type", *dict(faults), f"{mpan(2)},NEEB"]
     before = loaded.details(HOME).matches
@@ -169,7 +169,7 @@ def test_bad_rows_are_refused_by_line_and_the_rest_is_loaded(loaded):
 
 def test_a_points_other_rows_never_clear_it(loaded):
     header, before = "mpan_core,postcode,supplier_efd,meter_serial_number\n", loaded.details(SHOP)
-    done = ingest(loaded, f"{header}{SHOP},DH1 1AA,01/03/24,A\n{SHOP},,,B\n", status=1)
+    done = ingest(loaded, f"{header}{SHOP},DH1 1AA,soon,A\n{SHOP},,,B\n", status=1)
     assert f"line 3: skipped: the first row of {SHOP} was skipped" in done.stderr
     ingest(loaded, f"{header}{SHOP},,,K11A55555\n")
     assert loaded.details(SHOP).matches == before.matches
@@ -189,7 +189,7 @@ def test_a_cell_may_have_several_lines(loaded):
 
 def test_a_formula_gives_its_result_and_is_refused_without_one(loaded):
     uncalculated = as_xlsx([[HOME, None, '=UPPER("a")']])
-    assert "address_line_1 is '#UNCALCULATED!'" in ingest(loaded, uncalculated, status=1).stderr
+    assert "its formula was saved with no result" in ingest(loaded, uncalculated, status=1).stderr
     for result in ("A", ""):
         with (
             zipfile.ZipFile(io.BytesIO(uncalculated)) as old,
@@ -238,12 +238,12 @@ UNUSABLE = {
     "line 5: a quotation mark is out of place": as_csv() + f'{mpan(3)},"NEEB\n{mpan(4)},NEEB\n',
     "line 2: a quotation mark": 'mpan_core\ta\tb\n1\t"ROSE\tx\n2\ty\tx\n3\tPIPE 6"\tx\n',
     "line 5: this header differs from that on line 1": as_csv() + "postcode,mpan_core\n",
-    "the sheets 'Sheet', 'Sheet Copy' each have mpan_core": two_sheets(),
+    "the sheets 'Sheet' and 'Sheet Copy' each have a table": two_sheets(),
     "line 5: the line is longer than 65,536": as_csv() + "x" * 70_000,
     "an old .xls or encrypted workbook": b"\xd0\xcf\x11\xe0" + bytes(100),
     "the file is compressed": b"\x1f\x8b" + bytes(100),
-    "cannot be read as an xlsx workbook: File is not": as_xlsx()[:-200],
-    "cannot be read as an xlsx workbook": zip_of_text(),
+    "cannot be read as an xlsx workbook: it is damaged": as_xlsx()[:-200],
+    "cannot be read as an xlsx workbook: it is another kind of file": zip_of_text(),
 }
 
 

@@ -1,7 +1,7 @@
 """§10: claiming prepayments that went to an earlier supplier."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
@@ -47,6 +47,15 @@ def _grid(move: Move) -> Grid:
     return grid
 
 
+def _rows(move: Move, wanted: Sequence[str], *, needed: Sequence[str]) -> Rows:
+    """Read the form that was sent, with each MPRN as the register spells it."""
+    rows = form.read(_grid(move), wanted, needed=needed)
+    for row in rows:
+        if point := register_of(move).point(row[form.MPRN]):
+            row[form.MPRN] = point.mprn
+    return rows
+
+
 def _days(claim: _Claim) -> list[date]:
     """Those that it gives of its first and its last."""
     return [date.fromisoformat(day) for day in (claim[form.FROM], claim[form.TO]) if day]
@@ -69,20 +78,21 @@ def _each_row(
     return Rule.for_each(paragraph, text, faults, force)
 
 
+_COLUMNS = tuple(form.COLUMNS.values())
 _FORM = ask.file(
     "Claim form",
     f"CSV or xlsx, with columns headed {', '.join(form.CLAIMED)}.",
-    table_having=form.MPRN,
+    table=_COLUMNS,
 )
 _RETURNED_FORM = ask.file(
     "The completed claim form",
     f"As it was sent, with {form.AMOUNT}, and any {form.COMMENTS}, {form.PREVIOUS} and {form.FEE}.",
-    table_having=form.MPRN,
+    table=_COLUMNS,
 )
 _FREQUENCY = ask.choice("frequency", "We claim", {"weekly": "Weekly", "monthly": "Monthly"})
 _NEW_FREQUENCY = ask.choice("new_frequency", "We will claim", _FREQUENCY.choices)
 _CLAIMS = ask.rows("claims", "Claims", form.LINE, *form.CLAIMED).defaulting(
-    lambda move: form.read(_grid(move), form.CLAIMED, needed=form.CLAIMED)
+    lambda move: _rows(move, form.CLAIMED, needed=form.CLAIMED)
 )
 _FORMAT = ask.text("form_format", "Format").defaulting(lambda move: _grid(move).format.value)
 _RESULTS = ask.rows("results", "Results", *form.CLAIMED, *form.RETURNED).defaulting(
@@ -187,7 +197,7 @@ def _key(claim: _Claim) -> tuple[str, ...]:
 
 def _results(move: Move) -> list[_Claim]:
     wanted = (*form.CLAIMED, *form.RETURNED)
-    rows = form.read(_grid(move), wanted, needed=(*form.CLAIMED, form.AMOUNT))
+    rows = _rows(move, wanted, needed=(*form.CLAIMED, form.AMOUNT))
     for row in rows:
         if not row[form.PREVIOUS] and row[form.AMOUNT] == "0.00":
             row[form.PREVIOUS] = _supplier_before(move, row[form.MPRN])

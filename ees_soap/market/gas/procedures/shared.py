@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
@@ -55,8 +56,12 @@ def reading(name: str, label: str) -> Question[str]:
     return ask.text(name, label, read=_read_reading)
 
 
+def one_mprn(name: str, label: str) -> Question[str]:
+    return replace(ask.text(name, label, read=require_mprn), names_subjects=True)
+
+
 def mprns(name: str, label: str) -> Question[str]:
-    return ask.text(name, label, "With spaces or commas between.", _read_mprns)
+    return replace(one_mprn(name, label), hint="With spaces or commas between.", read=_read_mprns)
 
 
 def _read_reading(text: str) -> str:
@@ -73,7 +78,7 @@ def _read_mprns(text: str) -> str:
 
 _IF_EMPTY = "If this is empty, the register's is used."
 LOSING, GAINING = on_side("losing", "Losing Supplier"), on_side("gaining", "Gaining Supplier")
-MPRN = ask.text("mprn", "MPRN", read=require_mprn)
+MPRN = one_mprn("mprn", "MPRN")
 SIDE = ask.choice("side", "We are", {"losing": LOSING.words, "gaining": GAINING.words})
 OTHER = supplier("other_supplier", "The other supplier")
 START = ask.day("supply_start_date", "Supply Start Date")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ees_soap.market.desk import questions as ask
 from ees_soap.market.desk.cases import Move
 from ees_soap.market.desk.procedures import Rule
-from ees_soap.market.gas.procedures.shared import POINTS, point_of, supplier
-from ees_soap.market.gas.supply_points import SupplyPoint, require_mprn
+from ees_soap.market.gas.procedures.shared import POINTS, one_mprn, point_of, supplier
+from ees_soap.market.gas.supply_points import SupplyPoint
 
 
 class Explanation(NamedTuple):
@@ -74,9 +74,7 @@ EXPLANATIONS = {
 EXPLANATION = ask.choice(
     "explanation", "Explanation", {name: each.label for name, each in EXPLANATIONS.items()}
 )
-NAMED = ask.text(
-    "standing_mprn", "The MPRN of the new service, or of the primary meter", read=require_mprn
-).optional
+NAMED = one_mprn("standing_mprn", "The MPRN of the new service, or of the primary meter").optional
 CONTRACTED = supplier("contracted_supplier", "The supplier with the consumer's contract").optional
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.register import Register
-from ees_soap.services.upkeep.doctor import cluster, machine, storage, work
+from ees_soap.services.upkeep.doctor import cluster, gas, machine, storage, work
 from ees_soap.services.upkeep.doctor.findings import Check, Finding, Verdict, failure
 
 _FOUNDATIONS: dict[str, Check] = {"database": storage.database, "migrations": storage.migrations}
@@ -13,6 +13,7 @@ _OF_THE_SERVICE: dict[str, Check] = {
     "recovery": storage.recovery,
     "nodes": cluster.agreement,
     "feeds": work.feeds,
+    "gas": gas.twins,
     "jobs": work.jobs,
     "maintenance": work.closure,
 }

@@ -1,0 +1,45 @@
+"""The columns of a file of supply points or asset history. Each is named by its item's heading."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ees_soap.market.cells import Column, Kind
+from ees_soap.market.gas import items
+from ees_soap.market.gas.items import Item
+from ees_soap.market.gas.supply_points import require_mprn
+from ees_soap.market.identities import with_dropped_prefix
+
+MPRN = Column(
+    "MPRN",
+    Kind.IDENTIFIER,
+    ("MPR", "Meter Point Reference", "Meter Point Reference Number"),
+    require_mprn,
+    is_required=True,
+)
+
+_PARTIES = ("Current Supplier", "Incoming Supplier", "Previous Supplier", "Shipper", "Transporter")
+
+
+def of(known: Iterable[Item]) -> list[Column]:
+    return [MPRN if item.heading == MPRN.name else _column(item) for item in known]
+
+
+def _column(item: Item) -> Column:
+    name = item.heading
+    column = Column(name, Kind.TEXT, item.aliases)
+    if name.endswith(" Date"):
+        return replace(column, kind=Kind.DATE)
+    if " Quantity" in name or name in ("MPAQ", "Bottom Stop SOQ"):
+        return replace(column, kind=Kind.NUMBER, unit="kWh")
+    if name.endswith((" Read", " Read Corrected", " Read Uncorrected", "Correction Factor")):
+        return replace(column, kind=Kind.NUMBER)
+    if name == "Emergency Contact Number":
+        return replace(column, kind=Kind.IDENTIFIER, convert=with_dropped_prefix)
+    if name.endswith((" Number", "UPRN", "Consumer ID")):
+        return replace(column, kind=Kind.IDENTIFIER)
+    return replace(column, kind=Kind.CODE) if name in (*_PARTIES, "LDZ ID") else column
+
+
+OF_POINT, OF_ASSET = of(items.OF_POINT), [MPRN, *of(items.OF_ASSET)]
+KEYS = {heading: key for key, heading in items.HEADINGS.items()}
+"""The item of each column."""

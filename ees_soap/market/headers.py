@@ -1,0 +1,129 @@
+"""A table's header: which column each heading is, and so what each row says."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ees_soap.market.cell_dates import Order, order_shown_by
+from ees_soap.market.cells import BRITISH, Column, Kind, Locale
+from ees_soap.market.problems import BadLine, Problem, quoted
+from ees_soap.market.text import plain_name
+
+TOO_WIDE = "the row has more cells than the header. Put any value that has a comma in quotes"
+
+
+class Line(NamedTuple):
+    """A row as the file holds it."""
+
+    number: int
+    cells: list[str]
+    fault: str | None = None
+
+
+class Row(NamedTuple):
+    """A row as it has been read."""
+
+    line: int
+    values: dict[str, str]
+    """By column. A line of text that stops short lacks its last columns."""
+    fault: str | None
+    """Why the row is refused. It then has only the values that could be read."""
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.values.values()))
+
+    def checked(self) -> dict[str, str]:
+        """Return the values, or raise the fault as a `Problem`."""
+        if self.fault:
+            raise Problem(self.fault)
+        return self.values
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    line: int
+    headings: Sequence[str]
+    """With any empty ones at the end, which say how many cells a row may have."""
+    locale: Locale = BRITISH
+
+    @property
+    def width(self) -> int:
+        """The number of columns, up to the last that has a heading."""
+        return max((at for at, heading in enumerate(self.headings, 1) if heading), default=0)
+
+    def has(self, columns: Iterable[Column]) -> list[Column]:
+        """Return those of these columns that are here, under any of their headings."""
+        names = set(map(plain_name, self.headings))
+        return [column for column in columns if not names.isdisjoint(plain_headings(column))]
+
+    def reader(self, columns: Iterable[Column]) -> "RowReader":
+        """Return a reader of those of these columns that are here."""
+        return RowReader(self, [(self.position_of(each), each) for each in self.has(columns)])
+
+    def position_of(self, column: Column) -> int:
+        """Return where a column is, which must be here."""
+        names = list(map(plain_name, self.headings))
+        name = next(each for each in plain_headings(column) if each in names)
+        if names.count(name) > 1:
+            raise BadLine(self.line, f"two columns are headed {quoted(column.name)}")
+        return names.index(name)
+
+    def require(self, columns: Sequence[Column]) -> None:
+        """Refuse a header that lacks any of these."""
+        found = self.has(columns)
+        if lacking := [column.name for column in columns if column not in found]:
+            raise BadLine(self.line, f"the header lacks {', '.join(lacking)}")
+
+
+def plain_headings(column: Column) -> list[str]:
+    return [plain_name(heading) for heading in (column.name, *column.other_headings)]
+
+
+class RowReader:
+    """Reads the rows under one header."""
+
+    def __init__(self, header: Header, columns: Sequence[tuple[int, Column]]) -> None:
+        self._header, self._columns, self._width = header, columns, header.width
+
+    @property
+    def unread(self) -> list[str]:
+        """The headings of the columns that are left out."""
+        read = {at for at, _ in self._columns}
+        return [each for at, each in enumerate(self._header.headings) if each and at not in read]
+
+    def row(self, line: Line) -> Row:
+        cells, fault, values = line.cells, self.fault_of(line), {}
+        for at, column in self._columns:
+            try:
+                if at < len(cells):
+                    values[column.name] = column.read(cells[at], self._header.locale)
+            except Problem as problem:
+                fault = fault or f"{column.name}: {problem}"
+            if column.is_required and not values.get(column.name):
+                fault = fault or f"the row has no {column.name}"
+        return Row(line.number, values, fault)
+
+    def fault_of(self, line: Line) -> str | None:
+        """Return why a line is refused, whatever its values."""
+        # Even an empty cell too many, since a stray comma may have pushed the others along.
+        is_too_wide = len(line.cells) > len(self._header.headings) or any(line.cells[self._width :])
+        return line.fault or (TOO_WIDE if is_too_wide else None)
+
+    def check_date_order(self, lines: Iterable[Line]) -> None:
+        """Refuse a table whose dates show only the other order, as 3/1/2024 would be misread."""
+        dates = [at for at, column in self._columns if column.kind is Kind.DATE]
+        is_month_first = self._header.locale.month_first
+        expected, contrary = Order.MONTH_FIRST if is_month_first else Order.DAY_FIRST, None
+        for number, cells, _ in lines if dates else ():
+            for cell in (cells[at] for at in dates if at < len(cells)):
+                if (order := order_shown_by(cell)) is expected:
+                    return
+                if order and not contrary:
+                    contrary = number, f"{quoted(cell)} shows that dates have the {order.value}"
+        if contrary:
+            option = f"{'without' if is_month_first else 'with'} --month-first"
+            raise BadLine(
+                contrary[0],
+                f"{contrary[1]} first. Write them like 2026-03-27, or have the file read {option}",
+            )
