@@ -92,7 +92,7 @@ class _Readings:
         silent = ((each.mpid, each.silent_days) for each in senders)
         yield _gauge("erds_files_missed", "Working Days without one", ["sender"], silent)
         waiting = ((each.mpid, len(each.waiting)) for each in senders)
-        yield _gauge("erds_files_waiting", "Held, or unfinished", ["sender"], waiting)
+        yield _gauge("erds_files_waiting", "Held, quarantined or unfinished", ["sender"], waiting)
 
     def _of_queues(self) -> Iterator[Metric]:
         now, queues = self._register.clock.now(), readings.queues(self._register)

@@ -1,4 +1,4 @@
-"""What follows from each point's CSS messages: secured registrations and REL addresses."""
+"""What follows from each point's CSS messages: registrations, their endings and REL addresses."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -12,7 +12,7 @@ from ees_soap.market.dates import uk_timestamp
 from ees_soap.market.item_lists import REL_ADDRESS_FIELDS, REL_ADDRESS_LINES
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.postcodes import postcode_key
-from ees_soap.market.registrations import Registration
+from ees_soap.market.registrations import Ending, Registration
 from persistence.database import Connection
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, named_list
@@ -32,6 +32,18 @@ secured_registrations = Table(
     sqlite_with_rowid=False,
 )
 
+# Apart from the registrations, which every lookup reads.
+registration_endings = Table(
+    "registration_endings",
+    metadata,
+    Column("mpan_core", Code, primary_key=True),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    Column("supplier_mpid", Text),
+    Column("in_force_on", Date, nullable=False),
+    Column("inactive_from", Date, nullable=False),
+    sqlite_with_rowid=False,
+)
+
 rel_addresses = Table(
     "rel_addresses",
     metadata,
@@ -48,7 +60,7 @@ rel_addresses = Table(
 )
 _DELETES = {
     table: Prepared(delete(table).where(among(table.c.mpan_core, named_list("mpans"))))
-    for table in (secured_registrations, rel_addresses)
+    for table in (secured_registrations, registration_endings, rel_addresses)
 }
 
 
@@ -58,8 +70,17 @@ def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
         for mpan, state in states.items()
         for position, registration in enumerate(state.secured)
     ]
+    endings = [
+        (mpan, position, *ending)
+        for mpan, state in states.items()
+        for position, ending in enumerate(state.endings)
+    ]
     addresses = [row for mpan, state in states.items() for row in _address_rows(mpan, state)]
-    for table, rows in ((secured_registrations, registrations), (rel_addresses, addresses)):
+    for table, rows in (
+        (secured_registrations, registrations),
+        (registration_endings, endings),
+        (rel_addresses, addresses),
+    ):
         _DELETES[table].rows(db, mpans=states)
         if rows:
             backend_of(db).bulk_insert(table, list(map(as_row, rows)))(db)
@@ -80,6 +101,16 @@ def registrations_of(mpan: object) -> Select[Any]:
     """One value, which `read_registrations` takes."""
     mpan_column, *columns = secured_registrations.c
     return select(json_rows(*columns)).where(mpan_column == mpan)
+
+
+def endings_of(mpan: object) -> Select[Any]:
+    """Select a point's endings as one value, which `read_endings` takes."""
+    mpan_column, *columns = registration_endings.c
+    return select(json_rows(*columns)).where(mpan_column == mpan)
+
+
+def read_endings(rows: Any) -> list[Ending]:
+    return [Ending(supplier, *map(date.fromisoformat, days)) for _, supplier, *days in sorted(rows)]
 
 
 def read_registrations(rows: Any) -> list[Registration]:

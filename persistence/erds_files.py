@@ -1,4 +1,4 @@
-"""Each distributor's sequence of ERDS files, and the content of those that are held."""
+"""Each distributor's sequence of ERDS files, and the content of those that wait."""
 
 import zlib
 from collections.abc import Collection, Iterator
@@ -17,11 +17,14 @@ from sqlalchemy import (
     Row,
     Table,
     Text,
+    case,
     delete,
     exists,
+    false,
     func,
     insert,
     select,
+    union_all,
     update,
 )
 from sqlalchemy.schema import CreateTable, DropTable
@@ -37,19 +40,40 @@ from persistence.organisations import organisation_mpids, organisations
 from persistence.prepared import Prepared
 from persistence.schema import Code, Instant, metadata
 
+
+def _file_columns(*, is_key: bool) -> list[Column[Any]]:
+    return [
+        Column("sender", Code, primary_key=is_key, nullable=False),
+        Column("number", BigInteger, primary_key=is_key, nullable=False, autoincrement=False),
+        Column("upload", Text),
+        Column("is_test", Boolean, nullable=False),
+        Column("state", Text, nullable=False),
+        Column("received_at", Instant, nullable=False),
+        Column("settled_at", Instant),
+    ]
+
+
 erds_files = Table(
     "erds_files",
     metadata,
-    Column("sender", Code, primary_key=True),
-    Column("number", BigInteger, primary_key=True, autoincrement=False),
+    *_file_columns(is_key=True),
     Column("is_full", Boolean, nullable=False),
     Column("digest", Text, nullable=False),
     Column("name", Text, nullable=False),
-    Column("state", Text, nullable=False),
-    Column("received_at", Instant, nullable=False),
-    Column("is_test", Boolean, nullable=False),
-    Column("upload", Text),
-    Column("settled_at", Instant),
+    Column("made_at", Instant),
+    Column("encoding", Text),
+    Column("has_bad_bytes", Boolean, nullable=False, server_default=false()),
+    Column("doubt", Text),
+)
+
+# Files whose numbers the operator has freed. The service levels still count them.
+retired_files = Table("retired_erds_files", metadata, *_file_columns(is_key=False))
+
+restarts = Table(
+    "erds_restarts",
+    metadata,
+    Column("sender", Code, primary_key=True),
+    Column("next_number", BigInteger, nullable=False),
 )
 
 # In the database, not a folder, so that every machine and every backup has them.
@@ -81,17 +105,46 @@ def numbered(db: Connection, sender: str, number: int) -> ErdsFile | None:
     return _file(row) if row else None
 
 
+def senders(db: Connection) -> set[str]:
+    return set(db.scalars(select(_c.sender).union(select(restarts.c.sender))))
+
+
 def awaited(db: Connection, sender: str) -> int | None:
-    """The number after the last applied, or else that of a first extract that is unfinished."""
+    """Return the number after the last applied, or the operator's if that is later.
+
+    With neither, it is that of a first extract that is unfinished.
+    """
     after_last = func.max(_c.number).filter(_c.state == FileState.APPLIED.value) + 1
-    query = select(func.coalesce(after_last, func.min(_c.number))).where(_c.sender == sender)
-    number: int | None = db.scalar(query)
+    begun = func.min(_c.number).filter(_c.state == FileState.UNFINISHED.value)
+    chosen = select(restarts.c.next_number).where(restarts.c.sender == sender).scalar_subquery()
+    query = select(begun, after_last, chosen).where(_c.sender == sender)
+    unfinished, *numbers = db.execute(query).one()
+    number: int | None = max((each for each in numbers if each is not None), default=unfinished)
     return number
 
 
 def has_applied_any(db: Connection, sender: str) -> bool:
-    applied = exists().where(_c.sender == sender, _c.state == FileState.APPLIED.value)
-    return bool(db.scalar(select(applied)))
+    """Whether any file has been applied, but for test files whose numbers have been freed."""
+    retired, applied = retired_files.c, FileState.APPLIED.value
+    current = exists().where(_c.sender == sender, _c.state == applied)
+    earlier = exists().where(retired.sender == sender, retired.state == applied, ~retired.is_test)
+    return bool(db.scalar(select(current | earlier)))
+
+
+def latest_header_time(db: Connection, sender: str) -> datetime | None:
+    """Return the latest of the applied files' header times, none counting as after it came."""
+    made_at = case((_c.made_at > _c.received_at, _c.received_at), else_=_c.made_at)
+    is_begun = _c.state.in_([FileState.APPLIED.value, FileState.UNFINISHED.value])
+    latest: datetime | None = db.scalar(
+        select(func.max(made_at)).where(_c.sender == sender, is_begun)
+    )
+    return latest
+
+
+def points_last_changed(db: Connection, sender: str) -> datetime | None:
+    query = select(func.max(points.c.updated_at)).where(points.c.distributor_mpid == sender)
+    latest: datetime | None = db.scalar(query)
+    return latest
 
 
 def silent_senders(db: Connection, first: datetime, last: datetime) -> list[str]:
@@ -117,29 +170,57 @@ def worth_noting(db: Connection) -> list[ErdsFile]:
 
 
 def record(db: Connection, file: ErdsFile) -> None:
-    state = {"state": file.state.value, "upload": file.upload}
-    statement = backend_of(db).upsert(erds_files).values(asdict(file) | state)
-    db.execute(statement.on_conflict_do_update(index_elements=["sender", "number"], set_=state))
+    """Add or update a file. One that comes again keeps its first name and time of arrival."""
+    values = asdict(file) | {"state": file.state.value}
+    changes = {key: value for key, value in values.items() if key not in ("name", "received_at")}
+    statement = backend_of(db).upsert(erds_files).values(values)
+    db.execute(statement.on_conflict_do_update(index_elements=["sender", "number"], set_=changes))
+
+
+def forget(db: Connection, file: ErdsFile) -> None:
+    db.execute(delete(erds_files).where(_is(erds_files, file)))
+    drop_parts(db, file)
 
 
 def turnrounds(db: Connection, first: datetime, last: datetime) -> list[ErdsTurnround]:
-    query = select(*_c[ErdsTurnround._fields]).where(_c.received_at.between(first, last))
-    return [ErdsTurnround(*row) for row in db.execute(query)]
+    queries = (
+        select(*table.c[ErdsTurnround._fields]).where(table.c.received_at.between(first, last))
+        for table in (erds_files, retired_files)
+    )
+    return [ErdsTurnround(*row) for row in db.execute(union_all(*queries))]
 
 
-def mark_applied(db: Connection, file: ErdsFile, now: datetime) -> list[ErdsFile]:
-    """Gives the earlier files that now never will be."""
-    settle = update(erds_files).values(settled_at=now)
-    db.execute(settle.where(_is(erds_files, file)).values(state=FileState.APPLIED.value))
-    waiting = _c.state.in_([FileState.HELD.value, FileState.UNFINISHED.value])
+def mark_applied(db: Connection, file: ErdsFile, now: datetime) -> None:
+    applied = {"state": FileState.APPLIED.value, "settled_at": now, "doubt": None}
+    db.execute(update(erds_files).where(_is(erds_files, file)).values(applied))
+    drop_parts(db, file)
+
+
+def supersede_before(db: Connection, sender: str, number: int, now: datetime) -> list[ErdsFile]:
+    """Settle the earlier files that have not been applied, and return them."""
+    is_open = _c.state.in_([state.value for state in FileState if not state.is_settled])
     superseded = db.execute(
-        settle.where(_c.sender == file.sender, _c.number < file.number, waiting)
-        .values(state=FileState.SUPERSEDED.value)
+        update(erds_files)
+        .where(_c.sender == sender, _c.number < number, is_open)
+        .values(state=FileState.SUPERSEDED.value, settled_at=now, doubt=None)
         .returning(erds_files)
     ).all()
     parts = held_parts.c
-    db.execute(delete(held_parts).where(parts.sender == file.sender, parts.number <= file.number))
+    db.execute(delete(held_parts).where(parts.sender == sender, parts.number < number))
     return sorted(map(_file, superseded), key=lambda each: each.number)
+
+
+def restart_at(db: Connection, sender: str, number: int, now: datetime) -> None:
+    """Await this number, and free it and all later ones, but for those of files that are kept."""
+    is_used = _c.state.in_([state.value for state in FileState if not state.is_kept])
+    freed = delete(erds_files).where(_c.sender == sender, _c.number >= number, is_used)
+    parts = held_parts.c
+    for row in db.execute(freed.returning(*_c[tuple(retired_files.c.keys())])).mappings().all():
+        db.execute(insert(retired_files), {**row, "settled_at": row["settled_at"] or now})
+        db.execute(delete(held_parts).where(parts.sender == sender, parts.number == row["number"]))
+    statement = backend_of(db).upsert(restarts).values(sender=sender, next_number=number)
+    changes = {"next_number": number}
+    db.execute(statement.on_conflict_do_update(index_elements=["sender"], set_=changes))
 
 
 def keep_part(db: Connection, file: ErdsFile, position: int, content: bytes) -> None:
@@ -149,6 +230,10 @@ def keep_part(db: Connection, file: ErdsFile, position: int, content: bytes) -> 
 
 def drop_parts(db: Connection, file: ErdsFile) -> None:
     db.execute(delete(held_parts).where(_is(held_parts, file)))
+
+
+def has_parts(db: Connection, file: ErdsFile) -> bool:
+    return bool(db.scalar(select(exists().where(_is(held_parts, file)))))
 
 
 def parts_of(db: Connection, file: ErdsFile) -> Iterator[bytes]:

@@ -116,7 +116,13 @@ def _earlier_of(mpan: ColumnElement[str]) -> ColumnElement[Any]:
     return as_json(rows.where(_earlier.mpan == mpan).scalar_subquery())
 
 
-HISTORY = json_row(_CURRENT, _earlier_of(points.c.mpan_core), SECURED)
+def _endings_of(mpan: ColumnElement[str]) -> ColumnElement[Any]:
+    return as_json(css_state.endings_of(mpan).scalar_subquery())
+
+
+HISTORY = json_row(
+    _CURRENT, _earlier_of(points.c.mpan_core), SECURED, _endings_of(points.c.mpan_core)
+)
 """Of a row of `points`: the arguments of `read_history`."""
 _HISTORIES = Prepared(
     select(
@@ -125,6 +131,7 @@ _HISTORIES = Prepared(
             as_json(select(_CURRENT).where(points.c.mpan_core == _mpan).scalar_subquery()),
             _earlier_of(_mpan),
             as_json(css_state.registrations_of(_mpan).scalar_subquery()),
+            _endings_of(_mpan),
         )
     )
 )
@@ -139,11 +146,12 @@ def supply_history(db: Connection, mpan: Mpan) -> SupplyHistory:
     return supply_histories(db, [mpan])[mpan]
 
 
-def read_history(current: Any, earlier: Any, secured: Any) -> SupplyHistory:
+def read_history(current: Any, earlier: Any, secured: Any, endings: Any) -> SupplyHistory:
     supplier, since, disconnected = current or (None, None, None)
     from_erds = [*(row[1:] for row in sorted(earlier)), (supplier, since)]
     return SupplyHistory(
         from_erds=[Registration(each, date.fromisoformat(day)) for each, day in from_erds if day],
         from_css=css_state.read_registrations(secured),
+        endings=css_state.read_endings(endings),
         disconnected_on=date.fromisoformat(disconnected) if disconnected else None,
     )

@@ -66,8 +66,11 @@ def require_unused(database: Database) -> None:
     )
 
 
-def upgrade(database: Database) -> str | None:
-    """Create or upgrade, wholly or not at all. Gives the version that was found."""
+def upgrade(database: Database, home: Path) -> str | None:
+    """Create or upgrade, wholly or not at all. Gives the version that was found.
+
+    A migration may read the files in `home`, the data folder.
+    """
     from alembic import command
     from alembic.config import Config
     from alembic.util import CommandError
@@ -87,6 +90,7 @@ def upgrade(database: Database) -> str | None:
                 _stop_writers(db, found)
         config = Config(attributes={"connection": db})
         config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+        config.attributes["home"] = home
         try:
             command.upgrade(config, "head")
         except CommandError as error:

@@ -1,6 +1,7 @@
 """`ees ingest`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeAlias
@@ -10,14 +11,17 @@ import click
 from ees_soap.cli import output
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register
-from ees_soap.cli.options import FILE, author, encoding_option
-from ees_soap.cli.progress import reporting
+from ees_soap.cli.options import FILE, author, encoding_option, kind
+from ees_soap.cli.progress import ConsoleReporter, reporting
+from ees_soap.market.erds_sequence import FileState
+from ees_soap.market.mpids import require_mpid
 from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.text import counted
 from ees_soap.market.uploads import Result
 from ees_soap.services.core.files import BadFile, PrivateCopy, copy_of
 from ees_soap.services.core.register import Register
-from ees_soap.services.feeds import contacts, css, erds, spreadsheets
+from ees_soap.services.feeds import contacts, css, erds, erds_decisions, spreadsheets
+from ees_soap.services.feeds.erds_alerts import how_to_decide
 from ees_soap.services.feeds.erds_outcomes import REPEATED, Applied
 from ees_soap.services.feeds.point_loads import unindexed_postcodes
 from ees_soap.services.feeds.reporting import Reporter
@@ -40,8 +44,11 @@ class Counts(Protocol):
 
 
 Load: TypeAlias = Callable[[Register, PrivateCopy, Reporter], Iterator[Summary]]
+_Tell: TypeAlias = Callable[[ConsoleReporter, Iterable[Summary]], None]
 
 _files = click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
+_sender = click.argument("sender", type=kind("mpid", require_mpid))
+_number = click.argument("number", type=click.IntRange(0, 10**15 - 1))
 _month_first = click.option(
     "--month-first", is_flag=True, help="Read dates such as 3/1/2024 as month first."
 )
@@ -116,15 +123,22 @@ def ingest_ireland(files: Sequence[Path], encoding: str | None, month_first: boo
 
 @ingest.command()
 def status() -> None:
-    """Show each distributor's last ERDS file, and any that are held or unfinished."""
+    """Show each distributor's last ERDS file, and any that are held, quarantined or unfinished."""
     register = open_register()
+    files = erds.status(register)
     output.table(
         ("SENDER", "NUMBER", "KIND", "STATE", "RECEIVED", "FILE"),
         (
             (f.sender, f.number, f.kind, f.state, output.moment(f.received_at), f.name)
-            for f in erds.status(register)
+            for f in files
         ),
     )
+    for file in files:
+        if file.doubt:
+            output.notice(f"{file.title} is quarantined: {file.doubt}. {how_to_decide(file)}")
+    follows_last = {(f.sender, f.number + (f.state is FileState.APPLIED)) for f in files}
+    for sender, number in sorted(erds.next_numbers(register).items() - follows_last):
+        output.notice(_next_is(sender, number))
     if waiting := unindexed_postcodes(register):
         output.notice(
             f"Not yet in the word index: {counted(waiting, 'postcode')}. Searches without a "
@@ -133,37 +147,89 @@ def status() -> None:
         )
 
 
-def _load_each(files: Sequence[Path], saved_as: SavedAs, load: Load) -> None:
-    """A refused file does not hold up the others."""
-    register = open_register()
-    click.get_current_context().with_resource(fewer_collections())
-    is_complete: dict[object, bool] = {}
-    for path in files:
-        try:
-            with (
-                reporting() as reporter,
-                copy_of(path, register.settings, saved_as=saved_as) as copy,
-            ):
-                for summary in load(register, copy, reporter):
-                    reporter.clear()
-                    (output.notice if summary.is_notice else output.result)(summary.line)
-                    is_complete[summary.subject] = summary.is_complete
-        except BadFile as refusal:
-            output.say_problem(refusal)
-            is_complete[refusal] = False
+@ingest.command()
+@_sender
+@_number
+def release(sender: str, number: int) -> None:
+    """Apply a quarantined ERDS file. Its sender's numbering goes on from it."""
+    with _loading() as (register, tell), reporting() as reporter:
+        tell(reporter, map(_of_erds, erds_decisions.release(register, sender, number, reporter)))
+
+
+@ingest.command()
+@_sender
+@_number
+def drop(sender: str, number: int) -> None:
+    """Reject a quarantined or held ERDS file, and free its number."""
+    with reporting() as reporter:
+        dropped = erds_decisions.drop(open_register(), sender, number, reporter)
+    output.result(_of_erds(dropped).line)
+
+
+@ingest.command("set-next")
+@_sender
+@_number
+def set_next(sender: str, number: int) -> None:
+    """Set the number of a distributor's next ERDS file. Held files before it are given up."""
+    with _loading() as (register, tell), reporting() as reporter:
+        tell(reporter, map(_of_erds, erds_decisions.set_next(register, sender, number, reporter)))
+        reporter.clear()
+        output.result(_next_is(sender, erds.next_numbers(register)[sender]))
+
+
+def _next_is(sender: str, number: int) -> str:
+    return f"{sender}'s next file is {number}"
+
+
+@contextmanager
+def _loading() -> Iterator[tuple[Register, _Tell]]:
+    """Give a way to print summaries, and exit with 1 at the end if any is incomplete."""
+    register, is_complete = open_register(), dict[object, bool]()
+
+    def tell(reporter: ConsoleReporter, summaries: Iterable[Summary]) -> None:
+        for summary in summaries:
+            reporter.clear()
+            (output.notice if summary.is_notice else output.result)(summary.line)
+            is_complete[summary.subject] = summary.is_complete
+
+    with fewer_collections():
+        yield register, tell
     if not all(is_complete.values()):
         click.get_current_context().exit(1)
 
 
+def _load_each(files: Sequence[Path], saved_as: SavedAs, load: Load) -> None:
+    """Load the files in turn. A refused file does not hold up the others."""
+    is_any_refused = False
+    with _loading() as (register, tell):
+        for path in files:
+            try:
+                with (
+                    reporting() as reporter,
+                    copy_of(path, register.settings, saved_as=saved_as) as copy,
+                ):
+                    tell(reporter, load(register, copy, reporter))
+            except BadFile as refusal:
+                output.say_problem(refusal)
+                is_any_refused = True
+    if is_any_refused:
+        click.get_current_context().exit(1)
+
+
 def _erds(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:
-    for file, outcome in erds.ingest(register, copy, reporter):
-        line, subject = f"{file.name}: {outcome.describe(file)}", (file.sender, file.number)
-        if isinstance(outcome, Applied):
-            yield Summary(subject, line, not outcome.counts.skipped)
-        elif outcome is REPEATED:
-            yield Summary(object(), line, True, is_notice=True)
-        else:
-            yield Summary(subject, line, outcome.result is not Result.HELD, is_notice=True)
+    return map(_of_erds, erds.ingest(register, copy, reporter))
+
+
+def _of_erds(file_and_outcome: erds.Outcome) -> Summary:
+    file, outcome = file_and_outcome
+    line, subject = f"{file.name}: {outcome.describe(file)}", (file.sender, file.number)
+    if isinstance(outcome, Applied):
+        return Summary(subject, line, not outcome.counts.skipped)
+    if outcome is REPEATED:
+        return Summary(object(), line, True, is_notice=True)
+    if outcome.result is Result.HELD and file.doubt:
+        line = f"{line}. {how_to_decide(file)}"
+    return Summary(subject, line, outcome.result is not Result.HELD, is_notice=True)
 
 
 def _css(register: Register, copy: PrivateCopy, reporter: Reporter) -> Iterator[Summary]:

@@ -30,9 +30,13 @@ def match(file: Path, encoding: str | None) -> None:
     try:
         with matching.checked(register, file, SavedAs(encoding)) as request, fewer_collections():
             output.file(matching.response(register, request))
+            for fault in matching.faults_in(request):
+                output.notice(f"{request.copy.name}: {fault}")
     except Rejection as rejection:
         output.file([rejection.text(register.clock.now()).encode()])
         raise Problem(f"{file} is rejected: {rejection}") from None
+    if request.unread:
+        click.get_current_context().exit(1)
 
 
 @prepayment.command()

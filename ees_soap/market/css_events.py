@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple, TypeVar
 
 from ees_soap.market.dates import uk_date, uk_timestamp
 from ees_soap.market.item_lists import Values
 from ees_soap.market.mpans import Mpan
-from ees_soap.market.registrations import Registration
+from ees_soap.market.registrations import Ending, Registration
 
 T = TypeVar("T")
 
@@ -107,6 +107,7 @@ def _shown(value: object) -> str:
 class CssState(NamedTuple):
     secured: list[Registration]
     """Secured and not cancelled. Of two with the same start, the later secured is last."""
+    endings: list[Ending]
     location: tuple[datetime, Location] | None
     """The latest, with its event date."""
 
@@ -116,18 +117,31 @@ def fold(events: Iterable[CssEvent]) -> CssState:
     location = None
     histories: dict[str, list[RegistrationNews]] = {}
     secured_in_turn: dict[str, None] = {}
+    end_told_at: dict[str, datetime] = {}
     cancelled = set()  # For good: no later message brings a registration back.
     for event in sorted(events, key=CssEvent.order):
         if isinstance(event.news, Location):
             location = event.date, event.news
             continue
         histories.setdefault(event.news.id, []).append(event.news)
+        if event.news.inactive_from:
+            end_told_at.setdefault(event.news.id, event.date)
         if event.registration_status in _SECURED:
             secured_in_turn.setdefault(event.news.id)
         elif event.registration_status == "cancelled":
             cancelled.add(event.news.id)
-    standing = (_registration(histories[id_]) for id_ in secured_in_turn if id_ not in cancelled)
-    return CssState([registration for registration in standing if registration], location)
+    standing = [id_ for id_ in secured_in_turn if id_ not in cancelled]
+    secured = (_registration(histories[id_]) for id_ in standing)
+    endings = (_ending(histories[id_], end_told_at.get(id_)) for id_ in standing)
+    return CssState(list(filter(None, secured)), list(filter(None, endings)), location)
+
+
+def _ending(history: list[RegistrationNews], told_at: datetime | None) -> Ending | None:
+    inactive = _last(news.inactive_from for news in history)
+    if inactive is None or told_at is None:
+        return None
+    eve = uk_date(min(inactive, told_at)) - timedelta(days=1)
+    return Ending(_last(news.supplier for news in history), eve, uk_date(inactive))
 
 
 def _registration(history: list[RegistrationNews]) -> Registration | None:

@@ -27,14 +27,31 @@ from ees_soap.market.text import storable
 LONGEST_MESSAGE = 256 * 1024
 """In characters."""
 
+_LARGEST_EXACT_FLOAT = 2**53
+
 
 class BadMessage(Problem):
     pass
 
 
+class _Fraction(str):
+    """A JSON number with a point or an exponent, as it was written."""
+
+
+def _as_written(value: object) -> object:
+    return storable(str(value)) if type(value) in (str, int, _Fraction) else value
+
+
 def _text(value: object) -> object:
-    """Numbers, such as a UPRN or a latitude, are kept as they were written."""
-    return storable(str(value)) if type(value) in (str, int) else value
+    """Read a value as text. A whole number loses the `.0` that a float gave it."""
+    if isinstance(value, _Fraction) and (number := float(value)).is_integer():
+        return str(int(number)) if abs(number) < _LARGEST_EXACT_FLOAT else str(value)
+    return _as_written(value)
+
+
+def _digits(text: str) -> str:
+    """Drop `.0` from an MPAN or a UPRN that was made a float, and then a string."""
+    return re.sub(r"^([0-9]+)\.0+$", r"\1", text)
 
 
 def _mpan(text: str) -> str:
@@ -55,6 +72,8 @@ def _instant(value: object) -> datetime:
 
 _Text = Annotated[str, StringConstraints(max_length=255), BeforeValidator(_text)]
 _Name = Annotated[str, StringConstraints(min_length=1, max_length=255), BeforeValidator(_text)]
+_Measure = Annotated[str, StringConstraints(max_length=255), BeforeValidator(_as_written)]
+_Digits = Annotated[_Text, AfterValidator(_digits)]
 _Instant = Annotated[datetime, BeforeValidator(_instant)]
 
 
@@ -63,7 +82,7 @@ class _Object(BaseModel):
 
 
 class _Data(_Object):
-    mpxn: Annotated[_Text, AfterValidator(_mpan)]
+    mpxn: Annotated[_Digits, AfterValidator(_mpan)]
     fuel_type: Literal["E"]
 
 
@@ -123,14 +142,14 @@ class _Address(_Object):
     language: _Text | None = None
     organisation: _Text | None = None
     address_type: _Text | None = None
-    confidence_score: _Text | None = None
+    confidence_score: _Measure | None = None
     classification: _Text | None = None
-    latitude: _Text | None = None
-    longitude: _Text | None = None
+    latitude: _Measure | None = None
+    longitude: _Measure | None = None
 
 
 class _Location(_Data):
-    uprn: _Text | None = None
+    uprn: _Digits | None = None
     address_source: _Name
     addresses: Annotated[list[_Address], Field(max_length=100)]
 
@@ -206,7 +225,7 @@ def same_content(one: str, other: str) -> bool:
     return one == other or _parse(one, float) == _parse(other, float)
 
 
-def _parse(message: str, read_fraction: Callable[[str], object] = str) -> object:
+def _parse(message: str, read_fraction: Callable[[str], object] = _Fraction) -> object:
     if len(message) > LONGEST_MESSAGE:
         raise BadMessage(f"the message is longer than {LONGEST_MESSAGE:,} characters")
     try:

@@ -25,12 +25,16 @@ def expired(
             locations.append(event)
         else:
             stories.setdefault(event.news.id, []).append(event)
-    secured = {name: each for name, story in stories.items() for each in fold(story).secured}
+    states = {name: fold(story) for name, story in stories.items()}
+    secured = {name: each for name, state in states.items() for each in state.secured}
     begun = (r.starts_on for r in secured.values() if r.supplier and r.starts_on <= uk_date(before))
     last_switch = None if keeps_switches else max(begun, default=None)
 
     def is_spent(name: str, story: Collection[CssEvent]) -> bool:
         if any(event.id in young for event in story):
+            return False
+        # An ending holds back a registration of ERDS's, until a later one of the CSS's does.
+        if any(not last_switch or last_switch <= each.in_force_on for each in states[name].endings):
             return False
         if name in secured:
             return last_switch is not None and secured[name].starts_on < last_switch

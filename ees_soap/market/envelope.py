@@ -18,9 +18,11 @@ from typing import TypeAlias
 from ees_soap.market.dates import UK
 from ees_soap.market.mpids import is_mpid
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.saved_as import SavedAs, has_bad_byte
 from ees_soap.market.text import printable
 
 OUR_ROLE, OUR_MPID = "L", "ECOE"
+TEST_FILE = "this is a test file (TR01), which only a service with EES_PRODUCTION=false takes"
 
 _NO_RECORD = 1, ""
 _HEADER, _TRAILER = "ZHV", "ZPT"
@@ -63,15 +65,17 @@ class Header:
 
     def require_route(self, flows: Sequence[str], sender_role: str) -> None:
         """Raises `BadLine` unless it is one of these, from that role, and addressed to us."""
-        for what, found, allowed in (
-            ("flow", self.flow, flows),
-            ("sender's role", self.from_role, [sender_role]),
-            ("recipient's role", self.to_role, [OUR_ROLE]),
-            ("recipient", self.recipient, [OUR_MPID]),
+        if self.flow not in flows:
+            wanted = " or ".join(flows)
+            cause = f"the flow is {quoted(self.flow)}, not {wanted}: this file is of another flow"
+            raise BadLine(self.line, cause)
+        for what, found, expected in (
+            ("sender's role", self.from_role, sender_role),
+            ("recipient's role", self.to_role, OUR_ROLE),
+            ("recipient", self.recipient, OUR_MPID),
         ):
-            if found not in allowed:
-                cause = f"the {what} is {quoted(found)}, not {' or '.join(allowed)}"
-                raise BadLine(self.line, cause)
+            if found != expected:
+                raise BadLine(self.line, f"the {what} is {quoted(found)}, not {expected}")
 
     def require_sent_by(self, organisation: str, mpids: Container[str]) -> None:
         if self.sender not in mpids:
@@ -79,36 +83,50 @@ class Header:
 
     def require_fit_for(self, *, production: bool) -> None:
         if self.is_test and production:
-            raise BadLine(self.line, "this is a test file (TR01), and EES_PRODUCTION is set")
+            raise BadLine(self.line, TEST_FILE)
 
 
 @dataclass(frozen=True, slots=True)
 class Envelope:
-    header: Header
     digest: str
     """Of the records, so a file saved again with other line ends is the same file."""
+    has_bad_bytes: bool
 
 
-def check_envelope(records: Iterator[Record], *, top_level: str) -> Envelope:
-    """Read a whole file, and raise `BadLine` unless its header and trailer are right."""
-    line, text = first = next(records, _NO_RECORD)
-    header = _read_header(first)
-    digest = hashlib.sha256(text.encode())
-    between = top_levels = 0
+def check_envelope(
+    header: Header, records: Iterator[Record], saved_as: SavedAs, *, top_level: str
+) -> Envelope:
+    """Read the file that has this header, and raise `BadLine` unless its trailer is right."""
+    line, text = next(records)
+    digest, has_bad_bytes = hashlib.sha256(text.encode()), False
+    between = top_levels = unreadable_groups = 0
     for line, text in records:
-        digest.update(f"\n{text}".encode())
-        if (group := text.partition("|")[0]) == _TRAILER:
+        group = text.partition("|")[0]
+        digest.update(f"\n{text}".encode(errors="surrogatepass"))
+        if group == _TRAILER:
             break
         if group == _HEADER:
             raise BadLine(line, "a second ZHV header stands before the ZPT trailer")
         between += 1
         top_levels += group == top_level
+        if not text.isascii() and has_bad_byte(text):
+            has_bad_bytes = True
+            unreadable_groups += has_bad_byte(group)
     else:
-        raise BadLine(line, "the file ends without a ZPT trailer, so it may be cut short")
-    _check_trailer((line, text), header, between, top_levels, top_level)
-    for line, _ in records:
-        raise BadLine(line, "a record follows the ZPT trailer")
-    return Envelope(header, digest.hexdigest())
+        cut_short = "the file ends without a ZPT trailer, so it may be cut short"
+        raise BadLine(line, saved_as.bad_byte_in(text) or cut_short)
+    require_readable((line, text), saved_as)
+    possible = range(top_levels, top_levels + unreadable_groups + 1)
+    _check_trailer((line, text), header, between, possible, top_level)
+    for line, text in records:
+        raise BadLine(line, saved_as.bad_byte_in(text) or "a record follows the ZPT trailer")
+    return Envelope(digest.hexdigest(), has_bad_bytes)
+
+
+def require_readable(record: Record, saved_as: SavedAs) -> None:
+    line, text = record
+    if cause := saved_as.bad_byte_in(text):
+        raise BadLine(line, cause)
 
 
 def contents(records: Iterable[Record]) -> Iterator[Record]:
@@ -164,13 +182,10 @@ def glimpse(start: bytes, end: bytes) -> tuple[int, bool]:
     return int(number[1]) if number else 0, b"ZHV|".startswith(first[:4]) and not has_trailer
 
 
-def header_of(records: Iterator[Record]) -> Header:
-    """Of any flow, so that a rejection can be addressed."""
-    return _read_header(next(records, _NO_RECORD))
-
-
-def _read_header(record: Record) -> Header:
-    line, text = record
+def header_of(records: Iterator[Record], saved_as: SavedAs) -> Header:
+    """Read the header, of any flow, so that a rejection can be addressed."""
+    line, text = record = next(records, _NO_RECORD)
+    require_readable(record, saved_as)
     if not text:
         raise BadLine(line, "the file is empty")
     if group_of(text) != _HEADER:
@@ -195,17 +210,17 @@ def _read_header(record: Record) -> Header:
 
 
 def _check_trailer(
-    record: Record, header: Header, between: int, top_levels: int, top_level: str
+    record: Record, header: Header, between: int, top_levels: range, top_level: str
 ) -> None:
     line, _ = record
     number, record_count, _checksum, top_level_count, stamp = fields_of(record, 5)
     for what, stated, actual, where in (
-        ("file number", number, header.number, "the header has"),
-        ("record count", record_count, between, "the file has"),
+        ("file number", number, [header.number], "the header has"),
+        ("record count", record_count, [between], "the file has"),
         (f"count of {top_level} records", top_level_count, top_levels, "the file has"),
     ):
-        if (count := _count(line, what, stated)) != actual:
-            raise BadLine(line, f"the trailer's {what} is {count}, but {where} {actual}")
+        if (count := _count(line, what, stated)) not in actual:
+            raise BadLine(line, f"the trailer's {what} is {count}, but {where} {actual[0]}")
     _read_stamp(line, stamp)
 
 

@@ -14,6 +14,7 @@ from ees_soap.market.envelope import Envelope, Header, Record, fields_of, group_
 from ees_soap.market.metering_points import Fields, Group, MeteringPoint, PackedPoint
 from ees_soap.market.mpans import Mpan, is_mpan
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.saved_as import SavedAs, has_bad_byte
 from ees_soap.market.text import storable
 
 LONGEST_RECORD = 65_536
@@ -44,11 +45,10 @@ _PLAIN_BARS: dict[Group | None, int] = {
 _first_eight_bytes = struct.Struct(">q").unpack_from
 
 
-def check_file(records: Iterator[Record]) -> Envelope:
-    """Raises `BadLine` unless this is a whole ERDS file, addressed to the service."""
-    checked = envelope.check_envelope(records, top_level=POINT)
-    checked.header.require_route((FULL_EXTRACT, INCREMENTAL), SENDER_ROLE)
-    return checked
+def check_file(header: Header, records: Iterator[Record], saved_as: SavedAs) -> Envelope:
+    """Raise `BadLine` unless this is a whole ERDS file, addressed to the service."""
+    header.require_route((FULL_EXTRACT, INCREMENTAL), SENDER_ROLE)
+    return envelope.check_envelope(header, records, saved_as, top_level=POINT)
 
 
 class SentPoint(NamedTuple):
@@ -58,6 +58,7 @@ class SentPoint(NamedTuple):
     size: int
     mpan: Mpan | None
     content_hash: int
+    has_bad_byte: bool
 
     @property
     def line(self) -> int:
@@ -67,8 +68,11 @@ class SentPoint(NamedTuple):
         """Its characters, and about as many again as a record takes in memory."""
         return self.size + 100 * len(self.records)
 
-    def read(self, distributor: str) -> PackedPoint:
+    def read(self, distributor: str, saved_as: SavedAs) -> PackedPoint:
         """Raises `BadLine`. Most records are shown to be sound just by counting their bars."""
+        if self.has_bad_byte:
+            for record in self.records:
+                envelope.require_readable(record, saved_as)
         (_, own), *rest = self.records
         is_plain = self.size <= LONGEST_RECORD and own.count("|") == _POINT_BARS and own[-1] == "|"
         groups = []
@@ -110,7 +114,7 @@ def points_in(records: Iterable[Record]) -> Iterator[SentPoint]:
     content, size = "", 0
     for record in envelope.contents(records):
         text = record[1]
-        if text[:4] in _STARTS_POINT and held:
+        if held and (text[:4] in _STARTS_POINT or (not text.isascii() and _is_damaged_point(text))):
             yield _sent(held, content, size)
             held, content, size = [], "", 0
         if size <= LONGEST_POINT and len(held) <= MOST_RECORDS:
@@ -121,12 +125,19 @@ def points_in(records: Iterable[Record]) -> Iterator[SentPoint]:
         yield _sent(held, content, size)
 
 
+def _is_damaged_point(text: str) -> bool:
+    """Whether this is an MPT record with a bad byte in those three letters."""
+    return has_bad_byte(group_of(text)) and text.count("|") == _POINT_BARS
+
+
 def _sent(records: list[Record], content: str, size: int) -> SentPoint:
-    if "\0" in content:
+    is_damaged = has_bad_byte(content)
+    if "\0" in content and not is_damaged:
         records = [(line, storable(text)) for line, text in records]
-    digest = hashlib.sha256(content.encode()).digest()
+    digest = hashlib.sha256(content.encode(errors="surrogatepass")).digest()
     mpan = _MPAN_OF_POINT.match(content)
-    return SentPoint(records, size, mpan[1] if mpan else None, _first_eight_bytes(digest)[0])
+    (content_hash,) = _first_eight_bytes(digest)
+    return SentPoint(records, size, mpan[1] if mpan else None, content_hash, is_damaged)
 
 
 def write_test_extract(

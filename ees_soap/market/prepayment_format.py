@@ -3,17 +3,20 @@
 PPSUP001  TXN|reference|meter serial|payment date|
 PPRSP001  TXN|reference|meter serial|payment date|outcome|rule|days moved|
           MAT|MPAN|serial as held|meter type|supplier|registration date|
+          REJ|line number|reason|
 PPREJ001  REJ|line number|reason|
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from typing import NamedTuple, TypeAlias
 
 from ees_soap.market import envelope
 from ees_soap.market.dates import compact, from_compact
 from ees_soap.market.envelope import Header, Record
 from ees_soap.market.matching import Answer, Payment
 from ees_soap.market.problems import BadLine, Problem, quoted
+from ees_soap.market.saved_as import SavedAs, has_bad_byte
 from ees_soap.market.uploads import MOST_FAULTS
 
 LONGEST_REFERENCE, LONGEST_SERIAL, LONGEST_RECORD = 100, 50, 200
@@ -21,6 +24,7 @@ LONGEST_REFERENCE, LONGEST_SERIAL, LONGEST_RECORD = 100, 50, 200
 _REQUEST, _RESPONSE, _REJECTION = "PPSUP001", "PPRSP001", "PPREJ001"
 _SENDER_ROLE = "V"
 _PAYMENT, _MATCH, _FAULT = "TXN", "MAT", "REJ"
+_REFUSED = "REFUSED"
 
 
 class Rejection(Problem):
@@ -34,16 +38,33 @@ class Rejection(Problem):
         return "".join(envelope.enclose(header, records, top_level=_FAULT))
 
 
-def check_envelope(header: Header, records: Iterator[Record]) -> None:
+class Unread(NamedTuple):
+    """A record with a bad byte. It is answered in its place, and spoils no other."""
+
+    fields: list[str]
+    """A payment's three, each empty unless it could be read."""
+    fault: BadLine
+
+
+Answered: TypeAlias = tuple[Payment, Answer] | Unread
+
+
+def check_envelope(header: Header, records: Iterator[Record], saved_as: SavedAs) -> None:
     """Raises `BadLine` unless this is a whole file of payments, addressed to the service."""
     header.require_route([_REQUEST], _SENDER_ROLE)
-    envelope.check_envelope(records, top_level=_PAYMENT)
+    envelope.check_envelope(header, records, saved_as, top_level=_PAYMENT)
 
 
-def count_payments(header: Header, records: Iterable[Record]) -> int:
-    """Raises `Rejection`, with every bad line up to a limit."""
-    count, faults = 0, []
+def count_payments(header: Header, records: Iterable[Record]) -> tuple[int, int]:
+    """Count the payments, and the records with a bad byte.
+
+    Raises `Rejection` for any other fault, with every such line up to a limit.
+    """
+    count, unread, faults = 0, 0, []
     for record in envelope.contents(records):
+        if has_bad_byte(record[1]):
+            unread += 1
+            continue
         count += 1
         try:
             _read_payment(record)
@@ -53,17 +74,20 @@ def count_payments(header: Header, records: Iterable[Record]) -> int:
                 break
     if faults:
         raise Rejection(header, *faults)
-    return count
+    return count, unread
 
 
-def payments(records: Iterable[Record]) -> Iterator[Payment]:
-    """Of a file that has been checked."""
-    return map(_read_payment, envelope.contents(records))
+def payments(records: Iterable[Record], saved_as: SavedAs) -> Iterator[Payment | Unread]:
+    """Read the records of a file that has been checked."""
+    for line, text in envelope.contents(records):
+        if cause := saved_as.bad_byte_in(text):
+            fields = f"{text}|||".split("|")[1:4]
+            yield Unread(["" if has_bad_byte(f) else f for f in fields], BadLine(line, cause))
+        else:
+            yield _read_payment((line, text))
 
 
-def response(
-    request: Header, answers: Iterable[tuple[Payment, Answer]], now: datetime
-) -> Iterator[str]:
+def response(request: Header, answers: Iterable[Answered], now: datetime) -> Iterator[str]:
     header = _answering(request, _RESPONSE, now)
     return envelope.enclose(header, _records(answers), top_level=_PAYMENT)
 
@@ -84,8 +108,13 @@ def _read_payment(record: Record) -> Payment:
     return Payment(reference, serial, paid_on)
 
 
-def _records(answers: Iterable[tuple[Payment, Answer]]) -> Iterator[Sequence[object]]:
-    for (reference, serial, paid_on), answer in answers:
+def _records(answers: Iterable[Answered]) -> Iterator[Sequence[object]]:
+    for each in answers:
+        if isinstance(each, Unread):
+            yield _PAYMENT, *each.fields, _REFUSED, None, None
+            yield _FAULT, each.fault.line, each.fault.cause
+            continue
+        (reference, serial, paid_on), answer = each
         found = answer.outcome, answer.rule, answer.days_moved
         yield _PAYMENT, reference, serial, compact(paid_on), *found
         for meter in answer.meters:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import zip_longest
+from operator import attrgetter
 from typing import NamedTuple, Self
 
 from ees_soap.market.dates import OPEN, Period
@@ -15,6 +16,16 @@ class Registration(NamedTuple):
     starts_on: date
     inactive_from: date | None = None
     is_domestic: bool | None = None
+
+
+class Ending(NamedTuple):
+    """The CSS's word that a registration has ended, which may be one that only ERDS gave."""
+
+    supplier: str | None
+    """None if no message has named it."""
+    in_force_on: date
+    """The eve of the message or of the end, whichever is first. No successor had started then."""
+    inactive_from: date
 
 
 class Supply(NamedTuple):
@@ -49,12 +60,29 @@ class SupplyHistory:
     from_erds: Sequence[Registration]
     from_css: Sequence[Registration]
     """Secured and not cancelled."""
+    endings: Sequence[Ending] = ()
     disconnected_on: date | None
 
     @property
     def registrations(self) -> list[Registration]:
         """Of two with the same start, the later listed wins: so CSS wins a tie."""
-        return [each for each in (*self.from_erds, *self.from_css) if each.supplier]
+        from_erds = [each for each in self.from_erds if each.supplier]
+        for ending in sorted(self.endings, key=attrgetter("inactive_from")):
+            ended = in_force(from_erds, ending.in_force_on)
+            if ended and not ended.inactive_from and self._is_about(ending, ended):
+                with_end = ended._replace(inactive_from=ending.inactive_from)
+                from_erds = [with_end if each is ended else each for each in from_erds]
+        return [*from_erds, *(each for each in self.from_css if each.supplier)]
+
+    def _is_about(self, ending: Ending, from_erds: Registration) -> bool:
+        """Whether this ending is of ERDS's registration. The two feeds share no identifier."""
+        if ending.supplier not in (None, from_erds.supplier):
+            return False
+        other = in_force(self.from_css, ending.in_force_on)
+        if other is None or other.inactive_from == ending.inactive_from:
+            return True
+        # If the CSS knows it as a registration that goes on, then that is the gaining supplier's.
+        return other.supplier != from_erds.supplier and other.starts_on != from_erds.starts_on
 
     def preceded_by(self, overwritten: Registration | None) -> Self:
         """With a registration that ERDS once gave, if what it now gives does not reach so far."""

@@ -23,6 +23,14 @@ def _mark(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(MARK_BAD_BYTES, _mark)
 
 
+def has_bad_byte(text: str) -> bool:
+    return not text.isascii() and bool(_MARK.search(text))
+
+
+def with_bad_bytes_as_spaces(text: str) -> str:
+    return text if text.isascii() else _MARK.sub(" ", text)
+
+
 @dataclass(frozen=True, slots=True)
 class SavedAs:
     encoding: str | None = None

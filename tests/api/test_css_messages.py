@@ -95,15 +95,24 @@ def test_a_bad_message_is_named_and_the_others_are_kept(ees, css):
     [
         (b"[{", 400, "not JSON"),
         (b" ", 400, "empty"),
-        (b'["\xff"]', 400, "not valid UTF-8"),
+        ("[{}]".encode("utf-16"), 400, "the text is not UTF-8"),
         ([{}] * 5001, 413, "up to 5,000 messages"),
         (b" " * 2**21, 413, "larger than 2 MiB"),
     ],
-    ids=["broken", "blank", "latin", "many", "large"],
+    ids=["broken", "blank", "utf-16", "many", "large"],
 )
 def test_a_payload_that_cannot_be_taken(ees, css, payload, status, cause):
     got, answer = post(ees, css.sign(payload))
     assert (got, cause in answer["error"]) == (status, True)
+
+
+def test_a_bad_byte_spoils_only_its_message(ees, css):
+    messages = [feeds.location(feeds.mpan(n), town=t) for n, t in enumerate(("TŶ", "CAF~", "B"))]
+    payload = json.dumps(messages, ensure_ascii=False).encode().replace(b"~", b"\xc9")
+    status, answer = post(ees, css.sign(payload))
+    errors = [each.get("error") for each in answer["messages"]]
+    assert (status, errors) == (400, [None, "the byte 0xC9 is not UTF-8", None])
+    assert ees.sql("SELECT town FROM rel_addresses ORDER BY mpan_core") == [("TŶ",), ("B",)]
 
 
 def test_a_large_batch(ees, css):
@@ -138,6 +147,7 @@ def test_keys_are_rotated_with_no_gap(ees, css):
 
 
 def test_only_a_public_p256_key_is_registered(ees):
+    assert "not UTF-8" in ees.refuses("css-key add", ees.file("{}".encode("utf-16")))
     assert "private key" in ees.refuses("css-key add", ees.file(Signer().private_pem))
     for content in (Signer(ec.SECP384R1).pem, "", "nonsense", "{}", '{"kty": "EC", "crv": 1}'):
         assert "one public key on the curve P-256" in ees.refuses("css-key add", ees.file(content))

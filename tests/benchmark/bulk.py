@@ -74,7 +74,7 @@ def _write_payments(country, path):
         return country.serial(*at)
 
     with path.open("w") as file:
-        file.write(f"ZHV|1|PPSUP001|V|PPMA|L|ECOE|{_SENT_ON:%Y%m%d}020000||||TR01|\n")
+        file.write(f"ZHV|1|PPSUP001|V|PPMA|L|ECOE|{_SENT_ON:%Y%m%d}020000||||OPER|\n")
         for number in range(total):
             rule = "EXACT" if number % _MISSPELT_ONE_IN else random.choice(list(_MISSPELLINGS))
             sent = held = serial()

@@ -63,7 +63,7 @@ class Country:
         varieties, county = _varieties(Random(region)), "SHIRE" * revision
         stride = next(n for n in count(int(size * 0.618)) if gcd(n, size) == 1)
         with path.open("w") as file:
-            file.write(f"ZHV|1|ERDSF001|P|DN{region:02}|L|ECOE|{_STAMP}||||TR01|\n")
+            file.write(f"ZHV|1|ERDSF001|P|DN{region:02}|L|ECOE|{_STAMP}||||OPER|\n")
             for number in range(size):
                 postcode, door = divmod(number * stride % size, POINTS_A_POSTCODE)
                 items, groups, lines = varieties[number % _VARIETIES]

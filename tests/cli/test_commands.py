@@ -48,8 +48,8 @@ def test_organisations(ees):
     ees.run("org add north --role distributor --mpid neeb --mpid YELG")
     ees.run("org set acme --mpid SUPA")
     assert ees.rows("org list") == [
-        ["acme", "supplier", "SUPA", "enabled"],
-        ["north", "distributor", "NEEB,YELG", "enabled"],
+        ["acme", "supplier", "SUPA", "enabled", "-"],
+        ["north", "distributor", "NEEB,YELG", "enabled", "-"],
     ]
 
 

@@ -136,6 +136,14 @@ def test_an_unknown_point_is_not_found(agent):
     assert [agent.open(text).status for text in (feeds.mpan(9), "123", "x")] == [404] * 3
 
 
+def test_a_registration_that_the_css_has_ended_is_not_the_registered_supplier(agent):
+    assert "Registered Supplier SUPA" in agent.open(HOME).text
+    at = "2026-01-10T00:00:00Z"
+    agent.product.load_css(feeds.inactive(HOME, "old", at, at))
+    text = agent.open(HOME).text
+    assert ("Registered Supplier SUPA" in text, "9 January 2026" in text) == (False, True)
+
+
 def test_what_is_only_erds_s_word_is_not_called_the_registered_supplier(agent, consumer):
     product, starts = agent.product, "2026-01-10T00:00:00Z"
     product.load_css(

@@ -126,7 +126,6 @@ def test_a_waiting_sheet_in_windows_1252_keeps_its_accents(upgraded):
     assert gas.Caller(upgraded, A).point("9990002020")["address_line_1"] == "CAFÉ ROYAL"
 
 
-@pytest.mark.xfail(reason="Windows-1252 is not read yet")
 def test_held_files_are_applied_in_their_own_encodings_once_the_gap_is_filled(upgraded):
     third = feeds.erds(3, feeds.mpt(feeds.mpan(3)), full=False).replace("20260105", "20260323")
     upgraded.run("ingest erds", upgraded.file(third))

@@ -1,6 +1,7 @@
 """An upgrade keeps all that a release stored."""
 
 import hashlib
+import json
 from collections import Counter
 from contextlib import ExitStack
 
@@ -11,7 +12,7 @@ from tests.release.stored import Stored, files_of, tables_of
 from tests.support.product import Product
 from tests.support.wire import ROOT
 
-MAY_CHANGE = {"alembic_version.version_num"}
+MAY_CHANGE = {"jobs.payload", "alembic_version.version_num"}
 """A migration that rewrites or moves a column names it here, and tests what becomes of it."""
 
 
@@ -60,6 +61,15 @@ def test_every_row_and_file_is_kept(original, upgraded):
     assert files_of(upgraded) == files_of(original) != {}
     authority = "tls/ca.pem"
     assert (upgraded.home / authority).read_bytes() == (original.home / authority).read_bytes()
+
+
+def test_a_jobs_payload_gains_only_the_encoding_of_its_upload(original, upgraded):
+    def payloads(product):
+        return {job["id"]: json.loads(job["payload"]) for job in tables_of(product)["jobs"]}
+
+    now = payloads(upgraded)
+    for job_id, then in payloads(original).items():
+        assert {name: value for name, value in now[job_id].items() if name != "encoding"} == then
 
 
 def test_the_service_gives_the_answers_that_the_release_gave(upgraded, stored):

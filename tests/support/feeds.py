@@ -42,8 +42,8 @@ def gdp(plan="GD1", starts="20250101", ends="20350101"):
     return record("GDP", plan, starts, ends)
 
 
-def erds(number, *records, full=True, sender="NEEB", kind="OPER"):
-    flow, stamp = "ERDSF001" if full else "ERDSI001", "20260105020000"
+def erds(number, *records, full=True, sender="NEEB", kind="OPER", stamp="20260105020000"):
+    flow = "ERDSF001" if full else "ERDSI001"
     points = sum(each.startswith("MPT|") for each in records)
     header = f"ZHV|{number}|{flow}|P|{sender}|L|ECOE|{stamp}||||{kind}|"
     return "\n".join([header, *records, f"ZPT|{number}|{len(records)}||{points}|{stamp}|", ""])

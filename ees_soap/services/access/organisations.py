@@ -1,6 +1,8 @@
 """Organisations, each with one role."""
 
 from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
 
 from ees_soap.market.ireland import participants as irish
 from ees_soap.market.letters import STARTERS
@@ -8,12 +10,13 @@ from ees_soap.market.market_roles import fuel_of
 from ees_soap.market.mpids import require_mpid
 from ees_soap.market.problems import Problem, quoted
 from ees_soap.market.roles import role_named
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.slugs import require_slug
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import storable
 from ees_soap.services.access.names import NoSuch
 from ees_soap.services.core.register import Register
-from persistence import letters, organisations, sessions
+from persistence import letters, organisations, sender_settings, sessions
 from persistence.database import Connection
 
 
@@ -29,11 +32,21 @@ def add(register: Register, name: str, role: str, mpids: Collection[str] = ()) -
     return added
 
 
-def set_mpids(register: Register, name: str, mpids: Collection[str]) -> None:
+def change(register: Register, name: str, mpids: Collection[str] = (), **saved_as: Any) -> None:
+    """Replace its MPIDs if any are given, and change these fields of its sender's setting."""
     with register.database.transaction() as db:
         organisation = named(db, name)
-        organisations.set_mpids(db, organisation, _read_mpids(organisation, mpids))
-        _require_one_voice(db)
+        if mpids:
+            organisations.set_mpids(db, organisation, _read_mpids(organisation, mpids))
+            _require_one_voice(db)
+        if saved_as:
+            setting = replace(sender_settings.of(db, organisation), **saved_as)
+            sender_settings.put(db, organisation, setting)
+
+
+def settings_by_name(register: Register) -> dict[str, SavedAs]:
+    with register.database.snapshot() as db:
+        return {each.name: sender_settings.of(db, each) for each in organisations.every(db)}
 
 
 def _read_mpids(organisation: Organisation, mpids: Collection[str]) -> set[str]:

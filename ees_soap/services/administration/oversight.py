@@ -43,7 +43,7 @@ class Sender(NamedTuple):
     mpid: str
     last_applied: ErdsFile | None
     waiting: list[ErdsFile]
-    """Held, or unfinished."""
+    """Held, quarantined or unfinished."""
     missing: list[range]
     """The numbers that the held files wait for."""
     silent_days: int
@@ -73,7 +73,8 @@ def senders(register: Register) -> list[Sender]:
     }
     for file in erds.status(register):
         files.setdefault(file.sender, []).append(file)
-    return [_sender(mpid, files[mpid], register.clock.today()) for mpid in sorted(files)]
+    awaited, today = erds.next_numbers(register), register.clock.today()
+    return [_sender(mpid, files[mpid], awaited.get(mpid), today) for mpid in sorted(files)]
 
 
 def other_feeds(register: Register) -> dict[Feed, Arrival | None]:
@@ -87,14 +88,17 @@ def latest_jobs(
         return jobs.page(db, OUTBOX, among_them=in_outbox, state=state, before=before, most=most)
 
 
-def _sender(mpid: str, files: list[ErdsFile], today: date) -> Sender:
+def _sender(mpid: str, files: list[ErdsFile], awaited: int | None, today: date) -> Sender:
     heard_on = max((uk_date(file.received_at) for file in files), default=today)
     since = (heard_on + timedelta(days=n) for n in range(1, (today - heard_on).days))
-    gaps = (range(before.number + 1, after.number) for before, after in pairwise(files))
+    waiting = [file for file in files if not file.state.is_settled]
+    last_held = max((file.number for file in waiting if file.state is FileState.HELD), default=0)
+    come = [(awaited or 0) - 1, *(file.number for file in waiting if file.number <= last_held)]
+    gaps = (range(before + 1, after) for before, after in pairwise(come))
     return Sender(
         mpid,
         next((file for file in files if file.state is FileState.APPLIED), None),
-        [file for file in files if file.state in (FileState.HELD, FileState.UNFINISHED)],
+        waiting,
         list(filter(None, gaps)),
         sum(map(is_working_day, since)),
     )

@@ -73,12 +73,23 @@ class PrivateCopy:
             try:
                 yield text
             except UnicodeError as error:  # Such as UTF-16 with no byte-order mark.
-                raise BadLine(1, self.saved_as.wrong_encoding("the file")) from error
+                raise BadLine(1, self.saved_as.wrong_encoding("the text")) from error
 
     def lines(self, *, longest: int) -> Iterator[tuple[int, str]]:
-        """Numbered, stripped, and without blank ones. One too long is cut, and stays too long."""
+        """Stream a machine's file by line: numbered, stripped, and without blank ones.
+
+        A line that is too long is cut, and stays too long.
+        """
+        self._require_right_encoding()
         lines = chain.from_iterable(self._lines_by_block(longest))
         return filter(itemgetter(1), enumerate(lines, start=1))
+
+    def _require_right_encoding(self) -> None:
+        """Refuse the file if its start, which is ASCII in all our formats, has not come out so."""
+        with self.text(newline="") as text:
+            start = text.read(4)
+        if "\0" in start or (start and not any(map(str.isascii, start))):
+            raise BadLine(1, self.saved_as.wrong_encoding("the text"))
 
     def _lines_by_block(self, longest: int) -> Iterator[list[str]]:
         start = self.binary().read(_BLOCK)

@@ -43,7 +43,7 @@ def connect(settings: Settings, clock: Clock) -> Register:
 
 def initialise(register: Register) -> str:
     """Create or upgrade the database, and say which was done."""
-    found = versions.upgrade(register.database)
+    found = versions.upgrade(register.database, register.settings.home)
     prepare_audit(register)
     if found is None:
         return "created"

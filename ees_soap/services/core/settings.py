@@ -28,6 +28,8 @@ DEFAULT_PORT = 8443
 HOST = r"(?:[\w.\-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\])(?::[0-9]{1,5})?"
 PATH_PREFIX = r"(?:/[\w.~%\-/]{0,200})?"
 SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+SANDBOX_SEED_FILE = "files/seed"
+"""Only a sandbox's data folder has it."""
 
 _LOOPBACK = re.compile(r"localhost|127(\.[0-9]+){3}|::1")
 
@@ -124,7 +126,10 @@ class Settings(BaseSettings):
         default=None,
         description="`postgresql://…` or `sqlite:///FILE`, in place of `$EES_HOME/ees.sqlite3`",
     )
-    production: bool = Field(default=False, description="Refuse files that are marked `TR01`")
+    production: bool = Field(
+        default=True,
+        description="Refuse test files, which are marked `TR01`. In the sandbox it is `false`",
+    )
     instance: str = Field(
         default="LOCAL",
         pattern=r"^[\w.\-]{1,40}$",
@@ -248,9 +253,18 @@ class Settings(BaseSettings):
 
 def read_settings(**given: Any) -> Settings:
     try:
-        return Settings(**given)
+        settings = Settings(**given)
     except ValidationError as invalid:
         first = invalid.errors()[0]
         cause = first["msg"].removeprefix("Value error, ")
         names = list(map(variable_of, first["loc"]))
         raise Problem(": ".join([*names, cause])) from None
+    if "production" not in settings.model_fields_set and _is_sandbox(settings):
+        return settings.model_copy(update={"production": False})
+    return settings
+
+
+def _is_sandbox(settings: Settings) -> bool:
+    with suppress(OSError):  # Whatever next needs the folder says what is wrong with it.
+        return not settings.database_url and (settings.home / SANDBOX_SEED_FILE).exists()
+    return False

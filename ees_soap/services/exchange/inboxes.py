@@ -9,22 +9,25 @@ import shutil
 import stat
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
 
 from ees_soap.market import envelope
+from ees_soap.market.dates import uk_date
 from ees_soap.market.jobs import Job
 from ees_soap.market.roles import Role
+from ees_soap.market.saved_as import NOTHING_SAID, SavedAs
 from ees_soap.market.uploads import Upload
 from ees_soap.services.core import durable
-from ees_soap.services.core.alerts import tell_once_a_day
+from ees_soap.services.core.alerts import tell_once_a_day, tell_operator
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.settings import Settings
 from ees_soap.services.exchange import folders
-from persistence import jobs, organisations
+from persistence import jobs, organisations, sender_settings
 from persistence.database import Connection
 
 TEMPORARY_SUFFIXES = (".part", ".partial", ".filepart", ".tmp")
@@ -89,6 +92,14 @@ def upload_of(job: Job) -> Upload:
     return upload._replace(waited=max(upload.taken_at - arrived, timedelta()))
 
 
+def saved_as(register: Register, job: Job) -> SavedAs:
+    """Return how an upload is to be read: by its sender's setting, unless its job names one."""
+    with register.database.snapshot() as db:
+        sender = organisations.named(db, upload_of(job).organisation)
+        setting = sender_settings.of(db, sender) if sender else NOTHING_SAID
+    return replace(setting, encoding=job.payload.get("encoding", setting.encoding))
+
+
 def unanswered(db: Connection, kind: JobKind) -> list[Upload]:
     return list(map(upload_of, jobs.not_done(db, kind.name)))
 
@@ -99,6 +110,20 @@ def tell_of_rejection(register: Register, upload: Upload, cause: object) -> None
         f"Rejected: a file from {upload.organisation}",
         f"{upload.name}: {cause}.",
         "Any more of its rejections today are only in the worker's log, and its out folder.",
+    )
+
+
+def tell_of_bad_bytes(db: Connection, now: datetime, upload: Upload) -> None:
+    """Tell the operator, once a day, since only the operator can set a sender's encoding."""
+    name = upload.organisation
+    tell_operator(
+        db,
+        now,
+        f"Bad bytes in a file from {name}",
+        f"{upload.name} has records that are not in the sender's encoding, and they were left out.",
+        f"Ask how its files are saved, and run `ees org set {name} --encoding NAME`. "
+        "It can then send the file again.",
+        once_for=f"bad bytes {name} {uk_date(now)}",
     )
 
 

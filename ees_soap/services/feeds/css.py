@@ -14,6 +14,7 @@ from ees_soap.market.css_format import BadMessage, event_id_in, read_event, same
 from ees_soap.market.css_retention import expired
 from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import BadLine, quoted
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.service_records import CssDelivery
 from ees_soap.services.core import arrivals
 from ees_soap.services.core.files import PrivateCopy
@@ -53,7 +54,7 @@ class MessageCounts:
 def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> MessageCounts:
     counts = MessageCounts()
     reporter.progress(copy.name, 0)
-    each_message = receive(register, messages_in(copy), name=copy.name)
+    each_message = receive(register, messages_in(copy), copy.saved_as, name=copy.name)
     for number, (line, _, refusal, is_repeat, _) in enumerate(each_message):
         if refusal:
             counts.refused += 1
@@ -68,24 +69,32 @@ def ingest(register: Register, copy: PrivateCopy, reporter: Reporter) -> Message
 
 
 def receive(
-    register: Register, messages: Iterable[tuple[int, str]], *, name: str = "a signed post"
+    register: Register,
+    messages: Iterable[tuple[int, str]],
+    saved_as: SavedAs,
+    *,
+    name: str = "a signed post",
 ) -> Iterator[Received]:
     """What became of each, once that is committed. One that is refused spoils no other."""
     clock, count, switches = register.clock, 0, 0
     at, began = clock.now(), clock.monotonic()
-    for received in _store_each(register, messages):
+    for received in _store_each(register, messages, saved_as):
         count, switches = count + 1, switches + received.is_new_switch
         yield received
     delivery = CssDelivery(at, round((clock.monotonic() - began) * 1000), count, switches)
     arrivals.note(register, Feed.CSS, name, delivery)
 
 
-def _store_each(register: Register, messages: Iterable[tuple[int, str]]) -> Iterator[Received]:
+def _store_each(
+    register: Register, messages: Iterable[tuple[int, str]], saved_as: SavedAs
+) -> Iterator[Received]:
     batches = Batches(register.database)
     for batch in batches.of(messages, size_of=lambda each: len(each[1])):
         events = []
         for position, message in batch:
             try:
+                if cause := saved_as.bad_byte_in(message):
+                    raise BadMessage(cause)
                 events.append((position, accept(message, register.clock.now())))
             except BadMessage as bad:
                 yield Received(position, event_id_in(message), str(bad))

@@ -4,6 +4,7 @@ from itertools import islice
 
 from ees_soap.market.keys import Purpose
 from ees_soap.market.problems import Problem
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.services.access import trusted_keys
 from ees_soap.services.core import signatures
 from ees_soap.services.core.files import BadFile, CannotCopy, private_copy
@@ -12,6 +13,16 @@ from ees_soap.services.feeds import css
 from ees_soap.services.feeds.json_files import messages_in
 
 MOST_MESSAGES = 5000
+
+
+class _AlwaysUtf8(SavedAs):
+    """How a payload is saved. Nobody can name another encoding, so no refusal offers that."""
+
+    def wrong_encoding(self, what: str) -> str:
+        return f"{what} is not UTF-8"
+
+
+_UTF_8 = _AlwaysUtf8()
 
 
 class NotSigned(Problem):
@@ -35,15 +46,12 @@ def receive(register: Register, body: bytes) -> list[css.Received]:
     if payload is None:
         raise NotSigned
     try:
-        payload.decode()  # A file's reader would take it for Windows-1252, and garble the rest.
-        with private_copy("the payload", [payload], register.settings) as copy:
+        with private_copy("the payload", [payload], register.settings, saved_as=_UTF_8) as copy:
             texts = [text for _, text in islice(messages_in(copy), MOST_MESSAGES + 1)]
-    except UnicodeDecodeError as error:
-        raise Unreadable(f"the payload is not valid UTF-8, at byte {error.start}") from None
     except CannotCopy:
         raise
     except BadFile as bad:
         raise Unreadable(bad) from None
     if len(texts) > MOST_MESSAGES:
         raise TooMany
-    return sorted(css.receive(register, enumerate(texts, start=1)))
+    return sorted(css.receive(register, enumerate(texts, start=1), _UTF_8))

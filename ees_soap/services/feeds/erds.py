@@ -2,91 +2,185 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from typing import TypeAlias
 
-from ees_soap.market import erds_format
+from ees_soap.market import envelope, erds_format, erds_sequence
+from ees_soap.market.dates import within_reason
 from ees_soap.market.envelope import Header
 from ees_soap.market.erds_sequence import ErdsFile, FileState, Verdict, judge
 from ees_soap.market.problems import BadLine
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.uploads import Upload
-from ees_soap.services.core.alerts import tell_operator
 from ees_soap.services.core.files import PrivateCopy, private_copy
 from ees_soap.services.core.register import Register
-from ees_soap.services.feeds import erds_outcomes
+from ees_soap.services.feeds import erds_alerts, erds_outcomes
 from ees_soap.services.feeds.erds_outcomes import acknowledge
-from ees_soap.services.feeds.erds_points import apply_points, records_of
+from ees_soap.services.feeds.erds_points import apply_points, apply_unread_points, records_of
 from ees_soap.services.feeds.point_loads import sole_loader
 from ees_soap.services.feeds.reporting import Reporter
 from persistence import erds_files
 
 Outcome: TypeAlias = tuple[ErdsFile, erds_outcomes.Outcome]
 
+_IF_RENUMBERED = "If its numbering has changed, the operator can run `ees ingest set-next`"
 _REFUSALS = {
-    Verdict.NUMBER_REUSED: "{sender} has already sent a file {number}, with other content",
-    Verdict.TOO_OLD: "file {number} is too old: {sender}'s next is {next}",
+    Verdict.NUMBER_REUSED: (
+        "{sender} has already sent a file {number}, with other content. " + _IF_RENUMBERED
+    ),
+    Verdict.TOO_OLD: "file {number} is too old: {sender}'s next is {next}. " + _IF_RENUMBERED,
     Verdict.FULL_EXTRACT_NEEDED: (
         "{sender}'s first file must be a full extract, and this is an incremental file"
     ),
 }
+_OLDEST_WHEN_LOADED = timedelta(days=30)
+"""How old points are taken to have been when they were loaded, if no header says."""
 
 
 def ingest(
-    register: Register, copy: PrivateCopy, reporter: Reporter, upload: Upload | None = None
+    register: Register,
+    copy: PrivateCopy,
+    reporter: Reporter,
+    upload: Upload | None = None,
+    *,
+    is_our_own: bool = False,
 ) -> Iterator[Outcome]:
-    """What became of this file, and of each held file that it overtook or let through.
+    """Take in a file. Yields its outcome, and that of each kept file that it affected.
 
-    Raises `BadLine` if the file is refused, and then nothing has changed.
+    Raises `BadLine` if the file is refused, and then nothing has changed. Our own files, which
+    are the sandbox's, are never doubted.
     """
     reporter.progress(copy.name, 0)
     header, file = _checked(register, copy, upload)
+    header.require_fit_for(production=register.settings.production and not is_our_own)
     with sole_loader(register, reporter) as register:
         with register.database.snapshot() as db:
             before = erds_files.numbered(db, file.sender, file.number)
             awaited = erds_files.awaited(db, file.sender)
         match verdict := judge(file, same_number=before, awaited=awaited):
-            case Verdict.APPLY:
-                resumed = before and replace(before, upload=file.upload or before.upload)
-                yield from _apply(register, resumed or file, copy, reporter)
-            case Verdict.HOLD if awaited is not None:
-                if before is None:
-                    _hold(register, file, copy, awaited)
-                is_repeat = bool(upload and before and before.upload != file.upload)
-                held = erds_outcomes.held(missing_number=awaited, is_repeat=is_repeat)
-                yield _answered(register, file, held)
+            case Verdict.APPLY | Verdict.HOLD:
+                if (
+                    before
+                    and before.state is FileState.QUARANTINED
+                    and before.digest != file.digest
+                ):
+                    yield discard(register, before, erds_outcomes.REPLACED)
+                    before = None
+                if not is_our_own and not (before and before.state is FileState.UNFINISHED):
+                    file = _triaged(register, file, verdict, awaited)
+                yield from _keep_or_apply(register, file, before, copy, reporter)
             case Verdict.REPEAT:
                 yield _answered(register, file, erds_outcomes.REPEATED)
+            case Verdict.READ_AGAIN:
+                yield _answered(register, file, apply_unread_points(register, file, copy, reporter))
             case _:
                 cause = _REFUSALS[verdict].format(
                     sender=file.sender, number=file.number, next=awaited
                 )
                 raise BadLine(header.line, cause)
         # After a repeat too, which is how a load that was stopped among held files goes on.
-        yield from _release_held(register, file.sender, reporter)
+        yield from apply_those_in_turn(register, file.sender, reporter)
 
 
 def status(register: Register) -> list[ErdsFile]:
-    """Each sender's last applied file, and those that are held or unfinished."""
+    """Return each sender's last applied file, and those that are kept or unfinished."""
     with register.database.scan() as db:
         return erds_files.worth_noting(db)
+
+
+def next_numbers(register: Register) -> dict[str, int]:
+    """Return the number that is awaited from each sender that has one."""
+    with register.database.scan() as db:
+        awaited = {sender: erds_files.awaited(db, sender) for sender in erds_files.senders(db)}
+    return {sender: number for sender, number in awaited.items() if number is not None}
+
+
+def apply_those_in_turn(register: Register, sender: str, reporter: Reporter) -> Iterator[Outcome]:
+    """Apply each kept file whose turn has come, stopping at one that is in doubt."""
+    while kept := _next_kept(register, sender):
+        file = _triaged(register, replace(kept, state=FileState.HELD), Verdict.APPLY, kept.number)
+        if file.doubt:
+            if file.doubt != kept.doubt:
+                yield _answered(register, file, _record_as_kept(register, file))
+            return
+        yield from apply_kept(register, file, reporter)
+
+
+def apply_kept(register: Register, file: ErdsFile, reporter: Reporter) -> list[Outcome]:
+    """Apply a file from the database. Its content stays there until the load has finished."""
+    content, saved_as = _kept_content(register, file), SavedAs(file.encoding)
+    with private_copy(file.name, content, register.settings, saved_as=saved_as) as copy:
+        return _apply(register, file, copy, reporter)
+
+
+def discard(register: Register, file: ErdsFile, outcome: erds_outcomes.NotApplied) -> Outcome:
+    """Forget a kept file, which frees its number."""
+    with register.database.transaction() as db:
+        erds_files.forget(db, file)
+        acknowledge(db, file, outcome, register.clock.now())
+    return file, outcome
 
 
 def _checked(
     register: Register, copy: PrivateCopy, upload: Upload | None
 ) -> tuple[Header, ErdsFile]:
-    envelope = erds_format.check_file(records_of(copy))
-    header = envelope.header
-    header.require_fit_for(production=register.settings.production)
+    header = envelope.header_of(records_of(copy), copy.saved_as)
+    checked = erds_format.check_file(header, records_of(copy), copy.saved_as)
     return header, ErdsFile(
         sender=header.sender,
         number=header.number,
         is_full=header.flow == erds_format.FULL_EXTRACT,
-        digest=envelope.digest,
+        digest=checked.digest,
         name=copy.name,
         state=FileState.UNFINISHED,
         received_at=upload.arrived_at if upload else register.clock.now(),
         is_test=header.is_test,
         upload=upload.path if upload else None,
+        made_at=within_reason(header.made).astimezone(UTC),
+        encoding=copy.saved_as.encoding,
+        has_bad_bytes=checked.has_bad_bytes,
     )
+
+
+def _triaged(register: Register, file: ErdsFile, verdict: Verdict, awaited: int | None) -> ErdsFile:
+    """Return the file as quarantined or held, if it must wait. Its date is judged in its turn."""
+    doubt = erds_sequence.doubt_about_number(file, awaited)
+    if not doubt and verdict is Verdict.HOLD:
+        return replace(file, state=FileState.HELD, doubt=None)
+    if file.is_test and register.settings.production:
+        doubt = envelope.TEST_FILE
+    doubt = doubt or erds_sequence.doubt_about_date(file, _data_as_at(register, file.sender))
+    return replace(file, state=FileState.QUARANTINED if doubt else file.state, doubt=doubt)
+
+
+def _data_as_at(register: Register, sender: str) -> datetime | None:
+    with register.database.scan() as db:
+        if made_at := erds_files.latest_header_time(db, sender):
+            return made_at
+        loaded_at = erds_files.points_last_changed(db, sender)
+    return loaded_at - _OLDEST_WHEN_LOADED if loaded_at else None
+
+
+def _keep_or_apply(
+    register: Register,
+    file: ErdsFile,
+    before: ErdsFile | None,
+    copy: PrivateCopy,
+    reporter: Reporter,
+) -> list[Outcome]:
+    if not file.state.is_kept:
+        upload = file.upload or (before.upload if before else None)
+        return _apply(register, replace(file, upload=upload), copy, reporter)
+    if before and before.digest != file.digest:
+        with register.database.transaction() as db:
+            erds_files.forget(db, before)
+    if before is None or before.digest != file.digest:
+        _keep_content(register, file, copy)
+    # The first upload of a file is the one that is answered again when the file is applied.
+    first = replace(file, upload=before.upload) if before else file
+    outcome = _record_as_kept(register, first)
+    is_repeat = file.upload not in (None, first.upload)
+    return [_answered(register, file, outcome.as_repeat() if is_repeat else outcome)]
 
 
 def _answered(register: Register, file: ErdsFile, outcome: erds_outcomes.Outcome) -> Outcome:
@@ -103,46 +197,43 @@ def _apply(
         erds_files.record(db, file)
     applied = apply_points(register, file, copy, reporter)
     with register.database.transaction() as db:
-        superseded = erds_outcomes.superseded(by_number=file.number)
-        outcomes: list[Outcome] = [(file, applied)]
-        now = register.clock.now()
-        outcomes += ((each, superseded) for each in erds_files.mark_applied(db, file, now))
+        now, superseded = register.clock.now(), erds_outcomes.superseded(by_number=file.number)
+        erds_files.mark_applied(db, file, now)
+        earlier = erds_files.supersede_before(db, file.sender, file.number, now)
+        outcomes: list[Outcome] = [(file, applied), *((each, superseded) for each in earlier)]
         for each, outcome in outcomes:
             acknowledge(db, each, outcome, now)
+        erds_alerts.tell_of_applied(db, now, file, applied)
     return outcomes
 
 
-def _hold(register: Register, file: ErdsFile, copy: PrivateCopy, awaited: int) -> None:
-    """A part a transaction, to keep each short. The file counts as held only once it is whole."""
+def _keep_content(register: Register, file: ErdsFile, copy: PrivateCopy) -> None:
+    """Store a part a transaction, to keep each short. Record the file only once it is whole."""
     with register.database.transaction() as db:
         erds_files.drop_parts(db, file)
     for position, block in enumerate(copy.blocks()):
         with register.database.transaction() as db:
             erds_files.keep_part(db, file, position, block)
+
+
+def _record_as_kept(register: Register, file: ErdsFile) -> erds_outcomes.NotApplied:
+    """Record a file as held or quarantined, and tell the operator if that is news."""
     with register.database.transaction() as db:
-        erds_files.record(db, replace(file, state=FileState.HELD))
-        tell_operator(
-            db,
-            register.clock.now(),
-            f"A gap in the ERDS files of {file.sender}",
-            f"File {file.number} has come, and is held: file {awaited} is missing.",
-            "Ask the sender's service desk for that file, or for a full extract.",
-        )
+        before = erds_files.numbered(db, file.sender, file.number)
+        erds_files.record(db, file)
+        awaited = erds_files.awaited(db, file.sender)
+        if before is None or before.state is not file.state:
+            erds_alerts.tell_of_kept(db, register.clock.now(), file, awaited)
+    return erds_outcomes.kept(file, awaited)
 
 
-def _release_held(register: Register, sender: str, reporter: Reporter) -> Iterator[Outcome]:
-    while file := _next_held(register, sender):
-        with private_copy(file.name, _held_content(register, file), register.settings) as copy:
-            yield from _apply(register, file, copy, reporter)
-
-
-def _next_held(register: Register, sender: str) -> ErdsFile | None:
+def _next_kept(register: Register, sender: str) -> ErdsFile | None:
     with register.database.snapshot() as db:
         awaited = erds_files.awaited(db, sender)
         file = None if awaited is None else erds_files.numbered(db, sender, awaited)
-    return file if file and file.state is FileState.HELD else None
+    return file if file and file.state.is_kept else None
 
 
-def _held_content(register: Register, file: ErdsFile) -> Iterator[bytes]:
+def _kept_content(register: Register, file: ErdsFile) -> Iterator[bytes]:
     with register.database.scan() as db:
         yield from erds_files.parts_of(db, file)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import ClassVar, TypeAlias
+from typing import ClassVar, Self, TypeAlias
 
 from ees_soap.market import erds_format
 from ees_soap.market.erds_sequence import ErdsFile
@@ -11,6 +11,8 @@ from ees_soap.market.uploads import MOST_FAULTS, Receipt, Result, Upload
 from ees_soap.services.exchange import receipts
 from ees_soap.services.feeds.point_loads import PointCounts
 from persistence.database import Connection
+
+_READ_AGAIN = "read again for only the points that had a bad byte"
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,15 +23,18 @@ class Applied:
     """The sender's points that a full extract does not name. They stay."""
     faults: Sequence[tuple[int, str]]
     """The first, up to as many as a receipt lists."""
+    is_read_again: bool = False
 
     def describe(self, file: ErdsFile) -> str:
-        line = f"{file.title}, {file.kind}: {self.counts}, {self.counts.skipped:,} skipped"
+        kind = _READ_AGAIN if self.is_read_again else file.kind
+        line = f"{file.title}, {kind}: {self.counts}, {self.counts.skipped:,} skipped"
         return line if self.missing is None else f"{line}, {self._missing}"
 
     @property
     def remark(self) -> str:
         unlisted = self.counts.skipped > MOST_FAULTS
         remarks = (
+            _READ_AGAIN if self.is_read_again else None,
             self._missing if self.missing else None,
             f"only the first {MOST_FAULTS:,} faults are listed" if unlisted else None,
         )
@@ -48,16 +53,30 @@ class NotApplied:
     def describe(self, file: ErdsFile) -> str:
         return f"{file.title} {self.remark}"
 
+    def as_repeat(self) -> Self:
+        return replace(self, result=Result.REPEATED)
+
 
 Outcome: TypeAlias = Applied | NotApplied
 
 REPEATED = NotApplied(Result.REPEATED, "has come before, and is skipped")
+REPLACED = NotApplied(Result.SUPERSEDED, "is replaced by another file with its number")
 
 
-def held(*, missing_number: int, is_repeat: bool) -> NotApplied:
-    """Only its first upload is answered again when it is applied."""
-    remark = f"is held until file {missing_number} has been applied"
-    return NotApplied(Result.REPEATED if is_repeat else Result.HELD, remark)
+def kept(file: ErdsFile, awaited: int | None) -> NotApplied:
+    if file.doubt:
+        return NotApplied(Result.HELD, f"is quarantined until the operator decides: {file.doubt}")
+    return NotApplied(Result.HELD, f"is held until file {awaited} has been applied")
+
+
+def dropped(file: ErdsFile) -> NotApplied:
+    why = f": {file.doubt}" if file.doubt else ""
+    return NotApplied(Result.REJECTED, f"is dropped by the operator{why}")
+
+
+def passed_by(*, next_number: int) -> NotApplied:
+    remark = f"will not be applied: the operator has set the next number to {next_number}"
+    return NotApplied(Result.SUPERSEDED, remark)
 
 
 def superseded(*, by_number: int) -> NotApplied:
@@ -79,8 +98,9 @@ def acknowledge(db: Connection, file: ErdsFile, outcome: Outcome, now: datetime)
         )
         if isinstance(outcome, Applied):
             counts = outcome.counts
-            accepted = counts.added + counts.changed + counts.unchanged
             receipt = replace(
-                receipt, accepted=accepted, skipped=counts.skipped, faults=outcome.faults
+                receipt, accepted=counts.accepted, skipped=counts.skipped, faults=outcome.faults
             )
+        elif outcome.result is Result.REJECTED:
+            receipt = replace(receipt, faults=[(1, outcome.describe(file))])
         receipts.post(db, receipt, now)

@@ -3,8 +3,9 @@
 A load that was stopped is simply run again: the points that it stored are found unchanged.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
 
 from ees_soap.market import erds_format
 from ees_soap.market.envelope import Record
@@ -20,8 +21,8 @@ from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.erds_outcomes import Applied
 from ees_soap.services.feeds.point_loads import PointWriter, writing_points
 from ees_soap.services.feeds.reporting import Reporter
-from persistence import erds_files
-from persistence.batches import chunks
+from persistence import erds_files, unread_points
+from persistence.batches import Batches, chunks
 from persistence.point_storage import Holding
 
 _MPANS_A_NOTE = 100_000
@@ -34,63 +35,99 @@ def records_of(copy: PrivateCopy) -> Iterator[Record]:
 def apply_points(
     register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter
 ) -> Applied:
-    database, faults = register.database, list[tuple[int, str]]()
+    database = register.database
     with database.transaction() as db:
-        is_first = not erds_files.has_applied_any(db, file.sender)
+        is_first = file.is_full and not erds_files.has_applied_any(db, file.sender)
+        tracks_unread = file.has_bad_bytes or unread_points.has_any(db, file.sender)
         if any_could_be_missing := file.is_full and erds_files.holds_any_point(db, file.sender):
             erds_files.start_naming(db)
     with writing_points(register, is_first_extract=is_first) as writer:
-        mpans = _store_each(writer, file.sender, copy, reporter, faults)
-        while named := list(islice(mpans, _MPANS_A_NOTE)):
+        load = _Load(register, file, copy, writer, reporter)
+        every = chain.from_iterable(map(load.store, load.chunks()))
+        while named := dict(islice(every, _MPANS_A_NOTE)):
             if any_could_be_missing:
                 writer.wait()
                 with database.scratch() as db:
-                    erds_files.name(db, named)
+                    erds_files.name(db, list(named))
+            if tracks_unread:
+                load.note_unread(named)
     if not any_could_be_missing:
-        return Applied(writer.counts, 0 if file.is_full else None, faults)
+        return Applied(writer.counts, 0 if file.is_full else None, load.faults)
     with database.scan() as db:
-        return Applied(writer.counts, erds_files.count_unnamed(db, file.sender), faults)
+        return Applied(writer.counts, erds_files.count_unnamed(db, file.sender), load.faults)
 
 
-def _store_each(
-    writer: PointWriter,
-    sender: str,
-    copy: PrivateCopy,
-    reporter: Reporter,
-    first_faults: list[tuple[int, str]],
-) -> Iterator[Mpan]:
-    """Gives every MPAN that the file names, as it goes."""
-    for chunk in chunks(erds_format.points_in(records_of(copy)), SentPoint.weight):
-        mpans = {sent.mpan for sent in chunk if sent.mpan}
-        holdings = writer.holdings(mpans)
-        latest, faults = _sort_out(chunk, sender, holdings)
+def apply_unread_points(
+    register: Register, file: ErdsFile, copy: PrivateCopy, reporter: Reporter
+) -> Applied:
+    """Apply only the points that this file skipped for a bad byte, and no later file has sent."""
+    with writing_points(register) as writer:
+        load = _Load(register, file, copy, writer, reporter)
+        for chunk in load.chunks():
+            unread = load.unread_among({sent.mpan for sent in chunk if sent.mpan})
+            owed = [sent for sent in chunk if unread.get(sent.mpan or "") == file.number]
+            load.note_unread(dict(load.store(owed)))
+    return Applied(writer.counts, None, load.faults, is_read_again=True)
+
+
+@dataclass(slots=True)
+class _Load:
+    register: Register
+    file: ErdsFile
+    copy: PrivateCopy
+    writer: PointWriter
+    reporter: Reporter
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    """The first, up to as many as a receipt lists."""
+
+    def chunks(self) -> Iterator[Sequence[SentPoint]]:
+        return chunks(erds_format.points_in(records_of(self.copy)), SentPoint.weight)
+
+    def store(self, chunk: Sequence[SentPoint]) -> Iterable[tuple[Mpan, bool]]:
+        """Store the good points. Returns every MPAN, with whether its records had a bad byte."""
+        named = {sent.mpan: sent.has_bad_byte for sent in chunk if sent.mpan}
+        holdings = self.writer.holdings(named.keys())
+        latest, faults = self._sort_out(chunk, holdings)
         for fault in faults:
-            reporter.fault(copy.name, fault)
-        first_faults += [(f.line, f.cause) for f in faults[: MOST_FAULTS - len(first_faults)]]
+            self.reporter.fault(self.copy.name, fault)
+        self.faults += [(f.line, f.cause) for f in faults[: MOST_FAULTS - len(self.faults)]]
         changed = list(filter(None, latest.values()))
-        writer.store(changed, existing=holdings)
-        writer.counts.unchanged += len(latest) - len(changed)
-        writer.counts.skipped += len(faults)
-        reporter.progress(copy.name, copy.fraction_read)
-        yield from mpans
+        self.writer.store(changed, existing=holdings)
+        self.writer.counts.unchanged += len(latest) - len(changed)
+        self.writer.counts.skipped += len(faults)
+        self.reporter.progress(self.copy.name, self.copy.fraction_read)
+        return named.items()
 
+    def unread_among(self, mpans: Collection[Mpan]) -> dict[Mpan, int]:
+        self.writer.wait()
+        with self.register.database.scan() as db:
+            return unread_points.among_these(db, self.file.sender, mpans)
 
-def _sort_out(
-    chunk: Sequence[SentPoint], sender: str, holdings: Mapping[Mpan, Holding]
-) -> tuple[dict[Mpan, PackedPoint | None], list[BadLine]]:
-    """The last good version of each point, or None if it is the one stored; and the faults."""
-    latest: dict[Mpan, PackedPoint | None] = {}
-    faults = []
-    for sent in chunk:
-        mpan = sent.mpan or ""
-        holder, content_hash = holdings.get(mpan, (sender, None))
-        if holder != sender:
-            faults.append(BadLine(sent.line, f"skipped: {HeldByAnother(mpan, holder)}"))
-        elif content_hash == sent.content_hash:
-            latest[mpan] = None
-        else:
-            try:
-                latest[mpan] = sent.read(sender)
-            except BadLine as bad:
-                faults.append(BadLine(bad.line, f"skipped {mpan or 'a point'}: {bad.cause}"))
-    return latest, faults
+    def note_unread(self, has_bad_byte: Mapping[Mpan, bool]) -> None:
+        """Record which of these points are unread, in place of what an earlier file left."""
+        earlier = self.unread_among(has_bad_byte.keys())
+        batches = Batches(self.register.database)
+        for batch in batches.of(m for m, is_bad in has_bad_byte.items() if is_bad or m in earlier):
+            with batches.transaction(len(batch)) as db:
+                unread_points.remove(db, self.file.sender, batch)
+                unread_points.add(db, self.file, [mpan for mpan in batch if has_bad_byte[mpan]])
+
+    def _sort_out(
+        self, chunk: Sequence[SentPoint], holdings: Mapping[Mpan, Holding]
+    ) -> tuple[dict[Mpan, PackedPoint | None], list[BadLine]]:
+        """Return each point's last good version, or None if that is stored; and the faults."""
+        latest: dict[Mpan, PackedPoint | None] = {}
+        sender, saved_as, faults = self.file.sender, self.copy.saved_as, []
+        for sent in chunk:
+            mpan = sent.mpan or ""
+            holder, content_hash = holdings.get(mpan, (sender, None))
+            if holder != sender:
+                faults.append(BadLine(sent.line, f"skipped: {HeldByAnother(mpan, holder)}"))
+            elif content_hash == sent.content_hash:
+                latest[mpan] = None
+            else:
+                try:
+                    latest[mpan] = sent.read(sender, saved_as)
+                except BadLine as bad:
+                    faults.append(BadLine(bad.line, f"skipped {mpan or 'a point'}: {bad.cause}"))
+        return latest, faults

@@ -8,10 +8,11 @@ from typing import TextIO
 
 from ees_soap.market.css_format import LONGEST_MESSAGE
 from ees_soap.market.problems import BadLine
+from ees_soap.market.saved_as import SavedAs, with_bad_bytes_as_spaces
 from ees_soap.services.core.files import PrivateCopy
 
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)
-_SPACE = re.compile(r"\s*")
+_SPACE = re.compile(r"[\s\ufeff\x1a]*")
 _LINES_TO_JUDGE_BY = 20
 
 
@@ -21,7 +22,8 @@ def messages_in(copy: PrivateCopy) -> Iterator[tuple[int, str]]:
     A broken line spoils only itself. A broken array raises `BadLine` before giving any message,
     since there is no telling where the next one starts.
     """
-    first = [line for _, line in islice(copy.lines(longest=LONGEST_MESSAGE), _LINES_TO_JUDGE_BY)]
+    lines = islice(copy.lines(longest=LONGEST_MESSAGE), _LINES_TO_JUDGE_BY)
+    first = [with_bad_bytes_as_spaces(line).strip() for _, line in lines]
     if not first:
         raise BadLine(1, "the file is empty")
     try:
@@ -51,7 +53,7 @@ def _is_whole(line: str) -> bool:
 
 def _document_values(copy: PrivateCopy) -> Iterator[tuple[int, str]]:
     with copy.text(newline="") as text:
-        stream = _Stream(text)
+        stream = _Stream(text, copy.saved_as)
         while stream.peek():
             if not stream.take("["):
                 yield stream.value()
@@ -64,18 +66,21 @@ def _document_values(copy: PrivateCopy) -> Iterator[tuple[int, str]]:
 
 
 class _Stream:
-    """A window on the text that always holds a whole message, if that is within the limit."""
+    """A window on the text that always holds a whole message, if that is within the limit.
 
-    def __init__(self, text: TextIO) -> None:
-        self._text, self._window, self._at = text, "", 0
+    Bad bytes count as spaces in the window, so that one spoils only the message that holds it.
+    """
+
+    def __init__(self, text: TextIO, saved_as: SavedAs) -> None:
+        self._text, self._saved_as = text, saved_as
+        self._as_read, self._window, self._at = "", "", 0
         self.line = 1
 
     def peek(self) -> str:
         """The next character that is not white space; empty at the end."""
         while True:
             if len(self._window) - self._at <= LONGEST_MESSAGE:
-                self._window = self._window[self._at :] + self._text.read(4 * LONGEST_MESSAGE)
-                self._at = 0
+                self._read_more()
             space = _SPACE.match(self._window, self._at)
             if not space or not space[0]:
                 return self._window[self._at : self._at + 1]
@@ -95,11 +100,18 @@ class _Stream:
             reached = len(self._window) if error.msg.startswith("Unterminated") else error.pos
             if reached - start >= LONGEST_MESSAGE:
                 raise BadLine(line, f"a message is over {LONGEST_MESSAGE:,} characters") from None
+            cause = self._saved_as.bad_byte_in(self._as_read[start : error.pos + 1])
             self._advance(error.pos)
-            raise BadLine(self.line, f"not JSON: {error.msg}") from None
+            raise BadLine(self.line, cause or f"not JSON: {error.msg}") from None
         except RecursionError:
             raise BadLine(line, "the nesting is too deep") from None
-        return line, self._window[start : self._at]
+        return line, self._as_read[start : self._at]
+
+    def _read_more(self) -> None:
+        more = self._text.read(4 * LONGEST_MESSAGE)
+        if more:  # Or the end of the file would be copied once for each of its messages.
+            self._as_read = self._as_read[self._at :] + more
+            self._window, self._at = with_bad_bytes_as_spaces(self._as_read), 0
 
     def _advance(self, to: int) -> None:
         self.line += self._window.count("\n", self._at, to)

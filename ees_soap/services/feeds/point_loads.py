@@ -24,6 +24,10 @@ class PointCounts:
     unchanged: int = 0
     skipped: int = 0
 
+    @property
+    def accepted(self) -> int:
+        return self.added + self.changed + self.unchanged
+
     def __str__(self) -> str:
         added = counted(self.added, "point")
         return f"{added} added, {self.changed:,} changed, {self.unchanged:,} unchanged"

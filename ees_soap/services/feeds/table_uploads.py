@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from ees_soap.market.jobs import Job
 from ees_soap.market.problems import BadLine, Problem
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.uploads import MOST_FAULTS, Receipt, Result, Upload
 from ees_soap.services.access import organisations
@@ -32,7 +33,7 @@ class _ForReceipt(Unwatched):
 def answer(register: Register, job: Job, load: Load) -> str:
     upload, told = inboxes.upload_of(job), _ForReceipt()
     try:
-        tally = _load(register, upload, told, load)
+        tally = _load(register, upload, inboxes.saved_as(register, job), told, load)
     except CannotCopy:
         raise
     except BadFile as refusal:
@@ -50,11 +51,13 @@ def answer(register: Register, job: Job, load: Load) -> str:
     return str(tally)
 
 
-def _load(register: Register, upload: Upload, told: Reporter, load: Load) -> Tally:
+def _load(
+    register: Register, upload: Upload, saved_as: SavedAs, told: Reporter, load: Load
+) -> Tally:
     settings = register.settings
     sender = register.database.single_read(lambda db: organisations.named(db, upload.organisation))
     if not sender.is_enabled:
         raise Problem(f"{sender.name} is disabled")
-    path = folders.archived(settings, upload)
-    with copy_of(path, settings, largest=settings.upload_mib << 20, name=upload.name) as copy:
+    path, largest = folders.archived(settings, upload), settings.upload_mib << 20
+    with copy_of(path, settings, largest=largest, name=upload.name, saved_as=saved_as) as copy:
         return load(register, sender, copy, told)

@@ -25,13 +25,14 @@ _SENDERS = dict.fromkeys((erds_format.FULL_EXTRACT, erds_format.INCREMENTAL), "d
 @job_kind("upload")
 def answer(register: Register, job: Job) -> str:
     settings, upload, header = register.settings, inboxes.upload_of(job), None
-    path = folders.archived(settings, upload)
+    path, saved_as = folders.archived(settings, upload), inboxes.saved_as(register, job)
+    largest, first_block = settings.upload_mib << 20, islice(blocks_of(path), 1)
     try:
         # Only its start is copied until its sender is known to be entitled.
-        with private_copy(upload.name, islice(blocks_of(path), 1), settings) as start:
-            header = envelope.header_of(records_of(start))
+        with private_copy(upload.name, first_block, settings, saved_as=saved_as) as start:
+            header = envelope.header_of(records_of(start), saved_as)
             _require_entitled(register, upload, header)
-        with copy_of(path, settings, largest=settings.upload_mib << 20, name=upload.name) as copy:
+        with copy_of(path, settings, largest=largest, name=upload.name, saved_as=saved_as) as copy:
             outcomes = erds.ingest(register, copy, Unwatched(), upload)
             return "; ".join(outcome.describe(file) for file, outcome in outcomes)
     except CannotCopy:

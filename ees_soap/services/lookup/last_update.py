@@ -51,8 +51,9 @@ def _from_css(
         known = [event for event, arrived_at in messages if arrived_at <= moment]
         return _effects(access, known, uk_date(moment))
 
-    secured = fold(event for event, _ in messages).secured
-    days = {day for each in secured for day in (each.starts_on, each.inactive_from) if day}
+    state = fold(event for event, _ in messages)
+    days = {each.starts_on for each in state.secured}
+    days |= {each.inactive_from for each in state.endings}
     midnights = {start_of(day) for day in days if day <= uk_date(now)}
     moments = sorted(arrivals | midnights, reverse=True)[:_MOST_MOMENTS_TRIED]
     return next((at for at in moments if seen_at(at) != seen_at(at - _INSTANT)), None)
@@ -61,8 +62,9 @@ def _from_css(
 def _effects(access: Access, events: Sequence[CssEvent], day: date) -> list[object]:
     state = fold(events)
     current = in_force(state.secured, day)
+    has_ended = any(each.inactive_from <= day for each in state.endings)
     by_row = {
-        "css_supplier_mpid": current and current.supplier,
+        "css_supplier_mpid": current.supplier if current else has_ended,
         "css_supply_start_date": current and current.starts_on,
         "domestic_consumer_indicator": current and current.is_domestic,
     }

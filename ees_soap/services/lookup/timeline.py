@@ -62,4 +62,5 @@ def _visible(history: SupplyHistory, access: Access, today: date) -> SupplyHisto
         from_erds=history.from_erds if sees_erds else [],
         from_css=[each for each in history.from_css if sees_css and each.starts_on <= today],
         disconnected_on=history.disconnected_on if sees_status else None,
+        endings=history.endings if sees_css else (),
     )

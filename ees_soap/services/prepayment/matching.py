@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ees_soap.market import envelope, prepayment_format, serial_rules
 from ees_soap.market.envelope import Header, Record
-from ees_soap.market.matching import Answer, Payment, match
-from ees_soap.market.prepayment_format import Rejection
+from ees_soap.market.matching import Payment, match
+from ees_soap.market.prepayment_format import Answered, Rejection, Unread
 from ees_soap.market.problems import BadLine
 from ees_soap.market.routing import Meter
 from ees_soap.market.saved_as import SavedAs
@@ -26,6 +26,8 @@ class Request(NamedTuple):
 
     header: Header
     transactions: int
+    unread: int
+    """Its other records, which have a bad byte."""
     copy: PrivateCopy
 
 
@@ -43,8 +45,8 @@ def checked(
         try:
             largest = settings.upload_mib << 20
             copy = stack.enter_context(copy_of(path, settings, largest=largest, saved_as=saved_as))
-            header = envelope.header_of(_records(copy))
-            prepayment_format.check_envelope(header, _records(copy))
+            header = envelope.header_of(_records(copy), saved_as)
+            prepayment_format.check_envelope(header, _records(copy), saved_as)
             header.require_fit_for(production=settings.production)
             admit(header)
         except CannotCopy:
@@ -53,7 +55,8 @@ def checked(
             raise Rejection(header, bad.fault) from None
         except BadLine as bad:
             raise Rejection(header, bad) from None
-        yield Request(header, prepayment_format.count_payments(header, _records(copy)), copy)
+        counts = prepayment_format.count_payments(header, _records(copy))
+        yield Request(header, *counts, copy)
 
 
 def response(register: Register, request: Request) -> Iterator[bytes]:
@@ -64,18 +67,32 @@ def response(register: Register, request: Request) -> Iterator[bytes]:
             yield block.encode()
 
 
+def faults_in(request: Request) -> Iterator[BadLine]:
+    """Yield the fault of each record that has a bad byte."""
+    if request.unread:
+        yield from (each.fault for each in _payments(request.copy) if isinstance(each, Unread))
+
+
+def _payments(copy: PrivateCopy) -> Iterator[Payment | Unread]:
+    return prepayment_format.payments(_records(copy), copy.saved_as)
+
+
 def _records(copy: PrivateCopy) -> Iterator[Record]:
     return copy.lines(longest=prepayment_format.LONGEST_RECORD)
 
 
-def _answers(db: Connection, request: Request) -> Iterator[tuple[Payment, Answer]]:
-    payments = prepayment_format.payments(_records(request.copy))
+def _answers(db: Connection, request: Request) -> Iterator[Answered]:
+    payments = _payments(request.copy)
     sent_on = request.header.made.date()
     crowded: dict[str, list[Meter]] = {}  # Each may be on very many meters, so is read only once.
     while batch := list(islice(payments, _AT_ONCE)):
-        readings = {each.serial: serial_rules.readings(each.serial) for each in batch}
+        serials = (each.serial for each in batch if isinstance(each, Payment))
+        readings = {serial: serial_rules.readings(serial) for serial in serials}
         keys = {key for each in readings.values() for _, key in each}
         held = serial_meters.with_keys(db, keys - crowded.keys()) | crowded
         crowded = {key: meters for key, meters in held.items() if not meters}
         for payment in batch:
-            yield payment, match(payment, readings[payment.serial], held, sent_on=sent_on)
+            if isinstance(payment, Unread):
+                yield payment
+            else:
+                yield payment, match(payment, readings[payment.serial], held, sent_on=sent_on)

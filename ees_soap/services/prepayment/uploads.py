@@ -13,7 +13,6 @@ from ees_soap.market.prepayment_files import KEPT_FOR, AnsweredFile, excess
 from ees_soap.market.prepayment_format import Rejection
 from ees_soap.market.problems import BadLine, Problem
 from ees_soap.market.routing import ROWS_SHOWN
-from ees_soap.market.saved_as import NOTHING_SAID
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.text import counted
 from ees_soap.market.uploads import Upload
@@ -39,13 +38,14 @@ def answer(register: Register, job: Job) -> str:
     if not sender.is_enabled:
         raise Problem(f"{sender.name} is disabled")
     try:
-        admit = partial(_admit, register, sender)
-        with matching.checked(register, path, NOTHING_SAID, admit=admit) as request:
+        admit, saved_as = partial(_admit, register, sender), inboxes.saved_as(register, job)
+        with matching.checked(register, path, saved_as, admit=admit) as request:
             _require_room(register, sender, upload, request)
             name, transactions = upload.answer_name(_RESPONSE), request.transactions
             deliveries.make_ready(settings, sender.name, name, matching.response(register, request))
-        _send(register, sender, upload, name, transactions)
-        return f"{counted(transactions, 'transaction')} answered"
+        _send(register, sender, upload, name, transactions, has_bad_bytes=bool(request.unread))
+        refused = f", {request.unread:,} refused for a bad byte" if request.unread else ""
+        return f"{counted(transactions, 'transaction')} answered{refused}"
     except Rejection as rejection:
         name, text = upload.answer_name(_REJECTION), rejection.text(register.clock.now())
         deliveries.make_ready(settings, sender.name, name, [text.encode()])
@@ -72,13 +72,21 @@ def _require_room(
 
 
 def _send(
-    register: Register, sender: Organisation, upload: Upload, name: str, transactions: int | None
+    register: Register,
+    sender: Organisation,
+    upload: Upload,
+    name: str,
+    transactions: int | None,
+    *,
+    has_bad_bytes: bool = False,
 ) -> None:
     now = register.clock.now()
     with register.database.transaction() as db:
         file = AnsweredFile(upload.path, upload.arrived_at, now, transactions)
         prepayment_files.add(db, sender, file)
         deliveries.post(db, now, sender.name, name)
+        if has_bad_bytes:
+            inboxes.tell_of_bad_bytes(db, now, upload)
 
 
 @job_kind("old-responses")

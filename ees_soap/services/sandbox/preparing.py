@@ -16,7 +16,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register, initialise
-from ees_soap.services.core.settings import Settings, read_settings
+from ees_soap.services.core.settings import SANDBOX_SEED_FILE, Settings, read_settings
 from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.reports import market_shares
@@ -37,7 +37,7 @@ from persistence import css_messages, point_storage
 
 DEFAULT_SEED = 1
 
-_FOLDER, _SEED_FILE = "sandbox", "files/seed"
+_FOLDER = "sandbox"
 _INHERITED = {"tls_names", "trusted_proxies", "contract_wsdl"}
 
 
@@ -45,13 +45,14 @@ def sandbox_settings(settings: Settings, **chosen: str) -> Settings:
     """Invented data and open keys must never reach a real database, receiver or mailbox."""
     own = {name: field.default for name, field in Settings.model_fields.items()}
     own |= settings.model_dump(include=_INHERITED)
-    return read_settings(**own | {"home": settings.home / _FOLDER, "instance": "SANDBOX"} | chosen)
+    own |= {"home": settings.home / _FOLDER, "instance": "SANDBOX", "production": False}
+    return read_settings(**own | chosen)
 
 
 def existing_sandbox(settings: Settings) -> Settings:
     """The one in the data folder, or the data folder itself if that is one."""
     for home in (settings.home / _FOLDER, settings.home):
-        if (home / _SEED_FILE).exists():
+        if (home / SANDBOX_SEED_FILE).exists():
             return sandbox_settings(settings, home=str(home))
     raise Problem(f"this is only for the sandbox, and {settings.home} has none. Run `ees demo`")
 
@@ -76,7 +77,8 @@ def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
 def prepare(register: Register, reporter: Reporter, *, seed: int | None = None) -> int:
     """Gives the number of metering points. Without a seed, it keeps the one that it has."""
     folder, now = register.settings.folder("files"), register.clock.now()
-    points, messages = towns.invent(_kept_seed(register.settings.home / _SEED_FILE, seed), now)
+    seed = _kept_seed(register.settings.home / SANDBOX_SEED_FILE, seed)
+    points, messages = towns.invent(seed, now)
     points += cases.points(uk_date(now))
     initialise(register)
     _load_points(register, points, folder, reporter)
@@ -114,19 +116,19 @@ def _load_points(
     register: Register, points: Sequence[MeteringPoint], folder: Path, reporter: Reporter
 ) -> None:
     """Load each distributor's file once, so that a user's own files are not overwritten."""
-    last_numbers = {file.sender: file.number for file in erds.status(register)}
+    numbers = erds.next_numbers(register)
     mpans = [point.mpan for point in points]
     held = register.database.single_read(lambda db: point_storage.holdings(db, mpans))
     for sender in dict.fromkeys(point.distributor for point in points if point.mpan not in held):
         text = write_test_extract(
             [point for point in points if point.distributor == sender],
             sender=sender,
-            number=last_numbers.get(sender, 0) + 1,
+            number=numbers.get(sender, 1),
             made=register.clock.now(),
         )
         (path := folder / f"{sender}.erds").write_text(text, encoding="utf-8")
         with copy_of(path, register.settings) as copy:
-            list(erds.ingest(register, copy, reporter))
+            list(erds.ingest(register, copy, reporter, is_our_own=True))
 
 
 def _load_messages(

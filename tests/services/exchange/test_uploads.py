@@ -55,7 +55,7 @@ def test_the_same_file_again_is_acknowledged_as_a_repeat(north):
         (incremental(1, "ONE"), 1, "first file must be a full extract"),
         ("a|b\x07\rc|\n", 1, "expected a ZHV header, and found 'a¦b"),
         (b"\x1f\x8b\x08\x00", 1, "compressed"),
-        (bytes(range(255, -1, -1)), 1, "expected a ZHV header"),
+        (bytes(range(255, -1, -1)), 1, "the text is not UTF-8"),
     ],
 )
 def test_a_rejection_gives_the_line_and_cause(ees, north, content, line, cause):

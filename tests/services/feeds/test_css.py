@@ -73,6 +73,24 @@ def test_numbers_are_served_as_written(june):
     )
 
 
+@pytest.mark.parametrize("form", ["{}", "{}.0", "{}.00", "{:.12E}", '"{}.0"'])
+def test_an_identifier_that_was_made_a_float_is_read_whole(june, form):
+    numbers = {"CORE": int(HOME), "UPRN": 990000000004}
+    text = feeds.json_lines([location("CORE", uprn="UPRN", primaryName=12.0, logicalStatus=1.0)])
+    for name, number in numbers.items():
+        text = text.replace(f'"{name}"', form.format(number))
+    june.run("ingest css", june.file(text))
+    stored = "SELECT uprn, primary_name, logical_status FROM rel_addresses WHERE mpan_core = "
+    assert june.sql(f"{stored}'{HOME}'") == [("990000000004", "12", "1")]
+
+
+def test_ids_are_the_same_as_floats_and_as_whole_numbers(june):
+    asked, made = (each | {"data": each["data"] | {"registrationId": 7}} for each in SWITCH)
+    made["data"]["registrationId"] = 7.0
+    done = june.load_css(asked | {"eventId": 1}, made, asked | {"eventId": 1.0})
+    assert ("2 messages stored, 1 repeated" in done.stdout, css_items(june)[0]) == (True, "SUPC")
+
+
 def test_the_registered_supplier_on_a_date(june):
     june.load_css(*SWITCH, inactive(HOME, "r1", JUNE_1, "2026-06-15T00:00:00+01:00"))
     assert [

@@ -27,6 +27,18 @@ def test_counts_and_points_missing_from_a_full_extract(ees):
     assert ees.details(mpan(3)).codes == []
 
 
+@pytest.mark.parametrize(("sent", "is_told"), [(10, True), (940, True), (960, False)])
+def test_the_operator_is_told_of_a_full_extract_that_lacks_many_points(ees, sent, is_told):
+    north, points = ees.add_distributor(), [mpt(mpan(n)) for n in range(1000)]
+    north.send("whole", erds(1, *points))
+    north.send("part", erds(2, *points[:sent]))
+    told = [(each["Subject"], " ".join(each.get_content().split())) for each in ees.mail()]
+    assert len(told) == is_told
+    for subject, text in told:
+        assert subject == "[EES LOCAL] A full extract from NEEB lacks many points"
+        assert f"File 2 has {sent} points, and lacks {1000 - sent} of" in text
+
+
 def test_a_point_replaces_all_that_erds_said_and_nothing_that_css_said(loaded):
     loaded.load_css(location(HOME))
     loaded.load_points(mpt(HOME, "NEW"), mtr("ONLY"))
@@ -75,8 +87,8 @@ def test_encodings_line_ends_and_blank_lines(ees, encoding):
         (FIRST.replace("|ECOE|", "|ELSE|"), "line 1: the recipient is 'ELSE', not ECOE"),
         (FIRST.replace("|P|NEEB|", "|X|NEEB|"), "line 1: the sender's role is 'X'"),
         (FIRST.replace("ZHV|1|", "ZHV|one|"), "line 1: the file number 'one' is not a number"),
-        (FIRST.replace("TR01", "LIVE"), "line 1: the header ends with 'LIVE'"),
-        (FIRST.replace("20260105", "20261305"), "line 1: '20261305020000' is not a time"),
+        (FIRST.replace("OPER", "LIVE"), "line 1: the header ends with 'LIVE'"),
+        (FIRST.replace("20260102", "20261305"), "line 1: '20261305020000' is not a time"),
         (FIRST.replace("ZPT|1|21|", "ZPT|1|20|"), "line 23: the trailer's record count is 20"),
         (FIRST.replace("||8|2026", "||9|2026"), "line 23: the trailer's count of MPT records is 9"),
         (FIRST.replace("ZPT|1|", "ZPT|2|"), "line 23: the trailer's file number is 2"),
@@ -92,10 +104,29 @@ def test_a_bad_envelope_refuses_the_whole_file(ees, text, cause):
     assert ees.rows("ingest status") == []
 
 
-def test_production_refuses_test_files(ees):
-    ees.env["EES_PRODUCTION"] = "true"
-    assert "test file (TR01)" in ees.refuses("ingest erds", ees.file(FIRST))
-    ingest(ees, FIRST.replace("TR01", "OPER"))
+def test_a_test_file_is_refused_by_default_and_leaves_its_number_to_the_real_one(ees):
+    refusal = ees.refuses("ingest erds", ees.file(erds(1, mpt(HOME, "TEST"), kind="TR01")))
+    assert "test file (TR01), which only a service with EES_PRODUCTION=false takes" in refusal
+    assert line_1(ees) == ["DAT1002"]
+    ingest(ees, erds(1, mpt(HOME, "REAL")))
+    assert line_1(ees) == "REAL"
+
+
+def test_the_operator_can_allow_test_files(ees):
+    ees.env["EES_PRODUCTION"] = "false"
+    ingest(ees, erds(1, mpt(HOME, "TEST"), kind="TR01"))
+    assert line_1(ees) == "TEST"
+
+
+def test_another_flow_is_called_that_whatever_its_trailer_counts(ees):
+    d0010 = """ZHV|0000000007|D0010002|D|AAAA|X|BBBB|20260302153151||||OPER|
+026|1599000000019|V|
+028|F75A 00999|D|
+030|S|20260222000000|5631.0|||T|N|
+ZPT|0000000007|3||1|20260302154650|"""
+    assert ees.refuses("ingest erds", ees.file(d0010)).endswith(
+        "line 1: the flow is 'D0010002', not ERDSF001 or ERDSI001: this file is of another flow"
+    )
 
 
 def test_a_bad_point_is_skipped_whole_and_the_rest_is_applied(loaded):

@@ -4,6 +4,7 @@ from itertools import permutations
 
 import pytest
 
+from ees_soap.market.saved_as import SavedAs
 from ees_soap.services.feeds import css
 from tests.support import feeds
 from tests.support.feeds import HOME, SHOP, gdp, record
@@ -155,7 +156,7 @@ def test_a_poller_misses_nothing_while_both_feeds_race(gdcc):
 
     def switch(core):
         messages = feeds.json_lines(css_switch(core=core)).splitlines()
-        list(css.receive(gdcc.register, enumerate(messages)))
+        list(css.receive(gdcc.register, enumerate(messages), SavedAs()))
 
     notices(gdcc)
     with ThreadPoolExecutor(4) as pool:

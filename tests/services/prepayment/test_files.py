@@ -94,7 +94,6 @@ def test_only_a_ppmip_may_ask_and_only_as_itself_and_within_the_matrix(provider)
     assert "the flow is 'ERDSF001'" in refusal(provider, erds(1, mpt(HOME), sender="PPMA"))
     (receipt,) = product.add_distributor().send("a", request("M", sender="NEEB"))
     assert "may not send the flow 'PPSUP001'" in receipt.faults[0][1]
-    product.env["EES_PRODUCTION"] = "true"
     assert "test file" in refusal(provider, request("M", kind="TR01"))
     product.run("matrix load", product.file("item,ppmip\nmpan_core,Y\n"))
     assert "denies a PPMIP meter_serial_number" in refusal(provider, request("M"))

@@ -160,6 +160,8 @@ def test_files_are_timed_from_their_arrival(ees):
     assert len(provider.collect()) == 2
     assert found["ERDS files of 04:00 to 23:59, loaded in time"] == ["100.000", "100", "Yes", "3"]
     assert found["ERDS files of 00:00 to 04:00, loaded in time"] == ["66.666", "75", "No", "3"]
+    ees.run("ingest set-next NEEB 1")
+    assert measures(ees) == found, "files whose numbers are freed still count"
     assert found["Prepayment: slowest response"] == ["240.000", "240", "Yes", "1"]
     assert found["Prepayment: slowest rejection"] == ["16.000", "15", "No", "1"]
     assert found["Prepayment files a day: peak"] == ["2", "100", "Yes"]

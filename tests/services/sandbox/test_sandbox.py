@@ -5,7 +5,7 @@ from ees_soap.market.problems import Problem
 from ees_soap.market.roles import ROLES
 from ees_soap.services.sandbox.cases import Case
 from ees_soap.services.sandbox.gas_sites import Site
-from tests.support import ireland
+from tests.support import feeds, ireland
 from tests.support.gas import Caller
 from tests.support.product import Product
 from tests.support.recipes import RECIPES
@@ -59,6 +59,20 @@ def test_the_awkward_cases(sandbox):
 
 
 @pytest.mark.slow
+def test_a_sandbox_folder_takes_test_files_unless_a_setting_says_otherwise(tmp_path):
+    with Product(tmp_path) as product:
+        product.prepare_sandbox()
+        own = product.file(feeds.erds(1, feeds.mpt(feeds.HOME), kind="TR01"))
+        for name, value in (
+            ("EES_PRODUCTION", "true"),
+            ("EES_DATABASE_URL", f"sqlite:///{product.home / 'ees.sqlite3'}"),
+        ):
+            product.env[name] = value
+            assert "test file" in product.refuses("ingest erds", own)
+            product.env[name] = ""
+        assert "1 point added" in product.run("ingest erds", own).stdout
+
+
 def test_dated_cases_are_refreshed_at_each_start_and_the_rest_stays(tmp_path):
     def switches():
         cases = (Case.SWITCH_PENDING, Case.SWITCH_SECURED, Case.SWITCHED)

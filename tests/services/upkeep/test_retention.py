@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ees_soap.market.css_events import fold
 from ees_soap.market.css_format import read_event
 from ees_soap.market.css_retention import expired
-from ees_soap.market.registrations import in_force
+from ees_soap.market.registrations import Registration, SupplyHistory, in_force
 from tests.support import feeds, green_deal
 from tests.support.feeds import HOME, SHOP
 from tests.support.portal import person
@@ -74,8 +74,10 @@ _DAYS = st.integers(0, 40).map(lambda n: date(2020, 1, 1) + timedelta(days=n))
 _MESSAGES = st.tuples(st.sampled_from("pppsssicl"), st.sampled_from("abcd"), _DAYS, _DAYS)
 
 
-@given(st.lists(_MESSAGES, max_size=14), _DAYS)
-def test_no_day_since_the_cutoff_has_another_registration_or_address(told, cutoff):
+@given(st.lists(_MESSAGES, max_size=14), _DAYS, _DAYS)
+def test_no_day_since_the_cutoff_has_another_registration_or_address(told, cutoff, erds_start):
+    from_erds = [Registration("SUPa", erds_start)]
+
     def event(number, kind, name, on, effective):
         at, day = f"{on}T09:00:00Z", f"{effective}T00:00:00Z"
         message = {
@@ -88,10 +90,12 @@ def test_no_day_since_the_cutoff_has_another_registration_or_address(told, cutof
         return read_event(json.dumps(message | {"eventId": str(number)}))
 
     def state(events):
-        secured, location = fold(events)
-        named = [each for each in secured if each.supplier]
+        secured, endings, location = fold(events)
+        both = SupplyHistory(
+            from_erds=from_erds, from_css=secured, endings=endings, disconnected_on=None
+        )
         days = [cutoff + timedelta(days=n) for n in range(42)]
-        return location, [(in_force(secured, day), in_force(named, day)) for day in days]
+        return location, [(in_force(secured, day), both.registered_supplier(day)) for day in days]
 
     events = [event(number, *each) for number, each in enumerate(told)]
     before = datetime.combine(cutoff, datetime.min.time(), UTC)

@@ -9,6 +9,7 @@ from ees_soap.market.text import counted
 from ees_soap.services.administration import maintenance
 from ees_soap.services.administration.oversight import Sender
 from ees_soap.services.core.register import Register
+from ees_soap.services.feeds.erds_alerts import how_to_decide
 from ees_soap.services.upkeep import archive, readings
 from ees_soap.services.upkeep.doctor.findings import Findings, failure, ok, roughly, warning
 
@@ -19,14 +20,15 @@ _LONGEST_RUN = timedelta(hours=4)
 
 def feeds(register: Register) -> Findings:
     senders, others = readings.feeds(register)
-    found = [finding for sender in senders for finding in _of_sender(sender)]
+    production = register.settings.production
+    found = [each for sender in senders for each in _of_sender(sender, production=production)]
     if (last := others[Feed.CSS]) and (age := register.clock.now() - last.at) > _CSS_LATE_AFTER:
         mend = "Ask the Switching Operator, and check `ees css-key list` and the proxy's log"
         found.append(failure(f"no CSS message has come for {roughly(age)}", mend))
     yield from found or [ok(f"no feed is late, of {len(senders) + bool(last)} that are in use")]
 
 
-def _of_sender(sender: Sender) -> Findings:
+def _of_sender(sender: Sender, *, production: bool) -> Findings:
     ask = f"Ask {sender.mpid}'s service desk"
     if sender.silent_days:
         silence = counted(sender.silent_days, "Working Day")
@@ -38,6 +40,11 @@ def _of_sender(sender: Sender) -> Findings:
     for file in sender.waiting:
         if file.state is FileState.UNFINISHED:
             yield warning(f"{file.title} is unfinished", "If no load is running, load it again")
+        elif file.doubt:
+            yield failure(f"{file.title} is quarantined: {file.doubt}", how_to_decide(file))
+    if production and (last := sender.last_applied) and last.is_test:
+        mend = f"Run `ees ingest set-next {last.sender} NUMBER`, and load its real full extract"
+        yield warning(f"{last.title}, the last that was applied, is a test file", mend)
     if not (sender.last_applied or sender.waiting):
         yield warning(f"{sender.mpid} has yet to send a file", f"{ask} for a full extract")
 

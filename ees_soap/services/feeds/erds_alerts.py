@@ -1,0 +1,56 @@
+"""What the operator is told of an ERDS file that was not refused."""
+
+from datetime import datetime
+
+from ees_soap.market.erds_sequence import ErdsFile
+from ees_soap.market.text import counted
+from ees_soap.market.uploads import Upload
+from ees_soap.services.core.alerts import tell_operator
+from ees_soap.services.exchange import inboxes
+from ees_soap.services.feeds.erds_outcomes import Applied
+from persistence.database import Connection
+
+# An extract lacks many points if it lacks both this many, and this share of its sender's.
+_MANY_MISSING, _LARGE_SHARE = 10, 0.05
+
+
+def how_to_decide(file: ErdsFile) -> str:
+    """Name the commands that settle a quarantined file."""
+    named = f"{file.sender} {file.number}"
+    return (
+        f"Apply it with `ees ingest release {named}`, or reject it with `ees ingest drop {named}`"
+    )
+
+
+def tell_of_kept(db: Connection, now: datetime, file: ErdsFile, awaited: int | None) -> None:
+    if file.doubt:
+        tell_operator(
+            db,
+            now,
+            f"{file.title} waits for your decision",
+            f"{file.name} is quarantined, and nothing in it has been applied: {file.doubt}.",
+            f"Ask the sender's service desk. {how_to_decide(file)}.",
+        )
+    else:
+        tell_operator(
+            db,
+            now,
+            f"A gap in the ERDS files of {file.sender}",
+            f"File {file.number} has come, and is held: file {awaited} is missing.",
+            "Ask the sender's service desk for that file, or for a full extract.",
+        )
+
+
+def tell_of_applied(db: Connection, now: datetime, file: ErdsFile, applied: Applied) -> None:
+    missing, sent = applied.missing or 0, applied.counts.accepted + applied.counts.skipped
+    if missing >= max(_MANY_MISSING, _LARGE_SHARE * (missing + sent)):
+        tell_operator(
+            db,
+            now,
+            f"A full extract from {file.sender} lacks many points",
+            f"File {file.number} has {counted(sent, 'point')}, and lacks {missing:,} of the "
+            "sender's others. Those are kept as they were, and may be out of date.",
+            "Ask the sender's service desk whether the extract was whole.",
+        )
+    if file.has_bad_bytes and (upload := Upload.at(file.upload or "")):
+        inboxes.tell_of_bad_bytes(db, now, upload)
