@@ -192,7 +192,6 @@ def test_a_bad_file_gets_a_rejection_file_and_a_failure(sandbox, text, line, cau
 
 def test_a_rejection_lists_every_date_that_is_no_date_and_goes_back_to_its_sender(sandbox):
     days = ("20250229", "20250228", "", "2025-01-01", "２０２５０１０１")  # noqa: RUF001
-    ees.env["EES_PRODUCTION"] = "false"
     text = request(*(("A", day) for day in days), number=9, kind="TR01")
     printed = sandbox.run("prepayment match", sandbox.file(text), status=1).stdout
     assert [line for line, _ in faults_in(printed)] == [2, 4, 5, 6]
