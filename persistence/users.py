@@ -144,6 +144,11 @@ def named(db: Connection, username: str) -> User | None:
     return next(iter(_where(db, _c.username == username, _NOT_DELETED)), None)
 
 
+def id_named(db: Connection, username: str) -> int | None:
+    user_id: int | None = db.scalar(select(_c.id).where(_c.username == username, _NOT_DELETED))
+    return user_id
+
+
 def owner_of(db: Connection, address: str) -> User | None:
     return next(iter(_where(db, _c.email == address, ~_c.is_proxy, _NOT_DELETED)), None)
 

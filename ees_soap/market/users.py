@@ -76,6 +76,10 @@ class User:
         return self.profile.full_name or self.username
 
     @property
+    def credentials(self) -> tuple[str | None, str | None]:
+        return self.password_hash, self.totp_secret
+
+    @property
     def is_usable(self) -> bool:
         return self.state is UserState.ENABLED and self.organisation.is_enabled
 

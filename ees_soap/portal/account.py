@@ -7,7 +7,8 @@ from flask import Blueprint, request, url_for
 
 from ees_soap.market.identities import read_phone
 from ees_soap.market.users import Profile, UserKind
-from ees_soap.portal.context import register, user
+from ees_soap.portal import cookies
+from ees_soap.portal.context import register, user, viewer
 from ees_soap.portal.fields import Form, Text
 from ees_soap.portal.guard import SIGNED_IN, Permission, needs
 from ees_soap.portal.passwords import Confirmed
@@ -68,7 +69,8 @@ def add_factor() -> Page:
     if form.is_sent_whole():
         with form.showing_problems():
             form.confirm()
-            second_factor.add(register(), user(), secret, form.code.value)
+            session, code = viewer().session, form.code.value
+            cookies.replace(own_account.add_second_factor(register(), session, secret, code))
             return done("From now on you will need a code to sign in.", ".summary")
     picture = segno.make(second_factor.setup_uri(user(), secret)).svg_data_uri(scale=4)
     shown = {"secret": secret, "picture": picture, "back": url_for(".summary")}
@@ -82,7 +84,7 @@ def remove_factor() -> Page:
     if form.is_sent_whole():
         with form.showing_problems():
             form.confirm()
-            second_factor.remove_own(register(), user())
+            cookies.replace(own_account.remove_second_factor(register(), viewer().session))
             return done("You no longer need a code to sign in.", ".summary")
     title = "Remove your second factor"
     return form_page(form, title, "Remove it", back=url_for(".summary"), warn=True)

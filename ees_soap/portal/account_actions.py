@@ -40,7 +40,7 @@ _ACTIONS = {
     "remove_factor": Action(
         Privilege.RESET_PASSWORDS,
         "Remove the second factor of",
-        "A password alone will open the account. Be sure who is asking.",
+        "The person is signed out, and a password alone will let them in. Be sure who is asking.",
         colleagues.remove_second_factor,
         "The second factor is removed.",
     ),

@@ -2,7 +2,7 @@
 
 from datetime import time
 
-from ees_soap.services.accounts import mailing, tidying
+from ees_soap.services.accounts import mailing, own_account, tidying
 from ees_soap.services.administration import maintenance
 from ees_soap.services.core import alerts, pushes
 from ees_soap.services.core.schedules import Daily
@@ -41,7 +41,7 @@ KINDS = {
         *(receipts.deliver, alerts.ALERT, pushes.TO_GDCC, pushes.TO_CSS),
         *(mailing.deliver, maintenance.give_notice, deliveries.deliver),
         *(reports.make, reports.make_extract, reports.mail_breaches),
-        *(telling.deliver, irish_clock.catch_up),
+        *(telling.deliver, irish_clock.catch_up, own_account.answer_link_request),
         *(daily.kind for daily in SCHEDULES),
     )
 }

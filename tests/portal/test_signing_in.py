@@ -233,9 +233,9 @@ def test_a_second_factor_takes_each_code_once(ees):
 def test_neither_guessing_nor_a_link_gets_round_a_second_factor(ees):
     _, code = with_second_factor(ees)
     statuses = [
-        Visitor(ees).sign_in(ADDRESS).submit("Continue", code="é1").status for _ in range(5)
+        Visitor(ees).sign_in(ADDRESS).submit("Continue", code="é1").status for _ in range(6)
     ]
-    assert statuses == [422] * 4 + [429]
+    assert statuses == [422] * 5 + [429]
     ees.run(f"user reset {ADDRESS}")
     set_password(ees, mailed_link(ees, ADDRESS))
     ees.clock.advance(60)

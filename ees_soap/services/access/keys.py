@@ -1,6 +1,7 @@
 """Licence keys. Only a hash is kept, so a key can be shown once and never again."""
 
 import hashlib
+import logging
 import secrets
 from collections.abc import Collection
 from datetime import date, datetime
@@ -17,6 +18,8 @@ from persistence.database import Connection
 from persistence.openings import Opening
 
 SHORTEST, LONGEST = 8, 200
+
+_log = logging.getLogger(__name__)
 
 
 class InvalidKey(Exception):
@@ -41,7 +44,9 @@ def add(
     with register.database.transaction() as db:
         holder = organisations.named(db, organisation)
         subscription = subscriptions.for_key(db, holder, plan=plan, template=template)
-        return issue(db, subscription, register.clock.now(), key)
+        issued = issue(db, subscription, register.clock.now(), key)
+    _log.info("Key %d is added, to subscription %d", issued.id, subscription.id)
+    return issued
 
 
 def issue(
@@ -64,6 +69,7 @@ def revoke(register: Register, key_or_id: str | int) -> LicenceKey:
         if not found:
             raise Problem("there is no such key. See `ees key list`")
         licence_keys.set_revoked(db, found[0], found[0].revoked_at or register.clock.now())
+    _log.info("Key %d is revoked", found[0].id)
     return found[0]
 
 

@@ -48,7 +48,7 @@ def reset(
     with _changing(register, username) as (db, user):
         lifecycle.require_usable(user)
         if and_second_factor:
-            second_factor.remove(register, db, user)
+            second_factor.remove(db, user, now)
         if password_hash is None:
             return lifecycle.hand_over(db, user, News.RESET, now)
         own_account.set_password(db, user, password_hash, now)
@@ -88,6 +88,7 @@ def make_master(register: Register, username: str) -> None:
             users.change(db, before, kind=UserKind.PERSON, active_at=register.clock.now())
         lifecycle.require_no_master(db, user.organisation, user.username)
         users.change(db, user, kind=UserKind.MASTER)
+    _log.info("User %d is a Master Admin User", user.id)
 
 
 def _judged(password: str | None, username: str) -> str | None:

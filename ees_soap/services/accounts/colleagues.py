@@ -83,7 +83,7 @@ def reset_password(register: Register, actor: User, user_id: int) -> Handover:
 
 def remove_second_factor(register: Register, actor: User, user_id: int) -> None:
     with _managing(register, actor, user_id, "removed the second factor of") as (db, user):
-        second_factor.remove(register, db, user)
+        second_factor.remove(db, user, register.clock.now())
 
 
 def set_enabled(register: Register, actor: User, user_id: int, is_enabled: bool) -> None:

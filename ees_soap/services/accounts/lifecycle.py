@@ -13,9 +13,9 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import BadField, Problem
 from ees_soap.market.subscriptions import Organisation
 from ees_soap.market.users import USUAL_DAILY_LIMIT, Mailbox, Profile, User, UserKind, UserState
-from ees_soap.services.accounts import mailing, own_account, passwords, throttling
+from ees_soap.services.accounts import mailing, own_account, passwords, second_factor, throttling
 from ees_soap.services.accounts.mailing import News
-from persistence import password_links, users
+from persistence import users
 from persistence.database import Connection
 
 TEMPORARY_FOR = timedelta(hours=72)
@@ -104,7 +104,7 @@ def readdress(db: Connection, user: User, mailbox: Mailbox | None, now: datetime
     if is_email(user.username):
         raise BadField("email", "this account's address is its username, which cannot change")
     _require_own_or_proxy(db, user.organisation, user.username, mailbox)
-    password_links.withdraw(db, user)
+    own_account.shut_out(db, user)
     mailing.tell(db, now, user, News.ADDRESS)
     _require_fit_proxy(db, user := users.change(db, user, mailbox=mailbox, is_verified=False))
     mailing.tell(db, now, user, News.INVITATION)
@@ -123,6 +123,7 @@ def set_enabled(db: Connection, user: User, is_enabled: bool, now: datetime) -> 
 def delete(db: Connection, user: User) -> None:
     """A Master Admin User gives up that office, so that its successor can reinstate it."""
     own_account.shut_out(db, user)
+    second_factor.forgive_wrong_codes(db, user)
     kind = UserKind.PERSON if user.kind is UserKind.MASTER else user.kind
     users.change(db, user, state=UserState.DELETED, kind=kind, password_hash=None, totp_secret=None)
     _log.info("User %d is deleted", user.id)

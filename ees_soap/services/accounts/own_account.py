@@ -1,17 +1,20 @@
 """What people do to their own accounts: with a session, or with a link."""
 
 import logging
+from collections.abc import Callable
 from datetime import datetime
 
 from ees_soap.market.identities import as_typed
+from ees_soap.market.jobs import Job
 from ees_soap.market.problems import BadField, Forbidden, Missing
 from ees_soap.market.sessions import Session, Stage
 from ees_soap.market.text import storable
 from ees_soap.market.users import Profile, User
-from ees_soap.services.accounts import mailing, passwords, signing_in, throttling
+from ees_soap.services.accounts import mailing, passwords, second_factor, signing_in, throttling
 from ees_soap.services.accounts.mailing import News
 from ees_soap.services.accounts.throttling import Throttle
 from ees_soap.services.accounts.tokens import hashed
+from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
 from persistence import password_links, sessions, users
 from persistence.database import Connection
@@ -24,13 +27,22 @@ _log = logging.getLogger(__name__)
 
 
 def ask_for_link(register: Register, typed: str, caller: str) -> None:
-    """It ends the same way whether or not the name exists."""
+    """Ask the worker to mail a link. The same work is done whether or not the name exists."""
     username, place = storable(as_typed(typed)), throttling.place_of(caller)
     counts = _LINKS_FROM_ONE_PLACE.of(place), _LINKS_FOR_ONE_NAME.of(username)
     throttling.count(register, "too many links have been asked for", *counts)
     with register.database.transaction() as db:
-        if (user := users.named(db, username)) and user.is_usable:
-            mailing.tell(db, register.clock.now(), user, News.RESET)
+        payload = {"user": users.id_named(db, username)}
+        answer_link_request.add(db, register.clock.now(), "a request for a link", payload)
+
+
+@job_kind("link-request")
+def answer_link_request(register: Register, job: Job) -> str:
+    with register.database.transaction() as db:
+        user = users.numbered(db, user_id) if (user_id := job.payload["user"]) else None
+        if user and user.is_usable and mailing.tell(db, register.clock.now(), user, News.RESET):
+            return f"a link is to be mailed to user {user.id}"
+    return "no account of that name can be mailed"
 
 
 def holder_of_link(register: Register, token: str) -> User:
@@ -55,12 +67,32 @@ def change_password(register: Register, session: Session, password: str) -> str:
     if passwords.matches(user.password_hash, password):
         raise BadField("password", "the new password must differ from the old one")
     password_hash = passwords.hash_of(password)
+    return _in_new_session(register, session, lambda db: set_password(db, user, password_hash, now))
+
+
+def add_second_factor(register: Register, session: Session, secret: str, code: str) -> str:
+    """Add a second factor that the code proves. Gives the token of the new session."""
+    user, now = session.user, register.clock.now()
+    second_factor.check(register, user, secret, code)
+    return _in_new_session(register, session, lambda db: second_factor.add(db, user, secret, now))
+
+
+def remove_second_factor(register: Register, session: Session) -> str:
+    """Remove one's own second factor. Gives the token of the new session."""
+    user, now = session.user, register.clock.now()
+    return _in_new_session(register, session, lambda db: second_factor.remove(db, user, now))
+
+
+def _in_new_session(
+    register: Register, session: Session, change: Callable[[Connection], None]
+) -> str:
+    """Change a credential, which ends every session, and sign its owner in again."""
     with register.database.transaction() as db:
         users.lock(db)
         if not sessions.end(db, session):
             raise Forbidden("you have been signed out. Sign in again")
-        set_password(db, user, password_hash, now)
-        return signing_in.begin(db, user, Stage.OPEN, now)
+        change(db)
+        return signing_in.begin(db, session.user, Stage.OPEN, register.clock.now())
 
 
 def set_password(db: Connection, user: User, password_hash: str, now: datetime) -> None:

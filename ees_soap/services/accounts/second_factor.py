@@ -2,6 +2,7 @@
 
 import hmac
 import logging
+from datetime import datetime
 
 import pyotp
 
@@ -11,7 +12,7 @@ from ees_soap.market.users import User
 from ees_soap.services.accounts import mailing, throttling
 from ees_soap.services.accounts.mailing import News
 from ees_soap.services.core.register import Register
-from persistence import users
+from persistence import sessions, users
 from persistence.database import Connection
 
 SECRET = "[A-Z2-7]{32}"
@@ -42,21 +43,26 @@ def check(register: Register, user: User, secret: str, code: str) -> None:
         raise BadField("code", "that code is not right, or has been used. Enter the next one")
 
 
-def add(register: Register, user: User, secret: str, code: str) -> None:
-    check(register, user, secret, code)
-    with register.database.transaction() as db:
-        users.change(db, user, totp_secret=secret)
-        mailing.tell(db, register.clock.now(), user, News.FACTOR_ON)
+def add(db: Connection, user: User, secret: str, now: datetime) -> None:
+    """Give the account a second factor, and end the sessions that were begun without it."""
+    _replace(db, user, secret)
+    mailing.tell(db, now, user, News.FACTOR_ON)
     _log.info("User %d has a second factor", user.id)
 
 
-def remove_own(register: Register, user: User) -> None:
-    with register.database.transaction() as db:
-        remove(register, db, user)
-
-
-def remove(register: Register, db: Connection, user: User) -> None:
+def remove(db: Connection, user: User, now: datetime) -> None:
+    """Remove the second factor, and end every session: a lost device may hold one."""
     if user.totp_secret:
-        users.change(db, user, totp_secret=None)
-        mailing.tell(db, register.clock.now(), user, News.FACTOR_OFF)
+        _replace(db, user, None)
+        mailing.tell(db, now, user, News.FACTOR_OFF)
         _log.info("User %d no longer has a second factor", user.id)
+
+
+def forgive_wrong_codes(db: Connection, user: User) -> None:
+    throttling.clear(db, _CODES.of(user.id))
+
+
+def _replace(db: Connection, user: User, secret: str | None) -> None:
+    users.change(db, user, totp_secret=secret)
+    sessions.end_all(db, user)
+    forgive_wrong_codes(db, user)

@@ -37,7 +37,7 @@ def sign_in_script(register: Register, username: str, password: str, caller: str
 
 def give_code(register: Register, session: Session, code: str) -> tuple[str, Stage]:
     user, stage = session.user, _after_code(session.user)
-    if user.totp_secret:  # It may have been removed since the password was given.
+    if user.totp_secret:
         second_factor.check(register, user, user.totp_secret, code)
     with register.database.transaction() as db:
         users.lock(db)
@@ -87,8 +87,8 @@ def _identify(register: Register, typed: str, password: str, caller: str, *kinds
 def _start(register: Register, user: User, stage: Stage) -> str:
     with register.database.transaction() as db:
         users.lock(db)
-        # A password that was changed while it was being checked must open nothing.
+        # The account may have been changed or disabled while its password was being checked.
         latest = users.named(db, user.username)
-        if latest is None or latest.password_hash != user.password_hash:
+        if not (latest and latest.is_usable and latest.credentials == user.credentials):
             raise WrongPassword
         return begin(db, user, stage, register.clock.now())

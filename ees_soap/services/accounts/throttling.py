@@ -67,7 +67,12 @@ def of_password(username: str, caller: str) -> tuple[Count, ...]:
 def forgive(db: Connection, username: str) -> None:
     """Its wrong passwords, from every place."""
     for throttle in (_AT_ONE_NAME_FROM_ONE_PLACE, _AT_ONE_NAME):
-        throttles.clear_starting(db, throttle.of(username).name)
+        clear(db, throttle.of(username))
+
+
+def clear(db: Connection, cleared: Count) -> None:
+    """End a count, and any that has further subjects after its own."""
+    throttles.clear_starting(db, cleared.name)
 
 
 def place_of(caller: str) -> str:
