@@ -110,10 +110,12 @@ class _Readings:
 
     def _of_upkeep(self) -> Iterator[Metric]:
         now = self._register.clock.now()
-        live = [node.service for node in nodes.live(self._register)]
+        heard = nodes.live(self._register)
+        live, in_doubt = [node.service for node in heard], [n for n in heard if n.clock_doubt]
         yield _gauge(
             "nodes", "Lately heard from", ["service"], ((s, live.count(s)) for s in Service)
         )
+        yield _gauge("clocks_in_doubt", "Nodes whose clock has jumped", [], [(len(in_doubt),)])
         is_closed = any(window.has(now) for window in maintenance.coming(self._register))
         yield _gauge("maintenance", "1 if the service is closed", [], [(is_closed,)])
 

@@ -1,15 +1,16 @@
 """The records that are deleted just for their age."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Column, ColumnElement, Date, delete, select
+from sqlalchemy import Column, ColumnElement, Date, delete, exists, select
 
 from ees_soap.market.dates import uk_date
 from ees_soap.market.jobs import JobState
 from persistence.audit import audit
 from persistence.database import Connection
-from persistence.jobs import jobs
+from persistence.jobs import job_runs, jobs
 from persistence.portal_audit import daily_views, portal_audit
 from persistence.portfolio_changes import portfolio_changes
 from persistence.service_records import css_deliveries, heartbeats
@@ -37,6 +38,15 @@ TIMINGS = (
     Records(heartbeats.c.minute, heartbeats.c.minute),
 )
 DONE_JOBS = (Records(jobs.c.id, jobs.c.created_at, (jobs.c.state == JobState.DONE.value,)),)
+
+
+def undone_jobs(*, last_run_before: datetime, but_for: Collection[str]) -> Records:
+    """The jobs that were skipped or failed, except those of some kinds."""
+    has_ended = jobs.c.state.in_([JobState.SKIPPED.value, JobState.FAILED.value])
+    has_run = exists().where(
+        job_runs.c.job_id == jobs.c.id, job_runs.c.started_at >= last_run_before
+    )
+    return Records(jobs.c.id, jobs.c.created_at, (has_ended, ~has_run, jobs.c.kind.not_in(but_for)))
 
 
 def oldest(db: Connection, records: Records, *, before: datetime, most: int) -> list[Any]:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from datetime import datetime
 
-from sqlalchemy import Column, Float, Table, delete, select
+from sqlalchemy import Column, Float, Table, Text, delete, select
 
 from ees_soap.market.nodes import Node
 from ees_soap.market.service_records import Service
@@ -20,6 +20,7 @@ nodes = Table(
     Column("seconds_ahead", Float, nullable=False),
     Column("facts", Json, nullable=False),
     Column("sees", Json, nullable=False),
+    Column("clock_doubt", Text),
 )
 
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import Column, Table, select
+from sqlalchemy import Column, Table, select, update
 
 from persistence.database import Connection
 from persistence.dialects import backend_of
@@ -28,3 +28,8 @@ def put_forward(db: Connection, name: str, to: datetime) -> None:
             index_elements=["name"], set_={"due_at": to}, where=schedules.c.due_at < to
         )
     )
+
+
+def set_back(db: Connection, name: str, to: datetime) -> None:
+    is_later = (schedules.c.name == name) & (schedules.c.due_at > to)
+    db.execute(update(schedules).where(is_later).values(due_at=to))

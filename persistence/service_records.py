@@ -1,6 +1,7 @@
 """Heartbeats, the CSS's deliveries, and the audit's timings."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from sqlalchemy import Column, Index, Integer, Table, func, insert, select
@@ -30,9 +31,10 @@ css_deliveries = Table(
 )
 
 
-def beat(db: Connection, service: Service, minute: datetime, sessions: int) -> None:
-    statement = backend_of(db).upsert(heartbeats).on_conflict_do_nothing()
-    db.execute(statement.values(service=service.value, minute=minute, sessions=sessions))
+def beat(db: Connection, service: Service, sessions: Mapping[datetime, int]) -> None:
+    """Record each of these minutes, with its count of portal sessions."""
+    rows = [{"service": service.value, "minute": at, "sessions": n} for at, n in sessions.items()]
+    db.execute(backend_of(db).upsert(heartbeats).on_conflict_do_nothing(), rows)
 
 
 def beats(db: Connection, service: Service, first: datetime, last: datetime) -> dict[datetime, int]:

@@ -11,6 +11,8 @@ from persistence.schema import metadata
 
 _ROWS_IN_A_NEW_ONE = {"alembic_version": 1, "plans": 1, "templates": 1}
 _KEPT_BY_ANY_PROCESS = (
+    "clock_readings",
+    "clock_setbacks",
     "heartbeats",
     "nodes",
     "schedules",

@@ -14,6 +14,7 @@ groups:
           histogram_quantile(0.9,
           sum by (le) (rate(ees_request_seconds_bucket{route=~"(SOAP|JSON|XML)/.+"}[10m]))) > 3
       - {alert: NoWorker, for: 5m, expr: 'max(ees_nodes{service="worker"}) == 0'}
+      - {alert: ClockInDoubt, for: 5m, expr: 'max(ees_clocks_in_doubt) > 0'}
       - {alert: JobsFailed, expr: 'max by (kind) (ees_jobs{state="failed"}) > 0'}
       - alert: JobsOverdue
         expr: max by (kind) (ees_jobs_overdue_seconds) > 3600 unless on() max(ees_maintenance) == 1

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from ees_soap.cli import output
+from ees_soap.cli.clock import check_clock
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register, unchecked_register
 from ees_soap.cli.options import FILE
@@ -51,6 +52,7 @@ def restore(file: Path, replace: bool, check: bool) -> None:
     with _tidying_up_on_sigterm():
         manifest = restoring.restore(register, file, may_replace=replace)
     output.result(f"{register.where}: restored {_described(manifest)}")
+    check_clock(register)
     if manifest.settings or manifest.settings_in_home:
         path = register.settings.home / restoring.SETTINGS_FILE
         output.notice(f"The settings that it had are in {path}. Nothing reads them from there")

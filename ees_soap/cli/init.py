@@ -2,6 +2,7 @@
 
 import click
 
+from ees_soap.cli.clock import check_clock
 from ees_soap.cli.opening import unchecked_register
 from ees_soap.cli.output import result
 from ees_soap.services.core.register import initialise
@@ -12,3 +13,4 @@ def init() -> None:
     """Create or upgrade the database."""
     register = unchecked_register()
     result(f"{register.where}: {initialise(register)}")
+    check_clock(register)

@@ -18,6 +18,7 @@ _MODULES = {
     "worker": "worker",
     "job": "jobs",
     "doctor": "doctor",
+    "clock": "clock",
     "maintenance": "maintenance",
     "backup": "backups",
     "restore": "backups",

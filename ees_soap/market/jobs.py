@@ -12,6 +12,8 @@ MOST_DEFERRALS = 3
 """How often a receiver's own `Retry-After` takes the place of one of those."""
 SHORTEST_DEFERRAL, LONGEST_DEFERRAL = timedelta(seconds=1), timedelta(hours=12)
 DONE_JOBS_KEPT_FOR = timedelta(days=90)
+UNDONE_JOBS_KEPT_FOR = timedelta(days=365)
+"""From the last run of a job that was skipped or failed, so that it can still be retried."""
 
 
 class JobState(StrEnum):
@@ -35,7 +37,7 @@ class Outcome(StrEnum):
     LOST = "lost"
     """Its lease ran out."""
     INTERRUPTED = "interrupted"
-    """Its worker was told to stop."""
+    """Its worker was told to stop, or it needs a clock that can be trusted."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

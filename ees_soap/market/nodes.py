@@ -18,6 +18,8 @@ class Node:
     """By the database's clock."""
     seconds_ahead: float
     """Of that clock."""
+    clock_doubt: str | None
+    """Why its own clock is not trusted, if it is not."""
     facts: Mapping[str, str]
     """A digest of each thing that it must have in common with others of its service."""
     sees: Mapping[str, Sequence[str]]

@@ -45,4 +45,9 @@ KINDS = {
         *(daily.kind for daily in SCHEDULES),
     )
 }
+TIMED = (
+    *(daily.kind for daily in SCHEDULES),
+    *(reports.make, reports.make_extract, reports.mail_breaches, irish_clock.catch_up),
+)
+"""The kinds that act on the date alone, and so wait while the clock is in doubt."""
 IN_MAINTENANCE_TOO = (alerts.ALERT, maintenance.give_notice)

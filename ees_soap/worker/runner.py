@@ -13,15 +13,16 @@ from datetime import timedelta
 
 from ees_soap.market.service_records import Service
 from ees_soap.services.administration import maintenance
-from ees_soap.services.core import leases, schedules
+from ees_soap.services.core import leases, schedules, timekeeping
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.leases import Lease, LeaseLost
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.exchange import inboxes
 from ees_soap.services.ireland import clock as irish_clock
+from ees_soap.services.upkeep import clock_repairs, nodes
 from ees_soap.services.upkeep.heartbeats import Pulse
 from ees_soap.services.upkeep.upload_jobs import for_uploads
-from ees_soap.worker.catalogue import IN_MAINTENANCE_TOO, KINDS, SCHEDULES
+from ees_soap.worker.catalogue import IN_MAINTENANCE_TOO, KINDS, SCHEDULES, TIMED
 
 _POLL_SECONDS, _STOP_SECONDS = 1.0, 12.0  # The latter is longer than a push waits for its answer.
 _SETTLED_FOR = timedelta(seconds=2)
@@ -34,6 +35,7 @@ class Worker:
         self.name = f"{socket.gethostname()}:{os.getpid()}"
         self._register, self._pulse = register, Pulse(register, Service.WORKER)
         self._maintenance, self._was_closed = maintenance.Watch(register), False
+        self._trusts_clock, self._stands_aside = False, False
         self._threads: dict[str, threading.Thread] = {}
         self._in_hand: dict[str, Lease] = {}
         # A queue, since a signal handler may not take the lock of an Event.
@@ -76,16 +78,38 @@ class Worker:
 
     def _find_work(self, *, settled_for: timedelta) -> None:
         self._register.check()  # After an upgrade, not even a file may be moved.
-        self._pulse.beat()
+        is_new_minute = self._pulse.beat()
+        timed = self._check_clock()
+        if self._stands_aside:
+            return
+        if timed:
+            clock_repairs.repair_schedules(timed, SCHEDULES, TIMED)
+        if is_new_minute:
+            clock_repairs.repair_jobs(self._register)
+            if timed:
+                clock_repairs.repair_records(timed)
         if (is_closed := bool(self._maintenance.closure())) != self._was_closed:
             _log.info("Jobs wait, for maintenance" if is_closed else "Maintenance has ended")
             self._was_closed = is_closed
         if not is_closed:
-            schedules.add_due_jobs(self._register, SCHEDULES)
-            irish_clock.add_job_if_due(self._register)
+            if timed:
+                schedules.add_due_jobs(timed, SCHEDULES)
+                irish_clock.add_job_if_due(timed)
             inboxes.scan(self._register, for_uploads, settled_for=settled_for)
 
+    def _check_clock(self) -> Register | None:
+        """Return the register with a clock that can be trusted, or None if ours is in doubt."""
+        timed = None
+        with suppress(timekeeping.ClockInDoubt):
+            timed = timekeeping.with_trusted_clock(self._register)
+        self._trusts_clock = timed is not None
+        # With another time than theirs, it would take their leases and use up their retries.
+        self._stands_aside = timed is None and nodes.has_trusted_worker(self._register)
+        return timed
+
     def _may_take(self, kind: JobKind) -> bool:
+        if self._stands_aside or (kind in TIMED and not self._trusts_clock):
+            return False
         is_allowed = kind in IN_MAINTENANCE_TOO or not self._maintenance.closure()
         return is_allowed and not self._is_stopping
 
@@ -112,7 +136,7 @@ class Worker:
             while self._may_take(kind) and (lease := leases.take(self._register, kind, self.name)):
                 self._in_hand[kind.name] = lease
                 try:
-                    lease.run()
+                    lease.run(needs_trusted_clock=kind in TIMED)
                 finally:
                     del self._in_hand[kind.name]
         except Exception as error:

@@ -197,7 +197,7 @@ def test_who_hears_of_a_late_task(market, old, new):
         for _ in range(2):
             product.run("job add gas-cases")
             product.work()
-            product.sql("UPDATE schedules SET due_at = '2100-01-01'")
+            product.sql("DELETE FROM schedules")
         (letter,) = product.mail()[before:]
         return letter
 

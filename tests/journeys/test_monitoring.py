@@ -64,6 +64,7 @@ def test_metrics_cover_every_worker_and_need_the_token(loaded):
             assert found[name] == pytest.approx(age, abs=300)
         assert found["ees_jobs", "retention", "waiting"] == found["ees_database_up",] == 1
         assert found["ees_nodes", "worker"] == found["ees_maintenance",] == 0
+        assert found["ees_clocks_in_doubt",] == 0
         assert not any(found.get((name,)) for name in OF_POSTGRESQL)
         text = scrape(server)
         assert (

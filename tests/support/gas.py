@@ -188,6 +188,8 @@ class Market:
         day, told = self.product.clock.today(), []
         while day <= date.fromisoformat(until):
             self.product.clock.set(f"{day}T17:00:00Z")
+            # Or each day that a test passes would bring a dozen other jobs.
+            self.product.sql("DELETE FROM schedules WHERE name <> 'gas-cases'")
             before = len(self.product.mail())
             self.product.work()
             for letter in self.product.mail()[before:]:
@@ -201,8 +203,6 @@ class Market:
     def _start_worker(self):
         self._has_worker = True
         self.product.work()
-        # Or each day that a test passes would bring a dozen other jobs.
-        self.product.sql("UPDATE schedules SET due_at = '2100-01-01' WHERE name <> 'gas-cases'")
         for name, supplier in (("old", self.old), ("new", self.new), ("thd", self.third)):
             for level in Level:
                 contact = {"name": "Desk", "email": f"{level}@{name}.example"}

@@ -8,15 +8,17 @@ from ees_soap.services.accounts import lifecycle
 from ees_soap.services.accounts.kept_files import KEPT_FOR
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
+from ees_soap.services.core.timekeeping import safe_cutoff
 from persistence import kept_files, sent_forms, sessions, throttles, users
 
 
 @job_kind("idle-accounts")
 def delete_idle(register: Register, job: Job) -> str:
     now = register.clock.now()
+    idle_since = safe_cutoff(register, now - IDLE_UNTIL_DELETED)
     with register.database.transaction() as db:
         users.lock(db)
-        for user in (idle := users.idle_since(db, now - IDLE_UNTIL_DELETED)):
+        for user in (idle := users.idle_since(db, idle_since)):
             lifecycle.delete(db, user)
         sessions.forget_before(db, now - LONGEST_IDLE)
     with register.database.transaction() as db:

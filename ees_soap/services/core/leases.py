@@ -19,7 +19,7 @@ from ees_soap.market.jobs import (
 )
 from ees_soap.market.problems import Problem
 from ees_soap.market.text import printable
-from ees_soap.services.core import alerts
+from ees_soap.services.core import alerts, timekeeping
 from ees_soap.services.core.jobs import JobKind, NowhereToGo, TryLater
 from ees_soap.services.core.register import Register
 from ees_soap.services.core.tracebacks import without_messages
@@ -27,6 +27,7 @@ from persistence import jobs
 from persistence.database import Connection
 
 _LONGEST_DETAIL = 1000
+_WAIT_FOR_CLOCK = timedelta(minutes=5)
 _LOG_LEVELS = {Outcome.DONE: logging.INFO, Outcome.SKIPPED: logging.DEBUG}
 _ENDS = {Outcome.DONE: JobState.DONE, Outcome.SKIPPED: JobState.SKIPPED}
 
@@ -42,10 +43,14 @@ class Lease:
         self._register, self._kind, self.job = register, kind, job
         self._began = register.clock.monotonic()
 
-    def run(self) -> None:
-        database = self._register.database.guarded_by(self._hold)
+    def run(self, *, needs_trusted_clock: bool = False) -> None:
+        register = replace(self._register, database=self._register.database.guarded_by(self._hold))
         try:
-            detail = self._kind.work(replace(self._register, database=database), self.job)
+            if needs_trusted_clock:
+                register = timekeeping.with_trusted_clock(register)
+            detail = self._kind.work(register, self.job)
+        except timekeeping.ClockInDoubt as cause:
+            self._end(Outcome.INTERRUPTED, str(cause), asked_wait=_WAIT_FOR_CLOCK)
         except LeaseLost:
             self._say(logging.WARNING, "stopped, since this worker no longer has its lease")
         except NowhereToGo as cause:
@@ -99,7 +104,7 @@ class Lease:
         if outcome in _ENDS:
             return replace(job, state=_ENDS[outcome], due_at=None)
         if outcome is Outcome.INTERRUPTED:
-            return replace(job, state=JobState.WAITING, due_at=now)
+            return replace(job, state=JobState.WAITING, due_at=now + (asked_wait or timedelta()))
         # A lost run counts as a failure, or a job that kills its worker would kill them all.
         job = replace(job, state=JobState.WAITING, failures=job.failures + 1)
         if job.failures > len(self._kind.retries):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ees_soap.market.dates import UK, uk_date
 from ees_soap.market.jobs import Job
+from ees_soap.services.core import timekeeping
 from ees_soap.services.core.jobs import JobKind
 from ees_soap.services.core.register import Register
 from persistence import schedules
@@ -29,7 +30,8 @@ def day_of(job: Job) -> date:
 
 def add_extra_job(register: Register, daily: Daily) -> None:
     with register.database.transaction() as db:
-        daily.kind.add(db, register.clock.now(), register.clock.today().isoformat(), {})
+        now = timekeeping.trusted_now(register, db)
+        daily.kind.add(db, now, uk_date(now).isoformat(), {})
 
 
 def due_times(register: Register) -> dict[str, datetime]:

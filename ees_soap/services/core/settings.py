@@ -24,6 +24,8 @@ from ees_soap.market.problems import Problem
 from ees_soap.services.core.listening import read_address
 
 PREFIX = "EES_"
+SANDBOX = "SANDBOX"
+"""The name of the instance that `ees demo` serves."""
 DEFAULT_PORT = 8443
 HOST = r"(?:[\w.\-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\])(?::[0-9]{1,5})?"
 PATH_PREFIX = r"(?:/[\w.~%\-/]{0,200})?"
@@ -216,6 +218,11 @@ class Settings(BaseSettings):
         if self.tls_key and not self.tls_certificate:
             raise ValueError("EES_TLS_KEY is set without EES_TLS_CERTIFICATE")
         return self
+
+    @property
+    def trusts_any_clock(self) -> bool:
+        """The sandbox does, since its data is invented and its machine is often asleep."""
+        return self.instance == SANDBOX and not self.production
 
     @property
     def effective_database_url(self) -> str:

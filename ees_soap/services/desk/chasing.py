@@ -1,6 +1,7 @@
 """What the desk does by itself as time passes: escalations, lapses and triggers."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime
 from functools import partial
 from typing import TypeVar
@@ -9,6 +10,7 @@ from ees_soap.market.desk import engine
 from ees_soap.market.desk.cases import Case
 from ees_soap.market.text import counted
 from ees_soap.services.core.register import Register
+from ees_soap.services.core.timekeeping import ClockInDoubt
 from ees_soap.services.desk import telling
 from ees_soap.services.desk.desks import Desk, Filing
 from persistence import cases
@@ -33,7 +35,8 @@ def catch_up(register: Register, desk: Desk, *, most: int | None = None) -> int:
 def keep_up(register: Register, desk: Desk) -> None:
     """So that a caller need not wait for the worker. A crowd at midnight is left to that."""
     if any(procedure.triggers for procedure in desk.procedures.values()):
-        catch_up(register, desk, most=_CASES_FOR_A_CALLER)
+        with suppress(ClockInDoubt):  # Cases can still be read, as they last stood.
+            catch_up(register, desk, most=_CASES_FOR_A_CALLER)
 
 
 def due_by(
@@ -55,6 +58,8 @@ def _in_each(
                 case = cases.numbered(filing.db, case_id)
                 assert case, "cases are never removed"
                 results.append(work(filing, case))
+        except ClockInDoubt:
+            raise
         except Exception as fault:  # One case must not hold up every later one, each time.
             faults.append(fault)
     if faults:

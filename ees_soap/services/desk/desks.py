@@ -15,6 +15,7 @@ from ees_soap.market.desk.questions import Answers, Attachment, Question
 from ees_soap.market.problems import Missing, quoted
 from ees_soap.market.subscriptions import Licence, Organisation
 from ees_soap.market.working_days import BRITAIN, Calendar
+from ees_soap.services.core import timekeeping
 from ees_soap.services.core.register import Register
 from persistence import cases, organisations
 from persistence.database import Connection
@@ -74,9 +75,11 @@ class Desk:
 
     @contextmanager
     def locked(self, register: Register, acting: Organisation | None = None) -> Iterator["Filing"]:
+        """Begin a change to cases. Raises `ClockInDoubt`, since an entry's date is for good."""
         with register.database.transaction() as db:
             cases.lock(db)
-            yield self.filing(self, register, db, self.now(register, db), acting)
+            now = timekeeping.trusted_now(register, db) + self.ahead(db)
+            yield self.filing(self, register, db, now, acting)
 
     def procedure(self, name: str) -> Procedure:
         if name in self.procedures:

@@ -101,7 +101,7 @@ def _store_each(
         if not events:
             continue
         with batches.transaction(len(events)) as db:
-            fates = store(db, [event for _, event in events], register.clock.now())
+            fates = store(register, db, [event for _, event in events])
         for (position, event), fate in zip(events, fates, strict=True):
             if fate is Fate.ID_REUSED:
                 reused = f"eventId {quoted(event.id)} has come before, with other content"
@@ -120,7 +120,7 @@ def accept(message: str, now: datetime) -> CssEvent:
     return event
 
 
-def store(db: Connection, events: Sequence[CssEvent], now: datetime) -> list[Fate]:
+def store(register: Register, db: Connection, events: Sequence[CssEvent]) -> list[Fate]:
     css_messages.lock(db)
     known = css_messages.with_ids(db, [event.id for event in events])
     fates, new = [], []
@@ -134,9 +134,9 @@ def store(db: Connection, events: Sequence[CssEvent], now: datetime) -> list[Fat
             new.append(event)
     if new:
         earlier = css_messages.of_points(db, mpans := {event.mpan for event in new})
-        css_messages.add(db, new, now)
+        css_messages.add(db, new, register.clock.now())
         _fold_again(db, mpans, [*earlier, *new])
-        switch_notices.review(db, mpans, now)
+        switch_notices.review(register, db, mpans)
     return fates
 
 
@@ -166,7 +166,7 @@ def replacing(register: Register, mpans: Collection[Mpan]) -> Iterator[None]:
         _fold_again(db, mpans, [])
     yield
     with register.database.transaction() as db:
-        switch_notices.review(db, mpans, register.clock.now())
+        switch_notices.review(register, db, mpans)
 
 
 def _fold_again(db: Connection, mpans: Collection[Mpan], events: Sequence[CssEvent]) -> None:

@@ -76,8 +76,9 @@ class PointWriter:
             self.counts.added += len(batch) - len(replacing)
 
     def _write_and_notice(self, write: Callable[[Connection], set[Mpan]], db: Connection) -> None:
-        now = self._register.clock.now()
-        switch_notices.review(db, write(db), now, is_first_extract=self._is_first_extract)
+        switch_notices.review(
+            self._register, db, write(db), is_first_extract=self._is_first_extract
+        )
 
     def wait(self) -> None:
         """Until all is committed. Only `holdings` may use the database before then."""

@@ -16,6 +16,7 @@ from ees_soap.market.text import counted
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.pushes import TO_GDCC
 from ees_soap.services.core.register import Register
+from ees_soap.services.core.timekeeping import cautious_now
 from persistence import counters, css_messages, displaced_suppliers, point_details
 from persistence import green_deal as stored
 from persistence.database import Connection
@@ -24,13 +25,17 @@ _FORGOTTEN_AT_ONCE = 2000
 
 
 def review(
-    db: Connection, mpans: Collection[Mpan], now: datetime, *, is_first_extract: bool = False
+    register: Register, db: Connection, mpans: Collection[Mpan], *, is_first_extract: bool = False
 ) -> None:
     if not mpans:
         return
     # Or a plan and a switch that came at once would each be committed without seeing the other.
     css_messages.lock(db)
     plans, known = stored.plans_of(db, mpans), stored.switches_of(db, mpans)
+    if not (plans or known):
+        return
+    # By a clock that is ahead, a new switch would seem too old for a notice.
+    now, today = register.clock.now(), uk_date(cautious_now(register, db))
     for mpan in sorted(plans.keys() | known.keys()):
         history = point_details.supply_history(db, mpan).preceded_by(
             displaced_suppliers.of(db, mpan)
@@ -39,7 +44,7 @@ def review(
         for switch in green_deal.undone(earlier, history):
             stored.forget(db, switch)
             _give_notice(db, NoticeKind.CANCELLED, switch, now)
-        its_plans, today = plans.get(mpan, []), uk_date(now)
+        its_plans = plans.get(mpan, [])
         for switch in green_deal.news(
             mpan, its_plans, earlier, history, today=today, is_first_extract=is_first_extract
         ):

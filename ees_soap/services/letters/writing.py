@@ -17,6 +17,7 @@ from ees_soap.market.text import counted
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
+from ees_soap.services.core.timekeeping import safe_cutoff
 from ees_soap.services.enquiry.details import ShownPoint, show_point
 from ees_soap.services.letters import printing
 from ees_soap.services.lookup import allowance, names, points, searching, suppliers
@@ -85,8 +86,9 @@ def pdf_of(register: Register, owner: Organisation, letter_id: int) -> bytes:
 
 @job_kind("old-letters")
 def delete_old(register: Register, job: Job) -> str:
+    cutoff = safe_cutoff(register, register.clock.now() - KEPT_FOR)
     with register.database.transaction() as db:
-        deleted = letters.delete_until(db, register.clock.now() - KEPT_FOR)
+        deleted = letters.delete_until(db, cutoff)
     return f"deleted {counted(deleted, 'letter')}"
 
 

@@ -19,6 +19,7 @@ from ees_soap.market.uploads import Upload
 from ees_soap.services.access import matrix, organisations
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
+from ees_soap.services.core.timekeeping import safe_cutoff
 from ees_soap.services.exchange import deliveries, folders, inboxes
 from ees_soap.services.prepayment import limits, matching
 from persistence import prepayment_files
@@ -92,5 +93,7 @@ def _send(
 @job_kind("old-responses")
 def delete_old(register: Register, job: Job) -> str:
     responses = folders.in_every_out(register.settings, f"*.{_RESPONSE}")
-    removed = folders.remove_older(responses, register.clock.now() - KEPT_FOR)
+    removed = folders.remove_older(
+        responses, safe_cutoff(register, register.clock.now() - KEPT_FOR)
+    )
     return f"{counted(removed, 'response')} deleted"

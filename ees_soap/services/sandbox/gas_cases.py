@@ -22,6 +22,8 @@ _NOON = timedelta(hours=12)
 
 
 class _Stopped(Clock):
+    can_jump = False
+
     def __init__(self, day: date) -> None:
         self._now = start_of(day) + _NOON
 

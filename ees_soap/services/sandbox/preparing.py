@@ -16,7 +16,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.files import copy_of
 from ees_soap.services.core.register import Register, initialise
-from ees_soap.services.core.settings import SANDBOX_SEED_FILE, Settings, read_settings
+from ees_soap.services.core.settings import SANDBOX, SANDBOX_SEED_FILE, Settings, read_settings
 from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.reporting import Reporter
 from ees_soap.services.reports import market_shares
@@ -45,7 +45,7 @@ def sandbox_settings(settings: Settings, **chosen: str) -> Settings:
     """Invented data and open keys must never reach a real database, receiver or mailbox."""
     own = {name: field.default for name, field in Settings.model_fields.items()}
     own |= settings.model_dump(include=_INHERITED)
-    own |= {"home": settings.home / _FOLDER, "instance": "SANDBOX", "production": False}
+    own |= {"home": settings.home / _FOLDER, "instance": SANDBOX, "production": False}
     return read_settings(**own | chosen)
 
 

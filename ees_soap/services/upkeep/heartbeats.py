@@ -2,18 +2,21 @@
 
 import threading
 import time
+from collections import deque
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from ees_soap.market.nodes import Node
 from ees_soap.market.service_records import Service
 from ees_soap.market.sessions import LONGEST_IDLE
+from ees_soap.services.core import alerts, timekeeping
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.upkeep import nodes
 from persistence import nodes as stored_nodes
 from persistence import service_records, sessions
 
 _SECONDS_BETWEEN_LOOKS = 5
+_MOST_UNDATED = 7 * 24 * 60
 
 
 class Pulse:
@@ -21,27 +24,47 @@ class Pulse:
         self._register, self._service = register, service
         self._facts = nodes.facts_of(register.settings, service)
         self._last: datetime | None = None
+        self._undated = deque[float](maxlen=_MOST_UNDATED)
 
-    def beat(self) -> None:
-        """Unless it has done so in this minute."""
+    def beat(self) -> bool:
+        """Record this minute and check the clock. Return False if that was done already."""
         now = self._register.clock.now()
-        if (minute := now.replace(second=0, microsecond=0)) != self._last:
-            settings, is_worker = self._register.settings, self._service is Service.WORKER
-            sees = nodes.look_around(settings, now) if is_worker else {}
-            with self._register.database.transaction() as db:
-                seen_at, seconds_ahead = nodes.clocks(self._register, db)
-                node = Node(
-                    service=self._service,
-                    place=nodes.place_of(settings),
-                    seen_at=seen_at,
-                    seconds_ahead=seconds_ahead,
-                    facts=self._facts,
-                    sees=sees,
-                )
-                stored_nodes.note(db, node)
+        if (minute := _minute_of(now)) == self._last:
+            return False
+        settings, is_worker = self._register.settings, self._service is Service.WORKER
+        doubt = timekeeping.observe(self._register)
+        sees = nodes.look_around(settings, now) if is_worker else {}
+        with self._register.database.transaction() as db:
+            seen_at, seconds_ahead = nodes.clocks(self._register, db)
+            node = Node(
+                service=self._service,
+                place=nodes.place_of(settings),
+                seen_at=seen_at,
+                seconds_ahead=seconds_ahead,
+                clock_doubt=str(doubt) if doubt else None,
+                facts=self._facts,
+                sees=sees,
+            )
+            stored_nodes.note(db, node)
+            if not doubt:
                 live = sessions.seen_since(db, now - LONGEST_IDLE)
-                service_records.beat(db, self._service, minute, live)
-            self._last = minute
+                service_records.beat(db, self._service, self._undated_minutes(now) | {minute: live})
+        self._last = minute
+        if doubt:
+            self._undated.append(self._register.clock.monotonic())
+            subject = f"The clock of {node.place} is in doubt"
+            text = f"Scheduled work and cases wait there, because {doubt}."
+            alerts.tell_once_a_day(self._register, subject, text, f"{timekeeping.REMEDY}.")
+        else:
+            self._undated.clear()
+        return True
+
+    def _undated_minutes(self, now: datetime) -> dict[datetime, int]:
+        """Date the beats that were made while the clock was in doubt, by how long ago they were."""
+        ages = [self._register.clock.monotonic() - then for then in self._undated]
+        # Beats are not exactly a minute apart, so each also stands for the half minute after it.
+        spans = (timedelta(seconds=max(age - later, 0)) for age in ages for later in (0, 30))
+        return {_minute_of(now - span): 0 for span in spans}
 
     def start(self) -> None:
         """Until the process ends."""
@@ -52,3 +75,7 @@ class Pulse:
             with suppress(*UNAVAILABLE):
                 self.beat()
             time.sleep(_SECONDS_BETWEEN_LOOKS)
+
+
+def _minute_of(instant: datetime) -> datetime:
+    return instant.replace(second=0, microsecond=0)

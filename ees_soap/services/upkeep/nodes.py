@@ -91,8 +91,14 @@ def clocks(register: Register, db: Connection) -> tuple[datetime, float]:
 
 def live(register: Register) -> list[Node]:
     with register.database.snapshot() as db:
-        since = register.database.backend.clock(db) - SILENT_AFTER
-        return [node for node in nodes.every(db) if node.seen_at > since]
+        now = register.database.backend.clock(db)  # It too may have been ahead.
+        return [node for node in nodes.every(db) if abs(now - node.seen_at) < SILENT_AFTER]
+
+
+def has_trusted_worker(register: Register) -> bool:
+    """Say whether a worker with a trusted clock is running elsewhere."""
+    others = (node for node in live(register) if node.place != place_of(register.settings))
+    return any(node.service is Service.WORKER and not node.clock_doubt for node in others)
 
 
 def unshared_here(register: Register) -> list[str]:

@@ -5,14 +5,15 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from ees_soap.market.css_retention import KEPT_FOR_YEARS
-from ees_soap.market.dates import months_before, start_of, within_reason
-from ees_soap.market.jobs import DONE_JOBS_KEPT_FOR, Job
+from ees_soap.market.dates import months_before, start_of, uk_date, within_reason
+from ees_soap.market.jobs import DONE_JOBS_KEPT_FOR, UNDONE_JOBS_KEPT_FOR, Job
 from ees_soap.market.text import counted
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register, prepare_audit
+from ees_soap.services.core.timekeeping import safe_cutoff
 from ees_soap.services.exchange import folders
 from ees_soap.services.feeds import css
-from ees_soap.services.upkeep import nodes
+from ees_soap.services.upkeep import nodes, upload_jobs
 from ees_soap.services.upkeep.archive import owed_uploads
 from persistence import ageing, audit_months, css_messages, milestones
 from persistence import nodes as stored_nodes
@@ -44,20 +45,33 @@ def prune(register: Register, job: Job) -> str:
         "timing": _forget(register, ageing.TIMINGS, five_years_ago),
         "portfolio change": _forget(register, ageing.PORTFOLIO_CHANGES, portfolios_from),
         "finished job": _forget(register, ageing.DONE_JOBS, now - DONE_JOBS_KEPT_FOR),
+        "abandoned job": _forget_undone_jobs(register, now - UNDONE_JOBS_KEPT_FOR),
     }
     if months := settings.keep_audit_months:
-        first_kept = months_before(today.replace(day=1), months)
+        first_kept = _first_month_kept(register, months)
         removed["audit partition"] = _drop_partitions(register, first_kept)
         removed["audit record"] = _forget(register, ageing.AUDIT, start_of(first_kept))
     if months := settings.keep_archive_months:
-        first_kept = months_before(today.replace(day=1), months)
-        removed["archived file"] = _prune_archive(register, first_kept)
+        removed["archived file"] = _prune_archive(register, _first_month_kept(register, months))
     _forget_nodes(register)
     listed = ", ".join(counted(count, noun) for noun, count in removed.items() if count)
     return f"removed {listed or 'nothing'}"
 
 
+def _first_month_kept(register: Register, months: int) -> date:
+    first = months_before(register.clock.today().replace(day=1), months)
+    return uk_date(safe_cutoff(register, start_of(first))).replace(day=1)
+
+
+def _forget_undone_jobs(register: Register, before: datetime) -> int:
+    """An upload's job stays, since its sender is still owed an answer."""
+    uploads = [kind.name for kind in upload_jobs.KINDS]
+    undone = ageing.undone_jobs(last_run_before=safe_cutoff(register, before), but_for=uploads)
+    return _forget(register, [undone], before)
+
+
 def _forget(register: Register, kinds: Iterable[Records], before: datetime) -> int:
+    before = safe_cutoff(register, before)
     removed, batches = 0, Batches(register.database)
     for records in kinds:
         while True:

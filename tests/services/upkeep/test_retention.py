@@ -139,6 +139,24 @@ def test_the_archive_is_pruned_but_for_what_a_job_needs_and_done_jobs_go(ees):
     assert (north.archive, ees.jobs("upload")) == ([owed.encode()], ["failed"])
 
 
+def test_skipped_and_failed_jobs_go_a_year_after_their_last_run_but_for_uploads(ees):
+    ees.add_distributor("other", "OTHR").send("owed", "anything")
+    green_deal.with_gdcc(ees).load_css(*green_deal.css_switch())
+    ees.run("user add acme ann@acme.example")
+    ees.work()
+    ees.sql("UPDATE jobs SET state = 'failed' WHERE kind IN ('upload', 'account-mail')")
+
+    def left_on(day):
+        prune_at(ees, day)
+        return [ees.jobs(kind) for kind in ("gdcc-push", "account-mail", "upload")]
+
+    assert left_on("2027-01-14") == [["skipped"], ["failed"], ["failed"]]
+    ees.run("job retry --all skipped")
+    ees.work()
+    assert left_on("2027-01-16") == [["skipped"], [], ["failed"]]
+    assert left_on("2028-01-15") == [[], [], ["failed"]]
+
+
 @pytest.fixture
 def on_postgresql(postgres_server, tmp_path):
     with postgres_server.database_url() as url, Product(tmp_path, url) as product:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.register import Register
-from ees_soap.services.upkeep.doctor import cluster, gas, machine, storage, work
+from ees_soap.services.upkeep.doctor import clock, cluster, gas, machine, storage, work
 from ees_soap.services.upkeep.doctor.findings import Check, Finding, Verdict, failure
 
 _FOUNDATIONS: dict[str, Check] = {"database": storage.database, "migrations": storage.migrations}
 _OF_THE_SERVICE: dict[str, Check] = {
+    "clock": clock.trust,
     "audit": storage.partitions,
     "recovery": storage.recovery,
     "nodes": cluster.agreement,

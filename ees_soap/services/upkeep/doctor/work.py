@@ -8,6 +8,7 @@ from ees_soap.market.jobs import JobState, Queue
 from ees_soap.market.text import counted
 from ees_soap.services.administration import maintenance
 from ees_soap.services.administration.oversight import Sender
+from ees_soap.services.core import timekeeping
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds.erds_alerts import how_to_decide
 from ees_soap.services.upkeep import archive, readings
@@ -52,11 +53,11 @@ def _of_sender(sender: Sender, *, production: bool) -> Findings:
 def jobs(register: Register) -> Findings:
     queues = readings.queues(register)
     busy = {each.kind for each in queues if each.state is JobState.RUNNING}
-    is_closed = bool(maintenance.Watch(register).closure())
+    is_held = bool(maintenance.Watch(register).closure() or timekeeping.doubt(register))
     found = [
         finding
         for queue in queues
-        for finding in _of_queue(register, queue, may_wait=is_closed or queue.kind in busy)
+        for finding in _of_queue(register, queue, may_wait=is_held or queue.kind in busy)
     ]
     if forgotten := archive.forgotten(register, register.clock.now()):
         text = f"the database knows nothing of {counted(len(forgotten), 'archived upload')}"
