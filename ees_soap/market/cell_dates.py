@@ -73,6 +73,7 @@ def read_cell_date(cell: str, *, month_first: bool = False) -> date:
     raise Problem(f"{quoted(cell)} {cause}. Write it like {example} or 2026-03-27")
 
 
+@lru_cache(maxsize=4096)
 def order_shown_by(cell: str) -> Order | None:
     """Return the order of a date such as 25/11/2021, which can be read in only one."""
     if found := _IN_EITHER_ORDER.fullmatch(" ".join(cell.split())):

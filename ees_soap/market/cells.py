@@ -129,6 +129,12 @@ def is_rounded(cell: str) -> bool:
     return bool(number and len(number[2] or "") < int(number[3]))
 
 
+def has_decimal_comma(cell: str) -> bool:
+    """Tell whether a number can only be continental, such as 12,5."""
+    number = cell.strip("£€ ")
+    return bool(_CONTINENTAL_NUMBER.fullmatch(number)) and not _UK_NUMBER.fullmatch(number)
+
+
 def _formula_fault(cell: str) -> str:
     if cell == UNCALCULATED:
         return "its formula was saved with no result. Open the workbook, and save it again"
@@ -140,9 +146,8 @@ def _formula_fault(cell: str) -> str:
 def _normalised(cell: str, kind: Kind) -> str:
     if _DAMAGED.search(cell):
         raise Problem(f"{quoted(cell)} has a damaged or a control character. Enter it again")
-    if kind in (Kind.TEXT, Kind.NOTE):
-        return unicodedata.normalize("NFC", cell)
-    return unicodedata.normalize("NFKC", cell)  # Which makes full-width digits plain.
+    # NFKC makes full-width digits plain.
+    return cell if kind in (Kind.TEXT, Kind.NOTE) else unicodedata.normalize("NFKC", cell)
 
 
 def _text(cell: str) -> str:
@@ -187,7 +192,7 @@ def _number(cell: str, unit: str, locale: Locale) -> str:
         raise Problem(f"{quoted(cell)} should be a number, like 1250 or 17.5")
     if locale.may_be_continental and len(set(readings)) > 1:
         either = " or ".join(readings)
-        raise Problem(f"{quoted(cell)} could be {either}. Write it so, or save the file as xlsx")
+        raise Problem(f"{quoted(cell)} could be {either}. Write the one that is meant")
     return readings[0]
 
 

@@ -1,11 +1,11 @@
 """A table's header: which column each heading is, and so what each row says."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ees_soap.market.cell_dates import Order, order_shown_by
-from ees_soap.market.cells import BRITISH, Column, Kind, Locale
+from ees_soap.market.cells import BRITISH, Column, Kind, Locale, has_decimal_comma
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.text import plain_name
 
@@ -69,11 +69,41 @@ class Header:
             raise BadLine(self.line, f"two columns are headed {quoted(column.name)}")
         return names.index(name)
 
+    def survey(self, columns: Iterable[Column], lines: Iterable[Line]) -> "Survey":
+        """Look through a table for the dates and numbers that show how all are written."""
+        kinds = {self.position_of(column): column.kind for column in self.has(columns)}
+        dates, numbers = ([at for at in kinds if kinds[at] is k] for k in (Kind.DATE, Kind.NUMBER))
+        first_of: dict[Order, BadLine] = {}
+        is_continental = self.locale.may_be_continental
+        for number, cells, _ in lines:
+            for cell in (cells[at] for at in dates if at < len(cells)):
+                if (order := order_shown_by(cell)) and order not in first_of:
+                    first_of[order] = _other_order(number, cell, order)
+            is_continental |= any(has_decimal_comma(cells[at]) for at in numbers if at < len(cells))
+        expected = Order.MONTH_FIRST if self.locale.month_first else Order.DAY_FIRST
+        return Survey(
+            replace(self, locale=self.locale._replace(may_be_continental=is_continental)),
+            None if expected in first_of else next(iter(first_of.values()), None),
+        )
+
     def require(self, columns: Sequence[Column]) -> None:
         """Refuse a header that lacks any of these."""
         found = self.has(columns)
         if lacking := [column.name for column in columns if column not in found]:
             raise BadLine(self.line, f"the header lacks {', '.join(lacking)}")
+
+
+class Survey(NamedTuple):
+    header: Header
+    """With what the rows show of its locale."""
+    wrong_order: BadLine | None
+    """If dates show only the order that was not expected, in which 3/1/2024 would be misread."""
+
+
+def _other_order(line: int, cell: str, order: Order) -> BadLine:
+    option = f"{'with' if order is Order.MONTH_FIRST else 'without'} --month-first"
+    shows = f"{quoted(cell)} shows that dates have the {order.value} first"
+    return BadLine(line, f"{shows}. Write them like 2026-03-27, or have the file read {option}")
 
 
 def plain_headings(column: Column) -> list[str]:
@@ -109,21 +139,3 @@ class RowReader:
         # Even an empty cell too many, since a stray comma may have pushed the others along.
         is_too_wide = len(line.cells) > len(self._header.headings) or any(line.cells[self._width :])
         return line.fault or (TOO_WIDE if is_too_wide else None)
-
-    def check_date_order(self, lines: Iterable[Line]) -> None:
-        """Refuse a table whose dates show only the other order, as 3/1/2024 would be misread."""
-        dates = [at for at, column in self._columns if column.kind is Kind.DATE]
-        is_month_first = self._header.locale.month_first
-        expected, contrary = Order.MONTH_FIRST if is_month_first else Order.DAY_FIRST, None
-        for number, cells, _ in lines if dates else ():
-            for cell in (cells[at] for at in dates if at < len(cells)):
-                if (order := order_shown_by(cell)) is expected:
-                    return
-                if order and not contrary:
-                    contrary = number, f"{quoted(cell)} shows that dates have the {order.value}"
-        if contrary:
-            option = f"{'without' if is_month_first else 'with'} --month-first"
-            raise BadLine(
-                contrary[0],
-                f"{contrary[1]} first. Write them like 2026-03-27, or have the file read {option}",
-            )

@@ -117,7 +117,7 @@ def test_an_upload_and_a_workbook_in_the_portal(capped):
 
 @pytest.mark.parametrize(
     ("mebibytes", "cause"),
-    [(600, "it unpacks to more than 512 MiB"), (450, "it needs more memory than there is")],
+    [(600, "it unpacks to more than 512 MiB"), (450, "or has an enormous cell")],
 )
 def test_a_workbook(capped, mebibytes, cause, record_property):
     path = capped.file(workbook_with_a_cell_of(mebibytes), ".xlsx")

@@ -78,6 +78,7 @@ CASES = [
     ("102R EAI", LARGE, {"EAI": "11"}, {"EAI": "10"}),
     ("102R EAI", LARGE, {"EAI": "10"}, {"EAI": "10", "Withdrawn": "Y"}),
     ("102", LARGE, {"EAI": "10"}, {"EAI": "10"}),
+    ("102", LARGE, {"EAI": "0111"}, {"EAI": "111"}),
     ("102R MED", {}, {"MedicalEquipmentCode": "0005"}),
     ("102R MED", {"DUoSGroup": "DG2"}, {"MedicalEquipmentCode": "0005"}),
     ("102", {"DUoSGroup": "DG5"}, {"MedicalEquipmentCode": "0005"}),

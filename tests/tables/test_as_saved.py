@@ -96,8 +96,9 @@ def test_every_irish_reading_is_stored(ees):
         assert f"'Reading': '{reading}'" in row
 
 
-def test_a_number_that_a_continental_file_leaves_in_doubt_is_refused(ees):
-    rows = "MPRN;MPAQ\n1;1.234\n2;1.234,5\n3;12,5\n"
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_a_number_that_a_continental_file_leaves_in_doubt_is_refused(ees, delimiter):
+    rows = "MPRN;MPAQ\n1;1.234\n2;1.234,5\n3;12,5\n".replace(";", delimiter)
     assert "could be 1.234 or 1234" in ees.run("ingest gas", ees.file(rows), status=1).stderr
     stored = str(ees.sql("SELECT items FROM gas_points ORDER BY mprn")).replace('"', "'")
     assert [each.split("'")[0] for each in stored.split("'mpaq': '")[1:]] == ["1234.5", "12.5"]

@@ -44,7 +44,8 @@ def read(grid: Grid, wanted: Sequence[str], *, needed: Sequence[str]) -> Rows:
     """Return a form's claims. One fault refuses it all, so that no claim is lost unseen."""
     with about_field("file"):
         grid.header.require([COLUMNS[name] for name in needed])
-        reader = grid.header.reader(COLUMNS[name] for name in wanted)
+        known = [COLUMNS[name] for name in wanted]
+        reader = grid.header.survey(known, grid.lines).header.reader(known)
         if not (rows := list(map(reader.row, grid.lines))):
             raise Problem("the form has no claims")
         for row in rows:

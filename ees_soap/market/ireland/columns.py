@@ -26,7 +26,9 @@ def of(known: Iterable[Question[Any]]) -> list[Column]:
 def _column(item: Question[Any]) -> Column:
     name = item.name
     column = Column(name, _kind_of(item), _OTHER_HEADINGS.get(name, ()), unit=_UNITS.get(name, ""))
-    return replace(column, convert=item.read) if item in _SUBJECTS else column
+    if item in _SUBJECTS:
+        return replace(column, convert=lambda value: item.read(value.replace(" ", "")))
+    return column
 
 
 def _kind_of(item: Question[Any]) -> Kind:

@@ -108,7 +108,10 @@ def _has_its_metering(move: Move, point: Record) -> bool:
 
 
 def _has_its_eai(move: Move, point: Record) -> bool:
-    known = market_of(move).records(records.EAI, move.get(items.EAI) or "")
+    code = move.get(items.EAI) or ""
+    # A spreadsheet may have dropped the zero from a code such as 0111, in our list or in theirs.
+    spellings = {code, code.lstrip("0"), code.zfill(4)} if code else ()
+    known = [each for one in spellings for each in market_of(move).records(records.EAI, one)]
     is_valid = any(not each.get(items.IS_WITHDRAWN) for each in known)
     return is_valid or (point.get(items.KVA) or 0) <= _LARGEST_WITHOUT_EAI
 

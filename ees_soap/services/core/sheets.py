@@ -1,6 +1,7 @@
 """Rows of cells, as a file holds them before any header is known."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ class Sheet(NamedTuple):
 def tidy(cell: str) -> str:
     """Return a cell without padding, invisible characters, or the marks that keep it as text."""
     if not cell.isascii():
-        cell = _ungarbled(cell).translate(_INVISIBLE).strip()
+        cell = _ungarbled(unicodedata.normalize("NFC", cell)).translate(_INVISIBLE).strip()
     cell = cell.strip(_PADDING)
     if cell.startswith(("=", "'")) and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
         return (kept[1] or kept[2] or "").strip()

@@ -1,6 +1,5 @@
 """Finding the table in a file that someone has saved, and reading its rows."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -50,15 +49,15 @@ class Table:
             elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
                 raise BadLine(line.number, f"this header differs from that on line {header.line}")
 
-    def rows(self, columns: Iterable[Column]) -> Iterator[Row]:
+    def rows(self, columns: Sequence[Column]) -> Iterator[Row]:
         """Return the rows, with the clean values of these columns.
 
         The table is first read through, so any fault of the whole file is raised at once.
         """
-        reader, lines = self.header.reader(columns), self.lines()
-        reader.check_date_order(lines)
-        deque(lines, maxlen=0)
-        return map(reader.row, self.lines())
+        header, wrong_order = self.header.survey(columns, self.lines())
+        if wrong_order:
+            raise wrong_order
+        return map(header.reader(columns).row, self.lines())
 
     def left_out(self, columns: Iterable[Column]) -> str:
         """Name the other columns and sheets, for a notice. It is empty if there are none."""
