@@ -48,12 +48,12 @@ class Tour:
         self._context.close()
 
     def check(self):
-        """Once for each page, and again if it shows errors, results or another number of tables."""
+        """Once for each page, and again if it shows errors, results or other tables or insets."""
         self.page.wait_for_load_state()
         url = urlsplit(self.page.url)
         assert self._complaints == []
         state = re.sub("(?<=link/).*", "token", url.path), self.page.title(), bool(url.query)
-        state += (self.page.locator("table").count(),)
+        state += (self.page.locator("table, .inset").count(),)
         if state in self._checked:
             return
         self._checked.append(state)
