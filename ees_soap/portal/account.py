@@ -9,7 +9,8 @@ from ees_soap.market.identities import read_phone
 from ees_soap.market.users import Profile, UserKind
 from ees_soap.portal import cookies
 from ees_soap.portal.context import register, user, viewer
-from ees_soap.portal.fields import Form, Text
+from ees_soap.portal.fields import Text
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import SIGNED_IN, Permission, needs
 from ees_soap.portal.passwords import Confirmed
 from ees_soap.portal.showing import BOTH, Page, done, form_page, go_to, page

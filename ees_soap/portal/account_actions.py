@@ -9,7 +9,7 @@ from flask import Blueprint, url_for
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.users import User
 from ees_soap.portal.context import register, user
-from ees_soap.portal.fields import Form
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import BOTH, Page, done, form_page, page
 from ees_soap.portal.wording import moment

@@ -12,7 +12,7 @@ from ees_soap.market.desk import questions as ask
 from ees_soap.market.desk.procedures import Action
 from ees_soap.market.desk.questions import LARGEST_FILE, Question
 from ees_soap.portal.context import register, submission, viewer
-from ees_soap.portal.fields import Form
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import LARGEST_FORM, Permission, needs
 from ees_soap.portal.questions import fields_for, given_in
 from ees_soap.portal.showing import BOTH, Page, Paging, done, download, page

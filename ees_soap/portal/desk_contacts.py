@@ -4,7 +4,7 @@ from flask import Blueprint, request, url_for
 
 from ees_soap.market.privileges import Privilege
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.questions import fields_for, given_in
 from ees_soap.portal.showing import BOTH, Page, done, form_page, page

@@ -7,7 +7,8 @@ from ees_soap.market.gas.searches import TERMS, Search
 from ees_soap.market.gas.supply_points import require_mprn
 from ees_soap.market.problems import Missing, Problem
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Text
+from ees_soap.portal.fields import Text
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import Permission, needs
 from ees_soap.portal.showing import BOTH, Page, page
 from ees_soap.services.gas import lookup

@@ -5,7 +5,8 @@ from flask import Blueprint, request, url_for
 from ees_soap.market.gas.supply_points import LARGEST_SMALLER_SUPPLY, require_mprn
 from ees_soap.market.privileges import Privilege
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Text
+from ees_soap.portal.fields import Text
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import BOTH, Page, Paging, done, form_page, page
 from ees_soap.services.gas import portfolios

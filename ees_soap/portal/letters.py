@@ -9,7 +9,8 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Problem
 from ees_soap.market.text import read_text
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Lines, OneOf, Text
+from ees_soap.portal.fields import Lines, OneOf, Text
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import BOTH, Page, Paging, done, download, page
 from ees_soap.services.letters import templates, writing

@@ -14,7 +14,8 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.text import LONGEST_TEXT
 from ees_soap.portal import item_words
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, OneOf, Text, as_typed, day
+from ees_soap.portal.fields import OneOf, Text, as_typed, day
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import Permission, needs
 from ees_soap.portal.showing import BOTH, Page, Paging, done, form_page, page
 from ees_soap.portal.wording import sentence
@@ -76,6 +77,7 @@ def change(name: str, record_id: int) -> Page:
     changing = _form(kind.details).having(later)
     form = changing.posted(since=as_typed(today if first < today <= last else None))
     form.editing(lambda: _changeable(_record(name, record_id)))
+    form.resting_on(partial(_terms, name, record_id))
 
     def step(data: OperationData) -> None:
         since = (form.value_of("since") or None) if later else None

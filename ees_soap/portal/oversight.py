@@ -8,7 +8,8 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Missing
 from ees_soap.market.users import HIGHEST_DAILY_LIMIT, UserState
 from ees_soap.portal.context import register
-from ees_soap.portal.fields import Form, number
+from ees_soap.portal.fields import number
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import (
     BOTH,

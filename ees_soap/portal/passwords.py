@@ -6,7 +6,8 @@ from wtforms.validators import EqualTo
 from ees_soap.market.sessions import Stage
 from ees_soap.portal import cookies
 from ees_soap.portal.context import caller, register, user, viewer
-from ees_soap.portal.fields import Form, Password
+from ees_soap.portal.fields import Password
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import ANYONE, SIGNED_IN, Permission, needs
 from ees_soap.portal.showing import BOTH, Page, done, form_page, go_to, page
 from ees_soap.portal.signing_in import username_field

@@ -13,7 +13,8 @@ from ees_soap.market.users import AccountRules, Mailbox, User, UserKind, UserSta
 from ees_soap.portal.account import Details
 from ees_soap.portal.account_actions import hand_over, manageable
 from ees_soap.portal.context import register, user
-from ees_soap.portal.fields import Form, Lines, OneOf, SomeOf, Text, Tick
+from ees_soap.portal.fields import Lines, OneOf, SomeOf, Text, Tick
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import holders_of, needs
 from ees_soap.portal.showing import BOTH, Page, Paging, done, form_page, page
 from ees_soap.services.accounts import colleagues

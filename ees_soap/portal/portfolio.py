@@ -11,7 +11,8 @@ from ees_soap.market.problems import BadField, Missing, Problem
 from ees_soap.market.text import counted
 from ees_soap.portal import cookies
 from ees_soap.portal.context import register, user, viewer
-from ees_soap.portal.fields import Form, Lines
+from ees_soap.portal.fields import Lines
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import holders_of, needs
 from ees_soap.portal.passwords import Confirmed
 from ees_soap.portal.showing import (

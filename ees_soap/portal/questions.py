@@ -7,7 +7,8 @@ import wtforms
 from wtforms import SelectChoice
 
 from ees_soap.market.desk.questions import LARGEST_FILE, Question, Shape
-from ees_soap.portal.fields import Form, Lines, OneOf, Text, Tick
+from ees_soap.portal.fields import Lines, OneOf, Text, Tick
+from ees_soap.portal.forms import Form
 from ees_soap.portal.uploads import Upload
 from ees_soap.services.accounts.kept_files import SentFile
 from ees_soap.services.desk import attachments

@@ -11,7 +11,8 @@ from ees_soap.market.dates import read_month
 from ees_soap.market.identities import LONGEST_USERNAME
 from ees_soap.market.report_sheets import Format
 from ees_soap.portal.context import register, user
-from ees_soap.portal.fields import Form, OneOf, Text, Tick, as_typed, day
+from ees_soap.portal.fields import OneOf, Text, Tick, as_typed, day
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import Permission, holders_of, needs
 from ees_soap.portal.showing import BOTH, Page, Streamed, form_page, page
 from ees_soap.services.reports import downloads, offering

@@ -11,7 +11,8 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Missing
 from ees_soap.market.routing import Status
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, OneOf, Text, as_typed, day
+from ees_soap.portal.fields import OneOf, Text, as_typed, day
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import BOTH, Page, done, form_page, page
 from ees_soap.portal.wording import period

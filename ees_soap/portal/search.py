@@ -10,7 +10,8 @@ from ees_soap.market.privileges import Privilege
 from ees_soap.market.search_terms import LONGEST_SEARCH, SHORTEST_MPAN, Terms
 from ees_soap.portal import cookies
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Text, Tick
+from ees_soap.portal.fields import Text, Tick
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import SEARCHERS, needs
 from ees_soap.portal.showing import Page, page
 from ees_soap.services.lookup import searching

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from ees_soap.market.sessions import Stage
 from ees_soap.portal import cookies, navigation
 from ees_soap.portal.context import register, shared_register, viewer_if_any
-from ees_soap.portal.fields import Form
+from ees_soap.portal.forms import Form
 from ees_soap.portal.uploads import Upload
 from ees_soap.services.accounts import tokens, viewers
 from ees_soap.services.reports.downloads import ReportFile, made_first

@@ -9,7 +9,8 @@ from ees_soap.market.identities import LONGEST_USERNAME
 from ees_soap.market.sessions import Stage
 from ees_soap.portal import cookies, guard, navigation, scripts
 from ees_soap.portal.context import caller, register, viewer, viewer_if_any
-from ees_soap.portal.fields import Form, Password, Text, Tick
+from ees_soap.portal.fields import Password, Text, Tick
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import ANYONE, Permission, needs
 from ees_soap.portal.showing import BOTH, Page, form_page, go_to, page
 from ees_soap.services.accounts import signing_in

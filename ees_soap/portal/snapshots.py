@@ -19,6 +19,7 @@ FIELD = "shown"
 Value: TypeAlias = bool | str | list[str]
 
 _LONGEST_QUOTED, _DIGEST_LENGTH = 300, 16
+_TAKEN_IN = "was changed elsewhere, and the form has that change"
 
 
 class Snapshot(BaseModel):
@@ -66,14 +67,15 @@ def merge(field: wtforms.Field, shown: Value, saved: Value) -> None:
         field.data = sorted(set(field.data or ()) - removed | added)
         changes = {"Removed": removed, "Added": added}
         told = [f"{verb}: {_labels(field, each)}" for verb, each in changes.items() if each]
-        message = f"was changed, and the form has been brought up to date. {'. '.join(told)}"
+        message = f"{_TAKEN_IN}. {'. '.join(told)}"
     elif _plain(field.data) in (shown, saved):
         field.data = saved
-        message = "was changed, and the form has been brought up to date"
+        message = _TAKEN_IN
     else:
         vars(field)["saved"] = _labels(field, [saved]) if hasattr(field, "choices") else saved
-        message = "was changed too. Your answer is kept, and would replace the saved one"
-    field.errors = [f"“{field.label.text}” {message}", *field.errors]
+        message = "was changed elsewhere too. Your answer is kept, and would replace the saved one"
+    label = str(field.label.text).removesuffix(" (optional)")
+    field.errors = [f"“{label}” {message}", *field.errors]
 
 
 def _labels(field: Any, values: Iterable[Value]) -> str:

@@ -5,7 +5,8 @@ from flask import Blueprint, url_for
 from ees_soap.market.identities import read_phone
 from ees_soap.market.privileges import Privilege
 from ees_soap.portal.context import register, viewer
-from ees_soap.portal.fields import Form, Text
+from ees_soap.portal.fields import Text
+from ees_soap.portal.forms import Form
 from ees_soap.portal.guard import needs
 from ees_soap.portal.showing import BOTH, Page, done, form_page, page
 from ees_soap.services.administration import telephones

@@ -73,6 +73,23 @@ def a_second_tab_brings_back_no_privilege(site):
     expect(other.page.locator(".facts > div").last).to_contain_text("None")
 
 
+def going_back_to_a_form_brings_back_no_privilege(site):
+    """A browser that loads a form again may put its old values into the new page."""
+    one = site.as_role("data-agent")
+    one.follow("People", "Create an account")
+    one.press("Create account", Username="desk-5", Full_name="Desk Five")
+    one.follow("Back", "Amend")
+    other = another_tab(one)
+    other.fill("Place of work", "York")
+    other.follow("User guide")
+    one.page.get_by_label("Search").uncheck()
+    one.press("Save")
+    other.page.go_back()
+    other.press("Save")
+    one.page.reload()
+    expect(one.page.locator(".facts > div").last).to_contain_text("None")
+
+
 def a_refused_case_form_keeps_its_photo(site):
     tour, today = site.as_role("gas-supplier-b"), f"{Clock().today():%d/%m/%Y}"
     tour.go(f"/gas/cases/new/erroneous-transfer?mprn={Site.SWITCHED.mprn}")
@@ -98,6 +115,7 @@ JOURNEYS = (
     reloading_a_key_shows_the_same_one,
     a_double_click_makes_one_letter_and_back_makes_another,
     a_second_tab_brings_back_no_privilege,
+    going_back_to_a_form_brings_back_no_privilege,
     a_refused_case_form_keeps_its_photo,
     a_deleted_template_loses_no_typing,
 )

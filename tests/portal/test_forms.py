@@ -27,7 +27,7 @@ from tests.support.portal import (
 from tests.support.processes import PATIENCE_SECONDS, serving
 
 TWICE = "You sent that form more than once, and it took effect once."
-STALE = "What this form is about has changed since you opened it"
+STALE = "A change was made elsewhere while this form was open"
 REQUEST = {"side": "gaining", "reason": "forgery", "notified_on": "01/04/2026"}
 PHOTO = b"\x89PNG\r\n\x00 a meter"
 
@@ -202,7 +202,7 @@ def test_where_both_tabs_change_a_field_the_person_sees_both_values(distributor)
     one, other = (distributor.get("/letters/templates/1") for _ in range(2))
     one.submit("Save", body=f"Theirs {MARKUP}")
     stale = other.submit("Save", body="Mine")
-    assert "“Text” was changed too" in stale.errors[1]
+    assert "“Text” was changed elsewhere too" in stale.errors[1]
     assert stale.texts("//*[@id='body-saved']") == [f"Saved: Theirs {MARKUP}"]
     stale.submit("Save")
     assert distributor.get(one.url).html.forms[1].fields["body"] == "Mine"

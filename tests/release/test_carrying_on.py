@@ -5,7 +5,6 @@ import io
 
 import openpyxl
 import pyotp
-import pytest
 from cryptography.hazmat.primitives.serialization import load_pem_private_key
 
 from tests.support import feeds, gas, ireland
