@@ -63,9 +63,9 @@ def details() -> Page:
 @needs(_PEOPLE)
 def add_factor() -> Page:
     """The secret travels in the form, and is stored only once a code has proved it."""
-    if user().totp_secret and request.method != "POST":
+    if user().totp_secret:
         return go_to(".summary")
-    form, secret = NewFactor.posted().resting_on(_own_factor), request.form.get("secret", "")
+    form, secret = NewFactor.posted(), request.form.get("secret", "")
     secret = secret if re.fullmatch(second_factor.SECRET, secret) else second_factor.new_secret()
     if form.is_sent_whole():
         with form.showing_problems():
@@ -89,8 +89,3 @@ def remove_factor() -> Page:
             return done("You no longer need a code to sign in.", ".summary")
     title = "Remove your second factor"
     return form_page(form, title, "Remove it", back=url_for(".summary"), warn=True)
-
-
-def _own_factor() -> list[str]:
-    has_one = colleagues.numbered(register(), user(), user().id).totp_secret
-    return ["You have a second factor, which this one would replace"] if has_one else []
