@@ -1,8 +1,8 @@
-"""A command's log: lines of text, or of JSON."""
+"""The log of a command that runs for long: lines of text, or of JSON."""
 
 import logging
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 import orjson
@@ -41,19 +41,9 @@ def announce(settings: Settings, line: str) -> None:
         output.notice(line)
 
 
-def logging_to_stderr(settings: Settings) -> AbstractContextManager[None]:
-    return _logging_to(logging.StreamHandler(), settings)
-
-
-def logging_to_file(settings: Settings) -> AbstractContextManager[None]:
-    """Log to `commands.log` in the data folder, since nothing keeps a command's standard error."""
-    path = settings.folder() / "commands.log"
-    return _logging_to(logging.FileHandler(path, encoding="utf-8"), settings)
-
-
 @contextmanager
-def _logging_to(handler: logging.Handler, settings: Settings) -> Iterator[None]:
-    ours = logging.getLogger("ees_soap")
+def logging_to_stderr(settings: Settings) -> Iterator[None]:
+    handler, ours = logging.StreamHandler(), logging.getLogger("ees_soap")
     handler.setFormatter(formatter(settings))
     ours.addHandler(handler)
     ours.setLevel(logging.INFO)
@@ -61,4 +51,3 @@ def _logging_to(handler: logging.Handler, settings: Settings) -> Iterator[None]:
         yield
     finally:
         ours.removeHandler(handler)
-        handler.close()

@@ -1,16 +1,10 @@
 """Giving a command its register."""
 
-import logging
-
 import click
 
-from ees_soap.cli.logs import logging_to_file
-from ees_soap.cli.options import author
 from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.register import Register, connect
 from ees_soap.services.core.settings import Settings, read_settings
-
-_log = logging.getLogger(__name__)
 
 
 def unchecked_register(settings: Settings | None = None) -> Register:
@@ -25,12 +19,4 @@ def open_register(settings: Settings | None = None) -> Register:
     """Refuses a database that is missing, older or newer, before anything can change it."""
     register = unchecked_register(settings)
     register.check()
-    return register
-
-
-def open_logged_register() -> Register:
-    """Open the register for a command that changes who may get in, and log what it does."""
-    context, register = click.get_current_context(), open_register()
-    context.with_resource(logging_to_file(register.settings))
-    _log.info("%s runs `%s`", author(None), context.command_path)
     return register

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import click
 
 from ees_soap.cli import output
-from ees_soap.cli.opening import open_logged_register, open_register
+from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import kind, secret_from_stdin
 from ees_soap.market.identities import read_email, read_phone, read_username
 from ees_soap.market.privileges import TERMS, Privilege, grantable
@@ -62,7 +62,7 @@ def add(
         mailbox=Mailbox(email) if email else None,
         granted=frozenset(map(Privilege, privileges or [Privilege.SEARCH])),
     )
-    register = open_logged_register()
+    register = open_register()
     _tell(appointments.add(register, org, new, _password(password_stdin)), password_stdin)
 
 
@@ -90,7 +90,7 @@ def list_users(org: str | None, deleted: bool) -> None:
 @click.argument("points", type=click.IntRange(0, HIGHEST_DAILY_LIMIT))
 def limit(username: str, points: int) -> None:
     """Set how many metering points a person may open in a day."""
-    appointments.set_daily_limit(open_logged_register(), username, points)
+    appointments.set_daily_limit(open_register(), username, points)
     output.result(f"{username}: {points:,} a day")
 
 
@@ -100,7 +100,7 @@ def limit(username: str, points: int) -> None:
 @_password_stdin
 def reset(username: str, second_factor: bool, password_stdin: bool) -> None:
     """End an account's password and session, and let its owner choose another."""
-    register, password = open_logged_register(), _password(password_stdin)
+    register, password = open_register(), _password(password_stdin)
     handover = appointments.reset(register, username, password, and_second_factor=second_factor)
     _tell(handover, password_stdin)
 
@@ -109,7 +109,7 @@ def reset(username: str, second_factor: bool, password_stdin: bool) -> None:
 @_username
 def promote(username: str) -> None:
     """Make a person the Master Admin User, in place of the one before."""
-    appointments.make_master(open_logged_register(), username)
+    appointments.make_master(open_register(), username)
     output.result(f"{username} is the Master Admin User")
 
 
@@ -117,7 +117,7 @@ def promote(username: str) -> None:
 @_username
 def disable(username: str) -> None:
     """Sign a person out, and keep them out."""
-    appointments.set_enabled(open_logged_register(), username, False)
+    appointments.set_enabled(open_register(), username, False)
     output.result(f"{username} is disabled")
 
 
@@ -125,7 +125,7 @@ def disable(username: str) -> None:
 @_username
 def enable(username: str) -> None:
     """Let a disabled account sign in again."""
-    appointments.set_enabled(open_logged_register(), username, True)
+    appointments.set_enabled(open_register(), username, True)
     output.result(f"{username} is enabled")
 
 
@@ -133,7 +133,7 @@ def enable(username: str) -> None:
 @_username
 def delete(username: str) -> None:
     """Delete an account. The audit keeps what it viewed."""
-    appointments.delete(open_logged_register(), username)
+    appointments.delete(open_register(), username)
     output.result(f"{username} is deleted")
 
 

@@ -160,7 +160,7 @@ def a_consumer_and_its_supplier_build_a_portfolio(site):
     rows = f"MPAN\n{TWO_METERS}\n1.5991E+12\n{BUSINESS}\n".encode()
     consumer.attach("CSV or xlsx file", "sites.csv", rows)
     consumer.press("Upload")
-    consumer.sees("A spreadsheet has rounded the MPAN")
+    consumer.sees("A spreadsheet has rounded it")
     supplier.follow("Approvals")
     supplier.fill(f"Select {ORDINARY}")
     supplier.press("Refuse")

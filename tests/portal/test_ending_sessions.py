@@ -1,12 +1,10 @@
 """A change of credentials ends the sessions that were begun under the old ones."""
 
-import getpass
-
 import pyotp
 import pytest
 
 from ees_soap.services.accounts import passwords
-from tests.support.portal import NEW_PASSWORD, PASSWORD, Visitor, add_user, master_of, person
+from tests.support.portal import PASSWORD, Visitor, add_user, master_of, person
 from tests.support.statements import Statements
 
 ADDRESS = "desk@acme.example"
@@ -97,20 +95,3 @@ def test_a_request_for_a_link_does_the_same_work_for_any_name(ees, monkeypatch):
     assert known == unknown != []
     ees.work()
     assert [letter["To"] for letter in ees.mail()] == [ADDRESS] * 2
-
-
-def test_the_operators_changes_to_accounts_and_keys_are_logged_without_secrets(ees):
-    temporary = ees.run("user add acme agent").stdout.strip()
-    ees.run("user reset agent --password-stdin", input=NEW_PASSWORD)
-    ees.run("user disable agent")
-    key = ees.run("key add acme").stdout.strip()
-    ees.run("key revoke 2")
-    log = (ees.home / "commands.log").read_text()
-    lines = [line.partition("[INFO] ")[2] for line in log.splitlines()]
-    assert lines[-6:] == [
-        *(f"{getpass.getuser()} runs `ees user disable`", "User 1 is disabled"),
-        *(f"{getpass.getuser()} runs `ees key add`", "Key 2 is added, to subscription 1"),
-        *(f"{getpass.getuser()} runs `ees key revoke`", "Key 2 is revoked"),
-    ]
-    assert "User 1 has a new password" in lines
-    assert not any(secret in log for secret in (temporary, NEW_PASSWORD, key))

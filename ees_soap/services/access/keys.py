@@ -1,7 +1,6 @@
 """Licence keys. Only a hash is kept, so a key can be shown once and never again."""
 
 import hashlib
-import logging
 import secrets
 from collections.abc import Collection
 from datetime import date, datetime
@@ -18,8 +17,6 @@ from persistence.database import Connection
 from persistence.openings import Opening
 
 SHORTEST, LONGEST = 8, 200
-
-_log = logging.getLogger(__name__)
 
 
 class InvalidKey(Exception):
@@ -44,9 +41,7 @@ def add(
     with register.database.transaction() as db:
         holder = organisations.named(db, organisation)
         subscription = subscriptions.for_key(db, holder, plan=plan, template=template)
-        issued = issue(db, subscription, register.clock.now(), key)
-    _log.info("Key %d is added, to subscription %d", issued.id, subscription.id)
-    return issued
+        return issue(db, subscription, register.clock.now(), key)
 
 
 def issue(
@@ -69,7 +64,6 @@ def revoke(register: Register, key_or_id: str | int) -> LicenceKey:
         if not found:
             raise Problem("there is no such key. See `ees key list`")
         licence_keys.set_revoked(db, found[0], found[0].revoked_at or register.clock.now())
-    _log.info("Key %d is revoked", found[0].id)
     return found[0]
 
 

@@ -88,7 +88,6 @@ def make_master(register: Register, username: str) -> None:
             users.change(db, before, kind=UserKind.PERSON, active_at=register.clock.now())
         lifecycle.require_no_master(db, user.organisation, user.username)
         users.change(db, user, kind=UserKind.MASTER)
-    _log.info("User %d is a Master Admin User", user.id)
 
 
 def _judged(password: str | None, username: str) -> str | None:
