@@ -14,6 +14,7 @@ from pydantic import (
     Field,
     StringConstraints,
     ValidationError,
+    ValidationInfo,
 )
 from pydantic.alias_generators import to_camel
 
@@ -28,6 +29,7 @@ LONGEST_MESSAGE = 256 * 1024
 """In characters."""
 
 _LARGEST_EXACT_FLOAT = 2**53
+_ARRIVING = object()
 
 
 class BadMessage(Problem):
@@ -38,15 +40,32 @@ class _Fraction(str):
     """A JSON number with a point or an exponent, as it was written."""
 
 
+class _Constant(str):
+    """`NaN` or `Infinity`. They are not JSON, but Python writes the first for a missing value."""
+
+
 def _as_written(value: object) -> object:
-    return storable(str(value)) if type(value) in (str, int, _Fraction) else value
+    return storable(str(value)) if type(value) in (str, int, _Fraction, _Constant) else value
 
 
-def _text(value: object) -> object:
+def _whole(value: object) -> object:
     """Read a value as text. A whole number loses the `.0` that a float gave it."""
     if isinstance(value, _Fraction) and (number := float(value)).is_integer():
         return str(int(number)) if abs(number) < _LARGEST_EXACT_FLOAT else str(value)
     return _as_written(value)
+
+
+def _optional(value: object) -> object:
+    """Make `NaN` empty, and drop the NULs with which a fixed-width field is padded."""
+    if isinstance(value, _Constant):
+        return ""
+    return value.rstrip("\0") if type(value) is str else value
+
+
+def _required(value: object, info: ValidationInfo) -> object:
+    if isinstance(value, _Constant) and info.context is _ARRIVING:
+        raise ValueError(f"is {value}, which is no value")
+    return _whole(value)
 
 
 def _digits(text: str) -> str:
@@ -70,9 +89,10 @@ def _instant(value: object) -> datetime:
     return within_reason(instant).astimezone(UTC)
 
 
-_Text = Annotated[str, StringConstraints(max_length=255), BeforeValidator(_text)]
-_Name = Annotated[str, StringConstraints(min_length=1, max_length=255), BeforeValidator(_text)]
-_Measure = Annotated[str, StringConstraints(max_length=255), BeforeValidator(_as_written)]
+_Short = Annotated[str, StringConstraints(max_length=255)]
+_Text = Annotated[_Short, BeforeValidator(_whole), BeforeValidator(_optional)]
+_Name = Annotated[str, StringConstraints(min_length=1, max_length=255), BeforeValidator(_required)]
+_Measure = Annotated[_Short, BeforeValidator(_as_written), BeforeValidator(_optional)]
 _Digits = Annotated[_Text, AfterValidator(_digits)]
 _Instant = Annotated[datetime, BeforeValidator(_instant)]
 
@@ -142,7 +162,7 @@ class _Address(_Object):
     language: _Text | None = None
     organisation: _Text | None = None
     address_type: _Text | None = None
-    confidence_score: _Measure | None = None
+    confidence_score: _Text | None = None
     classification: _Text | None = None
     latitude: _Measure | None = None
     longitude: _Measure | None = None
@@ -185,13 +205,17 @@ _DATA: dict[EventType, type[_Changed] | type[_Location]] = {
 }
 
 
-def read_event(message: str) -> CssEvent:
-    """Raises `BadMessage`, naming the member at fault."""
+def read_event(message: str, *, is_arriving: bool = False) -> CssEvent:
+    """Raises `BadMessage`, naming the member at fault.
+
+    Stored messages are read again, so a check that a release lacked applies only on arrival.
+    """
+    context = _ARRIVING if is_arriving else None
     within: tuple[str, ...] = ()
     try:
-        envelope = _Message.model_validate(_parse(message))
+        envelope = _Message.model_validate(_parse(message), context=context)
         within = ("data",)
-        data = _DATA[envelope.event_type].model_validate(envelope.data)
+        data = _DATA[envelope.event_type].model_validate(envelope.data, context=context)
     except ValidationError as invalid:
         first = invalid.errors()[0]
         member = ".".join(map(str, (*within, *first["loc"])))
@@ -229,7 +253,7 @@ def _parse(message: str, read_fraction: Callable[[str], object] = _Fraction) -> 
     if len(message) > LONGEST_MESSAGE:
         raise BadMessage(f"the message is longer than {LONGEST_MESSAGE:,} characters")
     try:
-        return json.loads(message, parse_float=read_fraction, parse_constant=str)
+        return json.loads(message, parse_float=read_fraction, parse_constant=_Constant)
     except json.JSONDecodeError as error:
         raise BadMessage(f"not JSON: {error.msg} (column {error.colno})") from None
     except (ValueError, RecursionError):

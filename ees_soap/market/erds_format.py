@@ -130,10 +130,16 @@ def _is_damaged_point(text: str) -> bool:
     return has_bad_byte(group_of(text)) and text.count("|") == _POINT_BARS
 
 
+def _without_padding(text: str) -> str:
+    """Drop the NULs with which a fixed-width field is padded."""
+    group, *fields = text.split("|")
+    return "|".join([group, *(field.rstrip("\0") for field in fields)])
+
+
 def _sent(records: list[Record], content: str, size: int) -> SentPoint:
     is_damaged = has_bad_byte(content)
     if "\0" in content and not is_damaged:
-        records = [(line, storable(text)) for line, text in records]
+        records = [(line, storable(_without_padding(text))) for line, text in records]
     digest = hashlib.sha256(content.encode(errors="surrogatepass")).digest()
     mpan = _MPAN_OF_POINT.match(content)
     (content_hash,) = _first_eight_bytes(digest)

@@ -114,7 +114,7 @@ def _store_each(
 
 
 def accept(message: str, now: datetime) -> CssEvent:
-    event = read_event(message)
+    event = read_event(message, is_arriving=True)
     if event.date > now + _FURTHEST_AHEAD:
         raise BadMessage("eventDate is more than a day ahead, and would outrank later messages")
     return event

@@ -84,6 +84,15 @@ def test_an_identifier_that_was_made_a_float_is_read_whole(june, form):
     assert june.sql(f"{stored}'{HOME}'") == [("990000000004", "12", "1")]
 
 
+def test_nan_is_a_missing_value_and_padding_is_dropped(june):
+    nan = float("nan")
+    june.load_css(location(HOME, uprn=nan, town="DURHAM\0\0", latitude=nan, confidenceScore=100.0))
+    stored = "SELECT uprn, town, latitude, confidence_score FROM rel_addresses WHERE mpan_core = "
+    assert june.sql(f"{stored}'{HOME}'") == [(None, "DURHAM", None, "100")]
+    done = june.load_css(pending(HOME, "r1", JUNE_1, nan, JUNE_1), status=1)
+    assert "data.supplierMpid is NaN, which is no value" in done.stderr
+
+
 def test_ids_are_the_same_as_floats_and_as_whole_numbers(june):
     asked, made = (each | {"data": each["data"] | {"registrationId": 7}} for each in SWITCH)
     made["data"]["registrationId"] = 7.0

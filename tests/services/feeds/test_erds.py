@@ -68,6 +68,11 @@ def test_values_are_served_as_sent(ees):
     assert ees.search(BuildingName="padded", PostTown="WORD7" * 30).mpans == ["1599000000010"]
 
 
+def test_the_nuls_that_pad_a_field_are_dropped(ees):
+    ees.load_points(mpt(HOME, "FLAT 1\0\0"))
+    assert line_1(ees) == "FLAT 1"
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16", "utf-16-le"])
 def test_encodings_line_ends_and_blank_lines(ees, encoding):
     text = erds(1, mpt(HOME, "CAFÉ’S £1"))
