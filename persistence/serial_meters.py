@@ -7,7 +7,7 @@ from datetime import date
 from sqlalchemy import select
 
 from ees_soap.market.dates import OPEN, Period
-from ees_soap.market.routing import MOST_METERS, Meter
+from ees_soap.market.routing import MOST_METERS, Meter, after_corrections
 from persistence import declarations, point_details
 from persistence.database import Connection
 from persistence.dialects.by_index import first, in_turn
@@ -41,7 +41,7 @@ def with_keys(db: Connection, keys: Collection[str]) -> dict[str, list[Meter]]:
     found = defaultdict(list)
     for mpan, installed, _, removed, key, serial, kind, direction in rows:
         in_place = Period(installed or date.min, removed or OPEN)
-        own = declared.get((key, mpan), ())
+        own = after_corrections(declared.get((key, mpan), ()), histories[mpan])
         found[key].append(
             Meter(mpan, serial, kind, in_place, direction == _EXPORT, histories[mpan], own)
         )

@@ -118,8 +118,12 @@ def news(
     shown = {each.starts_on for each in history.from_erds}
     for tenure in _tenures(history):
         day, cut_off = tenure.starts[0], history.disconnected_on
-        counts = not shown.isdisjoint(tenure.starts) if is_first_extract else tenure.predecessor
-        if not counts or day < today - NEWS_FOR or (cut_off and cut_off <= day):
+        is_history = is_first_extract and not shown.isdisjoint(tenure.starts)
+        if (
+            not (is_history or tenure.predecessor)
+            or day < today - NEWS_FOR
+            or (cut_off and cut_off <= day)
+        ):
             continue
         told = {switch.plan_id for switch in known if tenure.has(switch)}
         for plan_id in sorted({plan.id for plan in plans if not plan.has_ended_by(day)} - told):
@@ -129,5 +133,5 @@ def news(
                 old_supplier=tenure.predecessor or "",
                 new_supplier=tenure.supplier,
                 starts_on=day,
-                is_noticed=not is_first_extract,
+                is_noticed=not is_history,
             )

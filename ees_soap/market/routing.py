@@ -20,6 +20,8 @@ ROWS_SHOWN = (
     *("css_supplier_mpid", "css_supply_start_date", Search.BY_SERIAL),
 )
 """Of the Data Access Matrix. A response file, and the suppliers' screen, need them all."""
+_LARGEST_CORRECTION = timedelta(days=31)
+"""Of a registration's start. One that starts further off is another registration."""
 
 
 class Status(StrEnum):
@@ -58,6 +60,24 @@ class Declaration(NamedTuple):
             case Status.NOT_AT_END | Status.NOT_AT_ALL:
                 return Period(self.day or self.claim.registered_from)
         return None
+
+
+def after_corrections(made: Sequence[Declaration], history: SupplyHistory) -> Sequence[Declaration]:
+    """Move each declaration whose registration's start has been corrected to the new start.
+
+    One that was made for the new start itself is preferred.
+    """
+    if not made:
+        return made
+    starts = {(each.supplier, each.starts_on) for each in history.registrations}
+    moved = {}
+    for each in made:
+        _, supplier, since = each.claim
+        own = sorted((abs(day - since), day) for name, day in starts if name == supplier)
+        if own and own[0][0] <= _LARGEST_CORRECTION:
+            claim = each.claim._replace(registered_from=own[0][1])
+            moved[claim] = each._replace(claim=claim)
+    return list((moved | {each.claim: each for each in made}).values())
 
 
 class Amendment(NamedTuple):

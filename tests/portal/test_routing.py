@@ -101,6 +101,16 @@ def test_a_declaration_is_of_one_registration_and_ends_with_it(ees, suppliers):
     ]
 
 
+def test_a_declaration_outlasts_a_correction_of_its_registrations_start(ees, suppliers):
+    key_meters(ees, *"AB")
+    declare(suppliers[1], "all")
+    for since, expected in (("20251001", "1:SUPA 2:SUPB"), ("20250803", "1:SUPA")):
+        load(ees, point(2, meter("M1"), supplier="SUPB", since=since))
+        assert routed(ees, "20251101") == [expected]
+    declare(suppliers[1], "responsible")
+    assert routed(ees, "20251101") == ["1:SUPA 2:SUPB"]
+
+
 def test_a_supplier_of_two_of_the_meters_declares_for_each(ees, suppliers):
     key_meters(ees, *"AAB")
     declare(suppliers[1], "all")

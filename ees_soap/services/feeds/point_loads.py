@@ -87,7 +87,7 @@ class PointWriter:
 
 @contextmanager
 def writing_points(register: Register, *, is_first_extract: bool = False) -> Iterator[PointWriter]:
-    """For a `sole_loader`. A first extract makes no notices of switches."""
+    """For a `sole_loader`. The switches that a first extract shows are not noticed."""
     with BatchWriter(register.database) as batches:
         yield PointWriter(register, batches, is_first_extract=is_first_extract)
     word_indexing.ELECTRICITY.catch_up(register.database)

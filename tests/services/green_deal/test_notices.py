@@ -195,7 +195,7 @@ def test_a_first_extract_hides_only_what_it_shows(ees):
     ees.key = ees.add_caller("gdcc", "gdcc")
     ees.load_css(*css_switch())
     ees.load_points(*point("SUPA", "20200101", gdp()), *point("SUPC", "20260110", gdp(), core=SHOP))
-    assert story(ees) == []
+    assert story(ees) == [SECURED]
     ees.load_points(
         *point("SUPB", "20260116", gdp()), *point("SUPC", "20260110", EARLIER, gdp(), core=SHOP)
     )
