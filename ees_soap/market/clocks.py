@@ -39,8 +39,13 @@ class Doubt(NamedTuple):
     """None if nothing saw how much time has passed."""
 
     @property
+    def likeliest(self) -> datetime:
+        """The time by the evidence alone."""
+        return self.expected or self.last_trusted
+
+    @property
     def is_behind(self) -> bool:
-        return self.says < (self.expected or self.last_trusted)
+        return self.says < self.likeliest
 
     def __str__(self) -> str:
         says = f"the clock says {_in_words(self.says)}"

@@ -90,15 +90,16 @@ def test_uploads_mail_and_enquiries_go_on_meanwhile(ees, days):
     ees.run("user add acme ann@acme.example")
     ees.run("job add retention")
     ees.clock.jump(days=days)
-    assert north.send("1", erds(1, mpt(HOME), stamp="20251201020000"))[0].flow == "ACKNL001"
+    assert north.send("1", erds(1, mpt(HOME)))[0].flow == "ACKNL001"
     assert ees.details(HOME).codes == []
     assert mailed_link(ees, "ann@acme.example")
     assert ees.jobs("retention") == ["waiting"]
     assert "job stalled" not in ees.run("doctor", status=1).stdout
 
 
-def test_a_switch_that_is_loaded_meanwhile_is_still_noticed(ees):
-    green_deal.with_gdcc(ees).clock.jump(days=100)
+@pytest.mark.parametrize("days", [100, -100])
+def test_a_switch_that_is_loaded_meanwhile_is_still_noticed(ees, days):
+    green_deal.with_gdcc(ees).clock.jump(days=days)
     ees.load_css(*green_deal.css_switch())
     assert green_deal.story(ees) == ["secured SUPA SUPB 20260116"]
 

@@ -46,7 +46,13 @@ def with_trusted_clock(register: Register) -> Register:
 def cautious_now(register: Register, db: Connection) -> datetime:
     """Return the time, but never a later one than can be trusted."""
     reading, found = _judge(register, db)
-    return min(reading.at, found.expected or found.last_trusted) if found else reading.at
+    return min(reading.at, found.likeliest) if found else reading.at
+
+
+def lag(register: Register) -> timedelta:
+    """Return how far behind the clock seems to be, so that today's data is not taken for future."""
+    found = doubt(register)
+    return max(found.likeliest - found.says, timedelta()) if found else timedelta()
 
 
 def observe(register: Register) -> Doubt | None:

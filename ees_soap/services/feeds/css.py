@@ -16,7 +16,7 @@ from ees_soap.market.mpans import Mpan
 from ees_soap.market.problems import BadLine, quoted
 from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.service_records import CssDelivery
-from ees_soap.services.core import arrivals
+from ees_soap.services.core import arrivals, timekeeping
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import switch_notices
@@ -88,14 +88,14 @@ def receive(
 def _store_each(
     register: Register, messages: Iterable[tuple[int, str]], saved_as: SavedAs
 ) -> Iterator[Received]:
-    batches = Batches(register.database)
+    batches, lag = Batches(register.database), timekeeping.lag(register)
     for batch in batches.of(messages, size_of=lambda each: len(each[1])):
         events = []
         for position, message in batch:
             try:
                 if cause := saved_as.bad_byte_in(message):
                     raise BadMessage(cause)
-                events.append((position, accept(message, register.clock.now())))
+                events.append((position, accept(message, register.clock.now() + lag)))
             except BadMessage as bad:
                 yield Received(position, event_id_in(message), str(bad))
         if not events:

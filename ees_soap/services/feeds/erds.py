@@ -12,6 +12,7 @@ from ees_soap.market.erds_sequence import ErdsFile, FileState, Verdict, judge
 from ees_soap.market.problems import BadLine
 from ees_soap.market.saved_as import SavedAs
 from ees_soap.market.uploads import Upload
+from ees_soap.services.core import timekeeping
 from ees_soap.services.core.files import PrivateCopy, private_copy
 from ees_soap.services.core.register import Register
 from ees_soap.services.feeds import erds_alerts, erds_outcomes
@@ -149,7 +150,8 @@ def _triaged(register: Register, file: ErdsFile, verdict: Verdict, awaited: int 
         return replace(file, state=FileState.HELD, doubt=None)
     if file.is_test and register.settings.production:
         doubt = envelope.TEST_FILE
-    doubt = doubt or erds_sequence.doubt_about_date(file, _data_as_at(register, file.sender))
+    as_received = replace(file, received_at=file.received_at + timekeeping.lag(register))
+    doubt = doubt or erds_sequence.doubt_about_date(as_received, _data_as_at(register, file.sender))
     return replace(file, state=FileState.QUARANTINED if doubt else file.state, doubt=doubt)
 
 
