@@ -181,13 +181,13 @@ def _waiting_files(product):
         product.work()
     product.run("job add reports-due")
 
-    def from_wales(number, name):
+    def from_wales(number, name, encoding="utf-8"):
         text = feeds.erds(number, feeds.mpt(f"21{number:011}", name), full=False, sender="WDNO")
-        wales.drop(f"{number}.erds", text.replace("20260105", "20260401"))
+        wales.drop(f"{number}.erds", text.replace("20260105", "20260401").encode(encoding))
 
     wales = product.add_distributor("wales", "WDNO")
     from_wales(2, "TŶ ISAF")
-    from_wales(3, "TŶ CANOL")
+    from_wales(3, "CAFFI SIÂN", "cp1252")
     paypoint.drop("2.txt", prepayment.request(payment, number=2, sender="PPMB", dated="20260401"))
     site = as_csv([{"MPRN": "9990002020", "Address Line 1": "CAFÉ ROYAL"}])
     Exchange(product, "gas-transporter").drop("sites.csv", site.encode("cp1252"))

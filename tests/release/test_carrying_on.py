@@ -111,7 +111,7 @@ def test_every_waiting_job_is_done(upgraded):
     assert receipts("wales") == [[f"{n}.erds", "APPLIED", "1", "0"] for n in (2, 3, 4)]
     assert ["broken.erds", "REJECTED", "", ""] in receipts("north")
     lines = [first_line_of(upgraded, f"21{n:011}") for n in (2, 3, 4)]
-    assert lines == ["TŶ ISAF", "TŶ CANOL", "TŶ UCHAF"]
+    assert lines == ["TŶ ISAF", "CAFFI SIÂN", "TŶ UCHAF"]
     assert "Seán Ó Dálaigh" in upgraded.run("ireland show 10999000100").stdout
     first, second = (answers_in(each.decode()) for each in delivered(upgraded, "paypoint").values())
     assert first == second != []
