@@ -132,6 +132,16 @@ def test_a_past_meter_is_never_taken_for_the_present_one(market, new):
     assert new.point()["meter_serial_number"] == "G4A1"
 
 
+def test_an_uploaded_table_is_read_by_its_senders_setting(market):
+    transporter, folders = market.add("gas-transporter", "GTA"), Exchange(market.product, "gta")
+    market.product.run("org set gta --encoding iso-8859-14 --month-first")
+    table = "MPRN,Address Line 1,Confirmation Effective Date\n2,TŶ GWYN,3/1/2024\n"
+    folders.send("points.csv", table.encode("iso-8859-14"))
+    point = transporter.point("2")
+    assert point["address_line_1"] == "TŶ GWYN"
+    assert point["confirmation_effective_date"].replace("-", "") == "20240301"
+
+
 @pytest.mark.parametrize("owner", [{"Transporter": "GTB"}, {"Network Name": "GTB"}, {}])
 def test_a_transporter_sends_its_own_network_through_its_folder(market, new, owner):
     market.load(owner)
