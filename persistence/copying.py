@@ -8,17 +8,16 @@ from typing import Any, NamedTuple
 
 import orjson
 import psycopg2
-from sqlalchemy import Table, delete, func, select, text
+from sqlalchemy import Table, delete, select
 
 from persistence import tables
 from persistence.audit import audit
 from persistence.batches import chunks
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import backend_of, catalogues
 from persistence.schema import as_text
 
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
-_NUMBERED = text("SELECT seq FROM sqlite_sequence WHERE name = :name")
 
 
 class Tally(NamedTuple):
@@ -50,7 +49,8 @@ def copy(source: Connection, target: Connection, table: Table) -> Tally:
         except psycopg2.Error as error:
             raise backend_of(target).explain(error) or error from None
         tally = tally.with_lines(lines)
-    _carry_on_numbering(source, target, table)
+    if table.autoincrement_column is not None and (last := catalogues.last_id(source, table)):
+        catalogues.set_last_id(target, table, last)
     return tally
 
 
@@ -78,12 +78,3 @@ def _field(value: Any) -> str:
     if isinstance(value, dict | list):
         return _field(orjson.dumps(value, option=orjson.OPT_SORT_KEYS).decode())
     return as_text(value) if isinstance(value, date | int) else repr(value)
-
-
-def _carry_on_numbering(source: Connection, target: Connection, table: Table) -> None:
-    """From the last id that was ever given, though its row may have gone."""
-    if (numbered := table.autoincrement_column) is not None:
-        held = source.scalar(select(func.max(numbered))) or 0
-        if last := max(held, source.scalar(_NUMBERED, {"name": table.name}) or 0):
-            sequence = func.pg_get_serial_sequence(table.name, numbered.name)
-            target.execute(select(func.setval(sequence, last)))

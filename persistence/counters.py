@@ -1,9 +1,11 @@
 """Numbers for callers to poll by. A sequence would let a later number be committed first."""
 
+from enum import StrEnum
+
 from sqlalchemy import BigInteger, Column, Table, select
 
 from persistence.database import Connection
-from persistence.dialects import backend_of
+from persistence.dialects import backend_of, put
 from persistence.schema import Code, metadata
 
 counters = Table(
@@ -14,9 +16,20 @@ counters = Table(
 )
 
 
-def next_number(db: Connection, name: str) -> int:
-    """From 1, with no gaps. Its row stays locked until the commit."""
-    return add(db, name, 1)
+class Counter(StrEnum):
+    """The counters that issue numbers. A recovery moves each of them on."""
+
+    GREEN_DEAL_NOTICES = "green deal notices"
+    IRISH_MESSAGES = "irish messages"
+
+
+def next_number(db: Connection, counter: Counter) -> int:
+    """Issue the counter's next number. Its row stays locked until the commit."""
+    return add(db, counter, 1)
+
+
+def set_last(db: Connection, name: str, last: int) -> None:
+    put(db, counters, name=name, value=last)
 
 
 def value(db: Connection, name: str) -> int:

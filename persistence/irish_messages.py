@@ -46,7 +46,8 @@ def keep(db: Connection, submission: Submission) -> None:
 
 
 def deliver(db: Connection, to: Participant, kind: str, content: Answers, at: datetime) -> None:
-    row = {"inbox": _inbox(to), "cursor": counters.next_number(db, "irish messages"), "at": at}
+    cursor = counters.next_number(db, counters.Counter.IRISH_MESSAGES)
+    row = {"inbox": _inbox(to), "cursor": cursor, "at": at}
     db.execute(insert(irish_messages), row | {"recipient": to.id, "kind": kind, "content": content})
 
 

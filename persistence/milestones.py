@@ -3,7 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import Column, Table, select
+from sqlalchemy import Column, Table, delete, select
 
 from persistence.database import Connection
 from persistence.dialects import put
@@ -13,6 +13,8 @@ from persistence.schema import Code, Instant, metadata
 class Milestone(StrEnum):
     BACKED_UP = "backed up"
     CSS_PRUNED = "css pruned"
+    RESTORE_BEGUN = "restore begun"
+    """It is there from when a backup is loaded until the rest of the restore is done."""
 
 
 milestones = Table(
@@ -23,11 +25,25 @@ milestones = Table(
 )
 _c = milestones.c
 
+NOTE_RESTORE_BEGUN = f"""
+    INSERT INTO milestones (name, at) VALUES ('{Milestone.RESTORE_BEGUN}', CURRENT_TIMESTAMP)
+    ON CONFLICT DO NOTHING
+"""
+"""SQL for either database, in any format."""
+
 
 def note(db: Connection, milestone: Milestone, at: datetime) -> None:
     put(db, milestones, name=milestone.value, at=at)
 
 
+def clear(db: Connection, milestone: Milestone) -> None:
+    db.execute(delete(milestones).where(_c.name == milestone.value))
+
+
 def last(db: Connection, milestone: Milestone) -> datetime | None:
     at: datetime | None = db.scalar(select(_c.at).where(_c.name == milestone.value))
     return at
+
+
+def is_restore_unfinished(db: Connection) -> bool:
+    return last(db, Milestone.RESTORE_BEGUN) is not None

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from datetime import datetime
 
-from sqlalchemy import Column, Float, Table, Text, delete, select
+from sqlalchemy import Column, Float, Table, Text, delete, func, select
 
 from ees_soap.market.nodes import Node
 from ees_soap.market.service_records import Service
@@ -31,6 +31,11 @@ def note(db: Connection, node: Node) -> None:
 def every(db: Connection) -> list[Node]:
     rows = db.execute(select(nodes).order_by(*nodes.primary_key)).mappings()
     return [Node(**{**row, "service": Service(row["service"])}) for row in rows]
+
+
+def last_seen(db: Connection) -> datetime | None:
+    at: datetime | None = db.scalar(select(func.max(nodes.c.seen_at)))
+    return at
 
 
 def forget_before(db: Connection, instant: datetime) -> None:

@@ -24,6 +24,7 @@ from sqlalchemy import (
 from ees_soap.market.dates import OPEN, Period
 from ees_soap.market.operation_kinds import KINDS, Kind
 from ees_soap.market.operation_records import Change, PastChange, Record, Subject
+from persistence import counters
 from persistence.database import Connection
 from persistence.schema import Code, Instant, Json, metadata
 
@@ -94,8 +95,17 @@ def of_subjects(db: Connection, *subjects: Subject) -> list[Record]:
 
 
 def next_id(db: Connection) -> int:
-    """A removed record's is not used again."""
-    return (db.scalar(select(func.max(changes.c.record_id))) or 0) + 1
+    return last_id(db) + 1
+
+
+def last_id(db: Connection) -> int:
+    """Return the highest id that is spent: on a record, even a removed one, or by a recovery."""
+    recorded = db.scalar(select(func.max(changes.c.record_id))) or 0
+    return max(recorded, counters.value(db, records.name))
+
+
+def set_last_id(db: Connection, last: int) -> None:
+    counters.set_last(db, records.name, last)
 
 
 def apply(db: Connection, change: Change, author: str, now: datetime) -> int:

@@ -9,16 +9,8 @@ import persistence
 from persistence.database import Connection
 from persistence.schema import metadata
 
-_ROWS_IN_A_NEW_ONE = {"alembic_version": 1, "plans": 1, "templates": 1}
-_KEPT_BY_ANY_PROCESS = (
-    "clock_readings",
-    "clock_setbacks",
-    "heartbeats",
-    "nodes",
-    "schedules",
-    "postcode_words_fts",
-    "gas_postcode_words_fts",
-)
+_ROWS_IN_A_NEW_ONE = {"plans": 1, "templates": 1}
+_KEPT_BY_ANY_PROCESS = {"clock_readings", "clock_setbacks", "heartbeats", "nodes", "schedules"}
 
 
 def every() -> list[Table]:
@@ -29,9 +21,10 @@ def every() -> list[Table]:
 
 
 def hold_data(db: Connection) -> bool:
-    """More than `ees init` and an idle service put there, in whatever format."""
+    """Return whether our tables hold more than `ees init` and an idle service put there."""
+    ours = {each.name for each in every()} - _KEPT_BY_ANY_PROCESS
     for name in inspect(db).get_table_names():
-        if not name.startswith(_KEPT_BY_ANY_PROCESS):
+        if name in ours:
             given = _ROWS_IN_A_NEW_ONE.get(name, 0)
             rows = select(true()).select_from(table(name)).limit(given + 1)
             if db.execute(select(func.count()).select_from(rows.subquery())).scalar_one() > given:

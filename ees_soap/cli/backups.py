@@ -2,6 +2,7 @@
 
 import signal
 from contextlib import AbstractContextManager
+from datetime import datetime
 from pathlib import Path
 
 import click
@@ -10,11 +11,13 @@ from ees_soap.cli import output
 from ees_soap.cli.clock import check_clock
 from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.opening import open_register, unchecked_register
-from ees_soap.cli.options import FILE
+from ees_soap.cli.options import FILE, INSTANT
 from ees_soap.cli.signals import handling
 from ees_soap.market.text import counted
-from ees_soap.services.upkeep import archive, backing_up, moving, restoring
+from ees_soap.services.core.register import Register
+from ees_soap.services.upkeep import archive, backing_up, moving, recovery, restoring
 from ees_soap.services.upkeep.backup_files import Manifest
+from ees_soap.services.upkeep.recovery import Recovery
 
 
 @click.command()
@@ -27,10 +30,7 @@ def backup(file: Path, skip_archive: bool) -> None:
     """
     with _tidying_up_on_sigterm():
         manifest = backing_up.back_up(
-            unchecked_register(),
-            file,
-            with_archive=not skip_archive,
-            warn=lambda text: output.notice(f"Warning: {text}"),
+            unchecked_register(), file, with_archive=not skip_archive, warn=_warn
         )
     megabytes = max(file.stat().st_size / 1e6, 0.1)
     output.result(f"{file}: {_described(manifest)}, in {megabytes:,.1f} MB")
@@ -50,20 +50,34 @@ def restore(file: Path, replace: bool, check: bool) -> None:
         return
     register = unchecked_register()
     with _tidying_up_on_sigterm():
-        manifest = restoring.restore(register, file, may_replace=replace)
+        manifest, recovered = restoring.restore(register, file, may_replace=replace, warn=_warn)
     output.result(f"{register.where}: restored {_described(manifest)}")
-    check_clock(register)
     if manifest.settings or manifest.settings_in_home:
         path = register.settings.home / restoring.SETTINGS_FILE
         output.notice(f"The settings that it had are in {path}. Nothing reads them from there")
-    if later := archive.forgotten(register, register.clock.now()):
-        uploads = counted(len(later), "later upload")
-        output.notice(f"The archive has {uploads}, not applied. See `ees job replay --list`")
+    _report(register, recovered)
 
 
 @click.group()
 def db() -> None:
-    """Move the database."""
+    """Move the database, or make it safe after PostgreSQL has taken it back in time."""
+
+
+@db.command()
+@click.argument("moment", type=INSTANT)
+@click.option(
+    "--replaced", metavar="URL", help="The database as it was before, if it can still be read."
+)
+def recovered(moment: datetime, replaced: str | None) -> None:
+    """Skip the ids and cursors that may have been issued since MOMENT, and end all sessions.
+
+    Run it after a point-in-time recovery, or after promoting an asynchronous standby. MOMENT is the
+    time of the last commit that was kept, or earlier. `ees restore` does this by itself.
+    """
+    register = open_register()
+    done = recovery.recover_in_place(register, moment, replaced)
+    output.result(f"{register.where}: ids and cursors have moved on, and all sessions have ended")
+    _report(register, done)
 
 
 @db.command()
@@ -85,6 +99,26 @@ def copy(url: str) -> None:
     copied = f"{counted(sum(rows.values()), 'row')} of {counted(len(rows), 'table')}"
     output.result(f"{where}: copied and verified {copied}")
     output.notice("Set EES_DATABASE_URL to it before you start the service again")
+
+
+def _report(register: Register, done: Recovery) -> None:
+    """Say what was carried over from the replaced database, and what is left to the operator."""
+    check_clock(register)
+    if done.withdrawn:
+        changed = ", ".join(counted(count, noun) for noun, count in done.withdrawn.items())
+        output.notice(f"Kept the replaced database's later changes of access to {changed}")
+    if not done.knows_withdrawals:
+        _warn(
+            "no later database of this service could be read. Revoke again each key, and disable "
+            f"or reset each account, that was withdrawn after {output.moment(done.since)}"
+        )
+    if later := archive.forgotten(register, register.clock.now()):
+        uploads = counted(len(later), "later upload")
+        output.notice(f"The archive has {uploads}, not applied. See `ees job replay --list`")
+
+
+def _warn(text: str) -> None:
+    output.notice(f"Warning: {text}")
 
 
 def _described(manifest: Manifest) -> str:

@@ -1,11 +1,11 @@
 """`ees serve`."""
 
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 
 import click
 
@@ -14,6 +14,7 @@ from ees_soap.cli.collector import fewer_collections
 from ees_soap.cli.logs import announce
 from ees_soap.cli.opening import open_register
 from ees_soap.cli.options import kind
+from ees_soap.services.core import scratch
 from ees_soap.services.core.certificates import Tls, server_tls
 from ees_soap.services.core.listening import HostAndPort, listen, read_address
 from ees_soap.services.core.register import UNAVAILABLE, Register, prepare_audit
@@ -61,16 +62,13 @@ def _metered(application: Application, register: Register) -> Iterator[None]:
     if (token := register.settings.metrics_token) is None:
         yield
         return
-    folder = tempfile.mkdtemp(prefix="ees-", dir=_MEMORY if os.access(_MEMORY, os.W_OK) else None)
-    os.environ["PROMETHEUS_MULTIPROC_DIR"], master = folder, os.getpid()
-    try:
+    parent = _MEMORY if os.access(_MEMORY, os.W_OK) else tempfile.gettempdir()
+    with scratch.folder(Path(parent)) as folder:
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(folder)
         from ees_soap.metrics import Metrics
 
         application.meter = Metrics(register, token.get_secret_value())
         yield
-    finally:
-        if os.getpid() == master:  # Each of gunicorn's workers ends by coming this way too.
-            shutil.rmtree(folder)
 
 
 def _announce(settings: Settings, address: HostAndPort, tls: Tls) -> None:

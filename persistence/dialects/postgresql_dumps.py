@@ -1,32 +1,45 @@
 """PostgreSQL's dump is pg_dump's custom format."""
 
-import os
-import shutil
 import subprocess
-import tempfile
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Collection, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import Any, NamedTuple
 
 import psycopg2
-from psycopg2 import extensions
+from psycopg2 import errors, extensions
 
 from ees_soap.market.problems import Problem
-from persistence.dialects.dumps import Dumps
+from persistence.dialects import postgresql_contents
+from persistence.dialects.dumps import Dumps, Load
 from persistence.dialects.libpq import Servers
+from persistence.dialects.postgresql_tools import (
+    Process,
+    ToolFailed,
+    Tools,
+    how_to_install,
+    installed,
+    send,
+)
 
 _BLOCK = 1 << 20
+_MOST_NAMED = 10
 _PORTABLE = ("--no-owner", "--no-privileges", "--no-tablespaces")
-_VERSIONS_OWN = ("/usr/lib/postgresql/{}/bin", "/usr/pgsql-{}/bin")
 _FACTS = """
     SELECT current_setting('server_version_num')::int / 10000, current_schema,
         quote_ident(current_schema),
-        (SELECT string_agg(format('%I.%I', schemaname, tablename), ', ')
-            FROM pg_tables WHERE schemaname = current_schema),
         EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database()
             AND application_name = current_setting('application_name') AND pid <> pg_backend_pid())
+"""
+_TABLES = """
+    SELECT format('%%I.%%I', schemaname, tablename) FROM pg_tables
+    WHERE schemaname = current_schema AND tablename = ANY (%s)
+"""
+_DROPPED_IN_SILENCE = """
+    SELECT DISTINCT pg_describe_object(classid, objid, 0) FROM pg_depend
+    WHERE classid = ANY ('{pg_policy, pg_publication_rel, pg_statistic_ext}'::regclass[])
+        AND refclassid = 'pg_class'::regclass AND refobjid = ANY (%s::regclass[])
 """
 
 
@@ -34,7 +47,6 @@ class _Facts(NamedTuple):
     version: int
     schema: str
     quoted_schema: str
-    tables: str | None
     is_in_use: bool
 
 
@@ -45,97 +57,123 @@ class PostgreSQLDumps(Dumps):
         self._servers = servers
 
     def blocks(self, scratch: Path) -> Generator[bytes, None, None]:
-        facts = self._facts()
-        options = "--format=custom", "--compress=0", f"--schema={facts.quoted_schema}"
-        command = "pg_dump", self._address, *options, *_PORTABLE
-        with self._running(facts, *command, stdout=subprocess.PIPE) as dump:
+        """Use only the server's own version: PostgreSQL promises no other's dump will load."""
+        facts, found = self._facts(), installed()
+        tools = next((each for each in found if each.version == facts.version), None)
+        if tools is None:
+            raise Problem(
+                f"no backup was made: the server is PostgreSQL {facts.version}, and a dump by "
+                f"another version's tools might not restore to it. {how_to_install(facts.version)}"
+            )
+        options = "--format=custom", "--compress=0", f"--schema={facts.quoted_schema}", *_PORTABLE
+        with self._connected(tools, "pg_dump", *options, stdout=subprocess.PIPE) as dump:
             assert dump.stdout
             yield from iter(partial(dump.stdout.read, _BLOCK), b"")
 
-    def load(self, blocks: Iterable[bytes], scratch: Path) -> None:
-        """pg_restore alone would drop only the tables that the dump has, so psql runs its script.
-
-        COMMIT is sent last, so whatever fails or is killed before then leaves the old data whole.
-        """
+    def load(self, load: Load) -> None:
         facts = self._facts()
-        drop = f"DROP TABLE {facts.tables} CASCADE;" if facts.tables else ""
-        command = "psql", self._address, "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1"
-        with self._running(facts, *command, stdin=subprocess.PIPE) as psql:
-            _send(psql, [f"SET client_min_messages = error; BEGIN; {drop}\n".encode()])
-            script = "pg_restore", "--file=-", f"--schema={facts.schema}", *_PORTABLE
-            with self._running(facts, *script, stdin=subprocess.PIPE, stdout=psql.stdin) as restore:
-                _send(restore, blocks)
-            # The first fails if the dump was of another schema, and so nothing was restored.
-            ending = f"SELECT FROM {facts.quoted_schema}.alembic_version; COMMIT; ANALYZE;\n"
-            _send(psql, [ending.encode()])
+        tools, listing = self._tools_for(load, facts.version)
+        contents = postgresql_contents.read(listing, facts.schema, load.ours)
+        drop = self._drop_statement(load.ours)
+        ending = f"SET LOCAL search_path = {facts.quoted_schema}; {load.last_statement};"
+        self._restore(tools, load, contents.ours, before=drop, after=f"{ending} COMMIT; ANALYZE;")
+        if contents.others:
+            try:  # By themselves, so that a clash or a missing extension cannot hold up ours.
+                self._restore(tools, load, contents.others, after="COMMIT;")
+            except ToolFailed as failure:
+                named = _some_of(list(contents.others.values()))
+                load.warn(f"your own objects in the backup were left out ({named}): {failure}")
 
     def is_in_use(self) -> bool:
         return self._facts().is_in_use
 
+    def _tools_for(self, load: Load, version: int) -> tuple[Tools, str]:
+        """Find tools that read the dump and that the server understands, and list its contents.
+
+        The server's own version is tried first. The trial restores none of the entries.
+        """
+        failures = []
+        for tools in sorted(installed(), key=lambda each: each.version != version):
+            try:
+                listing = _listing(tools, load)
+                self._restore(tools, load, [])
+            except ToolFailed as failure:
+                failures.append(f"With version {tools.version}, {failure}")
+            else:
+                return tools, listing
+        raise Problem(
+            f"nothing was changed: no tools here can restore this backup to PostgreSQL {version}. "
+            f"{'. '.join([*failures, how_to_install(version)])}. If a later version's pg_dump "
+            "made the backup, restore it to a server of that version"
+        )
+
+    def _drop_statement(self, ours: Collection[str]) -> str:
+        """Return SQL that drops our tables. Raise if anything else would have to go with them."""
+        with self._cursor() as cursor:
+            cursor.execute(_TABLES, [list(ours)])
+            if not (tables := [name for (name,) in cursor]):
+                return ""
+            cursor.execute(_DROPPED_IN_SILENCE, [tables])
+            dependants, drop = [name for (name,) in cursor], f"DROP TABLE {', '.join(tables)};"
+            try:
+                cursor.execute(f"BEGIN; {drop} ROLLBACK")
+            except errors.DependentObjectsStillExist as error:
+                dependants += (error.diag.message_detail or "").splitlines()
+        if dependants:
+            raise Problem(
+                "nothing was changed: objects of your own depend on the tables to be replaced "
+                f"({_some_of(dependants)}). Drop them, restore, and make them again"
+            )
+        return drop
+
+    def _restore(
+        self, tools: Tools, load: Load, entries: Iterable[int], before: str = "", after: str = ""
+    ) -> None:
+        """Run pg_restore's script for these entries through psql, in one transaction.
+
+        `after` is sent only if all went well, so nothing that fails or is killed is committed.
+        """
+        (chosen := load.scratch / "entries").write_text("".join(f"{n};\n" for n in entries))
+        script = "pg_restore", "--file=-", f"--use-list={chosen}", *_PORTABLE
+        options = "--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1"
+        with self._connected(tools, "psql", *options, stdin=subprocess.PIPE) as psql:
+            send(psql, [f"SET client_min_messages = error; BEGIN; {before}\n".encode()])
+            with tools.running(*script, stdin=subprocess.PIPE, stdout=psql.stdin) as restore:
+                send(restore, load.blocks())
+            send(psql, [f"{after}\n".encode()])
+
     def _facts(self) -> _Facts:
+        with self._cursor() as cursor:
+            cursor.execute(_FACTS)
+            return _Facts(*cursor.fetchall()[0])
+
+    @contextmanager
+    def _cursor(self) -> Iterator[extensions.cursor]:
         try:
             with closing(self._servers.connect()) as connection, connection.cursor() as cursor:
-                cursor.execute(_FACTS)
-                return _Facts(*cursor.fetchall()[0])
+                yield cursor
         except psycopg2.Error as error:
             raise self._servers.unusable(error) from None
 
-    @property
-    def _address(self) -> str:
-        """With no secret, which the process list would show. A slow reader is no dead peer here."""
-        left_out = ("password", "sslpassword", "tcp_user_timeout")
+    def _connected(
+        self, tools: Tools, program: str, *arguments: str, **pipes: Any
+    ) -> AbstractContextManager[Process]:
+        """Run a program on our database, with no secret for the process list to show."""
+        left_out = ("password", "sslpassword", "tcp_user_timeout")  # A slow reader is no dead peer.
         kept = {name: v for name, v in self._servers.parameters.items() if name not in left_out}
-        return f"--dbname={extensions.make_dsn(**kept | {'keepalives_idle': '60'})}"
-
-    @contextmanager
-    def _running(
-        self,
-        facts: _Facts,
-        program: str,
-        *arguments: str,
-        stdin: int = subprocess.DEVNULL,
-        stdout: int | IO[bytes] | None = subprocess.DEVNULL,
-    ) -> Iterator["subprocess.Popen[bytes]"]:
+        address = f"--dbname={extensions.make_dsn(**kept | {'keepalives_idle': '60'})}"
         password = self._servers.parameters.get("password")
-        env = os.environ | ({"PGPASSWORD": password} if password else {})
-        command = [_located(program, facts.version), "--no-password", *arguments]
-        with tempfile.TemporaryFile() as said:
-            process = subprocess.Popen(command, env=env, stdin=stdin, stdout=stdout, stderr=said)
-            try:
-                yield process
-            except BaseException:
-                process.kill()
-                # If it had failed first, that is the cause of whatever followed.
-                if _finish(process) > 0:
-                    raise _failure(program, said) from None
-                raise
-            if _finish(process):
-                raise _failure(program, said)
+        env = {"PGPASSWORD": password} if password else {}
+        return tools.running(program, address, *arguments, env=env, **pipes)
 
 
-def _located(program: str, version: int) -> str:
-    """The server's own version if that is here, since a newer one's script may not run on it."""
-    folders = [each.format(version) for each in _VERSIONS_OWN]
-    if found := shutil.which(program, path=os.pathsep.join([*folders, *os.get_exec_path()])):
-        return found
-    raise Problem(f"{program} is needed. On Debian: apt-get install postgresql-client-{version}")
+def _listing(tools: Tools, load: Load) -> str:
+    path = load.scratch / "contents"
+    command = "pg_restore", "--list", "--verbose", f"--file={path}"
+    with tools.running(*command, stdin=subprocess.PIPE) as restore:
+        send(restore, load.blocks())
+    return path.read_text(errors="replace")
 
 
-def _send(process: "subprocess.Popen[bytes]", blocks: Iterable[bytes]) -> None:
-    assert process.stdin
-    with suppress(BrokenPipeError):  # It has failed, and says why.
-        process.stdin.writelines(blocks)
-        process.stdin.flush()
-
-
-def _finish(process: "subprocess.Popen[bytes]") -> int:
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        with suppress(BrokenPipeError):
-            pipe.close()
-    return process.wait()
-
-
-def _failure(program: str, said: IO[bytes]) -> Problem:
-    said.seek(0)
-    lines = said.read(2000).decode(errors="replace").splitlines()
-    return Problem(f"{program} failed: {' '.join(lines[:2]) or 'it was killed'}")
+def _some_of(names: list[str]) -> str:
+    return "; ".join(names[:_MOST_NAMED]) + ("; and more" if names[_MOST_NAMED:] else "")

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.support import feeds
+from ees_soap.services.core.clock import Clock
+from tests.support import feeds, green_deal
 from tests.support.feeds import HOME
 from tests.support.processes import serving, wait_for, working
 from tests.support.product import Product
@@ -87,6 +88,35 @@ def test_a_killed_primary_loses_nothing_that_was_acknowledged(ees, servers, reco
     assert unanswered <= 4, "only a commit that was in flight can be counted and not answered"
     assert "Traceback" not in server.log + worker.log
     record_property("answered", (len(calls.request_ids), len(calls.event_ids), unanswered))
+
+
+def test_a_poller_misses_nothing_after_an_asynchronous_standby_is_promoted(ees, servers):
+    primary, standby, other = servers
+    green_deal.with_gdcc(ees)
+    written = primary.value("SELECT pg_current_wal_flush_lsn()")
+    wait_for(lambda: standby.value(f"SELECT pg_last_wal_replay_lsn() >= '{written}'"))
+    for each in (primary, standby):
+        each.execute("ALTER SYSTEM SET synchronous_standby_names = ''")
+        each.execute("SELECT pg_reload_conf()")
+    standby.execute("ALTER SYSTEM SET primary_conninfo = ''")
+    standby.execute("ALTER SYSTEM SET restore_command = ''")
+    standby.execute("SELECT pg_reload_conf()")
+    wait_for(lambda: not standby.value("SELECT count(*) FROM pg_stat_wal_receiver"))
+    ees.load_css(*green_deal.css_switch("SUPB"))
+    (lost,) = green_deal.notices(ees)
+    primary.kill()
+    other.kill()
+
+    standby.promote()
+    moment = standby.value("SELECT pg_last_xact_replay_timestamp()::text")
+    with Product(ees.folder, standby.url("ees")) as promoted:
+        promoted.clock = Clock()  # The server's moment is by the real clock.
+        promoted.run("db recovered", moment)
+    with Product(ees.folder, standby.url("ees")) as promoted:
+        promoted.key = ees.key
+        promoted.load_css(*green_deal.css_switch("SUPC"))
+        (notice,) = green_deal.notices(promoted, After=lost["cursor"])
+        assert notice["new_supplier_mpid"] == "SUPC"
 
 
 def test_nothing_is_acknowledged_that_no_standby_has(ees, servers):

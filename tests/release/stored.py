@@ -43,9 +43,9 @@ class Stored:
         server.execute(f"CREATE DATABASE {urlsplit(url).path[1:]}")
         server.execute(self._text("database.sql"), url)
 
-    def restore(self, product):
+    def restore(self, product, *options):
         product.clock.set(self.notes["now"])
-        product.run("restore", self._backup)
+        return product.run("restore", *options, self._backup)
 
 
 def tables_of(product):

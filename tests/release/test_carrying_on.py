@@ -5,6 +5,7 @@ import io
 
 import openpyxl
 import pyotp
+import pytest
 from cryptography.hazmat.primitives.serialization import load_pem_private_key
 
 from tests.support import feeds, gas, ireland
@@ -152,18 +153,21 @@ def test_the_css_signs_with_its_old_key_and_a_poller_goes_on_from_its_cursor(upg
     assert (notice["mpan_core"], notice["kind"]) == ("1599100000120", "cancelled")
 
 
-def test_a_session_a_password_a_second_factor_and_a_mailed_link_still_work(upgraded, stored):
+@pytest.mark.parametrize("upgraded", ["init"], indirect=True)  # A restore ends them.
+def test_a_session_and_a_mailed_link_still_work(upgraded, stored):
     (returning := Visitor(upgraded)).cookies = stored.notes["cookies"]
     assert "Siân Llŷr" in returning.get("/letters").text
 
+    set_password(upgraded, stored.notes["link"])
+    assert signed_in(upgraded, "invited@acme.example")
+
+
+def test_a_password_and_a_second_factor_still_work(upgraded, stored):
     upgraded.clock.advance(30)
     code = pyotp.TOTP(stored.notes["totp_secret"]).at(upgraded.clock.now())
     asked = Visitor(upgraded).sign_in("careful@acme.example")
     assert not asked.visitor.is_signed_in
     assert asked.submit("Continue", code=code).menu
-
-    set_password(upgraded, stored.notes["link"])
-    assert signed_in(upgraded, "invited@acme.example")
 
 
 def test_a_request_for_a_portfolio_can_still_be_approved(upgraded):

@@ -9,6 +9,7 @@ import pytest
 
 from tests.release import answers
 from tests.release.stored import Stored, files_of, tables_of
+from tests.support.portal import signed_in
 from tests.support.product import Product
 from tests.support.wire import ROOT
 
@@ -56,11 +57,26 @@ def test_the_release_left_rows_in_every_table_and_a_job_of_every_kind(as_left, s
     assert sorted(waiting) == stored.notes["job_kinds"]
 
 
-def test_every_row_and_file_is_kept(original, upgraded):
-    assert lost_rows(tables_of(original), tables_of(upgraded)) == {}
+def test_every_row_and_file_is_kept(original, upgraded, request):
+    lost = lost_rows(tables_of(original), tables_of(upgraded))
+    if request.node.callspec.params["upgraded"] == "restore":
+        # It signs everyone out, ends their links, and moves the cursors on.
+        del lost["sessions"], lost["password_links"]
+        moved_on = {row["name"] for row in lost.pop("counters")}
+        assert moved_on == {"green deal notices", "irish messages"}
+    assert lost == {}
     assert files_of(upgraded) == files_of(original) != {}
     authority = "tls/ca.pem"
     assert (upgraded.home / authority).read_bytes() == (original.home / authority).read_bytes()
+
+
+@pytest.mark.parametrize("is_upgraded", [False, True])
+def test_its_backup_replaces_its_database_and_keeps_a_revocation(as_left, stored, is_upgraded):
+    if is_upgraded:
+        as_left.run("init")
+    as_left.sql("UPDATE licence_keys SET revoked_at = created_at")
+    assert "Warning" not in stored.restore(as_left, "--replace").stderr
+    assert as_left.post("GetSubscriberMethodLimits", key=stored.notes["key"]).status == 401
 
 
 def test_a_jobs_payload_gains_only_the_encoding_of_its_upload(original, upgraded):
@@ -73,6 +89,11 @@ def test_a_jobs_payload_gains_only_the_encoding_of_its_upload(original, upgraded
 
 
 def test_the_service_gives_the_answers_that_the_release_gave(upgraded, stored):
+    if not upgraded.sql("SELECT * FROM sessions"):  # A restore ends the one that wrote the letter.
+        writer = signed_in(upgraded, "distributor@sandbox.example", "sandbox-password")
+        for _, _, headers, _ in (each["request"] for each in stored.notes["answers"]):
+            if "Cookie" in headers:
+                headers["Cookie"] = "; ".join(map("=".join, writer.cookies.items()))
     for each in stored.notes["answers"]:
         then = answers.values_in(each["answer"])
         now = answers.values_in(answers.ask(upgraded, each["request"]))

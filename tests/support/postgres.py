@@ -78,9 +78,9 @@ class Server:
 
 
 @contextmanager
-def throwaway_server(settings=_FOR_TESTS):
+def throwaway_server(settings=_FOR_TESTS, *, folder_of_programs=None):
     with tempfile.TemporaryDirectory(prefix="ees-pg-") as folder:
-        server = Server(programs(), Path(folder), settings)
+        server = Server(folder_of_programs or programs(), Path(folder), settings)
         try:
             server.start()
             yield server

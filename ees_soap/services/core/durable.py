@@ -3,11 +3,12 @@
 import errno
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
+
+from ees_soap.services.core import scratch
 
 
 def write_whole(
@@ -26,14 +27,11 @@ def write_blocks(
 @contextmanager
 def writing(path: Path, *, mode: int = 0o600, through: Path | None = None) -> Iterator[IO[bytes]]:
     """It is written in the folder `through`, or else beside its place, under a hidden name."""
-    descriptor, name = tempfile.mkstemp(prefix=".", suffix=".part", dir=through or path.parent)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            os.fchmod(descriptor, mode)
-            yield file
-        move(Path(name), path)
-    finally:
-        Path(name).unlink(missing_ok=True)
+    with scratch.file(through or path.parent) as file:
+        os.fchmod(file.fileno(), mode)
+        yield file
+        file.flush()
+        move(Path(file.name), path)
 
 
 def move(source: Path, target: Path) -> None:

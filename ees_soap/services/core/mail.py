@@ -46,7 +46,8 @@ def send(settings: Settings, letter: Letter) -> str:
         charset = {"charset": "utf-8"}
         message.add_attachment(content, "text", "csv", filename=file_name, params=charset)
     if settings.smtp_url is None:
-        write_whole(path := settings.folder("mail") / f"{name}.eml", message.as_bytes())
+        path = settings.folder("mail") / f"{name}.eml"
+        write_whole(path, message.as_bytes(), through=settings.folder("tmp"))
         return f"written to {path}"
     with _session(settings.smtp_url) as session:
         session.send_message(message)

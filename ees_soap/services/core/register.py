@@ -7,7 +7,7 @@ from datetime import date
 from ees_soap.market.dates import months_before
 from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.settings import Settings
-from persistence import audit_months, versions
+from persistence import audit_months, milestones, versions
 from persistence.database import Database
 from persistence.dialects.backend import DatabaseUnavailable, NoDatabase, OutOfTime
 
@@ -28,8 +28,13 @@ class Register:
         return self.database.backend.where
 
     def check(self) -> None:
-        """Raises unless the database can be reached, and has this release's format."""
+        """Raise unless the database can be reached, is whole, and has this release's format."""
         versions.require_current(self.database)
+        if self.database.single_read(milestones.is_restore_unfinished):
+            raise DatabaseUnavailable(
+                f"a restore of the database at {self.where} has not finished. "
+                "If it was interrupted, run `ees restore --replace` again on the same machine"
+            )
 
     def close(self) -> None:
         self.database.close()

@@ -1,9 +1,10 @@
-"""Removing what a killed worker left: files half written, or finished and never posted."""
+"""Removing what a killed process left: files half written, or finished and never posted."""
 
 from datetime import timedelta
 
 from ees_soap.market.jobs import Job
 from ees_soap.market.text import counted
+from ees_soap.services.core import scratch
 from ees_soap.services.core.jobs import job_kind
 from ees_soap.services.core.register import Register
 from ees_soap.services.exchange import deliveries, folders
@@ -18,4 +19,8 @@ def sweep(register: Register, job: Job) -> str:
         left = [path for path in ready if not deliveries.is_posted(db, path.parent.name, path.name)]
     left += folders.unfinished(register.settings).iterdir()
     removed = folders.remove_older(left, register.clock.now() - _ABANDONED_AFTER)
+    for folder in filter(
+        None, (register.settings.folder("tmp"), register.database.backend.dumps.folder)
+    ):
+        removed += scratch.remove_abandoned(folder)
     return f"{counted(removed, 'unfinished file')} removed"

@@ -57,7 +57,7 @@ def _give_notice(db: Connection, kind: NoticeKind, switch: Switch, now: datetime
         notice = green_deal.notice(
             kind,
             switch,
-            cursor=counters.next_number(db, "green deal notices"),
+            cursor=counters.next_number(db, counters.Counter.GREEN_DEAL_NOTICES),
             earlier_of_point=stored.count_notices(db, switch.mpan),
         )
         stored.add_notice(db, notice)

@@ -9,7 +9,7 @@ from pydantic import SecretStr
 
 from ees_soap import __version__
 from ees_soap.market.problems import Problem
-from ees_soap.services.core import certificates, durable
+from ees_soap.services.core import certificates, durable, scratch
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.core.settings import Settings, variable_of
 from ees_soap.services.exchange import folders
@@ -47,8 +47,7 @@ def back_up(
     owed = None if with_archive else owed_uploads(register)
     try:
         with durable.writing(path) as file, backup_files.writing(file, manifest) as writer:
-            with closing(dumps.blocks(settings.folder("tmp"))) as blocks:
-                writer.add_database(blocks)
+            _add_database(writer, register)
             _add_named_files(writer, settings)
             # After the database, so that every file which its jobs need is there.
             for each in _files(settings, manifest, owed):
@@ -60,6 +59,14 @@ def back_up(
         with suppress(*UNAVAILABLE), register.database.transaction() as db:  # It may be a standby.
             milestones.note(db, Milestone.BACKED_UP, manifest.made_at)
     return manifest
+
+
+def _add_database(writer: Writer, register: Register) -> None:
+    with (
+        scratch.folder(register.settings.folder("tmp")) as folder,
+        closing(register.database.backend.dumps.blocks(folder)) as blocks,
+    ):
+        writer.add_database(blocks)
 
 
 def _is_beside(error: OSError, path: Path) -> bool:

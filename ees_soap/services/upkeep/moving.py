@@ -7,8 +7,8 @@ from dataclasses import replace
 from ees_soap.market.dates import uk_date
 from ees_soap.market.problems import Problem
 from ees_soap.services.core.register import Register, initialise, prepare_audit
-from ees_soap.services.upkeep.restoring import holds_data, require_unused
-from persistence import copying, tables
+from ees_soap.services.upkeep.restoring import holds_data
+from persistence import copying, tables, versions
 from persistence.database import LONG_SECONDS, Database, limit_time
 
 
@@ -25,7 +25,7 @@ def copy(register: Register, url: str, on_table: Callable[[str, int], None]) -> 
     with closing(Database(url)) as target:
         if holds_data(target):
             raise Problem(f"the database at {target.backend.where} holds data. Name an empty one")
-        require_unused(source)
+        versions.require_unused(source)
         initialise(moved := replace(register, database=target))
         if first := source.single_read(copying.first_audit):
             prepare_audit(moved, since=uk_date(first))

@@ -3,25 +3,28 @@
 import hashlib
 import os
 import shlex
-import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ees_soap.market.problems import Problem
-from ees_soap.services.core import durable
+from ees_soap.services.core import certificates, durable, scratch
 from ees_soap.services.core.register import Register, initialise
-from ees_soap.services.core.settings import Settings
-from ees_soap.services.upkeep import archive, backup_files
+from ees_soap.services.core.settings import Settings, variable_of
+from ees_soap.services.upkeep import archive, backup_files, recovery
 from ees_soap.services.upkeep.backing_up import RESTORED
 from ees_soap.services.upkeep.backup_files import DATABASE, Backup, Manifest
-from persistence import milestones, tables, versions
+from ees_soap.services.upkeep.recovery import Recovery
+from persistence import milestones, own_objects, tables, versions
 from persistence.database import Database
 from persistence.dialects.backend import DatabaseUnavailable, NoDatabase
+from persistence.dialects.dumps import Load
 from persistence.milestones import Milestone
 
 SETTINGS_FILE = RESTORED / "settings.env"
 
 _INSTEAD = "Nothing was changed. To overwrite it, add --replace"
-_LOOKS_FOR_USERS, _SECONDS_BETWEEN_LOOKS = 10, 0.1
 
 
 def check(path: Path) -> Manifest:
@@ -30,38 +33,56 @@ def check(path: Path) -> Manifest:
         return backup.manifest
 
 
-def restore(register: Register, path: Path, *, may_replace: bool) -> Manifest:
+def restore(
+    register: Register, path: Path, *, may_replace: bool, warn: Callable[[str], None]
+) -> tuple[Manifest, Recovery]:
+    """Restore a backup. From its load until the last step, the service refuses to start."""
     database, settings = register.database, register.settings
     with backup_files.opened(path) as backup:
-        _require_suitable(backup.manifest, database)
+        manifest = backup.manifest
+        _require_suitable(manifest, database)
         backup.check()
         _require_free(database, may_replace=may_replace)
         if not may_replace:
             _require_no_other_files(backup, settings)
-        scratch = settings.folder("tmp")
         database.create()
-        require_unused(database)
-        database.backend.dumps.load(backup.blocks(DATABASE), scratch)
+        versions.require_unused(database)
+        replaced = recovery.remember(register)
+        _load(register, backup, warn)
+        replaced = recovery.trusted_part(database, replaced, manifest.made_at)
         try:
-            _put_files(backup, settings)
+            _put_files(backup, settings, keep_authority=replaced.used_until is not None)
         except OSError as error:
             raise Problem(
                 f"the database is restored, but not all the files: {error.strerror} in "
                 f"{settings.home}. Mend that, and restore again with --replace"
             ) from None
-    initialise(register)
-    _pick_up_from(register, backup)
-    return backup.manifest
+    initialise(register)  # After the files, which a migration may read.
+    had_contract = variable_of("contract_wsdl") in manifest.settings_in_home
+    recovered = recovery.recover(register, replaced, manifest.made_at, had_contract=had_contract)
+    own_objects.reattach(database, replaced.attachments, warn)
+    _replay_uploads(register, backup)
+    with database.transaction() as db:
+        milestones.note(db, Milestone.BACKED_UP, manifest.made_at)
+        milestones.clear(db, Milestone.RESTORE_BEGUN)
+    recovery.forget_applied(register, replaced)
+    return manifest, recovered
 
 
-def _pick_up_from(register: Register, backup: Backup) -> None:
-    """A worker may have archived an upload between the database's snapshot and the files'."""
-    made_at = backup.manifest.made_at
+def _load(register: Register, backup: Backup, warn: Callable[[str], None]) -> None:
+    database, dumps = register.database, register.database.backend.dumps
+    listed = recovery.read_unless_lost(database, own_objects.listed) or set()
+    ours, blocks = own_objects.known_tables() | listed, partial(backup.blocks, DATABASE)
+    database.close()
+    with scratch.folder(dumps.folder or register.settings.folder("tmp")) as folder:
+        dumps.load(Load(blocks, ours, milestones.NOTE_RESTORE_BEGUN, folder, warn))
+
+
+def _replay_uploads(register: Register, backup: Backup) -> None:
+    """Queue those that a worker archived between the database's snapshot and the files'."""
     own = {register.settings.home / place for place in backup.files.values()}
-    forgotten = archive.forgotten(register, made_at)
+    forgotten = archive.forgotten(register, backup.manifest.made_at)
     archive.replay(register, ((path, each) for path, each in forgotten.items() if path in own))
-    with register.database.transaction() as db:
-        milestones.note(db, Milestone.BACKED_UP, made_at)
 
 
 def holds_data(database: Database) -> bool:
@@ -72,19 +93,6 @@ def holds_data(database: Database) -> bool:
         return False
     with database.scan() as db:
         return tables.hold_data(db)
-
-
-def require_unused(database: Database) -> None:
-    """More than one look, since a server takes a moment to see that a connection has closed."""
-    database.close()
-    for _ in range(_LOOKS_FOR_USERS):
-        if not database.backend.dumps.is_in_use():
-            return
-        time.sleep(_SECONDS_BETWEEN_LOOKS)
-    raise Problem(
-        f"the database at {database.backend.where} is in use. "
-        "Stop every `ees serve` and `ees worker` first"
-    )
 
 
 def _require_suitable(manifest: Manifest, database: Database) -> None:
@@ -119,13 +127,22 @@ def _require_no_other_files(backup: Backup, settings: Settings) -> None:
                 raise Problem(f"{path} is not the same as the backup's. {_INSTEAD}")
 
 
-def _put_files(backup: Backup, settings: Settings) -> None:
-    manifest = backup.manifest
+def _put_files(backup: Backup, settings: Settings, *, keep_authority: bool) -> None:
+    """Write the backup's files. A later certificate authority may have replaced a leaked one."""
+    manifest, authority = backup.manifest, certificates.authority_files(settings)
+    kept = authority if keep_authority and all(map(Path.exists, authority)) else []
+    by_folder = defaultdict[Path, dict[str, Path]](dict)
     for name, place in backup.files.items():
-        path, member = settings.folder(*place.parts[:-1]) / place.name, manifest.members[name]
-        durable.write_blocks(path, backup.blocks(name), mode=member.mode & 0o644 | 0o600)
-        if member.modified is not None:
-            os.utime(path, (member.modified,) * 2)
+        if (path := settings.home / place) not in kept:
+            by_folder[settings.folder(*place.parts[:-1])][name] = path
+    for folder, paths in by_folder.items():
+        with scratch.folder(folder) as through:
+            for name, path in paths.items():
+                member = manifest.members[name]
+                mode = member.mode & 0o644 | 0o600
+                durable.write_blocks(path, backup.blocks(name), mode=mode, through=through)
+                if member.modified is not None:
+                    os.utime(path, (member.modified,) * 2)
     in_home = {name: str(settings.home / at) for name, at in manifest.settings_in_home.items()}
     if chosen := manifest.settings | in_home:
         lines = "".join(f"{name}={shlex.quote(value)}\n" for name, value in chosen.items())

@@ -1,13 +1,11 @@
-import json
 import os
 import subprocess
-import zipfile
-from contextlib import ExitStack
 
 import pytest
 import trustme
 
 from ees_soap.services.upkeep.backup_files import Writer
+from tests.support.backups import rewritten
 from tests.support.contents import contents
 from tests.support.feeds import HOME, erds, mpt
 from tests.support.postgres import throwaway_server
@@ -21,29 +19,8 @@ def backup(loaded):
     return path
 
 
-@pytest.fixture
-def elsewhere(loaded, request):
-    """Another machine, with no database yet."""
-    with ExitStack() as stack:
-        url = None
-        if loaded.database_url:
-            url = stack.enter_context(request.getfixturevalue("postgres_server").database_url())
-        yield stack.enter_context(Product(loaded.folder / "elsewhere", url))
-
-
 def data(product):
-    return contents(product, without=["milestones"])
-
-
-def rewritten(backup, change):
-    with zipfile.ZipFile(backup) as old:
-        parts = {name: old.read(name) for name in old.namelist()}
-    manifest = json.loads(parts["ees-backup.json"])
-    change(manifest, parts)
-    with zipfile.ZipFile(path := backup.with_name("changed.zip"), "w") as new:
-        for name, content in (parts | {"ees-backup.json": json.dumps(manifest)}).items():
-            new.writestr(name, content)
-    return path
+    return contents(product, without=["milestones", "counters", "clock_readings"])
 
 
 def test_a_restored_service_has_every_row_and_numbers_on_from_them(loaded, elsewhere):
@@ -53,7 +30,7 @@ def test_a_restored_service_has_every_row_and_numbers_on_from_them(loaded, elsew
     assert "as at 2026-01-15 12:00:00" in elsewhere.run("restore", backup).stdout
     assert data(elsewhere) == data(loaded)
     again = elsewhere.call("GetTechnicalDetailsByMpan", {"MPAN": HOME}, key=loaded.key)
-    assert again["Header"]["RequestId"] == first + 1
+    assert again["Header"]["RequestId"] > first
     assert "ok       permissions" in elsewhere.run("doctor", status=None).stdout
     if not loaded.database_url:
         assert elsewhere.sql("PRAGMA journal_mode") == [("wal",)]
@@ -78,11 +55,15 @@ def test_it_is_not_restored_under_a_running_service(loaded, backup):
 def test_a_later_format_is_replaced_whole_and_a_strangers_tables_never(loaded, backup):
     before = data(loaded)
     loaded.sql("UPDATE alembic_version SET version_num = '9999'")
-    loaded.sql("CREATE TABLE of_a_later_release (id integer)")
+    later_release = "CREATE TABLE later (id integer)", "CREATE INDEX later_idx ON users (phone)"
+    for statement in later_release:
+        loaded.sql(statement)
+    loaded.sql("INSERT INTO own_objects VALUES ('later'), ('users.later_idx')")
     loaded.run("backup", later := loaded.folder / "later.zip")
     assert "needs a later release" in loaded.refuses("restore --replace", later)
     loaded.run("restore --replace", backup)
-    loaded.sql("CREATE TABLE of_a_later_release (id integer)")
+    for statement in later_release:
+        loaded.sql(statement)
     assert data(loaded) == before
     loaded.sql("DROP TABLE alembic_version")
     assert "not the EES's" in loaded.refuses("restore --replace", backup)
@@ -100,8 +81,11 @@ def test_a_damaged_sqlite_file_is_not_backed_up_and_can_be_replaced(product):
         assert "ees.sqlite3" in product.refuses("backup", backup)
         assert "--replace" in product.refuses("restore", backup)
     assert backup.read_bytes() == earlier
-    product.run("restore --replace", backup)
+    damaged = (product.home / "ees.sqlite3").read_bytes()
+    warnings = product.run("restore --replace", backup).stderr
     assert data(product) == before
+    (kept,) = product.home.glob("ees.sqlite3.damaged-*[0-9]")
+    assert (str(kept) in warnings, kept.read_bytes()) == (True, damaged)
 
 
 def test_a_bad_backup_is_refused_before_anything_changes(loaded, backup):
@@ -252,7 +236,7 @@ def test_an_ordinary_role_with_a_password_and_a_schema_of_its_own(tmp_path):
         one.run("init")
         one.add_caller("acme")
         one.run("backup", backup := tmp_path / "ees.zip")
-        assert '"public.alembic_version" does not exist' in other.refuses("restore", backup)
+        assert "is not of the schema 'public'" in other.refuses("restore", backup)
         server.execute("CREATE SCHEMA plain", urls[1])
         other.run("restore", backup)
         assert data(other) == data(one)

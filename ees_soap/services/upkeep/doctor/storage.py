@@ -13,7 +13,7 @@ from ees_soap.services.upkeep.doctor.findings import (
     roughly,
     warning,
 )
-from persistence import audit_months, versions
+from persistence import audit_months, milestones, versions
 from persistence.dialects.backend import NoDatabase
 from persistence.dialects.poolers import SharedSessions
 from persistence.replication import Safety
@@ -51,6 +51,8 @@ def migrations(register: Register) -> Findings:
         yield failure(text, "Stop the service, run `ees backup FILE`, and then `ees init`")
     elif found > versions.CURRENT:
         yield failure(text, "Install the later release on this machine")
+    elif register.database.single_read(milestones.is_restore_unfinished):
+        yield failure("a restore has not finished", "Run `ees restore --replace FILE` again")
     else:
         yield ok(f"the database has this release's format, {found}")
 
