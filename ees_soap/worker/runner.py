@@ -82,12 +82,7 @@ class Worker:
         timed = self._check_clock()
         if self._stands_aside:
             return
-        if timed:
-            clock_repairs.repair_schedules(timed, SCHEDULES, TIMED)
-        if is_new_minute:
-            clock_repairs.repair_jobs(self._register)
-            if timed:
-                clock_repairs.repair_records(timed)
+        self._repair(timed, in_full=is_new_minute)
         if (is_closed := bool(self._maintenance.closure())) != self._was_closed:
             _log.info("Jobs wait, for maintenance" if is_closed else "Maintenance has ended")
             self._was_closed = is_closed
@@ -106,6 +101,15 @@ class Worker:
         # With another time than theirs, it would take their leases and use up their retries.
         self._stands_aside = timed is None and nodes.has_trusted_worker(self._register)
         return timed
+
+    def _repair(self, timed: Register | None, *, in_full: bool) -> None:
+        """Undo what a wrong clock stored. Schedules are checked before any timed job is taken."""
+        if timed:
+            clock_repairs.repair_schedules(timed, SCHEDULES, TIMED)
+        if in_full:
+            clock_repairs.repair_jobs(self._register)
+            if timed:
+                clock_repairs.repair_records(timed)
 
     def _may_take(self, kind: JobKind) -> bool:
         if self._stands_aside or (kind in TIMED and not self._trusts_clock):

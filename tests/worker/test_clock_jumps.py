@@ -8,6 +8,7 @@ from ees_soap.market.service_records import Service
 from ees_soap.services.core import leases, timekeeping
 from ees_soap.services.upkeep import retention
 from ees_soap.services.upkeep.heartbeats import Pulse
+from persistence import clocks
 from tests.support import debts, gas, green_deal, ireland
 from tests.support.contents import contents
 from tests.support.exchange import Exchange
@@ -47,16 +48,6 @@ def other_machine(product):
     other.env["EES_DATABASE_URL"] = product.database_url or f"sqlite:///{product.home}/ees.sqlite3"
     other.clock.reboot()
     return other
-
-
-def wait_by_the_server(product, days, *, restarted):
-    """Make the readings seem so old by PostgreSQL's clock, which no test can move."""
-    product.sql(f"UPDATE clock_readings SET server_at = server_at - interval '{days} days'")
-    product.clock.advance(days * DAY)
-    if not restarted:
-        real = timekeeping.clocks.server_times
-        return lambda db: (real(db)[0], real(db)[1] - timedelta(days=days + 1))
-    return timekeeping.clocks.server_times
 
 
 @pytest.mark.parametrize("days", [35, 100, 3000, -100])
@@ -247,8 +238,15 @@ def test_an_old_backup_on_a_new_machine_waits_for_the_operator(ees):
 def test_a_database_server_that_kept_running_vouches_for_the_time(ees, monkeypatch, restarted):
     ees.work()
     ees.clock.reboot()
-    server_times = wait_by_the_server(ees, 3, restarted=restarted)
-    monkeypatch.setattr(timekeeping.clocks, "server_times", server_times)
+    ees.clock.advance(3 * DAY)
+    real, passed = clocks.server_times, timedelta(days=3)
+
+    def three_days_later(db):
+        """No test can move PostgreSQL's own clock."""
+        now, started_at = real(db)
+        return now + passed, started_at + passed * restarted
+
+    monkeypatch.setattr(clocks, "server_times", three_days_later)
     ees.work()
     assert ees.jobs("retention") == ["done"] * (0 if restarted else 3)
 
