@@ -71,8 +71,9 @@ def test_two_mprns_that_differ_only_in_leading_zeros_are_both_kept(upgraded):
     assert serials == ["PADDED", "PLAIN"]
 
 
-def test_an_mprn_with_leading_zeros_keeps_its_history_portfolio_and_case(upgraded):
-    supplier, mprn = gas.Caller(upgraded, A), "0001234567"
+@pytest.mark.parametrize("mprn", ["0001234567", "1234567"])
+def test_an_mprn_with_leading_zeros_keeps_its_history_portfolio_and_case(upgraded, mprn):
+    supplier = gas.Caller(upgraded, A)
     assert [each["meter_read"] for each in supplier.point(mprn)["asset_history"]] == ["04321"]
     assert gas.Caller(upgraded, "sandbox-gas-consumer").point(mprn)["meter_serial_number"] == "LONE"
     (case,) = open_cases(supplier, "duplicate-points", mprn=mprn)
