@@ -11,14 +11,23 @@ from ees_soap.market.jobs import JobState
 from persistence.arrivals import arrivals
 from persistence.database import Connection
 from persistence.jobs import jobs
+from persistence.kept_files import kept_files
 from persistence.milestones import milestones
 from persistence.password_links import password_links
+from persistence.sent_forms import sent_forms
 from persistence.sessions import sessions
 from persistence.throttles import throttles
 
 _job = jobs.c
 _IS_WAITING = _job.state == JobState.WAITING.value
-_OF_THE_PAST = (sessions.c.started_at, sessions.c.seen_at, arrivals.c.at, milestones.c.at)
+_OF_THE_PAST = (
+    sent_forms.c.sent_at,
+    kept_files.c.kept_at,
+    sessions.c.started_at,
+    sessions.c.seen_at,
+    arrivals.c.at,
+    milestones.c.at,
+)
 
 
 def bring_back_jobs(

@@ -319,6 +319,20 @@ def test_a_kept_file_is_its_senders_alone(case_form):
     assert refused.submit("Record", objection_period_over=True).follow("meter.png").body == PHOTO
 
 
+def test_a_clock_that_was_ahead_prolongs_no_file_or_record_of_a_form(ees):
+    Market(ees).load()
+    ees.work()
+    right = ees.clock.now()
+    ees.clock.advance(35 * 24 * 3600)
+    kept_for(master_of(ees, "new").get(f"/gas/cases/new/erroneous-transfer?mprn={MPRN}"))
+    ees.clock.set(right.isoformat())
+    ees.work()
+    ees.clock.advance(13 * 3600)
+    ees.run("job add idle-accounts")
+    ees.work()
+    assert ees.sql("SELECT 1 FROM kept_files UNION ALL SELECT 1 FROM sent_forms") == []
+
+
 def test_the_worker_erases_old_files_and_records_of_forms(case_form):
     product = case_form.visitor.product
     kept_for(case_form)
