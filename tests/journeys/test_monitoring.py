@@ -77,7 +77,7 @@ def test_metrics_cover_every_worker_and_need_the_token(loaded):
             assert lacking == (set() if loaded.database_url else OF_POSTGRESQL)
 
         maps = "".join(Path(f"/proc/{n}/maps").read_text() for n in children_of(server.process.pid))
-        (folder,) = set(re.findall(r"(/\S+/ees-\w+)/\w+\.db", maps))
+        (folder,) = set(re.findall(r"(/\S+/\.ees-\w+\.d)/\w+\.db", maps))
         server.process.terminate()
         server.process.wait(60)
         assert not Path(folder).exists()

@@ -43,6 +43,16 @@ def test_a_poller_misses_no_notice_and_no_request_id_is_repeated(ees, restored):
     assert notice["notice_id"] != lost["notice_id"]
 
 
+def test_a_notice_that_is_loaded_again_has_the_id_that_it_had(ees):
+    backup = back_up(green_deal.with_gdcc(ees))
+    ees.load_css(*green_deal.css_switch())
+    (first,) = green_deal.notices(ees)
+    restore(ees, backup)
+    ees.load_css(*green_deal.css_switch())
+    (again,) = green_deal.notices(ees, After=first["cursor"])
+    assert again["notice_id"] == first["notice_id"]
+
+
 def test_an_irish_inbox_misses_nothing_and_a_change_has_a_new_id(ees, restored):
     (market := ireland.Market(ees)).load()
     backup = back_up(ees)
