@@ -136,9 +136,7 @@ def test_nothing_is_acknowledged_that_was_not_committed(ees, css, monkeypatch):
 
 
 def test_keys_are_rotated_with_no_gap(ees, css):
-    ees.run(
-        "css-key add", ees.file(json.dumps((new := Signer()).jwk, indent=2).encode("utf-8-sig"))
-    )
+    ees.run("css-key add", ees.file(json.dumps((new := Signer()).jwk, indent=2).encode("utf-16")))
     assert [post(ees, key.sign(PENDING))[0] for key in (css, new)] == [200, 200]
     ees.run("css-key revoke 1")
     assert [post(ees, key.sign(PENDING))[0] for key in (css, new)] == [401, 200]
@@ -147,7 +145,6 @@ def test_keys_are_rotated_with_no_gap(ees, css):
 
 
 def test_only_a_public_p256_key_is_registered(ees):
-    assert "not UTF-8" in ees.refuses("css-key add", ees.file("{}".encode("utf-16")))
     assert "private key" in ees.refuses("css-key add", ees.file(Signer().private_pem))
     for content in (Signer(ec.SECP384R1).pem, "", "nonsense", "{}", '{"kty": "EC", "crv": 1}'):
         assert "one public key on the curve P-256" in ees.refuses("css-key add", ees.file(content))

@@ -7,6 +7,7 @@ from ees_soap.market.keys import PublicKey, Purpose, TrustedKey
 from ees_soap.market.problems import Problem
 from ees_soap.market.text import storable
 from ees_soap.services.access import organisations
+from ees_soap.services.core.encodings import encoding_of
 from ees_soap.services.core.files import BadFile, blocks_of, too_large
 from ees_soap.services.core.register import Register
 from persistence import trusted_keys
@@ -19,11 +20,9 @@ def read_file(path: Path, read: Callable[[str], PublicKey]) -> PublicKey:
     for block in blocks_of(path, largest=LARGEST_KEY_FILE):
         if len(content := content + block) > LARGEST_KEY_FILE:  # A pipe's size is not known.
             raise BadFile(name, too_large(LARGEST_KEY_FILE))
+    text = content.decode(encoding_of(content), "replace").removeprefix("\ufeff")
     try:
-        lines = map(str.strip, content.decode("utf-8-sig").splitlines())
-        return read("\n".join(filter(None, lines)))
-    except UnicodeDecodeError:
-        raise BadFile(name, "the file is not UTF-8 text: save it as that") from None
+        return read("\n".join(filter(None, map(str.strip, text.splitlines()))))
     except Problem as problem:
         raise BadFile(name, problem) from None
 

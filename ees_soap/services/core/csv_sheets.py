@@ -8,13 +8,13 @@ from typing import TextIO
 
 from ees_soap.market.headers import Line
 from ees_soap.market.problems import BadLine
+from ees_soap.services.core.encodings import encoding_of
 from ees_soap.services.core.files import PrivateCopy
 from ees_soap.services.core.sheets import LONGEST_ROW, Sheet, tidy
 
 LARGEST_DETECTED = 32 << 20
 """charset-normalizer needs the whole file in memory, several times over."""
 
-_AS_EXCEL_SAVES = ["utf_8", "utf_16", "utf_16_le", "cp1252"]
 _STRAY_QUOTE = "a quotation mark is out of place or not closed"
 
 
@@ -28,12 +28,9 @@ def sheets_of(copy: PrivateCopy) -> list[Sheet]:
 
 
 def _with_encoding(copy: PrivateCopy) -> PrivateCopy:
-    from charset_normalizer import from_bytes  # Slow to import, and most commands read no CSV.
-
     if copy.saved_as.encoding or copy.size > LARGEST_DETECTED:
         return copy
-    found = from_bytes(copy.binary().read(), cp_isolation=_AS_EXCEL_SAVES).best()
-    encoding = found.encoding.replace("_", "-") if found else None
+    encoding = encoding_of(copy.binary().read())
     return replace(copy, saved_as=replace(copy.saved_as, encoding=encoding))
 
 
