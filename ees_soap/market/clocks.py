@@ -13,6 +13,8 @@ from ees_soap.market.dates import UK
 
 TOLERANCE = timedelta(minutes=15)
 """A smaller step is an ordinary correction."""
+LONGEST_SETTLING = timedelta(hours=2)
+"""A step forward of up to this is believed once as much time has passed since a trusted reading."""
 LONGEST_UNSEEN = timedelta(days=1)
 """The longest pause that is believed when nothing saw it pass."""
 
@@ -66,7 +68,8 @@ def doubt_about(
         return None
     expected = _by_uptime(now, trusted) or _by_server(now, latest, server_started_at)
     if expected:
-        is_believed = abs(now.at - expected) <= TOLERANCE
+        settled = min(expected - latest.at, LONGEST_SETTLING)
+        is_believed = -TOLERANCE <= now.at - expected <= max(TOLERANCE, settled)
     else:
         is_believed = latest.at <= now.at <= latest.at + LONGEST_UNSEEN
     return None if is_believed else Doubt(now.at, latest.at, expected)

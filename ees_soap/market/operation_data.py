@@ -79,6 +79,7 @@ class OperationData:
         else:
             self._amend(record, period=Period(period.first, since - _DAY))
             self._add(record.subject, details, Period(since, period.last))
+        self._require_dependants_whole(record.subject)
 
     def set(
         self,
@@ -134,6 +135,7 @@ class OperationData:
         """Move the first day of the record that has this day, or else of the next one."""
         record = self._current_or_next(subject, first) or self.require(subject, first)
         self._amend(record, period=record.period._replace(first=first))
+        self._require_dependants_whole(subject)
 
     def end(self, record: Record, last: date) -> None:
         """Make one of a record's days its last. It is refused if another record follows."""
@@ -194,19 +196,23 @@ class OperationData:
     def _cover(self, record: Record, needed: Subject) -> Period | None:
         return record.period.covered_by(each.period for each in self.of(needed))
 
+    def _uncovered_dependants(self, subject: Subject) -> list[Record]:
+        """Return the records that need a subject on a day that it does not have."""
+        needing = (r for each in self._records.values() for r in each if subject in r.needs)
+        return [record for record in needing if self._cover(record, subject) != record.period]
+
+    def _require_dependants_whole(self, subject: Subject) -> None:
+        for record in self._uncovered_dependants(subject):
+            raise Problem(f"{record} needs {subject} on all its days. Change that first")
+
     def _end_dependants(self, subject: Subject) -> None:
         """What rests on a role ends with it. But a company ends only after its roles."""
-        for record in [r for each in self._records.values() for r in each if subject in r.needs]:
-            if self._cover(record, subject) == record.period:
-                continue
-            first, last = record.period
+        for record in self._uncovered_dependants(subject):
             if record.kind is ROLE:
-                starts_late = self.of(subject) and self.of(subject)[0].period.first > first
-                rule = "starts no later than" if starts_late else "ends only after"
-                raise Problem(f"a company {rule} its roles, and there is still {record}")
+                raise Problem(f"a company ends only after its roles, and there is still {record}")
             shared = (record.period.shared_with(each.period) for each in self.of(subject))
             if periods := list(filter(None, shared)):
-                rest = Period(periods[0].first, last)
+                rest = Period(periods[0].first, record.period.last)
                 self._amend(record, period=rest.covered_by(periods) or periods[0])
             else:
                 self.remove(record)

@@ -15,10 +15,15 @@ from ees_soap.portal.context import submission
 from ees_soap.portal.fields import Password, Text
 from ees_soap.portal.snapshots import Snapshot
 from ees_soap.services.core.register import UNAVAILABLE
+from ees_soap.services.core.timekeeping import ClockInDoubt
 
 _STALE = (
     "a change was made elsewhere while this form was open, so nothing was done. "
     "Check the form, and send it again if you still want to"
+)
+_CLOCK_IN_DOUBT = (
+    "the service is not sure of today's date, so nothing was done. "
+    "Ask its operator to confirm the clock, and then send this again"
 )
 
 
@@ -100,6 +105,9 @@ class Form(wtforms.Form):
         """One that the person can mend ends the block, and is shown with what they typed."""
         try:
             yield
+        except ClockInDoubt:
+            self._status = HTTPStatus.SERVICE_UNAVAILABLE
+            self.form_errors.append(_CLOCK_IN_DOUBT)
         except (Missing, Forbidden, *UNAVAILABLE):
             raise
         except Problem as problem:

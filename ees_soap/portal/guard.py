@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from ees_soap.market.privileges import Privilege
 from ees_soap.market.problems import Forbidden
 from ees_soap.market.sessions import Stage
-from ees_soap.portal import cookies
+from ees_soap.portal import cookies, snapshots
 from ees_soap.portal.context import register, viewer_if_any
 from ees_soap.services.accounts import viewers
 from ees_soap.services.accounts.viewers import Viewer
@@ -98,5 +98,7 @@ def _send_on(viewer: Viewer | None, permission: Permission) -> ResponseReturnVal
     if Stage.SCRIPT in permission.stages and "text/html" not in str(request.accept_mimetypes):
         # A script would follow a redirect, and take the sign-in page for its file.
         raise Forbidden("sign in first")
+    if cookies.is_own_form() and snapshots.typed_text():  # A redirect would lose that text.
+        raise Forbidden("your session has ended, so nothing was done. Sign in again")
     wanted = request.path if request.method == "GET" else "/"
     return redirect(url_for("signing_in.front", next=wanted), 303)

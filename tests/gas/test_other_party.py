@@ -76,6 +76,14 @@ def test_a_gap_in_the_register_excuses_only_a_switch_that_could_fall_in_it(marke
     assert new.open(ET, **first, other_supplier="THD").state == "exception-asked"
 
 
+def test_a_supplier_cannot_name_another_for_days_that_the_register_shows_as_its_own(market, new):
+    supplied_by(market, "NEW")
+    assert_refused(market, new, ET, AS_GAINING | EXCUSED)
+    assert_refused(market, new, ET, AS_LOSING | EXCUSED | {"supply_start_date": "2025-04-01"})
+    not_yet_loaded = AS_LOSING | {"supply_start_date": "2026-03-30"}
+    assert new.open(ET, **not_yet_loaded, other_supplier="THD").state == "requested"
+
+
 def test_another_can_be_asked_once_the_registers_supplier_has_denied_it(market, old, new):
     market.load()
     case = new.open(ET, **AS_GAINING)

@@ -284,6 +284,23 @@ def test_a_photo_on_a_refused_case_form_arrives_with_the_corrected_one_on_any_no
         assert node.sql("SELECT name FROM kept_files") == []
 
 
+def test_a_form_keeps_its_file_until_a_doubted_clock_is_confirmed(case_form):
+    product = case_form.visitor.product
+    product.run("clock confirm")
+    product.clock.jump(minutes=20)
+    held = kept_for(case_form).submit("Record", objection_period_over=True)
+    assert (held.status, "confirm the clock" in held.errors[0]) == (503, True)
+    product.run("clock confirm")
+    assert held.submit("Record").follow("meter.png").body == PHOTO
+
+
+def test_a_form_that_outlasts_its_session_gives_back_what_was_typed(case_form):
+    case_form.visitor.product.clock.advance(31 * 60)
+    page = case_form.submit("Record", comments="A long account of the call")
+    assert "Your session has ended" in page.text
+    assert "A long account of the call" in page.text
+
+
 def test_a_kept_file_can_be_replaced_or_removed(case_form):
     product = case_form.visitor.product
     replaced = kept_for(case_form).submit("Record", file=upload(b"Better", f"{MARKUP[:8]}.txt"))

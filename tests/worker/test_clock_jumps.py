@@ -220,6 +220,16 @@ def test_a_machine_that_was_off_for_over_a_day_waits_for_the_operator(ees):
     assert (ees.jobs("retention"), verdict(ees)[:2]) == (["done"] * 6, "ok")
 
 
+@pytest.mark.parametrize("blank", ["sqlite"], indirect=True)
+@pytest.mark.parametrize(("minutes", "settles"), [(20, True), (180, False)])
+def test_a_small_step_forward_is_believed_once_it_has_lasted(ees, minutes, settles):
+    ees.work()
+    ees.clock.jump(minutes=minutes)
+    assert verdict(ees).startswith("FAILED")
+    ees.clock.advance(minutes * 60)
+    assert verdict(ees).startswith("ok" if settles else "FAILED")
+
+
 def test_an_old_backup_on_a_new_machine_waits_for_the_operator(ees):
     ees.work()
     ees.run("backup", path := ees.folder / "ees.zip")

@@ -201,14 +201,18 @@ def test_set_moves_the_last_day_of_the_record_that_it_names(market):
         assert listed(market, "sanction") == [f"electricity SUPA rec - 20260101 {last}"]
 
 
-def test_a_first_day_moves_either_way_and_what_rests_on_a_role_is_kept(market):
+def test_a_first_day_moves_either_way_but_never_past_what_rests_on_it(market):
     market.run("market set permission electricity SUPA --from 2021-01-01")
     later = market.run("market set role SUPA supplier --from 2022-01-01")
     assert "use `ees market start`" in later.stderr
+    refusal = market.refuses("market start role SUPA supplier --on 2022-01-01")
+    assert "permission electricity SUPA" in refusal
+    assert listed(market, "permission") == ["electricity SUPA 20210101 -"]
+    market.run("market start permission electricity SUPA --on 2022-01-01")
     market.run("market start role SUPA supplier --on 2022-01-01")
     assert listed(market, "role")[1] == "SUPA supplier acme 20220101 -"
     assert listed(market, "permission") == ["electricity SUPA 20220101 -"]
     market.run("market start role SUPA supplier --on 2020-06-01")
     assert listed(market, "role")[1] == "SUPA supplier acme 20200601 -"
-    assert "starts no later than its roles" in market.refuses("market start company acme")
+    assert "needs company acme on all its days" in market.refuses("market start company acme")
     assert "there is no company nobody" in market.refuses("market start company nobody")

@@ -21,6 +21,7 @@ from ees_soap.market.working_days import add_working_days
 
 MOST_POINTS = 8
 """Besides the first, in a case about several."""
+_REGISTER_MAY_LAG_BY = timedelta(days=31)
 REDIRECTED = "wrong-supplier"
 """The state of an Erroneous Transfer whose receiver said that it was not the supplier."""
 
@@ -134,7 +135,11 @@ class Switched:
         unknown = {None, *_said_it_was_not_them(move, side)}
         open_ended = [each for each in own if each.on_side(other_side) in unknown]
         if own:
-            is_possible = open_ended and _on_start(move, other_side) in (*unknown, opener, named)
+            shown = _on_start(move, other_side)
+            is_possible = any(
+                shown in (*unknown, named) or (shown == opener and _may_be_unheard_of(move, each))
+                for each in open_ended
+            )
         else:
             is_possible = point.switch_to_come.on_side(other_side) in (*unknown, named)
         if named and not is_possible:
@@ -152,6 +157,16 @@ def _said_it_was_not_them(move: Move, side: str) -> set[str]:
     """
     closed = move.records.cases("erroneous-transfer", subject=move.case.subject, state=REDIRECTED)
     return {c.parties[1].mpid for c in closed if c.parties[0][:2] == (move.party.mpid, side)}
+
+
+def _may_be_unheard_of(move: Move, switch: Switch) -> bool:
+    """Tell whether a switch could have happened though the register has the opener on both sides.
+
+    Either the register has no date for the opener's gain, or it has yet to hear of its loss.
+    """
+    if switch.gaining == move.party.mpid:
+        return switch.day is None
+    return move[START] >= move.today - _REGISTER_MAY_LAG_BY
 
 
 def _on_start(move: Move, side: str) -> str | None:
