@@ -50,6 +50,7 @@ def _file_columns(*, is_key: bool) -> list[Column[Any]]:
         Column("state", Text, nullable=False),
         Column("received_at", Instant, nullable=False),
         Column("settled_at", Instant),
+        Column("made_at", Instant),
     ]
 
 
@@ -60,7 +61,6 @@ erds_files = Table(
     Column("is_full", Boolean, nullable=False),
     Column("digest", Text, nullable=False),
     Column("name", Text, nullable=False),
-    Column("made_at", Instant),
     Column("encoding", Text),
     Column("has_bad_bytes", Boolean, nullable=False, server_default=false()),
     Column("doubt", Text),
@@ -132,13 +132,26 @@ def has_applied_any(db: Connection, sender: str) -> bool:
 
 
 def latest_header_time(db: Connection, sender: str) -> datetime | None:
-    """Return the latest of the applied files' header times, none counting as after it came."""
-    made_at = case((_c.made_at > _c.received_at, _c.received_at), else_=_c.made_at)
-    is_begun = _c.state.in_([FileState.APPLIED.value, FileState.UNFINISHED.value])
-    latest: datetime | None = db.scalar(
-        select(func.max(made_at)).where(_c.sender == sender, is_begun)
-    )
-    return latest
+    """Return the latest of the applied files' header times, none counting as after it came.
+
+    Files whose numbers have been freed count too, since their points stay. Test files do not.
+    """
+
+    def latest_in(table: Table, *conditions: ColumnElement[bool]) -> datetime | None:
+        c = table.c
+        made_at = case((c.made_at > c.received_at, c.received_at), else_=c.made_at)
+        is_begun = c.state.in_([FileState.APPLIED.value, FileState.UNFINISHED.value])
+        query = select(func.max(made_at)).where(c.sender == sender, is_begun, *conditions)
+        latest: datetime | None = db.scalar(query)
+        return latest
+
+    found = latest_in(erds_files), latest_in(retired_files, ~retired_files.c.is_test)
+    return max(filter(None, found), default=None)
+
+
+def has_quarantined_extract_before(db: Connection, file: ErdsFile) -> bool:
+    is_one = _c.is_full & (_c.state == FileState.QUARANTINED.value) & (_c.number < file.number)
+    return bool(db.scalar(select(exists().where(_c.sender == file.sender, is_one))))
 
 
 def points_last_changed(db: Connection, sender: str) -> datetime | None:

@@ -21,20 +21,25 @@ TRUE, FALSE = "true", "false"
 SIGNIFICANT_DIGITS = 15
 """As many as a spreadsheet keeps of a number."""
 
-# As SQL, pandas, R, Python and people write "no value". Case matters: NAN may be a name or a code.
+# As SQL, pandas, R, Python and people write "no value". Case matters: NONE is an MPID.
 _NO_VALUE = {"", "NULL", "null", "(null)", r"\N", "NaN", "nan", "NaT", "<NA>", "NA", "None"}
-_NO_VALUE |= {"N/A", "n/a", "-", "–"}
+_NO_VALUE |= {"Null", "none", "N/A", "n/a", "-", "–"}
 _FLAGS = dict.fromkeys(("Y", "YES", "T", "TRUE", "1"), TRUE)
 _FLAGS |= dict.fromkeys(("N", "NO", "F", "FALSE", "0"), FALSE)
 _FORMULA_ERROR = re.compile(r"#(N/A|NV|GETTING_DATA|##+|[A-Z¡¿][A-Z/0_]+[!?])|Err:[0-9]{3}")
-_DAMAGED = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
+# Control characters, and what no name has but a wrong encoding makes: CafŽ, Tƒn, NESTLɮ.
+_DAMAGED = re.compile(
+    "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd\u0240-\u02af\u02c2-\u02ff]"
+    "|(?<=[A-Za-z])[\u201aƒ„‰]|(?<=[a-z])[ŽÕŠŒ]"
+)
 _WITH_POINT = re.compile(r"([0-9]+)\.00?")
 _WHOLE_NUMBER = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,3}(?:\.[0-9]{3}){2,})")
 _ZERO_DECIMALS = re.compile(r"(?<=[0-9])[.,](?:00?|0{4,})$")
-_EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+)E\+?|E\+)([0-9]{1,2})", re.IGNORECASE)
+_EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+)E\+?|E\+)([0-9]{1,3})", re.IGNORECASE)
 _CODE = re.compile(r"\w(.*[\w)])?")
 _UK_NUMBER = re.compile(r"(-?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, ][0-9]{3})+))(?:\.([0-9]+))?")
 _CONTINENTAL_NUMBER = re.compile(r"(-?(?:[0-9]+|[1-9][0-9]{0,2}(?:[. ][0-9]{3})+))(?:,([0-9]+))?")
+_WRONG_CHARACTER = "has a damaged or a control character. Save the file as UTF-8, or enter it again"
 _RETYPE = "Format the column as text, and enter it again"
 
 
@@ -88,7 +93,7 @@ class Column:
 
     def read(self, cell: str, locale: Locale = BRITISH) -> str:
         """Return a cell's clean value, or "" if it has none. Raises `Problem` with the cause."""
-        if cell in _NO_VALUE and cell != self.literal:
+        if cell in _NO_VALUE and cell.capitalize() != self.literal:
             return ""
         if cell.startswith(("#", "Err:")) and _FORMULA_ERROR.fullmatch(cell):
             raise Problem(_formula_fault(cell))
@@ -116,6 +121,8 @@ class Column:
 
 def read_identifier(cell: str) -> str:
     """Return a reference without what a spreadsheet adds to a number: separators, `.0`, `E+12`."""
+    if cell in ("TRUE", "FALSE"):
+        raise Problem(f"{quoted(cell)} is the result of a formula's test, and no value")
     if cell.isalnum():
         return cell
     if number := _WHOLE_NUMBER.fullmatch(_ZERO_DECIMALS.sub("", cell)):
@@ -145,7 +152,7 @@ def _formula_fault(cell: str) -> str:
 
 def _normalised(cell: str, kind: Kind) -> str:
     if _DAMAGED.search(cell):
-        raise Problem(f"{quoted(cell)} has a damaged or a control character. Enter it again")
+        raise Problem(f"{quoted(cell)} {_WRONG_CHARACTER}")
     # NFKC makes full-width digits plain.
     return cell if kind in (Kind.TEXT, Kind.NOTE) else unicodedata.normalize("NFKC", cell)
 

@@ -77,10 +77,13 @@ class Verdict(StrEnum):
     FULL_EXTRACT_NEEDED = "full extract needed"
 
 
-def judge(file: ErdsFile, *, same_number: ErdsFile | None, awaited: int | None) -> Verdict:
+def judge(
+    file: ErdsFile, *, same_number: ErdsFile | None, awaited: int | None, extract_waits: bool
+) -> Verdict:
     """Decide what to do with a file, given what its sender has sent before.
 
     A quarantined file has no claim to its number, so that its sender can correct it.
+    `extract_waits` says that an earlier full extract is in quarantine.
     """
     if same_number and same_number.state is not FileState.QUARANTINED:
         if file.is_new_reading_of(same_number):
@@ -92,8 +95,10 @@ def judge(file: ErdsFile, *, same_number: ErdsFile | None, awaited: int | None) 
             return Verdict.REPEAT
         if same_number.state is FileState.UNFINISHED:
             return Verdict.APPLY
+    if awaited is None and file.is_full:
+        return Verdict.APPLY
     if awaited is None:
-        return Verdict.APPLY if file.is_full else Verdict.FULL_EXTRACT_NEEDED
+        return Verdict.HOLD if extract_waits else Verdict.FULL_EXTRACT_NEEDED
     if file.number < awaited:
         return Verdict.TOO_OLD
     return Verdict.APPLY if file.is_full or file.number == awaited else Verdict.HOLD

@@ -1,7 +1,8 @@
 """A table's header: which column each heading is, and so what each row says."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ees_soap.market.cell_dates import Order, order_shown_by
@@ -9,7 +10,7 @@ from ees_soap.market.cells import BRITISH, Column, Kind, Locale, has_decimal_com
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.text import plain_name
 
-TOO_WIDE = "the row has more cells than the header. Put any value that has a comma in quotes"
+TOO_WIDE = "the row has more cells than the header. Put quotes around any value with a comma"
 
 
 class Line(NamedTuple):
@@ -18,6 +19,8 @@ class Line(NamedTuple):
     number: int
     cells: list[str]
     fault: str | None = None
+    is_spaced: bool = False
+    """Whether it ends with an empty cell and has a space after a delimiter, as in `1, Mill Row`."""
 
 
 class Row(NamedTuple):
@@ -70,19 +73,25 @@ class Header:
         return names.index(name)
 
     def survey(self, columns: Iterable[Column], lines: Iterable[Line]) -> "Survey":
-        """Look through a table for the dates and numbers that show how all are written."""
+        """Look through a table for what shows how all its rows, dates and numbers are written."""
         kinds = {self.position_of(column): column.kind for column in self.has(columns)}
         dates, numbers = ([at for at in kinds if kinds[at] is k] for k in (Kind.DATE, Kind.NUMBER))
+        width = self.width
+        unread = [at for at in range(width) if dates and at not in kinds]
         first_of: dict[Order, BadLine] = {}
-        is_continental = self.locale.may_be_continental
-        for number, cells, _ in lines:
-            for cell in (cells[at] for at in dates if at < len(cells)):
-                if (order := order_shown_by(cell)) and order not in first_of:
-                    first_of[order] = _other_order(number, cell, order)
-            is_continental |= any(has_decimal_comma(cells[at]) for at in numbers if at < len(cells))
+        is_continental, endings = self.locale.may_be_continental, Counter[bool]()
+        for line in lines:
+            cells = line.cells + [""] * (width - len(line.cells))
+            for at in (*dates, *(at for at in unread if "/" in cells[at])):
+                if (order := order_shown_by(cells[at])) and order not in first_of:
+                    first_of[order] = _other_order(line.number, cells[at], order)
+            is_continental |= any(has_decimal_comma(cells[at]) for at in numbers)
+            endings[cells[len(self.headings) :] == [""] and not line.is_spaced] += 1
+        # Some programs end every row but the header with a delimiter.
+        headings = [*self.headings, *[""] * (endings[True] > 1 and not endings[False])]
         expected = Order.MONTH_FIRST if self.locale.month_first else Order.DAY_FIRST
         return Survey(
-            replace(self, locale=self.locale._replace(may_be_continental=is_continental)),
+            Header(self.line, headings, self.locale._replace(may_be_continental=is_continental)),
             None if expected in first_of else next(iter(first_of.values()), None),
         )
 
@@ -95,7 +104,7 @@ class Header:
 
 class Survey(NamedTuple):
     header: Header
-    """With what the rows show of its locale."""
+    """With what the rows show of its locale and its width."""
     wrong_order: BadLine | None
     """If dates show only the order that was not expected, in which 3/1/2024 would be misread."""
 

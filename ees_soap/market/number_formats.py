@@ -3,14 +3,19 @@
 Thousands separators, currency signs and exponents are left out, since they hide no value.
 """
 
+import operator
 import re
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import groupby
 
 from ees_soap.market.cells import SIGNIFICANT_DIGITS, plain_digits
 
-_TOKEN = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].|General|E[+-]|.', re.IGNORECASE | re.DOTALL)
+_TOKEN = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].|General|[Ee][+-]|.', re.DOTALL)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?[0-9]+(?:\.[0-9]+)?)]")
+_COMPARISONS = {"<=": operator.le, ">=": operator.ge, "<>": operator.ne}
+_COMPARISONS |= {"<": operator.lt, ">": operator.gt, "=": operator.eq}
 _PLACES = ("0", "#", "?")
 _NOT_SHOWN = str.maketrans("", "", "£$€")
 
@@ -19,10 +24,13 @@ def shown(number: Decimal, number_format: str) -> str:
     """Return a number as a cell with this format shows it. The format is not that of a date."""
     if number.adjusted() >= SIGNIFICANT_DIGITS:  # Its last digits are lost, and this says so.
         return f"{number:.{SIGNIFICANT_DIGITS - 1}E}"
-    if not (tokens := _tokens(number_format)):
-        return plain_digits(number)
     if number < 0:
         return "-" + shown(-number, number_format)
+    tokens = next((each for each in _sections(number_format) if _applies(each, number)), ())
+    if "General" in tokens:
+        return "".join(plain_digits(number) if t == "General" else _literal(t) for t in tokens)
+    if not set(tokens) & set(_PLACES):
+        return plain_digits(number)
     number = Decimal(plain_digits(number)) * 100 ** tokens.count("%")
     if "/" in tokens and "?" in tokens:
         return _fraction(number, tokens)
@@ -37,16 +45,22 @@ def shown(number: Decimal, number_format: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _tokens(number_format: str) -> tuple[str, ...]:
-    """Split a format's first section, or return nothing if it shows a number as it is."""
-    tokens = [*_TOKEN.findall(number_format), ";"]
-    tokens = tokens[: tokens.index(";")]
+def _sections(number_format: str) -> list[tuple[str, ...]]:
+    """Split a format into the tokens of each section. One that would hide digits has none."""
+    sections = groupby(_TOKEN.findall(number_format), lambda token: token == ";")
+    return [_without_commas(list(tokens)) for is_divider, tokens in sections if not is_divider]
+
+
+def _without_commas(tokens: list[str]) -> tuple[str, ...]:
     is_scaled = re.search(r"[0#?],+(?![0#?,])", "".join(tokens))
-    is_conditional = any(re.match(r"\[[<>=]", token) for token in tokens)
-    has_exponent = any(token.upper() in ("E+", "E-") for token in tokens)
-    if is_scaled or is_conditional or has_exponent or not set(tokens) & set(_PLACES):
+    if is_scaled or any(token.upper() in ("E+", "E-") for token in tokens):
         return ()
     return tuple(token for token in tokens if token != ",")
+
+
+def _applies(section: tuple[str, ...], number: Decimal) -> bool:
+    conditions = filter(None, map(_CONDITION.fullmatch, section))
+    return all(_COMPARISONS[each[1]](number, Decimal(each[2])) for each in conditions)
 
 
 def _filled(tokens: tuple[str, ...], digits: str) -> str:

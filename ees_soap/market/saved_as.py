@@ -52,8 +52,8 @@ class SavedAs:
     def wrong_encoding(self, what: str) -> str:
         """Say that something is not in this encoding, and how to name another."""
         return (
-            f"{what} is not {(self.encoding or 'utf-8').upper()}: name the file's encoding with "
-            "--encoding, or in its sender's setting (`ees org set --encoding`)"
+            f"{what} is not {(self.encoding or 'utf-8').upper()}: save the file as that, or name "
+            "the file's encoding with --encoding, or in its sender's setting (`ees org set`)"
         )
 
 

@@ -80,6 +80,47 @@ def test_where_other_rows_show_the_day_first_only_the_bad_row_is_skipped(ees):
     assert [served(ees, mpan(n))["meter_install_date"] for n in (0, 2)] == ["20240103", "20211125"]
 
 
+def test_a_column_that_is_not_loaded_shows_the_order_of_dates_too(ees):
+    rows = f"MPAN,Distributor,Meter Install Date,Last Read\n{HOME},NEEB,3/1/2024,11/25/2021\n"
+    assert "have the month first" in ees.refuses("ingest csv", ees.file(rows))
+
+
+def test_a_stray_comma_in_every_row_is_not_taken_for_a_comma_after_each(ees):
+    rows = "".join(f"{mpan(n)},NEEB,Flat {n}, Mill House,\n" for n in range(3))
+    done = ees.run("ingest csv", ees.file(f"MPAN,Distributor,Address 1,Postcode\n{rows}"), status=1)
+    assert "0 points added" in done.stdout
+
+
+def test_a_quote_that_the_file_never_closes_is_refused(ees):
+    cut_short = f'{HEADER}{HOME},NEEB,"The Nook,01/03/2024'
+    assert "quotation mark" in ees.refuses("ingest csv", ees.file(cut_short))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Café Rouge", "mac-roman"),
+        ("St James’s", "mac-roman"),
+        ("Café Rouge", "cp850"),
+        ("Tân y Bryn", "cp850"),
+        ("NESTLÉ® HOUSE", "cp1252"),
+        ("ZOË’S", "cp1252"),
+    ],
+)
+def test_a_name_whose_encoding_is_mistaken_is_refused_until_that_is_named(ees, name, encoding):
+    path = ees.file(f"{HEADER}{HOME},NEEB,{name},\n".encode(encoding))
+    ees.run("ingest csv", path, status=None)
+    assert ees.sql("SELECT address_line_3 FROM metering_points") in ([], [(name,)])
+    ees.run("ingest csv --encoding", encoding, path)
+    assert served(ees)["address_line_3"] == name
+
+
+def test_a_lookups_zero_makes_no_gas_switch(ees):
+    Market(ees).load()
+    done = ees.run("ingest gas", ees.file(f"MPRN,Current Supplier\n{MPRN},0\n"), status=1)
+    assert "Current Supplier: '0' is not an MPID" in done.stderr
+
+
 def test_a_formulas_error_makes_no_gas_switch(ees):
     market = Market(ees)
     files = [SAVED / f"gas-{name}.csv" for name in ("good", "na", "good")]
@@ -121,14 +162,6 @@ def test_a_file_of_two_encodings_has_no_cell_garbled(ees):
     content = b"".join(row.encode("cp1252" if "CAF" in row else "utf-8") for row in [HEADER, *rows])
     ees.run("ingest csv", ees.file(content))
     assert [served(ees, mpan(n))["address_line_3"] for n in range(len(WELSH))] == WELSH
-
-
-def test_a_named_encoding_is_used(ees):
-    ees.run(
-        "ingest csv --encoding mac-roman",
-        ees.file(f"{HEADER}{HOME},NEEB,Café,".encode("mac-roman")),
-    )
-    assert served(ees)["address_line_3"] == "Café"
 
 
 @pytest.mark.slow

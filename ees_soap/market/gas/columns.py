@@ -8,6 +8,7 @@ from ees_soap.market.gas import items
 from ees_soap.market.gas.items import Item
 from ees_soap.market.gas.supply_points import require_mprn
 from ees_soap.market.identities import with_dropped_prefix
+from ees_soap.market.problems import Problem, quoted
 
 MPRN = Column(
     "MPRN",
@@ -17,6 +18,7 @@ MPRN = Column(
     is_required=True,
 )
 
+_SHORTEST_MPID = 3
 _PARTIES = ("Current Supplier", "Incoming Supplier", "Previous Supplier", "Shipper", "Transporter")
 
 
@@ -37,7 +39,16 @@ def _column(item: Item) -> Column:
         return replace(column, kind=Kind.IDENTIFIER, convert=with_dropped_prefix)
     if name.endswith((" Number", "UPRN", "Consumer ID")):
         return replace(column, kind=Kind.IDENTIFIER)
-    return replace(column, kind=Kind.CODE) if name in (*_PARTIES, "LDZ ID") else column
+    if name in _PARTIES:
+        return replace(column, kind=Kind.CODE, convert=_read_party)
+    return replace(column, kind=Kind.CODE) if name == "LDZ ID" else column
+
+
+def _read_party(code: str) -> str:
+    """Refuse what names nobody, such as the 0 that a lookup of an empty cell gives."""
+    if len(code) < _SHORTEST_MPID or not code.strip("0"):
+        raise Problem(f"{quoted(code)} is not an MPID")
+    return code
 
 
 OF_POINT, OF_ASSET = of(items.OF_POINT), [MPRN, *of(items.OF_ASSET)]

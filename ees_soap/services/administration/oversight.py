@@ -93,7 +93,8 @@ def _sender(mpid: str, files: list[ErdsFile], awaited: int | None, today: date) 
     since = (heard_on + timedelta(days=n) for n in range(1, (today - heard_on).days))
     waiting = [file for file in files if not file.state.is_settled]
     last_held = max((file.number for file in waiting if file.state is FileState.HELD), default=0)
-    come = [(awaited or 0) - 1, *(file.number for file in waiting if file.number <= last_held)]
+    come = [] if awaited is None else [awaited - 1]
+    come += [file.number for file in waiting if file.number <= last_held]
     gaps = (range(before + 1, after) for before, after in pairwise(come))
     return Sender(
         mpid,

@@ -1,6 +1,7 @@
 """The cells of a CSV file."""
 
 import csv
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,7 @@ from ees_soap.services.core.sheets import LONGEST_ROW, Sheet, tidy
 LARGEST_DETECTED = 32 << 20
 """charset-normalizer needs the whole file in memory, several times over."""
 
+_QUOTED = re.compile('"[^"]*"')
 _STRAY_QUOTE = "a quotation mark is out of place or not closed"
 
 
@@ -41,8 +43,10 @@ def _lines(copy: PrivateCopy, delimiter: str) -> Iterator[Line]:
             for cells in csv.reader(_text(text, taken), delimiter=delimiter, skipinitialspace=True):
                 if any("\n" in cell or "\r" in cell for cell in cells):
                     _check_quoting(taken, delimiter)
+                raw = "".join(taken)
+                is_spaced = cells[-1:] == [""] and f"{delimiter} " in _QUOTED.sub("", raw)
                 yield Line(
-                    number, list(map(tidy, cells)), copy.saved_as.bad_byte_in("".join(taken))
+                    number, list(map(tidy, cells)), copy.saved_as.bad_byte_in(raw), is_spaced
                 )
                 number += len(taken)
                 taken.clear()
@@ -54,10 +58,10 @@ def _text(text: TextIO, taken: list[str]) -> Iterator[str]:
     for number, line in enumerate(iter(partial(text.readline, LONGEST_ROW + 1), ""), start=1):
         if len(line) > LONGEST_ROW:
             raise BadLine(number, f"the line is longer than {LONGEST_ROW:,} characters")
-        taken.append(line)
+        taken.append(line if line.endswith(("\r", "\n")) else line + "\n")
         if len(taken) > 1 and sum(map(len, taken)) > LONGEST_ROW:
             raise csv.Error
-        yield line
+        yield taken[-1]
 
 
 def _check_quoting(lines: list[str], delimiter: str) -> None:

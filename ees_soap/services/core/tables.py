@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ees_soap.market.cells import Column, Locale
+from ees_soap.market.cells import Column, Locale, is_rounded
 from ees_soap.market.headers import Header, Line, Row, plain_headings
 from ees_soap.market.problems import BadLine, Problem, quoted
 from ees_soap.market.text import plain_name
@@ -38,13 +38,14 @@ class Table:
         key_at = header.position_of(self.key)
         for line in self.sheet.lines():
             cells = line.cells
+            if self.sheet.title is not None:
+                # A workbook leaves out empty cells, and a note beside a row moves no value.
+                cells[:] = (cells + [""] * len(names))[: len(names)]
             if line.number <= header.line or not any(cells):
                 continue
             # A key that has a digit is no heading, which spares most rows the search for one.
             is_data = any(map(str.isdigit, "".join(cells[key_at : key_at + 1])))
             if is_data or not any(plain_name(cell) in keys for cell in cells):
-                if self.sheet.title is not None:  # A workbook leaves out empty cells.
-                    cells += [""] * (len(names) - len(cells))
                 yield line
             elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
                 raise BadLine(line.number, f"this header differs from that on line {header.line}")
@@ -87,15 +88,18 @@ def table_among(
     if not found:
         wanted = " or ".join(key.name for key in keys)
         raise NoHeader(1, f"none of the first {HEADER_WITHIN_ROWS} rows is a header with {wanted}")
-    table = max(found, key=lambda each: _merit(each.header, known))
+
+    def is_filled(table: Table) -> bool:
+        return _has_keys_below(table.header, tops[table.sheet], keys)
+
+    table = max(found, key=lambda each: (is_filled(each), _merit(each.header, known)))
     locale = Locale(copy.saved_as.month_first, may_be_continental=table.sheet.delimiter == ";")
     table = replace(table, header=replace(table.header, locale=locale))
     if len(table.header.headings) > MOST_COLUMNS:
         raise BadLine(table.header.line, f"the table has more than {MOST_COLUMNS:,} columns")
     others = [each for each, lines in tops.items() if lines and each.title != table.sheet.title]
     for other in others:
-        headers = (Header(line.number, line.cells) for line in tops[other])
-        if any(each.has(keys) or len(each.has(known)) > 1 for each in headers):
+        if _has_table(tops[other], keys, known):
             raise several_sheets(copy, table.sheet, other)
     return replace(table, other_sheets=others)
 
@@ -136,11 +140,11 @@ def several_sheets(copy: PrivateCopy, *sheets: Sheet) -> BadFile:
 def _header_in(lines: list[Line], keys: Sequence[Column], known: Sequence[Column]) -> Header | None:
     """Return the first line that has a key. It is a title if a better header precedes any data."""
     found = None
-    for number, cells, _ in lines:
-        if (header := Header(number, cells)).has(keys):
+    for line in lines:
+        if (header := Header(line.number, line.cells)).has(keys):
             if not found or _merit(header, known) > _merit(found, known):
                 found = header
-        elif found and _is_data(Line(number, cells), found, keys):
+        elif found and _has_keys_below(found, [line], keys):
             break
     return found
 
@@ -149,7 +153,33 @@ def _merit(header: Header, known: Sequence[Column]) -> tuple[int, int]:
     return len(header.has(known)), sum(map(bool, header.headings))
 
 
-def _is_data(line: Line, header: Header, keys: Sequence[Column]) -> bool:
-    with suppress(Problem):
-        return any(header.reader(keys).row(line).values.values())
-    return True
+def _has_table(lines: list[Line], keys: Sequence[Column], known: Sequence[Column]) -> bool:
+    """Tell a second table from a sheet of notes. Its key's heading may be one we do not know."""
+    for line in lines:
+        header = Header(line.number, line.cells)
+        if _has_keys_below(header, lines, keys):
+            return True
+        below = (cell for each in lines if each.number > line.number for cell in each.cells)
+        if len(header.has(known)) > 1 and any(_is_key(cell, keys) for cell in below):
+            return True
+    return False
+
+
+def _has_keys_below(header: Header, lines: list[Line], keys: Sequence[Column]) -> bool:
+    """Tell whether most of the cells under a key's heading are keys."""
+    below = [line.cells for line in lines if line.number > header.line]
+    return any(
+        2 * sum(_is_key(cells[at], [key]) for cells in below if at < len(cells)) > len(below)
+        for key in header.has(keys)
+        for at, heading in enumerate(header.headings)
+        if plain_name(heading) in plain_headings(key)
+    )
+
+
+def _is_key(cell: str, keys: Sequence[Column]) -> bool:
+    """Tell whether a cell is a value of one of these, or was before a spreadsheet rounded it."""
+    for key in keys:
+        with suppress(Problem):
+            if is_rounded(cell) or key.read(cell):
+                return True
+    return False

@@ -129,7 +129,7 @@ class _Workbook:
             raise ValueError
         code, is_date = self._formats.get(style, (_GENERAL, False))
         if not is_date:
-            return number_formats.shown(number, code)
+            return number_formats.shown(number, code).strip()
         when = from_excel(float(number), self._epoch)
         # A time of day is one of the calendar's first day, so that no column takes it for text.
         return _date_text(

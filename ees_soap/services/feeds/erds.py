@@ -58,7 +58,8 @@ def ingest(
         with register.database.snapshot() as db:
             before = erds_files.numbered(db, file.sender, file.number)
             awaited = erds_files.awaited(db, file.sender)
-        match verdict := judge(file, same_number=before, awaited=awaited):
+            waits = erds_files.has_quarantined_extract_before(db, file)
+        match verdict := judge(file, same_number=before, awaited=awaited, extract_waits=waits):
             case Verdict.APPLY | Verdict.HOLD:
                 if (
                     before

@@ -31,7 +31,7 @@ def tell_of_kept(db: Connection, now: datetime, file: ErdsFile, awaited: int | N
             f"{file.name} is quarantined, and nothing in it has been applied: {file.doubt}.",
             f"Ask the sender's service desk. {how_to_decide(file)}.",
         )
-    else:
+    elif awaited is not None:  # Else it waits for a first extract, of which they have been told.
         tell_operator(
             db,
             now,

@@ -66,7 +66,8 @@ REPLACED = NotApplied(Result.SUPERSEDED, "is replaced by another file with its n
 def kept(file: ErdsFile, awaited: int | None) -> NotApplied:
     if file.doubt:
         return NotApplied(Result.HELD, f"is quarantined until the operator decides: {file.doubt}")
-    return NotApplied(Result.HELD, f"is held until file {awaited} has been applied")
+    first = "the first full extract" if awaited is None else f"file {awaited}"
+    return NotApplied(Result.HELD, f"is held until {first} has been applied")
 
 
 def dropped(file: ErdsFile) -> NotApplied:

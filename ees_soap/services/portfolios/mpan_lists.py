@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ees_soap.market import point_columns
 from ees_soap.market.cells import is_rounded
-from ees_soap.market.headers import TOO_WIDE, Line
+from ees_soap.market.headers import Line
 from ees_soap.market.mpans import Mpan, find_mpan
 from ees_soap.market.problems import Problem
 from ees_soap.market.text import printable
@@ -46,11 +46,14 @@ def typed(text: str) -> list[Listed]:
 def uploaded(settings: Settings, name: str, blocks: Iterable[bytes]) -> list[Listed]:
     with private_copy(name, blocks, settings, largest=LARGEST_FILE) as copy:
         sheets = tables.sheets_of(replace(copy, largest_unpacked=LARGEST_UNPACKED))
-        with suppress(tables.NoHeader):
+        try:
             listed = _limited(_under_heading(copy, sheets))
-            if not all(each.fault == TOO_WIDE for each in listed):  # It was a title.
-                return listed
-        return _limited(_without_heading(copy, sheets))
+        except tables.NoHeader:
+            return _limited(_without_heading(copy, sheets))
+        if not any(each.mpan for each in listed):  # The heading may have been a title.
+            with suppress(BadFile):
+                return _limited(_without_heading(copy, sheets))
+        return listed
 
 
 def _under_heading(copy: PrivateCopy, sheets: Sequence[Sheet]) -> Iterator[Listed]:
@@ -58,7 +61,8 @@ def _under_heading(copy: PrivateCopy, sheets: Sequence[Sheet]) -> Iterator[Liste
     for other, lines in tables.top_lines(table.other_sheets).items():
         if _mpans_by_column(lines):
             raise tables.several_sheets(copy, table.sheet, other)
-    reader, at = table.header.reader([_MPAN]), table.header.position_of(_MPAN)
+    header = table.header.survey([_MPAN], table.lines()).header
+    reader, at = header.reader([_MPAN]), header.position_of(_MPAN)
     return (_in_column(line, at, reader.fault_of(line)) for line in table.lines())
 
 

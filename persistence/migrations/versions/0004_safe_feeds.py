@@ -76,6 +76,7 @@ def erds_tables() -> None:
         sa.Column("state", sa.Text, nullable=False),
         sa.Column("received_at", INSTANT, nullable=False),
         sa.Column("settled_at", INSTANT),
+        sa.Column("made_at", INSTANT),
     )
     op.create_table(
         "erds_restarts",

@@ -8,7 +8,9 @@ from tests.support import feeds
 from tests.support.exchange import Exchange
 from tests.support.feeds import HOME, NEIGHBOUR, SHOP, erds, location, mpt, mtr
 
-ADVICE = "name the file's encoding with --encoding, or in its sender's setting"
+ADVICE = (
+    "save the file as that, or name the file's encoding with --encoding, or in its sender's setting"
+)
 
 
 def with_stray(text):

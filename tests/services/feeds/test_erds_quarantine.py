@@ -8,6 +8,7 @@ from ees_soap.services.feeds.point_loads import PointWriter
 from tests.support.feeds import HOME, erds, mpt
 
 WILD, OLD, FAR_AHEAD = 20261231, "20200101020000", "20620105020000"
+TODAY = "20260115120000"
 
 
 def file(number, line=None, *, full=False, **header):
@@ -165,6 +166,22 @@ def test_a_sender_whose_number_a_test_file_took_is_set_back(ees):
     assert "NEEB's next file is 1" in ees.run("ingest status").stderr
     ingest(ees, file(1, "REAL", full=True))
     assert (applied(ees), "test file" in doctor(ees)) == ("REAL", False)
+
+
+def test_setting_a_number_back_lets_no_old_file_overwrite_newer_points(ees):
+    first = file(1, full=True, stamp="20260101020000")
+    ingest(ees, first, file(2, stamp="20260110020000"))
+    ees.run("ingest set-next NEEB 1")
+    assert "would overwrite newer points" in ingest(ees, first, status=1).stderr
+    assert applied(ees) == "FILE 2"
+
+
+def test_files_that_follow_a_quarantined_first_extract_are_held(ees):
+    told = ingest(ees, file(1, full=True, stamp=FAR_AHEAD), file(2, stamp=TODAY), status=1).stderr
+    assert "file 2 is held until the first full extract has been applied" in told
+    assert "NEEB file 1" in doctor(ees)
+    ees.run("ingest release NEEB 1")
+    assert applied(ees) == "FILE 2"
 
 
 def test_a_later_next_number_gives_up_a_gap(ees, north):

@@ -139,6 +139,7 @@ def test_the_next_erds_file_replaces_a_merged_point_though_its_record_is_the_sam
         .read_text()
         .replace("ZHV|1|", "ZHV|3|")
         .replace("ZPT|1|", "ZPT|3|")
+        .replace("20260102020000", "20260106020000")
     )
     loaded.run("ingest erds", loaded.file(again))
     assert loaded.details(HOME).item["supplier_mpid"] == "SUPA"
