@@ -1,56 +1,38 @@
-"""Access that was withdrawn in one database, and withdrawing it in an earlier copy of that.
-
-Only columns of the first format are read, since the database may be of any. A row is known by what
-makes it unique in any service, so that another service's database changes nothing.
-"""
+"""Access that was withdrawn in one database, and withdrawing it in an earlier copy of that."""
 
 from collections import Counter
+from collections.abc import Callable
 from datetime import datetime
-from typing import Any, Self
+from functools import partial
+from typing import Any
 
 from pydantic import BaseModel
 from sqlalchemy import delete, insert, select, update
 
-from ees_soap.market.users import UserKind, UserState
+from ees_soap.market.users import UserState
+from persistence import holders
 from persistence.database import Connection
+from persistence.holders import KINDS, Holder, Terms
 from persistence.licence_keys import licence_keys
-from persistence.organisations import organisation_mpids, organisations
+from persistence.organisations import numbered
 from persistence.own_keys import own_keys
 from persistence.password_links import password_links
 from persistence.sessions import sessions
 from persistence.trusted_keys import trusted_keys
-from persistence.users import users
 
 _KEYS = licence_keys.c.key_hash, trusted_keys.c.fingerprint
 _LEAST_ACCESS_FIRST = [UserState.DELETED, UserState.DISABLED, UserState.ENABLED]
+_LIMITS = "hard_stop", "own_hard_stop", "per_month", "max_sets", "max_results", "daily_limit"
+_STRICTER: dict[str, Callable[[Any, Any], Any]] = {
+    **dict.fromkeys(_LIMITS, lambda *both: min({*both} - {None}, default=None)),
+    "is_enabled": min,
+    "is_soft": min,
+    "state": partial(min, key=_LEAST_ACCESS_FIRST.index),
+    "template": lambda here, later: later or here,
+}
+"""Which of a term's two values is kept. Sets are intersected, and otherwise the later holds."""
 
-
-class Organisation(BaseModel):
-    is_enabled: bool
-    mpids: set[str]
-
-
-class Account(BaseModel):
-    """The columns of `users` that decide who can sign in, and to do what."""
-
-    kind: UserKind
-    state: UserState
-    granted: set[str]
-    email: str | None
-    is_proxy: bool
-    is_verified: bool
-    password_hash: str | None
-    password_expires_at: datetime | None
-    totp_secret: str | None
-    totp_step: int | None
-    active_at: datetime
-
-    def restricted_by(self, later: Self) -> Self:
-        """Return the later account, without any access that it has gained since this one."""
-        if self.state is UserState.DELETED:
-            return self
-        state = min(self.state, later.state, key=_LEAST_ACCESS_FIRST.index)
-        return later.model_copy(update={"state": state, "granted": self.granted & later.granted})
+_Term = frozenset[str] | dict[str, int] | bool | int | str | None
 
 
 class OwnKey(BaseModel):
@@ -64,41 +46,56 @@ class Access(BaseModel):
     """Who and what a database lets in."""
 
     revoked_keys: dict[str, datetime] = {}
-    organisations: dict[str, Organisation] = {}
-    accounts: dict[str, Account] = {}
     own_keys: list[OwnKey] = []
+    ended_stays: dict[str, datetime] = {}
+    terms: dict[str, dict[str, dict[str, _Term]]] = {}
+    """Of each holder, by its kind and its name."""
 
-    def updated_with(self, later: "Access") -> "Access":
+    def of(self, kind: str) -> dict[str, Terms]:
+        return self.terms.get(kind, {})
+
+    def with_changes(self, before: "Access", after: "Access") -> "Access":
+        """Return this with what changed between two others. `after` holds if `before` is silent."""
+
+        def merged(kind: str) -> dict[str, Terms]:
+            ours, old, new = self.of(kind), before.of(kind), after.of(kind)
+            in_all = ours.keys() & old.keys() & new.keys()
+            return ours | new | {n: _with_changes(ours[n], old[n], new[n]) for n in in_all}
+
         return Access(
-            revoked_keys=self.revoked_keys | later.revoked_keys,
-            organisations=self.organisations | later.organisations,
-            accounts=self.accounts | later.accounts,
-            own_keys=later.own_keys,
+            revoked_keys=self.revoked_keys | after.revoked_keys,
+            own_keys=after.own_keys,
+            ended_stays=self.ended_stays | after.ended_stays,
+            terms={kind: merged(kind) for kind in KINDS},
         )
 
-    def not_in(self, other: "Access") -> "Access":
-        """Return the keys, organisations and accounts that the other has no record of."""
-
-        def lacking(name: str) -> dict[str, Any]:
-            return {k: v for k, v in getattr(self, name).items() if k not in getattr(other, name)}
-
-        return Access(**{n: lacking(n) for n in ("revoked_keys", "organisations", "accounts")})
+    def unlike(self, other: "Access") -> "Access":
+        """Return the revocations, stays and holders that the other lacks, or has on other terms."""
+        return Access(
+            revoked_keys=_unlike(self.revoked_keys, other.revoked_keys),
+            ended_stays=_unlike(self.ended_stays, other.ended_stays),
+            terms={kind: _unlike(self.of(kind), other.of(kind)) for kind in self.terms},
+        )
 
 
 def read(db: Connection) -> Access:
-    revoked = (select(key, at := key.table.c.revoked_at).where(at.is_not(None)) for key in _KEYS)
     return Access(
-        revoked_keys={key: at for query in revoked for key, at in db.execute(query)},
-        organisations={name: each for name, _, each in _organisations(db)},
-        accounts={name: each for name, _, each in _accounts(db)},
+        revoked_keys=revoked_keys(db),
         own_keys=_own_keys(db),
+        ended_stays=holders.ended_stays(db),
+        terms={noun: {h.name: h.terms for h in kind.read(db)} for noun, kind in KINDS.items()},
     )
+
+
+def revoked_keys(db: Connection) -> dict[str, datetime]:
+    revoked = (select(key, at := key.table.c.revoked_at).where(at.is_not(None)) for key in _KEYS)
+    return {key: at for query in revoked for key, at in db.execute(query)}
 
 
 def is_of_same_service(db: Connection, access: Access) -> bool:
     """Return whether they share an organisation, or this database is from before it had any."""
-    names = {name for name, *_ in _organisations(db)}
-    return not names or not names.isdisjoint(access.organisations)
+    names = {each.name for each in KINDS["organisation"].read(db)}
+    return not names or not names.isdisjoint(access.of("organisation"))
 
 
 def end_sessions_and_links(db: Connection) -> None:
@@ -106,34 +103,72 @@ def end_sessions_and_links(db: Connection) -> None:
     db.execute(delete(password_links))
 
 
-def apply(db: Connection, later: Access) -> Counter[str]:
+def apply(db: Connection, later: Access, now: datetime) -> Counter[str]:
     """Withdraw here what is withdrawn there. Return how many of each kind of thing changed."""
-    return +Counter(
-        {
-            "key": _revoke_keys(db, later) + _retire_own_keys(db, later),
-            "organisation": _restrict_organisations(db, later),
-            "account": _restrict_accounts(db, later),
+
+    def ended_at(stay: str) -> datetime:
+        return later.ended_stays.get(stay, now)
+
+    changed = Counter(key=_revoke_keys(db, later) + _retire_own_keys(db, later))
+    for noun, kind in KINDS.items():
+        here = list(kind.read(db))
+        for holder in here:
+            kept = _restricted(holder.terms, later.of(noun).get(holder.name, {}))
+            if kept != holder.terms:
+                kind.write(db, holder, kept, ended_at)
+                changed[noun] += 1
+        for name in _in_use(db, later, noun) - {holder.name for holder in here}:
+            kind.write(db, Holder(name, name, {}), later.of(noun)[name], ended_at)
+    return +changed
+
+
+def lacking_masters(db: Connection, later: Access) -> list[str]:
+    """Return the organisations that have an enabled Master Admin User there, but not here."""
+
+    def with_masters(access: Access) -> set[str]:
+        enabled = {
+            n for n, each in access.of("account").items() if each["state"] == UserState.ENABLED
         }
+        return {n for n, each in access.of("organisation").items() if each["master"] in enabled}
+
+    lost = with_masters(later) - with_masters(read(db))
+    return sorted(
+        numbered(db, h.key).name for h in KINDS["organisation"].read(db) if h.name in lost
     )
 
 
-def _organisations(db: Connection) -> list[tuple[str, int, Organisation]]:
-    mpids: dict[int, set[str]] = {}
-    for owner, mpid in db.execute(select(*organisation_mpids.c["organisation_id", "mpid"])):
-        mpids.setdefault(owner, set()).add(mpid)
-    rows = db.execute(select(*organisations.c["id", "name", "created_at", "is_enabled"]))
-    return [
-        (f"{name} {created}", id_, Organisation(is_enabled=enabled, mpids=mpids.get(id_, set())))
-        for id_, name, created, enabled in rows
-    ]
+def _restricted(here: Terms, later: Terms) -> Terms:
+    """Return the later terms, without any access that was gained since the earlier ones."""
+    if here.get("state") == UserState.DELETED:
+        return here  # Its password was erased.
+    kept = dict(here)
+    for name in here.keys() & later.keys():
+        if isinstance(here[name], frozenset):
+            kept[name] = here[name] & later[name]
+        else:
+            kept[name] = _STRICTER.get(name, lambda _, last: last)(here[name], later[name])
+    return kept
 
 
-def _accounts(db: Connection) -> list[tuple[str, int, Account]]:
-    rows = db.execute(select(*users.c[("id", "username", "created_at", *Account.model_fields)]))
-    return [
-        (f"{row.id} {row.username} {row.created_at}", row.id, Account(**row._mapping))
-        for row in rows
-    ]
+def _with_changes(terms: Terms, before: Terms, after: Terms) -> Terms:
+    merged = dict(after)
+    for name in terms.keys() & before.keys() & after.keys():
+        if isinstance(terms[name], frozenset):
+            merged[name] = (terms[name] - before[name]) | after[name]
+        elif after[name] == before[name]:
+            merged[name] = terms[name]
+    return merged
+
+
+def _unlike(these: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+    return {name: each for name, each in these.items() if each != others.get(name)}
+
+
+def _in_use(db: Connection, later: Access, noun: str) -> set[str]:
+    """Return the plans or templates that this database's subscriptions have in the later one."""
+    theirs = later.of("subscription")
+    named = (theirs.get(each.name, {}).get(noun) for each in KINDS["subscription"].read(db))
+    return set(filter(None, named))
 
 
 def _own_keys(db: Connection) -> list[OwnKey]:
@@ -163,25 +198,3 @@ def _retire_own_keys(db: Connection, later: Access) -> int:
             db.execute(insert(own_keys), [key.model_dump() for key in kept])
             retired += sum(key not in kept for key in here)
     return retired
-
-
-def _restrict_organisations(db: Connection, later: Access) -> int:
-    changed, (owner, mpid) = 0, organisation_mpids.c["organisation_id", "mpid"]
-    for name, id_, here in _organisations(db):
-        there = later.organisations.get(name, here)
-        if is_disabled := here.is_enabled and not there.is_enabled:
-            db.execute(update(organisations).filter_by(id=id_).values(is_enabled=False))
-        if taken_away := here.mpids - there.mpids:
-            db.execute(delete(organisation_mpids).where(owner == id_, mpid.in_(taken_away)))
-        changed += bool(is_disabled or taken_away)
-    return changed
-
-
-def _restrict_accounts(db: Connection, later: Access) -> int:
-    changed = 0
-    for name, id_, here in _accounts(db):
-        if (kept := here.restricted_by(later.accounts.get(name, here))) != here:
-            row = kept.model_dump() | {"granted": sorted(kept.granted)}
-            db.execute(update(users).filter_by(id=id_).values(row))
-            changed += 1
-    return changed

@@ -107,10 +107,15 @@ def _report(register: Register, done: Recovery) -> None:
     if done.withdrawn:
         changed = ", ".join(counted(count, noun) for noun, count in done.withdrawn.items())
         output.notice(f"Kept the replaced database's later changes of access to {changed}")
+    for name in done.lacking_masters:
+        _warn(
+            f"{name} has no Master Admin User who can sign in. Appoint one with `ees user promote "
+            f"USERNAME`, after `ees user add {name} USERNAME --name NAME` if they have no account"
+        )
     if not done.knows_withdrawals:
         _warn(
-            "no later database of this service could be read. Revoke again each key, and disable "
-            f"or reset each account, that was withdrawn after {output.moment(done.since)}"
+            "no later database of this service could be read. Withdraw again each key, account, "
+            f"portfolio point and other access that was withdrawn after {output.moment(done.since)}"
         )
     if later := archive.forgotten(register, register.clock.now()):
         uploads = counted(len(later), "later upload")

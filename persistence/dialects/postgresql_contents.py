@@ -1,7 +1,7 @@
 """A dump's table of contents, and which of its entries are ours."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ees_soap.market.problems import Problem, quoted
@@ -17,6 +17,16 @@ _PARTS_OF_A_TABLE = (
     "INDEX ",
     "RULE ",
 )
+_ATTACHED_TO_ANOTHER = (
+    *("TABLE DATA ", "MATERIALIZED VIEW DATA ", "SEQUENCE SET ", "DEFAULT "),
+    *("CONSTRAINT ", "FK CONSTRAINT ", "INDEX ", "RULE ", "TRIGGER "),
+)
+
+
+class _Entry(NamedTuple):
+    number: int
+    title: str
+    needs: set[int]
 
 
 class Contents(NamedTuple):
@@ -26,26 +36,43 @@ class Contents(NamedTuple):
     others: dict[int, str]
 
 
-def read(listing: str, schema: str, our_tables: Collection[str]) -> Contents:
-    """Sort the entries that `pg_restore --list --verbose` has printed."""
+def read(listing: str, schema: str, our_tables: Collection[str], present: str = "") -> Contents:
+    """Sort the entries that `pg_restore --list --verbose` has printed.
+
+    `present` is such a listing of the database. The operator's objects in it are left out.
+    """
     version_table = re.search(f" TABLE {re.escape(schema)} alembic_version( .*)", listing)
     if not version_table:
         raise Problem(
             f"the backup is not of the schema {quoted(schema)}. "
             "Make a schema of the name that it had, and put that first in the search_path"
         )
-    owner, titles, needs = version_table[1], {}, {}
+    owner = version_table[1]
+    entries = list(_entries(listing, owner))
+    ours = _with_parts(
+        entries, {f"TABLE {schema} {name}" for name in our_tables}, _PARTS_OF_A_TABLE
+    )
+    there = {each.title for each in _entries(present, owner)}
+    settled = ours | _with_parts(entries, there, _ATTACHED_TO_ANOTHER)
+    return Contents(
+        ours={each.number: each.title for each in entries if each.number in ours},
+        others={each.number: each.title for each in entries if each.number not in settled},
+    )
+
+
+def _entries(listing: str, owner: str) -> Iterator[_Entry]:
     for number, text, needed in _ENTRY.findall(listing):
         if not _IN_NO_SCHEMA.match(text):
             title = text.removesuffix(owner) if text.endswith(owner) else text.rpartition(" ")[0]
-            titles[int(number)], needs[int(number)] = title, set(map(int, needed.split()))
-    tables = {f"TABLE {schema} {name}" for name in our_tables}
-    ours = {number for number, title in titles.items() if title in tables}
-    for number, title in titles.items():  # Each comes after those that it needs.
-        needed = needs[number] & titles.keys()
-        if title.startswith(_PARTS_OF_A_TABLE) and needed and needed <= ours:
-            ours.add(number)
-    return Contents(
-        ours={number: title for number, title in titles.items() if number in ours},
-        others={number: title for number, title in titles.items() if number not in ours},
-    )
+            yield _Entry(int(number), title, set(map(int, needed.split())))
+
+
+def _with_parts(entries: list[_Entry], titles: set[str], parts: tuple[str, ...]) -> set[int]:
+    """Return the numbers of the entries with these titles, and of the parts that need only them."""
+    numbers = {each.number for each in entries}
+    chosen = {each.number for each in entries if each.title in titles}
+    for number, title, needs in entries:  # Each comes after those that it needs.
+        needed = needs & numbers
+        if title.startswith(parts) and needed and needed <= chosen:
+            chosen.add(number)
+    return chosen

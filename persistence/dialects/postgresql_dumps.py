@@ -2,7 +2,7 @@
 
 import subprocess
 from collections.abc import Collection, Generator, Iterable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -65,16 +65,18 @@ class PostgreSQLDumps(Dumps):
                 f"no backup was made: the server is PostgreSQL {facts.version}, and a dump by "
                 f"another version's tools might not restore to it. {how_to_install(facts.version)}"
             )
-        options = "--format=custom", "--compress=0", f"--schema={facts.quoted_schema}", *_PORTABLE
-        with self._connected(tools, "pg_dump", *options, stdout=subprocess.PIPE) as dump:
-            assert dump.stdout
-            yield from iter(partial(dump.stdout.read, _BLOCK), b"")
+        yield from self._dump(tools, facts)
 
     def load(self, load: Load) -> None:
         facts = self._facts()
         tools, listing = self._tools_for(load, facts.version)
         contents = postgresql_contents.read(listing, facts.schema, load.ours)
         drop = self._drop_statement(load.ours)
+        if contents.others:
+            with suppress(ToolFailed):  # Then all are tried, and a clash is reported.
+                schema = b"".join(self._dump(tools, facts, "--schema-only"))
+                present = _listing(tools, [schema], load.scratch)
+                contents = postgresql_contents.read(listing, facts.schema, load.ours, present)
         ending = f"SET LOCAL search_path = {facts.quoted_schema}; {load.last_statement};"
         self._restore(tools, load, contents.ours, before=drop, after=f"{ending} COMMIT; ANALYZE;")
         if contents.others:
@@ -87,6 +89,12 @@ class PostgreSQLDumps(Dumps):
     def is_in_use(self) -> bool:
         return self._facts().is_in_use
 
+    def _dump(self, tools: Tools, facts: _Facts, *more: str) -> Iterator[bytes]:
+        options = "--format=custom", "--compress=0", f"--schema={facts.quoted_schema}", *_PORTABLE
+        with self._connected(tools, "pg_dump", *options, *more, stdout=subprocess.PIPE) as dump:
+            assert dump.stdout
+            yield from iter(partial(dump.stdout.read, _BLOCK), b"")
+
     def _tools_for(self, load: Load, version: int) -> tuple[Tools, str]:
         """Find tools that read the dump and that the server understands, and list its contents.
 
@@ -95,7 +103,7 @@ class PostgreSQLDumps(Dumps):
         failures = []
         for tools in sorted(installed(), key=lambda each: each.version != version):
             try:
-                listing = _listing(tools, load)
+                listing = _listing(tools, load.blocks(), load.scratch)
                 self._restore(tools, load, [])
             except ToolFailed as failure:
                 failures.append(f"With version {tools.version}, {failure}")
@@ -167,11 +175,11 @@ class PostgreSQLDumps(Dumps):
         return tools.running(program, address, *arguments, env=env, **pipes)
 
 
-def _listing(tools: Tools, load: Load) -> str:
-    path = load.scratch / "contents"
+def _listing(tools: Tools, blocks: Iterable[bytes], scratch: Path) -> str:
+    path = scratch / "contents"
     command = "pg_restore", "--list", "--verbose", f"--file={path}"
     with tools.running(*command, stdin=subprocess.PIPE) as restore:
-        send(restore, load.blocks())
+        send(restore, blocks)
     return path.read_text(errors="replace")
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path, PurePath
 
 from pydantic import SecretStr
 
 from ees_soap import __version__
 from ees_soap.market.problems import Problem
-from ees_soap.services.core import certificates, durable, scratch
+from ees_soap.services.core import certificates, durable, scratch, timekeeping
 from ees_soap.services.core.register import UNAVAILABLE, Register
 from ees_soap.services.core.settings import Settings, variable_of
 from ees_soap.services.exchange import folders
@@ -32,16 +32,18 @@ def back_up(
 ) -> Manifest:
     """Of any format, since a backup comes before an upgrade. It appears whole or not at all."""
     settings, dumps = register.settings, register.database.backend.dumps
+    database_format = versions.format_of(register.database)
+    is_current = database_format == versions.CURRENT
     manifest = Manifest(
-        made_at=register.clock.now(),
+        made_at=_cautious_now(register) if is_current else register.clock.now(),
         release=__version__,
         database_kind=dumps.kind,
-        database_format=versions.format_of(register.database),
+        database_format=database_format,
         settings=_chosen(settings),
         settings_in_home={variable_of(name): str(at) for name, _, at in _named_files(settings)},
     )
     _require_replaceable(path)
-    if is_current := manifest.database_format == versions.CURRENT:
+    if is_current:
         for name in nodes.unshared_here(register):
             warn(f"the workers have another {name} folder than this machine's, which is left out")
     owed = None if with_archive else owed_uploads(register)
@@ -59,6 +61,11 @@ def back_up(
         with suppress(*UNAVAILABLE), register.database.transaction() as db:  # It may be a standby.
             milestones.note(db, Milestone.BACKED_UP, manifest.made_at)
     return manifest
+
+
+def _cautious_now(register: Register) -> datetime:
+    with register.database.snapshot() as db:
+        return timekeeping.cautious_now(register, db)
 
 
 def _add_database(writer: Writer, register: Register) -> None:

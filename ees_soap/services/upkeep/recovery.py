@@ -6,12 +6,13 @@ No id or cursor may be issued again, and no access that was withdrawn may come b
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from ees_soap.market.clocks import TOLERANCE
 from ees_soap.market.problems import Problem
 from ees_soap.services.core import durable
 from ees_soap.services.core.register import Register
@@ -25,14 +26,12 @@ from persistence.withdrawals import Access
 
 T = TypeVar("T")
 
-_CLOCKS_MAY_DIFFER_BY = timedelta(minutes=15)
-
 
 class Replaced(BaseModel):
     """What must outlast a database that is replaced.
 
     It is saved in the data folder, in case the restore is interrupted. Afterwards the file keeps
-    what the backup was too old to have, in case a later backup is restored next.
+    what the restored database does not have, in case a later backup is restored next.
     """
 
     used_until: datetime | None = None
@@ -41,6 +40,9 @@ class Replaced(BaseModel):
     access: Access = Access()
     attachments: dict[str, str] = {}
     """The SQL of the indexes, triggers and grants on our tables, by name."""
+    restored_at: datetime | None = None
+    restored: Access = Access()
+    """The access that a restore left, where it differs. Only a change from it is someone's act."""
 
 
 class Recovery(NamedTuple):
@@ -49,7 +51,9 @@ class Recovery(NamedTuple):
     knows_withdrawals: bool
     """Whether a later state of the same service could be read."""
     withdrawn: Counter[str]
-    """How many keys, organisations and accounts were changed to match it."""
+    """How many keys, accounts, plans and so on were changed to match it."""
+    lacking_masters: list[str]
+    """The organisations whose Master Admin User was added or enabled after that moment."""
 
 
 def read_unless_lost(database: Database, read: Callable[[Connection], T]) -> T | None:
@@ -66,21 +70,38 @@ def read_unless_lost(database: Database, read: Callable[[Connection], T]) -> T |
         return None
 
 
-def remember(register: Register) -> Replaced:
+def remember(register: Register, since: datetime) -> Replaced:
     """Read and save what must outlast the database, with what earlier restores have saved."""
     database, earlier = register.database, _saved(register.settings)
     if read_unless_lost(database, milestones.is_restore_unfinished):
         return earlier  # The database is only the interrupted restore's backup.
     found = _read(database)
     known = found.used_until and max(found.used_until, earlier.used_until or found.used_until)
+    # A backup from after the last restore owes nothing to the database which that one replaced.
+    is_from_before = earlier.restored_at and since < earlier.restored_at
+    baseline = earlier.restored if is_from_before else Access()
     replaced = Replaced(
         used_until=known,
         last_numbers=Counter(earlier.last_numbers) | Counter(found.last_numbers),
-        access=earlier.access.updated_with(found.access),
+        access=earlier.access.with_changes(baseline, found.access),
         attachments=found.attachments,
+        restored_at=earlier.restored_at,
+        restored=found.access,  # In case this restore is refused.
     )
     _save(register.settings, replaced)
     return replaced
+
+
+def believable_date(register: Register, replaced: Replaced, made_at: datetime) -> datetime:
+    """Return the date of the backup that has just been loaded.
+
+    If its own is in the future, a clock was wrong, and the last sign of use stands in for it.
+    """
+    now = register.clock.now()
+    if made_at <= now + TOLERANCE:
+        return made_at
+    signs = read_unless_lost(register.database, _last_use), replaced.used_until
+    return next((at for at in signs if at and at <= now), now)
 
 
 def trusted_part(database: Database, replaced: Replaced, since: datetime) -> Replaced:
@@ -110,20 +131,28 @@ def recover(
         lost = register.clock.now() - since
         numbering.skip(db, lost, replaced.last_numbers, keep_to_int=has_contract)
         withdrawals.end_sessions_and_links(db)
-        withdrawn = withdrawals.apply(db, replaced.access)
-    return Recovery(since, replaced.used_until is not None, withdrawn)
+        withdrawn = withdrawals.apply(db, replaced.access, register.clock.now())
+        lacking_masters = withdrawals.lacking_masters(db, replaced.access)
+    return Recovery(since, replaced.used_until is not None, withdrawn, lacking_masters)
 
 
 def forget_applied(register: Register, replaced: Replaced) -> None:
-    """Keep on file only what the restored database has no place for."""
+    """Keep on file only where the restored database differs from the replaced one."""
     with register.database.scan() as db:
-        left = replaced.access.not_in(withdrawals.read(db))
-    _save(register.settings, replaced.model_copy(update={"access": left, "attachments": {}}))
+        restored = withdrawals.read(db)
+    left = Replaced(
+        used_until=replaced.used_until,
+        last_numbers=replaced.last_numbers,
+        access=replaced.access.unlike(restored),
+        restored_at=register.clock.now(),
+        restored=restored.unlike(replaced.access) if replaced.used_until else Access(),
+    )
+    _save(register.settings, left)
 
 
 def recover_in_place(register: Register, since: datetime, replaced_url: str | None) -> Recovery:
     """Recover a database that other tools have taken back, such as a promoted standby."""
-    if since > register.clock.now() + _CLOCKS_MAY_DIFFER_BY:
+    if since > register.clock.now() + TOLERANCE:
         raise Problem("the moment that the database went back to cannot be in the future")
     replaced = Replaced()
     if replaced_url:
@@ -136,10 +165,11 @@ def recover_in_place(register: Register, since: datetime, replaced_url: str | No
 def _read(database: Database) -> Replaced:
     """Read each part by itself, so that damage to one does not hide the others."""
     access = read_unless_lost(database, withdrawals.read)
+    revoked_keys = read_unless_lost(database, withdrawals.revoked_keys) or {}
     return Replaced(
         used_until=read_unless_lost(database, _last_use) if access else None,
         last_numbers=read_unless_lost(database, numbering.last_numbers) or {},
-        access=access or Access(),
+        access=access or Access(revoked_keys=revoked_keys),
         attachments=read_unless_lost(database, own_objects.unlisted_attachments) or {},
     )
 

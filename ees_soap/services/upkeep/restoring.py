@@ -47,8 +47,9 @@ def restore(
             _require_no_other_files(backup, settings)
         database.create()
         versions.require_unused(database)
-        replaced = recovery.remember(register)
+        replaced = recovery.remember(register, manifest.made_at)
         _load(register, backup, warn)
+        manifest.made_at = recovery.believable_date(register, replaced, manifest.made_at)
         replaced = recovery.trusted_part(database, replaced, manifest.made_at)
         try:
             _put_files(backup, settings, keep_authority=replaced.used_until is not None)

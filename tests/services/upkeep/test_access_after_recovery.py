@@ -4,12 +4,13 @@ import os
 import shutil
 
 import pyotp
+import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from ees_soap.services.core import certificates
 from tests.support import feeds
-from tests.support.backups import back_up, restore
+from tests.support.backups import back_up, restore, rewritten
 from tests.support.feeds import HOME
 from tests.support.portal import (
     NEW_PASSWORD,
@@ -162,6 +163,178 @@ def test_going_too_far_back_and_then_forward_forgets_no_withdrawal(ees):
     restore(ees, wednesday)
     assert [row[0] for row in ees.rows("org list")] == ["acme", "later"]
     assert (works(ees, key), signs_in(ees, "leaver")) == (False, False)
+
+
+def listed(product):
+    kinds = "org", "user", "plan", "subscription", "template"
+    return [product.run(each).stdout for each in ("matrix show", *(f"{k} list" for k in kinds))]
+
+
+def test_the_wrong_backup_and_then_the_right_one_lose_no_access(ees):
+    master = master_of(ees, "acme")
+    ees.run("org add beta --role supplier")
+    add_user(ees, "acme", "bob", "--privilege search")
+    ees.run("user disable bob")
+    ees.run("plan set default --hard-stop 5 --method GetTechnicalDetailsByMpan")
+    monday = back_up(ees)
+    ees.run("user enable bob")
+    amend = master.get("/people").follow("bob").follow("Amend")
+    amend.submit("Save", full_name="Bob", privileges=["search", "api"])
+    ees.run("org set beta --mpid SUPC")
+    ees.run("plan set default --hard-stop none --all-methods")
+    tuesday, before = back_up(ees), listed(ees)
+    restore(ees, monday)
+    assert not signs_in(ees, "bob")
+    restore(ees, monday)
+    assert restore(ees, tuesday) == ""
+    assert listed(ees) == before
+    (bob := Visitor(ees)).sign_in("bob")
+    assert bob.get("/api").status == 200
+
+
+def test_what_is_withdrawn_between_two_restores_stays_withdrawn(ees):
+    ees.run("org set acme --mpid SUPA --mpid SUPB")
+    monday = back_up(ees)
+    ees.run("org set acme --mpid SUPA --mpid SUPB --mpid SUPC")
+    tuesday = back_up(ees)
+    restore(ees, monday)
+    ees.run("org set acme --mpid SUPA")
+    ees.run("org disable acme")
+    restore(ees, tuesday)
+    assert "".join(ees.rows("org list")[0]).startswith("acmesupplierSUPA,SUPCdisabled")
+
+
+def test_what_is_given_and_withdrawn_after_a_restore_stays_withdrawn(ees):
+    monday = back_up(ees)
+    ees.run("org set acme --mpid SUPC")
+    restore(ees, monday)
+    ees.run("org set acme --mpid SUPC")
+    friday = back_up(ees)
+    ees.run("org set acme --mpid SUPA")
+    restore(ees, friday)
+    assert "SUPC" not in ees.run("org list").stdout
+
+
+@pytest.mark.parametrize("blank", ["postgresql"], indirect=True)
+def test_a_refused_restore_forgets_nothing(ees):
+    monday = back_up(ees)
+    ees.run("org set acme --mpid SUPC")
+    tuesday = back_up(ees)
+    restore(ees, monday)
+    ees.sql("CREATE VIEW names AS SELECT name FROM organisations")
+    assert "nothing was changed" in ees.refuses("restore --replace", tuesday)
+    ees.sql("DROP VIEW names")
+    restore(ees, tuesday)
+    assert "SUPC" in ees.run("org list").stdout
+
+
+def test_rows_items_methods_and_limits_that_were_taken_stay_taken(ees):
+    add_user(ees, "acme", "agent")
+    ees.run("template set brief mpan_core postcode")
+    ees.add_caller("other")
+    ees.run("subscription set other --soft")
+    backup = back_up(ees)
+    ees.run("matrix load", ees.file("item,supplier\nmpan_core,Y\npostcode,Y\n"))
+    ees.run("template set brief mpan_core")
+    ees.run("template set new postcode")
+    ees.run("plan set default --method GetTechnicalDetailsByMpan --per-month 9 --max-sets 2")
+    ees.run("plan set small --max-results 3")
+    ees.run("subscription set acme --hard-stop 0 --template new")
+    ees.run("subscription set other --plan small --hard --limit GetTechnicalDetailsByMpan=1")
+    ees.run("user limit agent 7")
+    before = listed(ees)
+    assert "to 1 role, 1 template, 1 plan, 2 subscriptions, 1 account" in restore(ees, backup)
+    assert listed(ees) == before
+    assert b"VAL1003" in ees.post("GetTechnicalDetailsByMpan", {"MPAN": HOME}).body
+
+
+def test_rows_items_methods_and_limits_that_were_given_since_are_not_kept(ees):
+    ees.run("matrix load", ees.file("item,supplier\nmpan_core,Y\n"))
+    ees.run("template set brief mpan_core")
+    ees.run("plan set default --method GetTechnicalDetailsByMpan --per-month 9")
+    ees.run("subscription set acme --hard-stop 5 --template brief")
+    backup, before = back_up(ees), listed(ees)
+    ees.run("matrix reset")
+    ees.run("template set brief mpan_core postcode")
+    ees.run("plan set default --all-methods --per-month none")
+    ees.run("subscription set acme --hard-stop 6 --template none --soft")
+    assert restore(ees, backup) == ""
+    assert listed(ees) == before
+
+
+def test_a_point_that_left_a_portfolio_stays_out_and_its_history_says_when(ees):
+    kept = feeds.mpan(77)
+    ees.load_points(feeds.mpt(HOME), feeds.mpt(kept))
+    key = ees.add_caller("shop", "non-domestic-consumer")
+    ees.run("org add rival --role non-domestic-consumer")
+    ees.run("portfolio add shop", HOME, kept)
+    backup = back_up(ees)
+    ees.clock.advance(3600)
+    ees.run("portfolio remove shop", HOME)
+    history = "SELECT mpan, at, deed FROM portfolio_changes ORDER BY id"
+    stays = "SELECT mpan, added_at, removed_at FROM portfolio_points ORDER BY id"
+    before = ees.sql(history), ees.sql(stays)
+    ees.run("portfolio add rival", HOME)
+    ees.clock.advance(3600)
+    restore(ees, backup)
+    assert ees.run("portfolio list shop").stdout.split()[-1:] == [kept]
+    assert b"VAL1010" in ees.post("GetTechnicalDetailsByMpan", {"MPAN": HOME}, key=key).body
+    assert (ees.sql(history), ees.sql(stays)) == before
+    ees.run("portfolio add rival", HOME)
+
+
+def test_a_point_that_left_a_gas_portfolio_stays_out(ees):
+    header = "MPRN,Current Supplier,MPAQ,Postcode,Confirmation Reference Number\n"
+    ees.run("ingest gas", ees.file(header + "7654321,GSA,250000,DH1 9ZX,CR1\n"))
+    visitor = master_of(ees, "works", "gas-consumer")
+    visitor.get("/gas/portfolio/add").submit("Add", mprn="7654321", reference="CR1")
+    assert visitor.get("/gas/points/7654321").status == 200
+    backup = back_up(ees)
+    visitor.get("/gas/portfolio").submit("Remove 7654321")
+    restore(ees, backup)
+    visitor.sign_in("master@works.example")
+    assert visitor.get("/gas/points/7654321").status == 404
+
+
+def test_an_organisation_that_is_left_without_a_master_is_named(ees):
+    def masters():
+        return [name for (name,) in ees.sql("SELECT username FROM users WHERE kind = 'master'")]
+
+    master_of(ees, "acme")
+    monday = back_up(ees)
+    add_user(ees, "acme", "boss@acme.example", "--name Boss")
+    ees.run("user promote boss@acme.example")
+    tuesday = back_up(ees)
+    notices = restore(ees, monday)
+    assert "acme has no Master Admin User" in notices
+    assert "`ees user promote USERNAME`" in notices
+    assert masters() == []
+    restore(ees, tuesday)
+    assert masters() == ["boss@acme.example"]
+
+    restore(ees, monday)
+    ees.run("user promote master@acme.example")
+    assert "Warning" not in restore(ees, tuesday)
+    assert masters() == ["master@acme.example"]
+
+
+@pytest.mark.parametrize("is_dated_ahead", [False, True])
+def test_a_backup_that_was_made_while_the_clock_was_ahead(ees, is_dated_ahead):
+    ees.work()
+    ees.clock.jump(days=35)
+    backup = back_up(ees)
+    ees.clock.jump()
+    if is_dated_ahead:
+        backup = rewritten(backup, lambda manifest, _: manifest.update(made_at="2026-02-19T12:00Z"))
+    else:
+        assert "2026-01-15" in ees.run("restore --check", backup).stdout
+    ees.work()
+    ees.run("org disable acme")
+    ees.register.close()
+    done = ees.run("restore --replace", backup)
+    assert "2026-01-15" in done.stdout
+    assert "Warning" not in done.stderr
+    assert not works(ees, ees.key)
 
 
 def test_a_spare_copy_that_is_brought_up_to_date_takes_the_backups_access(ees, elsewhere):

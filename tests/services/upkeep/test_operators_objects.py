@@ -32,7 +32,7 @@ def test_their_table_and_a_view_on_it_stay_as_they_are(ees, is_in_backup):
     ees.sql(f"DELETE FROM {NOTES} WHERE note <> 'after'")
     ees.add_caller("later")
 
-    restore(ees, backup)
+    assert restore(ees, backup) == ""
     assert [row[0] for row in ees.rows("org list")] == ["acme"]
     ees.sql(f"INSERT INTO {NOTES} (note) VALUES ('next')")
     ees.sql(f"INSERT INTO {NOTES} (note) VALUES ('after') ON CONFLICT DO NOTHING")
@@ -43,6 +43,16 @@ def test_their_table_comes_back_on_a_new_machine(ees, elsewhere):
     add_notes(ees)
     restore(elsewhere, back_up(ees))
     assert elsewhere.sql(f"SELECT * FROM {NOTES}") == [(1, "before")]
+
+
+def test_their_missing_table_comes_back_beside_one_that_is_there(ees):
+    add_notes(ees)
+    ees.sql(f"CREATE TABLE replies (note integer REFERENCES {NOTES})")
+    ees.sql("INSERT INTO replies VALUES (1)")
+    backup = back_up(ees)
+    ees.sql("DROP TABLE replies")
+    assert restore(ees, backup) == ""
+    assert ees.sql(f"SELECT * FROM {NOTES}, replies") == [(1, "before", 1)]
 
 
 def test_their_rows_do_not_count_as_data_to_be_replaced(ees, elsewhere):
@@ -64,7 +74,8 @@ def test_their_index_and_trigger_on_our_tables_are_made_again(ees):
         ees.sql(f"{trigger} EXECUTE FUNCTION note()")
     else:
         ees.sql(f"{trigger} BEGIN {note}; END")
-    assert restore(ees, backup) == ""
+    for each in (backup, back_up(ees)):
+        assert restore(ees, each) == ""
     ees.add_caller("later")
     assert ees.sql(f"SELECT note FROM {NOTES} ORDER BY id") == [("before",), ("later",)]
     ees.sql("DROP INDEX by_method")
