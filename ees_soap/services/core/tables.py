@@ -79,7 +79,7 @@ def table_among(
     sheets: Sequence[Sheet], copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column] = ()
 ) -> Table:
     """As `find_table`, in sheets that have been opened."""
-    known, tops = list(dict.fromkeys((*keys, *known))), top_lines(sheets)
+    known, tops = list({each.name: each for each in (*keys, *known)}.values()), top_lines(sheets)
     found = [
         Table(sheet, header, header.has(keys)[0])
         for sheet, lines in tops.items()
