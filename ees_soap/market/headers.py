@@ -78,18 +78,20 @@ class Header:
         dates, numbers = ([at for at in kinds if kinds[at] is k] for k in (Kind.DATE, Kind.NUMBER))
         width = self.width
         unread = [at for at in range(width) if dates and at not in kinds]
+        expected = Order.MONTH_FIRST if self.locale.month_first else Order.DAY_FIRST
         first_of: dict[Order, BadLine] = {}
         is_continental, endings = self.locale.may_be_continental, Counter[bool]()
         for line in lines:
             cells = line.cells + [""] * (width - len(line.cells))
             for at in (*dates, *(at for at in unread if "/" in cells[at])):
-                if (order := order_shown_by(cells[at])) and order not in first_of:
+                order = order_shown_by(cells[at])
+                # A column that is not loaded may raise a doubt, but cannot settle one.
+                if order and order not in first_of and (at in kinds or order is not expected):
                     first_of[order] = _other_order(line.number, cells[at], order)
             is_continental |= any(has_decimal_comma(cells[at]) for at in numbers)
             endings[cells[len(self.headings) :] == [""] and not line.is_spaced] += 1
         # Some programs end every row but the header with a delimiter.
         headings = [*self.headings, *[""] * (endings[True] > 1 and not endings[False])]
-        expected = Order.MONTH_FIRST if self.locale.month_first else Order.DAY_FIRST
         return Survey(
             Header(self.line, headings, self.locale._replace(may_be_continental=is_continental)),
             None if expected in first_of else next(iter(first_of.values()), None),

@@ -80,9 +80,10 @@ def test_where_other_rows_show_the_day_first_only_the_bad_row_is_skipped(ees):
     assert [served(ees, mpan(n))["meter_install_date"] for n in (0, 2)] == ["20240103", "20211125"]
 
 
-def test_a_column_that_is_not_loaded_shows_the_order_of_dates_too(ees):
-    rows = f"MPAN,Distributor,Meter Install Date,Last Read\n{HOME},NEEB,3/1/2024,11/25/2021\n"
-    assert "have the month first" in ees.refuses("ingest csv", ees.file(rows))
+@pytest.mark.parametrize("dates", ["3/1/2024,11/25/2021", "11/25/2021,31/12/2025"])
+def test_a_column_that_is_not_loaded_can_cast_doubt_on_dates_but_not_vouch_for_them(ees, dates):
+    rows = f"MPAN,Distributor,Meter Install Date,Last Read\n{HOME},NEEB,{dates}\n"
+    assert "shows that dates have the month first" in ees.refuses("ingest csv", ees.file(rows))
 
 
 def test_a_stray_comma_in_every_row_is_not_taken_for_a_comma_after_each(ees):
