@@ -226,7 +226,7 @@ def test_a_small_step_forward_is_believed_once_it_has_lasted(ees, minutes, settl
     ees.work()
     ees.clock.jump(minutes=minutes)
     assert verdict(ees).startswith("FAILED")
-    ees.clock.advance(minutes * 60)
+    ees.clock.advance((minutes + 1) * 60)
     assert verdict(ees).startswith("ok" if settles else "FAILED")
 
 
