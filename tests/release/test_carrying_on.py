@@ -17,6 +17,8 @@ from tests.support.reports import csv_rows, delivered
 from tests.support.sheets import as_xlsx
 from tests.support.signing import Signer
 
+pytestmark = pytest.mark.slow
+
 A, B = "sandbox-gas-supplier", "sandbox-gas-supplier-b"
 DEBT = {"estimated_debt": "120.00", "on_prepayment_meter": True}
 NEXT_STEPS = [

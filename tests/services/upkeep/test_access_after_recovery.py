@@ -24,6 +24,8 @@ from tests.support.portal import (
 )
 from tests.support.signing import Signer
 
+pytestmark = pytest.mark.slow
+
 UNKNOWN = "no later database of this service could be read"
 
 
