@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from operator import itemgetter
 from typing import Any
 
@@ -107,13 +107,16 @@ def matching(db: Connection, search: Search, most: int) -> list[SupplyPoint]:
         return []
     area = place and place.postcode
     scope = place and ("postcode" if area and area.is_full else "outcode" if area else "anywhere")
-    rows = _search(bool(search.mprn), bool(search.serial_key), scope).rows(
+    found_with = partial(
+        _search(bool(search.mprn), bool(search.serial_key), scope).rows,
         db,
-        mprn=search.mprn and as_held(db, search.mprn),
         serial=search.serial_key,
         limit=most + 1,
         **(as_parameters(place) | {"terms": place.terms} if place else {}),
     )
+    rows = found_with(mprn=search.mprn)
+    if not rows and search.mprn and (held := as_held(db, search.mprn)) != search.mprn:
+        rows = found_with(mprn=held)
     return sorted(map(_from_row, rows), key=SupplyPoint.sort_key)
 
 

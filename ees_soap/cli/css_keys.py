@@ -23,7 +23,7 @@ def css_key() -> None:
 def add(file: Path) -> None:
     """Register the P-256 public key in FILE, as PEM or a JWK. Earlier keys go on working."""
     register = open_register()
-    key = trusted_keys.read_file(file, signatures.read_public_key)
+    key = trusted_keys.read_file(register, file, signatures.read_public_key)
     key_id = trusted_keys.add(register, Purpose.MESSAGES, key)
     output.result(f"CSS key {key_id} added, {key.fingerprint}")
 

@@ -24,7 +24,7 @@ def ssh_key() -> None:
 def add(org: str, file: Path) -> None:
     """Register the public key in FILE, such as id_ed25519.pub."""
     register = open_register()
-    key = trusted_keys.read_file(file, keys.read_public_key)
+    key = trusted_keys.read_file(register, file, keys.read_public_key)
     key_id = trusted_keys.add(register, Purpose.SSH, key, org)
     output.result(f"{org}: SSH key {key_id} added, {key.fingerprint}")
 

@@ -19,7 +19,7 @@ UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without its result."""
 TRUE, FALSE = "true", "false"
 SIGNIFICANT_DIGITS = 15
-"""As many as a spreadsheet keeps of a number."""
+"""The digits that a spreadsheet keeps of a number."""
 
 # As SQL, pandas, R, Python and people write "no value". Case matters: NONE is an MPID.
 _NO_VALUE = {"", "NULL", "null", "(null)", r"\N", "NaN", "nan", "NaT", "<NA>", "NA", "None"}
@@ -55,7 +55,7 @@ class Kind(Enum):
     CODE = auto()
     """A short code such as an MPID. Its clean value is in upper case."""
     DATE = auto()
-    """Its clean value is `YYYY-MM-DD`."""
+    """A day. Its clean value is `YYYY-MM-DD`."""
     NUMBER = auto()
     """A quantity. Its clean value has only digits, and perhaps a sign and a decimal point."""
     FLAG = auto()
@@ -80,12 +80,12 @@ class Column:
     name: str
     kind: Kind = Kind.TEXT
     other_headings: tuple[str, ...] = ()
-    """If a file has several of its headings, the name and then the earliest of these is read."""
+    """Other names for it. Of several in one file, its own name and then the earliest is read."""
     convert: Callable[[str], str] = str
     """Checks a clean value against the loader's own rules, and gives it as it is stored."""
     is_required: bool = False
     width: int | None = None
-    """Of a code whose leading zeros matter."""
+    """The length of a code whose leading zeros matter."""
     unit: str = ""
     """May stand before or after a number."""
     literal: str | None = None

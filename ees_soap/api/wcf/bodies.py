@@ -19,7 +19,7 @@ _CODECS = {
     "utf-16le": "utf-16-le",
     "utf-16": "utf-16",
 }
-"""By charset. A caller cannot name just any codec, since some take quadratic time."""
+"""The codec of each charset that a caller may name. Some others take quadratic time."""
 
 
 class Body(NamedTuple):

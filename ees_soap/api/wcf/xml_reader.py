@@ -18,11 +18,11 @@ SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 
 _NIL = f"{{{SCHEMA_INSTANCE}}}nil"
 _REFERENCES = frozenset(("href", "{http://schemas.microsoft.com/2003/10/Serialization/}Ref"))
-"""With these, PHP and .NET write an object's second use as an empty element."""
+"""The attributes with which PHP and .NET write an object's second use as an empty element."""
 
 
 class BadXml(Exception):
-    """Its message follows the name of whatever held the XML."""
+    """XML that cannot be parsed. Its message follows the name of whatever held it."""
 
 
 class _NoDoctype:
@@ -45,7 +45,7 @@ class _Parser(threading.local):
         self._builder = new(remove_comments=True, remove_pis=True)
 
     def parse(self, content: bytes) -> Element:
-        """Without a DOCTYPE there are no entities, so nothing can be fetched or blown up."""
+        """Parse a document, refusing any DOCTYPE, so that no entity is fetched or expanded."""
         try:
             # In an encoding that only lxml knows, only lxml can tell if there is a DOCTYPE.
             if not self._is_utf_8 or b"<!DOCTYPE" in content:

@@ -5,26 +5,23 @@ from pathlib import Path
 
 from ees_soap.market.keys import PublicKey, Purpose, TrustedKey
 from ees_soap.market.problems import Problem
-from ees_soap.market.text import storable
 from ees_soap.services.access import organisations
 from ees_soap.services.core.encodings import encoding_of
-from ees_soap.services.core.files import BadFile, blocks_of, too_large
+from ees_soap.services.core.files import BadFile, copy_of
 from ees_soap.services.core.register import Register
 from persistence import trusted_keys
 
 LARGEST_KEY_FILE = 16 << 10
 
 
-def read_file(path: Path, read: Callable[[str], PublicKey]) -> PublicKey:
-    name, content = storable(str(path)), b""
-    for block in blocks_of(path, largest=LARGEST_KEY_FILE):
-        if len(content := content + block) > LARGEST_KEY_FILE:  # A pipe's size is not known.
-            raise BadFile(name, too_large(LARGEST_KEY_FILE))
+def read_file(register: Register, path: Path, read: Callable[[str], PublicKey]) -> PublicKey:
+    with copy_of(path, register.settings, largest=LARGEST_KEY_FILE) as copy:
+        content = copy.binary().read()
     text = content.decode(encoding_of(content), "replace").removeprefix("\ufeff")
     try:
         return read("\n".join(filter(None, map(str.strip, text.splitlines()))))
     except Problem as problem:
-        raise BadFile(name, problem) from None
+        raise BadFile(copy.name, problem) from None
 
 
 def add(register: Register, purpose: Purpose, key: PublicKey, owner: str | None = None) -> int:
