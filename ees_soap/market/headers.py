@@ -131,7 +131,8 @@ class RowReader:
     def unread(self) -> list[str]:
         """The headings of the columns that are left out."""
         read = {at for at, _ in self._columns}
-        return [each for at, each in enumerate(self._header.headings) if each and at not in read]
+        headings = enumerate(self._header.headings)
+        return [each for at, each in headings if each.strip() and at not in read]
 
     def row(self, line: Line) -> Row:
         cells, fault, values = line.cells, self.fault_of(line), {}

@@ -85,7 +85,8 @@ def _without_meter_mpan(table: Table) -> Table:
     spellings = [heading.lower() for heading in table.header.headings]
     if "mpancore" not in spellings or not {"mpan_core", "mpan core"} & set(spellings):
         return table
-    headings = ["" if each.lower() == "mpancore" else each for each in table.header.headings]
+    # A space names no column, but unlike an empty heading it keeps the table's width.
+    headings = [" " if each.lower() == "mpancore" else each for each in table.header.headings]
     return replace(table, header=replace(table.header, headings=headings))
 
 

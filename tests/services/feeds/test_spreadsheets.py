@@ -132,6 +132,11 @@ def test_a_file_of_every_served_item_loads(loaded):
     assert loaded.details(HOME).matches == result.matches
 
 
+def test_the_meters_own_mpan_may_be_the_last_column(loaded):
+    ingest(loaded, f"mpan_core,postcode,mpancore\n{HOME},DH1 1AA,{HOME}\n")
+    assert loaded.details(HOME).item["postcode"] == "DH1 1AA"
+
+
 def test_the_next_erds_file_replaces_a_merged_point_though_its_record_is_the_same(loaded):
     ingest(loaded, f"mpan_core,supplier_mpid\n{HOME},SUPZ\n")
     again = (
