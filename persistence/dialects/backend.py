@@ -15,6 +15,8 @@ from persistence.dialects.dumps import Dumps
 
 QUERY_SECONDS = 10.0
 """The default time limit of a read."""
+WRITE_SECONDS = 60.0
+"""The default time limit of each statement in a write transaction."""
 
 BLOCK_ROWS = 2000
 """The number of rows that a streamed query fetches at a time."""
@@ -27,6 +29,16 @@ class DatabaseUnavailable(Problem):
     """The database cannot be reached, or cannot be written to."""
 
 
+class DatabaseSilent(DatabaseUnavailable):
+    """The database stayed connected, but did not answer a statement in time."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the database did not answer in time. It may be frozen, or waiting for a standby, "
+            "and a change may yet take effect"
+        )
+
+
 class NoDatabase(Problem):
     """The database has not been created yet."""
 
@@ -37,8 +49,8 @@ class NoDatabase(Problem):
 class QueryTimeout(Problem):
     """A query, or its wait for a lock, exceeded its time limit."""
 
-    def __init__(self) -> None:
-        super().__init__("a query took longer than it is allowed")
+    def __init__(self, message: str = "a query took longer than it is allowed") -> None:
+        super().__init__(message)
 
 
 class Backend(ABC):
@@ -79,10 +91,6 @@ class Backend(ABC):
         """Return whether a new connection might avoid this driver error."""
 
     @abstractmethod
-    def response_timeout(self, db: Connection, seconds: float) -> AbstractContextManager[None]:
-        """Break the connection if the server does not finish the `with` block in time."""
-
-    @abstractmethod
     def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
         """Run SQL directly on the driver, and return its rows.
 
@@ -100,8 +108,12 @@ class Backend(ABC):
         """Begin a read transaction that sees one consistent state, with a time limit."""
 
     @abstractmethod
-    def begin_write(self, db: Connection) -> None:
-        """Begin a write transaction."""
+    def begin_write(self, db: Connection, seconds: float) -> None:
+        """Begin a write transaction, with a time limit for each of its statements."""
+
+    @abstractmethod
+    def commit(self, db: Connection, seconds: float) -> None:
+        """Commit the transaction, waiting at most this long for the outcome."""
 
     @abstractmethod
     def may_block_others(self, db: Connection) -> bool:
@@ -113,7 +125,7 @@ class Backend(ABC):
 
     @abstractmethod
     def roll_back(self, db: Connection) -> None:
-        """Roll back the transaction, if one is still open."""
+        """Roll back the transaction if it is still open, and restore the default time limit."""
 
     @abstractmethod
     def allow_scans(self, db: Connection) -> None:
@@ -126,10 +138,8 @@ class Backend(ABC):
         """Yield a query's rows `BLOCK_ROWS` at a time, without loading them all into memory."""
 
     @abstractmethod
-    def hold_lock(
-        self, db: Connection, name: str, on_wait: Callable[[], None]
-    ) -> AbstractContextManager[None]:
-        """Hold a named lock across transactions, calling `on_wait` if another process has it.
+    def try_lock(self, db: Connection, name: str) -> AbstractContextManager[bool]:
+        """Hold a named lock across transactions if it is free, and yield whether it was.
 
         The lock is released if its holder dies.
         """

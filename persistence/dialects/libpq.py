@@ -8,7 +8,8 @@ import psycopg2
 from psycopg2 import extensions
 
 from ees_soap.domain.base.errors import Problem
-from persistence.dialects.backend import DatabaseUnavailable
+from persistence.dialects.backend import DatabaseSilent, DatabaseUnavailable
+from persistence.dialects.watchdog import NoAnswer, WatchedConnection
 
 _DEFAULTS = {
     "target_session_attrs": "read-write",
@@ -50,10 +51,12 @@ class Servers:
 
     def unavailable_error(self, error: psycopg2.Error) -> DatabaseUnavailable:
         """Return a driver's error as a one-line `DatabaseUnavailable`."""
+        if isinstance(error, NoAnswer):
+            return DatabaseSilent()
         cause = str(error).strip().partition("\n")[0]
         return DatabaseUnavailable(f"the database at {self.where} cannot be used: {cause}")
 
-    def connect(self, **changes: str) -> extensions.connection:
+    def connect(self, **changes: str) -> WatchedConnection:
         """Open an autocommit connection. `changes` override the URL's parameters."""
         if (outage := self._outage) is None:
             return self._connect(changes)
@@ -68,10 +71,10 @@ class Servers:
         finally:
             self._attempt.release()
 
-    def _connect(self, changes: dict[str, str]) -> extensions.connection:
+    def _connect(self, changes: dict[str, str]) -> WatchedConnection:
         dsn = extensions.make_dsn(**self.parameters | {"client_encoding": "UTF8"} | changes)
         try:
-            connection = psycopg2.connect(dsn)
+            connection = psycopg2.connect(dsn, connection_factory=WatchedConnection)
         except psycopg2.OperationalError as error:
             self._outage = str(error)
             raise

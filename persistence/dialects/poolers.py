@@ -9,8 +9,7 @@ from contextlib import closing
 
 from psycopg2 import extensions
 
-from persistence.dialects.backend import QUERY_SECONDS, DatabaseUnavailable
-from persistence.dialects.watchdog import WATCHDOG
+from persistence.dialects.backend import DatabaseUnavailable
 
 _ROUNDS = 4
 
@@ -41,6 +40,6 @@ def shares_sessions(
 
 
 def _session_of(connection: extensions.connection) -> int:
-    with WATCHDOG.timeout(connection, QUERY_SECONDS), connection.cursor() as cursor:
+    with connection.cursor() as cursor:
         cursor.execute("SELECT pg_backend_pid()")
         return int(cursor.fetchall()[0][0])

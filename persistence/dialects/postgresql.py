@@ -1,11 +1,10 @@
 """The PostgreSQL backend, which uses psycopg2."""
 
 import io
-import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import closing, contextmanager
 from datetime import datetime
 from functools import partial
 from itertools import count
@@ -36,6 +35,7 @@ from ees_soap.domain.points.packed_records import BAR_IN_VALUE, Packed
 from persistence.dialects.backend import (
     BLOCK_ROWS,
     QUERY_SECONDS,
+    WRITE_SECONDS,
     Backend,
     NoDatabase,
     QueryTimeout,
@@ -45,7 +45,7 @@ from persistence.dialects.dumps import Dumps
 from persistence.dialects.libpq import Servers
 from persistence.dialects.poolers import SharedSessions, shares_sessions
 from persistence.dialects.postgresql_dumps import PostgreSQLDumps
-from persistence.dialects.watchdog import WATCHDOG
+from persistence.dialects.watchdog import Deadline, WatchedConnection
 
 _SESSION_SETTINGS = {
     # Nearly all our statements should use an index. By default the planner scans the table instead
@@ -61,9 +61,12 @@ _SESSION_SETTINGS = {
     "tcp_keepalives_interval": "10",
     "tcp_keepalives_count": "3",
 }
-_WRITE_SECONDS = 60
+_BRIEF_SECONDS = 3.0
+"""How long to wait for a statement that has no work to do, such as ROLLBACK."""
+_CREATE_SECONDS = 600.0
+"""How long to wait for CREATE DATABASE, which may wait for a checkpoint."""
 # Without this limit, a frozen process would keep its locks and block every other node.
-_IDLE_LIMIT = f"SET LOCAL idle_in_transaction_session_timeout = '{_WRITE_SECONDS}s'"
+_IDLE_LIMIT = f"SET LOCAL idle_in_transaction_session_timeout = '{WRITE_SECONDS}s'"
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
 _SESSION_CHANGED = (errors.InvalidSqlStatementName, errors.DuplicatePreparedStatement)
 """Errors that show that the session's prepared statements are not this connection's."""
@@ -118,7 +121,7 @@ class PostgreSQL(Backend):
                 raise SharedSessions(self.where)
             self._keeps_sessions = True
             settings = "; ".join(f"SET {name} = '{to}'" for name, to in _SESSION_SETTINGS.items())
-            with WATCHDOG.timeout(connection, QUERY_SECONDS), connection.cursor() as cursor:
+            with connection.cursor() as cursor:
                 # A pooler may hand over a used session.
                 cursor.execute(f"DEALLOCATE ALL; {settings}")
         except BaseException:
@@ -134,6 +137,7 @@ class PostgreSQL(Backend):
                 raise
             statement = SQL("CREATE DATABASE {} ENCODING 'UTF8' TEMPLATE template0")
             with closing(self._servers.connect(dbname="postgres")) as server:
+                server.seconds = _CREATE_SECONDS
                 server.cursor().execute(statement.format(Identifier(self._name)))
             return
         with closing(connection):
@@ -158,9 +162,6 @@ class PostgreSQL(Backend):
     def needs_reconnect(self, error: BaseException) -> bool:
         return isinstance(error, _FIXED_BY_RECONNECTING)
 
-    def response_timeout(self, db: Connection, seconds: float) -> AbstractContextManager[None]:
-        return WATCHDOG.timeout(db.connection.driver_connection, seconds + 1)  # type: ignore[arg-type]
-
     def _handle_error(self, db: Connection, error: psycopg2.Error) -> BaseException:
         """Invalidate the connection if the error has broken it. Return the exception to raise."""
         if isinstance(error, _SESSION_CHANGED):
@@ -171,7 +172,7 @@ class PostgreSQL(Backend):
 
     def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
         try:
-            cursor = db.connection.cursor()
+            cursor = _driver(db).cursor()
             cursor.execute(sql, values or None)
             return list(cursor.fetchall()) if cursor.description else []
         except psycopg2.Error as error:
@@ -189,23 +190,39 @@ class PostgreSQL(Backend):
 
     def begin_snapshot(self, db: Connection, seconds: float) -> None:
         begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-        self.run(db, begin if seconds == QUERY_SECONDS else f"{begin}; {_time_limit_sql(seconds)}")
+        if seconds == QUERY_SECONDS:
+            self.run(db, begin)
+        else:
+            self._run_with_limit(db, f"{begin};", seconds)
 
-    def begin_write(self, db: Connection) -> None:
-        self.run(db, f"BEGIN; {_time_limit_sql(_WRITE_SECONDS)}; {_IDLE_LIMIT}")
+    def begin_write(self, db: Connection, seconds: float) -> None:
+        self._run_with_limit(db, f"BEGIN; {_IDLE_LIMIT};", seconds)
+
+    def commit(self, db: Connection, seconds: float) -> None:
+        _driver(db).seconds = seconds
+        self.run(db, "COMMIT")
 
     def may_block_others(self, db: Connection) -> bool:
         return False
 
     def limit_time(self, db: Connection, seconds: float) -> None:
-        self.run(db, _time_limit_sql(seconds))
+        self._run_with_limit(db, "", seconds)
+
+    def _run_with_limit(self, db: Connection, sql: str, seconds: float) -> None:
+        """Run SQL, and set the limit of the statements after it, both on the server and here."""
+        self.run(db, f"{sql} SET LOCAL statement_timeout = {max(1, round(seconds * 1000))}")
+        _driver(db).seconds = max(seconds, _BRIEF_SECONDS)
 
     def roll_back(self, db: Connection) -> None:
+        connection = _driver(db)
         if reader := db.info.pop(_READER, None):
-            reader.shutdown()  # Wait for any block that is still being prefetched.
+            with Deadline(connection, QUERY_SECONDS):
+                reader.shutdown()  # Wait for any block that is still being prefetched.
         idle = extensions.TRANSACTION_STATUS_IDLE
-        if not db.invalidated and db.connection.get_transaction_status() != idle:
+        if not db.invalidated and connection.get_transaction_status() != idle:
+            connection.seconds = _BRIEF_SECONDS
             self.run(db, "ROLLBACK")
+        connection.seconds = QUERY_SECONDS
 
     def allow_scans(self, db: Connection) -> None:
         self.run(db, "SET LOCAL enable_seqscan = on")
@@ -228,16 +245,12 @@ class PostgreSQL(Backend):
             yield rows
 
     @contextmanager
-    def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:
-        attempt = select(func.pg_try_advisory_lock(_lock_number(name)))
-        if not db.scalar(attempt):
-            on_wait()
-            while not db.scalar(attempt):
-                time.sleep(0.2)
+    def try_lock(self, db: Connection, name: str) -> Iterator[bool]:
+        is_held = bool(db.scalar(select(func.pg_try_advisory_lock(_lock_number(name)))))
         try:
-            yield
+            yield is_held
         finally:
-            if not db.invalidated:
+            if is_held and not db.invalidated:
                 db.execute(select(func.pg_advisory_unlock(_lock_number(name))))
 
     def lock_until_commit(self, db: Connection, name: str) -> None:
@@ -279,8 +292,8 @@ def _lock_number(name: str) -> int:
     return zlib.crc32(f"ees {name}".encode())
 
 
-def _time_limit_sql(seconds: float) -> str:
-    return f"SET LOCAL statement_timeout = {max(1, round(seconds * 1000))}"
+def _driver(db: Connection) -> WatchedConnection:
+    return db.connection.dbapi_connection  # type: ignore[return-value]
 
 
 def _copy_text(rows: Sequence[Packed]) -> str:

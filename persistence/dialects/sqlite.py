@@ -1,12 +1,11 @@
 """The SQLite backend: one file, and one writer at a time."""
 
-import fcntl
 import math
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.points.packed_records import Packed, unpack
 from persistence.dialects.backend import (
     BLOCK_ROWS,
+    WRITE_SECONDS,
     Backend,
     DatabaseUnavailable,
     NoDatabase,
@@ -25,6 +25,7 @@ from persistence.dialects.backend import (
     Write,
 )
 from persistence.dialects.dumps import Dumps
+from persistence.dialects.locks import try_file_lock
 from persistence.dialects.sqlite_dumps import SQLiteDumps
 
 _WAIT_FOR_WRITER_SECONDS = 10
@@ -38,6 +39,27 @@ _STEPS_BETWEEN_TIME_CHECKS = 20_000
 _OLDEST_VERSION = (3, 35)  # The first version with RETURNING.
 _EXTENSIONS = {"JSON": "SELECT json('1')", "FTS5": "CREATE VIRTUAL TABLE probe USING fts5(word)"}
 """The optional SQLite features that we need, each with a statement that tests for it."""
+
+
+class _TimedConnection(sqlite3.Connection):
+    """A connection that interrupts any statement that is still running at its deadline."""
+
+    deadline = math.inf
+    statement_seconds: float | None = WRITE_SECONDS
+    """The time that each statement gets, or None in a snapshot, whose queries share a deadline."""
+
+    def is_late(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def cursor(self) -> sqlite3.Cursor:  # type: ignore[override]
+        """Return a cursor for one statement, and start that statement's time."""
+        if self.statement_seconds is not None:
+            self.deadline = time.monotonic() + self.statement_seconds
+        return sqlite3.Cursor(self)
+
+
+def _driver(db: Connection) -> _TimedConnection:
+    return db.connection.dbapi_connection  # type: ignore[return-value]
 
 
 class SQLite(Backend):
@@ -67,7 +89,9 @@ class SQLite(Backend):
             timeout=_WAIT_FOR_WRITER_SECONDS,
             isolation_level=None,
             check_same_thread=False,
+            factory=_TimedConnection,
         )
+        connection.set_progress_handler(connection.is_late, _STEPS_BETWEEN_TIME_CHECKS)
         connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL")
         return connection
 
@@ -92,12 +116,9 @@ class SQLite(Backend):
     def needs_reconnect(self, error: BaseException) -> bool:
         return False
 
-    def response_timeout(self, db: Connection, seconds: float) -> AbstractContextManager[None]:
-        return nullcontext()
-
     def run(self, db: Connection, sql: str, values: Sequence[object] = ()) -> list[Any]:
         try:
-            rows: list[Any] = db.connection.execute(sql, values).fetchall()
+            rows: list[Any] = _driver(db).cursor().execute(sql, values).fetchall()
         except sqlite3.Error as error:
             raise self.translate_error(error) or error from None
         return rows
@@ -110,37 +131,47 @@ class SQLite(Backend):
 
     def begin_snapshot(self, db: Connection, seconds: float) -> None:
         self.run(db, "BEGIN")
+        _driver(db).statement_seconds = None
         self.limit_time(db, seconds)
 
-    def begin_write(self, db: Connection) -> None:
+    def begin_write(self, db: Connection, seconds: float) -> None:
         """Begin a write transaction, polling for the lock every few milliseconds.
 
         SQLite's own wait backs off to one try in 100 ms, and would miss the short gaps between the
         batches of a load.
         """
+        _driver(db).statement_seconds = seconds
         deadline = (began := time.monotonic()) + _WAIT_FOR_WRITER_SECONDS
         self.run(db, f"PRAGMA busy_timeout = {_POLL_MILLISECONDS}")
         try:
             # Competing for the lock is fastest, but can starve a thread, so later they queue.
             while time.monotonic() - began < _RACE_SECONDS and not self._queue.locked():
-                if self._try_lock(db, is_last_try=False):
+                if self._try_begin(db, is_last_try=False):
                     return
-            with self._queue:
-                while not self._try_lock(db, is_last_try=time.monotonic() > deadline):
+            is_first = self._queue.acquire(timeout=max(0.0, deadline - time.monotonic()))
+            try:
+                while not self._try_begin(db, is_last_try=time.monotonic() > deadline):
                     pass
+            finally:
+                if is_first:
+                    self._queue.release()
         finally:
             self.run(db, f"PRAGMA busy_timeout = {_WAIT_FOR_WRITER_SECONDS * 1000}")
 
-    def _try_lock(self, db: Connection, *, is_last_try: bool) -> bool:
+    def _try_begin(self, db: Connection, *, is_last_try: bool) -> bool:
         """Try to begin a write. Return False if the database is busy, or raise on the last try."""
         try:
             # Lock now: after a plain BEGIN, the first write fails at once if the lock is taken.
-            db.connection.execute("BEGIN IMMEDIATE")
+            _driver(db).cursor().execute("BEGIN IMMEDIATE")
         except sqlite3.Error as error:
             if is_last_try or not getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
                 raise self.translate_error(error) or error from None
             return False
         return True
+
+    def commit(self, db: Connection, seconds: float) -> None:
+        """Commit the transaction. It already has the lock, so it waits only for the disk."""
+        self.run(db, "COMMIT")
 
     def may_block_others(self, db: Connection) -> bool:
         """Return whether another connection has committed recently, as `data_version` shows."""
@@ -150,14 +181,14 @@ class SQLite(Backend):
         return bool(now - changed_at < _QUIET_AFTER_SECONDS)
 
     def limit_time(self, db: Connection, seconds: float) -> None:
-        deadline = time.monotonic() + seconds
-        db.connection.set_progress_handler(
-            lambda: time.monotonic() > deadline, _STEPS_BETWEEN_TIME_CHECKS
-        )
+        if (connection := _driver(db)).statement_seconds is None:
+            connection.deadline = time.monotonic() + seconds
+        else:
+            connection.statement_seconds = seconds
 
     def roll_back(self, db: Connection) -> None:
-        db.connection.set_progress_handler(None, 0)
-        if db.connection.in_transaction:
+        (connection := _driver(db)).statement_seconds = WRITE_SECONDS
+        if connection.in_transaction:
             self.run(db, "ROLLBACK")
 
     def allow_scans(self, db: Connection) -> None:
@@ -170,14 +201,9 @@ class SQLite(Backend):
             yield from result.partitions(BLOCK_ROWS)
 
     @contextmanager
-    def hold_lock(self, db: Connection, name: str, on_wait: Callable[[], None]) -> Iterator[None]:
-        with Path(f"{self._path.resolve()}-{name}.lock").open("a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                on_wait()
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
+    def try_lock(self, db: Connection, name: str) -> Iterator[bool]:
+        with Path(f"{self._path.resolve()}-{name}.lock").open("a") as file:
+            yield try_file_lock(file)
 
     def lock_until_commit(self, db: Connection, name: str) -> None:
         """Do nothing: SQLite already runs only one write transaction at a time."""
@@ -193,7 +219,7 @@ class SQLite(Backend):
 
         def write(db: Connection) -> None:
             try:
-                db.connection.executemany(statement, ready)
+                _driver(db).cursor().executemany(statement, ready)
             except sqlite3.Error as error:
                 raise self.translate_error(error) or error from None
 

@@ -1,67 +1,112 @@
-"""A client-side timeout for a PostgreSQL server that stays connected but never answers.
+"""A client-side time limit on every statement, for a PostgreSQL server that never answers.
 
 The server's own time limits do not help if it is frozen, or if a commit is waiting for a
 synchronous standby that has gone. libpq has no such timeout.
 """
 
-import math
 import os
 import socket
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any, Self
 
 import psycopg2
 from psycopg2 import extensions
 
-from persistence.dialects.backend import DatabaseUnavailable
+from persistence.dialects.backend import QUERY_SECONDS
 
-_UNANSWERED = (
-    "the database did not answer in time. It may be frozen, or waiting for a standby, "
-    "and a change may yet take effect"
-)
+_GRACE_SECONDS = 1.0
+"""How long the server has to report that a statement has reached its own time limit."""
+_TICK_SECONDS = 0.25
 
 
-class Watchdog:
-    """A background thread that closes the socket of any connection that is past its deadline.
+class NoAnswer(psycopg2.OperationalError):
+    """The server did not answer in time, so its connection was broken."""
 
-    It counts its own ticks instead of reading a clock, so time that this process spends suspended
-    is not blamed on the server.
+
+class Deadline:
+    """A context manager that breaks a connection if the `with` block takes too long."""
+
+    __slots__ = ("_seconds", "at", "connection")
+
+    def __init__(self, connection: extensions.connection, seconds: float) -> None:
+        self.connection, self._seconds = connection, seconds + _GRACE_SECONDS
+
+    def __enter__(self) -> Self:
+        self.at = _WATCHDOG.now + self._seconds
+        _WATCHDOG.deadlines.add(self)
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        _WATCHDOG.deadlines.discard(self)
+        if error and isinstance(error, psycopg2.Error) and _WATCHDOG.now > self.at:
+            raise NoAnswer from None
+
+    def for_each(self, items: Iterable[Any]) -> Iterator[Any]:
+        """Yield the items, allowing the whole time again for each."""
+        for item in items:
+            self.at = _WATCHDOG.now + self._seconds
+            yield item
+
+
+class WatchedConnection(extensions.connection):
+    """A connection that puts each of its statements under a `Deadline`, whoever sends it."""
+
+    seconds = QUERY_SECONDS
+    """How long a statement may take. Whatever changes the server's own limit must change this."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.cursor_factory = _WatchedCursor
+        _WATCHDOG.start()
+
+
+class _WatchedCursor(extensions.cursor):
+    connection: WatchedConnection
+
+    def execute(self, query: Any, vars: Any = None) -> None:
+        with Deadline(self.connection, self.connection.seconds):
+            super().execute(query, vars)
+
+    def executemany(self, query: Any, vars_list: Iterable[Any]) -> None:
+        with Deadline(self.connection, self.connection.seconds) as deadline:
+            super().executemany(query, deadline.for_each(vars_list))
+
+    def copy_expert(self, sql: Any, file: Any, size: int = 8192) -> None:
+        with Deadline(self.connection, self.connection.seconds):
+            super().copy_expert(sql, file, size)
+
+
+class _Watchdog:
+    """A background thread that shuts the socket of any connection that is past a deadline.
+
+    Its clock skips time that this process spends suspended, which is not the server's fault.
     """
 
     def __init__(self) -> None:
-        self._ticks, self._deadlines = 0, dict[extensions.connection, int]()
+        self.now, self.deadlines = 0.0, set[Deadline]()
         self._started_in, self._starting = 0, threading.Lock()
 
-    @contextmanager
-    def timeout(self, connection: extensions.connection, seconds: float) -> Iterator[None]:
-        """Break the connection if the `with` block takes longer than `seconds`."""
-        if self._started_in != os.getpid():
-            self._start()
-        self._deadlines[connection] = deadline = self._ticks + math.ceil(seconds)
-        try:
-            yield
-        except DatabaseUnavailable:
-            if self._ticks > deadline:
-                raise DatabaseUnavailable(_UNANSWERED) from None
-            raise
-        finally:
-            self._deadlines.pop(connection, None)
-
-    def _start(self) -> None:
+    def start(self) -> None:
+        """Start the thread, unless this process has it. A forked child does not inherit it."""
+        if self._started_in == os.getpid():
+            return
         with self._starting:
-            if self._started_in != os.getpid():  # A forked child does not inherit the thread.
-                self._started_in = os.getpid()
+            if self._started_in != os.getpid():
+                self.deadlines.clear()  # They are the parent's.
                 threading.Thread(target=self._watch, daemon=True).start()
+                self._started_in = os.getpid()
 
     def _watch(self) -> None:
         while True:
-            time.sleep(1)
-            self._ticks += 1
-            for connection, deadline in self._deadlines.copy().items():
-                if self._ticks > deadline:
-                    _hang_up(connection)
+            began = time.monotonic()
+            time.sleep(_TICK_SECONDS)
+            self.now += min(time.monotonic() - began, 2 * _TICK_SECONDS)
+            for deadline in self.deadlines.copy():
+                if self.now > deadline.at:
+                    _hang_up(deadline.connection)
 
 
 def _hang_up(connection: extensions.connection) -> None:
@@ -73,4 +118,4 @@ def _hang_up(connection: extensions.connection) -> None:
         own.shutdown(socket.SHUT_RDWR)
 
 
-WATCHDOG = Watchdog()
+_WATCHDOG = _Watchdog()

@@ -10,8 +10,14 @@ import sqlalchemy
 from sqlalchemy import NullPool, event
 from sqlalchemy.engine import ExceptionContext
 
-from persistence.dialects import backend_for, backend_of
-from persistence.dialects.backend import QUERY_SECONDS, DatabaseUnavailable, QueryTimeout
+from persistence.dialects import backend_for, backend_of, locks
+from persistence.dialects.backend import (
+    QUERY_SECONDS,
+    WRITE_SECONDS,
+    DatabaseSilent,
+    DatabaseUnavailable,
+    QueryTimeout,
+)
 from persistence.engine.pool import Pool
 
 Connection: TypeAlias = sqlalchemy.Connection
@@ -21,7 +27,7 @@ Check: TypeAlias = Callable[[Connection], None]
 SCAN_SECONDS = 3600.0
 """The time limit for work that may read whole tables, such as a migration."""
 LONG_SECONDS = 4 * 3600.0
-"""The time limit for producing a whole report or response file."""
+"""The time limit for producing a whole report or response file, or waiting for another load."""
 
 T = TypeVar("T")
 
@@ -40,6 +46,7 @@ class Database:
         self.backend, self._before_writing = backend_for(url), before_writing
         self._pinned: Connection | None = None
         self._guard: Check | None = None
+        self._write_seconds, self._lock_seconds = WRITE_SECONDS, LONG_SECONDS
         engine = sqlalchemy.create_engine(
             self.backend.driver_url,
             creator=self.backend.connect,
@@ -121,8 +128,16 @@ class Database:
             yield db
             if self._guard:
                 self._guard(db)
-            with self.backend.response_timeout(db, commit_seconds):
-                self.backend.run(db, "COMMIT")
+            self.backend.commit(db, commit_seconds)
+
+    def for_requests(self) -> Self:
+        """Return a view of this database for work that a caller is waiting for.
+
+        A write's statement, or a wait for a named lock, gets no longer than a read does.
+        """
+        brief = copy(self)
+        brief._write_seconds = brief._lock_seconds = QUERY_SECONDS
+        return brief
 
     def guarded_by(self, guard: Check) -> Self:
         """Return a view of this database that runs `guard` just before each commit.
@@ -146,7 +161,7 @@ class Database:
         trip, `before_writing` is skipped: the statement must test `versions.IS_CURRENT` itself.
         """
         if self.backend.is_remote and not self._guard:
-            return self._without_transaction()
+            return self._connect()
         return self.unchecked().transaction()
 
     def scratch(self) -> AbstractContextManager[Connection]:
@@ -158,25 +173,27 @@ class Database:
         """Hold a named lock across transactions, and yield a view of the database to use under it.
 
         `on_wait` is called if another process has the lock. The view works on the connection that
-        holds the lock, so its work cannot continue after the lock is lost.
+        holds the lock, so its work cannot continue after the lock is lost. A wait that reaches its
+        time limit raises `LockTimeout`.
         """
-        with self._connect() as db, self.backend.hold_lock(db, name, on_wait):
-            pinned = copy(self)
-            pinned._pinned = db
-            yield pinned
+        with self._connect() as db:
+            for attempt in locks.attempts(name, self._lock_seconds):
+                with self.backend.try_lock(db, name) as is_held:
+                    if is_held:
+                        pinned = copy(self)
+                        pinned._pinned = db
+                        yield pinned
+                        return
+                if attempt == 0:
+                    on_wait()
 
     def _connect(self) -> AbstractContextManager[Connection]:
         return nullcontext(self._pinned) if self._pinned else self._pool.connection()
 
     def _begin_write(self, db: Connection) -> None:
-        self.backend.begin_write(db)
+        self.backend.begin_write(db, self._write_seconds)
         if self._before_writing:
             self._before_writing(db)
-
-    @contextmanager
-    def _without_transaction(self) -> Iterator[Connection]:
-        with self._connect() as db, self.backend.response_timeout(db, QUERY_SECONDS):
-            yield db
 
     @contextmanager
     def _in_transaction(self, begin: Callable[[Connection], object]) -> Iterator[Connection]:
@@ -195,17 +212,16 @@ class Database:
         """Run `first`, and retry it once on a new connection if the pooled one was dead.
 
         The server may have restarted while the connection was idle. `first` must change nothing.
+        A server that was silent is not tried again, since the caller has already waited in full.
         """
         try:
-            with self.backend.response_timeout(db, QUERY_SECONDS):
-                return first(db)
-        except DatabaseUnavailable:
-            if not db.invalidated:
+            return first(db)
+        except DatabaseUnavailable as error:
+            if not db.invalidated or isinstance(error, DatabaseSilent):
                 raise
             self._pool.close()
             db.rollback()
-            with self.backend.response_timeout(db, QUERY_SECONDS):
-                return first(db)
+            return first(db)
 
     def _roll_back(self, db: Connection) -> None:
         if not db.invalidated:

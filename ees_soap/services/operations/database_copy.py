@@ -33,6 +33,7 @@ def copy(app: AppContext, url: str, on_table: Callable[[str, int], None]) -> str
             prepare_audit(moved, since=uk_date(first))
         # Take the source's write lock too, so that it cannot change during the copy.
         with source.transaction() as old, target.transaction(commit_seconds=LONG_SECONDS) as new:
+            limit_time(old, LONG_SECONDS)
             limit_time(new, LONG_SECONDS)
             database_copy.empty_all_tables(new)
             for table in tables.all_tables():
