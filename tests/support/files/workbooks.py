@@ -1,10 +1,12 @@
-"""Workbooks with the habits of writers other than openpyxl."""
+"""Workbooks with the habits of writers other than openpyxl, and ones made to be costly to read."""
 
 import io
 import re
 import zipfile
 
 import openpyxl
+
+from tests.support.participants.feeds import HOME
 
 SHEET, STYLES, BOOK = "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.xml"
 
@@ -28,7 +30,7 @@ def rewritten(content, change=lambda name, xml: xml, rename=str):
     """A workbook with each part changed, or left out if `change` gives None."""
     with (
         zipfile.ZipFile(io.BytesIO(content)) as old,
-        zipfile.ZipFile(result := io.BytesIO(), "w") as new,
+        zipfile.ZipFile(result := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new,
     ):
         for name in old.namelist():
             if (xml := change(name, old.read(name).decode())) is not None:
@@ -93,3 +95,21 @@ AS_OTHERS_WRITE = {
     "with a wrong size": replacing(SHEET, r'<dimension ref="[^"]*"', '<dimension ref="A1"'),
     "with no row numbers": replacing(SHEET, r'<row r="[0-9]+"', "<row"),
 }
+
+
+def list_with(part, before, xml):
+    """A list of one MPAN, with `xml` put into a part just before some text of it."""
+    content = of_sheets(Sites=[["MPAN"], [HOME]])
+    return replacing(part, before, lambda found: xml + found[0])(content)
+
+
+def with_far_empty_cells(rows=100_000):
+    """A list of one MPAN, and then rows that each have one empty cell in the last column."""
+    xml = "".join(f'<row r="{n}"><c r="XFD{n}"/></row>' for n in range(3, 3 + rows))
+    return list_with(SHEET, "</sheetData>", xml)
+
+
+def with_many_styles(styles=200_000):
+    """A list of one MPAN, with styles that no cell uses."""
+    xml = '<xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>' * styles
+    return list_with(STYLES, "</cellXfs>", xml)
