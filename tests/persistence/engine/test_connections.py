@@ -1,4 +1,5 @@
 import sqlite3
+import time
 from contextlib import closing
 from threading import Timer
 
@@ -6,6 +7,8 @@ import pytest
 from sqlalchemy import text
 
 from persistence.dialects.backend import QueryTimeout
+from persistence.dialects.locks import LockTimeout
+from persistence.engine.database import limit_time
 from tests.support.product import Product
 
 ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
@@ -15,6 +18,52 @@ def test_a_query_is_stopped_at_its_time_limit_and_the_connection_goes_on(ees):
     with pytest.raises(QueryTimeout), ees.app.database.snapshot(seconds=0.05) as db:
         db.execute(text(ENDLESS))
     assert ees.post("GetErrorCodes").status == 200
+
+
+def test_a_write_is_stopped_at_its_time_limit_and_frees_its_locks(ees, monkeypatch):
+    monkeypatch.setattr("persistence.engine.database.QUERY_SECONDS", 0.2)
+    with pytest.raises(QueryTimeout), ees.app.database.for_requests().transaction() as db:
+        db.execute(text(f"UPDATE plans SET max_sets = ({ENDLESS})"))
+    assert ees.post("GetErrorCodes").status == 200
+
+
+def test_each_statement_of_a_write_has_the_whole_limit(ees):
+    with ees.app.database.transaction() as db:
+        limit_time(db, 0.3)
+        time.sleep(0.4)
+        assert db.scalar(text(ENDLESS.replace("FROM n)", "FROM n WHERE i < 5000)"))) == 5000
+
+
+@pytest.mark.slow
+def test_postgresql_may_take_as_long_as_its_own_limit_allows(tmp_path, postgres_server):
+    with Product(tmp_path, postgres_server.url("postgres")) as product:
+        with product.app.database.snapshot(seconds=1):
+            pass  # Its limit must not outlast it.
+        with product.app.database.snapshot() as db:
+            assert db.scalar(text("SELECT 1 FROM pg_sleep(5)")) == 1
+        with product.app.database.scan() as db:
+            assert db.scalar(text("SELECT 1 FROM pg_sleep(12)")) == 1
+
+
+def test_the_wait_for_a_named_lock_ends(ees, monkeypatch):
+    monkeypatch.setattr("persistence.engine.database.QUERY_SECONDS", 0.1)
+    database, waits = ees.app.database.for_requests(), []
+    with database.exclusive("load", on_wait=pytest.fail):
+        second = database.exclusive("load", on_wait=lambda: waits.append("load"))
+        with pytest.raises(LockTimeout, match="the lock 'load'"), second:
+            pass
+    with database.exclusive("load", on_wait=pytest.fail):
+        assert waits == ["load"]
+
+
+def test_a_writer_gives_up_behind_a_thread_that_never_leaves_sqlites_queue(product, monkeypatch):
+    product.run("init")
+    product.key = product.add_caller("acme")
+    monkeypatch.setattr("persistence.dialects.sqlite._WAIT_FOR_WRITER_SECONDS", 0.1)
+    with closing(sqlite3.connect(product.home / "ees.sqlite3")) as other:
+        other.execute("BEGIN IMMEDIATE")
+        with product.app.database.backend._queue:
+            assert product.post("GetErrorCodes").status == 503
 
 
 def test_a_snapshot_does_not_see_later_commits(ees):
