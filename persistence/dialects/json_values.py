@@ -28,6 +28,17 @@ as_json = construct(JSON(), postgresql="{0}", sqlite="json({0})")
 Without the mark, SQLite would quote the result as a string when nesting it in other JSON.
 """
 
+unless_longer = construct(
+    JSON(),
+    # Each subquery is one that the planner cannot merge, which would build the value twice.
+    postgresql="""
+        SELECT CASE WHEN octet_length(whole::text) > {1} THEN 'false' ELSE whole END
+        FROM (SELECT {0} AS whole OFFSET 0) AS once
+    """,
+    sqlite="SELECT iif(length(whole) > {1}, 'false', whole) FROM (SELECT {0} AS whole)",
+)
+"""`unless_longer(value, length)`: a JSON value, or `false` if its text is longer than that."""
+
 count_in = construct(
     BigInteger(),
     postgresql="coalesce(({0} ->> {1}::text)::bigint, 0)",

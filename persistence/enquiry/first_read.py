@@ -7,22 +7,17 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import Integer, bindparam, case
-
 from ees_soap.domain.enquiry.subscriptions import Licence
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.metering_points import PointLookup
 from persistence.access import licence_keys
 from persistence.access.licence_keys import LICENCE
-from persistence.access.plans import plans
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
 from persistence.points import point_details
 
-_is_within_plan = bindparam("count", type_=Integer) <= plans.c.max_sets
-_WITH_POINTS = Prepared(
-    LICENCE.add_columns(case((_is_within_plan, point_details.NAMED.scalar_subquery())))
-)
+_WITH_POINT = Prepared(LICENCE.add_columns(point_details.NAMED.scalar_subquery()))
+_WITH_SMALL_POINTS = Prepared(LICENCE.add_columns(point_details.NAMED_IF_SMALL.scalar_subquery()))
 _WITHOUT_POINTS = Prepared(LICENCE)
 _LICENCE_COLUMNS = tuple(LICENCE.selected_columns)
 
@@ -32,7 +27,7 @@ class LicenceAndPoints(NamedTuple):
 
     licence: Licence
     named: dict[Mpan, PointLookup]
-    """The points by MPAN. Empty if more were named than the plan allows, since that is refused."""
+    """The points by MPAN. If several were named, those that are large are left out."""
 
 
 def read(
@@ -42,11 +37,10 @@ def read(
 
     If the key is not valid, read no points and return None.
     """
-    rows = (_WITH_POINTS if mpans else _WITHOUT_POINTS).rows(
-        db, hash=key_hash, month=today.replace(day=1), mpans=mpans, count=len(mpans), day=today
-    )
+    query = _WITH_SMALL_POINTS if len(mpans) > 1 else _WITH_POINT if mpans else _WITHOUT_POINTS
+    rows = query.rows(db, hash=key_hash, month=today.replace(day=1), mpans=mpans, day=today)
     if not rows:
         return None
     (row,) = rows
     licence = licence_keys.from_row(dict(zip(_LICENCE_COLUMNS, row, strict=False)))
-    return LicenceAndPoints(licence, point_details.read_named((mpans and row[-1]) or (), today))
+    return LicenceAndPoints(licence, point_details.read_named(row[-1] if mpans else (), today))

@@ -6,7 +6,7 @@ Every such search has a postcode, so a B-tree on the postcode is the only index 
 from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, bindparam, select
 
 from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
@@ -25,6 +25,7 @@ from persistence.enquiry.address_search import (
 from persistence.points.css_state import rel_addresses
 from persistence.points.portfolio_scope import ScopedQuery
 
+_NO_LIMIT = 2**31
 _c, _sibling = rel_addresses.c, rel_addresses.alias().c
 
 
@@ -38,6 +39,7 @@ _OF_POINTS = {
         _addresses(items)
         .where(among(_c.mpan_core, named_list("mpans")))
         .order_by(_c.mpan_core, _c.position)
+        .limit(bindparam("limit"))
     )
     for items in (REL_BY_MPAN, REL_IN_SEARCH)
 }
@@ -50,9 +52,14 @@ _SIBLINGS = ScopedQuery(
 )
 
 
-def of_points(db: Connection, mpans: Collection[Mpan], items: ItemList) -> list[PointAddress]:
-    """Return these MPANs' REL addresses, each point's in the order that the CSS sent them."""
-    return list(map(as_address, _OF_POINTS[items].rows(db, mpans=mpans)))
+def of_points(
+    db: Connection, mpans: Collection[Mpan], items: ItemList, *, most: int = _NO_LIMIT
+) -> list[PointAddress]:
+    """Return these MPANs' REL addresses, each point's in the order that the CSS sent them.
+
+    Reads at most one more than `most`.
+    """
+    return list(map(as_address, _OF_POINTS[items].rows(db, mpans=mpans, limit=most + 1)))
 
 
 def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[PointAddress]:

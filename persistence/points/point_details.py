@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Date, bindparam, func, or_, select
+from sqlalchemy import ColumnElement, Date, Select, bindparam, func, literal_column, or_, select
 
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
@@ -15,7 +15,13 @@ from ees_soap.domain.points.registrations import Registration, SupplyHistory
 from persistence.access import portfolios
 from persistence.dialects.by_index import first_value
 from persistence.dialects.constructs import each_of, named_list
-from persistence.dialects.json_values import as_json, json_row, json_rows, json_texts
+from persistence.dialects.json_values import (
+    as_json,
+    json_row,
+    json_rows,
+    json_texts,
+    unless_longer,
+)
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
 from persistence.points import css_state
@@ -53,33 +59,36 @@ _DETAILS = json_row(
     SECURED,
 )
 
-NAMED = select(
-    json_rows(
-        _mpan,
-        portfolios.holder_of(_mpan),
-        as_json(
-            func.coalesce(
-                select(_DETAILS).where(points.c.mpan_core == _mpan).scalar_subquery(),
-                first_value(json_row(), css_messages.c.mpan == _mpan),
-            )
-        ),
-    )
+_STORED = func.coalesce(
+    select(_DETAILS).where(points.c.mpan_core == _mpan).scalar_subquery(),
+    first_value(json_row(), css_messages.c.mpan == _mpan),
 )
+_LONGEST_SMALL_POINT = literal_column("8192")  # Characters of JSON: about 100 meters.
+
+
+def _named(stored: ColumnElement[Any]) -> Select[Any]:
+    return select(json_rows(_mpan, portfolios.holder_of(_mpan), as_json(stored)))
+
+
+NAMED = _named(_STORED)
 """A query for all that a lookup needs of `:mpans` on `:day`, as one value for `read_named`."""
-_NAMED = Prepared(NAMED)
+NAMED_IF_SMALL = _named(unless_longer(_STORED, _LONGEST_SMALL_POINT))
+"""`NAMED` without the points that are large, so that its size follows the number of MPANs."""
+_NAMED, _NAMED_IF_SMALL = Prepared(NAMED), Prepared(NAMED_IF_SMALL)
 
 
 def read_named(rows: Any, day: date) -> dict[Mpan, PointLookup]:
-    """Convert the result of `NAMED` to a point for each MPAN.
+    """Convert the result of `NAMED` or `NAMED_IF_SMALL` to a point for each MPAN that was read.
 
-    In a row, the details are an empty array if only the CSS knows the MPAN, and null if no feed
-    does.
+    In a row, the details are an empty array if only the CSS knows the MPAN, null if no feed does,
+    and false if they were too large to read.
     """
     return {
         mpan: PointLookup(
             details is not None, owner, _read_details(day, *details) if details else None
         )
         for mpan, owner, details in rows
+        if details is not False
     }
 
 
@@ -99,6 +108,12 @@ def _read_details(
 def look_up(db: Connection, mpans: Collection[Mpan], day: date) -> dict[Mpan, PointLookup]:
     """Look up MPANs as they are on a day. The result has an entry even for an unknown one."""
     ((rows,),) = _NAMED.rows(db, mpans=mpans, day=day)
+    return read_named(rows, day)
+
+
+def look_up_small(db: Connection, mpans: Collection[Mpan], day: date) -> dict[Mpan, PointLookup]:
+    """Look up MPANs as `look_up` does, but leave out any point that is large."""
+    ((rows,),) = _NAMED_IF_SMALL.rows(db, mpans=mpans, day=day)
     return read_named(rows, day)
 
 

@@ -55,7 +55,7 @@ def kinds(sent):
     return [sql.split()[0] for sql in sent]
 
 
-def test_a_lookup_is_one_read_and_one_write_however_many_mpans(loaded, statements, consumer):
+def test_a_lookup_is_one_read_and_one_write_even_for_a_hundred_mpans(loaded, statements, consumer):
     on_sqlite = ["BEGIN", "SELECT", "ROLLBACK", "BEGIN", "INSERT", "INSERT", "COMMIT"]
     expected = ["EXECUTE", "EXECUTE"] if loaded.database_url else on_sqlite
     for mpans in ([HOME], [mpan(1)], [HOME, SWITCHED, "junk", *map(mpan, range(100))]):
@@ -90,6 +90,12 @@ def test_every_search_goes_by_an_index_whatever_the_statistics(loaded, statement
     if loaded.database_url:
         loaded.sql("ANALYZE")
         check()
+
+
+def test_a_lookup_of_many_points_goes_by_indexes(loaded, statements):
+    sets = [{"MPAN": mpan(number)} for number in range(201)]
+    reads = statements.reads_of(loaded.call, DETAILS, *sets)
+    assert {table for table, column in reads if column is None} <= SMALL_TABLES
 
 
 def test_a_search_without_its_index_would_be_noticed(loaded, statements):

@@ -15,7 +15,12 @@ from ees_soap.services.core.context import AppContext
 from ees_soap.services.enquiry.calls import AuditReceipt
 from ees_soap.services.enquiry.context import UseCase
 from ees_soap.services.enquiry.parameters import SentSet
-from ees_soap.services.enquiry.requests import NoParameterSets, SetResult, answer_request
+from ees_soap.services.enquiry.requests import (
+    NoParameterSets,
+    SetResult,
+    TooManyParameters,
+    answer_request,
+)
 from ees_soap.web.environ_keys import REQUEST_ID
 
 T = TypeVar("T")
@@ -39,6 +44,8 @@ def search(
         answered = answer_request(app, use_case, key_of(request), _sets(request))
     except NoParameterSets:
         raise unreadable("The request has no ParameterSets.") from None
+    except TooManyParameters:
+        raise unreadable("The request has more Parameters than an answer can repeat.") from None
     ctx.transport.environ[REQUEST_ID] = answered.receipt.request_id
     results = [(_common(result), result.matches) for result in answered.results]
     return _header(app, answered.receipt), results

@@ -73,7 +73,7 @@ class ErrorCode(Enum):
     UNREADABLE_PARAMETER = "EES1001", 'The "{0}" parameter could not be read: {1}.'
     NOT_REACHED = (
         "EES1002",
-        "The request ran out of time or matches before this parameter set was answered. "
+        "The request ran out of time, matches or room before this parameter set was answered. "
         "It was not counted: send it again in a smaller request, or narrow it.",
     )
 

@@ -5,7 +5,8 @@ lookup by MPAN (GetTechnicalDetailsByMpan), read in this order:
 
 1. `requests.answer_request` is the entry point, which the API calls with the method's `UseCase`.
 2. `parameters.mpans_named` picks the MPANs out of the sets, before the key has been checked.
-3. `calls.Call.authenticate` reads the key's licence and those points, in one statement.
+3. `calls.Call.authenticate` reads the key's licence and those points, in one statement. A large
+   request reads the rest of its points as it reaches them.
 4. `requests` checks the plan's limits, and builds a `context.EnquiryContext`.
 5. `details.technical_details` is the use case, and runs once for each set. It validates the set
    through `parameters.Parameters`, and passes the point through the caller's access filter

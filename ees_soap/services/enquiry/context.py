@@ -15,8 +15,8 @@ from ees_soap.domain.points.metering_points import PointLookup
 from ees_soap.domain.points.search_results import Matches, Scope
 from ees_soap.services.access.filter import Access, ItemView
 from ees_soap.services.enquiry.parameters import Parameters
-from persistence.dialects.backend import QueryTimeout
 from persistence.engine.database import Connection
+from persistence.points import point_details
 
 T = TypeVar("T")
 
@@ -33,10 +33,12 @@ class EnquiryContext:
     access: Access
     max_results: int
     """The plan's limit on matches, which the API calls MAX_RESULT_OUTPUT."""
+    room: int
+    """The bytes that the answer has for the matches of all its sets."""
     sets: Sequence[Parameters]
     """The parameter sets that are to be answered."""
     named_points: Mapping[Mpan, PointLookup]
-    """The points that the request names, unfiltered. Call `permitted_mpan` before showing one."""
+    """The points that were read ahead for the sets in hand. Use them through `permitted_point`."""
 
     @cached_property
     def scope(self) -> Scope:
@@ -56,18 +58,24 @@ class EnquiryContext:
         return parameters.number(after, least=0) or 0, min(most, self.max_results)
 
     def permitted_mpan(self, parameters: Parameters, *, none_found: ErrorCode) -> Mpan:
-        """Return a set's MPAN, after checking it against any portfolio that limits the caller.
+        """Return a set's MPAN, after the checks of `permitted_point`."""
+        return self.permitted_point(parameters, none_found=none_found)[0]
+
+    def permitted_point(
+        self, parameters: Parameters, *, none_found: ErrorCode
+    ) -> tuple[Mpan, PointLookup]:
+        """Return a set's MPAN and its unfiltered point, if no portfolio keeps it from the caller.
 
         Raises `Refusal` if the MPAN is missing, malformed or outside the portfolio. The error is
         `none_found` for a malformed MPAN, or for an unknown one outside the portfolio.
         """
         mpan = parameters.mpan(if_malformed=none_found)
         if (point := self.named_points.get(mpan)) is None:
-            raise QueryTimeout  # The first query timed out, and was repeated without the points.
+            point = point_details.look_up(self.db, [mpan], self.today)[mpan]  # It is a large one.
         holder = self.access.limited_to_portfolio_of
         if holder and point.in_portfolio_of != holder.id:
             raise Refusal(ErrorCode.OUTSIDE_PORTFOLIO if point.is_known else none_found)
-        return mpan
+        return mpan, point
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,13 +21,13 @@ class ShownPoint(NamedTuple):
 
 @use_case_for(methods.TECHNICAL_DETAILS, reads_more=False)
 def technical_details(enquiry: EnquiryContext, parameters: Parameters) -> Found[ShownPoint]:
-    """Return the point that a set names. It was read with the key, so this runs no query."""
+    """Return the point that a set names. Unless it is large, it has already been read."""
     if parameters.has(methods.MPAN) and not enquiry.access.permits(methods.MPAN.row):
         raise Refusal(ErrorCode.NO_DETAILS)
     if parameters.has_empty(methods.UTILITY_TYPE):
         raise Refusal(ErrorCode.UTILITY_TYPE_EMPTY)
-    mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
-    is_known, _, point = enquiry.named_points[mpan]
+    mpan, found = enquiry.permitted_point(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
+    is_known, _, point = found
     if point is None:
         raise Refusal(ErrorCode.KNOWN_FROM_CSS_ONLY if is_known else ErrorCode.MPAN_NOT_FOUND)
     shown = filter_point(enquiry.access, point)

@@ -4,6 +4,7 @@ A Retail Energy Location (REL) address comes from the Central Switching Service,
 only for switching. A point's own address is its Meter Point Location (MPL) address.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ees_soap.domain.enquiry import methods
@@ -12,11 +13,14 @@ from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.item_lists import Items
-from ees_soap.domain.points.search_results import Matches, by_point
+from ees_soap.domain.points.search_results import Matches, PointAddress, by_point
 from ees_soap.services.enquiry.context import EnquiryContext, Found, require_any, use_case_for
 from ees_soap.services.enquiry.parameters import Parameters
 from ees_soap.services.enquiry.utility_addresses import required_postcode
 from persistence.enquiry import address_search, rel_search
+
+MOST_REL_ADDRESSES = 2 * methods.MOST_MATCHES
+"""The most REL addresses in one set of SearchAddress: one in English and one in Welsh a match."""
 
 
 class PointAddresses(NamedTuple):
@@ -70,7 +74,7 @@ def point_addresses(enquiry: EnquiryContext, parameters: Parameters) -> Found[Po
         any_outside |= located.any_outside_portfolio
         matched = {*own, *located.found}
         own |= by_point(address_search.of_points(enquiry.db, matched - own.keys()))
-        locations = by_point(rel_search.of_points(enquiry.db, matched, item_lists.REL_IN_SEARCH))
+        locations = by_point(_rel_addresses_of(enquiry, matched))
     in_order = sorted({*own, *locations}, key=lambda m: (own[m] or locations[m])[0].sort_key())
     mpans = require_any(Matches(in_order, any_outside), otherwise=ErrorCode.NO_ADDRESS)
     shown = [
@@ -82,6 +86,16 @@ def point_addresses(enquiry: EnquiryContext, parameters: Parameters) -> Found[Po
         for mpan in mpans
     ]
     return Found(shown, mpans, any_outside)
+
+
+def _rel_addresses_of(enquiry: EnquiryContext, mpans: Collection[Mpan]) -> list[PointAddress]:
+    """Return the REL addresses of a set's matches, or raise `Refusal` if there are too many."""
+    found = rel_search.of_points(
+        enquiry.db, mpans, item_lists.REL_IN_SEARCH, most=MOST_REL_ADDRESSES
+    )
+    if len(found) > MOST_REL_ADDRESSES:
+        raise Refusal(ErrorCode.TOO_MANY_MATCHES)
+    return found
 
 
 def _require_rel_permission(parameters: Parameters) -> None:

@@ -52,7 +52,7 @@ class Parameters:
     """
 
     def __init__(self, method: Method, sent: SentSet, access: Access) -> None:
-        self._method, self._sent, self._access = method, sent, access
+        self._method, self.sent, self._access = method, sent, access
         self._values: dict[str, dict[str, str]] = {}
         """Each key's non-blank values, as a map from the stripped form to the form first sent."""
         for key, value in sent:
@@ -141,7 +141,7 @@ class Parameters:
     def echo(self) -> SentSet:
         """Return the parameters to repeat in the set's result, with their values as sent."""
         if not self._method.echoes_every_parameter:
-            return self._sent
+            return self.sent
         return [(each.name, self._as_sent(each)) for each in self._method.parameters]
 
     def _as_sent(self, parameter: Parameter) -> str | None:

@@ -2,9 +2,14 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
+from ees_soap.domain.enquiry.answer_sizes import (
+    largest_answer,
+    size_of_matches,
+    size_without_matches,
+)
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal, ResultError
 from ees_soap.domain.enquiry.methods import MOST_MATCHES, MOST_SECONDS, Method
 from ees_soap.domain.enquiry.subscriptions import Licence
@@ -16,12 +21,21 @@ from ees_soap.services.enquiry.context import EnquiryContext, Found, UseCase
 from ees_soap.services.enquiry.parameters import Parameters, SentSet, mpans_named
 from persistence.dialects.backend import QueryTimeout
 from persistence.engine.database import limit_time
+from persistence.points import point_details
 
 T = TypeVar("T")
+
+SETS_READ_AT_ONCE = 200
+"""How many sets' points one statement reads, so that few are read that the answer cannot hold."""
+_SECONDS_FOR_KEY_ALONE = 2.0
 
 
 class NoParameterSets(Exception):
     """Raised for a request that has a valid key but no parameter sets."""
+
+
+class TooManyParameters(Exception):
+    """Raised for a request whose parameters alone would make its answer too large."""
 
 
 class SetResult(NamedTuple, Generic[T]):
@@ -57,22 +71,25 @@ def answer_request(
 ) -> EnquiryResponse[T]:
     """Authenticate a request, run the use case on each of its sets, and count and audit it.
 
-    Raises `InvalidKey` or `NoParameterSets`. Any other error in the request is returned in its
-    results.
+    Raises `InvalidKey`, `NoParameterSets` or `TooManyParameters`. Any other error in the request is
+    returned in its results.
     """
     method, call = use_case.method, Call(app, use_case.method)
     taken = 1 if method.first_set_only else len(sent)
 
-    def read(mpans: Collection[Mpan]) -> _Uncounted[T]:
+    def read(mpans: Collection[Mpan], seconds: float) -> _Uncounted[T]:
         with app.database.reading(
             lambda db: call.authenticate(db, key, mpans),
-            and_more=use_case.reads_more,
-            seconds=MOST_SECONDS,
+            and_more=_needs_snapshot(use_case, taken),
+            seconds=seconds,
         ) as (db, (licence, named)):
             if not sent:
                 raise NoParameterSets
             access = Access.for_licence(licence, app.default_matrix)
             sets = [Parameters(method, each, access) for each in sent]
+            plan, echoes = licence.subscription.plan, [each.echo() for each in sets]
+            if (room := largest_answer(plan) - size_without_matches(echoes)) < 0:
+                raise TooManyParameters
             enquiry = EnquiryContext(
                 db=db,
                 now=call.received_at,
@@ -80,17 +97,19 @@ def answer_request(
                 method=method,
                 caller=licence.subscription.organisation,
                 access=access,
-                max_results=licence.subscription.plan.max_results,
+                max_results=plan.max_results,
+                room=room,
                 sets=sets[:taken],
                 named_points=named,
             )
             outcome = _results_within_plan(call, licence, enquiry, use_case, len(sets))
             return _Uncounted(licence, sets, outcome)
 
+    first_points = mpans_named(method, sent[: min(taken, SETS_READ_AT_ONCE)])
     try:
-        licence, sets, outcome = read(mpans_named(method, sent[:taken]))
+        licence, sets, outcome = read(first_points, MOST_SECONDS)
     except QueryTimeout:  # Read only the key, so that the results can say which sets were skipped.
-        licence, sets, outcome = read(())
+        licence, sets, outcome = read((), _SECONDS_FOR_KEY_ALONE)
     if not isinstance(outcome, ResultError):
         shown = dict.fromkeys(mpan for result in outcome for mpan in result.mpans)
         try:
@@ -101,6 +120,11 @@ def answer_request(
         except Refusal as refusal:
             outcome = refusal.error
     return EnquiryResponse(call.audit_refusal(licence, outcome), _error_results(sets, outcome))
+
+
+def _needs_snapshot(use_case: UseCase[T], sets: int) -> bool:
+    """Return whether answering this many sets takes further reads as a matter of course."""
+    return use_case.reads_more or sets > SETS_READ_AT_ONCE
 
 
 def _results_within_plan(
@@ -129,26 +153,37 @@ def _require_within_plan(licence: Licence, enquiry: EnquiryContext, sets_sent: i
 def _results_within_budget(
     call: Call, enquiry: EnquiryContext, use_case: UseCase[T]
 ) -> Iterator[SetResult[T]]:
-    """Yield each set's result, stopping early if the request runs out of time or of matches."""
-    matches_left, time_limit = MOST_MATCHES, MOST_SECONDS
+    """Yield each set's result, stopping early if the request runs out of time, matches or room."""
+    matches_left, room_left, time_limit = MOST_MATCHES, enquiry.room, MOST_SECONDS
     with suppress(QueryTimeout):
-        for parameters in enquiry.sets:
+        for at, parameters in enumerate(enquiry.sets):
             seconds_left = MOST_SECONDS - call.seconds_taken
             if seconds_left <= 0 or matches_left <= 0:
                 return
             # Lowering the statement timeout costs a round trip, so do it only every half second.
-            if use_case.reads_more and seconds_left < time_limit - 0.5:
+            if seconds_left < time_limit - 0.5 and _needs_snapshot(use_case, len(enquiry.sets)):
                 limit_time(enquiry.db, time_limit := seconds_left)
+            if at and at % SETS_READ_AT_ONCE == 0:
+                enquiry = _with_points_of(enquiry, enquiry.sets[at : at + SETS_READ_AT_ONCE])
             try:
                 found = use_case.find(enquiry, parameters)
             except Refusal as refusal:
                 yield SetResult([refusal.error], parameters.echo())
                 continue
             result = _result(enquiry, parameters, found)
-            if len(result.matches) > matches_left:
+            room_left -= size_of_matches(result.matches)
+            if len(result.matches) > matches_left or room_left < 0:
                 return
             matches_left -= len(found.shown)
             yield result
+
+
+def _with_points_of(enquiry: EnquiryContext, sets: Sequence[Parameters]) -> EnquiryContext:
+    """Return the context with the points that these sets name, in place of those that it had."""
+    if mpans := mpans_named(enquiry.method, [each.sent for each in sets]):
+        points = point_details.look_up_small(enquiry.db, mpans, enquiry.today)
+        return replace(enquiry, named_points=points)
+    return enquiry
 
 
 def _result(enquiry: EnquiryContext, parameters: Parameters, found: Found[T]) -> SetResult[T]:

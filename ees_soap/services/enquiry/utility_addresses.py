@@ -1,5 +1,7 @@
 """SearchUtilityAddress: finding metering points by address fields or by meter serial number."""
 
+from itertools import chain
+
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
 from ees_soap.domain.enquiry.methods import ADDRESS_PHRASES, BUILDING_NUMBER, POSTCODE, SERIAL
@@ -70,4 +72,5 @@ def _all_details(enquiry: EnquiryContext, mpan: Mpan) -> Items:
     details = point_details.on_day(enquiry.db, mpan, enquiry.today)
     assert details, "it was found in this snapshot"
     point = filter_point(enquiry.access, details)
-    return sum(point.meters, point.items)
+    keys, values = zip(point.items, *point.meters, strict=True)
+    return Items(tuple(chain(*keys)), tuple(chain(*values)))

@@ -23,10 +23,10 @@ _FLAGS = {True: "1", False: "0", None: None}
 def validate_supplier(enquiry: EnquiryContext, parameters: Parameters) -> Found[Items]:
     """Answer whether a supplier is registered to a point on a day, and Green Deal qualified."""
     view, db = enquiry.require_view(item_lists.VALIDATION), enquiry.db
-    mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
+    mpan, point = enquiry.permitted_point(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)
     supplier = parameters.required(methods.SUPPLIER).upper()
     day = parameters.day(methods.DAY) or enquiry.today
-    if not enquiry.named_points[mpan].is_known:
+    if not point.is_known:
         raise Refusal(ErrorCode.MPAN_NOT_FOUND)
     registered = point_details.supply_history(db, mpan).registered_supplier(day)
     subjects = supplier_role(supplier), Subject(GREEN_DEAL, (supplier,))

@@ -114,6 +114,7 @@ def test_a_lookup_whose_read_runs_out_of_time_is_told_so_and_audited(loaded, mon
 
     def too_slow_for_points(db, key_hash, mpans, today):
         if mpans:
+            loaded.clock.advance(10)
             raise QueryTimeout
         return read(db, key_hash, mpans, today)
 
