@@ -25,6 +25,9 @@ from persistence.dialects.postgresql_tools import (
 
 _BLOCK = 1 << 20
 _MOST_NAMED = 10
+_LOCK_WAIT = "60s"
+"""How long a backup or a restore waits for a table that another session has locked."""
+_STATEMENT_SECONDS = 120.0
 _PORTABLE = ("--no-owner", "--no-privileges", "--no-tablespaces")
 _FACTS = """
     SELECT current_setting('server_version_num')::int / 10000, current_schema,
@@ -99,8 +102,9 @@ class PostgreSQLDumps(Dumps):
 
     def _dump(self, tools: Tools, facts: _ServerFacts, *more: str) -> Iterator[bytes]:
         options = "--format=custom", "--compress=0", f"--schema={facts.quoted_schema}", *_PORTABLE
+        wait = f"--lock-wait-timeout={_LOCK_WAIT}"
         with self._run_on_database(
-            tools, "pg_dump", *options, *more, stdout=subprocess.PIPE
+            tools, "pg_dump", *options, wait, *more, stdout=subprocess.PIPE
         ) as dump:
             assert dump.stdout
             yield from iter(partial(dump.stdout.read, _BLOCK), b"")
@@ -132,7 +136,8 @@ class PostgreSQLDumps(Dumps):
             if not (tables := [name for (name,) in cursor]):
                 return ""
             cursor.execute(_SILENT_DEPENDANTS, [tables])
-            dependants, drop = [name for (name,) in cursor], f"DROP TABLE {', '.join(tables)};"
+            dependants = [name for (name,) in cursor]
+            drop = f"SET LOCAL lock_timeout = '{_LOCK_WAIT}'; DROP TABLE {', '.join(tables)};"
             try:
                 cursor.execute(f"BEGIN; {drop} ROLLBACK")
             except errors.DependentObjectsStillExist as error:
@@ -175,6 +180,7 @@ class PostgreSQLDumps(Dumps):
     def _cursor(self) -> Iterator[extensions.cursor]:
         try:
             with closing(self._servers.connect()) as connection, connection.cursor() as cursor:
+                connection.seconds = _STATEMENT_SECONDS
                 yield cursor
         except psycopg2.Error as error:
             raise self._servers.unavailable_error(error) from None

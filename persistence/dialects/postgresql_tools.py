@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,9 @@ Process: TypeAlias = "subprocess.Popen[bytes]"
 _PROGRAMS = ("pg_dump", "pg_restore", "psql")
 _OFF_THE_PATH = ("usr/lib/postgresql/*/bin", "usr/pgsql-*/bin")
 """The folders, outside the PATH, where Debian and Red Hat install each version."""
+_RUN_SECONDS = 12 * 3600.0
+"""How long a program may run. It can be silent for long, so only this shows that it is stuck."""
+_VERSION_SECONDS = 30.0
 
 
 class ToolFailed(Problem):
@@ -41,22 +45,47 @@ class Tools(NamedTuple):
     ) -> Iterator[Process]:
         """Run a program during the `with` block, and wait for it at the end.
 
-        If the program fails, raise `ToolFailed` with its error output.
+        If the program fails, raise `ToolFailed` with its error output. One that runs for too long
+        is killed.
         """
         command = [str(self.folder / program), "--no-password", *arguments]
         env = {**os.environ, **(env or {})}
         with tempfile.TemporaryFile() as output:
             process = subprocess.Popen(command, env=env, stdin=stdin, stdout=stdout, stderr=output)
-            try:
-                yield process
-            except BaseException:
-                process.kill()
-                # If the program had already failed, that failure is the real cause.
-                if _finish(process) > 0:
-                    raise _failure(program, output) from None
-                raise
-            if _finish(process):
-                raise _failure(program, output)
+            with _time_limit(program, process):
+                try:
+                    yield process
+                except BaseException:
+                    process.kill()
+                    # If the program had already failed, that failure is the real cause.
+                    if _finish(process) > 0:
+                        raise _failure(program, output) from None
+                    raise
+                if _finish(process):
+                    raise _failure(program, output)
+
+
+@contextmanager
+def _time_limit(program: str, process: Process) -> Iterator[None]:
+    """Kill a process if the `with` block takes too long, and report that as its failure."""
+    is_late = threading.Event()
+
+    def kill() -> None:
+        is_late.set()
+        process.kill()
+
+    timer = threading.Timer(_RUN_SECONDS, kill)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    except ToolFailed:
+        if is_late.is_set():
+            hours = _RUN_SECONDS / 3600
+            raise ToolFailed(f"{program} was stopped after {hours:.0f} hours") from None
+        raise
+    finally:
+        timer.cancel()
 
 
 def installed() -> list[Tools]:
@@ -64,11 +93,21 @@ def installed() -> list[Tools]:
     packaged = (folder for pattern in _OFF_THE_PATH for folder in Path("/").glob(pattern))
     found = []
     for folder in dict.fromkeys([*packaged, *map(Path, os.get_exec_path())]):
-        if all(shutil.which(program, path=folder) for program in _PROGRAMS):
-            output = subprocess.run([folder / "pg_dump", "--version"], capture_output=True).stdout
-            if version := re.search(rb"\(PostgreSQL\) ([0-9]+)", output):
-                found.append(Tools(folder, int(version[1])))
+        is_complete = all(shutil.which(program, path=folder) for program in _PROGRAMS)
+        if is_complete and (version := _version_in(folder)):
+            found.append(Tools(folder, version))
     return sorted(found, key=lambda tools: tools.version)
+
+
+def _version_in(folder: Path) -> int | None:
+    """Return the major version of a folder's pg_dump, or None if it does not say."""
+    command = [str(folder / "pg_dump"), "--version"]
+    try:
+        output = subprocess.run(command, capture_output=True, timeout=_VERSION_SECONDS).stdout
+    except subprocess.TimeoutExpired:
+        return None
+    version = re.search(rb"\(PostgreSQL\) ([0-9]+)", output)
+    return int(version[1]) if version else None
 
 
 def how_to_install(version: int) -> str:

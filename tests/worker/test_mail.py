@@ -1,8 +1,12 @@
+import socket
 import ssl
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import trustme
 
+from ees_soap.services.jobs import mail
 from tests.support.processes import free_port
 from tests.support.servers.mail import mail_server
 
@@ -47,6 +51,25 @@ def test_a_password_goes_only_to_a_server_that_is_trusted(alerting, scheme):
         alerting.clock.advance(10)
         alerting.work()
     assert [is_authenticated for _, _, is_authenticated, _ in mailbox] == [True]
+
+
+def test_a_server_that_never_finishes_its_greeting_is_given_up(alerting, monkeypatch):
+    def trickle():
+        with listener.accept()[0] as connection:
+            for _ in range(1000):
+                connection.sendall(b"220-still here\r\n")
+                time.sleep(0.02)
+
+    monkeypatch.setattr(mail, "_TIMEOUT_SECONDS", 0.5)
+    alerting.env["EES_SMTP_URL"] = f"smtp://127.0.0.1:{alerting.port}"
+    with (
+        socket.create_server(("127.0.0.1", alerting.port)) as listener,
+        ThreadPoolExecutor() as pool,
+    ):
+        listener.settimeout(60)
+        server = pool.submit(trickle)
+        assert "its answer took more than 0.5 seconds" in alerting.work()
+        assert isinstance(server.exception(), ConnectionError)
 
 
 def test_an_alert_that_cannot_be_mailed_raises_no_other(alerting):

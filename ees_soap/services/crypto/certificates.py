@@ -1,6 +1,5 @@
 """The server's TLS certificate: the operator's, or one issued by a local certificate authority."""
 
-import fcntl
 import re
 import socket
 import ssl
@@ -16,6 +15,7 @@ from ees_soap.domain.base.errors import Problem
 from ees_soap.services.core.clock import Clock
 from ees_soap.services.core.settings import Settings
 from ees_soap.services.files.atomic_writes import write_whole
+from persistence.dialects.locks import lock_file
 
 FOLDER = "tls"
 """The folder, within the data folder, that holds the local certificates."""
@@ -47,7 +47,7 @@ def server_tls(settings: Settings, clock: Clock, *, host: str) -> Tls:
         return Tls(context, settings.tls_certificate, None)
     folder = settings.folder(FOLDER)
     with (folder / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # Two first starts must not make two authorities.
+        lock_file(lock)  # Two first starts must not make two authorities.
         _issue(folder, _names(settings, host), clock)
         return Tls(_context(folder / SERVER, None), folder / SERVER, folder / AUTHORITY)
 

@@ -5,7 +5,6 @@ An upload goes from `in` to `.taken`, and then to the archive. An outgoing file 
 stop, so these folders cannot clash with an organisation's.
 """
 
-import fcntl
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ from pathlib import Path
 from ees_soap.domain.files.uploads import Upload
 from ees_soap.services.core.settings import Settings
 from ees_soap.services.files import atomic_writes
+from persistence.dialects.locks import lock_file
 
 IN, OUT = "in", "out"
 
@@ -102,7 +102,7 @@ def archive(settings: Settings, upload: Upload) -> Path:
 def locked(settings: Settings, organisation: str) -> Iterator[None]:
     """Hold an exclusive lock on an organisation's folders, across processes."""
     with (settings.folder(_EXCHANGE, ".locks") / organisation).open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        lock_file(lock)
         yield
 
 

@@ -15,6 +15,7 @@ from pydantic import SecretStr
 from ees_soap.domain.base.errors import Problem
 from ees_soap.services.core.settings import SMTP_PORTS, Settings
 from ees_soap.services.files.atomic_writes import write_whole
+from ees_soap.services.jobs.sockets import time_limit
 
 _TIMEOUT_SECONDS, _LONGEST_LINE = 30, 998
 
@@ -75,6 +76,19 @@ def check_server(settings: Settings) -> str:
     return urlsplit(settings.smtp_url.get_secret_value()).hostname or ""
 
 
+class _Session(smtplib.SMTP):
+    """An SMTP session that waits a limited time for the whole of each reply."""
+
+    def getreply(self) -> tuple[int, bytes]:
+        assert self.sock
+        with time_limit(self.sock, _TIMEOUT_SECONDS):
+            return super().getreply()
+
+
+class _TlsSession(_Session, smtplib.SMTP_SSL):
+    """The same, over TLS from the start."""
+
+
 @contextmanager
 def _session(url: SecretStr) -> Iterator[smtplib.SMTP]:
     """Connect and log in to the mail server, turning any failure into a `Problem`."""
@@ -82,11 +96,9 @@ def _session(url: SecretStr) -> Iterator[smtplib.SMTP]:
     address = server.hostname or "", server.port or SMTP_PORTS[server.scheme]
     try:
         with closing(
-            smtplib.SMTP_SSL(
-                *address, timeout=_TIMEOUT_SECONDS, context=ssl.create_default_context()
-            )
+            _TlsSession(*address, timeout=_TIMEOUT_SECONDS, context=ssl.create_default_context())
             if server.scheme == "smtps"
-            else smtplib.SMTP(*address, timeout=_TIMEOUT_SECONDS)
+            else _Session(*address, timeout=_TIMEOUT_SECONDS)
         ) as session:
             if server.scheme == "smtp+starttls":
                 session.starttls(context=ssl.create_default_context())

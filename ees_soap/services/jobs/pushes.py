@@ -1,8 +1,6 @@
 """The jobs that push signed messages to other services over HTTP."""
 
 import http.client
-import socket
-import threading
 from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
@@ -16,6 +14,7 @@ from ees_soap.services.core.context import AppContext
 from ees_soap.services.core.settings import variable_of
 from ees_soap.services.crypto import signatures
 from ees_soap.services.jobs.queue import JobKind, SkipJob, TryLater
+from ees_soap.services.jobs.sockets import time_limit
 
 ANSWER_SECONDS = 10.0
 """How long a push waits to connect, and then how long it waits for the response."""
@@ -49,21 +48,11 @@ def _post(url: str, body: bytes) -> tuple[int, str]:
     kind = http.client.HTTPSConnection if scheme == "https" else http.client.HTTPConnection
     with closing(kind(host, timeout=ANSWER_SECONDS)) as connection:
         connection.connect()
-        # The socket's timeout is for each read, so a trickling response would outlast it.
-        deadline = threading.Timer(ANSWER_SECONDS, _shut_down, [connection.sock])
-        deadline.start()
-        try:
+        with time_limit(connection.sock, ANSWER_SECONDS):
             target = urlunsplit(("", "", path or "/", query, ""))
             connection.request("POST", target, body, {"Content-Type": signatures.MEDIA_TYPE})
             with connection.getresponse() as response:
                 return response.status, response.getheader("Retry-After", "").strip()
-        finally:
-            deadline.cancel()
-
-
-def _shut_down(connection: socket.socket) -> None:
-    with suppress(OSError):
-        connection.shutdown(socket.SHUT_RDWR)
 
 
 def _parse_retry_after(retry_after: str, now: datetime) -> timedelta | None:

@@ -36,6 +36,7 @@ from ees_soap.services.sandbox import (
 )
 from ees_soap.services.sandbox import points as documented_points
 from ees_soap.services.sandbox.builders import Message
+from persistence.dialects.locks import lock_file, try_file_lock
 from persistence.points import css_messages, point_storage
 
 DEFAULT_SEED = 1
@@ -76,15 +77,13 @@ def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
     """
     with (settings.folder("tmp") / "in-use.lock").open("w") as lock:
         if reset:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise Problem("the sandbox is running: stop it before you reset it") from None
+            if not try_file_lock(lock):
+                raise Problem("the sandbox is running: stop it before you reset it")
             for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
                 path.unlink()
             for name in ("exchange", "archive", "mail"):
                 shutil.rmtree(settings.home / name, ignore_errors=True)
-        fcntl.flock(lock, fcntl.LOCK_SH)
+        lock_file(lock, fcntl.LOCK_SH)
         yield
 
 
