@@ -46,7 +46,8 @@ class Database:
         self.backend, self._before_writing = backend_for(url), before_writing
         self._pinned: Connection | None = None
         self._guard: Check | None = None
-        self._write_seconds, self._lock_seconds = WRITE_SECONDS, LONG_SECONDS
+        self._write_seconds, self._scan_seconds = WRITE_SECONDS, SCAN_SECONDS
+        self._lock_seconds = LONG_SECONDS
         engine = sqlalchemy.create_engine(
             self.backend.driver_url,
             creator=self.backend.connect,
@@ -114,7 +115,7 @@ class Database:
     @contextmanager
     def scan(self) -> Iterator[Connection]:
         """Open a snapshot that may scan whole tables, for an operator's slow queries."""
-        with self.snapshot(seconds=SCAN_SECONDS) as db:
+        with self.snapshot(seconds=self._scan_seconds) as db:
             self.backend.allow_scans(db)
             yield db
 
@@ -133,10 +134,10 @@ class Database:
     def for_requests(self) -> Self:
         """Return a view of this database for work that a caller is waiting for.
 
-        A write's statement, or a wait for a named lock, gets no longer than a read does.
+        A write's statement, a scan and a wait for a named lock get no longer than a read does.
         """
         brief = copy(self)
-        brief._write_seconds = brief._lock_seconds = QUERY_SECONDS
+        brief._write_seconds = brief._scan_seconds = brief._lock_seconds = QUERY_SECONDS
         return brief
 
     def guarded_by(self, guard: Check) -> Self:

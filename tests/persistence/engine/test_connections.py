@@ -8,7 +8,7 @@ from sqlalchemy import text
 
 from persistence.dialects.backend import QueryTimeout
 from persistence.dialects.locks import LockTimeout
-from persistence.engine.database import limit_time
+from persistence.engine.database import Database, limit_time
 from tests.support.product import Product
 
 ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
@@ -20,10 +20,11 @@ def test_a_query_is_stopped_at_its_time_limit_and_the_connection_goes_on(ees):
     assert ees.post("GetErrorCodes").status == 200
 
 
-def test_a_write_is_stopped_at_its_time_limit_and_frees_its_locks(ees, monkeypatch):
-    monkeypatch.setattr("persistence.engine.database.QUERY_SECONDS", 0.2)
-    with pytest.raises(QueryTimeout), ees.app.database.for_requests().transaction() as db:
-        db.execute(text(f"UPDATE plans SET max_sets = ({ENDLESS})"))
+@pytest.mark.parametrize("begin", [Database.transaction, Database.scan])
+def test_a_requests_write_or_scan_gets_no_longer_than_a_read(ees, monkeypatch, begin):
+    monkeypatch.setattr("persistence.engine.database.QUERY_SECONDS", 0.1)
+    with pytest.raises(QueryTimeout), begin(ees.app.database.for_requests()) as db:
+        db.execute(text(ENDLESS.replace("FROM n)", "FROM n WHERE i < 20000000)")))
     assert ees.post("GetErrorCodes").status == 200
 
 
