@@ -5,7 +5,7 @@ a lookup. This pool keeps its connections wrapped.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from sqlalchemy import Connection, Engine
 
@@ -41,6 +41,7 @@ class Pool:
             db.close()
 
     def _take(self) -> Connection | None:
-        with suppress(IndexError):
+        try:
             return self._idle.pop()
-        return None
+        except IndexError:
+            return None

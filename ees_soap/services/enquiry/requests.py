@@ -206,6 +206,8 @@ def _unanswered_results(
     method: Method, sets: Sequence[Parameters], answered: int, taken: int
 ) -> list[SetResult[T]]:
     """Return error results for the sets not reached, then for any that the method never answers."""
+    if answered == len(sets):
+        return []
     too_many = ErrorCode.TOO_MANY_SETS.error(len(sets), taken, method.name)
     not_reached = ErrorCode.NOT_REACHED.error()
     return [
