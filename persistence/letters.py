@@ -21,6 +21,7 @@ from ees_soap.domain.letters import StoredLetter, Template
 from persistence.access.organisations import organisations
 from persistence.dialects import backend_of
 from persistence.engine.database import Connection
+from persistence.engine.paging import page_of
 from persistence.engine.schema import Instant, metadata
 
 letter_templates = Table(
@@ -77,11 +78,14 @@ def add(db: Connection, owner: Organisation, pdf: bytes, **about: object) -> Non
     db.execute(insert(letters).values(organisation_id=owner.id, pdf=pdf, **about))
 
 
-def made_after(db: Connection, owner: Organisation, instant: datetime) -> list[StoredLetter]:
-    """Return an organisation's letters that were made after an instant, newest first."""
+def made_after(
+    db: Connection, owner: Organisation, instant: datetime, part: slice
+) -> list[StoredLetter]:
+    """Return a page of an organisation's letters that were made after an instant, newest first."""
     own = (_c.organisation_id == owner.id) & (_c.created_at > instant)
-    query = select(*_c[StoredLetter._fields]).where(own).order_by(_c.id.desc())
-    return [StoredLetter(*row) for row in db.execute(query)]
+    query = select(*_c[StoredLetter._fields]).where(own)
+    newest_first = query.order_by(_c.created_at.desc(), _c.id.desc())
+    return page_of(db, newest_first, part, lambda row: StoredLetter(**row))
 
 
 def pdf_of(db: Connection, owner: Organisation, letter_id: int, after: datetime) -> bytes | None:

@@ -1,9 +1,11 @@
 """The operator's portal pages: organisations, plans, the access matrix, feeds and jobs."""
 
+from functools import partial
+
 from flask import Blueprint, request, url_for
 
 from ees_soap.domain.accounts.privileges import Privilege
-from ees_soap.domain.accounts.users import HIGHEST_DAILY_LIMIT, UserState
+from ees_soap.domain.accounts.users import HIGHEST_DAILY_LIMIT
 from ees_soap.domain.base.errors import Missing
 from ees_soap.domain.operations.jobs import JobState
 from ees_soap.portal.framework.context import app
@@ -40,25 +42,24 @@ class DailyLimit(Form):
 @pages.get("/organisations")
 @needs(Privilege.OPERATE)
 def organisations() -> Page:
-    members, paging = overview.organisation_summaries(app()), Paging.from_request()
-    shown = {"members": members[paging.part], "links": paging.links(len(members))}
-    return page("operations/organisations.html", "Organisations", **shown)
+    members, links = Paging.from_request().read(partial(overview.organisation_summaries, app()))
+    return page("operations/organisations.html", "Organisations", members=members, links=links)
 
 
 @pages.get("/organisations/<id:organisation_id>")
 @needs(Privilege.OPERATE)
 def organisation(organisation_id: int) -> Page:
     """Show one organisation, with its subscriptions and people."""
-    member, paging = overview.organisation_summary(app(), organisation_id), Paging.from_request()
-    name = member.organisation.name
-    people = [p for p in operator_actions.every(app(), name) if p.state is not UserState.DELETED]
+    member, mpids = overview.organisation_with_mpids(app(), organisation_id)
+    people, links = Paging.from_request().read(partial(overview.people_of, app(), member))
     return page(
         "operations/organisation.html",
-        name,
+        member.name,
         member=member,
-        subscriptions=subscriptions.with_usage(app(), name),
-        people=people[paging.part],
-        links=paging.links(len(people)),
+        mpids=mpids,
+        subscriptions=subscriptions.with_usage(app(), member.name),
+        people=people,
+        links=links,
     )
 
 

@@ -44,28 +44,18 @@ def index() -> Page:
 @pages.get("/history")
 @needs(Privilege.SWITCHING_DATA)
 def history() -> Page:
-    seen, paging = portal.kinds(viewer()), Paging.from_request()
-    past = [
-        each for each in switching_changes.history(app())[::-1] if each.change.record.kind in seen
-    ]
-    shown = {"changes": past[paging.part], "links": paging.links(len(past))}
+    changes, links = Paging.from_request().read(partial(portal.history, app(), viewer()))
+    shown = {"changes": changes, "links": links}
     return page("switching/history.html", "History of changes", back=url_for(".index"), **shown)
 
 
 @pages.get("/<name>")
 @needs(_READERS)
 def listing(name: str) -> Page:
-    kind, paging = portal.kind_named(viewer(), name), Paging.from_request()
-    text = request.args.get("q", "")[:LONGEST_TEXT]
-    found = portal.records(app(), viewer(), kind, text)
-    shown = {"kind": kind, "records": found[paging.part], "links": paging.links(len(found))}
-    return page(
-        "switching/listing.html",
-        item_labels.label(name),
-        text=text,
-        back=url_for(".index"),
-        **shown,
-    )
+    kind, text = portal.kind_named(viewer(), name), request.args.get("q", "")[:LONGEST_TEXT]
+    found, links = Paging.from_request().read(partial(portal.records, app(), viewer(), kind, text))
+    shown = {"kind": kind, "records": found, "links": links, "text": text}
+    return page("switching/listing.html", item_labels.label(name), back=url_for(".index"), **shown)
 
 
 @pages.route("/<name>/new", methods=GET_AND_POST)

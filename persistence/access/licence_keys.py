@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Column, ForeignKey, Integer, Table, bindparam, select, update
+from sqlalchemy import Column, ForeignKey, Index, Integer, Table, bindparam, select, update
 
 from ees_soap.domain.enquiry.subscriptions import (
     Licence,
@@ -30,6 +30,7 @@ licence_keys = Table(
     Column("key_hash", Code, nullable=False, unique=True),
     Column("created_at", Instant, nullable=False),
     Column("revoked_at", Instant),
+    Index(None, "subscription_id", "revoked_at"),
 )
 _c = licence_keys.c
 _role, _template, _used = grants.loaded_roles.table, grants.templates.table, monthly_usage.c
@@ -98,6 +99,12 @@ def find(
         (_c.key_hash, key_hash),
     )
     query = _KEYS.where(*(column == value for column, value in wanted if value is not None))
+    return [LicenceKey(**row) for row in db.execute(query).mappings()]
+
+
+def unrevoked(db: Connection, subscription: Subscription) -> list[LicenceKey]:
+    """Return a subscription's keys that have not been revoked, oldest first."""
+    query = _KEYS.where(_c.subscription_id == subscription.id, _c.revoked_at.is_(None))
     return [LicenceKey(**row) for row in db.execute(query).mappings()]
 
 

@@ -20,7 +20,9 @@ from sqlalchemy import (
 from ees_soap.domain.access.roles import ROLES, Role
 from ees_soap.domain.enquiry.subscriptions import Organisation
 from persistence.dialects import backend_of
+from persistence.dialects.constructs import comma_joined
 from persistence.engine.database import Connection
+from persistence.engine.paging import page_of
 from persistence.engine.schema import Code, Instant, metadata
 
 organisations = Table(
@@ -64,13 +66,41 @@ def named(db: Connection, name: str) -> Organisation | None:
 
 def with_id(db: Connection, organisation_id: int) -> Organisation:
     """Return the organisation with this id, which must exist."""
-    query = select(organisations).where(_c.id == organisation_id)
-    return from_row(db.execute(query).mappings().one())
+    return with_ids(db, [organisation_id])[organisation_id]
+
+
+def with_ids(db: Connection, ids: Collection[int]) -> dict[int, Organisation]:
+    """Return the organisations that have these ids, by id."""
+    rows = db.execute(select(organisations).where(_c.id.in_(ids))).mappings()
+    return {row[_c.id]: from_row(row) for row in rows}
 
 
 def every(db: Connection) -> list[Organisation]:
     """Return every organisation, including disabled ones, in order of name."""
     return list(map(from_row, db.execute(select(organisations).order_by(_c.name)).mappings()))
+
+
+def with_mpids(db: Connection, part: slice) -> list[tuple[Organisation, list[str]]]:
+    """Return a page of the organisations, in order of name, each with its MPIDs."""
+    owner, mpid = organisation_mpids.c
+    joined = select(comma_joined(mpid)).where(owner == _c.id).scalar_subquery().label("mpids")
+
+    def read(row: Mapping[Any, Any]) -> tuple[Organisation, list[str]]:
+        return from_row(row), sorted(row["mpids"].split(",")) if row["mpids"] else []
+
+    return page_of(db, select(organisations, joined).order_by(_c.name), part, read)
+
+
+def enabled_in_role(db: Connection, role: str) -> list[Organisation]:
+    """Return the enabled organisations that have this role, in order of name."""
+    query = select(organisations).where(_c.role == role, _c.is_enabled).order_by(_c.name)
+    return list(map(from_row, db.execute(query).mappings()))
+
+
+def mpids_in_role(db: Connection, role: str) -> list[str]:
+    """Return the MPIDs of the enabled organisations that have this role."""
+    query = select(organisation_mpids.c.mpid).join(organisations)
+    return list(db.scalars(query.where(_c.role == role, _c.is_enabled)))
 
 
 def enabled_and_added_by(db: Connection, instant: datetime) -> list[Organisation]:

@@ -28,6 +28,13 @@ def of(db: Connection, sender: Organisation) -> ReadOptions:
     return ReadOptions(*row) if row else DEFAULT_READ_OPTIONS
 
 
+def every(db: Connection) -> dict[str, ReadOptions]:
+    """Return the settings of each organisation that has its own, by the organisation's name."""
+    query = select(organisations.c.name, _c.encoding, _c.month_first)
+    rows = db.execute(query.join_from(sender_settings, organisations))
+    return {name: ReadOptions(*settings) for name, *settings in rows}
+
+
 def save(db: Connection, sender: Organisation, saved_as: ReadOptions) -> None:
     """Store the settings for reading an organisation's uploads, replacing any earlier ones."""
     values = asdict(saved_as)

@@ -3,7 +3,7 @@
 One row has all of a subscription's counts for a month, so that row's lock makes every limit exact.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 
@@ -21,7 +21,7 @@ from sqlalchemy import (
 )
 
 from ees_soap.domain.access.audit import AuditEntry
-from ees_soap.domain.enquiry.subscriptions import Allowance, Usage
+from ees_soap.domain.enquiry.subscriptions import Allowance, Organisation, Usage
 from persistence.access import api_audit
 from persistence.access.subscriptions import subscriptions
 from persistence.dialects import backend_of
@@ -49,6 +49,24 @@ def of(db: Connection, subscription_id: int, month: date) -> Usage:
     query = select(_c.metered, _c.by_method)
     row = db.execute(query.where(_c.subscription_id == subscription_id, _c.month == month)).first()
     return Usage(*row) if row else Usage()
+
+
+def by_month(db: Connection, subscription_id: int, months: Sequence[date]) -> dict[date, Usage]:
+    """Return a subscription's counts for each of the months that start on these days."""
+    query = select(_c.month, _c.metered, _c.by_method).where(_c.subscription_id == subscription_id)
+    rows = db.execute(query.where(_c.month.in_(months)))
+    return dict.fromkeys(months, Usage()) | {month: Usage(*counts) for month, *counts in rows}
+
+
+def by_subscription(db: Connection, month: date, of: Organisation | None) -> dict[int, Usage]:
+    """Return a month's counts for the subscriptions of one organisation or of all, by their ids.
+
+    A subscription that was not used is left out.
+    """
+    query = select(_c.subscription_id, _c.metered, _c.by_method).where(_c.month == month)
+    if of:
+        query = query.join(subscriptions).where(subscriptions.c.organisation_id == of.id)
+    return {id_: Usage(*counts) for id_, *counts in db.execute(query)}
 
 
 def count_and_audit(

@@ -14,17 +14,18 @@ from sqlalchemy import (
     Table,
     Text,
     case,
+    func,
     insert,
     select,
 )
 
-from ees_soap.domain.access.audit import AuditHit, PortalView, ViewKind
+from ees_soap.domain.access.audit import AuditHit, PortalView, ViewKind, ViewSummary
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.identifiers.mpans import Mpan
 from persistence.access.organisations import organisations
 from persistence.accounts.users import users
 from persistence.dialects import backend_of
-from persistence.dialects.constructs import has_word
+from persistence.dialects.constructs import contains, has_word
 from persistence.engine.database import Connection
 from persistence.engine.schema import Instant, LongId, metadata
 
@@ -77,13 +78,18 @@ def opened_on(db: Connection, user: User, day: date) -> int:
     return db.scalar(select(_daily.opened).where(_daily.user_id == user.id, _daily.day == day)) or 0
 
 
-def latest(db: Connection, user: User, most: int) -> list[PortalView]:
+def latest(db: Connection, user: User, most: int) -> list[ViewSummary]:
     """Return a user's most recent views, newest first."""
-    query = select(*list(_c)[1:]).where(_c.user_id == user.id).order_by(_c.at.desc(), _c.id.desc())
-    return [
-        PortalView(**{**row, "kind": ViewKind(row["kind"]), "mpans": row["mpans"].split()})
-        for row in db.execute(query.limit(most)).mappings()
-    ]
+    newest = select(portal_audit).where(_c.user_id == user.id).order_by(_c.at.desc(), _c.id.desc())
+    view = newest.limit(most).subquery().c
+    spaces = func.length(view.mpans) - func.length(func.replace(view.mpans, " ", ""))
+    query = select(
+        *view["at", "kind", "for_switching"],
+        case((view.mpans == "", 0), else_=spaces + 1).label("points"),
+        case((~contains(view.mpans, " "), func.nullif(view.mpans, ""))).label("only_point"),
+    )
+    rows = db.execute(query.order_by(view.at.desc(), view.id.desc())).mappings()
+    return [ViewSummary(**{**row, "kind": ViewKind(row["kind"])}) for row in rows]
 
 
 def hits(db: Connection, mpan: Mpan, first: datetime, last: datetime) -> Iterator[AuditHit]:

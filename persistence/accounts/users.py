@@ -1,6 +1,6 @@
 """The portal's accounts, and each organisation's rules for them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any, TypedDict, Unpack
 
@@ -12,6 +12,7 @@ from sqlalchemy import (
     ForeignKey,
     Index,
     Integer,
+    RowMapping,
     Table,
     Text,
     func,
@@ -24,10 +25,12 @@ from sqlalchemy import (
 
 from ees_soap.domain.accounts.privileges import Privilege
 from ees_soap.domain.accounts.users import AccountRules, Mailbox, Profile, User, UserKind, UserState
+from ees_soap.domain.base.text import has_every_word
 from ees_soap.domain.enquiry.subscriptions import Organisation
 from persistence.access import organisations
 from persistence.dialects import backend_of, upsert_row
 from persistence.engine.database import Connection
+from persistence.engine.paging import page_of
 from persistence.engine.schema import Code, Instant, Json, metadata
 
 _organisation_id = organisations.organisations.c.id
@@ -52,7 +55,7 @@ users = Table(
     Column("totp_secret", Text),
     Column("totp_step", BigInteger),
     Index(None, "username", unique=True, postgresql_where=_NOT_DELETED, sqlite_where=_NOT_DELETED),
-    Index(None, "organisation_id"),
+    Index(None, "organisation_id", "username"),
     Index(None, "email"),
 )
 account_rules = Table(
@@ -63,6 +66,7 @@ account_rules = Table(
     Column("domains", Json, nullable=False),
 )
 _c = users.c
+_SEARCHED = "username", "email", *Profile._fields
 IS_VISIBLE = _c.state != UserState.DELETED.value
 """The condition that an account is not deleted.
 
@@ -182,14 +186,31 @@ def of(db: Connection, organisation: Organisation | None) -> list[User]:
     return _where(db, *([_c.organisation_id == organisation.id] if organisation else []))
 
 
+def page(
+    db: Connection, organisation: Organisation, part: slice, *, with_deleted: bool, text: str = ""
+) -> list[User]:
+    """Return one page of an organisation's accounts, in order of username.
+
+    Each has every word of `text` in its username, email address or profile.
+    """
+
+    def has_text(row: RowMapping) -> bool:
+        return has_every_word(text, (row[name] or "" for name in _SEARCHED))
+
+    query = select(*_c["id", *_SEARCHED]).where(_c.organisation_id == organisation.id)
+    query = query.where(*([] if with_deleted else [IS_VISIBLE])).order_by(_c.username, _c.id)
+    rows = page_of(db, query, part, lambda row: row, keep=has_text if text else None)
+    return _where(db, _c.id.in_([row["id"] for row in rows]))
+
+
 def idle_since(db: Connection, instant: datetime) -> list[User]:
     """Return the undeleted accounts not used since the given time, except Master Admin Users."""
     return _where(db, _c.active_at <= instant, _c.kind != UserKind.MASTER.value, _NOT_DELETED)
 
 
-def count_by_organisation(db: Connection) -> dict[int, int]:
-    """Return how many undeleted accounts each organisation has, by the organisation's id."""
-    query = select(_c.organisation_id, func.count()).where(_NOT_DELETED)
+def count_by_organisation(db: Connection, ids: Collection[int]) -> dict[int, int]:
+    """Return how many undeleted accounts each of these organisations has, by its id."""
+    query = select(_c.organisation_id, func.count()).where(IS_VISIBLE, _c.organisation_id.in_(ids))
     return dict(db.execute(query.group_by(_c.organisation_id)).all())
 
 

@@ -21,9 +21,12 @@ from sqlalchemy import (
     LargeBinary,
     Table,
     Text,
+    cast,
+    column,
     func,
     insert,
     select,
+    true,
     update,
 )
 
@@ -32,8 +35,16 @@ from ees_soap.domain.desk.duties import Duty
 from ees_soap.domain.enquiry.subscriptions import Organisation
 from persistence.access.organisations import organisations
 from persistence.dialects import backend_of
+from persistence.dialects.by_index import first_value
+from persistence.dialects.constructs import contains
 from persistence.engine.database import Connection
 from persistence.engine.schema import Code, Instant, Json, metadata
+
+
+def _list_index(holder: str, where: ColumnElement[bool]) -> Index:
+    """Return an index that leads to one holder's open or closed cases, and to no others."""
+    return Index(None, holder, "is_open", "case_id", postgresql_where=where, sqlite_where=where)
+
 
 cases = Table(
     "cases",
@@ -58,7 +69,9 @@ case_parties = Table(
     Column("side", Text, nullable=False),
     Column("task", Text),
     Column("due", Date),
-    Index(None, "organisation_id"),
+    Column("is_open", Boolean, nullable=False, server_default=true()),
+    _list_index("organisation_id", column("organisation_id").is_not(None)),
+    _list_index("side", column("organisation_id").is_(None)),
 )
 case_events = Table(
     "case_events",
@@ -127,12 +140,20 @@ def update_derived_columns(
     for position, party in enumerate(case.parties):
         first = next((duty for duty in duties if duty.party == party), None)
         row = update(case_parties).where(_party.case_id == case.id, _party.position == position)
-        db.execute(row.values(task=first and first.deadline.task, due=first and first.due))
+        db.execute(
+            row.values(is_open=is_open, task=first and first.deadline.task, due=first and first.due)
+        )
 
 
 def numbered(db: Connection, case_id: int) -> Case | None:
     """Return the case with that id, or None."""
     return next(iter(_load_cases(db, _case.id == case_id)), None)
+
+
+def with_ids(db: Connection, ids: Sequence[int]) -> list[Case]:
+    """Return the cases with these ids, which must exist, in the same order."""
+    found = {case.id: case for case in _load_cases(db, _case.id.in_(ids))}
+    return [found[case_id] for case_id in ids]
 
 
 def find(
@@ -148,6 +169,7 @@ def find(
     """Return a procedure's cases that match all the given filters, oldest first.
 
     `party` is an organisation, `with_party` is an MPID, and `since` is the earliest opening time.
+    `state` may list several states, with spaces between.
     """
     conditions = [_case.procedure == procedure]
     if party:
@@ -155,12 +177,47 @@ def find(
     if subject is not None:
         conditions.append(_case.subject == subject)
     if state:
-        conditions.append(_case.state == state)
+        conditions.append(_case.state.in_(state.split()))
     if since:
         conditions.append(_case.opened_at >= since)
     if with_party:
         conditions.append(_has_party(_party.mpid == with_party))
     return _load_cases(db, *conditions)
+
+
+def latest_id(
+    db: Connection, procedure: str, subject: str, *, state: str = "", party: Party | None = None
+) -> int | None:
+    """Return the id of a procedure's latest case about a subject, or None if it has none.
+
+    If they are given, the case must be in one of the space-separated states, and have that party.
+    """
+    query = select(_case.id).where(_case.subject == subject, _case.procedure == procedure)
+    if state:
+        query = query.where(_case.state.in_(state.split()))
+    if party:
+        query = query.where(_has_party((_party.mpid == party.mpid) & (_party.side == party.side)))
+    latest: int | None = db.scalar(query.order_by(_case.id.desc()).limit(1))
+    return latest
+
+
+def count_opened_by(db: Connection, opener: Organisation, procedure: str, subject: str) -> int:
+    """Return how many of a procedure's cases an organisation has opened about a subject."""
+    first_party = first_value(
+        _party.organisation_id, _party.case_id == _case.id, _party.position == 0
+    )
+    about = _case.subject == subject, _case.procedure == procedure
+    return db.execute(select(func.count()).where(*about, first_party == opener.id)).scalar_one()
+
+
+def opened_with_text(db: Connection, procedures: Collection[str], text: str) -> list[Case]:
+    """Return these procedures' cases that have a text anywhere in their opening's answers."""
+    opening = _event.case_id == _case.id, _event.number == 1
+    answers = select(cast(_event.answers, Text)).where(*opening).correlate(cases).scalar_subquery()
+    found = db.scalars(
+        select(_case.id).where(_case.procedure.in_(procedures), contains(answers, text))
+    )
+    return with_ids(db, sorted(found))
 
 
 def open_subjects(db: Connection, procedure: str, among: Collection[str]) -> set[str]:
@@ -192,38 +249,50 @@ def due_ids(
 def listing(
     db: Connection,
     party: Organisation,
-    procedures: Collection[str],
     part: slice,
     *,
+    by_role: bool,
     is_open: bool,
     subject: str | None,
 ) -> tuple[list[CaseSummary], int]:
     """Return one page of an organisation's cases, and the total number of rows.
 
-    Rows with a due date come first, soonest first; then those with an undated task; then the rest.
-    Ties go to the newest case.
+    With `by_role` they are the cases in which its role is a party, and otherwise those in which it
+    is one itself. Rows with a due date come first, soonest first; then those with an undated task;
+    then the rest. Ties go to the newest case.
     """
-    query = (
-        select(*_case[CaseSummary._fields[:4]], _party.mpid, _party.task, _party.due)
-        .join_from(cases, case_parties)
-        .where(_is_party(party), _case.procedure.in_(procedures))
-        .where(_case.is_open == is_open, *([_case.subject == subject] if subject else []))
-    )
-    order = _party.due.nulls_last(), _party.task.is_(None), _case.id.desc(), _party.position
-    page = db.execute(query.order_by(*order).slice(part.start, part.stop))
-    lines = [CaseSummary(**row) for row in page.mappings()]
-    parties = _parties_by_case(db, _party.case_id.in_([line.id for line in lines]))
-    total = db.execute(select(func.count()).select_from(query.subquery())).scalar_one()
-    return [
-        line._replace(others=[each.mpid for each in parties[line.id] if each.mpid != line.mpid])
-        for line in lines
-    ], total
+    is_own = _is_role_of(party) if by_role else _party.organisation_id == party.id
+    own = select(case_parties).where(is_own, _party.is_open == is_open)
+    if subject:
+        own = own.where(_party.case_id.in_(select(_case.id).where(_case.subject == subject)))
+    # A closed case has no task, so its list is in the order of the index.
+    urgency = (_party.due.nulls_last(), _party.task.is_(None)) if is_open else ()
+    in_order = own.order_by(*urgency, _party.case_id.desc(), _party.position)
+    rows = db.execute(in_order.slice(part.start, part.stop)).all()
+    ids = [row.case_id for row in rows]
+    query = select(*_case[CaseSummary._fields[:4]]).where(_case.id.in_(ids))
+    heads = {head.id: head._asdict() for head in db.execute(query)}
+    parties = _parties_by_case(db, _party.case_id.in_(ids))
+    lines = [
+        CaseSummary(
+            **heads[row.case_id],
+            mpid=row.mpid,
+            task=row.task,
+            due=row.due,
+            others=[each.mpid for each in parties[row.case_id] if each.mpid != row.mpid],
+        )
+        for row in rows
+    ]
+    return lines, db.execute(own.with_only_columns(func.count())).scalar_one()
 
 
 def _is_party(organisation: Organisation) -> ColumnElement[bool]:
     """Return the condition that a party's row is this organisation's, by id or by role."""
-    by_role = _party.organisation_id.is_(None) & (_party.side == organisation.role.name)
-    return (_party.organisation_id == organisation.id) | by_role
+    return (_party.organisation_id == organisation.id) | _is_role_of(organisation)
+
+
+def _is_role_of(organisation: Organisation) -> ColumnElement[bool]:
+    return _party.organisation_id.is_(None) & (_party.side == organisation.role.name)
 
 
 def _has_party(condition: ColumnElement[bool]) -> ColumnElement[bool]:

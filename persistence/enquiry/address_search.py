@@ -7,7 +7,15 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, CompoundSelect, Date, Select, bindparam, select
+from sqlalchemy import (
+    ColumnElement,
+    CompoundSelect,
+    Date,
+    Select,
+    bindparam,
+    literal_column,
+    select,
+)
 
 from ees_soap.domain.base.text import LAST_CHARACTER
 from ees_soap.domain.identifiers.addresses import AddressQuery
@@ -17,7 +25,7 @@ from ees_soap.domain.identifiers.serials import serial_key
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.search_results import Matches, PointAddress, Scope
 from persistence.access import portfolios
-from persistence.dialects.by_index import distinct_values, first_value, index_join
+from persistence.dialects.by_index import first_value, index_join
 from persistence.dialects.constructs import among, named_list
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
@@ -66,9 +74,20 @@ def _through_word_index(matching: CompoundSelect[str]) -> ScopedQuery:
 _IN_POSTCODE = ScopedQuery(_ADDRESSES.where(*match_conditions(_postcode, _words)), _mpan)
 _IN_OUTCODE = _through_word_index(word_index.ELECTRICITY.in_range())
 _ANYWHERE = _through_word_index(word_index.ELECTRICITY.anywhere())
-_with_serial = distinct_values(meters.c.mpan).where(
+_other = meters.alias().c
+# The concatenation keeps the planner from going by the serial, which may be shared by millions.
+_earlier_twin = first_value(
+    _other.position,
+    _other.mpan == meters.c.mpan,
+    _other.position < meters.c.position,
+    _other.serial_key.concat(literal_column("''")) == meters.c.serial_key,
+    not_ended(_other.removed_on, _day),
+)
+# DISTINCT would read every meter that has a placeholder for a serial, before any limit applied.
+_with_serial = select(meters.c.mpan).where(
     meters.c.serial_key == bindparam("serial"),
     not_ended(meters.c.removed_on, _day),
+    _earlier_twin.is_(None),
 )
 _BY_SERIAL = ScopedQuery(_ADDRESSES.select_from(index_join(_with_serial, _mpan)), _mpan)
 _OF_POINTS = Prepared(_ADDRESSES.where(among(_mpan, named_list("mpans"))))

@@ -15,6 +15,7 @@ from sqlalchemy import (
     LargeBinary,
     MetaData,
     Row,
+    ScalarSelect,
     Table,
     Text,
     case,
@@ -108,7 +109,17 @@ def numbered(db: Connection, sender: str, number: int) -> ErdsFile | None:
 
 def senders(db: Connection) -> set[str]:
     """Return the MPIDs that have sent a file, or have had their next number set."""
-    return set(db.scalars(select(_c.sender).union(select(restarts.c.sender))))
+    # Step through the index from each sender to the next. DISTINCT would read every file.
+    each = select(func.min(_c.sender).label("sender")).cte(recursive=True)
+    following = select(func.min(_c.sender)).where(_c.sender > each.c.sender).scalar_subquery()
+    each = each.union_all(select(following).where(each.c.sender.is_not(None)))
+    return set(filter(None, db.scalars(select(each.c.sender).union(select(restarts.c.sender)))))
+
+
+def _last_applied(sender: str) -> ScalarSelect[int]:
+    """Return a subquery for the number of a sender's last applied file, or null."""
+    applied = select(_c.number).where(_c.sender == sender, _c.state == FileState.APPLIED.value)
+    return applied.order_by(_c.number.desc()).limit(1).correlate(None).scalar_subquery()
 
 
 def awaited(db: Connection, sender: str) -> int | None:
@@ -117,13 +128,13 @@ def awaited(db: Connection, sender: str) -> int | None:
     That is the number after the last applied file, or the one that the operator set if that is
     later. With neither, it is the number of an unfinished first extract.
     """
-    after_last = func.max(_c.number).filter(_c.state == FileState.APPLIED.value) + 1
-    begun = func.min(_c.number).filter(_c.state == FileState.UNFINISHED.value)
     chosen = select(restarts.c.next_number).where(restarts.c.sender == sender).scalar_subquery()
-    query = select(begun, after_last, chosen).where(_c.sender == sender)
-    unfinished, *numbers = db.execute(query).one()
-    number: int | None = max((each for each in numbers if each is not None), default=unfinished)
-    return number
+    found = db.execute(select(_last_applied(sender) + 1, chosen)).one()
+    if numbers := [each for each in found if each is not None]:
+        return int(max(numbers))
+    is_begun = (_c.sender == sender) & (_c.state == FileState.UNFINISHED.value)
+    unfinished: int | None = db.scalar(select(func.min(_c.number)).where(is_begun))
+    return unfinished
 
 
 def has_applied_any(db: Connection, sender: str) -> bool:
@@ -178,12 +189,12 @@ def silent_senders(db: Connection, first: datetime, last: datetime) -> list[str]
 
 def current_files(db: Connection) -> list[ErdsFile]:
     """Return each sender's last applied file, and all its later files."""
-    later = erds_files.alias().c
-    overtaken = exists().where(
-        later.sender == _c.sender, later.number > _c.number, later.state == FileState.APPLIED.value
-    )
-    query = select(erds_files).where(~overtaken).order_by(_c.sender, _c.number)
-    return list(map(_file, db.execute(query)))
+
+    def of(sender: str) -> Iterator[ErdsFile]:
+        own = _c.sender == sender, _c.number >= func.coalesce(_last_applied(sender), 0)
+        return map(_file, db.execute(select(erds_files).where(*own).order_by(_c.number)))
+
+    return [file for sender in sorted(senders(db)) for file in of(sender)]
 
 
 def record(db: Connection, file: ErdsFile) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from sqlalchemy import BigInteger, Column, Table, Text, insert, select
+from sqlalchemy import BigInteger, Column, Table, Text, insert, select, union_all
 
 from ees_soap.domain.desk.procedures import Breach
 from ees_soap.domain.desk.questions import Answers
@@ -59,8 +59,13 @@ def after(
     db: Connection, cursor: int, of: Collection[Participant], most: int
 ) -> list[DeliveredMessage]:
     """Return up to `most` messages for these participants after a cursor, oldest first."""
-    query = select(*_out[DeliveredMessage._fields]).order_by(_out.cursor).limit(most)
-    rows = db.execute(query.where(_out.inbox.in_(list(map(_inbox_key, of))), _out.cursor > cursor))
+    if not of:
+        return []
+    # Limit each inbox by itself. With IN, PostgreSQL would sort every unread message of them all.
+    unread = select(*_out[DeliveredMessage._fields]).where(_out.cursor > cursor)
+    oldest = unread.order_by(_out.cursor).limit(most)
+    each = (select(oldest.where(_out.inbox == _inbox_key(to)).subquery()) for to in of)
+    rows = db.execute(union_all(*each).order_by("cursor").limit(most))
     return [DeliveredMessage(*row) for row in rows]
 
 

@@ -80,6 +80,21 @@ def in_period(
     return sorted((read_event(message) for (message,) in rows), key=CssEvent.order, reverse=True)
 
 
+def latest(db: Connection, mpan: Mpan, *, first: datetime, most: int) -> list[CssEvent]:
+    """Return up to `most` of a point's messages that are dated `first` or later, newest first."""
+    query = select(_c.message).where(_c.mpan == mpan, _c.event_date >= first)
+    found = db.scalars(query.order_by(_c.event_date.desc(), _c.event_id.desc()).limit(most))
+    return sorted(map(read_event, found), key=CssEvent.order, reverse=True)
+
+
+def last_arrival(db: Connection, mpan: Mpan) -> datetime | None:
+    """Return when a message about a point was last received, or None if none is stored."""
+    # Without GROUP BY, the planner might walk back through every point's arrivals to this one's.
+    query = select(func.max(_c.received_at)).where(_c.mpan == mpan).group_by(_c.mpan)
+    last: datetime | None = db.scalar(query)
+    return last
+
+
 def delete_for_points(db: Connection, mpans: Collection[Mpan]) -> None:
     """Delete every message about these points."""
     db.execute(delete(css_messages).where(among(_c.mpan, _mpans)), {"mpans": mpans})

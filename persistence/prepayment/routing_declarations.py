@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 
-from sqlalchemy import Column, Date, ForeignKey, Index, Integer, Table, Text, insert, select
+from sqlalchemy import Column, Date, ForeignKey, Index, Integer, Table, Text, func, insert, select
 
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.identifiers.mpans import Mpan
@@ -18,6 +18,7 @@ from ees_soap.domain.prepayment.routing import (
     Responsibility,
 )
 from persistence.accounts.users import IS_VISIBLE, users
+from persistence.dialects.by_index import index_join
 from persistence.dialects.constructs import among, named_list
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
@@ -39,9 +40,14 @@ declarations = Table(
 )
 _c = declarations.c
 _DECLARATION_COLUMNS = _c[*RegistrationKey._fields, "status", "day"]
-_OF_KEYS = Prepared(
-    select(_c.serial_key, *_DECLARATION_COLUMNS)
+_latest_ids = (
+    select(func.max(_c.id).label("id"))
     .where(among(_c.serial_key, named_list("keys")))
+    .group_by(_c.serial_key, *_c[RegistrationKey._fields])
+)
+_LATEST = Prepared(
+    select(_c.serial_key, *_DECLARATION_COLUMNS)
+    .select_from(index_join(_latest_ids, _c.id))
     .order_by(_c.id)
 )
 
@@ -60,11 +66,11 @@ def add(db: Connection, key: str, declaration: Declaration, user: User, now: dat
 
 def latest(db: Connection, keys: Collection[str]) -> dict[tuple[str, Mpan], list[Declaration]]:
     """Return the latest declaration for each registration, grouped by serial key and MPAN."""
-    by_claim = defaultdict[tuple[str, Mpan], dict[RegistrationKey, Declaration]](dict)
-    for key, *terms in _OF_KEYS.rows(db, keys=keys):
+    found = defaultdict(list)
+    for key, *terms in _LATEST.rows(db, keys=keys):
         each = _from_columns(*terms)
-        by_claim[key, each.claim.mpan][each.claim] = each
-    return {place: list(made.values()) for place, made in by_claim.items()}
+        found[key, each.claim.mpan].append(each)
+    return dict(found)
 
 
 def amendments(db: Connection, key: str, *, most: int | None) -> list[Amendment]:

@@ -1,10 +1,10 @@
 """The lookup of past and present meters by serial, with all that matching a payment needs."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from sqlalchemy import select
+from sqlalchemy import literal_column, select
 
 from ees_soap.domain.base.dates import NO_END, Period
 from ees_soap.domain.prepayment.routing import MOST_METERS, CandidateMeter, after_corrections
@@ -19,6 +19,13 @@ from persistence.prepayment import routing_declarations
 _EXPORT = "E"
 
 _c = meters.c
+_key = each_of(named_list("keys"))
+_one_too_many = select(_c.serial_key).where(_c.serial_key == _key).limit(literal_column("1"))
+_CROWDED = Prepared(
+    select(_key).where(
+        _one_too_many.offset(literal_column(str(MOST_METERS))).scalar_subquery().is_not(None)
+    )
+)
 _WITH_KEYS = Prepared(
     select(
         *_c["mpan", "installed_on", "position", "removed_on"],
@@ -34,9 +41,9 @@ def with_keys(db: Connection, keys: Collection[str]) -> dict[str, list[Candidate
     A missing installation or removal date leaves that end of the meter's period open. A key that
     more than `MOST_METERS` meters share has an empty list, and an unknown key is left out.
     """
+    crowded = {key for (key,) in _CROWDED.rows(db, keys=keys)}
+    keys = set(keys) - crowded
     rows = _WITH_KEYS.rows(db, keys=keys)
-    crowded = {key for key, count in Counter(row[4] for row in rows).items() if count > MOST_METERS}
-    rows = [row for row in rows if row[4] not in crowded]
     rows.sort(key=lambda row: (row[0], row[1] or date.min, row[2]))
     histories = point_details.supply_histories(db, {row[0] for row in rows})
     declared = routing_declarations.latest(db, keys)

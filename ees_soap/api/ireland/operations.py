@@ -22,7 +22,7 @@ from ees_soap.domain.enquiry.methods import Method
 from ees_soap.domain.ireland import items, messages
 from ees_soap.domain.ireland.messages import DeliveredMessage
 from ees_soap.services.desk.actions import KeyReused
-from ees_soap.services.desk.queries import CaseView
+from ees_soap.services.desk.queries import OwnCase
 from ees_soap.services.ireland import inboxes, steps, submissions
 from ees_soap.services.ireland.callers import IrishCaller
 from ees_soap.services.ireland.desk import DESK
@@ -163,7 +163,7 @@ def _value(item: Question[Any], content: Answers) -> object:
     return _time(item.load(value)) if item.shape is Shape.INSTANT else value
 
 
-def _case(shown: CaseView) -> models.Case:
+def _case(shown: OwnCase) -> models.Case:
     case = shown.case
     return models.Case(
         CaseId=case.id,

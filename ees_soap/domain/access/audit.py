@@ -62,6 +62,18 @@ class PortalView:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class ViewSummary:
+    """A `PortalView` without its list of points, which for a download is a whole portfolio."""
+
+    at: datetime
+    kind: ViewKind
+    for_switching: bool
+    points: int
+    only_point: str | None
+    """The MPAN or MPRN, if exactly one point was shown."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class AuditHit:
     """One audit search result: a time that a point was shown to an API caller or a person."""
 

@@ -121,8 +121,7 @@ def act(procedure: Procedure, action: Action, move: Move, stamp: EventStamp) -> 
     """
     case, party = move.case, move.party
     require_turn(procedure, case, party, action)
-    if len(case.events) >= MOST_EVENTS and not action.to:
-        raise Problem(f"a case holds {MOST_EVENTS:,} entries, and this one is full")
+    _require_room(case, party, action)
     move = _with_defaults(move, (*action.asks, *action.reads))
     move, notes = _check_and_derive(action, move)
     answers, state = move.answers, _destination(action, move)
@@ -136,6 +135,18 @@ def act(procedure: Procedure, action: Action, move: Move, stamp: EventStamp) -> 
     after = _with_event(case, action, stamp, party.mpid, state, answers, notes)
     notes += _lateness_notes(duties_of(procedure, case), duties_of(procedure, after), move)
     return _with_event(case, action, stamp, party.mpid, state, answers, notes)
+
+
+def _require_room(case: Case, party: Party, action: Action) -> None:
+    """Raise `Problem` if a case is full, unless the action helps to finish it.
+
+    A party may take each action that has a next state once more. Without that limit, two actions
+    that undo each other could lengthen the history for ever.
+    """
+    if len(case.events) >= MOST_EVENTS:
+        since_full = ((each.action, each.mpid) for each in case.events[MOST_EVENTS:])
+        if not action.to or (action.name, party.mpid) in since_full:
+            raise Problem(f"a case holds {MOST_EVENTS:,} entries, and this one is full")
 
 
 def has_effect(action: Action, event: Event) -> bool:

@@ -11,6 +11,8 @@ CHANGE_OF_SUPPLIER = "change-of-supplier"
 IN_PROGRESS = "referred received provisional accepted"
 """The space-separated states of a change that has not yet completed or ended."""
 COMPLETED = "completed"
+STANDING = f"{IN_PROGRESS} {COMPLETED}"
+"""The states of a change that has not been called off. Only such a change can still be acted in."""
 
 ENA, CAA, SIR, SDS = "ENA", "CAA", "SIR", "SDS"
 CONDITIONS = {
@@ -35,8 +37,8 @@ _DAY = timedelta(days=1)
 
 
 def changes_at(move: Move) -> list[Case]:
-    """Return every change of supplier for the move's meter point, oldest first."""
-    return move.records.cases(CHANGE_OF_SUPPLIER, subject=move.case.subject)
+    """Return the changes at the move's meter point that have not been called off, oldest first."""
+    return move.records.cases(CHANGE_OF_SUPPLIER, subject=move.case.subject, state=STANDING)
 
 
 def is_in_progress(case: Case) -> bool:

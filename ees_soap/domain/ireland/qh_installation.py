@@ -29,8 +29,14 @@ def _invite_resubmission(move: Move) -> None:
 
     Send nothing if it has since begun another change at this meter point.
     """
-    since = (each for each in progress.changes_at(move) if each.id > move.case.id)
-    if move.case.mpid_of(NEW) not in (each.mpid_of(NEW) for each in since):
+    case, supplier = move.case, move.case.mpid_of(NEW)
+    changes = move.records.cases(
+        progress.CHANGE_OF_SUPPLIER,
+        subject=case.subject,
+        since=case.opening.day,
+        with_party=supplier,
+    )
+    if not any(each.id > case.id and each.mpid_of(NEW) == supplier for each in changes):
         notices.notify(move, NEW, messages.REJECTION, notices.with_reasons([_SUBMIT_AGAIN]))
 
 

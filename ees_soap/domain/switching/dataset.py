@@ -3,6 +3,7 @@
 There are only a few thousand records, so they are held in memory and the rules are plain Python.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,23 +25,25 @@ class SwitchingData:
     """
 
     def __init__(self, records: Iterable[SwitchingRecord], *, next_id: int = 1) -> None:
-        self._records: dict[Subject, tuple[SwitchingRecord, ...]] = {}
+        self._records = defaultdict[SwitchingKind, dict[Subject, tuple[SwitchingRecord, ...]]](dict)
+        self._dependants = defaultdict[Subject, dict[Subject, None]](dict)
+        """For each subject, those that need it, or once did. The inner dicts are ordered sets."""
         for record in sorted(records, key=lambda record: record.period):
-            self._records[record.subject] = (*self.records_of(record.subject), record)
+            self._insert(record)
         self._ids, self._changes = count(next_id), list[Change]()
         self.steps: list[list[Change]] = []
         """The changes made so far, grouped by step. The rules hold after each step."""
 
     def records_of(self, subject: Subject) -> tuple[SwitchingRecord, ...]:
         """Return all of a subject's records, earliest first."""
-        return self._records.get(subject, ())
+        return self._records[subject.kind].get(subject, ())
 
     def record_on(self, subject: Subject, day: date) -> SwitchingRecord | None:
         """Return the subject's record that is in force on a day, or None."""
         return next((record for record in self.records_of(subject) if record.period.has(day)), None)
 
     def of_kind(self, *kinds: SwitchingKind) -> list[SwitchingRecord]:
-        return [r for s, records in self._records.items() if s.kind in kinds for r in records]
+        return [r for kind in kinds for records in self._records[kind].values() for r in records]
 
     def require(self, subject: Subject, day: date) -> SwitchingRecord:
         """Return the subject's record that is in force on a day, or raise `Problem`."""
@@ -61,13 +64,16 @@ class SwitchingData:
 
         If they break a rule, they are all undone and `Problem` is raised.
         """
-        records, self._changes = dict(self._records), []
+        self._changes = []
         try:
             yield
             for subject in dict.fromkeys(change.record.subject for change in self._changes):
                 self._enforce_rules(subject)
         except Problem:
-            self._records = records
+            for change in reversed(self._changes):
+                self._delete(change.record)
+                if change.before:
+                    self._insert(change.before)
             raise
         if self._changes:
             self.steps.append(self._changes)
@@ -198,11 +204,22 @@ class SwitchingData:
 
     def _put(self, change: Change) -> None:
         """Apply a change to the records in memory, and add it to the current step."""
-        record = change.record
-        kept = [each for each in self.records_of(record.subject) if each.id != record.id]
-        kept += [] if change.is_removal else [record]
-        self._records[record.subject] = tuple(sorted(kept, key=lambda each: each.period))
+        self._delete(change.record)
+        if not change.is_removal:
+            self._insert(change.record)
         self._changes.append(change)
+
+    def _insert(self, record: SwitchingRecord) -> None:
+        together = sorted((*self.records_of(record.subject), record), key=lambda each: each.period)
+        self._records[record.kind][record.subject] = tuple(together)
+        # A record that lacks a detail may not say what it needs, and its step will be undone.
+        if all(field.name in record.details for field in record.kind.details if field.is_required):
+            for needed in record.prerequisites:
+                self._dependants[needed][record.subject] = None
+
+    def _delete(self, record: SwitchingRecord) -> None:
+        kept = (each for each in self.records_of(record.subject) if each.id != record.id)
+        self._records[record.kind][record.subject] = tuple(kept)
 
     def _enforce_rules(self, subject: Subject) -> None:
         """Check a changed subject against every rule, and end what depended on its lost days."""
@@ -217,7 +234,7 @@ class SwitchingData:
                 raise Problem(f"{subject} cannot run both {earlier.period} and {later.period}")
         if subject.kind in (COMPANY, ROLE) and any(c.before for c in self._changes):
             self._end_dependants(subject)
-        if subject.kind in (COMPANY, OFAF):
+        if subject.kind in (COMPANY, OFAF) and self.records_of(Subject(OFAF, subject.identity)):
             self._require_one_corporate_group()
 
     def _cover(self, record: SwitchingRecord, needed: Subject) -> Period | None:
@@ -226,7 +243,8 @@ class SwitchingData:
 
     def _uncovered_dependants(self, subject: Subject) -> list[SwitchingRecord]:
         """Return the records that need a subject on a day when it is not in force."""
-        needing = (r for each in self._records.values() for r in each if subject in r.prerequisites)
+        candidates = (r for each in self._dependants[subject] for r in self.records_of(each))
+        needing = (record for record in candidates if subject in record.prerequisites)
         return [record for record in needing if self._cover(record, subject) != record.period]
 
     def _require_dependants_covered(self, subject: Subject) -> None:

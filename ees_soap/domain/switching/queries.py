@@ -1,18 +1,20 @@
 """Questions that Switching Operation Data answers, such as whether a supplier may register."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Set
 from datetime import date
+from typing import NamedTuple
 
+from ees_soap.domain.base.text import has_every_word
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.switching.dataset import SwitchingData
 from ees_soap.domain.switching.kinds import (
-    COMMERCIAL_ALLIANCE,
     GREEN_DEAL,
     PERMISSION,
     REGULATORY_ALLIANCE,
     ROLE,
     SANCTION,
     ParticipantRole,
+    SwitchingKind,
 )
 from ees_soap.domain.switching.records import Subject, SwitchingRecord
 
@@ -50,22 +52,22 @@ def bar_to_registering(
     return None
 
 
-def visible_alliances(
-    data: SwitchingData,
-    records: Iterable[SwitchingRecord],
-    own: Collection[ParticipantRole],
-    today: date,
-) -> list[SwitchingRecord]:
-    """Return the alliances that a reader with the roles `own` may see.
+class RecordFilter(NamedTuple):
+    """A choice of one kind's records. A record must meet every condition that is given."""
 
-    An alliance is visible to its two parties. A shipper's alliance with a gas transporter is also
-    visible to the suppliers that are allied with that shipper today.
-    """
-    alliances = (each for each in data.of_kind(COMMERCIAL_ALLIANCE) if each.period.has(today))
-    shippers = {shipper for shipper, ally in (a.parties for a in alliances) if ally in own}
+    kind: SwitchingKind
+    in_force_on: date | None = None
+    mpid: str | None = None
+    """An MPID that the record must name."""
+    parties: Set[ParticipantRole] | None = None
+    """Participant roles, of which the record must refer to at least one."""
+    text: str = ""
+    """Words that must all be among the record's values."""
 
-    def shows(record: SwitchingRecord) -> bool:
-        allowed = {*own, *shippers} if record.kind is REGULATORY_ALLIANCE else set(own)
-        return not allowed.isdisjoint(record.parties)
-
-    return list(filter(shows, records))
+    def passes(self, record: SwitchingRecord) -> bool:
+        return (
+            (self.in_force_on is None or record.period.has(self.in_force_on))
+            and (self.mpid is None or self.mpid in record.mpids)
+            and (self.parties is None or not self.parties.isdisjoint(record.parties))
+            and has_every_word(self.text, record.named.values())
+        )

@@ -1,5 +1,6 @@
 """The pages that list, create and amend an organisation's accounts (§4.5 to §4.8)."""
 
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, request, url_for
@@ -113,10 +114,9 @@ class AccountRulesForm(Form):
 @needs(_MAY_SEE_ACCOUNTS)
 def listing() -> Page:
     """List the organisation's accounts that match the search text, a page at a time."""
-    text, paging = request.args.get("q", "")[:LONGEST_TEXT], Paging.from_request()
-    found = colleagues.find(app(), user(), text)
-    shown = {"people": found[paging.part], "text": text, "links": paging.links(len(found))}
-    return page("accounts/people.html", "People", **shown)
+    text = request.args.get("q", "")[:LONGEST_TEXT]
+    people, links = Paging.from_request().read(partial(colleagues.find, app(), user(), text))
+    return page("accounts/people.html", "People", people=people, text=text, links=links)
 
 
 @pages.get("/<id:user_id>")

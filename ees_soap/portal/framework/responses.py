@@ -1,8 +1,9 @@
 """The responses that a view returns: pages, redirects and downloads, and paging for lists."""
 
+from collections.abc import Callable, Sequence
 from http import HTTPStatus
 from itertools import chain
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
 
 from flask import Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -17,6 +18,7 @@ from ees_soap.services.reports.downloads import ReportFile, spool
 from ees_soap.web.environ_keys import FIRST_BLOCK_SIZE
 from ees_soap.web.flask_base import shared_app
 
+T = TypeVar("T")
 Page: TypeAlias = ResponseReturnValue
 
 GET_AND_POST = ("GET", "POST")
@@ -110,6 +112,11 @@ class Paging(NamedTuple):
     def part(self) -> slice:
         """The positions of this page's rows in the whole list."""
         return slice((self.number - 1) * PAGE_SIZE, self.number * PAGE_SIZE)
+
+    def read(self, rows_at: Callable[[slice], Sequence[T]]) -> tuple[Sequence[T], dict[str, str]]:
+        """Return this page's rows and links. Reading one more row saves counting the list."""
+        rows = rows_at(slice(self.part.start, self.part.stop + 1))
+        return rows[:PAGE_SIZE], self.links(self.part.start + len(rows))
 
     def links(self, total: int) -> dict[str, str]:
         """Return the URLs of the previous and next pages, where they exist, by label."""

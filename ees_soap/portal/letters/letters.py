@@ -1,5 +1,7 @@
 """The pages on which a distributor writes, lists and downloads its letters (§3.9)."""
 
+from functools import partial
+
 from flask import Blueprint, request, url_for
 from wtforms import SelectChoice
 
@@ -47,12 +49,9 @@ class LetterForm(Form):
 @pages.get("")
 @needs(Privilege.LETTERS)
 def listing() -> Page:
-    stored, paging = (
-        stored_letters.list_letters(app(), viewer().organisation),
-        Paging.from_request(),
-    )
-    shown = {"letters": stored[paging.part], "links": paging.links(len(stored))}
-    return page("letters/listing.html", "Letters", **shown)
+    own = partial(stored_letters.list_letters, app(), viewer().organisation)
+    letters, links = Paging.from_request().read(own)
+    return page("letters/listing.html", "Letters", letters=letters, links=links)
 
 
 @pages.route("/new", methods=GET_AND_POST)

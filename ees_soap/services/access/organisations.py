@@ -8,7 +8,7 @@ from ees_soap.domain.access.roles import IRISH_SUPPLIER, require_role
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.base.text import storable
 from ees_soap.domain.enquiry.subscriptions import Organisation
-from ees_soap.domain.files.read_options import ReadOptions
+from ees_soap.domain.files.read_options import DEFAULT_READ_OPTIONS, ReadOptions
 from ees_soap.domain.identifiers.market_roles import fuel_of
 from ees_soap.domain.identifiers.mpids import require_irish_supplier_id, require_mpid
 from ees_soap.domain.identifiers.slugs import require_slug
@@ -52,7 +52,8 @@ def change(app: AppContext, name: str, mpids: Collection[str] = (), **saved_as: 
 def upload_settings(app: AppContext) -> dict[str, ReadOptions]:
     """Return each organisation's settings for reading its uploads, by the organisation's name."""
     with app.database.snapshot() as db:
-        return {each.name: sender_settings.of(db, each) for each in organisations.every(db)}
+        names = (each.name for each in organisations.every(db))
+        return dict.fromkeys(names, DEFAULT_READ_OPTIONS) | sender_settings.every(db)
 
 
 def _require_mpids(organisation: Organisation, mpids: Collection[str]) -> set[str]:
@@ -91,8 +92,7 @@ def _require_unshared_mpids(db: Connection) -> None:
 
 def with_mpids(app: AppContext) -> list[tuple[Organisation, list[str]]]:
     """Return every organisation with its MPIDs, in order of name."""
-    with app.database.snapshot() as db:
-        return [(each, organisations.mpids_of(db, each)) for each in organisations.every(db)]
+    return app.database.single_read(lambda db: organisations.with_mpids(db, slice(None)))
 
 
 def require(db: Connection, name: str) -> Organisation:

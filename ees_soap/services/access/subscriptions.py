@@ -116,5 +116,6 @@ def with_usage(
     """Return the named organisation's subscriptions, or everyone's, each with a month's usage."""
     first_day = (month or app.clock.today()).replace(day=1)
     with app.database.snapshot() as db:
-        existing = subscriptions.of(db, None if name is None else organisations.require(db, name))
-        return [(each, usage.of(db, each.id, first_day)) for each in existing]
+        owner = None if name is None else organisations.require(db, name)
+        used = usage.by_subscription(db, first_day, owner)
+        return [(each, used.get(each.id, Usage())) for each in subscriptions.of(db, owner)]

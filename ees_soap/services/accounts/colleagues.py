@@ -8,12 +8,11 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ees_soap.domain.access.audit import PortalView
+from ees_soap.domain.access.audit import ViewSummary
 from ees_soap.domain.accounts import privileges
 from ees_soap.domain.accounts.privileges import Privilege
 from ees_soap.domain.accounts.users import AccountRules, Mailbox, Profile, User, UserKind, UserState
 from ees_soap.domain.base.errors import BadField, Forbidden, Missing
-from ees_soap.domain.base.text import has_every_word
 from ees_soap.services.accounts import lifecycle, rate_limits, second_factor
 from ees_soap.services.accounts.emails import AccountEmail
 from ees_soap.services.accounts.lifecycle import NewUser, PasswordSetup
@@ -29,15 +28,11 @@ _CHANGE_LIMIT = rate_limits.Throttle("account change", 120, minutes=60)
 _log = logging.getLogger(__name__)
 
 
-def find(app: AppContext, actor: User, text: str) -> list[User]:
-    """Return the colleagues whose names and contact details contain every word of the text."""
-
-    def matches(user: User) -> bool:
-        address = user.mailbox.address if user.mailbox else ""
-        return has_every_word(text, [user.username, address, *user.profile])
-
-    everyone = app.database.single_read(lambda db: users.of(db, actor.organisation))
-    return [user for user in everyone if _is_visible(user, actor) and matches(user)]
+def find(app: AppContext, actor: User, text: str, part: slice) -> list[User]:
+    """Return a page of the colleagues whose names and contact details have every word of `text`."""
+    with_deleted = actor.can(Privilege.DELETE_USERS)
+    with app.database.snapshot() as db:
+        return users.page(db, actor.organisation, part, with_deleted=with_deleted, text=text)
 
 
 def require_visible(app: AppContext, actor: User, user_id: int) -> User:
@@ -45,8 +40,8 @@ def require_visible(app: AppContext, actor: User, user_id: int) -> User:
     return app.database.single_read(lambda db: _visible_user(db, actor, user_id))
 
 
-def latest_views(app: AppContext, user: User) -> list[PortalView]:
-    """Return the audit records of what a user viewed most recently, newest first."""
+def latest_views(app: AppContext, user: User) -> list[ViewSummary]:
+    """Return what a user viewed most recently, newest first."""
     return app.database.single_read(lambda db: portal_audit.latest(db, user, LATEST_VIEWS))
 
 

@@ -39,9 +39,7 @@ def statements(app: AppContext, user: User) -> list[UsageStatement]:
     with app.database.snapshot() as db:
         return [
             UsageStatement(
-                each,
-                {month: usage.of(db, each.id, month) for month in months},
-                _unrevoked_keys(db, each),
+                each, usage.by_month(db, each.id, months), licence_keys.unrevoked(db, each)
             )
             for each in subscriptions.of(db, user.organisation)
         ]
@@ -56,10 +54,8 @@ def make_key(app: AppContext, user: User, subscription_id: int) -> keys.IssuedKe
     """Issue a new key on one of the organisation's subscriptions, unless it has `MOST_KEYS`."""
     with app.database.transaction() as db:
         subscriptions.lock(db)
-        if (
-            len(_unrevoked_keys(db, own := _own_subscription(db, user, subscription_id)))
-            >= MOST_KEYS
-        ):
+        own = _own_subscription(db, user, subscription_id)
+        if len(licence_keys.unrevoked(db, own)) >= MOST_KEYS:
             raise Problem(f"this subscription has {MOST_KEYS} keys: revoke one first")
         issued = keys.issue(db, own, app.clock.now())
     _log.info("User %d made key %d", user.id, issued.id)
@@ -96,8 +92,3 @@ def _own_subscription(db: Connection, user: User, subscription_id: int) -> Subsc
         if each.id == subscription_id:
             return each
     raise Missing("there is no such subscription")
-
-
-def _unrevoked_keys(db: Connection, of: Subscription) -> list[LicenceKey]:
-    found = licence_keys.find(db, organisation=of.organisation)
-    return [each for each in found if each.subscription_id == of.id and not each.revoked_at]

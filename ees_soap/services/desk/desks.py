@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from ees_soap.domain.base.errors import Missing, quoted
+from ees_soap.domain.base.errors import Missing, Problem, quoted
 from ees_soap.domain.base.working_days import BRITAIN, Calendar
 from ees_soap.domain.desk import engine
 from ees_soap.domain.desk.cases import NOBODY, Case, Move, Party
@@ -22,6 +22,11 @@ from persistence.desk import cases
 from persistence.engine.database import Connection
 
 NO_SUCH_CASE = "your organisation has no such case"
+MOST_ABOUT_ONE_POINT = 100
+"""The most cases of one procedure that an organisation may open about one supply point.
+
+Rules read a point's other cases while they hold the lock that everyone needs.
+"""
 
 
 class Actor(NamedTuple):
@@ -184,9 +189,18 @@ class CaseTransaction:
         Return the case with its id and with any events that the triggers added.
         """
         if not case.id:
+            self._require_room_for(case)
             case = replace(case, id=cases.add(self.db, case))
         self._store_and_run_effects(action, case, move, request_key)
         return self.fire_due_triggers(case)
+
+    def _require_room_for(self, case: Case) -> None:
+        if self.acting and case.subject:
+            opened = cases.count_opened_by(self.db, self.acting, case.procedure, case.subject)
+            if opened >= MOST_ABOUT_ONE_POINT:
+                raise Problem(
+                    f"you have opened {opened} such cases about {case.subject}, which is the limit"
+                )
 
     def fire_due_triggers(self, case: Case) -> Case:
         """Fire and store each of the case's triggers that is due, and return the updated case.

@@ -1,5 +1,6 @@
 """What a party can read at a desk: its list of cases, one case, and that case's files."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ees_soap.domain.base.dates import in_words
@@ -21,17 +22,14 @@ from persistence.desk import cases, escalation_contacts
 from persistence.desk.cases import CaseSummary as CaseSummary
 
 
-class CaseView(NamedTuple):
+@dataclass(frozen=True)
+class OwnCase:
     """A case as one organisation sees it, with its duties, available actions and documents."""
 
     procedure: Procedure
     case: Case
     own: list[Party]
     """The parties that the viewing organisation may act as."""
-    names: dict[str, str]
-    """The parties' names, by MPID."""
-    contacts: dict[str, list[Contact]]
-    """Each party's escalation contacts for this procedure, by MPID."""
 
     @property
     def duties(self) -> list[Duty]:
@@ -54,6 +52,16 @@ class CaseView(NamedTuple):
         ]
 
 
+@dataclass(frozen=True)
+class CaseView(OwnCase):
+    """An `OwnCase`, with the names and contacts of its parties."""
+
+    names: dict[str, str]
+    """The parties' names, by MPID."""
+    contacts: dict[str, list[Contact]]
+    """Each party's escalation contacts for this procedure, by MPID."""
+
+
 class CaseFile(NamedTuple):
     """An attachment or a generated document, ready to download."""
 
@@ -72,7 +80,14 @@ def listing(
     escalations.catch_up_before_read(app, desk)
     with app.database.snapshot() as db:
         own, subject = actor.organisation, subject and desk.stored_subject(db, subject)
-        return cases.listing(db, own, list(desk.procedures), part, is_open=is_open, subject=subject)
+        return cases.listing(db, own, part, by_role=not desk.role, is_open=is_open, subject=subject)
+
+
+def in_full(app: AppContext, desk: Desk, actor: Actor, lines: list[CaseSummary]) -> list[OwnCase]:
+    """Return the cases on one page of the actor's list, each with its history."""
+    with app.database.snapshot() as db:
+        found = cases.with_ids(db, [line.id for line in lines])
+    return [OwnCase(desk.procedures[c.procedure], c, actor.parties_in(c)) for c in found]
 
 
 def case_view(app: AppContext, desk: Desk, actor: Actor, case_id: int) -> CaseView:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from ees_soap.domain.access.audit import AuditHit
-from ees_soap.domain.base.dates import NO_END, clamp_instant, start_of
+from ees_soap.domain.base.dates import NO_END, Period
 from ees_soap.domain.gas.procedures import PROCEDURES
 from ees_soap.domain.gas.procedures.shared import POINTS
 from ees_soap.domain.gas.supply_points import Mprn
@@ -19,19 +19,18 @@ def shown_by_cases(
 
     The case itself is the audit record: it is stored before anyone sees it, and never changes.
     """
-    since, last = clamp_instant(start_of(first or date.min)), last or NO_END
+    period = Period(first or date.min, last or NO_END)
+    listing_points = [name for name, each in PROCEDURES.items() if POINTS in each.opening.derives]
     with app.database.scan() as db:
         return [
             AuditHit(
                 at=case.opening.at,
                 organisation=organisations.with_id(db, party.organisation_id).name,
-                method=f"{procedure.title}, case {case.id}",
+                method=f"{PROCEDURES[case.procedure].title}, case {case.id}",
                 username=case.opening.author if party == case.parties[0] else None,
             )
-            for procedure in PROCEDURES.values()
-            if POINTS in procedure.opening.derives
-            for case in cases.find(db, None, procedure.name, since=since)
-            if case.opening.day <= last and any(row["MPRN"] == mprn for row in case[POINTS])
+            for case in cases.opened_with_text(db, listing_points, mprn)
+            if period.has(case.opening.day) and any(row["MPRN"] == mprn for row in case[POINTS])
             for party in case.parties
             if party.organisation_id
         ]

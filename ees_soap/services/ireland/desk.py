@@ -36,8 +36,7 @@ class IrishTransaction(CaseTransaction):
         messages.deliver(self.db, to, message.name, message.content(known), self.now)
 
     def mail_semo(self, subject: str, text: str) -> None:
-        every = organisations.every(self.db)
-        semos = [each for each in every if each.role.name == SEMO and each.is_enabled]
+        semos = organisations.enabled_in_role(self.db, SEMO)
         heads = {notifications.fallback_address(self, each) for each in semos}
         for address in heads or [notifications.fallback_address(self, None)]:
             notifications.queue_email(self, address, subject, text)

@@ -4,13 +4,14 @@ Those systems identify a case by its meter point, and not by its id.
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 from ees_soap.domain.base.errors import Missing
 from ees_soap.domain.desk import questions as ask
 from ees_soap.domain.ireland import items
 from ees_soap.domain.ireland.market import DSO, MRSO
 from ees_soap.services.desk import actions, queries
-from ees_soap.services.desk.queries import CaseView
+from ees_soap.services.desk.queries import CaseView, OwnCase
 from ees_soap.services.ireland.callers import IrishCaller
 from ees_soap.services.ireland.desk import DESK
 from persistence.desk import cases as stored_cases
@@ -35,11 +36,11 @@ ITEMS = (items.REFERENCE, items.MPRN, STEP, *_STEP_QUESTIONS.values())
 
 def cases(
     caller: IrishCaller, page: int, *, is_open: bool, mprn: str | None
-) -> tuple[list[CaseView], int]:
+) -> tuple[list[OwnCase], int]:
     """Return a page (the first is 1) of the caller's open or closed cases, and their total."""
     app, part = caller.app, slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE)
     lines, total = queries.listing(app, DESK, caller.actor, part, is_open=is_open, subject=mprn)
-    return [queries.case_view(app, DESK, caller.actor, line.id) for line in lines], total
+    return queries.in_full(app, DESK, caller.actor, lines), total
 
 
 def record(caller: IrishCaller, given: Mapping[str, str]) -> CaseView:
@@ -52,11 +53,13 @@ def record(caller: IrishCaller, given: Mapping[str, str]) -> CaseView:
     answers = {name: given[name] for name in _STEP_QUESTIONS if name in given}
     request = actions.ActionRequest(caller.actor, answers, key=given[items.REFERENCE.name])
     with app.database.snapshot() as db:
-        stored = stored_cases.find(db, caller.actor.organisation, procedure.name, subject=mprn)
+        latest_id = partial(stored_cases.latest_id, db, procedure.name, mprn)
+        case_id = latest_id(state=action.at or "") or latest_id()
         earlier = stored_cases.earlier_request(db, str(request.scoped_key))
-    if not stored:
+        first = earlier and stored_cases.numbered(db, earlier[0])
+    if case_id is None:
         raise Missing(f"there is no {procedure.title} at {mprn}")
-    repeated = [case for case in stored if earlier and case.id == earlier[0]]
-    *_, case = repeated or [case for case in stored if action.is_at(case.state)] or stored
-    actions.act(app, DESK, case.id, action.name, request)
-    return queries.case_view(app, DESK, caller.actor, case.id)
+    if first and (first.procedure, first.subject) == (procedure.name, mprn):
+        case_id = first.id
+    actions.act(app, DESK, case_id, action.name, request)
+    return queries.case_view(app, DESK, caller.actor, case_id)

@@ -18,6 +18,7 @@ from ees_soap.domain.ireland.rejections import calls_for_metering
 from ees_soap.services.desk.actions import KeyReused
 from ees_soap.services.ireland.callers import IrishCaller
 from ees_soap.services.ireland.desk import DESK, IrishTransaction
+from persistence.desk import cases
 from persistence.ireland import messages as irish_messages
 
 NO_CHANGE = Breach("NCP", "the sender must be a party to a change that it can still act on")
@@ -61,7 +62,7 @@ class _MessageContext:
         self.transaction, self._content = transaction, content
         self._stamp = EventStamp(transaction.now, author)
         self.sender, self.mprn = content[items.SENDER.name], content[items.MPRN.name]
-        changes = transaction.cases(PROCEDURE.name, subject=self.mprn)
+        changes = transaction.cases(PROCEDURE.name, subject=self.mprn, state=progress.STANDING)
         self.changes = list(map(transaction.fire_due_triggers, changes))
 
     def move(self, case: Case, side: str, content: Answers | None = None) -> Move:
@@ -135,11 +136,13 @@ def _action_handler(side: str, name: str) -> _Handler:
     """Return a handler that takes the named action in the sender's latest change on that side."""
 
     def handle(received: _MessageContext) -> Sequence[Breach]:
-        own = [case for case in received.changes if case.mpid_of(side) == received.sender]
-        if not (own and PROCEDURE.actions[name].applies_to(own[-1])):
+        db, sender = received.transaction.db, Party(received.sender, side)
+        latest = cases.latest_id(db, PROCEDURE.name, received.mprn, party=sender)
+        own = next((case for case in received.changes if case.id == latest), None)
+        if not (own and PROCEDURE.actions[name].applies_to(own)):
             return [NO_CHANGE]
         try:
-            received.act(own[-1], side, name)
+            received.act(own, side, name)
         except ActionRefused as refused:
             return refused.breaches
         return ()

@@ -84,10 +84,10 @@ def write(
         letters.add(db, viewer.organisation, pdf, created_at=now, **about)
 
 
-def list_letters(app: AppContext, owner: Organisation) -> list[StoredLetter]:
-    """Return an organisation's letters that have not expired, newest first."""
+def list_letters(app: AppContext, owner: Organisation, part: slice) -> list[StoredLetter]:
+    """Return a page of an organisation's letters that have not expired, newest first."""
     oldest = app.clock.now() - KEPT_FOR
-    return app.database.single_read(lambda db: letters.made_after(db, owner, oldest))
+    return app.database.single_read(lambda db: letters.made_after(db, owner, oldest, part))
 
 
 def pdf_of(app: AppContext, owner: Organisation, letter_id: int) -> bytes:

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from ees_soap.domain.accounts.users import User
 from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.base.errors import Missing
 from ees_soap.domain.base.working_days import is_working_day
@@ -11,7 +12,6 @@ from ees_soap.domain.enquiry.subscriptions import Organisation
 from ees_soap.domain.feeds.erds_sequence import ErdsFile, FileState
 from ees_soap.domain.feeds.last_deliveries import Arrival, Feed
 from ees_soap.domain.operations.jobs import Job, JobState
-from ees_soap.services.access import organisations
 from ees_soap.services.accounts import emails
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.desk import notifications
@@ -20,6 +20,7 @@ from ees_soap.services.feeds import erds
 from ees_soap.services.jobs import alerts, pushes
 from ees_soap.services.operations import maintenance
 from ees_soap.services.reports import schedule
+from persistence.access import organisations
 from persistence.accounts import users
 from persistence.feeds import last_deliveries
 from persistence.operations import jobs
@@ -56,28 +57,34 @@ class SenderStatus(NamedTuple):
     """The number of whole Working Days since the sender's last file."""
 
 
-def organisation_summaries(app: AppContext) -> list[OrganisationSummary]:
-    accounts = app.database.single_read(users.count_by_organisation)
-    every = organisations.with_mpids(app)
-    return [OrganisationSummary(each, mpids, accounts.get(each.id, 0)) for each, mpids in every]
+def organisation_summaries(app: AppContext, part: slice) -> list[OrganisationSummary]:
+    """Return a page of the organisations, in order of name."""
+    with app.database.snapshot() as db:
+        found = organisations.with_mpids(db, part)
+        accounts = users.count_by_organisation(db, [each.id for each, _ in found])
+    return [OrganisationSummary(each, mpids, accounts.get(each.id, 0)) for each, mpids in found]
 
 
-def organisation_summary(app: AppContext, organisation_id: int) -> OrganisationSummary:
-    """Return one organisation's summary, or raise `Missing`."""
-    for each in organisation_summaries(app):
-        if each.organisation.id == organisation_id:
-            return each
+def organisation_with_mpids(
+    app: AppContext, organisation_id: int
+) -> tuple[Organisation, list[str]]:
+    """Return one organisation and its MPIDs, or raise `Missing`."""
+    with app.database.snapshot() as db:
+        for found in organisations.with_ids(db, [organisation_id]).values():
+            return found, organisations.mpids_of(db, found)
     raise Missing("there is no such organisation")
+
+
+def people_of(app: AppContext, organisation: Organisation, part: slice) -> list[User]:
+    """Return a page of an organisation's undeleted accounts, in order of username."""
+    with app.database.snapshot() as db:
+        return users.page(db, organisation, part, with_deleted=False)
 
 
 def senders(app: AppContext) -> list[SenderStatus]:
     """Return the status of each ERDS sender, including distributors that have sent no file yet."""
-    files: dict[str, list[ErdsFile]] = {
-        mpid: []
-        for each, mpids in organisations.with_mpids(app)
-        if each.role.name == "distributor" and each.is_enabled
-        for mpid in mpids
-    }
+    expected = app.database.single_read(lambda db: organisations.mpids_in_role(db, "distributor"))
+    files: dict[str, list[ErdsFile]] = {mpid: [] for mpid in expected}
     for file in erds.status(app):
         files.setdefault(file.sender, []).append(file)
     awaited, today = erds.next_numbers(app), app.clock.today()

@@ -37,20 +37,19 @@ def last_update(
         and not access.denied(("supplier_mpid", "supplier_efd")),
     }
     from_erds = item_times.latest(db, mpan, access.rows.union(filter(groups.get, groups)))
-    from_css = _last_css_change(access, css_messages.with_arrivals(db, [mpan]), now)
+    from_css = _last_css_change(db, access, mpan, now)
     return max(filter(None, (from_erds, from_css)), default=None)
 
 
-def _last_css_change(
-    access: Access, messages: Sequence[tuple[CssEvent, datetime]], now: datetime
-) -> datetime | None:
+def _last_css_change(db: Connection, access: Access, mpan: Mpan, now: datetime) -> datetime | None:
     """Return when CSS messages last changed what the caller can see of a point.
 
     A role that may not see the messages sees only their effects, from the day that each applies.
     """
-    arrivals = {arrived_at for _, arrived_at in messages}
     if access.view(item_lists.CSS_MESSAGE):
-        return max(arrivals, default=None)
+        return css_messages.last_arrival(db, mpan)
+    messages = css_messages.with_arrivals(db, [mpan])
+    arrivals = {arrived_at for _, arrived_at in messages}
 
     def seen_at(moment: datetime) -> object:
         known = [event for event, arrived_at in messages if arrived_at <= moment]

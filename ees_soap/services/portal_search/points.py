@@ -23,15 +23,23 @@ from ees_soap.services.enquiry.details import filter_point
 from ees_soap.services.portal_search import daily_limit, participant_names, timeline
 from ees_soap.services.portal_search.last_update import last_update
 from ees_soap.services.portal_search.suppliers import ShownSupplier, shown_supplier
-from ees_soap.services.portal_search.timeline import TimelineEntry
+from ees_soap.services.portal_search.timeline import Timeline
 from persistence.engine.database import Connection
 from persistence.enquiry import address_search, rel_search
 from persistence.points import phone_numbers, point_details, relations
 
 MOST_SHARING = 200
-"""The most other points that a page lists for one shared meter serial number."""
+"""The most other points that a page lists as sharing its meters' serial numbers."""
 MOST_LINKS = 200
 """The most related MPANs that a page lists, and likewise the most associated ones."""
+
+
+class Links(NamedTuple):
+    """A point's relationships, or its associations."""
+
+    records: list[Items]
+    are_more: bool
+    """Whether there are more than are listed."""
 
 
 class SharedSerial(NamedTuple):
@@ -60,11 +68,11 @@ class PointPage:
     """
     sharing: list[SharedSerial]
     """The other points whose meters have the same serial numbers as this point's."""
-    related: list[Items]
-    associated: list[Items]
+    related: Links
+    associated: Links
     locations: list[Items] | None
     """The point's REL addresses, if the viewer may see them and declared a switching purpose."""
-    timeline: list[TimelineEntry]
+    timeline: Timeline
     telephones: dict[PhoneLine, str | None]
     updated_at: datetime | None
     """When the point last changed in a way that the viewer can see."""
@@ -150,13 +158,16 @@ class _PageReader:
         items, meters = filter_point(access, details) if details else (None, [])
         shown = shown_supplier(history, items, access, today)
         supplier = shown.mpid if shown else None
-        entries = timeline.timeline(db, access, mpan, history, self.now)
+        entries, is_cut = timeline.timeline(db, access, mpan, history, self.now)
         removed = self._removed_meters(details)
         scope = access.scope(MOST_LINKS)
         related = self._links(relations.related(db, mpan, scope), item_lists.RELATIONSHIP)
         associated = self._links(relations.associated(db, mpan, scope), item_lists.ASSOCIATION)
-        links = {"shows_related": bool(related), "shows_associated": bool(associated)}
-        records = [items, *meters, *related, *(each for each, _ in removed or ())]
+        links = {
+            "shows_related": bool(related.records),
+            "shows_associated": bool(associated.records),
+        }
+        records = [items, *meters, *related.records, *(each for each, _ in removed or ())]
         mpids = participant_names.mpids_in(
             filter(None, [*records, *(each.event for each in entries)])
         )
@@ -171,7 +182,7 @@ class _PageReader:
             related=related,
             associated=associated,
             locations=self._locations() if with_rel else None,
-            timeline=entries,
+            timeline=Timeline(entries, is_cut),
             telephones=phone_numbers_of(
                 db, items.get("distributor_mpid") if items else None, supplier
             ),
@@ -179,9 +190,10 @@ class _PageReader:
             names=participant_names.names_of(db, [*mpids, supplier], today),
         )
 
-    def _links(self, matches: Matches[PointLink], items: ItemList) -> list[Items]:
+    def _links(self, matches: Matches[PointLink], items: ItemList) -> Links:
         view = self.access.view(items)
-        return [view(link.values) for link in matches.found[:MOST_LINKS]] if view else []
+        found = [view(link.values) for link in matches.found] if view else []
+        return Links(found[:MOST_LINKS], len(found) > MOST_LINKS)
 
     def _locations(self) -> list[Items] | None:
         if not (view := self.access.view(item_lists.REL_BY_MPAN)):
@@ -208,11 +220,11 @@ class _PageReader:
         view = self.access.view(item_lists.MPL_ADDRESS)
         if not view or not self.access.permits(SearchRow.BY_SERIAL):
             return []
-        shared, scope = [], self.access.scope(MOST_SHARING + 1)
+        shared, room = [], MOST_SHARING
         for serial in dict.fromkeys(filter(None, (m.get("meter_serial_number") for m in meters))):
+            scope = self.access.scope(room + 1)
             found = address_search.by_serial(self.db, serial, self.today, scope).found
             if others := [view(each.values) for each in found if each.mpan != self.mpan]:
-                shared.append(
-                    SharedSerial(serial, others[:MOST_SHARING], len(others) > MOST_SHARING)
-                )
+                shared.append(SharedSerial(serial, others[:room], len(others) > room))
+                room = max(0, room - len(others))
         return shared

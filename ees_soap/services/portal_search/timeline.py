@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import NamedTuple
 
-from ees_soap.domain.base.dates import Period, start_of, uk_date
-from ees_soap.domain.enquiry.methods import MOST_MATCHES
+from ees_soap.domain.base.dates import Period, clamp_instant, start_of, uk_date
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.item_lists import Items
@@ -28,9 +28,17 @@ class TimelineEntry:
     event: Items | None = None
 
 
+class Timeline(NamedTuple):
+    """A point's supplies and CSS messages, newest first."""
+
+    entries: list[TimelineEntry]
+    is_cut: bool
+    """Whether older messages are left out, because there are more than `MOST_EVENTS`."""
+
+
 def timeline(
     db: Connection, access: Access, mpan: Mpan, history: SupplyHistory, now: datetime
-) -> list[TimelineEntry]:
+) -> Timeline:
     """Return a point's supplies and recent CSS messages, newest first.
 
     A consumer sees only those from the periods when the point was in its portfolio.
@@ -48,16 +56,17 @@ def timeline(
         for supply in _visible_history(history, access, today).supplies(today)
         if supply.first in within_periods
     ]
-    if view := access.view(item_lists.CSS_MESSAGE):
-        events = css_messages.in_period(
-            db, mpan, first=now - SHOWN_FOR, last=None, event_type=None, most=MOST_MATCHES
-        )
+    is_cut = False
+    if periods and (view := access.view(item_lists.CSS_MESSAGE)):
+        first = max(now - SHOWN_FOR, clamp_instant(start_of(min(periods).first)))
+        events = css_messages.latest(db, mpan, first=first, most=MOST_EVENTS + 1)
+        is_cut = len(events) > MOST_EVENTS
         entries += [
             TimelineEntry(event.date, event=view(event.values))
             for event in events[:MOST_EVENTS]
             if any(period.has(uk_date(event.date)) for period in periods)
         ]
-    return sorted(entries, key=lambda entry: entry.at, reverse=True)
+    return Timeline(sorted(entries, key=lambda entry: entry.at, reverse=True), is_cut)
 
 
 def _visible_history(history: SupplyHistory, access: Access, today: date) -> SupplyHistory:

@@ -28,6 +28,7 @@ from persistence.engine.database import Connection
 from persistence.enquiry import address_search
 from persistence.points import point_details
 from persistence.portfolios import changes as portfolio_changes
+from persistence.portfolios import listing as portfolio_listing
 from persistence.portfolios import requests as portfolio_requests
 
 
@@ -46,12 +47,13 @@ def listing(
     """Return one page of the consumer's metering points that have this status."""
     view = viewer.access.view(item_lists.MPL_ADDRESS)
     with app.database.snapshot() as db:
-        every = {each: _entries(db, viewer.organisation, each) for each in RequestStatus}
-        entries = every[status][part]
+        entries = portfolio_listing.page(db, viewer.organisation, status, part)
         may_view = daily_limit.is_under_limit(db, viewer.user, app.clock.today())
         known = [entry.mpan for entry in entries if may_view and status is RequestStatus.APPROVED]
         addresses = {each.mpan: view(each.values) for each in address_search.of_points(db, known)}
-    return PortfolioListing(entries, addresses, {each: len(every[each]) for each in RequestStatus})
+        return PortfolioListing(
+            entries, addresses, portfolio_listing.counts(db, viewer.organisation)
+        )
 
 
 def request(

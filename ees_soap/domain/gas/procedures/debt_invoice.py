@@ -55,10 +55,13 @@ _COLUMNS = "Debt", "VAT", "Net", "90% of net", "Payment"
 """The columns of an invoice entry's amounts, in the order of `Factoring`'s fields."""
 
 
-def _cases_between_same_parties(move: Move, procedure: str, state: str | None = None) -> list[Case]:
+def _cases_between_same_parties(
+    move: Move, procedure: str, state: str | None = None, *, since: date | None = None
+) -> list[Case]:
     """Return a procedure's cases in which the same two suppliers are on the same sides."""
     sides = {party[:2] for party in move.case.parties}
-    found = move.records.cases(procedure, state=state, with_party=move.case.mpid_of("gaining"))
+    gaining = move.case.mpid_of("gaining")
+    found = move.records.cases(procedure, state=state, since=since, with_party=gaining)
     return [case for case in found if {party[:2] for party in case.parties} == sides]
 
 
@@ -168,8 +171,9 @@ def _hold_disputed(move: Move) -> None:
 
 
 def _is_first_this_month(move: Move) -> bool:
-    others = _cases_between_same_parties(move, move.case.procedure)
-    return not any(case.opening.day >= move.today.replace(day=1) for case in others)
+    return not _cases_between_same_parties(
+        move, move.case.procedure, since=move.today.replace(day=1)
+    )
 
 
 def _twelfth_working_day(today: date) -> date:
