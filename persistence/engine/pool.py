@@ -31,7 +31,8 @@ class Pool:
         finally:
             if db.invalidated:
                 self.close()  # Whatever broke this connection has probably broken the rest.
-            if db.invalidated or len(self._idle) >= _MOST_IDLE:
+                db.close()
+            elif len(self._idle) >= _MOST_IDLE:
                 db.close()
             else:
                 self._idle.append(db)

@@ -4,7 +4,17 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Date, Select, bindparam, func, literal_column, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Date,
+    Integer,
+    Select,
+    bindparam,
+    func,
+    literal_column,
+    or_,
+    select,
+)
 
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
@@ -63,7 +73,7 @@ _STORED = func.coalesce(
     select(_DETAILS).where(points.c.mpan_core == _mpan).scalar_subquery(),
     first_value(json_row(), css_messages.c.mpan == _mpan),
 )
-_LONGEST_SMALL_POINT = literal_column("8192")  # Characters of JSON: about 100 meters.
+_LONGEST_SMALL_POINT = literal_column("8192", Integer)  # Characters of JSON: about 100 meters.
 
 
 def _named(stored: ColumnElement[Any]) -> Select[Any]:

@@ -1,7 +1,6 @@
 """Answering an API request: checking its limits, answering each parameter set, and counting it."""
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
@@ -155,7 +154,7 @@ def _results_within_budget(
 ) -> Iterator[SetResult[T]]:
     """Yield each set's result, stopping early if the request runs out of time, matches or room."""
     matches_left, room_left, time_limit = MOST_MATCHES, enquiry.room, MOST_SECONDS
-    with suppress(QueryTimeout):
+    try:
         for at, parameters in enumerate(enquiry.sets):
             seconds_left = MOST_SECONDS - call.seconds_taken
             if seconds_left <= 0 or matches_left <= 0:
@@ -176,6 +175,8 @@ def _results_within_budget(
                 return
             matches_left -= len(found.shown)
             yield result
+    except QueryTimeout:
+        return
 
 
 def _with_points_of(enquiry: EnquiryContext, sets: Sequence[Parameters]) -> EnquiryContext:
