@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from functools import cache, partial
 
 from sqlalchemy import (
     Column,
@@ -11,7 +12,6 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
-    bindparam,
     delete,
     insert,
     or_,
@@ -50,16 +50,11 @@ _is_pending = _c.standing == RequestStatus.PENDING.value
 
 
 def _select_requests(db: Connection, *conditions: ColumnElement[bool]) -> list[PortfolioRequest]:
-    query = select(portfolio_requests, _consumers).join_from(portfolio_requests, _consumers)
+    rows = db.execute(select(portfolio_requests).where(*conditions).order_by(_c.id))
+    consumer = cache(partial(organisations.with_id, db))
     return [
-        PortfolioRequest(
-            row[_c.id],
-            organisations.from_row(row),
-            row[_c.mpan],
-            RequestStatus(row[_c.standing]),
-            row[_c.at],
-        )
-        for row in db.execute(query.where(*conditions).order_by(_c.id)).mappings()
+        PortfolioRequest(request_id, consumer(consumer_id), mpan, RequestStatus(status), at)
+        for request_id, consumer_id, mpan, status, at in rows.all()
     ]
 
 
@@ -77,9 +72,9 @@ def with_status(
 
 def pending_among(db: Connection, ids: Collection[int]) -> list[PortfolioRequest]:
     """Return the requests with these ids that are still pending, from enabled consumers."""
-    # The ids are inlined, since there may be more than a database accepts as parameters.
-    listed = _c.id.in_(bindparam("ids", list(ids), literal_execute=True))
-    return _select_requests(db, _is_pending, listed, _consumers.c.is_enabled)
+    # Only the ids are given to the planner, which might otherwise read every pending request.
+    found = _select_requests(db, _c.id.in_(ids))
+    return [r for r in found if r.status is RequestStatus.PENDING and r.consumer.is_enabled]
 
 
 def pending_ever_supplied_by(db: Connection, mpids: Collection[str]) -> list[PortfolioRequest]:
@@ -87,6 +82,19 @@ def pending_ever_supplied_by(db: Connection, mpids: Collection[str]) -> list[Por
 
     The caller applies the Registered Supplier rule to find which of them they supply today.
     """
+    enabled = _c.organisation_id.in_(select(_consumers.c.id).where(_consumers.c.is_enabled))
+    return _select_requests(db, _is_pending, enabled, _ever_supplied_by(mpids))
+
+
+def pending_ids(
+    db: Connection, mpids: Collection[str], consumer_id: int, *, up_to: int
+) -> list[int]:
+    """Return the ids, as far as `up_to`, of one consumer's `pending_ever_supplied_by` requests."""
+    own = select(_c.id).where(_is_pending, _c.organisation_id == consumer_id, _c.id <= up_to)
+    return list(db.scalars(own.where(_ever_supplied_by(mpids)).order_by(_c.id)))
+
+
+def _ever_supplied_by(mpids: Collection[str]) -> ColumnElement[bool]:
     mpan_columns = (
         points.c.mpan_core,
         secured_registrations.c.mpan_core,
@@ -96,7 +104,7 @@ def pending_ever_supplied_by(db: Connection, mpids: Collection[str]) -> list[Por
         first_value(mpan, mpan == _c.mpan, mpan.table.c.supplier_mpid.in_(mpids)).is_not(None)
         for mpan in mpan_columns
     )
-    return _select_requests(db, _is_pending, _consumers.c.is_enabled, or_(*supplied))
+    return or_(*supplied)
 
 
 def add(db: Connection, consumer: Organisation, mpans: Collection[Mpan], now: datetime) -> None:

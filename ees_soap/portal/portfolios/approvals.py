@@ -36,11 +36,11 @@ def approve() -> Page:
     """Approve the selected requests, or all that one consumer had made when the page was shown."""
     if consumer_id := as_id(request.form.get("consumer", "")):
         newest = as_id(request.form.get("newest", "")) or 0
-        ids = approvals.waiting_ids_from(app(), viewer(), consumer_id, up_to=newest)
+        count = approvals.approve_all(app(), viewer(), consumer_id, up_to=newest)
     else:
-        ids = _selected_ids()
-    approvals.decide(app(), viewer(), ids, is_approved=True)
-    return redirect_with_notice(f"You have approved {counted(len(ids), 'request')}.", ".queue")
+        approvals.decide(app(), viewer(), ids := _selected_ids(), is_approved=True)
+        count = len(ids)
+    return redirect_with_notice(f"You have approved {counted(count, 'request')}.", ".queue")
 
 
 @pages.post("/refuse")

@@ -4,8 +4,10 @@ The operator's commands change a portfolio directly. `services.portfolios` has t
 requests and the suppliers' approvals.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from datetime import datetime
+from functools import partial
+from typing import TypeVar
 
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.base.errors import Missing, Problem
@@ -15,8 +17,27 @@ from ees_soap.domain.portfolios.requests import PortfolioAction, RequestStatus
 from ees_soap.services.access import organisations
 from ees_soap.services.core.context import AppContext
 from persistence.access import portfolios
+from persistence.engine.batches import Batches
 from persistence.engine.database import Connection
 from persistence.portfolios import changes, requests
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def in_batches(
+    app: AppContext, items: Iterable[T], change: Callable[[Connection, list[T]], R]
+) -> list[R]:
+    """Change portfolios in short transactions, each under their lock, and return the results.
+
+    Others can act between two batches, so `change` must check its own batch.
+    """
+    batches, results = Batches(app.database), []
+    for batch in batches.split(items):
+        with batches.transaction(len(batch)) as db:
+            portfolios.lock(db)
+            results.append(change(db, batch))
+    return results
 
 
 def add(app: AppContext, name: str, mpans: Collection[Mpan]) -> int:
@@ -25,19 +46,28 @@ def add(app: AppContext, name: str, mpans: Collection[Mpan]) -> int:
     A point has one consumer. So if another organisation has, or has requested, any of the MPANs,
     raise `Problem` and add none.
     """
-    with app.database.transaction() as db:
+    with app.database.snapshot() as db:
         consumer = _require_consumer(db, name)
-        portfolios.lock(db)
-        owners = portfolios.owners(db, mpans)
-        for mpan, owner in owners.items():
-            if owner != name:
-                raise Problem(f"{mpan} is in the portfolio of {owner}: remove it from there first")
-        for _, requester, mpan, status, _ in requests.for_points(db, mpans):
-            if status is RequestStatus.PENDING and requester.id != consumer.id:
-                raise Problem(f"{requester.name} has asked for {mpan}: remove it from there first")
-        new = sorted(set(mpans) - owners.keys())
+        wanted = _require_free(db, consumer, mpans)
+
+    def add_batch(db: Connection, batch: list[Mpan]) -> int:
+        new = _require_free(db, consumer, batch)
         add_points(db, consumer, new, PortfolioAction.ADDED, app.clock.now(), by=None)
-    return len(new)
+        return len(new)
+
+    return sum(in_batches(app, wanted, add_batch))
+
+
+def _require_free(db: Connection, consumer: Organisation, mpans: Collection[Mpan]) -> list[Mpan]:
+    """Return the MPANs that a consumer lacks. Raise `Problem` if another has or wants any."""
+    owners = portfolios.owners(db, mpans)
+    for mpan, owner in owners.items():
+        if owner != consumer.name:
+            raise Problem(f"{mpan} is in the portfolio of {owner}: remove it from there first")
+    for _, requester, mpan, status, _ in requests.for_points(db, mpans):
+        if status is RequestStatus.PENDING and requester.id != consumer.id:
+            raise Problem(f"{requester.name} has asked for {mpan}: remove it from there first")
+    return sorted(set(mpans) - owners.keys())
 
 
 def add_points(
@@ -60,25 +90,50 @@ def add_points(
 
 def remove(app: AppContext, name: str, mpans: Collection[Mpan]) -> None:
     """Remove MPANs from the named organisation's portfolio, or withdraw its requests for them."""
-    with app.database.transaction() as db:
+    with app.database.snapshot() as db:
         consumer = _require_consumer(db, name)
-        portfolios.lock(db)
-        remove_points(db, consumer, mpans, app.clock.now(), by=None)
+    remove_listed(app, consumer, mpans, by=None)
+
+
+def remove_listed(
+    app: AppContext, consumer: Organisation, mpans: Collection[Mpan], *, by: User | None
+) -> None:
+    """Remove MPANs from a portfolio, or withdraw pending requests for them, in batches.
+
+    If any is neither in the portfolio nor pending, raise `Missing` and remove none.
+    """
+    with app.database.snapshot() as db:
+        current, pending = _own(db, consumer, mpans)
+    for mpan in mpans:
+        if mpan not in current and mpan not in pending:
+            raise Missing(f"{mpan} is not in the portfolio of {consumer.name}")
+    remove_batch = partial(remove_points, consumer=consumer, now=app.clock.now(), by=by)
+    in_batches(app, sorted(current | pending), remove_batch)
 
 
 def remove_points(
     db: Connection,
-    consumer: Organisation,
     mpans: Collection[Mpan],
-    now: datetime,
     *,
+    consumer: Organisation,
+    now: datetime,
     by: User | None,
 ) -> None:
-    """Remove MPANs from a portfolio, or withdraw pending requests for them, and record the change.
+    """Remove those of the MPANs that a consumer has or has requested, and record the change.
 
-    Raises `Missing` for an MPAN that is neither in the portfolio nor pending. The caller must hold
-    the lock on portfolios.
+    The caller must hold the lock on portfolios.
     """
+    current, pending = _own(db, consumer, mpans)
+    portfolios.remove(db, current, now)
+    requests.remove(db, consumer, pending)
+    for change, which in ((PortfolioAction.REMOVED, current), (PortfolioAction.WITHDRAWN, pending)):
+        changes.add(db, consumer, sorted(which), change, now, by=by)
+
+
+def _own(
+    db: Connection, consumer: Organisation, mpans: Collection[Mpan]
+) -> tuple[set[Mpan], set[Mpan]]:
+    """Return those of the MPANs that are in a consumer's portfolio, and those that are pending."""
     current = {
         mpan for mpan, owner in portfolios.owners(db, mpans).items() if owner == consumer.name
     }
@@ -87,13 +142,7 @@ def remove_points(
         for request in requests.for_points(db, mpans)
         if request.consumer.id == consumer.id and request.status is RequestStatus.PENDING
     }
-    for mpan in mpans:
-        if mpan not in current and mpan not in pending:
-            raise Missing(f"{mpan} is not in the portfolio of {consumer.name}")
-    portfolios.remove(db, current, now)
-    requests.remove(db, consumer, pending)
-    for change, which in ((PortfolioAction.REMOVED, current), (PortfolioAction.WITHDRAWN, pending)):
-        changes.add(db, consumer, sorted(which), change, now, by=by)
+    return current, pending
 
 
 def of(app: AppContext, name: str) -> list[Mpan]:

@@ -5,7 +5,7 @@ A request waits for whoever is its metering point's Registered Supplier today.
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import NamedTuple
 
 from ees_soap.domain.base.errors import Missing
@@ -14,7 +14,7 @@ from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.domain.portfolios.requests import PortfolioAction, PortfolioRequest
-from ees_soap.services.access.portfolios import add_points
+from ees_soap.services.access.portfolios import add_points, in_batches
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
 from persistence.access import portfolios
@@ -49,16 +49,53 @@ def queue(app: AppContext, viewer: Viewer, part: slice) -> ApprovalQueue:
     return ApprovalQueue(waiting[part], addresses, len(waiting), by_consumer)
 
 
-def waiting_ids_from(app: AppContext, viewer: Viewer, consumer_id: int, *, up_to: int) -> list[int]:
-    """Return the ids of one consumer's waiting requests, or raise `Missing` if it has none.
+def approve_all(app: AppContext, viewer: Viewer, consumer_id: int, *, up_to: int) -> int:
+    """Approve one consumer's waiting requests and return how many, or raise `Missing` if none.
 
-    `up_to` is the newest id that the page showed, so a request that came later is left out.
+    `up_to` is the newest id that the page showed, so a request that came later is left out. They
+    are approved in batches. If that is interrupted, the rest are still waiting.
     """
     with app.database.snapshot() as db:
-        waiting = _waiting(db, viewer, app.clock.today())
-    if ids := [each.id for each in waiting if each.consumer.id == consumer_id and each.id <= up_to]:
-        return ids
+        ids = portfolio_requests.pending_ids(db, viewer.mpids, consumer_id, up_to=up_to)
+
+    def approve(db: Connection, batch: list[int]) -> int:
+        requests = _waiting_among(db, viewer, batch, app.clock.today())
+        _record(db, viewer, requests, app.clock.now(), is_approved=True)
+        return len(requests)
+
+    if approved := sum(in_batches(app, ids, approve)):
+        return approved
     raise Missing("no request of that consumer is waiting for you")
+
+
+def decide(app: AppContext, viewer: Viewer, ids: Collection[int], *, is_approved: bool) -> None:
+    """Approve or refuse a page of requests, or none if any is no longer waiting for the viewer."""
+    with app.database.transaction() as db:
+        portfolios.lock(db)
+        requests = _waiting_among(db, viewer, ids, app.clock.today())
+        if len(requests) != len(set(ids)):
+            raise Missing("some of those requests are no longer waiting for you. Choose again")
+        _record(db, viewer, requests, app.clock.now(), is_approved=is_approved)
+
+
+def _record(
+    db: Connection,
+    viewer: Viewer,
+    requests: list[PortfolioRequest],
+    now: datetime,
+    *,
+    is_approved: bool,
+) -> None:
+    """Store the viewer's decision on these requests. The caller holds the lock on portfolios."""
+    by_consumer = defaultdict[Organisation, list[Mpan]](list)
+    for request in requests:
+        by_consumer[request.consumer].append(request.mpan)
+    for consumer, mpans in by_consumer.items():
+        if is_approved:
+            add_points(db, consumer, mpans, PortfolioAction.APPROVED, now, by=viewer.user)
+        else:
+            portfolio_requests.block(db, consumer, mpans, now)
+            changes.add(db, consumer, mpans, PortfolioAction.REFUSED, now, by=viewer.user)
 
 
 def _waiting(db: Connection, viewer: Viewer, day: date) -> list[PortfolioRequest]:
@@ -67,24 +104,10 @@ def _waiting(db: Connection, viewer: Viewer, day: date) -> list[PortfolioRequest
     )
 
 
-def decide(app: AppContext, viewer: Viewer, ids: Collection[int], *, is_approved: bool) -> None:
-    """Approve or refuse all these requests, or none if any is no longer waiting for the viewer."""
-    now = app.clock.now()
-    with app.database.transaction() as db:
-        portfolios.lock(db)
-        pending = portfolio_requests.pending_among(db, ids)
-        requests = _supplied_by_viewer(db, viewer, pending, app.clock.today())
-        if len(requests) != len(set(ids)):
-            raise Missing("some of those requests are no longer waiting for you. Choose again")
-        by_consumer = defaultdict[Organisation, list[Mpan]](list)
-        for request in requests:
-            by_consumer[request.consumer].append(request.mpan)
-        for consumer, mpans in by_consumer.items():
-            if is_approved:
-                add_points(db, consumer, mpans, PortfolioAction.APPROVED, now, by=viewer.user)
-            else:
-                portfolio_requests.block(db, consumer, mpans, now)
-                changes.add(db, consumer, mpans, PortfolioAction.REFUSED, now, by=viewer.user)
+def _waiting_among(
+    db: Connection, viewer: Viewer, ids: Collection[int], day: date
+) -> list[PortfolioRequest]:
+    return _supplied_by_viewer(db, viewer, portfolio_requests.pending_among(db, ids), day)
 
 
 def _supplied_by_viewer(

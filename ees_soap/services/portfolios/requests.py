@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Sequence
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from ees_soap.domain.accounts.users import User
+from ees_soap.domain.base.errors import Forbidden
 from ees_soap.domain.enquiry.subscriptions import Organisation
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
@@ -17,7 +19,7 @@ from ees_soap.domain.portfolios.requests import (
     RequestStatus,
 )
 from ees_soap.services.access import organisations
-from ees_soap.services.access.portfolios import remove_points
+from ees_soap.services.access.portfolios import in_batches, remove_listed, remove_points
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.jobs.alerts import alert_operator
@@ -59,17 +61,23 @@ def listing(
 def request(
     app: AppContext, user: User, listed: Sequence[ListedMpan], *, file_name: str | None
 ) -> list[tuple[ListedMpan, RequestOutcome]]:
-    """Ask the suppliers to approve the listed points, and return the outcome for each entry."""
+    """Ask the suppliers to approve the listed points, and return the outcome for each entry.
+
+    The requests are stored in batches. If that is interrupted, the same list can be sent again.
+    """
     consumer, now = user.organisation, app.clock.now()
-    mpans = list(dict.fromkeys(each.mpan for each in listed if each.mpan))
-    with app.database.transaction() as db:
-        portfolios.lock(db)
-        answers = _outcomes(db, consumer, mpans, app.clock.today())
+    answers: dict[Mpan, RequestOutcome] = {}
+
+    def request_batch(db: Connection, mpans: list[Mpan]) -> None:
+        _require_enabled(db, consumer)
+        answers.update(_outcomes(db, consumer, mpans, app.clock.today()))
         new = [mpan for mpan in mpans if answers[mpan] is RequestOutcome.REQUESTED]
         portfolio_requests.add(db, consumer, new, now)
         portfolio_changes.add(
             db, consumer, new, PortfolioAction.REQUESTED, now, by=user, file_name=file_name
         )
+
+    in_batches(app, dict.fromkeys(each.mpan for each in listed if each.mpan), request_batch)
     return [
         (
             each,
@@ -83,9 +91,7 @@ def request(
 
 def remove(app: AppContext, user: User, mpans: Collection[Mpan]) -> None:
     """Remove metering points from the user's portfolio, or withdraw the requests for them."""
-    with app.database.transaction() as db:
-        portfolios.lock(db)
-        remove_points(db, user.organisation, mpans, app.clock.now(), by=user)
+    remove_listed(app, user.organisation, mpans, by=user)
 
 
 def changes(app: AppContext, user: User, *, before: int | None, most: int) -> list[PortfolioChange]:
@@ -97,17 +103,17 @@ def changes(app: AppContext, user: User, *, before: int | None, most: int) -> li
 def end_agreement(app: AppContext, user: User) -> None:
     """End a consumer's Access Agreement: empty its portfolio, and disable the organisation.
 
-    Its points become free for other consumers, and its users and API keys are refused.
+    Its points become free for other consumers, and its users and API keys are refused. It is
+    disabled last, so that if the work is interrupted, the user can ask again.
     """
     consumer, now = user.organisation, app.clock.now()
+    remove_batch = partial(remove_points, consumer=consumer, now=now, by=user)
+    with app.database.snapshot() as db:
+        mpans = _approved_and_pending(db, consumer)
+    in_batches(app, mpans, remove_batch)
     with app.database.transaction() as db:
         portfolios.lock(db)
-        entries = (
-            _entries(db, consumer, each) for each in (RequestStatus.APPROVED, RequestStatus.PENDING)
-        )
-        remove_points(
-            db, consumer, [entry.mpan for some in entries for entry in some], now, by=user
-        )
+        remove_batch(db, _approved_and_pending(db, consumer))  # Any that were added meanwhile.
         organisations.disable(db, consumer)
         alert_operator(
             db,
@@ -117,12 +123,15 @@ def end_agreement(app: AppContext, user: User) -> None:
         )
 
 
-def _entries(db: Connection, consumer: Organisation, status: RequestStatus) -> list[PortfolioEntry]:
-    if status is RequestStatus.APPROVED:
-        return portfolios.entries(db, consumer)
-    return sorted(
-        PortfolioEntry(r.mpan, r.at) for r in portfolio_requests.with_status(db, consumer, status)
-    )
+def _approved_and_pending(db: Connection, consumer: Organisation) -> list[Mpan]:
+    pending = portfolio_requests.with_status(db, consumer, RequestStatus.PENDING)
+    return [*portfolios.of(db, consumer), *(each.mpan for each in pending)]
+
+
+def _require_enabled(db: Connection, consumer: Organisation) -> None:
+    """Raise `Forbidden` if a colleague has ended the Access Agreement since the request began."""
+    if not organisations.require(db, consumer.name).is_enabled:
+        raise Forbidden("your organisation's Access Agreement has ended")
 
 
 def _outcomes(
