@@ -1,12 +1,25 @@
 """The table of gas Supply Meter Points, and the queries that store and find them."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from functools import cache, partial
+from itertools import product
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Column, Index, Select, Table, Text, and_, bindparam, func, select, union
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Index,
+    Select,
+    Table,
+    Text,
+    bindparam,
+    case,
+    func,
+    select,
+    union,
+)
 
 from ees_soap.domain.gas.searches import SupplyPointSearch
 from ees_soap.domain.gas.supply_points import (
@@ -18,8 +31,9 @@ from ees_soap.domain.gas.supply_points import (
 )
 from ees_soap.domain.identifiers.serials import serial_key
 from persistence.dialects import backend_of
-from persistence.dialects.by_index import index_join
-from persistence.dialects.constructs import among, named_list, text_list
+from persistence.dialects.by_index import distinct_values, index_join
+from persistence.dialects.constructs import among, comma_joined, each_of, named_list, text_list
+from persistence.engine.batches import chunks
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
 from persistence.engine.schema import Code, Json, metadata
@@ -162,43 +176,65 @@ def every(db: Connection) -> Stream[SupplyPoint]:
 
 def alike(db: Connection, mprn: Mprn) -> list[SupplyPoint]:
     """Return the other points that have this one's meter serial number or address."""
-    return [_from_row(row[3:]) for row in db.execute(_duplicate_pairs(_c.mprn == mprn))]
+    # A placeholder may be on millions of meters, so stop counting them as soon as it is known.
+    crowd = gas_points.alias().c
+    one_too_many = select(crowd.mprn).where(crowd.serial_key == _c.serial_key).offset(_MOST_ALIKE)
+    is_uncommon = one_too_many.limit(1).correlate(gas_points).scalar_subquery().is_(None)
+    is_own = _c.mprn == mprn
+    groups = _sharing_serial(is_own & is_uncommon), _sharing_address(is_own)
+    return [other for _, other in _pairs_in(db, groups)]
 
 
 def alike_supplied_by(
     db: Connection, mpids: Collection[str]
-) -> Stream[tuple[SupplyPoint, SupplyPoint]]:
-    """Stream each of these suppliers' points paired with each point that may duplicate it."""
-    pairs = _duplicate_pairs(among(_c.supplier, text_list(mpids)))
-    return Stream(db, pairs, lambda row: (_from_row(row[:3]), _from_row(row[3:])))
+) -> Iterator[tuple[SupplyPoint, SupplyPoint]]:
+    """Yield each of these suppliers' points paired with each point that may duplicate it."""
+    backend_of(db).allow_scans(db)
+    is_own = among(_c.supplier, text_list(mpids))
+    return _pairs_in(db, (_sharing_serial(is_own), _sharing_address(is_own)))
 
 
-def _duplicate_pairs(chosen: Any) -> Select[*tuple[Any, ...]]:
-    """Return a query pairing each chosen point with those that share its serial or address."""
+def _sharing_serial(chosen: ColumnElement[bool]) -> Select[str, str]:
+    return _groups(chosen, _c.serial_key)
 
-    def same_meter(other: Any) -> Any:
-        return other.serial_key == _c.serial_key
 
-    def same_address(other: Any) -> Any:
-        place = other.postcode_key == _c.postcode_key, other.address_words == _c.address_words
-        return and_(*place, _c.address_words != "/")
+def _sharing_address(chosen: ColumnElement[bool]) -> Select[str, str]:
+    return _groups(chosen, _c.postcode_key, _c.address_words).where(_c.address_words != "/")
 
-    def having(same: Callable[[Any], Any]) -> Select[*tuple[Any, ...]]:
-        other, crowd = gas_points.alias().c, gas_points.alias().c
-        one_too_many = select(crowd.mprn).where(same(crowd)).offset(_MOST_ALIKE).limit(1)
-        return select(_c.mprn.label("own"), other.mprn.label("other")).where(
-            chosen, one_too_many.scalar_subquery().is_(None), same(other), other.mprn != _c.mprn
-        )
 
-    found = union(having(same_meter), having(same_address)).subquery()
-    first, second = gas_points.alias(), gas_points.alias()
-    joined = found.join(first, first.c.mprn == found.c.own)
-    joined = joined.join(second, second.c.mprn == found.c.other)
+def _groups(
+    chosen: ColumnElement[bool], indexed: Column[str], *others: Column[str]
+) -> Select[str, str]:
+    """Return a query for each group of points that share these columns with a chosen point.
+
+    A row lists the group's chosen MPRNs, and then all of them. Points are grouped and not joined,
+    since a join would compare each point of a postcode with all the others.
+    """
+    owned = comma_joined(case((chosen, _c.mprn)))
     return (
-        select(*first.c[_POINT_COLUMNS], *second.c[_POINT_COLUMNS])
-        .select_from(joined)
-        .order_by(*found.c)
+        select(owned, comma_joined(_c.mprn))
+        .select_from(index_join(distinct_values(indexed).where(chosen), indexed))
+        .group_by(indexed, *others)
+        .having(func.count().between(2, _MOST_ALIKE), owned.is_not(None))
     )
+
+
+def _pairs_in(
+    db: Connection, groups: Iterable[Select[str, str]]
+) -> Iterator[tuple[SupplyPoint, SupplyPoint]]:
+    """Yield each chosen point of the groups with each of its fellows, in order of MPRN."""
+    pairs = {
+        (own, other)
+        for query in groups
+        for owned, members in db.execute(query)
+        for own, other in product(owned.split(","), members.split(","))
+        if own != other
+    }
+    for chunk in chunks(sorted(pairs), size_of=lambda _: 0):
+        named = select(each_of(text_list({mprn for pair in chunk for mprn in pair})))
+        rows = db.execute(_POINTS.select_from(index_join(named, _c.mprn)))
+        points = {row[0]: _from_row(row) for row in rows}
+        yield from ((points[own], points[other]) for own, other in chunk)
 
 
 def _places(points: Sequence[SupplyPoint]) -> set[tuple[Mprn, str, str]]:
