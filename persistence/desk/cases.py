@@ -6,7 +6,7 @@ are copies derived from the events, so that lists and the worker can find cases 
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -86,6 +86,7 @@ case_events = Table(
     Column("digest", Text),
     Column("file", LargeBinary),
     Index(None, "request_key", unique=True),
+    Index(None, "digest"),
 )
 _case, _party, _event = cases.c, case_parties.c, case_events.c
 _EVENT_FIELDS = tuple(each.name for each in fields(Event))
@@ -127,7 +128,8 @@ def append_event(
     db: Connection, case: Case, event: Event, *, request_key: str | None, file: bytes | None
 ) -> None:
     """Insert one event of a case, with its request's idempotency key and any attached file."""
-    row = asdict(event) | {"case_id": case.id, "request_key": request_key, "file": file}
+    row = {name: getattr(event, name) for name in _EVENT_FIELDS}
+    row |= {"case_id": case.id, "request_key": request_key, "file": file}
     db.execute(insert(case_events), row)
 
 
@@ -173,7 +175,7 @@ def find(
     """
     conditions = [_case.procedure == procedure]
     if party:
-        conditions.append(_has_party(_is_party(party)))
+        conditions.append(is_seen_by(party))
     if subject is not None:
         conditions.append(_case.subject == subject)
     if state:
@@ -232,6 +234,17 @@ def earlier_request(db: Connection, request_key: str) -> tuple[int, str] | None:
     return db.execute(query).first()
 
 
+def last_changed_by(db: Connection, digest: str, *, since: datetime) -> int | None:
+    """Return the id of a case whose latest event has this digest and is no older than `since`."""
+    later = case_events.alias().c
+    following = first_value(
+        later.number, later.case_id == _event.case_id, later.number > _event.number
+    )
+    query = select(_event.case_id).where(_event.digest == digest, _event.at >= since)
+    case_id: int | None = db.scalar(query.where(following.is_(None)).limit(1))
+    return case_id
+
+
 def file_of(db: Connection, case: Case, event: Event) -> bytes:
     """Return the content of the file attached to an event."""
     query = select(_event.file).where(_event.case_id == case.id, _event.number == event.number)
@@ -286,9 +299,9 @@ def listing(
     return lines, db.execute(own.with_only_columns(func.count())).scalar_one()
 
 
-def _is_party(organisation: Organisation) -> ColumnElement[bool]:
-    """Return the condition that a party's row is this organisation's, by id or by role."""
-    return (_party.organisation_id == organisation.id) | _is_role_of(organisation)
+def is_seen_by(organisation: Organisation) -> ColumnElement[bool]:
+    """Return the condition that an organisation is a party to a case, by its id or its role."""
+    return _has_party((_party.organisation_id == organisation.id) | _is_role_of(organisation))
 
 
 def _is_role_of(organisation: Organisation) -> ColumnElement[bool]:

@@ -1,6 +1,6 @@
 """A case, its parties and its events. Its state and answers are derived from the events."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
@@ -124,6 +124,15 @@ class Case(HasAnswers):
         return next(party.mpid for party in self.parties if party.side == side)
 
 
+class Fact(NamedTuple):
+    """A value that an event recorded under a name, for the rules of other cases to look up."""
+
+    value: str
+    at: datetime
+    case_state: str
+    """The present state of the event's case."""
+
+
 class CaseRecords(Protocol):
     """The interface through which rules and actions read and change other cases.
 
@@ -143,6 +152,12 @@ class CaseRecords(Protocol):
 
         `since` is the earliest opening day, and `with_party` is an MPID.
         """
+
+    def facts(self, name: str, *, since: date) -> list[Fact]:
+        """Return the facts with a name in the cases opened since a day, oldest case first."""
+
+    def known_facts(self, names: Collection[str], *, since: date | None = None) -> set[str]:
+        """Return those of the names that have a fact, in any case or one opened since a day."""
 
     def record(self, case: Case, action: str, answers: Mapping[str, Any]) -> None:
         """Take the named action in another case, as the desk itself."""

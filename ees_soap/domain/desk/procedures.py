@@ -126,6 +126,11 @@ class Action:
     """Whether each party may take the action only once in a case."""
     then: Callable[[Move], None] | None = None
     """A function for the action's effects outside the case, called after its event is stored."""
+    facts: Callable[[Case], Mapping[str, str]] = lambda _: {}
+    """A function that returns the `Fact`s to store with the action's event, as values by name.
+
+    The names are stored, so they must never change.
+    """
 
     @property
     def all_questions(self) -> Sequence[Question[Any]]:

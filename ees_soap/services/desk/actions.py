@@ -72,11 +72,10 @@ def open_case(app: AppContext, desk: Desk, procedure: Procedure, request: Action
     """Open a case, email its other parties and return its id. A retry returns the same id."""
     parsed = _parse(app, request, procedure.opening_asks, procedure.name)
     with desk.locked(app, request.actor.organisation) as transaction:
+        if repeated := _case_if_repeat(transaction, request, parsed):
+            return repeated
         answers = transaction.with_stored_subjects(procedure.opening_asks, parsed.answers)
         subject = answers[procedure.subject.name] if procedure.subject else ""
-        opened_today = transaction.cases(procedure.name, subject=subject, since=transaction.today)
-        if repeated := _case_if_repeat(transaction, request, parsed, opened_today):
-            return repeated
         blank, opener = Case.blank(procedure.name, subject), Party(_own_mpid(request), "")
         move = transaction.move(blank, opener, answers, parsed.file)
         move = engine.with_parties(procedure, move)
@@ -95,7 +94,7 @@ def act(app: AppContext, desk: Desk, case_id: int, name: str, request: ActionReq
     parsed = _parse(app, request, action.asks, f"{case_id} {name}")
     with desk.locked(app, request.actor.organisation) as transaction:
         case = transaction.fire_due_triggers(desk.case_of(transaction.db, request.actor, case_id))
-        if _case_if_repeat(transaction, request, parsed, [case]):
+        if _case_if_repeat(transaction, request, parsed):
             return
         party = party_to_act(procedure, case, action, request.actor, request.mpid)
         if request.version not in (None, case.version):
@@ -140,20 +139,21 @@ def _parse(
 
 
 def _case_if_repeat(
-    transaction: CaseTransaction, request: ActionRequest, parsed: _ParsedRequest, among: list[Case]
+    transaction: CaseTransaction, request: ActionRequest, parsed: _ParsedRequest
 ) -> int | None:
     """Return the id of the case in which this request has already taken effect, or None.
 
     Without an idempotency key, a request counts as a repeat if an identical one made the latest
-    event of a case in `among` today.
+    event of a case today.
     """
     if (key := request.scoped_key) and (earlier := cases.earlier_request(transaction.db, key)):
         if earlier[1] != parsed.digest:
             raise KeyReused
         return earlier[0]
-    wanted = parsed.digest, transaction.today
-    same = (case.id for case in among if (case.events[-1].digest, case.events[-1].day) == wanted)
-    return None if request.key else next(same, None)
+    if request.key:
+        return None
+    midnight = transaction.desk.calendar.instant(transaction.today)
+    return cases.last_changed_by(transaction.db, parsed.digest, since=midnight)
 
 
 def _own_mpid(request: ActionRequest) -> str:

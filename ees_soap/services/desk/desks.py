@@ -1,6 +1,6 @@
 """A desk's configuration, the actors who use it, and the transaction in which cases change."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 from ees_soap.domain.base.errors import Missing, Problem, quoted
 from ees_soap.domain.base.working_days import BRITAIN, Calendar
 from ees_soap.domain.desk import engine
-from ees_soap.domain.desk.cases import NOBODY, Case, Move, Party
+from ees_soap.domain.desk.cases import NOBODY, Case, Fact, Move, Party
 from ees_soap.domain.desk.duties import duties_of
 from ees_soap.domain.desk.procedures import Action, Procedure
 from ees_soap.domain.desk.questions import Answers, Attachment, Question
@@ -18,7 +18,7 @@ from ees_soap.domain.enquiry.subscriptions import Licence, Organisation
 from ees_soap.services.core import trusted_clock
 from ees_soap.services.core.context import AppContext
 from persistence.access import organisations
-from persistence.desk import cases
+from persistence.desk import cases, facts
 from persistence.engine.database import Connection
 
 NO_SUCH_CASE = "your organisation has no such case"
@@ -92,15 +92,21 @@ class Desk:
     def locked(
         self, app: AppContext, acting: Organisation | None = None
     ) -> Iterator["CaseTransaction"]:
-        """Begin a transaction that holds the lock on all cases.
+        """Begin a transaction that holds the lock on all cases."""
+        with app.database.transaction() as db:
+            yield self.lock(app, db, acting)
+
+    def lock(
+        self, app: AppContext, db: Connection, acting: Organisation | None = None
+    ) -> "CaseTransaction":
+        """Take the lock on all cases, within the caller's transaction.
 
         It raises `ClockInDoubt` if the clock cannot be trusted, because an event's date can never
         be corrected. If `acting` is given, rules see only that organisation's cases.
         """
-        with app.database.transaction() as db:
-            cases.lock(db)
-            now = trusted_clock.trusted_now(app, db) + self.clock_offset(db)
-            yield self.transaction_class(self, app, db, now, acting)
+        cases.lock(db)
+        now = trusted_clock.trusted_now(app, db) + self.clock_offset(db)
+        return self.transaction_class(self, app, db, now, acting)
 
     def procedure(self, name: str) -> Procedure:
         """Return the desk's procedure of that name, or raise `Missing`."""
@@ -156,6 +162,15 @@ class CaseTransaction:
             since=self.desk.calendar.instant(since) if since else None,
             with_party=with_party,
         )
+
+    def facts(self, name: str, *, since: date) -> list[Fact]:
+        """Return the facts with a name in the cases opened since a day, oldest case first."""
+        return facts.named(self.db, self.acting, name, self.desk.calendar.instant(since))
+
+    def known_facts(self, names: Collection[str], *, since: date | None = None) -> set[str]:
+        """Return those of the names that have a fact, in any case or one opened since a day."""
+        instant = self.desk.calendar.instant(since) if since else None
+        return facts.known(self.db, self.acting, names, instant)
 
     def record(self, case: Case, action: str, answers: Mapping[str, Any]) -> None:
         """Take the named action in a case as the desk itself, and store the event."""
@@ -226,9 +241,12 @@ class CaseTransaction:
         self, case: Case, *, known: int, request_key: str | None = None, file: bytes | None = None
     ) -> None:
         """Store the case's events after the first `known`, and update its derived columns."""
+        procedure = self.desk.procedures[case.procedure]
         for event in case.events[known:]:
             cases.append_event(self.db, case, event, request_key=request_key, file=file)
-        duties = duties_of(procedure := self.desk.procedures[case.procedure], case)
+            then = replace(case, events=case.events[: event.number])
+            facts.add(self.db, case, event, procedure.action_of(event.action).facts(then))
+        duties = duties_of(procedure, case)
         is_open = bool(duties) or case.state not in procedure.closed
         next_look = engine.next_wake_up(procedure, case, duties)
         cases.update_derived_columns(self.db, case, duties, is_open=is_open, next_look=next_look)

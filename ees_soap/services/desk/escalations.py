@@ -14,6 +14,7 @@ from ees_soap.services.core.trusted_clock import ClockInDoubt
 from ees_soap.services.desk import notifications
 from ees_soap.services.desk.desks import CaseTransaction, Desk
 from persistence.desk import cases
+from persistence.engine.batches import Batches
 
 T = TypeVar("T")
 
@@ -62,11 +63,11 @@ def _for_each_case(
 
     If a case fails, the rest are still tried, and then the first error is raised.
     """
-    results, faults = [], []
+    results, faults, batches = [], [], Batches(app.database)
     for case_id in case_ids:
         try:
-            with desk.locked(app) as transaction:
-                case = cases.numbered(transaction.db, case_id)
+            with batches.transaction(1) as db:  # It pauses if others are waiting to write.
+                transaction, case = desk.lock(app, db), cases.numbered(db, case_id)
                 assert case, "cases are never removed"
                 results.append(work(transaction, case))
         except ClockInDoubt:

@@ -1,6 +1,6 @@
 """The gas suppliers' case desk: its configuration, API access and daily job."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -32,9 +32,14 @@ class _GasTransaction(CaseTransaction):
         return self.app.settings.base_rate
 
     def point(self, mprn: Mprn) -> SupplyPoint | None:
-        if mprn not in self._points:
-            self._points[mprn] = points.by_mprns(self.db, [mprn]).get(mprn)
-        return self._points[mprn]
+        return self._points[mprn] if mprn in self._points else self.points([mprn])[mprn]
+
+    def points(self, mprns: Collection[Mprn]) -> Mapping[Mprn, SupplyPoint | None]:
+        if unread := [mprn for mprn in mprns if mprn not in self._points]:
+            found = points.by_mprns(self.db, unread)
+            self._points |= {mprn: found.get(mprn) for mprn in unread}
+            self._points |= {point.mprn: point for point in found.values()}
+        return {mprn: self._points[mprn] for mprn in mprns}
 
     def amend(self, mprn: Mprn, values: Mapping[str, str]) -> None:
         points.lock(self.db)

@@ -2,15 +2,26 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 
-from ees_soap.domain.base.dates import months_before
+from ees_soap.domain.base.dates import months_before, uk_date
+from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.base.money import to_penny
 from ees_soap.domain.base.working_days import add_working_days
 from ees_soap.domain.desk import questions as ask
-from ees_soap.domain.desk.cases import ANY_PARTY, ASSOCIATED, INITIATING, OPEN, Case, Move, Party
+from ees_soap.domain.desk.cases import (
+    ANY_PARTY,
+    ASSOCIATED,
+    INITIATING,
+    OPEN,
+    Case,
+    Fact,
+    Move,
+    Party,
+)
 from ees_soap.domain.desk.contacts import Level
 from ees_soap.domain.desk.deadlines import Deadline, EscalationLadder, TimeLimit
 from ees_soap.domain.desk.procedures import (
@@ -35,6 +46,9 @@ from ees_soap.domain.gas.procedures.shared import (
     register_of,
 )
 
+MOST_CLAIMS_IN_A_YEAR = 1000
+"""The most claim forms that one supplier may send another. The rules read a fact about each."""
+
 _Claim = dict[str, str]
 """One row of a claim form, by heading."""
 
@@ -48,8 +62,9 @@ def _attached_table(move: Move) -> AttachedTable:
 def _rows(move: Move, wanted: Sequence[str], *, needed: Sequence[str]) -> Rows:
     """Return the attached form's rows, with each MPRN as the register spells it."""
     rows = form.read_claims(_attached_table(move), wanted, needed=needed)
+    points = register_of(move).points({row[form.MPRN] for row in rows})
     for row in rows:
-        if point := register_of(move).point(row[form.MPRN]):
+        if point := points[row[form.MPRN]]:
             row[form.MPRN] = point.mprn
     return rows
 
@@ -112,12 +127,44 @@ _LARGEST_INCREASE = {"weekly": 250, "monthly": 1000}
 """The most by which the number of claims may rise from one period to the next, by frequency."""
 
 
-def _earlier_cases(move: Move, since: date | None = None) -> list[Case]:
-    """Return this claimant's other cases against the same supplier, except refused exceptions."""
-    own = [party.mpid for party in move.case.parties]
-    found = move.records.cases(move.case.procedure, with_party=own[1], since=since)
-    same = (case for case in found if [party.mpid for party in case.parties] == own)
-    return [case for case in same if case.id != move.case.id and case.state != EXCEPTION_REFUSED]
+def _fact(case: Case, kind: str, *about: str) -> str:
+    """Return the name of a fact about one claimant's cases against one supplier."""
+    return " ".join((kind, *(party.mpid for party in case.parties), *about))
+
+
+def _referral(mpid: str, mprn: str) -> str:
+    """Return the name of the fact that a returned form named a point's previous supplier."""
+    return f"referral {mpid} {mprn}"
+
+
+def _facts_of_claim(case: Case) -> dict[str, str]:
+    return {
+        _fact(case, "frequency"): case[_FREQUENCY],
+        _fact(case, "claims"): str(len(case[_CLAIMS])),
+    }
+
+
+def _facts_of_return(case: Case) -> dict[str, str]:
+    paid = (row for row in case[_RESULTS] if Decimal(row[form.AMOUNT] or 0))
+    onward = ((mpid, row) for mpid, rows in _onward_claims(case).items() for row in rows)
+    names = [_fact(case, "paid", row[form.MPRN]) for row in paid]
+    names += [_referral(mpid, row[form.MPRN]) for mpid, row in onward]
+    return dict.fromkeys(names, "")
+
+
+def _earlier(move: Move, kind: str, since: date) -> list[Fact]:
+    """Return a fact of this claimant's cases against the same supplier, but not refused ones."""
+    found = move.records.facts(_fact(move.case, kind), since=since)
+    return [each for each in found if each.case_state != EXCEPTION_REFUSED]
+
+
+def _parties(move: Move) -> list[Party]:
+    """Return a new claim's parties, or raise `Problem` if they have had too many claims."""
+    parties = [Party(move.party.mpid, "initiating"), Party(move[OTHER_SUPPLIER], "associated")]
+    name = _fact(replace(move.case, parties=tuple(parties)), "claims")
+    if len(move.records.facts(name, since=months_before(move.today, 12))) >= MOST_CLAIMS_IN_A_YEAR:
+        raise Problem(f"you may send one supplier {MOST_CLAIMS_IN_A_YEAR:,} claim forms in a year")
+    return parties
 
 
 def _is_usual_volume(move: Move) -> bool:
@@ -131,8 +178,8 @@ def _is_usual_volume(move: Move) -> bool:
     else:
         last = months_before(this := move.today.replace(day=1), 1)
     counts = Counter({True: len(move[_CLAIMS])})
-    for case in _earlier_cases(move, last):
-        counts[case.opening.day >= this] += len(case[_CLAIMS])
+    for claims in _earlier(move, "claims", last):
+        counts[uk_date(claims.at) >= this] += int(claims.value)
     now, before = counts[True], counts[False]
     largest = _LARGEST_INCREASE[move[_FREQUENCY]]
     return now - before <= largest and (not before or 2 * now <= 3 * before)
@@ -140,17 +187,17 @@ def _is_usual_volume(move: Move) -> bool:
 
 def _keeps_frequency(move: Move) -> bool:
     """Return whether the frequency of claims is unchanged, or was changed with enough notice."""
-    earlier = _earlier_cases(move, months_before(move.today, 12))
-    if not earlier or earlier[-1][_FREQUENCY] == move[_FREQUENCY]:
+    wanted, year_before = move[_FREQUENCY], months_before(move.today, 12)
+    earlier = _earlier(move, "frequency", year_before)
+    if not earlier or earlier[-1].value == wanted:
         return True
-    notices = (event for case in earlier for event in case.every("give-notice"))
+    # A notice is used up by the first claim at its frequency.
+    last_used = max((each.at for each in earlier if each.value == wanted), default=None)
     return any(
-        notice[_NEW_FREQUENCY] == move[_FREQUENCY]
-        and add_working_days(notice.day, 20) <= move.today
-        and not any(
-            case[_FREQUENCY] == move[_FREQUENCY] and case.opening.at > notice.at for case in earlier
-        )
-        for notice in notices
+        notice.value == wanted
+        and add_working_days(uk_date(notice.at), 20) <= move.today
+        and (last_used is None or notice.at >= last_used)
+        for notice in _earlier(move, "notice", year_before)
     )
 
 
@@ -199,13 +246,9 @@ def _claims_on_wrong_supplier(move: Move) -> list[str]:
 
     if not (doubted := list(filter(is_contradicted, move[_CLAIMS]))):
         return []
-    recent = move.records.cases(move.case.procedure, since=months_before(move.today, 12))
-    referred = {
-        row[form.MPRN]
-        for case in recent
-        for row in _onward_claims(case).get(move[OTHER_SUPPLIER], ())
-    }
-    return [f"line {claim[form.LINE]}" for claim in doubted if claim[form.MPRN] not in referred]
+    names = {c[form.LINE]: _referral(move[OTHER_SUPPLIER], c[form.MPRN]) for c in doubted}
+    referred = move.records.known_facts(set(names.values()), since=months_before(move.today, 12))
+    return [f"line {line}" for line, name in names.items() if name not in referred]
 
 
 def _key(claim: _Claim) -> tuple[str, ...]:
@@ -234,12 +277,13 @@ def _unearned_fees(move: Move) -> list[str]:
     """Return the lines whose fee exceeds the amount, or whose point had no earlier paid claim."""
     if not (charged := [row for row in move[_RESULTS] if Decimal(row[form.FEE] or 0)]):
         return []
-    before = (row for case in _earlier_cases(move) for row in case.get(_RESULTS) or ())
-    paid = {row[form.MPRN] for row in before if Decimal(row[form.AMOUNT] or 0)}
+    names = {row[form.MPRN]: _fact(move.case, "paid", row[form.MPRN]) for row in charged}
+    paid = move.records.known_facts(names.values())
     return [
         f"line {row[form.LINE]}"
         for row in charged
-        if row[form.MPRN] not in paid or Decimal(row[form.FEE]) > Decimal(row[form.AMOUNT] or 0)
+        if names[row[form.MPRN]] not in paid
+        or Decimal(row[form.FEE]) > Decimal(row[form.AMOUNT] or 0)
     ]
 
 
@@ -293,10 +337,7 @@ PROCEDURE = Procedure(
     paragraph="10",
     summary="Claim what consumers paid with an earlier supplier's Prepayment Device",
     subject=None,
-    parties=lambda move: [
-        Party(move.party.mpid, "initiating"),
-        Party(move[OTHER_SUPPLIER], "associated"),
-    ],
+    parties=_parties,
     opening=Action(
         OPEN,
         "Send the claim form",
@@ -305,6 +346,7 @@ PROCEDURE = Procedure(
         to="claimed",
         asks=(OTHER_SUPPLIER, _FREQUENCY, _FORM, COMMENTS),
         reads=(_FORMAT, _CLAIMS),
+        facts=_facts_of_claim,
         rules=(
             _each_claim(
                 "10.21",
@@ -400,6 +442,7 @@ PROCEDURE = Procedure(
                 ),
             ),
             derives=(_TOTAL,),
+            facts=_facts_of_return,
         ),
         Action(
             "agree-timescales",
@@ -475,6 +518,7 @@ PROCEDURE = Procedure(
             "10.11",
             INITIATING,
             asks=(_NEW_FREQUENCY,),
+            facts=lambda case: {_fact(case, "notice"): case[_NEW_FREQUENCY]},
         ),
     ),
     own_deadlines=(

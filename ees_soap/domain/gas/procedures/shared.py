@@ -1,7 +1,7 @@
 """What the gas procedures share: access to the register, finding parties, questions and rules."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -36,6 +36,9 @@ class GasRecords(CaseRecords, Protocol):
 
     def point(self, mprn: Mprn) -> SupplyPoint | None:
         """Return the supply point with that MPRN, or None."""
+
+    def points(self, mprns: Collection[Mprn]) -> Mapping[Mprn, SupplyPoint | None]:
+        """Return many supply points, read together, by their MPRNs as given."""
 
     def amend(self, mprn: Mprn, values: Mapping[str, str]) -> None:
         """Change some of a supply point's values in the register."""
