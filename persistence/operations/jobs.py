@@ -15,7 +15,6 @@ from sqlalchemy import (
     Table,
     Text,
     bindparam,
-    exists,
     func,
     insert,
     null,
@@ -26,6 +25,7 @@ from sqlalchemy import (
 
 from ees_soap.domain.operations.jobs import QUEUED, Job, JobRun, JobState, QueueSummary, RunOutcome
 from persistence.dialects import backend_of
+from persistence.dialects.by_index import first_value
 from persistence.dialects.constructs import among, text_list
 from persistence.engine.database import Connection
 from persistence.engine.schema import Code, Instant, Json, LongId, metadata
@@ -45,6 +45,7 @@ jobs = Table(
     *(Column(name, Integer, nullable=False) for name in ("runs", "failures", "deferrals")),
     Index(None, "kind", "due_at", "id"),
     Index(None, "lane", "due_at"),
+    Index(None, "lane", "state", "id"),
     Index(None, "state"),
 )
 
@@ -82,9 +83,13 @@ def used_keys(db: Connection, keys: Collection[str]) -> set[str]:
 def _is_first_in_lane() -> ColumnElement[bool]:
     """Return the condition that a job is running, or has no job ahead of it in its lane."""
     other = jobs.alias().c
-    is_ahead = or_(other.id < _c.id, other.state == JobState.RUNNING.value)
-    in_the_way = exists().where(other.lane == _c.lane, other.due_at.is_not(None), is_ahead)
-    return or_(_c.state == JobState.RUNNING.value, ~in_the_way)
+
+    def has_none(state: JobState, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+        in_lane = other.lane == _c.lane, other.state == state.value
+        return first_value(other.id, *in_lane, *conditions).is_(None)
+
+    is_next = has_none(JobState.WAITING, other.id < _c.id) & has_none(JobState.RUNNING)
+    return or_(_c.state == JobState.RUNNING.value, is_next)
 
 
 # Built once: a worker runs it for every kind each second, and building costs more than running.
@@ -139,6 +144,30 @@ def compare_and_set(
     values = {name: getattr(to, name) for name in ("due_at", "runs", "failures", "deferrals")}
     changed = db.execute(update(jobs).where(*unchanged).values(state=to.state.value, **values))
     return changed.rowcount == 1
+
+
+_IN_LANE, _IS_WAITING = _c.lane == bindparam("lane"), _c.state == JobState.WAITING.value
+_FIRST_WAITING = select(_c.id, _c.due_at).where(_IN_LANE, _IS_WAITING).order_by(_c.id).limit(1)
+_DUE_IN_LANE = select(_c.id).where(_IN_LANE, _c.due_at <= bindparam("now")).limit(1000)
+# The state is hidden from the planner, which might otherwise read every waiting job.
+_SET_DUE = update(jobs).where(
+    _c.id.in_(bindparam("ids", expanding=True)), _c.state.concat("") == JobState.WAITING.value
+)
+
+
+def yield_turn(db: Connection, lane: str, now: datetime) -> None:
+    """Send a lane to the back of the queue. Call this in the transaction that ends one of its runs.
+
+    Its first waiting job becomes due no earlier than now, so lanes take turns. The jobs behind that
+    are parked, a batch at each call: they have no due time until they are first, so `next_due` need
+    not step over them.
+    """
+    if first := db.execute(_FIRST_WAITING, {"lane": lane}).first():
+        due = db.scalars(_DUE_IN_LANE, {"lane": lane, "now": now})
+        if behind := [job_id for job_id in due if job_id > first.id]:
+            db.execute(_SET_DUE, {"ids": behind, "due_at": None})
+        if first.due_at is None or first.due_at < now:
+            db.execute(_SET_DUE, {"ids": [first.id], "due_at": now})
 
 
 def start_run(db: Connection, run: JobRun) -> None:

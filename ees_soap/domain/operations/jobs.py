@@ -54,10 +54,15 @@ class Job:
     subject: str
     """What the job is about, such as a file's path or a date. It is shown to the operator."""
     payload: Mapping[str, Any]
+    lane: str | None
+    """The name that the job shares with others that must run one at a time, in order."""
     state: JobState
     created_at: datetime
     due_at: datetime | None
-    """When a worker may take the job: while it runs, the end of its lease. None once ended."""
+    """When a worker may take the job: while it runs, the end of its lease.
+
+    It is None once the job has ended, and may be None while it waits behind another in its lane.
+    """
     runs: int
     """The number of runs so far. It only rises, so it identifies the lease's holder."""
     failures: int

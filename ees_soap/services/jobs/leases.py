@@ -99,6 +99,8 @@ class Lease:
             if not jobs.compare_and_set(db, job, after, if_due_by=clock.now() if is_lost else None):
                 return
             jobs.end_run(db, job, outcome, detail, milliseconds)
+            if job.lane:
+                jobs.yield_turn(db, job.lane, clock.now())
             if after.state is JobState.FAILED and self._kind is not alerts.ALERT:
                 alerts.alert_operator(
                     db,

@@ -57,7 +57,7 @@ class JobKind:
         """Queue a job of this kind in the caller's transaction.
 
         Nothing is queued if a job of this kind already has the `key`. Jobs with the same `lane` run
-        one at a time, in order.
+        one at a time, in order, and lanes take turns.
         """
         names = {"key": key and self._qualified(key), "lane": lane and self._qualified(lane)}
         jobs.add(db, now, kind=self.name, subject=subject, payload=payload, **names)

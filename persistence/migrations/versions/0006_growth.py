@@ -13,6 +13,7 @@ down_revision = "0005"
 
 def upgrade() -> None:
     lists()
+    index("jobs", "lane", "state", "id")
     index("case_events", "digest")
     case_facts()
 
