@@ -93,8 +93,3 @@ def pdf_of(db: Connection, owner: Organisation, letter_id: int, after: datetime)
     wanted = _c.id == letter_id, _c.organisation_id == owner.id, _c.created_at > after
     pdf: bytes | None = db.scalar(select(_c.pdf).where(*wanted))
     return pdf
-
-
-def delete_until(db: Connection, instant: datetime) -> int:
-    """Delete every letter made at or before an instant, and return how many there were."""
-    return db.execute(delete(letters).where(_c.created_at <= instant)).rowcount

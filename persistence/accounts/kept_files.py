@@ -56,8 +56,3 @@ def remove_all_but_latest(db: Connection, owner: User, most: int) -> None:
     own = _c.user_id == owner.id
     latest = select(_c.id).where(own).order_by(_c.id.desc()).limit(most)
     db.execute(delete(kept_files).where(own, _c.id.not_in(latest)))
-
-
-def delete_before(db: Connection, instant: datetime) -> None:
-    """Delete every file that was stored before the given time."""
-    db.execute(delete(kept_files).where(_c.kept_at < instant))

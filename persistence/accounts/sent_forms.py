@@ -61,8 +61,3 @@ def remove(db: Connection, digest: str) -> None:
 def lock_edits(db: Connection) -> None:
     """Take the lock that serialises forms' checks for stale data, until the transaction ends."""
     backend_of(db).lock_until_commit(db, "form-edits")
-
-
-def delete_before(db: Connection, instant: datetime) -> None:
-    """Delete the record of every form that was submitted before the given time."""
-    db.execute(delete(sent_forms).where(_c.sent_at < instant))

@@ -100,8 +100,3 @@ def count_active_since(db: Connection, instant: datetime) -> int:
     """Return how many fully signed-in sessions have been used since the given time."""
     query = select(func.count()).where(_c.seen_at > instant, _c.stage == Stage.OPEN.value)
     return db.execute(query).scalar_one()
-
-
-def delete_before(db: Connection, instant: datetime) -> None:
-    """Delete every session that was last used before the given time."""
-    db.execute(delete(sessions).where(_c.seen_at < instant))

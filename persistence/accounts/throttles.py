@@ -42,8 +42,3 @@ def decrement(db: Connection, name: str) -> None:
 def delete_with_prefix(db: Connection, prefix: str) -> None:
     """Delete every counter whose name starts with the prefix."""
     db.execute(delete(throttles).where(_c.name.between(prefix, prefix + LAST_CHARACTER)))
-
-
-def delete_before(db: Connection, instant: datetime) -> None:
-    """Delete every counter that expired before the given time."""
-    db.execute(delete(throttles).where(_c.ends_at < instant))

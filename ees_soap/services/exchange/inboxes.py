@@ -183,14 +183,18 @@ def _add_jobs(app: AppContext, organisation: str, kind: JobKind, errors: list[OS
 
     All taken files are checked, since a worker may have died between taking one and adding its job.
     """
-    taken = _sorted_by_number(folders.taken(app.settings, organisation).iterdir(), errors)
-    arrivals = {f"{organisation}/{file.path.name}": file.modified for file in taken}
-    paths = list(filter(Upload.from_path, arrivals))
-    if paths and (new := app.database.single_read(lambda db: kind.unused_keys(db, paths))):
+    folder = folders.taken(app.settings, organisation)
+    files = {f"{organisation}/{file.name}": file for file in folder.iterdir()}
+    if not (paths := list(filter(Upload.from_path, files))):
+        return
+    new = app.database.single_read(lambda db: kind.unused_keys(db, paths))
+    # One transaction, so that another worker's scan cannot change the order of the files.
+    if in_order := _sorted_by_number((files[path] for path in new), errors):
         with app.database.transaction() as db:
-            for path in new:
-                payload = {"arrived": min(max(arrivals[path], 0), app.clock.now().timestamp())}
-                kind.add(db, app.clock.now(), path, payload, key=path, lane=organisation)
+            for file in in_order:
+                path, now = f"{organisation}/{file.path.name}", app.clock.now()
+                payload = {"arrived": min(max(file.modified, 0), now.timestamp())}
+                kind.add(db, now, path, payload, key=path, lane=organisation)
 
 
 def _sorted_by_number(paths: Iterable[Path], errors: list[OSError]) -> list[_PeekedFile]:

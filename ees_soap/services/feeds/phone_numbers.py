@@ -14,6 +14,7 @@ from ees_soap.services.feeds import last_deliveries
 from ees_soap.services.feeds.progress import Reporter, report_left_out
 from ees_soap.services.files.private_copies import BadFile, PrivateCopy, too_large
 from ees_soap.services.files.tables import find_table
+from persistence.engine.batches import Batches
 from persistence.points import phone_numbers
 
 LARGEST_FILE = 1 << 20
@@ -52,9 +53,11 @@ def ingest(app: AppContext, copy: PrivateCopy, reporter: Reporter) -> PhoneNumbe
         except Problem as problem:
             skipped += 1
             reporter.fault(copy.name, BadLine(row.line, f"skipped: {problem}"))
-    with app.database.transaction() as db:
-        for mpid, numbers in given.items():
-            phone_numbers.save(db, mpid, numbers)
+    batches = Batches(app.database)
+    for batch in batches.split(given.items()):
+        with batches.transaction(len(batch)) as db:
+            for mpid, numbers in batch:
+                phone_numbers.save(db, mpid, numbers)
     last_deliveries.record(app, Feed.CONTACTS, copy.name)
     return PhoneNumberCounts(sum(map(len, given.values())), sum(map(bool, given.values())), skipped)
 

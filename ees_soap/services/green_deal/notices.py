@@ -20,6 +20,7 @@ from ees_soap.services.jobs.pushes import TO_GDCC
 from ees_soap.services.jobs.queue import job_kind
 from persistence import green_deal as green_deal_tables
 from persistence.engine import counters
+from persistence.engine.batches import Batches
 from persistence.engine.database import Connection
 from persistence.points import css_messages, displaced_suppliers, point_details
 
@@ -74,11 +75,13 @@ def _issue_notice(db: Connection, kind: NoticeKind, switch: PlanSwitch, now: dat
 def delete_displaced_suppliers(app: AppContext, job: Job) -> str:
     """Delete the suppliers that distributors' files overwrote, once no notice can need them."""
     day, last, count = app.clock.today() - NOTICE_WINDOW, "", 0
+    batches = Batches(app.database)
     while True:
         with app.database.scan() as db:
             mpans = displaced_suppliers.displaced_before(db, day, after=last, most=_DELETE_BATCH)
         if not mpans:
             return f"{counted(count, 'overwritten supplier')} forgotten"
-        with app.database.transaction() as db:
-            displaced_suppliers.forget(db, mpans, before=day)
+        for batch in batches.split(mpans):
+            with batches.transaction(len(batch)) as db:
+                displaced_suppliers.forget(db, batch, before=day)
         last, count = mpans[-1], count + len(mpans)

@@ -1,7 +1,7 @@
 """The making of a distributor's letter, its storage for seven days, and its deletion."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 
 from ees_soap.domain import letters as letter_text
 from ees_soap.domain.base.dates import in_words
@@ -29,6 +29,7 @@ from ees_soap.services.portal_search import (
 )
 from persistence import letters
 from persistence.engine.database import Connection
+from persistence.operations import retention
 from persistence.points import point_details
 
 _UNKNOWN = "not known"
@@ -102,8 +103,7 @@ def pdf_of(app: AppContext, owner: Organisation, letter_id: int) -> bytes:
 def delete_old(app: AppContext, job: Job) -> str:
     """Delete the letters that have expired."""
     cutoff = safe_cutoff(app, app.clock.now() - KEPT_FOR)
-    with app.database.transaction() as db:
-        deleted = letters.delete_until(db, cutoff)
+    deleted = retention.delete_old(app.database, retention.LETTERS, cutoff + datetime.resolution)
     return f"deleted {counted(deleted, 'letter')}"
 
 

@@ -81,18 +81,7 @@ def _delete_undone_jobs(app: AppContext, before: datetime) -> int:
 
 def _delete_old_rows(app: AppContext, kinds: Iterable[AgedRows], before: datetime) -> int:
     """Delete the rows from before an instant, in batches. Return how many there were."""
-    before = safe_cutoff(app, before)
-    removed, batches = 0, Batches(app.database)
-    for records in kinds:
-        while True:
-            with app.database.scan() as db:
-                keys = retention.oldest_keys(db, records, before=before, most=10 * _ROWS_AT_ONCE)
-            if not keys:
-                break
-            for batch in batches.split(keys):
-                with batches.transaction(len(batch)) as db:
-                    removed += retention.delete_batch(db, records, batch, before=before)
-    return removed
+    return retention.delete_old(app.database, kinds, safe_cutoff(app, before))
 
 
 def _prune_css(app: AppContext, before: datetime) -> int:

@@ -1,6 +1,7 @@
 """The jobs that find which reports are due each day, make them, and deliver them."""
 
 from datetime import date, timedelta
+from itertools import zip_longest
 
 from ees_soap.domain.base.dates import Period, end_of
 from ees_soap.domain.base.errors import Missing
@@ -21,6 +22,7 @@ from ees_soap.services.reports.catalogue import LIMIT_BREACH, REPORTS
 from ees_soap.services.reports.context import Report, ReportOption, ReportOptions
 from persistence.access.organisations import enabled_and_added_by
 from persistence.accounts import users
+from persistence.engine.batches import Batches
 from persistence.engine.database import Connection
 from persistence.reports.extracts import list_extracts as extracts_of
 
@@ -33,12 +35,16 @@ def add_due_reports(app: AppContext, job: Job) -> str:
     day = day_of(job)
     with app.database.scan() as db:
         enabled = enabled_and_added_by(db, end_of(day))
-        due = [(each.name, *work) for each in enabled for work in _due_to(db, each, day)]
-    with app.database.transaction() as db:
-        for organisation, kind, name in due:
-            subject = f"{name} of {day} for {organisation}"
-            payload = {"organisation": organisation, "name": name, "day": day.isoformat()}
-            kind.add(db, app.clock.now(), subject, payload, key=subject)
+        lists = [[(each.name, *work) for work in _due_to(db, each, day)] for each in enabled]
+    # Organisations take turns, so that none waits for all of another's extracts.
+    due = [each for turn in zip_longest(*lists) for each in turn if each]
+    batches = Batches(app.database)
+    for batch in batches.split(due):
+        with batches.transaction(len(batch)) as db:
+            for organisation, kind, name in batch:
+                subject = f"{name} of {day} for {organisation}"
+                payload = {"organisation": organisation, "name": name, "day": day.isoformat()}
+                kind.add(db, app.clock.now(), subject, payload, key=subject)
     return f"{counted(len(due), 'report')} due"
 
 

@@ -139,3 +139,12 @@ def test_a_value_too_long_for_a_cell_is_never_cut(ees):
     work_at(ees, "2026-01-15T12:00:00Z")
     work_at(ees, "2026-01-16T08:00:00Z")
     assert line.encode() in delivered(ees, "acme")["extract-long-2026-01-16.csv"]
+
+
+def test_an_organisation_does_not_wait_for_all_of_anothers_extracts(ees):
+    ees.run("org add zeta --role supplier")
+    for organisation, name in (("acme", "one"), ("acme", "two"), ("zeta", "one")):
+        ees.run(f"extract set {organisation} {name} --every day --item mpan_core")
+    work_at(ees, "2026-01-15T12:00:00Z")
+    work_at(ees, "2026-01-16T08:00:00Z")
+    assert [row[-1] for row in ees.rows("job list --kind extract")] == ["acme", "zeta", "acme"]
