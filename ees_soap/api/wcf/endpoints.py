@@ -87,7 +87,7 @@ class Endpoint(ServerBase):
         if CLOSED in environ:
             raise ServiceFault(Failure.UNAVAILABLE, environ[CLOSED])
         try:
-            return self._run(environ).encode()
+            return self._run(environ)
         except ServiceFault as fault:
             if fault.failure is Failure.UNAVAILABLE:
                 _log.error("%s", fault.__cause__)
@@ -95,7 +95,7 @@ class Endpoint(ServerBase):
         except Exception as bug:
             raise _report_bug(bug) from None
 
-    def _run(self, environ: WSGIEnvironment) -> str:
+    def _run(self, environ: WSGIEnvironment) -> bytes:
         with closing(_Context(self, MethodContext.SERVER)) as ctx:
             ctx.transport.environ = environ
             self.generate_contexts(ctx)
@@ -105,8 +105,8 @@ class Endpoint(ServerBase):
             if ctx.out_error is not None:
                 raise ctx.out_error
             self._protocol.serialize(ctx, self._protocol.RESPONSE)
-            text: str = ctx.out_document
-            return text
+            body: bytes = ctx.out_document
+            return body
 
 
 def _report_bug(bug: Exception) -> ServiceFault:

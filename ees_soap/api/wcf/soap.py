@@ -77,7 +77,7 @@ class Soap(WcfProtocol):
         else:
             content = f'<faultcode xmlns:a="{namespace}">a:{code}</faultcode>{reason}'
         if fault.failure.has_soap_detail:
-            content += f"<detail>{self._write_detail(fault.as_wire)}</detail>"
+            content += f"<detail>{self._write_detail(fault.as_wire).decode()}</detail>"
         text = f"{_START}<s:Fault>{content}</s:Fault>{_END}"
         return Response(text, HTTPStatus.INTERNAL_SERVER_ERROR, content_type=self.content_type)
 

@@ -1,6 +1,7 @@
 """No answer passes its largest size, and little is read that the answer cannot hold."""
 
 import json
+import tracemalloc
 
 import pytest
 
@@ -61,6 +62,19 @@ def test_a_point_with_100_meters_named_1000_times(ees):
     body = answer(ees, DETAILS, named([1] * 1000))
     assert 0.75 * LARGEST_ANSWER < len(body) <= LARGEST_ANSWER
     assert ees.count_of(DETAILS) == 1000 - body.count(NOT_REACHED) == body.count(b">S1M99<")
+
+
+@pytest.mark.parametrize(("via", "most_copies"), [("soap", 2), ("json", 4)])
+def test_writing_a_large_answer_takes_little_more_memory_than_it_does(ees, via, most_copies):
+    ees.load_points(*with_meters(1, 100, "\U0001f3e0"))
+    answer(ees, DETAILS, named([1]), via)
+    tracemalloc.start()
+    try:
+        size = len(answer(ees, DETAILS, named([1] * 50), via))
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < most_copies * size
 
 
 def test_sets_past_the_size_are_not_answered_counted_or_audited(ees, limit_answers_to):

@@ -1,7 +1,7 @@
 """Writers of JSON, compiled from a shape."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import orjson
@@ -14,12 +14,13 @@ from ees_soap.domain.points.item_lists import Items
 _Converter: TypeAlias = Callable[[Any], object]
 
 _UNSENDABLE = re.compile(f"[{NOT_IN_XML}]")
+_ITEMS_IN_A_BLOCK = 16
 
 
 def json_writer(shape: Shape) -> Writer:
     """Return a function that writes a value of this shape as JSON."""
     convert = _converter(shape)
-    return lambda value: orjson.dumps(convert(value)).decode()
+    return lambda value: orjson.dumps(convert(value))
 
 
 def _converter(shape: Shape) -> _Converter:
@@ -50,10 +51,20 @@ def _record_converter(shape: Record) -> _Converter:
 
 
 def _list_converter(shape: ListOf) -> _Converter:
+    """Return a converter that writes a long list as it goes, a block of items at a time.
+
+    As dicts, a large answer would take five times the memory, and one long call to write.
+    """
     item = _converter(shape.item.shape)
 
-    def convert(items: Iterable[object]) -> object:
-        return list(map(item, items))
+    def written(block: Sequence[object]) -> orjson.Fragment:
+        return orjson.Fragment(orjson.dumps(list(map(item, block)))[1:-1])
+
+    def convert(items: Sequence[object]) -> object:
+        if len(items) <= _ITEMS_IN_A_BLOCK:
+            return list(map(item, items))
+        starts = range(0, len(items), _ITEMS_IN_A_BLOCK)
+        return [written(items[at : at + _ITEMS_IN_A_BLOCK]) for at in starts]
 
     return convert
 

@@ -1,6 +1,7 @@
 """Writers of XML, compiled from a shape. They join strings, and build no tree."""
 
 import html
+import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -12,10 +13,11 @@ from ees_soap.api.wcf.shapes import ListOf, Member, Record, Scalar, Shape, membe
 from ees_soap.domain.base.text import REPLACEMENT
 from ees_soap.domain.points.item_lists import Items
 
-Writer: TypeAlias = Callable[[Any], str]
+Writer: TypeAlias = Callable[[Any], bytes]
+"""A function that writes a value as a document, in UTF-8."""
 
-_Adder: TypeAlias = Callable[[Any, list[str]], None]
-"""A function that appends a value's text to a list.
+_Adder: TypeAlias = Callable[[Any, "_Parts"], None]
+"""A function that appends a value's text to the document's parts.
 
 Joining at each level instead would copy a large answer ten times.
 """
@@ -31,6 +33,28 @@ JSON does not send them either, so that all three endpoints give the same values
 
 _SPECIAL = re.compile(f"[&<>\r{NOT_IN_XML}]")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#xD;"}
+_PARTS_IN_A_BLOCK = 1000
+_LONGEST_CACHED_LIST = 100
+
+
+class _Parts(list[str]):
+    """The latest pieces of a document. Earlier ones are encoded a block at a time.
+
+    Joining a large answer at once would copy it twice, and hold the GIL throughout.
+    """
+
+    _earlier: io.BytesIO | None = None
+
+    def encode_block(self) -> io.BytesIO:
+        """Move the pieces to the encoded text, and return that."""
+        self._earlier = self._earlier or io.BytesIO()
+        self._earlier.write("".join(self).encode())
+        self[:] = [""]  # An adder looks at the last piece.
+        return self._earlier
+
+    def whole(self) -> bytes:
+        """Return the whole document."""
+        return self.encode_block().getvalue() if self._earlier else "".join(self).encode()
 
 
 def escape(text: str) -> str:
@@ -53,10 +77,10 @@ def xml_writer(
     add = _element_adder(member, {default_namespace: ""}, f' xmlns:i="{SCHEMA_INSTANCE}"')
     before, after = between
 
-    def write(value: object) -> str:
-        add(value, parts := [before])
+    def write(value: object) -> bytes:
+        add(value, parts := _Parts([before]))
         parts.append(after)
-        return "".join(parts)
+        return parts.whole()
 
     return write
 
@@ -74,20 +98,20 @@ def _element_adder(member: Member[Shape], outer: _Scope, attributes: str = "") -
     start, end, empty = f"<{tag}>", f"</{name}>", f"<{tag}/>"
     null = "" if isinstance(shape, Scalar) and not shape.is_nillable else f'<{tag} i:nil="true"/>'
 
-    def add_scalar(value: object, parts: list[str]) -> None:
+    def add_scalar(value: object, parts: _Parts) -> None:
         if value is None:
             parts.append(null)
         else:
             parts.append(f"{start}{text}{end}" if (text := escape(str(value))) else empty)
 
-    def add_truth(value: object, parts: list[str]) -> None:
+    def add_truth(value: object, parts: _Parts) -> None:
         add_scalar(str(value).lower() if isinstance(value, bool) else value, parts)
 
     if isinstance(shape, Scalar):
         return add_truth if shape.json_type == "boolean" else add_scalar
     add_content = _content_adder(shape, scope)
 
-    def add(value: object, parts: list[str]) -> None:
+    def add(value: object, parts: _Parts) -> None:
         if value is None:
             parts.append(null)
             return
@@ -123,11 +147,11 @@ def _content_adder(shape: Record | ListOf, scope: _Scope) -> _Adder:
 def _record_adder(shape: Record, scope: _Scope) -> _Adder:
     members = [(at, _element_adder(member, scope)) for at, member in shape.positioned]
 
-    def add(values: Sequence[object], parts: list[str]) -> None:
+    def add(values: Sequence[object], parts: _Parts) -> None:
         for at, add_member in members:
             add_member(values[at], parts)
 
-    def without_nulls(values: Sequence[object], parts: list[str]) -> None:
+    def without_nulls(values: Sequence[object], parts: _Parts) -> None:
         for at, add_member in members:
             if values[at] is not None:
                 add_member(values[at], parts)
@@ -136,9 +160,11 @@ def _record_adder(shape: Record, scope: _Scope) -> _Adder:
 
 
 def _list_adder(add_item: _Adder) -> _Adder:
-    def add(items: Iterable[object], parts: list[str]) -> None:
+    def add(items: Iterable[object], parts: _Parts) -> None:
         for item in items:
             add_item(item, parts)
+            if len(parts) > _PARTS_IN_A_BLOCK:
+                parts.encode_block()
 
     return add
 
@@ -148,20 +174,27 @@ def _keyed_adder(add_pair: _Adder) -> _Adder:
     slot = "\t"
 
     def pair(key: str, value: str | None) -> str:
-        add_pair((key, value), parts := [""])
+        add_pair((key, value), parts := _Parts([""]))
         return "".join(parts)
 
     @lru_cache(maxsize=256)
-    def frames(keys: tuple[str, ...]) -> list[tuple[str, ...]]:
-        return [(*pair(key, slot).split(slot), pair(key, None)) for key in keys]
+    def frame(key: str) -> tuple[str, ...]:
+        return *pair(key, slot).split(slot), pair(key, None)
 
-    def add(items: Items, parts: list[str]) -> None:
+    @lru_cache(maxsize=256)
+    def cached_frames(keys: tuple[str, ...]) -> list[tuple[str, ...]]:
+        return list(map(frame, keys))
+
+    def add(items: Items, parts: _Parts) -> None:
         keys, values = items
         if _SPECIAL.search("".join(filter(None, values))):
             values = tuple(value and escape(value) for value in values)
-        parts += [
+        frames = cached_frames(keys) if len(keys) <= _LONGEST_CACHED_LIST else map(frame, keys)
+        pairs = [
             nil if value is None else f"{before}{value}{after}"
-            for (before, after, nil), value in zip(frames(keys), values, strict=True)
+            for (before, after, nil), value in zip(frames, values, strict=True)
         ]
+        if pairs:
+            parts.append("".join(pairs))
 
     return add

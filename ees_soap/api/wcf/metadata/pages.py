@@ -46,7 +46,7 @@ class Pages:
     def operation(self, rest: type[Rest], operation: Operation, address: str) -> Response:
         """Return the Help page of one operation, with an example request and response."""
         guide, url = self._guides[operation.name], f"{address}{rest.path()}/{operation.wire_name}"
-        body = rest.document_writer(operation.request)(guide.example)
+        body = rest.document_writer(operation.request)(guide.example).decode()
         curl = ["curl", url, "-H", f"Content-Type: {rest.content_type}", "-d", body]
         return self._page(
             "operation.html",
