@@ -9,6 +9,7 @@ apply to an API.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 from wsgiref.types import StartResponse, WSGIEnvironment
 
@@ -37,6 +38,7 @@ class Application:
     """The WSGI application that gunicorn serves."""
 
     def __init__(self, app: AppContext) -> None:
+        app = replace(app, database=app.database.for_requests())
         self._app, self.settings = app, app.settings
         watch = WindowCache(app)
         self._services = SpyneServices(app)

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 import pytest
 from sqlalchemy import func, select, text
 
+from persistence.access import api_audit
 from persistence.dialects import backend_of
 from persistence.dialects.backend import BLOCK_ROWS, DatabaseSilent
 from persistence.engine.database import limit_time
@@ -75,6 +76,20 @@ def test_a_search_is_refused_and_not_counted(ees, freeze_at):
 def test_a_caller_is_not_kept_waiting_for_a_second_try(ees, freeze_at):
     freeze_at(first_read, "read")
     assert [ees.post(DETAILS, {"MPAN": HOME}).status for _ in range(2)] == [503, 200]
+
+
+def test_a_callers_write_is_given_up_as_soon_as_a_read(ees, freeze, monkeypatch):
+    add, limits = api_audit.add, []
+
+    def freezing(db, entry):
+        limits.append(db.scalar(text("SHOW statement_timeout")))
+        freeze(db)
+        return add(db, entry)
+
+    monkeypatch.setattr(api_audit, "add", freezing)
+    ees.run("plan set default --max-sets 1")
+    assert (ees.post(DETAILS, {}, {}).status, limits) == (503, ["10s"])
+    assert ees.sql("SELECT count(*) FROM audit") == [(0,)]
 
 
 def test_a_search_whose_rollback_freezes_is_answered_and_counted(ees, freeze_at):
