@@ -7,15 +7,15 @@ prometheus_client chooses how to keep its counts when it is imported. So import 
 import hmac
 import logging
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from http import HTTPStatus
 
 from flask import Blueprint, Response, request
-from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
-from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.multiprocess import MultiProcessCollector, mark_process_dead
 
 from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.operations.jobs import QUEUED
@@ -23,6 +23,8 @@ from ees_soap.domain.operations.service_records import Service
 from ees_soap.services.core.context import UNAVAILABLE, AppContext
 from ees_soap.services.crypto import certificates
 from ees_soap.services.operations import maintenance, nodes, status
+from ees_soap.web.admission import ticket_of
+from ees_soap.web.turns import Work
 from ees_soap.worker.catalogue import KINDS
 
 # These include each response time in the service levels (§8 of the EES Service Definition).
@@ -41,6 +43,16 @@ class Metrics:
         self._seconds = Histogram(
             "ees_request_seconds", "Time taken to answer", ["route"], buckets=_BUCKET_SECONDS
         )
+        self._waiting = Gauge(
+            "ees_waiting", "Requests waiting for a turn", ["work"], multiprocess_mode="livesum"
+        )
+        self._waits = Histogram(
+            "ees_wait_seconds", "Time spent waiting for a turn", ["work"], buckets=_BUCKET_SECONDS
+        )
+        self._refused = Counter("ees_refused", "Requests whose turn did not come", ["work"])
+        for work in Work:  # Start at zero, so that an alert sees the first increase.
+            self._waiting.labels(work.label)
+            self._refused.labels(work.label)
         self._registry = CollectorRegistry()
         MultiProcessCollector(self._registry)  # type: ignore[no-untyped-call]
         self._registry.register(_ServiceGauges(app))
@@ -53,12 +65,26 @@ class Metrics:
         if error:
             self._errors.labels(route, error).inc()
 
+    @contextmanager
+    def waiting(self, work: Work) -> Iterator[None]:
+        """Count and time one request's wait for a turn."""
+        gauge, histogram = self._waiting.labels(work.label), self._waits.labels(work.label)
+        with gauge.track_inprogress(), histogram.time():
+            yield
+
+    def refused(self, work: Work) -> None:
+        self._refused.labels(work.label).inc()
+
+    def forget_process(self, pid: int) -> None:
+        mark_process_dead(pid)  # type: ignore[no-untyped-call]
+
     def _scrape(self) -> Response:
         given = request.headers.get("Authorization", "").encode(errors="replace")
         if not hmac.compare_digest(given, self._credentials):
             challenge = {"WWW-Authenticate": "Bearer"}
             status = HTTPStatus.UNAUTHORIZED
             return Response("Give the metrics token.", status, challenge, mimetype="text/plain")
+        ticket_of(request.environ).take(Work.MONITORING, share="metrics")
         return Response(generate_latest(self._registry), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 

@@ -8,7 +8,10 @@ from werkzeug.routing import IntegerConverter, MapAdapter
 
 from ees_soap.api import health, signed_messages
 from ees_soap.api.gas import routes as gas
+from ees_soap.api.json_api.responses import json_response
+from ees_soap.api.wcf.codecs.bodies import LARGEST_BODY
 from ees_soap.services.core.context import AppContext
+from ees_soap.web.admission import Busy
 from ees_soap.web.environ_keys import ROUTE
 from ees_soap.web.flask_base import BaseFlask
 
@@ -27,6 +30,7 @@ class ApiApplication(BaseFlask):
         self.url_map.converters["int"] = _AsciiInteger
         self.before_request(_label_by_path)
         self.register_error_handler(MethodNotAllowed, _wrong_verb)
+        self.register_error_handler(Busy, _busy)
         self.register_blueprint(health.routes)
         self.register_blueprint(signed_messages.routes)
         self._paths_in_any_case = {rule.rule for rule in self.url_map.iter_rules()}
@@ -42,6 +46,10 @@ class ApiApplication(BaseFlask):
             return trimmed.lower()
         return path if self.url_map.bind("").test(path, verb) else None
 
+    def largest_body(self, path: str) -> int:
+        """Return the size of the largest body that any route at a canonical path will read."""
+        return next((api.largest_body for api in _JSON_APIS if api.owns(path)), LARGEST_BODY)
+
     def create_url_adapter(self, request: Request | None) -> MapAdapter | None:
         """Route by the path and verb alone, so that a health check works with any Host header."""
         if request is None:
@@ -53,6 +61,10 @@ def _label_by_path() -> None:
     """Label a request by its path, which is a fixed one unless a JSON API owns it."""
     if not any(api.owns(request.path) for api in _JSON_APIS):
         request.environ[ROUTE] = request.path[1:]
+
+
+def _busy(refusal: Busy) -> Response:
+    return json_response({"error": str(refusal)}, HTTPStatus.SERVICE_UNAVAILABLE)
 
 
 def _wrong_verb(error: MethodNotAllowed) -> Response:

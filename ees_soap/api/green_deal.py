@@ -44,6 +44,8 @@ class GreenDealSwitchesResponse(SearchResponse):
 
 
 class GDCCAPI(KeyedService):
+    quick_operations = frozenset({"ValidateRegisteredSupplier"})
+
     @rpc(SearchRequest, _returns=ValidationResponse)
     def ValidateRegisteredSupplier(ctx: MethodContext, request: Any) -> ValidationResponse:
         """Whether a supplier is a metering point's Registered Supplier on a date."""

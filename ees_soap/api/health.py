@@ -7,8 +7,10 @@ from flask import Blueprint, Response, request
 
 from ees_soap.api.wcf.rest import RestJson
 from ees_soap.services.core.context import UNAVAILABLE
+from ees_soap.web.admission import Busy, ticket_of
 from ees_soap.web.environ_keys import CLOSED
 from ees_soap.web.flask_base import shared_app
+from ees_soap.web.turns import Work
 
 LIVENESS_PATH = "/health/live"
 
@@ -33,8 +35,9 @@ def readiness() -> Response:
     if CLOSED in request.environ:
         return _status("maintenance")
     try:
+        ticket_of(request.environ).take(Work.MONITORING, share="health")
         shared_app().check()
-    except UNAVAILABLE as problem:
+    except (*UNAVAILABLE, Busy) as problem:
         _log.error("%s", problem)
         return _status("unavailable", HTTPStatus.SERVICE_UNAVAILABLE)
     return _status("ok")

@@ -1,27 +1,64 @@
 """The base of every Spyne service, all of which take a licence key."""
 
-from typing import Any
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from typing import Any, ClassVar
+from wsgiref.types import WSGIEnvironment
 
 from spyne import MethodContext, Service
 
-from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.api.wcf.faults import Failure, ServiceFault, busy
 from ees_soap.services.access.keys import InvalidKey
 from ees_soap.services.core.context import UNAVAILABLE
+from ees_soap.web.admission import Busy, ticket_of
+from ees_soap.web.request_bodies import is_large
+from ees_soap.web.turns import Work
+
+_MOST_QUICK_SETS = 10
+_REFUSALS = (InvalidKey, Busy, *UNAVAILABLE)
 
 
 class KeyedService(Service):
-    """A service that answers a bad key, or a database that is down, with the proper fault."""
+    """A service that runs each call in a turn of its key's subscription."""
+
+    quick_operations: ClassVar[Collection[str]] = ()
+    """The operations that are quick work in a small request. All others are costly."""
 
     @classmethod
     def call_wrapper(cls, ctx: MethodContext, args: object = None) -> Any:
+        environ, (request,) = ctx.transport.environ, ctx.in_object
+        sets = getattr(request, "ParameterSets", None) or ()
+        is_quick = ctx.descriptor.name in cls.quick_operations and len(sets) <= _MOST_QUICK_SETS
         try:
+            (ticket := ticket_of(environ)).identify_key(key_of(request))
+            if not is_large(environ):  # A large request keeps the turn in which it was parsed.
+                ticket.take(Work.QUICK if is_quick else Work.COSTLY)
             return super().call_wrapper(ctx, args)
-        except InvalidKey:
-            text = "The licence key is missing, unknown or revoked."
-            raise ServiceFault(Failure.INVALID_KEY, text) from None
-        except UNAVAILABLE as cause:
-            text = "The service is not available at present. Try again later."
-            raise ServiceFault(Failure.UNAVAILABLE, text) from cause
+        except _REFUSALS as refusal:
+            raise _fault_for(refusal) from refusal
+
+    @staticmethod
+    def admit_large(environ: WSGIEnvironment, possible_keys: Iterable[str]) -> None:
+        """Wait for a turn to parse a large request. Raise a fault unless it has a valid key."""
+        ticket = ticket_of(environ)
+        try:
+            ticket.take(Work.QUICK)  # For the search, which runs as the keys are asked for.
+            for key in possible_keys:
+                with suppress(InvalidKey):
+                    ticket.identify_key(key, afresh=True)
+                    return ticket.take(Work.COSTLY)
+            raise InvalidKey
+        except _REFUSALS as refusal:
+            raise _fault_for(refusal) from refusal
+
+
+def _fault_for(refusal: Exception) -> ServiceFault:
+    if isinstance(refusal, InvalidKey):
+        return ServiceFault(Failure.INVALID_KEY, "The licence key is missing, unknown or revoked.")
+    if isinstance(refusal, Busy):
+        return busy()
+    text = "The service is not available at present. Try again later."
+    return ServiceFault(Failure.UNAVAILABLE, text)
 
 
 def key_of(request: Any) -> str | None:

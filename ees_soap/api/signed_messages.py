@@ -14,8 +14,11 @@ from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.crypto import signatures
 from ees_soap.services.feeds import css, css_posts
 from ees_soap.services.files.private_copies import CannotCopy
+from ees_soap.web.admission import ticket_of
 from ees_soap.web.environ_keys import CLOSED
 from ees_soap.web.flask_base import shared_app
+from ees_soap.web.request_bodies import is_large
+from ees_soap.web.turns import Work
 
 CSS_PATH = "/css/messages"
 
@@ -30,6 +33,7 @@ def css_messages() -> Response:
     if closed := request.environ.get(CLOSED):
         return _error(HTTPStatus.SERVICE_UNAVAILABLE, closed)
     try:
+        ticket_of(request.environ).take(Work.COSTLY if is_large(request.environ) else Work.QUICK)
         received = css_posts.receive(shared_app(), read_bytes(request.environ))
     except ServiceFault as fault:
         return _error(fault.failure.status, fault.description)
@@ -52,6 +56,7 @@ def css_messages() -> Response:
 def signing_keys() -> Response:
     """Return the public keys that verify the messages that we sign, as a JSON Web Key Set."""
     try:
+        ticket_of(request.environ).take(Work.QUICK)
         return _json(signatures.public_key_set(shared_app()), HTTPStatus.OK)
     except UNAVAILABLE as cause:
         return _unavailable(cause)

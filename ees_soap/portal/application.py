@@ -9,7 +9,9 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from flask import Response, request
 from flask_bootstrap import Bootstrap5
 from jinja2 import StrictUndefined
+from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BaseConverter, IntegerConverter
+from werkzeug.wsgi import get_path_info
 
 from ees_soap.portal import guide, operations, prepayment, reports, switching
 from ees_soap.portal.accounts import account_actions, own_account, passwords, people, sign_in
@@ -22,6 +24,7 @@ from ees_soap.portal.framework import (
     jinja_filters,
     maintenance,
     repeats,
+    turns,
 )
 from ees_soap.portal.gas import points as gas_points
 from ees_soap.portal.gas import portfolio as gas_portfolio
@@ -83,12 +86,21 @@ class Portal(BaseFlask):
         self.before_request(_label_route)
         self.before_request(maintenance.close_or_warn)
         self.before_request(guard.identify)
+        self.before_request(turns.take)
         self.before_request(repeats.answer_across_sessions)
         self.before_request(guard.admit)
         self.before_request(repeats.answer_or_begin)
         self.after_request(_add_headers)
         self.after_request(repeats.record)
         self.register_error_handler(Exception, error_pages.as_page)
+
+    def largest_body(self, environ: WSGIEnvironment) -> int:
+        """Return the size of the largest body that a request's route takes."""
+        try:
+            endpoint, _ = self.url_map.bind("").match(get_path_info(environ), "POST")
+        except HTTPException:
+            return guard.LARGEST_FORM
+        return guard.largest_body(self.view_functions[endpoint])
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         """Answer a request as if it had come straight to the public URL, which links then use."""

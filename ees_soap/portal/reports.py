@@ -15,9 +15,11 @@ from ees_soap.portal.framework.fields import OneOf, Text, Tick, as_typed, day
 from ees_soap.portal.framework.forms import Form
 from ees_soap.portal.framework.guard import Permission, holders_of, needs
 from ees_soap.portal.framework.responses import GET_AND_POST, Page, form_page, page, stream
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.reports import downloads, portal
 from ees_soap.services.reports.catalogue import PERFORMANCE, REPORTS
 from ees_soap.services.reports.context import ReportOption, ReportOptions
+from ees_soap.web.turns import Work
 
 pages = Blueprint("reports", __name__, url_prefix="/reports")
 
@@ -64,6 +66,7 @@ def listing() -> Page:
 
 @pages.route("/<report>", methods=GET_AND_POST)
 @needs(_READERS)
+@counts_as(Work.DOWNLOAD, verb="POST")
 def download(report: str) -> Page:
     wanted, today = portal.require_report(app(), user(), report), app().clock.today()
     own = _option_fields(wanted.options)
@@ -84,6 +87,7 @@ def download(report: str) -> Page:
 
 @pages.get("/performance/charts")
 @needs(Permission(lambda viewer: PERFORMANCE.is_for(viewer.user)))
+@counts_as(Work.DOWNLOAD)
 def charts() -> Page:
     this_month = {"month": f"{app().clock.today():%m/%Y}"}
     form = Form.with_fields({"month": _month_field()})(

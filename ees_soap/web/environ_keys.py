@@ -2,6 +2,8 @@
 
 CLOSED = "ees.closed"
 """The notice for callers. It is present only while the service is closed for maintenance."""
+TICKET = "ees.ticket"
+"""The request's `admission.Ticket`, with which it takes turns."""
 
 ROUTE = "ees.route"
 """The route's label in the log and the metrics. It must hold nothing that the caller wrote."""

@@ -56,21 +56,21 @@ def drain_unread_body(application: WSGIApplication) -> WSGIApplication:
     If the server closed on a caller that was still sending, the caller would lose the response.
     """
 
-    def send_then_drain(body: Iterable[bytes], environ: WSGIEnvironment) -> Iterator[bytes]:
+    def send_then_drain(body: Iterable[bytes], sent: WSGIEnvironment) -> Iterator[bytes]:
         try:
             # A response to HEAD has no blocks, and a server sends its headers only with a block.
-            yield from [b""] if environ["REQUEST_METHOD"] == "HEAD" else body
+            yield from [b""] if sent["REQUEST_METHOD"] == "HEAD" else body
         finally:
             if hasattr(body, "close"):
                 body.close()
-        if environ.get("wsgi.input_terminated"):
+        if sent.get("wsgi.input_terminated"):
             with suppress(Exception):  # The response has gone, so a broken request is harmless.
                 for _ in range(_MOST_BLOCKS_DRAINED):
-                    if not environ["wsgi.input"].read(_BLOCK_SIZE):
+                    if not sent["wsgi.input"].read(_BLOCK_SIZE):
                         break
 
     def middleware(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        return send_then_drain(application(environ, start_response), environ)
+        return send_then_drain(application(environ.copy(), start_response), environ)
 
     return middleware
 

@@ -7,6 +7,7 @@ from http import HTTPMethod
 from typing import Any, TypeAlias
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from ees_soap.web.admission import ticket_of
 from ees_soap.web.environ_keys import ERROR_CODE, FIRST_BLOCK_SIZE, REQUEST_ID, ROUTE
 from ees_soap.web.origins import caller_address
 
@@ -49,6 +50,14 @@ class RequestLog:
         line = f"{caller} {verb} {route} {status} {size}{more} bytes {milliseconds} ms"
         if request_id:
             line += f" RequestId {request_id}"
+        ticket = ticket_of(environ)
+        organisation, subscription_id = ticket.caller or (None, None)
+        if organisation:
+            line += f" for {organisation}"
+        if subscription_id:
+            line += f" subscription {subscription_id}"
+        if waited := round(ticket.seconds_waited * 1000, 1):
+            line += f" waited {waited} ms"
         facts = {
             "caller": caller,
             "verb": verb,
@@ -58,6 +67,9 @@ class RequestLog:
             "milliseconds": milliseconds,
             "error": error,
             "RequestId": request_id,
+            "organisation": organisation,
+            "subscription": subscription_id,
+            "waited_milliseconds": waited,
         }
         _log.info("%s", line, extra={"facts": facts})
         for observe in self.observers:

@@ -55,6 +55,12 @@ class _Application(WsgiApplication):
     def start_heartbeat(self):
         """It has no database."""
 
+    def forget_process(self, _):
+        """It has no metrics."""
+
+    def count_jammed(self):
+        return 0
+
     def close(self):
         """It has no connections."""
 

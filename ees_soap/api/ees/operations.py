@@ -17,6 +17,18 @@ from ees_soap.services.enquiry.utility_addresses import utility_addresses
 
 
 class ECOESAPI(KeyedService):
+    quick_operations = frozenset(
+        {
+            "GetTechnicalDetailsByMpan",
+            "GetRelatedMPANs",
+            "GetAssociatedMPANs",
+            "GetRELAddresses",
+            "GetCSSMessages",
+            "GetErrorCodes",
+            "GetSubscriberMethodLimits",
+        }
+    )
+
     @rpc(m.SearchRequest, _returns=m.TechnicalDetailsResponse)
     def GetTechnicalDetailsByMpan(ctx: MethodContext, request: Any) -> m.TechnicalDetailsResponse:
         """A metering point's registration data and meters."""

@@ -27,7 +27,7 @@ from ees_soap.domain.base.errors import BadField
 from ees_soap.domain.desk.questions import LARGEST_FILE, Attachment, Question, Shape
 from ees_soap.services.desk import attachments
 
-_LARGEST_BODY = 7 << 20  # The largest file fits, in base64.
+LARGEST_BODY = 7 << 20  # The largest file fits, in base64.
 _TYPES: dict[Shape, Any] = {Shape.DATE: date, Shape.NUMBER: str | float, Shape.TICK: bool}
 
 
@@ -71,7 +71,7 @@ def read_answers(questions: Sequence[Question[Any]]) -> dict[str, object]:
 
     A member that is not asked for is passed on, for the use case to refuse.
     """
-    sent, model = read_json_object(_LARGEST_BODY), body_model(questions)
+    sent, model = read_json_object(LARGEST_BODY), body_model(questions)
     asked = {name: value for name, value in sent.items() if name in model.model_fields}
     return sent | {name: value for name, value in model.model_validate(asked) if name in asked}
 

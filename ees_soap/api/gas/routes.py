@@ -7,7 +7,7 @@ from typing import Any
 from flask import Response
 
 from ees_soap.api.gas import models, parameters
-from ees_soap.api.gas.answers import body_model, read_answers
+from ees_soap.api.gas.answers import LARGEST_BODY, body_model, read_answers
 from ees_soap.api.gas.failures import REFUSALS
 from ees_soap.api.gas.procedures import case_operations
 from ees_soap.api.json_api.blueprint import JsonApi
@@ -36,6 +36,7 @@ api = JsonApi(
     url_prefix=PATH,
     title="Gas API",
     refusals=REFUSALS,
+    largest_body=LARGEST_BODY,
     more_operations=case_operations,
 )
 

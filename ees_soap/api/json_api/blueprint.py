@@ -10,12 +10,16 @@ from ees_soap.api import openapi
 from ees_soap.api.json_api import documents
 from ees_soap.api.json_api.documents import JsonOperation
 from ees_soap.api.json_api.refusals import COMMON_REFUSALS, RefusalKind, refusal_for
+from ees_soap.api.json_api.requests import licence_key
 from ees_soap.api.json_api.responses import json_response
+from ees_soap.api.wcf.codecs.bodies import LARGEST_BODY
 from ees_soap.api.wcf.faults import Failure, ServiceFault
 from ees_soap.domain.base.errors import Problem
+from ees_soap.web.admission import ticket_of
 from ees_soap.web.compression import encode_response
 from ees_soap.web.environ_keys import CLOSED, ROUTE
 from ees_soap.web.origins import root_url
+from ees_soap.web.turns import Work
 
 View = TypeVar("View", bound=Callable[..., Response])
 
@@ -25,7 +29,8 @@ _DOCUMENT_VIEW = "published"
 class JsonApi(Blueprint):
     """A blueprint that refuses in JSON, closes for maintenance, and serves `/openapi.json`.
 
-    A request's label in the log is the blueprint's name and the view's, such as `gas/search`.
+    Every operation needs a licence key, and counts as costly work. A request's label in the log
+    is the blueprint's name and the view's, such as `gas/search`.
     """
 
     def __init__(
@@ -36,11 +41,12 @@ class JsonApi(Blueprint):
         url_prefix: str,
         title: str,
         refusals: Mapping[type[Problem], RefusalKind] = COMMON_REFUSALS,
+        largest_body: int = LARGEST_BODY,
         more_operations: Callable[[], Iterable[JsonOperation]] = tuple,
     ) -> None:
         """Make an API. `more_operations` describes routes that `operation` does not declare."""
         super().__init__(name, import_name, url_prefix=url_prefix)
-        self._title, self._refusals = title, refusals
+        self._title, self._refusals, self.largest_body = title, refusals, largest_body
         self._operations, self._more_operations = list[JsonOperation](), more_operations
         self.add_url_rule("/openapi.json", _DOCUMENT_VIEW, self._serve_document)
         self.before_app_request(self._refuse_if_unrouted)
@@ -74,8 +80,14 @@ class JsonApi(Blueprint):
         request.environ[ROUTE] = f"{self.name}/{view}"
         if root_url(request.environ) is None:
             raise Problem("that is not a host")
-        if CLOSED in request.environ and view != _DOCUMENT_VIEW:
+        ticket = ticket_of(request.environ)
+        if view == _DOCUMENT_VIEW:
+            ticket.take(Work.QUICK)
+        elif CLOSED in request.environ:
             raise ServiceFault(Failure.UNAVAILABLE, request.environ[CLOSED])
+        else:
+            ticket.identify_key(licence_key())
+            ticket.take(Work.COSTLY)
 
     def _refuse(self, error: Exception) -> Response:
         return refusal_for(error, self._refusals, api_name=self.name)

@@ -11,12 +11,13 @@ from pydantic.json_schema import SkipJsonSchema
 from werkzeug.exceptions import MethodNotAllowed, NotFound
 
 from ees_soap.api.json_api.responses import json_response
-from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.api.wcf.faults import Failure, ServiceFault, busy
 from ees_soap.domain.base.errors import BadField, Forbidden, Missing, OverLimit, Problem
 from ees_soap.services.access.keys import InvalidKey
 from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
 from ees_soap.services.files.private_copies import CannotCopy
+from ees_soap.web.admission import Busy
 from ees_soap.web.environ_keys import ERROR_CODE
 
 
@@ -89,6 +90,8 @@ def refusal_for(
     if isinstance(error, (*UNAVAILABLE, CannotCopy)):
         _log.error("%s", error)
         return _failure(Failure.UNAVAILABLE, "The service is unavailable. Try again later.")
+    if isinstance(error, Busy):
+        error = busy()
     if isinstance(error, Problem):
         kind = kind_of(error, kinds)
         reason = RefusalReason(code=kind.code, message=str(error))

@@ -66,7 +66,7 @@ def read_json_object(largest: int = bodies.LARGEST_BODY) -> dict[str, object]:
     Flask's `get_json` would hide a repeated member and round a number. Here a number stays the text
     that was sent, and an inner object is a tuple of pairs, for `unique_members`.
     """
-    if not bodies.is_present(request.environ):
+    if not request.content_length:
         return {}
     bodies.require_media_type(request.environ, ["application/json"])
     document = JsonReader().parse(bodies.read(request.environ, largest))

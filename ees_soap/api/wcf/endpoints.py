@@ -13,6 +13,7 @@ from werkzeug import Response
 from ees_soap.api.wcf.contracts import NAMESPACE, Contract
 from ees_soap.api.wcf.faults import Failure, ServiceFault
 from ees_soap.api.wcf.protocols import WcfProtocol
+from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
 from ees_soap.web.compression import encode_body, encode_response
 from ees_soap.web.environ_keys import CLOSED, ERROR_CODE
@@ -89,7 +90,7 @@ class Endpoint(ServerBase):
         try:
             return self._run(environ)
         except ServiceFault as fault:
-            if fault.failure is Failure.UNAVAILABLE:
+            if isinstance(fault.__cause__, UNAVAILABLE):
                 _log.error("%s", fault.__cause__)
             raise
         except Exception as bug:

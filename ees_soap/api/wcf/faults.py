@@ -82,3 +82,9 @@ def unreadable(description: str) -> ServiceFault:
 def malformed(description: str) -> ServiceFault:
     """Return the fault for a request whose HTTP, JSON or XML is broken."""
     return ServiceFault(Failure.MALFORMED, description)
+
+
+def busy() -> ServiceFault:
+    """Return the fault for a request whose turn did not come."""
+    text = "Too many requests are in progress, so this one was not started or counted."
+    return ServiceFault(Failure.UNAVAILABLE, f"{text} Send fewer at once, and try again.")

@@ -11,7 +11,7 @@ from werkzeug import Response
 
 from ees_soap.api.wcf.contracts import Contract
 from ees_soap.api.wcf.endpoints import Endpoint
-from ees_soap.api.wcf.faults import Failure, ServiceFault, malformed
+from ees_soap.api.wcf.faults import Failure, ServiceFault, busy, malformed
 from ees_soap.api.wcf.metadata.documents import Documents
 from ees_soap.api.wcf.metadata.guides import Guide
 from ees_soap.api.wcf.metadata.openapi import OpenApi
@@ -21,9 +21,11 @@ from ees_soap.api.wcf.protocols import set_operation
 from ees_soap.api.wcf.rest import RestJson, RestXml
 from ees_soap.api.wcf.soap import Soap
 from ees_soap.domain.base.errors import quoted
+from ees_soap.web.admission import Busy, ticket_of
 from ees_soap.web.compression import encode_response
 from ees_soap.web.environ_keys import ROUTE
 from ees_soap.web.origins import root_url
+from ees_soap.web.turns import Work
 
 _Document: TypeAlias = Callable[[str], Response]
 """A function that makes a document, given the service's URL as the caller knows it."""
@@ -113,6 +115,10 @@ def not_found() -> Response:
 def _serve(
     document: _Document, environ: WSGIEnvironment, endpoint: Endpoint, service_path: str
 ) -> Response:
+    try:
+        ticket_of(environ).take(Work.QUICK)
+    except Busy:
+        return endpoint.refuse(environ, busy())
     if root := root_url(environ):
         return document(root + service_path)
     fault = malformed("The Host header, or a forwarded one, does not make a URL.")

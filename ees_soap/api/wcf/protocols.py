@@ -10,10 +10,13 @@ from spyne import MethodContext
 from spyne.protocol import ProtocolBase
 from werkzeug import Response
 
+from ees_soap.api.wcf.codecs import bodies
+from ees_soap.api.wcf.codecs.key_search import KeySearch
 from ees_soap.api.wcf.codecs.xml_writer import Writer
 from ees_soap.api.wcf.contracts import Contract, Operation
 from ees_soap.api.wcf.faults import ServiceFault
 from ees_soap.web.environ_keys import ROUTE
+from ees_soap.web.request_bodies import SMALL_BODY
 
 OPERATION = "wcf.operation"
 """The key, in the WSGI environ, of the operation that a request calls, once that is known."""
@@ -33,7 +36,18 @@ class WcfProtocol(ProtocolBase):
 
     def __init__(self, contract: Contract) -> None:
         super().__init__()
+        self._service = contract.service
+        self._key_search = KeySearch(each.request for each in contract.operations)
         self._writers = {each.name: self.compile_writer(each) for each in contract.operations}
+
+    def read_body(self, environ: WSGIEnvironment) -> bodies.Body:
+        """Return a request's body. A large one is read only if it has a valid key, in its turn."""
+        if bodies.require_readable(environ) > SMALL_BODY:
+            body = environ["wsgi.input"]
+            found = self._key_search.keys_in(body, bodies.charset_of(environ))
+            self._service.admit_large(environ, found)
+            body.seek(0)
+        return bodies.read(environ)
 
     def compile_writer(self, operation: Operation) -> Writer:
         """Return the function that writes an operation's answer as text."""

@@ -41,7 +41,7 @@ class Rest(WcfProtocol):
 
     def create_in_document(self, ctx: MethodContext, charset: object = None) -> None:
         reader = _READERS[bodies.require_media_type(ctx.transport.environ, _READERS)]
-        ctx.in_document = reader, reader.parse(bodies.read(ctx.transport.environ))
+        ctx.in_document = reader, reader.parse(self.read_body(ctx.transport.environ))
 
     def decompose_incoming_envelope(self, ctx: MethodContext, message: object) -> None:
         ctx.method_request_string = ctx.transport.environ[OPERATION].name

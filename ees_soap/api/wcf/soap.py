@@ -35,7 +35,7 @@ class Soap(WcfProtocol):
 
     def create_in_document(self, ctx: MethodContext, charset: object = None) -> None:
         bodies.require_media_type(ctx.transport.environ, ["text/xml"])
-        ctx.in_document = _READER.parse(bodies.read(ctx.transport.environ))
+        ctx.in_document = _READER.parse(self.read_body(ctx.transport.environ))
 
     def decompose_incoming_envelope(self, ctx: MethodContext, message: object) -> None:
         environ, envelope = ctx.transport.environ, ctx.in_document

@@ -2,24 +2,26 @@
 
 import logging
 import os
+import resource
 import signal
 import socket
-import ssl
 from collections.abc import Callable
 from typing import Any
 
 from gunicorn.app.base import BaseApplication
 
 from ees_soap.cli.framework.logs import formatter, logging_to_stderr
+from ees_soap.cli.servers.connections import TimedSocket
+from ees_soap.cli.servers.web_process import ReplacingArbiter, WebProcess
 from ees_soap.services.core.settings import Settings
 from ees_soap.services.core.tracebacks import without_messages
 from ees_soap.services.crypto.certificates import Tls
 from ees_soap.wsgi import Application
 
-_THREADS = 8
+_MOST_CONNECTIONS = 1000
+_OTHER_FILES = 400  # A process also opens large bodies, and connections to the database.
 _KEEP_ALIVE_SECONDS = 75  # Longer than the minute for which most proxies keep a connection.
-_STOP_SECONDS = 15  # Longer than a request may take.
-_STALL_SECONDS = 10.0
+_STOP_SECONDS = 25  # Longer than a costly request may wait and then work.
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)
 
 
@@ -36,8 +38,8 @@ def run(
     settings: dict[str, object] = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
-        "worker_class": "gthread",  # The default worker has no keep-alive.
-        "threads": _THREADS,
+        "worker_class": WebProcess,
+        "worker_connections": _allow_connections(),
         "keepalive": _KEEP_ALIVE_SECONDS,
         "graceful_timeout": _STOP_SECONDS,
         "forwarded_allow_ips": "",
@@ -46,17 +48,28 @@ def run(
         "proc_name": "ees",
         "on_starting": lambda _: _format_gunicorn_log(application.settings),
         "when_ready": lambda _: announce(),
+        "child_exit": lambda _, worker: application.forget_process(worker.pid),
         "post_worker_init": lambda _: _begin_serving(application),
     }
     if tls:
-        tls.context.sslsocket_class = _TimeoutSocket
+        tls.context.sslsocket_class = TimedSocket
         # gunicorn would otherwise read the certificate again for every connection.
         settings |= {"certfile": str(tls.certificate), "ssl_context": lambda _, __: tls.context}
     application.close()  # Workers must not inherit a connection.
     # A worker would miss a stop signal that came before it had installed its own handlers.
     os.register_at_fork(before=_block_stop_signals, after_in_parent=_unblock_stop_signals)
     with logging_to_stderr(application.settings):
-        _Gunicorn(application, settings).run()
+        ReplacingArbiter(_Gunicorn(application, settings)).run()
+
+
+def _allow_connections() -> int:
+    """Raise the limit on open files if need be, and return how many connections it allows."""
+    wanted = _MOST_CONNECTIONS + _OTHER_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+    if 0 <= soft < files:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
+    return _MOST_CONNECTIONS * files // wanted
 
 
 def _format_gunicorn_log(settings: Settings) -> None:
@@ -75,19 +88,6 @@ def _block_stop_signals() -> None:
 
 def _unblock_stop_signals() -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
-
-
-class _TimeoutSocket(ssl.SSLSocket):
-    """A TLS socket that always has a timeout.
-
-    gunicorn's threads would wait for ever, so a few stalled callers could occupy them all.
-    """
-
-    def setblocking(self, flag: bool) -> None:
-        self.settimeout(None if flag else 0.0)
-
-    def settimeout(self, value: float | None) -> None:
-        super().settimeout(_STALL_SECONDS if value is None else value)
 
 
 class _Gunicorn(BaseApplication):

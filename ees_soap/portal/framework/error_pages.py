@@ -14,6 +14,7 @@ from ees_soap.portal.framework.responses import render
 from ees_soap.services.accounts.sent_forms import AlreadySent
 from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
+from ees_soap.web.admission import Busy
 
 _TITLES = {
     HTTPStatus.NOT_FOUND: "Not found",
@@ -60,6 +61,8 @@ def _explain(error: Exception) -> tuple[HTTPStatus, str]:
     if isinstance(error, UNAVAILABLE):
         _log.error("%s", error)
         return HTTPStatus.SERVICE_UNAVAILABLE, _TRY_LATER
+    if isinstance(error, Busy):
+        return HTTPStatus.SERVICE_UNAVAILABLE, str(error)
     if isinstance(error, Problem):
         return next(s for kind, s in _STATUSES.items() if isinstance(error, kind)), str(error)
     if isinstance(error, HTTPException) and error.code:

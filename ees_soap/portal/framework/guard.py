@@ -13,6 +13,7 @@ from ees_soap.portal.framework import cookies, snapshots
 from ees_soap.portal.framework.context import app, viewer_if_any
 from ees_soap.services.accounts import viewers
 from ees_soap.services.accounts.viewers import Viewer
+from ees_soap.web.admission import Caller, ticket_of
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -70,12 +71,23 @@ def is_script_sign_in() -> bool:
     return request.endpoint == "signing_in.front" and set(request.form) == SCRIPT_FIELDS
 
 
+def largest_body(view: object) -> int:
+    """Return the size of the largest body that a view takes."""
+    permission: Permission = getattr(view, "permission", ANYONE)
+    return permission.largest_body
+
+
 def identify() -> None:
     """Read the request's session, and limit its body to what its route takes."""
-    if request.endpoint and (permission := permission_of(request.endpoint)):
-        request.max_content_length = permission.largest_body
+    if request.endpoint:
+        request.max_content_length = largest_body(current_app.view_functions[request.endpoint])
     if request.endpoint not in STATIC_ENDPOINTS and (token := cookies.token()):
-        g.viewer = viewers.with_token(app(), token)
+        ticket_of(request.environ).identify(token, _read_session)
+
+
+def _read_session(token: str) -> Caller | None:
+    g.viewer = viewer = viewers.with_token(app(), token)
+    return Caller(viewer.organisation.name) if viewer else None
 
 
 def admit() -> ResponseReturnValue | None:

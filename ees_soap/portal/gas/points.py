@@ -11,8 +11,10 @@ from ees_soap.portal.framework.fields import Text
 from ees_soap.portal.framework.forms import Form
 from ees_soap.portal.framework.guard import Permission, needs
 from ees_soap.portal.framework.responses import GET_AND_POST, Page, page
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.gas import portal_search
 from ees_soap.services.gas.views import NOT_FOUND
+from ees_soap.web.turns import Work
 
 pages = Blueprint("gas_points", __name__, url_prefix="/gas")
 
@@ -28,6 +30,7 @@ _LABELS = {
 
 @pages.get("")
 @needs(_ENQUIRERS)
+@counts_as(Work.COSTLY)
 def search() -> Page:
     """Show the search form, with only the terms that the viewer's role may use, and any results."""
     offered = [name for name, term in TERMS.items() if viewer().access.permits(term.row)]

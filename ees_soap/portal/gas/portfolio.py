@@ -16,7 +16,9 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.gas import portfolios
+from ees_soap.web.turns import Work
 
 pages = Blueprint("gas_portfolio", __name__, url_prefix="/gas/portfolio")
 
@@ -42,6 +44,7 @@ def listing() -> Page:
 
 @pages.route("/add", methods=GET_AND_POST)
 @needs(Privilege.GAS_PORTFOLIO)
+@counts_as(Work.COSTLY, verb="POST")
 def add() -> Page:
     form = AddSiteForm.posted()
     if form.validate_on_submit():

@@ -22,7 +22,9 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.letters import stored_letters, templates
+from ees_soap.web.turns import Work
 
 pages = Blueprint("letters", __name__, url_prefix="/letters")
 
@@ -56,6 +58,7 @@ def listing() -> Page:
 
 @pages.route("/new", methods=GET_AND_POST)
 @needs(Privilege.LETTERS)
+@counts_as(Work.COSTLY, verb="POST")
 def write() -> Page:
     """Show the form for a letter about the metering points in the URL, and make the letter.
 
@@ -89,6 +92,7 @@ def write() -> Page:
 
 @pages.get("/<id:letter_id>.pdf")
 @needs(Privilege.LETTERS)
+@counts_as(Work.COSTLY)
 def pdf(letter_id: int) -> Page:
     content = stored_letters.pdf_of(app(), viewer().organisation, letter_id)
     return download(content, "application/pdf", f"letter-{letter_id}.pdf")

@@ -14,7 +14,9 @@ from ees_soap.portal.framework.fields import Text, Tick
 from ees_soap.portal.framework.forms import Form
 from ees_soap.portal.framework.guard import SEARCHERS, needs
 from ees_soap.portal.framework.responses import Page, page
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.portal_search import search
+from ees_soap.web.turns import Work
 
 pages = Blueprint("search", __name__, url_prefix="/search")
 
@@ -62,6 +64,7 @@ class FieldSearchForm(Form):
 
 @pages.get("")
 @needs(SEARCHERS)
+@counts_as(Work.COSTLY)
 def box() -> Page:
     """Search from a single box, working out what kind of term each part of the text is."""
     form = SearchBoxForm(request.args)
@@ -70,6 +73,7 @@ def box() -> Page:
 
 @pages.get("/fields")
 @needs(SEARCHERS)
+@counts_as(Work.COSTLY)
 def by_field() -> Page:
     """Search with a separate field for each kind of term that the role may search by."""
     form = FieldSearchForm(request.args)

@@ -15,7 +15,9 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.portfolios import approvals
+from ees_soap.web.turns import Work
 
 pages = Blueprint("approvals", __name__, url_prefix="/approvals")
 
@@ -32,6 +34,7 @@ def queue() -> Page:
 
 @pages.post("/approve")
 @needs(Privilege.APPROVALS)
+@counts_as(Work.COSTLY, verb="POST")
 def approve() -> Page:
     """Approve the selected requests, or all that one consumer had made when the page was shown."""
     if consumer_id := as_id(request.form.get("consumer", "")):

@@ -27,11 +27,13 @@ from ees_soap.portal.framework.responses import (
     redirect_with_notice,
     requested_before_id,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.portal.framework.uploads import UploadField
 from ees_soap.services.accounts.kept_files import SentFile
 from ees_soap.services.files.private_copies import BadFile, CannotCopy
 from ees_soap.services.portfolios import mpan_lists, requests
 from ees_soap.services.portfolios.mpan_lists import LARGEST_FILE, MOST_ROWS, ListedMpan
+from ees_soap.web.turns import Work
 
 pages = Blueprint("portfolio", __name__, url_prefix="/portfolio")
 
@@ -70,6 +72,7 @@ def listing() -> Page:
 
 @pages.route("/add", methods=GET_AND_POST)
 @needs(Privilege.PORTFOLIO)
+@counts_as(Work.COSTLY, verb="POST")
 def add() -> Page:
     form = TypedMpansForm.posted()
     if form.validate_on_submit():
@@ -114,6 +117,7 @@ def changes() -> Page:
 
 @pages.route("/end-agreement", methods=GET_AND_POST)
 @needs(Privilege.END_AGREEMENT)
+@counts_as(Work.COSTLY, verb="POST")
 def end_agreement() -> Page:
     form = CurrentPasswordForm.posted()
     if form.validate_on_submit():

@@ -97,6 +97,13 @@ def authenticate(
     raise InvalidKey
 
 
+def subscription_of(app: AppContext, key: str) -> Subscription | None:
+    """Return the subscription that a key belongs to, or None if the key is not valid."""
+    today = app.clock.today()
+    found = app.database.single_read(lambda db: first_read.read(db, _hash(key), (), today))
+    return found.licence.subscription if found else None
+
+
 def _hash(key: str) -> str:
     """Return the SHA-256 hash under which a key is stored.
 

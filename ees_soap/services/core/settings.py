@@ -171,6 +171,12 @@ class Settings(BaseSettings):
         default=None,
         description="A WSDL file, or a folder with its schemas, to serve in place of ours",
     )
+    web_growth_mib: int = Field(
+        default=400,
+        ge=10,
+        le=65536,
+        description="How much a web process's memory may grow before the process is replaced",
+    )
     lease_seconds: int = Field(
         default=60,
         ge=2,

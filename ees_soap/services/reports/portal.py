@@ -29,8 +29,6 @@ def require_report(app: AppContext, user: User, name: str) -> Report:
 def performance_of(app: AppContext, user: User, month: date | None) -> tuple[Period, Performance]:
     """Return a month's period and Performance figures for the charts. It counts as a download."""
     options = ReportOptions(month=month)
-    with (
-        downloads.download_slot(app, user, PERFORMANCE),
-        runner.open_context(app, PERFORMANCE, user.organisation, options, user) as context,
-    ):
+    downloads.count(app, user, PERFORMANCE)
+    with runner.open_context(app, PERFORMANCE, user.organisation, options, user) as context:
         return context.period, performance.measure(context)

@@ -1,7 +1,7 @@
 """Reading a request's body, up to a limit, with the charset that its sender declares.
 
-These work on the WSGI environ, since a lookup builds no Werkzeug `Request`. They also differ from
-one: they refuse a Content-Length that is not a number, and allow spaces around `charset=`.
+These work on the WSGI environ, since a lookup builds no Werkzeug `Request`. Unlike one, they allow
+spaces around `charset=`. The body has already been received, by `web.request_bodies`.
 """
 
 import re
@@ -11,11 +11,12 @@ from wsgiref.types import WSGIEnvironment
 
 from ees_soap.api.wcf.faults import Failure, ServiceFault, malformed
 from ees_soap.domain.base.errors import quoted
+from ees_soap.web.request_bodies import stated_length
 
 LARGEST_BODY = 2 << 20
 
 _CHARSET = re.compile(r""";\s*charset\s*=\s*["']?([^"';\s]+)""", re.IGNORECASE)
-_CODECS = {
+CODECS = {
     **dict.fromkeys(("utf-8", "utf8", "us-ascii", "ascii"), "utf-8"),
     **dict.fromkeys(("iso-8859-1", "latin1", "latin-1"), "latin-1"),
     **dict.fromkeys(("windows-1252", "cp1252"), "cp1252"),
@@ -43,17 +44,9 @@ def require_media_type(environ: WSGIEnvironment, accepted: Collection[str]) -> s
     return found
 
 
-def is_present(environ: WSGIEnvironment) -> bool:
-    """Return whether the request has a body.
-
-    gunicorn marks every request's input as terminated, so only a header shows a chunked body.
-    """
-    return bool(_stated_length(environ)) or "HTTP_TRANSFER_ENCODING" in environ
-
-
 def read(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> Body:
     """Read the request's body and its charset. Raise a fault if the body is empty."""
-    body = Body(read_bytes(environ, largest), _charset(environ))
+    body = Body(read_bytes(environ, largest), charset_of(environ))
     if not body.content.strip():
         raise malformed("The body is empty.")
     return body
@@ -69,35 +62,27 @@ def decode(content: bytes, encoding: str) -> str:
 
 def read_bytes(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> bytes:
     """Read the request's body. Raise a fault if it is compressed, broken or too large."""
+    size = require_readable(environ, largest)
+    body: bytes = environ["wsgi.input"].read(size)
+    if len(body) < size:
+        raise malformed("The body could not be read to its end.")
+    return body
+
+
+def require_readable(environ: WSGIEnvironment, largest: int = LARGEST_BODY) -> int:
+    """Return the size of the request's body. Raise a fault if it is compressed or too large."""
     if environ.get("HTTP_CONTENT_ENCODING", "identity").lower() != "identity":
         raise ServiceFault(Failure.WRONG_CONTENT_TYPE, "The body should not be compressed.")
-    stated = _stated_length(environ)
-    if stated is None or stated <= largest:
-        try:
-            body: bytes = environ["wsgi.input"].read(largest + 1 if stated is None else stated)
-        except Exception:  # Each server has its own errors for a bad chunk or a lost connection.
-            raise malformed("The body could not be read to its end.") from None
-        if len(body) <= largest:
-            return body
-    raise ServiceFault(Failure.TOO_LARGE, f"The body is larger than {largest >> 20} MiB.")
+    if (size := stated_length(environ)) > largest:
+        raise ServiceFault(Failure.TOO_LARGE, f"The body is larger than {largest >> 20} MiB.")
+    return size
 
 
-def _stated_length(environ: WSGIEnvironment) -> int | None:
-    """Return the Content-Length, which is 0 if absent, or None for a chunked body.
-
-    Raise `ServiceFault` if it is not a number.
-    """
-    if not (stated := environ.get("CONTENT_LENGTH")):
-        return None if environ.get("wsgi.input_terminated") else 0
-    if not re.fullmatch(r"[0-9]{1,30}", stated):
-        raise malformed("The Content-Length is not a number.")
-    return int(stated)
-
-
-def _charset(environ: WSGIEnvironment) -> str | None:
+def charset_of(environ: WSGIEnvironment) -> str | None:
+    """Return the codec for the charset that the Content-Type names, if it names one."""
     if not (declared := _CHARSET.search(environ.get("CONTENT_TYPE", ""))):
         return None
-    if codec := _CODECS.get(declared[1].lower()):
+    if codec := CODECS.get(declared[1].lower()):
         return codec
     text = f"The charset {quoted(declared[1])} is not supported. Use utf-8."
     raise ServiceFault(Failure.WRONG_CONTENT_TYPE, text)

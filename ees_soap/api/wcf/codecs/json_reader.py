@@ -25,7 +25,7 @@ class JsonReader(Reader[object]):
             raise too_deep() from None
         level = [document]
         for _ in range(DEEPEST_NESTING):
-            level = [child for node in level for child in _children(node)]
+            level = [child for node in level if node for child in _children(node)]
         if any(isinstance(node, list | tuple) for node in level):
             raise too_deep()
         return document
