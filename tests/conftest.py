@@ -7,6 +7,9 @@ from functools import cache
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ees_soap.web import admission
+from ees_soap.web.turns import Turns
+
 pytest.register_assert_rewrite("tests.support")
 
 from ees_soap.cli.framework.garbage_collector import fewer_collections  # noqa: E402
@@ -124,6 +127,12 @@ def sandbox(tmp_path_factory):
     """The sandbox, in this process."""
     with Product(tmp_path_factory.mktemp("sandbox")) as product:
         yield product.prepare_sandbox()
+
+
+@pytest.fixture
+def no_waiting(monkeypatch):
+    """A request that would have to wait for a turn is refused. Ask for this before any request."""
+    monkeypatch.setattr(admission, "Turns", lambda limits: Turns(limits._replace(wait_seconds=0)))
 
 
 @pytest.fixture

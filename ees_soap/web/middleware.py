@@ -8,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.operations.maintenance import WindowCache
-from ees_soap.web.environ_keys import CLOSED
+from ees_soap.web.environ_keys import CLOSED, ERROR_CODE
 
 _DEFAULT_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 # Werkzeug writes a status's phrase in capitals.
@@ -17,12 +17,13 @@ _BLOCK_SIZE, _MOST_BLOCKS_DRAINED = 1 << 16, 512
 
 
 def add_common_headers(application: WSGIApplication) -> WSGIApplication:
-    """Wrap an application so that each response has the default headers, and a 503 Retry-After."""
+    """Wrap an application so that responses have the default headers, and Retry-After if due."""
 
     def middleware(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def start(status: str, headers: list[tuple[str, str]], *exc_info: Any) -> Any:
             code, missing = status[:3], _DEFAULT_HEADERS.copy()
-            if code == "503":
+            # SOAP gives every fault the status 500.
+            if code == "503" or environ.get(ERROR_CODE) == "ServiceUnavailable":
                 missing["Retry-After"] = "60" if CLOSED in environ else "5"
             for name, _ in headers:
                 missing.pop(name, None)

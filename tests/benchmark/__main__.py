@@ -13,6 +13,7 @@ import pytest
 
 from tests.benchmark import (
     bulk,
+    fairness,
     latency,
     loads,
     machine,
@@ -23,9 +24,9 @@ from tests.benchmark import (
     wrk,
 )
 from tests.benchmark.country import Country, renumber
-from tests.benchmark.registers import empty_register, peak_megabytes, when_idle, workers_of
+from tests.benchmark.registers import empty_register, when_idle, workers_of
 from tests.benchmark.results import Row, figure, markdown, say
-from tests.support.processes import require
+from tests.support.processes import peak_megabytes, require
 from tests.support.servers.postgres import throwaway_server
 
 _DATABASES = {"postgresql": "PostgreSQL", "sqlite": "SQLite"}
@@ -38,6 +39,7 @@ _POINTS_TO_REPLACE = 200_000
 @click.option("--seconds", type=click.IntRange(1, 60), default=2, help="Of each run of wrk.")
 @click.option("--rounds", type=click.IntRange(1, 20), default=5, help="Of each comparison.")
 @click.option("--workers", type=click.IntRange(1, 8), default=min(os.cpu_count() or 1, 8))
+@click.option("--only-fairness", is_flag=True, help="Measure only how callers share it.")
 def bench(**given):
     """Measure the service beside stock Spyne and a bare COPY, and print a table.
 
@@ -65,6 +67,13 @@ def bench(**given):
 
 def _measure(options, country, postgres, stack):
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ees-bench-")))
+    if not options.only_fairness:
+        with ExitStack() as speed:
+            yield from _speed_rows(options, country, postgres, folder, speed)
+    yield from fairness.rows(options, postgres, folder)
+
+
+def _speed_rows(options, country, postgres, folder, stack):
     register = stack.enter_context(empty_register(options.database, postgres))
     say(f"Inventing {country.points:,} points")
     extracts = country.write_extracts(folder)

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.support.processes import children_of, serving, started
+from tests.support.processes import children_of, peak_megabytes, serving, started
 from tests.support.product import Product
 
 SUBSCRIPTIONS = 20
@@ -65,12 +65,6 @@ def empty_register(database, postgres):
         register.run("init")
         register.add_subscriptions()
         yield register
-
-
-def peak_megabytes(pid):
-    """Of resident memory, with what the process shares. 0 once it has ended."""
-    peak = re.search(r"VmHWM:\s*([0-9]+) kB", Path(f"/proc/{pid}/status").read_text())
-    return int(peak[1]) * 1024 / 1e6 if peak else 0
 
 
 def workers_of(server):

@@ -48,7 +48,7 @@ class Wrk:
 
 @contextmanager
 def driving(server, traffic, *, connections, seconds, rate=0):
-    bodies = server.log_path.with_suffix(".bodies")
+    bodies = server.log_path.with_suffix(f".{connections}.bodies")
     bodies.write_bytes(b"\n".join(traffic.bodies))
     opening = OPENING_SECONDS if rate else 0
     command = [

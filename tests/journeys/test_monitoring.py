@@ -4,7 +4,10 @@ import json
 import os
 import re
 import signal
+import sqlite3
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -12,9 +15,16 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from ees_soap.services.core.clock import Clock
 from tests.support.participants.feeds import HOME
-from tests.support.processes import children_of, require, serving, wait_for, working
+from tests.support.processes import (
+    children_of,
+    require,
+    serving,
+    serving_one_process,
+    wait_for,
+    working,
+)
 from tests.support.product import Product
-from tests.support.traffic import DETAILS, traffic
+from tests.support.traffic import DETAILS, SEARCH, traffic
 from tests.support.wire import ROOT
 
 pytestmark = pytest.mark.slow
@@ -123,3 +133,27 @@ def test_maintenance_holds_on_every_process_once_the_command_ends(product):
         for command, status in (("off", 200), ("on", 503), ("off", 200)):
             product.run("maintenance", command)
             assert {server.post("GetErrorCodes").status for _ in range(10)} == {status}
+
+
+def test_metrics_show_waiting_and_refused_work(product):
+    product.run("init")
+    product.key, product.env["EES_METRICS_TOKEN"] = product.add_caller("acme"), TOKEN
+    long_wait = {"persistence.dialects.sqlite._WAIT_FOR_WRITER_SECONDS": 600}
+    with (
+        serving_one_process(product, long_wait) as server,
+        ThreadPoolExecutor(5) as pool,
+        closing(sqlite3.connect(product.home / "ees.sqlite3")) as other,
+    ):
+        assert samples(server)["ees_refused_total", "costly"] == 0
+        other.execute("BEGIN IMMEDIATE")  # Two searches start, and cannot be counted.
+        calls = [pool.submit(server.post, SEARCH, {"Postcode": "DH1 6AD"}) for _ in range(5)]
+        wait_for(lambda: samples(server)["ees_waiting", "costly"] == 3)
+        wait_for(lambda: samples(server)["ees_refused_total", "costly"] == 3)
+        other.rollback()
+        assert sorted(each.result().status for each in calls) == [200, 200, 503, 503, 503]
+        found = samples(server)
+        assert (found["ees_waiting", "costly"], found["ees_wait_seconds_count", "costly"]) == (0, 3)
+        assert (
+            len(re.findall(r" 503 .* for acme subscription 1 waited [0-9.]+ ms", server.log)) == 3
+        )
+        assert server.count_of(SEARCH) == 2

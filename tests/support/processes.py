@@ -49,6 +49,20 @@ def children_of(pid):
     return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
 
 
+def peak_megabytes(pid):
+    """Of resident memory, with what the process shares. 0 once it has ended."""
+    return _megabytes(pid, "VmHWM")
+
+
+def resident_megabytes(pid):
+    return _megabytes(pid, "VmRSS")
+
+
+def _megabytes(pid, name):
+    found = re.search(rf"{name}:\s*([0-9]+) kB", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) * 1024 / 1e6 if found else 0
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not (outcome := condition()):
@@ -96,9 +110,14 @@ class Server(Client):
             response = session.request(verb, self.origin + path, allow_redirects=False, **options)
         return response.status_code, response.headers, response.content
 
-    def raw(self):
+    def raw(self, *, source="127.0.0.1", receive_buffer=None):
         """A connection for what no client would send."""
-        plain = socket.create_connection(("127.0.0.1", self.port), PATIENCE_SECONDS)
+        plain = socket.socket()
+        if receive_buffer:
+            plain.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, receive_buffer)
+        plain.settimeout(PATIENCE_SECONDS)
+        plain.bind((source, 0))
+        plain.connect(("127.0.0.1", self.port))
         context = ssl.create_default_context(cafile=self.authority)
         return context.wrap_socket(plain, server_hostname="localhost")
 
@@ -129,10 +148,23 @@ def working(product):
 
 
 @contextmanager
-def serving(product, *command, authority=None):
+def serving(product, *command, authority=None, program=None):
     command = command or ("serve", "--bind", "127.0.0.1:0", "--workers", "2")
     log_path = product.file("", ".log")
-    with log_path.open("w") as log, started(product, *command, stdout=log, stderr=log) as process:
+    with (
+        log_path.open("w") as log,
+        started(product, *command, program=program, stdout=log, stderr=log) as process,
+    ):
         server = Server(process, log_path, authority or product.home / "tls/ca.pem", product.key)
         assert server.get("/health").status == 200
         yield server
+
+
+def serving_one_process(product, constants=None):
+    """`constants` changes limits that have no setting, by their dotted names."""
+    changes = "".join(
+        f"patch({name!r}, {to!r}).start(); " for name, to in (constants or {}).items()
+    )
+    code = f"from unittest.mock import patch; {changes}from ees_soap.cli.main import ees; ees()"
+    command = ("-c", code, "serve", "--bind", "127.0.0.1:0", "--workers", "1")
+    return serving(product, *command, program=sys.executable)

@@ -7,7 +7,9 @@ groups:
         for: 2m
         expr: >
           sum(rate(ees_errors_total{code=~"InternalError|ServiceUnavailable"}[5m]))
+          - sum(rate(ees_refused_total[5m]))
           > 0.01 * sum(rate(ees_requests_total[5m])) unless on() max(ees_maintenance) == 1
+      - {alert: CallersRefused, for: 10m, expr: 'sum by (work) (rate(ees_refused_total[5m])) > 0'}
       - alert: EnquiriesSlow
         for: 10m
         expr: >

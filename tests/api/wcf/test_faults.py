@@ -50,8 +50,9 @@ def test_no_sets_and_each_limit(ees, via):
 
 @pytest.mark.parametrize("depth", [33, 300, 100_000])
 def test_deep_nesting(ees, depth):
-    assert_unreadable(ees.http(JSON_URL, AS_JSON, "[" * depth + "]" * depth), "json", "32 deep")
-    nested = "<a>" * depth + "</a>" * depth
+    nested = "[" * depth + json.dumps(wire.request_of(ees.key, [])) + "]" * depth
+    assert_unreadable(ees.http(JSON_URL, AS_JSON, nested), "json", "32 deep")
+    nested = "<a>" * depth + wire.xml_content(ees.key) + "</a>" * depth
     assert_unreadable(ees.http(XML_URL, AS_XML, nested), "xml", "32 deep")
     assert_unreadable(ees.http(BASE, AS_SOAP, wire.envelope(METHOD, nested)), "soap", "32 deep")
 

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from ees_soap.domain.files import csv_writer, xlsx_writer
 from ees_soap.domain.files.sheets import Sheet
-from ees_soap.services.reports import downloads
 from persistence.dialects.backend import QueryTimeout
 from tests.support.files.reports import csv_rows, records, report, xlsx_cells
 from tests.support.participants import feeds
@@ -125,14 +124,15 @@ def test_a_report_is_of_one_snapshot_however_long_it_takes(ees, form, begin):
     assert (rest.count(b",OLD,"), rest.count(b",NEW,")) == (1500, 0)
 
 
-def test_slow_readers_cannot_take_every_turn_or_keep_one_for_ever(ees, form, begin, monkeypatch):
-    monkeypatch.setattr(downloads, "_WAIT_SECONDS", 0)
+@pytest.mark.usefixtures("no_waiting")
+def test_slow_readers_cannot_take_every_turn_or_keep_one_for_ever(ees, form, begin):
     second, third = (master_of(ees, name, "code-manager").get(form.url) for name in ("b", "c"))
     answers = [begin(form), begin(form)]
-    assert form.submit("Download").status == 429
-    answers += [begin(second), begin(second)]
-    assert third.submit("Download").status == 429
-    answers[0].close()
+    assert form.submit("Download").status == 503
+    answers += [begin(second), begin(third)]
+    assert third.submit("Download").status == 503
+    assert third.visitor.get("/search?q=DH1").status == 200
+    answers[3].close()
     assert third.submit("Download").status == 200
     ees.clock.seconds_a_look = 4 * 3600 + 1
     with pytest.raises(QueryTimeout):
