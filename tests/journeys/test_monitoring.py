@@ -153,7 +153,6 @@ def test_metrics_show_waiting_and_refused_work(product):
         assert sorted(each.result().status for each in calls) == [200, 200, 503, 503, 503]
         found = samples(server)
         assert (found["ees_waiting", "costly"], found["ees_wait_seconds_count", "costly"]) == (0, 3)
-        assert (
-            len(re.findall(r" 503 .* for acme subscription 1 waited [0-9.]+ ms", server.log)) == 3
-        )
+        refused = re.findall(r" 503 .* for acme subscription 1 waited [0-9.]+ ms", server.log)
+        assert len(refused) == 3
         assert server.count_of(SEARCH) == 2

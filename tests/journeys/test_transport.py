@@ -103,12 +103,14 @@ def test_no_body_takes_unbounded_memory(product):
         for body in (b" " * 30 * MIB, itertools.repeat(b" " * MIB, 30)):
             assert server.send("POST", JSON_URL, as_json, body)[0] == 413
         assert peak_mebibytes(server) - before < 25
+        in_json = b'{"Authentication":{"Key":"%b"},"ParameterSets":' % server.key.encode()
+        in_xml = b"<Authentication><Key>%b</Key></Authentication>" % server.key.encode()
         for headers, body in (
-            (as_json, b"[" * 2 * MIB),
-            (as_json, b'{"ParameterSets":[' + b"{}," * 600_000 + b"{}]}"),
-            (as_xml, b"<a>" * 600_000),
-            (as_xml, b'<r xmlns="' + b"u" * 4000 + b'">' + b"<a/>" * 300_000 + b"</r>"),
-            (as_xml, b'<r xmlns="' + b"u" * 1000 + b'">' + b"<a/>" * 500_000 + b"</r>"),
+            (as_json, in_json + b"[" * 2_000_000),
+            (as_json, in_json + b"[" + b"{}," * 600_000 + b"{}]}"),
+            (as_xml, b"<r>" + in_xml + b"<a>" * 600_000),
+            (as_xml, b'<r xmlns="%b">%b</r>' % (b"u" * 4000, in_xml + b"<a/>" * 300_000)),
+            (as_xml, b'<r xmlns="%b">%b</r>' % (b"u" * 1000, in_xml + b"<a/>" * 500_000)),
         ):
             assert server.http(JSON_URL, headers, body).content["Code"] == "DeserializationFailed"
         assert peak_mebibytes(server) - before < 350

@@ -65,7 +65,7 @@ def test_a_process_that_has_grown_is_replaced_and_no_request_is_lost(product):
             wait_for(lambda: children_of(server.process.pid) == new)
             calls.goes_on()
         assert calls.failures == []
-        assert calls.assert_nothing_is_lost(product) == 2
+        assert calls.assert_nothing_is_lost(product) == 3
         assert "ERROR" not in server.log
 
 

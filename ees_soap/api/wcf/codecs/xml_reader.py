@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Collection, Iterable
-from functools import partial
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NoReturn, cast
 
@@ -25,32 +25,48 @@ class BadXml(Exception):
     """XML that cannot be parsed. Its message follows the name of whatever held it."""
 
 
+class _RootReached(Exception):
+    """The place for a DOCTYPE has been passed."""
+
+
 class _NoDoctype:
-    """A parser's target that builds nothing, and stops the parser where a DOCTYPE begins."""
+    """A parser's target that builds nothing, and stops the parser at a DOCTYPE or the root."""
 
     def doctype(self, *_: str | None) -> NoReturn:
         raise BadXml("has a DOCTYPE, which is not allowed")
+
+    def start(self, *_: object) -> NoReturn:
+        raise _RootReached
 
     def close(self) -> None:
         pass
 
 
-class _Parser(threading.local):
-    """A thread's own lxml parsers, kept since making one costs more than a small parse."""
+class _Builder(threading.local):
+    """A thread's own lxml parser, kept since making one costs more than a small parse."""
 
     def __init__(self, encoding: str | None) -> None:
-        self._is_utf_8 = encoding == "utf-8"
-        new = partial(etree.XMLParser, encoding=encoding, resolve_entities=False)
-        self._guard = new(target=cast(Any, _NoDoctype()))
-        self._builder = new(remove_comments=True, remove_pis=True)
+        self.parser = etree.XMLParser(
+            encoding=encoding, resolve_entities=False, remove_comments=True, remove_pis=True
+        )
+
+
+class _Parser:
+    def __init__(self, encoding: str | None) -> None:
+        self._is_utf_8, self._builder = encoding == "utf-8", _Builder(encoding)
+        # Threads share this. A parser with a target is a reference cycle, so a thread's own would
+        # outlive the thread, and keep every name that the thread had parsed.
+        target = cast(Any, _NoDoctype())
+        self._guard = etree.XMLParser(encoding=encoding, resolve_entities=False, target=target)
 
     def parse(self, content: bytes) -> Element:
         """Parse a document, refusing any DOCTYPE, so that no entity is fetched or expanded."""
         try:
             # In an encoding that only lxml knows, only lxml can tell if there is a DOCTYPE.
             if not self._is_utf_8 or b"<!DOCTYPE" in content:
-                etree.fromstring(content, self._guard)
-            return etree.fromstring(content, self._builder)
+                with suppress(_RootReached):
+                    etree.fromstring(content, self._guard)
+            return etree.fromstring(content, self._builder.parser)
         except etree.XMLSyntaxError as error:
             cause = error.msg[:200]
             raise BadXml(f"is not well-formed XML in its declared encoding: {cause}") from None

@@ -36,7 +36,7 @@ def is_answered(product, content_type, body):
 @pytest.mark.parametrize("via", wire.ENDPOINTS)
 def test_without_a_valid_key_nothing_is_parsed(keyed, monkeypatch, via):
     assert keyed.details(HOME, key=AWKWARD_KEY).item
-    keyed.run("key revoke", AWKWARD_KEY)
+    keyed.run("key revoke --key-stdin", input=AWKWARD_KEY)
     for reader in (JsonReader, XmlReader):
         monkeypatch.setattr(reader, "parse", lambda *_: pytest.fail("it was parsed"))
     for key in ("", "not a known key", AWKWARD_KEY):
