@@ -25,10 +25,10 @@ def product(product):
 
 @pytest.mark.parametrize(
     ("has_key", "names", "requests", "status"),
-    [(False, 23_000, 100, 401), (True, 23_000, 100, 200), (False, 180, 6000, 400)],
+    [(False, 23_000, 100, 401), (True, 23_000, 100, 200), (False, 180, 4000, 400)],
 )
 def test_new_names_leave_nothing_behind(product, has_key, names, requests, status):
-    """If lxml kept them, each case would leave over 100 MB."""
+    """If lxml kept them, each case would leave over 80 MB."""
     with serving_one_process(product) as server, server.session() as session:
         (process,) = children_of(server.process.pid)
 

@@ -49,6 +49,8 @@ class _Builder(threading.local):
         self.parser = etree.XMLParser(
             encoding=encoding, resolve_entities=False, remove_comments=True, remove_pis=True
         )
+        # A thread adopts the names of the first parser that it uses, so that must be its own.
+        etree.fromstring(b"<a/>", self.parser)
 
 
 class _Parser:
@@ -61,12 +63,13 @@ class _Parser:
 
     def parse(self, content: bytes) -> Element:
         """Parse a document, refusing any DOCTYPE, so that no entity is fetched or expanded."""
+        builder = self._builder.parser
         try:
             # In an encoding that only lxml knows, only lxml can tell if there is a DOCTYPE.
             if not self._is_utf_8 or b"<!DOCTYPE" in content:
                 with suppress(_RootReached):
                     etree.fromstring(content, self._guard)
-            return etree.fromstring(content, self._builder.parser)
+            return etree.fromstring(content, builder)
         except etree.XMLSyntaxError as error:
             cause = error.msg[:200]
             raise BadXml(f"is not well-formed XML in its declared encoding: {cause}") from None
