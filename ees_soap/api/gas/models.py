@@ -36,6 +36,7 @@ SupplyPoint = create_model(
     __doc__="A supply point, with the items that you may see.",
     **_item_fields(items.OF_POINT, str | None),
     asset_history=(list[AssetRecord], None),
+    has_older_history=(bool, Field(None, description="Present if older records are left out")),
 )
 
 
@@ -50,7 +51,9 @@ class SupplyPoints(BaseModel):
         for each in found:
             point: dict[str, object] = dict(zip(*each.items, strict=True))
             if each.history is not None:
-                point["asset_history"] = [{"date": row.day, **row.values} for row in each.history]
+                records, is_cut = each.history
+                point["asset_history"] = [{"date": row.day, **row.values} for row in records]
+                point |= {"has_older_history": True} if is_cut else {}
             points.append(point)
         return cls.model_validate({"mprn": points})
 

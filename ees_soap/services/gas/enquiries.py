@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ees_soap.domain.base.errors import Forbidden, OverLimit, Problem
+from ees_soap.domain.enquiry.answer_sizes import largest_answer, size_of_matches
 from ees_soap.domain.enquiry.error_codes import Refusal, ResultError
 from ees_soap.domain.enquiry.methods import GAS_SUPPLY_POINTS
 from ees_soap.domain.enquiry.subscriptions import Licence
 from ees_soap.domain.gas.searches import SupplyPointSearch
-from ees_soap.domain.gas.supply_points import AssetRecord
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.services.access.filter import Access
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.enquiry.calls import Call
-from ees_soap.services.gas.views import Enquirer
+from ees_soap.services.gas.views import AssetHistory, Enquirer
 from persistence.access import organisations
 from persistence.engine.database import Connection
 
@@ -22,8 +22,15 @@ class SupplyPointResult(NamedTuple):
     """One supply point found by an API search, reduced to what the caller may see."""
 
     items: Items
-    history: list[AssetRecord] | None
+    history: AssetHistory | None
     """The point's asset history, or None if the caller may not see it or several points matched."""
+
+    @property
+    def size(self) -> int:
+        """The most bytes that the point can take in an answer."""
+        records = self.history.records if self.history else ()
+        of_history = [Items(tuple(each.values), tuple(each.values.values())) for each in records]
+        return size_of_matches([self.items, of_history])
 
 
 class GasEnquiry:
@@ -82,9 +89,12 @@ def _results_by_mprn(
     if has_permission and len(points) > 1:
         raise Problem("a consumer's permission is for one supply point, and several match")
     views = [enquirer.view(point, call.today, has_permission=has_permission) for point in points]
-    return {
+    results = {
         shown.point.mprn: SupplyPointResult(
             shown.items, enquirer.history(db, shown, call.today) if len(views) == 1 else None
         )
         for shown in views
     }
+    if sum(each.size for each in results.values()) > (largest := largest_answer(subscription.plan)):
+        raise Problem(f"the answer would be over {largest >> 20:,} MiB. Narrow the search")
+    return results

@@ -8,12 +8,12 @@ from ees_soap.domain.access.audit import PortalView, ViewKind
 from ees_soap.domain.base.errors import Missing, Problem
 from ees_soap.domain.feeds.last_deliveries import Feed
 from ees_soap.domain.gas.searches import SupplyPointSearch
-from ees_soap.domain.gas.supply_points import SUPPLIER, AssetRecord, Mprn
+from ees_soap.domain.gas.supply_points import SUPPLIER, Mprn
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.gas import duplicates
-from ees_soap.services.gas.views import NOT_FOUND, Enquirer, SupplyPointView
+from ees_soap.services.gas.views import NOT_FOUND, AssetHistory, Enquirer, SupplyPointView
 from ees_soap.services.portal_search import daily_limit
 from ees_soap.services.portal_search.search import MOST_RESULTS, count_search
 from persistence.accounts import portal_audit
@@ -39,7 +39,7 @@ class SupplyPointPage(NamedTuple):
     is_on_small_network: bool
     are_suppliers_withheld: bool
     """Whether the consumer's permission would reveal the point's suppliers."""
-    history: list[AssetRecord] | None
+    history: AssetHistory | None
     suspects: list[tuple[Items, str]]
     """The point's likely duplicates, each with the reason. Only its supplier is shown them."""
 

@@ -31,6 +31,14 @@ MOST_HISTORY = 2000
 _HISTORY_MONTHS = 36
 
 
+class AssetHistory(NamedTuple):
+    """The latest records of a point's meters and readings, newest first."""
+
+    records: list[AssetRecord]
+    is_cut: bool
+    """Whether older records are left out, because there are more than `MOST_HISTORY`."""
+
+
 class SupplyPointView(NamedTuple):
     """What one enquirer may see of a supply point."""
 
@@ -96,10 +104,8 @@ class Enquirer:
         is_withheld = not with_suppliers and bool(self._permitted(point, *items.SUPPLIERS).keys)
         return SupplyPointView(point, shown, is_full, is_withheld)
 
-    def history(
-        self, db: Connection, shown: SupplyPointView, today: date
-    ) -> list[AssetRecord] | None:
-        """Return the point's asset history, newest first, or None if the enquirer may not see it.
+    def history(self, db: Connection, shown: SupplyPointView, today: date) -> AssetHistory | None:
+        """Return the point's asset history, or None if the enquirer may not see it.
 
         It goes back three years, and no further than the latest switch. A transporter is spared
         that second limit, because the site has been on its network throughout.
@@ -107,11 +113,11 @@ class Enquirer:
         if not shown.is_full or not self.access.permits(items.ASSET_HISTORY):
             return None
         first, point = months_before(today, _HISTORY_MONTHS), shown.point
-        if self._role == TRANSPORTER or not point.supplied_since:
-            return assets.since(db, point.mprn, first, MOST_HISTORY)
-        found = assets.since(db, point.mprn, max(first, point.supplied_since), MOST_HISTORY)
+        switched_on = None if self._role == TRANSPORTER else point.supplied_since
+        found = assets.since(db, point.mprn, max(first, switched_on or first), MOST_HISTORY + 1)
         # An undated record may be from before the switch.
-        return [record for record in found if record.is_dated]
+        records = [each for each in found[:MOST_HISTORY] if each.is_dated or not switched_on]
+        return AssetHistory(records, len(found) > MOST_HISTORY)
 
     def _permitted(self, point: SupplyPoint, *wanted: Item) -> Items:
         """Return those of the wanted items that the Data Access Matrix allows the enquirer."""
