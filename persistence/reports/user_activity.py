@@ -93,5 +93,8 @@ def days_at_limit(
 
 def count_views(db: Connection, first: datetime, last: datetime) -> int:
     """Count everyone's views of metering points between two instants, deleted users included."""
-    query = select(func.count()).where(_c.kind == ViewKind.POINT.value, _c.at.between(first, last))
-    return db.execute(query).scalar_one()
+    # The audit's only index starts with the user, so count each user's, to skip other periods.
+    own = select(func.count()).where(
+        _c.user_id == _u.id, _c.at.between(first, last), _c.kind == ViewKind.POINT.value
+    )
+    return int(db.scalar(select(func.sum(own.scalar_subquery())).select_from(users)) or 0)

@@ -11,6 +11,7 @@ from functools import partial
 from sqlalchemy import insert, select
 
 from ees_soap.services.accounts.viewers import with_token
+from ees_soap.services.operations import status
 from persistence.engine.schema import metadata
 from tests.support.files.sheets import as_csv
 from tests.support.participants import feeds, gas, ireland
@@ -29,7 +30,7 @@ ROLES = {
     "mrso": ("mrso", None),
 }
 BUSY_POINT, CONTESTED_SERIAL = feeds.mpan(1), "K1"
-_NOT_LISTS = ("signing_in.", "passwords.", "scripts.", "reports.charts")
+_NOT_LISTS = ("signing_in.", "passwords.")
 
 
 class BusyService:
@@ -65,6 +66,7 @@ class BusyService:
             for grow in (
                 *(self._add_access, self._add_people, self._add_portfolios, self._add_cases),
                 *(self._add_switching_data, self._add_operations, self._add_others),
+                self._add_service_records,
             ):
                 grow(numbers)
         if self.product.database_url:
@@ -113,6 +115,10 @@ class BusyService:
         viewed = {"kind": "MPAN details", "mpans": BUSY_POINT, "for_switching": False}
         times = [{"at": self.now - timedelta(seconds=n)} for n in numbers]
         self._add("portal_audit", times, user_id=person["id"], **viewed)
+        long_ago = [{"at": each["at"] - timedelta(days=400)} for each in times]
+        self._add(
+            "portal_audit", long_ago, user_id=self.masters[self.ids["quiet-supplier"]], **viewed
+        )
         whole = " ".join(map(feeds.mpan, range(self.size)))
         download = viewed | {"kind": "NDC Portfolio Download", "mpans": whole, "at": self.now}
         self._add("portal_audit", [download] * 50, user_id=self.masters[self.ids["consumer"]])
@@ -177,6 +183,13 @@ class BusyService:
         done |= {"runs": 1, "failures": 0, "deferrals": 0}
         self._add("jobs", [{"kind": k} for _ in numbers for k in ("upload", "receipt")], **done)
 
+    def _add_service_records(self, numbers):
+        call = {"subscription_id": 1, "key_id": 1, "method": "GetRelatedMPANs", "at": self.now}
+        call |= {"milliseconds": 3, "sets_counted": 1}
+        self._add("audit", [{"mpans": feeds.mpan(n)} for n in numbers], **call)
+        counted = {"day": self.now.date(), "gsp_group": "_F", "meter_type": "K", "points": 1}
+        self._add("market_counts", [{"supplier": f"S{n}"} for n in numbers], **counted)
+
     def _add_others(self, numbers):
         letter = {"customer_name": "Ann", "template_name": "Any", "points": 1, "pdf": b"%PDF"}
         times = [{"created_at": self.now - timedelta(seconds=n)} for n in numbers]
@@ -210,8 +223,15 @@ class BusyService:
         for asked in _SWITCHING_QUERIES:
             name = f"switching data {' '.join(asked.values())}"
             found[name] = partial(self._ask_for_switching_data, asked)
+        for name, recipient in _REPORTS:
+            found[f"report {name} for {recipient}"] = partial(self._download, name, recipient)
+        found["feeds, for the metrics"] = partial(status.feeds, self.product.app)
         found["health"] = partial(self.product.send, "GET", "/health/ready", {}, b"")
         return found
+
+    def _download(self, name, recipient):
+        form = self.people[recipient].get(f"/reports/{name}")
+        assert "attachment" in form.submit("Download", format="csv").headers["Content-Disposition"]
 
     def _ask_for_switching_data(self, asked):
         answer = self.product.ask(
@@ -241,7 +261,8 @@ class BusyService:
                 *("/search?q=DH1+6AD", "/search?q=UNKNOWN"),
                 *(f"/routing?serial={CONTESTED_SERIAL}", "/routing?serial=UNKNOWN"),
                 *("/market/participant", "/market/participant?q=nobody"),
-                "/market/regulatory-alliance",
+                *("/market/regulatory-alliance", f"/routing/{BUSY_POINT}?serial=K1&from=20200101"),
+                "/telephones/SUPA",
             ),
             "intermediary": (f"/points/{BUSY_POINT}",),
             "consumer": (
@@ -251,16 +272,35 @@ class BusyService:
             "gas-supplier": (
                 *("/gas?postcode=DH1+6AD", "/gas?msn=G4A1", f"/gas/points/{gas.MPRN}"),
                 *("/gas/cases?state=closed", f"/gas/cases?q={gas.MPRN}", "/gas/cases/2"),
+                f"/gas/cases/new/{gas.ET}",
             ),
             "mrso": ("/ireland/cases?state=closed", "/ireland/cases/1"),
-            "code-manager": ("/market/commercial-alliance", "/market/participant/3"),
-            "operator": (f"/operations/organisations/{supplier}", "/operations/jobs?state=failed"),
+            "code-manager": (
+                *("/market/commercial-alliance", "/market/commercial-alliance/new"),
+                *("/market/participant/3", "/market/participant/3/end"),
+                *("/market/participant/3/remove", "/reports/full-extract"),
+            ),
+            "operator": (
+                f"/operations/organisations/{supplier}",
+                *("/operations/jobs?state=failed", "/operations/jobs/1"),
+            ),
         }
         return [(name, url) for name, urls in pages.items() for url in urls]
 
 
 _GAS_SUPPLIERS = {"gas-supplier": "NEW", "quiet-gas-supplier": "QUI"}
 _CASE_TABLES = "cases", "case_parties", "case_events"
+_REPORTS = (
+    *((name, "code-manager") for name in ("full-extract", "consumer-downloads")),
+    *((name, "code-manager") for name in ("performance", "unallocatable")),
+    *((name, "supplier") for name in ("user-detail", "user-summary", "limit-breach")),
+    ("user-detail", "quiet-supplier"),
+    *((name, "consumer") for name in ("portfolio", "portfolio-downloads")),
+    *((name, "quiet-consumer") for name in ("portfolio", "portfolio-downloads")),
+    ("dno-portfolio", "distributor"),
+    ("gas-extract", "gas-supplier"),
+    ("gas-duplicates", "gas-supplier"),
+)
 _SWITCHING_QUERIES = (
     {"Kind": "participant"},
     {"Kind": "participant", "MPID": "M1"},
