@@ -7,6 +7,10 @@ from contextlib import contextmanager
 class Problem(Exception):
     """An error whose message tells the user all they need, so it is shown with no traceback."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle without calling `__init__`, whose parameters differ between subclasses."""
+        return Exception.__new__, (type(self), *self.args), self.__dict__
+
 
 class BadLine(Problem):
     """An error at a known line of a file. The caller that knows the file's name adds it."""

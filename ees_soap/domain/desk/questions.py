@@ -18,7 +18,7 @@ from ees_soap.domain.base.errors import BadField, Problem, about_field, quoted
 from ees_soap.domain.base.money import read_pounds
 from ees_soap.domain.base.text import LONGEST_TEXT, printable, read_text
 from ees_soap.domain.files.cells import Column
-from ees_soap.domain.files.headers import RawLine, TableHeader
+from ees_soap.domain.files.headers import ParsedRow, RawLine, TableHeader
 from ees_soap.domain.files.sheets import Format
 
 if TYPE_CHECKING:
@@ -49,11 +49,14 @@ class Shape(StrEnum):
 
 
 class AttachedTable(NamedTuple):
-    """The table in an attached spreadsheet, with its cells still as the file has them."""
+    """The table in an attached spreadsheet."""
 
     format: Format
     header: TableHeader
     lines: list[RawLine]
+    """The rows, with their cells as the file has them."""
+    rows: list[ParsedRow]
+    """The same rows, with the clean values of the question's columns."""
 
 
 class Attachment(NamedTuple):

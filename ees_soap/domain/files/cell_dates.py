@@ -18,6 +18,8 @@ _MONTH_NUMBERS = {
 _SHORT_MONTH = "|".join(name[:3] for name in _MONTHS.split())
 _FIRST_SHORT_YEAR = 1950
 """The start of the hundred years in which a two-digit year is taken to be, as in Windows."""
+_LONGEST_DATE = 100
+"""Longer text is no date, and must not fill the caches, which outlive the file."""
 
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _TIME = r"(?:(?:,? |[T:])[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?(?: ?[AP]M)?)?"
@@ -57,13 +59,18 @@ class DateOrder(Enum):
     MONTH_FIRST = "month"
 
 
-@lru_cache(maxsize=4096)
 def read_cell_date(cell: str, *, month_first: bool = False) -> date:
     """Return the date in a cell, or raise `Problem`.
 
     A time of day is dropped. A time with an offset is first converted to UK time.
     """
-    text = " ".join(cell.split())
+    if len(text := " ".join(cell.split())) > _LONGEST_DATE:
+        raise Problem(f"{quoted(cell)} is too long to be a date")
+    return _read_date(text, month_first)
+
+
+@lru_cache(maxsize=4096)
+def _read_date(text: str, month_first: bool) -> date:
     with suppress(KeyError, ValueError):
         if found := _IN_EITHER_ORDER.fullmatch(text):
             first, second = found["day"], found["month"]
@@ -76,17 +83,22 @@ def read_cell_date(cell: str, *, month_first: bool = False) -> date:
             return uk_date(clamp_instant(datetime.fromisoformat(found[1] + offset)))
     if _SERIAL_NUMBER.fullmatch(text):
         cause = "seems to be a spreadsheet's count of days. Format the column as dates"
-        raise Problem(f"{quoted(cell)} {cause}")
+        raise Problem(f"{quoted(text)} {cause}")
     example = "03/27/2026" if month_first else "27/03/2026"
     order = order_shown_by(text)
     cause = f"is no date, unless it has the {order.value} first" if order else "is no date"
-    raise Problem(f"{quoted(cell)} {cause}. Write it like {example} or 2026-03-27")
+    raise Problem(f"{quoted(text)} {cause}. Write it like {example} or 2026-03-27")
+
+
+def order_shown_by(cell: str) -> DateOrder | None:
+    """Return the order of a date that can be read only one way, as 25/11/2021, or else None."""
+    text = " ".join(cell.split())
+    return _order_shown_by(text) if len(text) <= _LONGEST_DATE else None
 
 
 @lru_cache(maxsize=4096)
-def order_shown_by(cell: str) -> DateOrder | None:
-    """Return the order of a date that can be read only one way, as 25/11/2021, or else None."""
-    if found := _IN_EITHER_ORDER.fullmatch(" ".join(cell.split())):
+def _order_shown_by(text: str) -> DateOrder | None:
+    if found := _IN_EITHER_ORDER.fullmatch(text):
         first, second = int(found["day"]), int(found["month"])
         if 0 < min(first, second) <= 12 < max(first, second) <= 31:
             return DateOrder.DAY_FIRST if first > second else DateOrder.MONTH_FIRST

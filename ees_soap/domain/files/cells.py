@@ -22,6 +22,7 @@ TRUE, FALSE = "true", "false"
 SIGNIFICANT_DIGITS = 15
 """How many digits of a number a spreadsheet keeps."""
 
+_AS_A_SPREADSHEET = Context(SIGNIFICANT_DIGITS)
 # How SQL, pandas, R, Python and people write "no value". Case matters: NONE is a valid MPID.
 _NO_VALUE = {"", "NULL", "null", "(null)", r"\N", "NaN", "nan", "NaT", "<NA>", "NA", "None"}
 _NO_VALUE |= {"Null", "none", "N/A", "n/a", "-", "–"}
@@ -33,6 +34,7 @@ _DAMAGED = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffd\u0240-\u02af\u02c2-\u02ff]"
     "|(?<=[A-Za-z])[\u201aƒ„‰]|(?<=[a-z])[ŽÕŠŒ]"
 )
+_ENDLESS_WORD = re.compile(r"[^\x00-\x7f]{50}")
 _WITH_POINT = re.compile(r"([0-9]+)\.00?")
 _WHOLE_NUMBER = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,3}(?:\.[0-9]{3}){2,})")
 _ZERO_DECIMALS = re.compile(r"(?<=[0-9])[.,](?:00?|0{4,})$")
@@ -144,6 +146,14 @@ def has_decimal_comma(cell: str) -> bool:
     return bool(_CONTINENTAL_NUMBER.fullmatch(number)) and not _UK_NUMBER.fullmatch(number)
 
 
+def can_be_mended(cell: str) -> bool:
+    """Return whether a cell's Unicode can be normalised and repaired at a cost near its length.
+
+    Both take quadratic time in a run of non-ASCII characters, and no word is so long a run.
+    """
+    return not _ENDLESS_WORD.search(cell)
+
+
 def _formula_fault(cell: str) -> str:
     """Explain why a cell that shows a spreadsheet error, such as `#REF!`, is refused."""
     if cell == UNCALCULATED:
@@ -157,10 +167,9 @@ def _normalised(cell: str, kind: ColumnKind) -> str:
     """Refuse a cell with damaged characters, and normalise the Unicode of any but free text."""
     if _DAMAGED.search(cell):
         raise Problem(f"{quoted(cell)} {_WRONG_CHARACTER}")
-    # NFKC turns full-width digits into ASCII ones.
-    return (
-        cell if kind in (ColumnKind.TEXT, ColumnKind.NOTE) else unicodedata.normalize("NFKC", cell)
-    )
+    if kind in (ColumnKind.TEXT, ColumnKind.NOTE) or not can_be_mended(cell):
+        return cell
+    return unicodedata.normalize("NFKC", cell)  # This turns full-width digits into ASCII ones.
 
 
 def _clean_text(cell: str) -> str:
@@ -223,4 +232,4 @@ def _without_exponent(cell: str) -> str:
 
 def plain_digits(number: Decimal) -> str:
     """Format a number without an exponent, or floating-point noise in its last digits."""
-    return f"{number.normalize(Context(SIGNIFICANT_DIGITS)):f}"
+    return f"{number.normalize(_AS_A_SPREADSHEET):f}"

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 from ees_soap.domain.base.errors import BadLine, Problem, quoted
@@ -66,7 +67,7 @@ class TableHeader:
 
     def columns_present(self, columns: Iterable[Column]) -> list[Column]:
         """Return those of the columns that the header has, under any of their headings."""
-        names = set(map(plain_name, self.headings))
+        names = set(map(plain_name, filter(None, self.headings)))
         return [column for column in columns if not names.isdisjoint(plain_headings(column))]
 
     def reader(self, columns: Iterable[Column]) -> "RowReader":
@@ -90,13 +91,14 @@ class TableHeader:
             [at for at in kinds if kinds[at] is k] for k in (ColumnKind.DATE, ColumnKind.NUMBER)
         )
         width = self.width
-        unread = [at for at in range(width) if dates and at not in kinds]
+        unread = {at for at in range(width) if dates and at not in kinds}
         expected = DateOrder.MONTH_FIRST if self.locale.month_first else DateOrder.DAY_FIRST
         first_of: dict[DateOrder, BadLine] = {}
         is_continental, endings = self.locale.may_be_continental, Counter[bool]()
         for line in lines:
             cells = line.cells + [""] * (width - len(line.cells))
-            for at in (*dates, *(at for at in unread if "/" in cells[at])):
+            filled = compress(range(width), cells) if unread else ()
+            for at in (*dates, *(at for at in filled if at in unread and "/" in cells[at])):
                 order = order_shown_by(cells[at])
                 # A column that is not loaded can contradict the expected order, but not confirm it.
                 if order and order not in first_of and (at in kinds or order is not expected):

@@ -24,7 +24,12 @@ CLAIMED, RETURNED = (MPRN, FROM, TO), (AMOUNT, COMMENTS, PREVIOUS, FEE)
 LINE = "Line"
 """The key under which a parsed claim keeps its line number in the file."""
 
-_POUNDS = Column("", ColumnKind.NUMBER, convert=lambda number: str(read_pounds(number)), unit="£")
+
+def _read_pounds(number: str) -> str:
+    return str(read_pounds(number))
+
+
+_POUNDS = Column("", ColumnKind.NUMBER, convert=_read_pounds, unit="£")
 COLUMNS = {
     column.name: column
     for column in (
@@ -55,9 +60,7 @@ def read_claims(grid: AttachedTable, wanted: Sequence[str], *, needed: Sequence[
     """
     with about_field("file"):
         grid.header.require([COLUMNS[name] for name in needed])
-        known = [COLUMNS[name] for name in wanted]
-        reader = grid.header.survey(known, grid.lines).header.reader(known)
-        if not (rows := list(map(reader.row, grid.lines))):
+        if not (rows := grid.rows):
             raise Problem("the form has no claims")
         for row in rows:
             if row.fault:

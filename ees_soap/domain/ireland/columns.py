@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ees_soap.domain.desk.questions import Question, Shape
@@ -32,8 +33,13 @@ def _column(item: Question[Any]) -> Column:
     name = item.name
     column = Column(name, _kind_of(item), _OTHER_HEADINGS.get(name, ()), unit=_UNITS.get(name, ""))
     if item in _SUBJECTS:
-        return replace(column, convert=lambda value: item.read(value.replace(" ", "")))
+        return replace(column, convert=partial(_read_subject, _SUBJECTS.index(item)))
     return column
+
+
+def _read_subject(which: int, value: str) -> Any:
+    """Read one of `_SUBJECTS`, by position because a column must pickle and an item cannot."""
+    return _SUBJECTS[which].read(value.replace(" ", ""))
 
 
 def _kind_of(item: Question[Any]) -> ColumnKind:

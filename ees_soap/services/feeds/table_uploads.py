@@ -1,6 +1,7 @@
 """Loading a spreadsheet that an organisation uploaded, and sending its receipt."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 from ees_soap.domain.base.errors import BadLine, Problem
@@ -66,4 +67,4 @@ def _load(
         raise Problem(f"{sender.name} is disabled")
     path, largest = folders.archive(settings, upload), settings.upload_mib << 20
     with copy_of(path, settings, largest=largest, name=upload.name, saved_as=saved_as) as copy:
-        return load(app, sender, copy, reporter)
+        return load(app, sender, replace(copy, is_upload=True), reporter)

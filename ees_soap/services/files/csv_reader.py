@@ -47,26 +47,35 @@ def _lines(copy: PrivateCopy, delimiter: str) -> Iterator[RawLine]:
             for cells in csv.reader(
                 _bounded_lines(text, taken), delimiter=delimiter, skipinitialspace=True
             ):
-                if any("\n" in cell or "\r" in cell for cell in cells):
-                    _check_quoting(taken, delimiter)
-                raw = "".join(taken)
-                is_spaced = cells[-1:] == [""] and f"{delimiter} " in _QUOTED.sub("", raw)
-                yield RawLine(
-                    number, list(map(tidy, cells)), copy.saved_as.bad_byte_in(raw), is_spaced
-                )
+                yield _line_of(cells, number, taken, delimiter, copy)
                 number += len(taken)
                 taken.clear()
         except csv.Error:
             raise BadLine(number, _STRAY_QUOTE) from None
 
 
+def _line_of(
+    cells: list[str], number: int, taken: list[str], delimiter: str, copy: PrivateCopy
+) -> RawLine:
+    """Return a row with its cells tidied. `taken` is the lines of the file that it came from."""
+    if not (joined := "".join(cells)):  # A spreadsheet may save a million of these.
+        return RawLine(number, cells)
+    if "\n" in joined or "\r" in joined:
+        _check_quoting(taken, delimiter)
+    raw = "".join(taken)
+    is_spaced = cells[-1] == "" and f"{delimiter} " in _QUOTED.sub("", raw)
+    return RawLine(number, list(map(tidy, cells)), copy.saved_as.bad_byte_in(raw), is_spaced)
+
+
 def _bounded_lines(text: TextIO, taken: list[str]) -> Iterator[str]:
     """Yield the file's lines, appending each to `taken`. Raise if a line or row is too long."""
+    length = 0
     for number, line in enumerate(iter(partial(text.readline, LONGEST_ROW + 1), ""), start=1):
         if len(line) > LONGEST_ROW:
             raise BadLine(number, f"the line is longer than {LONGEST_ROW:,} characters")
         taken.append(line if line.endswith(("\r", "\n")) else line + "\n")
-        if len(taken) > 1 and sum(map(len, taken)) > LONGEST_ROW:
+        length = len(taken[-1]) + (length if len(taken) > 1 else 0)
+        if len(taken) > 1 and length > LONGEST_ROW:
             raise csv.Error
         yield taken[-1]
 

@@ -3,19 +3,21 @@
 import io
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from operator import itemgetter
 from pathlib import Path
-from typing import IO, TextIO
+from typing import IO, TYPE_CHECKING, TextIO
 
 from ees_soap.domain.base.errors import BadLine, Problem
 from ees_soap.domain.base.text import storable
 from ees_soap.domain.files.read_options import DEFAULT_READ_OPTIONS, MARK_BAD_BYTES, ReadOptions
-from ees_soap.services.core.settings import Settings
+
+if TYPE_CHECKING:  # Slow to import, and the process that reads an upload has no need.
+    from ees_soap.services.core.settings import Settings
 
 LARGEST_FILE, LARGEST_WORKBOOK = 16 << 30, 512 << 20
 _BLOCK, _TEXT_BLOCK = 1 << 20, 1 << 16
@@ -50,6 +52,10 @@ class PrivateCopy:
     largest_unpacked: int = LARGEST_WORKBOOK
     """The most bytes that the file may unzip to, if it is a workbook."""
     saved_as: ReadOptions = DEFAULT_READ_OPTIONS
+    is_upload: bool = False
+    """Whether a caller sent the file, so that its table must be read in `isolation`."""
+    scratch_file: Callable[[], IO[bytes]] = tempfile.TemporaryFile
+    """A function that returns a temporary file, which is removed with the copy."""
 
     def binary(self) -> IO[bytes]:
         """Return the file, rewound. All readers share one position, so read one at a time."""
@@ -112,7 +118,7 @@ class PrivateCopy:
 
 def copy_of(
     path: Path,
-    settings: Settings,
+    settings: "Settings",
     *,
     largest: int = LARGEST_FILE,
     name: str | None = None,
@@ -140,7 +146,7 @@ def blocks_of(path: Path, *, largest: int = LARGEST_FILE) -> Iterator[bytes]:
 def private_copy(
     name: str,
     blocks: Iterable[bytes],
-    settings: Settings,
+    settings: "Settings",
     *,
     largest: int = LARGEST_FILE,
     saved_as: ReadOptions = DEFAULT_READ_OPTIONS,
@@ -151,12 +157,17 @@ def private_copy(
     raised while it is open becomes a `BadFile`, with the file's name.
     """
     folder = settings.folder("tmp")
-    with tempfile.TemporaryFile(buffering=0, dir=folder) as file:
+    with ExitStack() as open_files:
+
+        def scratch_file() -> IO[bytes]:
+            return open_files.enter_context(tempfile.TemporaryFile(buffering=0, dir=folder))
+
+        file = scratch_file()
         try:
             _fill(file, name, blocks, largest)
         except OSError as error:
             raise CannotCopy(name, f"cannot be copied to {folder}: {error.strerror}") from None
-        copy = PrivateCopy(name, file.tell(), file, saved_as=saved_as)
+        copy = PrivateCopy(name, file.tell(), file, saved_as=saved_as, scratch_file=scratch_file)
         if copy.starts_with(b"\x1f\x8b"):
             raise BadFile(name, "the file is compressed: unpack it first")
         try:

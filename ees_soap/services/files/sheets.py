@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from ees_soap.domain.files.cells import can_be_mended
 from ees_soap.domain.files.headers import RawLine
 
 LONGEST_ROW, MOST_COLUMNS = 65_536, 1000
@@ -31,7 +32,9 @@ class InputSheet(NamedTuple):
 def tidy(cell: str) -> str:
     """Return a cell without padding, invisible characters, or the marks that keep it as text."""
     if not cell.isascii():
-        cell = _fix_mojibake(unicodedata.normalize("NFC", cell)).translate(_INVISIBLE).strip()
+        if can_be_mended(cell):
+            cell = _fix_mojibake(unicodedata.normalize("NFC", cell))
+        cell = cell.translate(_INVISIBLE).strip()
     cell = cell.strip(_PADDING)
     if cell.startswith(("=", "'")) and (kept := _KEPT_AS_TEXT.fullmatch(cell)):
         return (kept[1] or kept[2] or "").strip()
@@ -43,8 +46,8 @@ def _fix_mojibake(cell: str) -> str:
 
     An editor may have done that, or we may have, in a file that mixes the two encodings.
     """
-    import ftfy  # Slow to import, and few cells need it.
+    from ftfy import badness, fix_encoding  # Slow to import, and few cells need it.
 
     # ftfy leaves a lone accent that it is not sure of, as in the Welsh Tŷ and Glyndŵr.
-    mended = ftfy.fix_encoding(cell)
+    mended = fix_encoding(cell) if badness.is_bad(cell) else cell
     return _GARBLED_LETTER.sub(lambda pair: pair[0].encode("cp1252").decode(), mended)

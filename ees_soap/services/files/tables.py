@@ -1,9 +1,11 @@
 """The search for the table in a CSV file or workbook that a person saved, and its rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import partial
+from itertools import chain, compress, islice
+from typing import Any
 
 from ees_soap.domain.base.errors import BadLine, Problem, quoted
 from ees_soap.domain.base.text import plain_name
@@ -17,6 +19,8 @@ HEADER_WITHIN_ROWS = 50
 """How many rows at the top of a sheet are searched for the header."""
 
 _MOST_NAMED = 20
+_BATCH_SIZE = 1 << 16
+"""Roughly how many cells and characters a reader's process sends at a time."""
 
 
 class NoHeader(BadLine):
@@ -31,8 +35,8 @@ class Table:
     header: TableHeader
     key: Column
     """The key column, such as MPAN, whose heading identified the header."""
-    other_sheets: Sequence[InputSheet] = ()
-    """The workbook's other sheets, apart from hidden and empty ones."""
+    other_titles: Sequence[str] = ()
+    """The names of the workbook's other sheets, apart from hidden and empty ones."""
 
     def lines(self) -> Iterator[RawLine]:
         """Yield the raw rows below the header, skipping empty rows and repeats of the header."""
@@ -41,14 +45,16 @@ class Table:
         key_at = header.position_of(self.key)
         for line in self.sheet.lines():
             cells = line.cells
+            if line.number <= header.line or not any(cells):
+                continue
             if self.sheet.title is not None:
                 # A workbook omits empty cells, and a note beside a row shifts no value.
                 cells[:] = (cells + [""] * len(names))[: len(names)]
-            if line.number <= header.line or not any(cells):
-                continue
+                if not any(cells):
+                    continue
             # A key cell with a digit is not a heading, so most rows skip the slower check.
             is_data = any(map(str.isdigit, "".join(cells[key_at : key_at + 1])))
-            if is_data or not any(plain_name(cell) in keys for cell in cells):
+            if is_data or not any(plain_name(cell) in keys for cell in filter(None, cells)):
                 yield line
             elif any(n and n != plain_name(c) for n, c in zip(names, cells, strict=False)):
                 raise BadLine(line.number, f"this header differs from that on line {header.line}")
@@ -67,7 +73,7 @@ class Table:
     def left_out(self, columns: Iterable[Column]) -> str:
         """List the ignored columns and sheets for a notice, or return "" if there are none."""
         names = [quoted(heading) for heading in self.header.reader(columns).unread]
-        names += [f"the sheet {quoted(sheet.title or '')}" for sheet in self.other_sheets]
+        names += [f"the sheet {quoted(title)}" for title in self.other_titles]
         return ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
 
 
@@ -75,9 +81,37 @@ def find_table(copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column
     """Return the file's one table, whose header has one of the `keys` columns.
 
     The other `known` columns help to tell a header from a title, and a second table from notes.
-    Raise `NoHeader` if there is no table, and `BadFile` if several sheets have one.
+    Raise `NoHeader` if there is no table, and `BadFile` if several sheets have one. An upload is
+    parsed to its end in `isolation`, and its table replays the rows that came of that.
     """
-    return table_among(sheets_of(copy), copy, keys, known)
+    if not copy.is_upload:
+        return table_among(sheets_of(copy), copy, keys, known)
+    from ees_soap.services.files import isolation  # The reader's own process has no need.
+
+    reader = partial(_table_then_rows, keys=keys, known=known)
+    results = isolation.read_many(reader, copy, isolation.in_a_job(copy))
+    header, key_at, title, delimiter, other_titles = next(results())
+    sheet = InputSheet(partial(_rows_among, results), title, delimiter)
+    return Table(sheet, header, keys[key_at], other_titles)
+
+
+def _table_then_rows(
+    copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column]
+) -> Iterator[object]:
+    """Yield the facts of a file's table, and then its rows in batches."""
+    table = find_table(copy, keys, known)
+    sheet, batch, size = table.sheet, [], 0
+    yield table.header, keys.index(table.key), sheet.title, sheet.delimiter, table.other_titles
+    for line in table.lines():
+        batch.append(tuple(line))
+        if (size := size + len(line.cells) + len("".join(line.cells))) > _BATCH_SIZE:
+            yield batch
+            batch, size = [], 0
+    yield batch
+
+
+def _rows_among(results: Callable[[], Iterator[Any]]) -> Iterator[RawLine]:
+    return map(RawLine._make, chain.from_iterable(islice(results(), 1, None)))
 
 
 def table_among(
@@ -109,7 +143,7 @@ def table_among(
     for other in others:
         if _has_table(tops[other], keys, known):
             raise several_tables_error(copy, table.sheet, other)
-    return replace(table, other_sheets=others)
+    return replace(table, other_titles=[each.title or "" for each in others])
 
 
 def sheets_of(copy: PrivateCopy) -> list[InputSheet]:
@@ -175,24 +209,26 @@ def _has_table(lines: list[RawLine], keys: Sequence[Column], known: Sequence[Col
 
     A table counts even if its key column has a heading that we do not know.
     """
-    for line in lines:
-        header = TableHeader(line.number, line.cells)
-        if _has_keys_below(header, lines, keys):
-            return True
-        below = (cell for each in lines if each.number > line.number for cell in each.cells)
-        if len(header.columns_present(known)) > 1 and any(_is_key(cell, keys) for cell in below):
-            return True
-    return False
+    headers = [TableHeader(line.number, line.cells) for line in lines]
+    if any(_has_keys_below(header, lines, keys) for header in headers):
+        return True
+    likely = (header.line for header in headers if len(header.columns_present(known)) > 1)
+    if (first := next(likely, None)) is None:
+        return False
+    below = (cell for line in lines if line.number > first for cell in filter(None, line.cells))
+    return any(_is_key(cell, keys) for cell in below)
 
 
 def _has_keys_below(header: TableHeader, lines: list[RawLine], keys: Sequence[Column]) -> bool:
     """Return whether most of the cells under a key column's heading are valid keys."""
     below = [line.cells for line in lines if line.number > header.line]
+    filled = compress(enumerate(header.headings), header.headings)
+    first_at = {plain_name(heading): at for at, heading in reversed(list(filled))}
     return any(
         2 * sum(_is_key(cells[at], [key]) for cells in below if at < len(cells)) > len(below)
-        for key in header.columns_present(keys)
-        for at, heading in enumerate(header.headings)
-        if plain_name(heading) in plain_headings(key)
+        for key in keys
+        for at in map(first_at.get, plain_headings(key))
+        if at is not None
     )
 
 

@@ -3,11 +3,17 @@
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from typing import IO, NamedTuple, TypeAlias
+from functools import partial
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from lxml import etree
 
 Element: TypeAlias = etree._Element
+
+_BLOCK, _LARGEST_ELEMENT = 1 << 15, 4 << 20
+_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+"""The only two that xlsx allows. zipfile unpacks the others with no limit on memory."""
+_PARSING: dict[str, Any] = {"resolve_entities": False, "remove_comments": True, "remove_pis": True}
 
 
 class PartLink(NamedTuple):
@@ -49,17 +55,57 @@ class Package:
     def elements(self, part: str, *names: str) -> Iterator[Element]:
         """Yield a part's elements that have these names, in any namespace.
 
-        To save memory, each element is cleared when the next is read.
+        Each is discarded soon after the next is read, and so is all that lies between them. So the
+        memory that a part needs does not depend on its size.
         """
         if part not in self:
             raise ValueError(f"it lacks its part {part}")
+        if self._members[part].compress_type not in _COMPRESSIONS:
+            raise ValueError("it is zipped in an unusual way. Open it, and save it again")
         with self._zip.open(self._members[part]) as file:
-            tags = [f"{{*}}{name}" for name in names]
-            for _, element in etree.iterparse(file, tag=tags, resolve_entities=False):
-                yield element
-                element.clear()
-                while element.getprevious() is not None:
-                    del element.getparent()[0]
+            try:
+                yield from _elements_in(file, names)
+            except etree.XMLSyntaxError as error:
+                if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
+                    raise MemoryError from None
+                raise
+
+
+def _elements_in(file: IO[bytes], names: tuple[str, ...]) -> Iterator[Element]:
+    # The parser reports only the tags that it is given, and `_prune` needs the root.
+    _, first = next(etree.iterparse(file, events=["start"], **_PARSING))
+    if first.getroottree().docinfo.doctype:
+        raise ValueError("its XML has a DOCTYPE. Open it, and save it again")
+    parser = etree.XMLPullParser(
+        events=["start", "end"],
+        tag=[f"{{*}}{name}" for name in (local_name(first), *names)],
+        **_PARSING,
+    )
+    file.seek(0)
+    root, unfinished, unfinished_size = None, None, 0
+    for block in iter(partial(file.read, _BLOCK), b""):
+        parser.feed(block)
+        for event, element in parser.read_events():
+            if root is None:
+                root = element
+            elif event == "start" and unfinished is None:
+                unfinished, unfinished_size = element, 0
+            elif element is unfinished:
+                unfinished = None
+                if local_name(element) in names:
+                    yield element
+        unfinished_size += len(block)
+        if unfinished is not None and unfinished_size > _LARGEST_ELEMENT:
+            raise ValueError("it is damaged, or has an enormous cell")
+        _prune(root, unfinished)
+    parser.close()
+
+
+def _prune(element: Element | None, unfinished: Element | None) -> None:
+    """Remove all that has been parsed below an element, except what is inside `unfinished`."""
+    while element is not None and element is not unfinished and len(element):
+        del element[:-1]
+        element = element[0]
 
 
 def local_name(element: Element) -> str:

@@ -4,6 +4,7 @@ No library does all of this. openpyxl refuses strict and oddly styled workbooks,
 merged cells. calamine gives no number formats, so it loses the zeros of `00123456`.
 """
 
+import re
 import zipfile
 import zlib
 from collections import defaultdict
@@ -11,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
@@ -22,7 +23,7 @@ from openpyxl.utils.escape import unescape
 from ees_soap.domain.base.errors import quoted
 from ees_soap.domain.base.text import storable
 from ees_soap.domain.files import number_formats
-from ees_soap.domain.files.cells import UNCALCULATED
+from ees_soap.domain.files.cells import SIGNIFICANT_DIGITS, UNCALCULATED
 from ees_soap.domain.files.headers import RawLine
 from ees_soap.services.files.private_copies import BadFile, PrivateCopy
 from ees_soap.services.files.sheets import LONGEST_ROW, MOST_COLUMNS, InputSheet, tidy
@@ -30,8 +31,11 @@ from ees_soap.services.files.xlsx_package import Element, Package, local_name
 
 MOST_SHEETS = 200
 
+_LAST_ROW = 1 << 24
+"""The last row of LibreOffice's largest sheets, which are 16 times as long as Excel's."""
 _LONGEST_FORMAT = 255
 _GENERAL = "General"
+_WHOLE_NUMBER = re.compile(f"0|[1-9][0-9]{{,{SIGNIFICANT_DIGITS - 1}}}")
 # The number formats that a workbook gives only by id. The East Asian ones are dates and times.
 _BUILT_IN = BUILTIN_FORMATS | dict.fromkeys((*range(27, 37), *range(50, 59)), "yyyy-mm-dd")
 _DAMAGE_ERRORS = (
@@ -42,6 +46,8 @@ _DAMAGE_ERRORS = (
     OSError,
     etree.XMLSyntaxError,
 )
+
+_is_date_format = lru_cache(maxsize=256)(is_date_format)
 
 
 def sheets_of(copy: PrivateCopy) -> list[InputSheet]:
@@ -61,8 +67,8 @@ def _as_bad_file(copy: PrivateCopy, what: str) -> Iterator[None]:
     """Turn any error from reading a workbook into a `BadFile` whose cause starts with `what`."""
     try:
         yield
-    except MemoryError:
-        raise BadFile(copy.name, f"{what}: it needs more memory than there is") from None
+    except MemoryError as error:
+        raise BadFile(copy.name, f"{what}: it needs more memory than there is") from error
     except ValueError as error:
         raise BadFile(copy.name, f"{what}: {error}") from None
     except _DAMAGE_ERRORS:
@@ -98,8 +104,8 @@ class _Workbook:
         self._strings = list(map(_text_of, package.elements(strings, "si"))) if strings else []
         self._formats = self._formats_in(parts["styles"]) if "styles" in parts else {}
 
-    def _formats_in(self, part: str) -> dict[str, tuple[str, bool]]:
-        """Return each style's number format, and whether it is a date format."""
+    def _formats_in(self, part: str) -> dict[str, str]:
+        """Return the number format of each style that has one."""
         codes, used = {str(number): code for number, code in _BUILT_IN.items()}, []
         for element in self.package.elements(part, "numFmt", "xf"):
             parent = element.getparent()
@@ -109,12 +115,12 @@ class _Workbook:
                     codes[element.get("numFmtId", "")] = code[:_LONGEST_FORMAT]
                 case "cellXfs":
                     used.append(element.get("numFmtId", ""))
-        formats = {number: (code, is_date_format(code)) for number, code in codes.items()}
-        return {str(style): formats[each] for style, each in enumerate(used) if each in formats}
+        formats = enumerate(codes.get(each, _GENERAL) for each in used)
+        return {str(style): code for style, code in formats if code != _GENERAL}
 
     def shown_in(self, cell: Element) -> str:
         """Return the text that a cell shows."""
-        children = {local_name(child): child for child in cell.iterchildren("{*}*")}
+        children = {local_name(child): child for child in cell}
         if "is" in children:
             return _text_of(children["is"])
         kind, value = cell.get("t", "n"), children["v"].text if "v" in children else None
@@ -137,10 +143,12 @@ class _Workbook:
             return _date_text(datetime.fromisoformat(value))
         if kind != "n":
             return _tidy(value)
+        code = self._formats.get(style, _GENERAL)
+        if code == _GENERAL and _WHOLE_NUMBER.fullmatch(value):  # Most numbers need no more.
+            return value
         if not (number := Decimal(value)).is_finite() or number.adjusted() < -400:
             raise ValueError
-        code, is_date = self._formats.get(style, (_GENERAL, False))
-        if not is_date:
+        if not _is_date_format(code):
             return number_formats.format_number(number, code).strip()
         when = from_excel(float(number), self._epoch)
         # A bare time is given the epoch's date, so that no column accepts it as text.
@@ -155,20 +163,28 @@ class _Worksheet:
 
     def lines(self) -> Iterator[RawLine]:
         """Yield the rows that have a value. A merged cell's value is repeated in its rows."""
-        number, spanning = 0, dict[int, tuple[int, str]]()
+        number, above, size, spanning = 0, 0, 0, dict[int, tuple[int, str]]()
         with _as_bad_file(self._copy, f"the sheet {quoted(self._title)} cannot be read"):
             merges = self._merges
             for row in self._book.package.elements(self._part, "row"):
                 number = int(row.get("r") or number + 1)
-                if not (cells := self._cells(row)):
+                if not (len(row) and (cells := self._cells(row))):
                     continue
+                if not above < number <= _LAST_ROW:
+                    raise ValueError("its rows are wrongly numbered. Open it, and save it again")
                 spanning = {at: span for at, span in spanning.items() if span[0] >= number}
                 cells |= {at: value for at, (_, value) in spanning.items()}
                 starting = merges.get(number, ())
                 spanning |= {at: (last, cells[at]) for at, last in starting if at in cells}
-                if sum(map(len, cells.values())) > LONGEST_ROW:
+                if (length := sum(map(len, cells.values()))) > LONGEST_ROW:
                     raise ValueError(f"row {number} has more than {LONGEST_ROW:,} characters")
-                yield RawLine(number, [cells.get(at, "") for at in range(1, max(cells) + 1)])
+                # A shared string or a merged cell is stored once, however often it is shown.
+                if (size := size + length + max(cells)) > (largest := self._copy.largest_unpacked):
+                    raise ValueError(f"as CSV it would be more than {largest >> 20} MiB")
+                above, line = number, [""] * max(cells)
+                for at, value in cells.items():
+                    line[at - 1] = value
+                yield RawLine(number, line)
 
     def _cells(self, row: Element) -> dict[int, str]:
         at, cells = 0, {}
@@ -188,18 +204,22 @@ class _Worksheet:
         The file lists merges after the rows, so finding them takes a pass of its own.
         """
         found = defaultdict(list)
-        for element in self._book.package.elements(self._part, "row", "mergeCell"):
-            if local_name(element) == "mergeCell":
-                column, first, _, last = range_boundaries(element.get("ref", ""))
-                if column and first and last and last > first:
-                    found[first].append((column, last))
+        for element in self._book.package.elements(self._part, "mergeCell"):
+            column, first, _, last = range_boundaries(element.get("ref", ""))
+            if column and first and last and last > first:
+                found[first].append((column, last))
         return dict(found)
 
 
 def _text_of(string: Element) -> str:
     """Join a string's runs, without the phonetic guide that Japanese text may have."""
-    runs = (*string.iterchildren("{*}t"), *string.iterfind("{*}r/{*}t"))
-    return _tidy("".join(run.text or "" for run in runs))
+    text = ""
+    for child in string:
+        if (name := local_name(child)) == "t":
+            text += child.text or ""
+        elif name == "r":
+            text += "".join(run.text or "" for run in child.iterchildren("{*}t"))
+    return _tidy(text)
 
 
 def _tidy(text: str) -> str:

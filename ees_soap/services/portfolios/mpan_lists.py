@@ -4,9 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.base.text import printable
@@ -14,12 +13,14 @@ from ees_soap.domain.feeds import spreadsheet_columns
 from ees_soap.domain.files.cells import is_rounded
 from ees_soap.domain.files.headers import RawLine
 from ees_soap.domain.identifiers.mpans import Mpan, find_mpan
-from ees_soap.services.core.settings import Settings
-from ees_soap.services.files import tables
+from ees_soap.services.files import isolation, tables
 from ees_soap.services.files.private_copies import BadFile, PrivateCopy, private_copy
 from ees_soap.services.files.sheets import InputSheet, tidy
 
-MOST_ROWS, LARGEST_FILE, LARGEST_UNPACKED = 5000, 2 << 20, 20 << 20
+if TYPE_CHECKING:  # Slow to import, and the process that reads an upload has no need.
+    from ees_soap.services.core.settings import Settings
+
+MOST_ROWS, LARGEST_FILE = 5000, 2 << 20
 
 _MPAN = spreadsheet_columns.MPAN
 _LONGEST_SHOWN = 60
@@ -45,29 +46,35 @@ def read_typed(text: str) -> list[ListedMpan]:
     return _limited(cells)
 
 
-def read_uploaded(settings: Settings, name: str, blocks: Iterable[bytes]) -> list[ListedMpan]:
+def read_uploaded(settings: "Settings", name: str, blocks: Iterable[bytes]) -> list[ListedMpan]:
     """Parse the MPANs in a file: from the column headed MPAN, or else the one that has them."""
     with private_copy(name, blocks, settings, largest=LARGEST_FILE) as copy:
-        sheets = tables.sheets_of(replace(copy, largest_unpacked=LARGEST_UNPACKED))
-        try:
-            listed = _limited(_under_heading(copy, sheets))
-        except tables.NoHeader:
+        return isolation.read(_read_file, copy)
+
+
+def _read_file(copy: PrivateCopy) -> list[ListedMpan]:
+    sheets = tables.sheets_of(copy)
+    try:
+        listed = _limited(_under_heading(copy, sheets))
+    except tables.NoHeader:
+        return _limited(_without_heading(copy, sheets))
+    if not any(each.mpan for each in listed):  # The heading may have been a title.
+        with suppress(BadFile):
             return _limited(_without_heading(copy, sheets))
-        if not any(each.mpan for each in listed):  # The heading may have been a title.
-            with suppress(BadFile):
-                return _limited(_without_heading(copy, sheets))
-        return listed
+    return listed
 
 
 def _under_heading(copy: PrivateCopy, sheets: Sequence[InputSheet]) -> Iterator[ListedMpan]:
     """Read the column that is headed MPAN, or raise `NoHeader`."""
     table = tables.table_among(sheets, copy, [_MPAN])
-    for other, lines in tables.top_lines(table.other_sheets).items():
+    others = [sheet for sheet in sheets if sheet.title in table.other_titles]
+    for other, lines in tables.top_lines(others).items():
         if _mpans_by_column(lines):
             raise tables.several_tables_error(copy, table.sheet, other)
-    header = table.header.survey([_MPAN], table.lines()).header
+    lines = list(islice(table.lines(), MOST_ROWS + 1))
+    header = table.header.survey([_MPAN], lines).header
     reader, at = header.reader([_MPAN]), header.position_of(_MPAN)
-    return (_in_column(line, at, reader.fault_of(line)) for line in table.lines())
+    return (_in_column(line, at, reader.fault_of(line)) for line in lines)
 
 
 def _without_heading(copy: PrivateCopy, sheets: Sequence[InputSheet]) -> Iterator[ListedMpan]:
@@ -85,7 +92,9 @@ def _without_heading(copy: PrivateCopy, sheets: Sequence[InputSheet]) -> Iterato
 
 
 def _mpans_by_column(lines: Iterable[RawLine]) -> Counter[int]:
-    return Counter(at for line in lines for at, cell in enumerate(line.cells) if _is_mpan(cell))
+    return Counter(
+        at for line in lines for at, cell in enumerate(line.cells) if cell and _is_mpan(cell)
+    )
 
 
 def _is_mpan(cell: str) -> bool:

@@ -93,16 +93,15 @@ def _each_row(
     return Rule.for_each(paragraph, text, faults, force)
 
 
-_COLUMNS = tuple(form.COLUMNS.values())
 _FORM = ask.file(
     "Claim form",
     f"CSV or xlsx, with columns headed {', '.join(form.CLAIMED)}.",
-    table=_COLUMNS,
+    table=[form.COLUMNS[name] for name in form.CLAIMED],
 )
 _RETURNED_FORM = ask.file(
     "The completed claim form",
     f"As it was sent, with {form.AMOUNT}, and any {form.COMMENTS}, {form.PREVIOUS} and {form.FEE}.",
-    table=_COLUMNS,
+    table=list(form.COLUMNS.values()),
 )
 _FREQUENCY = ask.choice("frequency", "We claim", {"weekly": "Weekly", "monthly": "Monthly"})
 _NEW_FREQUENCY = ask.choice("new_frequency", "We will claim", _FREQUENCY.choices)
