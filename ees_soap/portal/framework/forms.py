@@ -16,6 +16,8 @@ from ees_soap.portal.framework.fields import Password, Text
 from ees_soap.portal.framework.snapshots import Snapshot
 from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.core.trusted_clock import ClockInDoubt
+from ees_soap.services.files.isolation import TooBusy
+from ees_soap.services.files.private_copies import CannotCopy
 
 _STALE = (
     "a change was made elsewhere while this form was open, so nothing was done. "
@@ -113,6 +115,11 @@ class Form(wtforms.Form):
         except ClockInDoubt:
             self._status = HTTPStatus.SERVICE_UNAVAILABLE
             self.form_errors.append(_CLOCK_IN_DOUBT)
+        except TooBusy as busy:
+            self._status = HTTPStatus.SERVICE_UNAVAILABLE
+            self.form_errors.append(str(busy.cause))
+        except CannotCopy as fault:
+            raise OSError from fault  # A server error, whose message would reveal a folder.
         except (Missing, Forbidden, *UNAVAILABLE):
             raise
         except Problem as problem:

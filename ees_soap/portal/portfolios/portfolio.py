@@ -30,7 +30,6 @@ from ees_soap.portal.framework.responses import (
 from ees_soap.portal.framework.turns import counts_as
 from ees_soap.portal.framework.uploads import UploadField
 from ees_soap.services.accounts.kept_files import SentFile
-from ees_soap.services.files.isolation import TooBusy
 from ees_soap.services.files.private_copies import BadFile, CannotCopy
 from ees_soap.services.portfolios import mpan_lists, requests
 from ees_soap.services.portfolios.mpan_lists import LARGEST_FILE, MOST_ROWS, ListedMpan
@@ -141,10 +140,8 @@ def _read_upload(file: SentFile | None) -> tuple[list[ListedMpan], str]:
         raise BadField("file", "choose a file")
     try:
         return mpan_lists.read_uploaded(app().settings, file.name, [file.content]), file.name
-    except TooBusy:
+    except CannotCopy:
         raise
-    except CannotCopy as fault:
-        raise OSError from fault  # A server error, whose message would reveal a folder.
     except Problem as problem:
         raise BadField(
             "file", str(problem.cause if isinstance(problem, BadFile) else problem)

@@ -37,7 +37,10 @@ _log = logging.getLogger(__name__)
 
 
 class TooBusy(CannotCopy):
-    """The machine had too little time to spare for a file, which may well be valid."""
+    """The machine had too little time or memory to spare for a file, which may well be valid."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, "the service is too busy to read the file. Try again in a minute")
 
 
 class ReaderFailed(Exception):
@@ -47,13 +50,15 @@ class ReaderFailed(Exception):
 def in_a_request(copy: PrivateCopy) -> Limits:
     """Return the limits for a file whose sender is waiting for the answer."""
     seconds = min(5 + (5 * copy.size >> 20), 15)
-    return Limits(seconds, memory=256 << 20, result=128 << 20, unpacked=20 << 20)
+    return Limits(seconds, wall_seconds=30, memory=256 << 20, result=128 << 20, unpacked=20 << 20)
 
 
 def in_a_job(copy: PrivateCopy) -> Limits:
     """Return the limits for a file that a worker loads."""
     seconds, result = 10 + (10 * copy.size >> 20), (2 << 30) + 4 * copy.size
-    return Limits(seconds, memory=1 << 30, result=result, unpacked=LARGEST_WORKBOOK)
+    return Limits(
+        seconds, wall_seconds=12 * seconds, memory=1 << 30, result=result, unpacked=LARGEST_WORKBOOK
+    )
 
 
 def read(reader: Callable[[PrivateCopy], T], copy: PrivateCopy) -> T:
@@ -72,7 +77,11 @@ def read_many(
     """
     results = copy.scratch_file()
     task = Task(copy.name, copy.size, copy.saved_as, copy.binary().fileno(), results.fileno())
-    ended = _run(pickle.dumps((limits, task)) + pickle.dumps(reader), task, limits)
+    try:
+        ended = _run(pickle.dumps((limits, task)) + pickle.dumps(reader), task, limits)
+    except OSError as error:
+        _log.error("The reader of a file cannot be started: %s", error)
+        raise TooBusy(copy.name) from None
     if error := _error_of(ended, copy.name, limits):
         raise error
     return partial(reader_process.results_in, results)
@@ -109,7 +118,7 @@ def _error_of(
         cause = f"it takes more than {limits.cpu_seconds:,g} seconds to read"
         return BadFile(name, f"{cause}. {reader_process.ADVICE}")
     if ended.returncode == -signal.SIGALRM:
-        return TooBusy(name, "the service is too busy to read the file. Try again in a minute")
+        return TooBusy(name)
     if ended.returncode or not ended.stdout:
         said = ended.stderr.decode(errors="replace")
         _log.error("The reader of a file ended with status %s\n%s", ended.returncode, said)

@@ -26,7 +26,6 @@ ADVICE = "Copy just the table's values into a new file, or split it into smaller
 
 _NICENESS = 5
 """Serving gets three times the reader's share of a core. Much less would starve honest files."""
-_WALL_SECONDS_PER_CPU_SECOND = 12
 
 
 class Limits(NamedTuple):
@@ -34,16 +33,13 @@ class Limits(NamedTuple):
 
     cpu_seconds: float
     """The processor time, which a busy machine does not use up."""
+    wall_seconds: float
+    """How long the reader may live, however little of the processor it gets."""
     memory: int
     result: int
     """The size of all the reader's results together, when pickled."""
     unpacked: int
     """The size that a workbook may unzip to."""
-
-    @property
-    def wall_seconds(self) -> float:
-        """How long the reader may live, however little of the processor it gets."""
-        return self.cpu_seconds * _WALL_SECONDS_PER_CPU_SECOND
 
 
 class Task(NamedTuple):
@@ -92,6 +88,7 @@ def _limit_this_process(limits: Limits) -> None:
         signal.setitimer(timer, seconds)
     with suppress(ValueError):  # The operator's own limit is lower, or this is macOS.
         resource.setrlimit(resource.RLIMIT_DATA, (limits.memory, limits.memory))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A dump would keep the file's contents.
     os.nice(_NICENESS)
 
 

@@ -91,10 +91,10 @@ def test_a_workers_refusal_is_in_the_receipt(ees, transporter, limit):
     assert not ees.sql("SELECT * FROM gas_points")
 
 
-def test_a_busy_worker_tries_the_file_again(ees, transporter, monkeypatch):
-    with monkeypatch.context() as busy:
-        busy.setattr(isolation.Limits, "wall_seconds", 0.001)
-        assert transporter.send("points.csv", "MPRN\n1\n") == []
+def test_a_busy_worker_tries_the_file_again(ees, transporter, limit):
+    limit(wall_seconds=0.001)
+    assert transporter.send("points.csv", "MPRN\n1\n") == []
+    limit(wall_seconds=120)
     ees.clock.advance(3600)
     ees.work()
     assert transporter.collect()[0].result[1:3] == ["APPLIED", "1"]
@@ -123,10 +123,17 @@ def test_a_result_is_limited(read, limit):
         read(readers.two_mebibytes)
 
 
-def test_a_busy_machine_is_not_blamed_on_the_file(ees, monkeypatch):
+def test_a_busy_machine_is_not_blamed_on_the_file(ees, limit):
     portfolio = Portfolio(ees)
-    monkeypatch.setattr(isolation.Limits, "wall_seconds", 0.001)
+    limit(wall_seconds=0.001)
     assert "too busy to read the file. Try again" in portfolio.load(f"MPAN\n{HOME}").told
+
+
+def test_a_reader_that_cannot_start_is_not_blamed_on_the_file(read, monkeypatch, caplog):
+    monkeypatch.setattr(isolation, "_COMMAND", [str(ROOT / "no-such-python")])
+    with pytest.raises(isolation.TooBusy):
+        read(readers.two_mebibytes)
+    assert "cannot be started" in caplog.text
 
 
 @on_linux
@@ -134,8 +141,9 @@ def test_a_reader_has_low_priority_and_no_secret_or_connection(read, monkeypatch
     monkeypatch.setenv("EES_DATABASE_URL", "postgresql://ees:secret@localhost/ees")
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.set_inheritable(True)
-        niceness, variables, open_files = read(readers.surroundings)
+        niceness, largest_dump, variables, open_files = read(readers.surroundings)
     assert niceness == min(os.nice(0) + 5, 19)
+    assert largest_dump == 0
     assert "EES_DATABASE_URL" not in variables
     assert [name for name in open_files if not name.endswith("(deleted)")] == ["pipe"] * 3
 
@@ -154,12 +162,12 @@ def test_a_crash_is_logged_without_the_files_contents(read, caplog):
 
 @on_linux
 @pytest.mark.parametrize(
-    ("fate", "cpu_seconds"),
-    [(signal.SIGKILL, 3600), pytest.param(signal.SIGSTOP, 0.3, marks=pytest.mark.slow)],
+    ("fate", "seconds"),
+    [(signal.SIGKILL, 3600), pytest.param(signal.SIGSTOP, 4, marks=pytest.mark.slow)],
     ids=["at once if killed", "at its limit if frozen"],
 )
-def test_a_reader_ends_without_its_parents_help(product, fate, cpu_seconds):
-    script = f"from tests.support.files.readers import *; read_for_ever({cpu_seconds})"
+def test_a_reader_ends_without_its_parents_help(product, fate, seconds):
+    script = f"from tests.support.files.readers import *; read_for_ever({seconds})"
     env = os.environ | product.env | {"PYTHONPATH": str(ROOT)}
     with started(product, "-c", script, program=sys.executable, env=env) as parent:
         (child,) = wait_for(lambda: children_of(parent.pid))

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import resource
 import signal
 import sys
 import time
@@ -22,12 +23,12 @@ def wait_for_ever(_):
 
 
 def surroundings(_):
-    """The process's niceness, its variables, and what it has open."""
+    """The process's niceness, its largest core dump, its variables, and what it has open."""
     links = []
     for link in Path("/proc/self/fd").iterdir():
         with suppress(FileNotFoundError):
             links.append(str(link.readlink()).partition(":")[0])
-    return os.nice(0), list(os.environ), links
+    return os.nice(0), resource.getrlimit(resource.RLIMIT_CORE)[1], list(os.environ), links
 
 
 def imported_by_the_real_ones(_):
@@ -37,7 +38,7 @@ def imported_by_the_real_ones(_):
     return list(sys.modules)
 
 
-def read_for_ever(cpu_seconds):
+def read_for_ever(seconds):
     """Read a file for ever, from a process that blocks and ignores the signals of timers."""
     from ees_soap.services.core.settings import read_settings
     from ees_soap.services.files import isolation
@@ -47,5 +48,5 @@ def read_for_ever(cpu_seconds):
         signal.signal(number, signal.SIG_IGN)
         signal.pthread_sigmask(signal.SIG_BLOCK, [number])
     with private_copy("list.csv", [b"MPAN"], read_settings()) as copy:
-        limits = isolation.in_a_request(copy)._replace(cpu_seconds=cpu_seconds)
+        limits = isolation.in_a_request(copy)._replace(wall_seconds=seconds)
         isolation.read_many(wait_for_ever, copy, limits)
