@@ -79,8 +79,8 @@ def read_many(
     task = Task(copy.name, copy.size, copy.saved_as, copy.binary().fileno(), results.fileno())
     try:
         ended = _run(pickle.dumps((limits, task)) + pickle.dumps(reader), task, limits)
-    except OSError as error:
-        _log.error("The reader of a file cannot be started: %s", error)
+    except OSError as cause:
+        _log.error("The reader of a file cannot be started: %s", cause)
         raise TooBusy(copy.name) from None
     if error := _error_of(ended, copy.name, limits):
         raise error

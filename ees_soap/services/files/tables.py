@@ -97,7 +97,7 @@ def find_table(copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column
 
 def _table_then_rows(
     copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column]
-) -> Iterator[object]:
+) -> Iterator[Any]:
     """Yield the facts of a file's table, and then its rows in batches."""
     table = find_table(copy, keys, known)
     sheet, batch, size = table.sheet, [], 0

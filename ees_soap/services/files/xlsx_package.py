@@ -66,7 +66,7 @@ class Package:
             try:
                 yield from _elements_in(file, names)
             except etree.XMLSyntaxError as error:
-                if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
+                if error.code == etree.ErrorTypes.ERR_NO_MEMORY:  # type: ignore[attr-defined]
                     raise MemoryError from None
                 raise
 
@@ -76,7 +76,7 @@ def _elements_in(file: IO[bytes], names: tuple[str, ...]) -> Iterator[Element]:
     _, first = next(etree.iterparse(file, events=["start"], **_PARSING))
     if first.getroottree().docinfo.doctype:
         raise ValueError("its XML has a DOCTYPE. Open it, and save it again")
-    parser = etree.XMLPullParser(
+    parser: Any = etree.XMLPullParser(
         events=["start", "end"],
         tag=[f"{{*}}{name}" for name in (local_name(first), *names)],
         **_PARSING,

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import pickle
 import re
 import unicodedata
 from datetime import date
@@ -9,6 +10,7 @@ from datetime import date
 import pytest
 
 from ees_soap.domain.files.cells import ColumnKind
+from ees_soap.services.files import isolation
 from tests.support.files import workbooks
 from tests.support.files.loaders import CODE, DAY, FLAG, HOUSE, LOADERS, NUMBER, TEXT
 from tests.support.files.sheets import as_xlsx
@@ -16,6 +18,16 @@ from tests.support.wire import ROOT
 
 EVERY_KIND = set(ColumnKind) - {ColumnKind.NOTE}
 DIGITS = re.compile("[0-9]{4,}")
+
+
+@pytest.fixture(autouse=True)
+def _without_a_process_for_each_upload(monkeypatch):
+    """These tests send hundreds of files, and `test_isolation.py` covers the process."""
+
+    def read(reader, copy):
+        return pickle.loads(pickle.dumps(reader(copy)))
+
+    monkeypatch.setattr(isolation, "read", read)
 
 
 def digits(form):
