@@ -55,7 +55,7 @@ class Package:
     def elements(self, part: str, *names: str) -> Iterator[Element]:
         """Yield a part's elements that have these names, in any namespace.
 
-        Each is discarded soon after the next is read, and so is all that lies between them. So the
+        Each is discarded when the next is read, and so is all that lies between them. So the
         memory that a part needs does not depend on its size.
         """
         if part not in self:
@@ -90,10 +90,11 @@ def _elements_in(file: IO[bytes], names: tuple[str, ...]) -> Iterator[Element]:
                 root = element
             elif event == "start" and unfinished is None:
                 unfinished, unfinished_size = element, 0
-            elif element is unfinished:
+            elif unfinished is not None and element is unfinished:
+                if local_name(unfinished) in names:
+                    yield unfinished
+                unfinished.clear()  # lxml takes quadratic time to remove an element that is full.
                 unfinished = None
-                if local_name(element) in names:
-                    yield element
         unfinished_size += len(block)
         if unfinished is not None and unfinished_size > _LARGEST_ELEMENT:
             raise ValueError("it is damaged, or has an enormous cell")
