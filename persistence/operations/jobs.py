@@ -14,6 +14,7 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
+    Update,
     bindparam,
     func,
     insert,
@@ -146,13 +147,17 @@ def compare_and_set(
     return changed.rowcount == 1
 
 
+def _update_if(state: JobState) -> Update:
+    """Return an update of those jobs in the parameter `ids` that are in a state."""
+    # The state is hidden from the planner, which might otherwise read every job that is in it.
+    listed = _c.id.in_(bindparam("ids", expanding=True))
+    return update(jobs).where(listed, _c.state.concat("") == state.value)
+
+
 _IN_LANE, _IS_WAITING = _c.lane == bindparam("lane"), _c.state == JobState.WAITING.value
 _FIRST_WAITING = select(_c.id, _c.due_at).where(_IN_LANE, _IS_WAITING).order_by(_c.id).limit(1)
 _DUE_IN_LANE = select(_c.id).where(_IN_LANE, _c.due_at <= bindparam("now")).limit(1000)
-# The state is hidden from the planner, which might otherwise read every waiting job.
-_SET_DUE = update(jobs).where(
-    _c.id.in_(bindparam("ids", expanding=True)), _c.state.concat("") == JobState.WAITING.value
-)
+_SET_DUE = _update_if(JobState.WAITING)
 
 
 def yield_turn(db: Connection, lane: str, now: datetime) -> None:
@@ -230,9 +235,12 @@ def runs_of(db: Connection, job: Job) -> list[JobRun]:
     ]
 
 
-def requeue(
-    db: Connection, now: datetime, *, state: JobState, kind: str | None, job_id: int | None
-) -> int:
-    """Make the matching jobs due now, with their retries reset. Return how many there were."""
-    chosen = _filters(state=state.value, kind=kind, id=job_id)
-    return db.execute(update(jobs).where(*chosen).values(due_at=now, **_UNTRIED)).rowcount
+def ids_in_state(db: Connection, state: JobState, kind: str | None) -> list[int]:
+    """Return the ids of the jobs in a state, optionally of one kind, oldest first."""
+    query = select(_c.id).where(*_filters(state=state.value, kind=kind))
+    return list(db.scalars(query.order_by(_c.id)))
+
+
+def requeue(db: Connection, now: datetime, ids: Collection[int], *, state: JobState) -> int:
+    """Make those of the jobs still in a state due now, with their retries reset. Count them."""
+    return db.execute(_update_if(state).values(due_at=now, **_UNTRIED), {"ids": list(ids)}).rowcount

@@ -6,11 +6,12 @@ import pytest
 from sqlalchemy import insert
 
 from ees_soap.services.exchange import inboxes
-from ees_soap.services.jobs import leases
+from ees_soap.services.jobs import leases, pushes
 from ees_soap.services.operations.upload_jobs import job_kind_for
 from ees_soap.worker.catalogue import KINDS
 from persistence.engine.tables import all_tables
 from tests.support.commits import after_each_commit, assert_in_batches, count_of
+from tests.support.participants import crowds
 from tests.support.portal import add_user, signed_in
 from tests.support.statements import Statements
 
@@ -104,6 +105,21 @@ def test_telephone_numbers_are_loaded_in_batches(ees):
     rows = [f"S{number:03},0191 498 0{number:03}" for number in range(MANY)]
     file = ees.file("\n".join(["mpid,general", *rows]))
     assert_in_batches(ees, "contacts", MANY, lambda: ees.run("ingest contacts", file))
+
+
+def test_jobs_are_retried_in_batches_and_each_only_once(ees):
+    crowds.queued_pushes(ees, MANY)
+    skip_all = "UPDATE jobs SET state = 'skipped', due_at = NULL"
+    retried = "jobs WHERE state = 'waiting'"
+    ees.sql(skip_all)
+    assert_in_batches(ees, retried, MANY, lambda: ees.run("job retry --all skipped"))
+    ees.sql(skip_all)
+    skip_one_again = [lambda: leases.claim(ees.app, pushes.TO_CSS, "a worker").run()]
+    with after_each_commit(
+        lambda: count_of(ees, retried) and skip_one_again and skip_one_again.pop()()
+    ):
+        ees.run("job retry --all skipped")
+    assert ees.jobs("css-push") == ["skipped", *["waiting"] * (MANY - 1)]
 
 
 def test_a_scan_opens_no_upload_that_already_has_its_job(ees, monkeypatch):

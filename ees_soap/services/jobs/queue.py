@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from ees_soap.domain.base.errors import Missing, Problem
 from ees_soap.domain.operations.jobs import Job, JobRun, JobState
 from ees_soap.services.core.context import AppContext
+from persistence.engine.batches import Batches
 from persistence.engine.database import Connection
 from persistence.operations import jobs
 
@@ -104,15 +105,21 @@ def retry(app: AppContext, job_ids: Sequence[int]) -> int:
         for job in chosen:
             if job.state not in RETRYABLE_STATES:
                 raise Problem(f"job {job.id} is {job.state}, and not failed or skipped")
-        return sum(
-            jobs.requeue(db, now, state=job.state, kind=None, job_id=job.id) for job in chosen
-        )
+        return sum(jobs.requeue(db, now, [job.id], state=job.state) for job in chosen)
 
 
 def retry_all(app: AppContext, state: JobState, kind: str | None) -> int:
-    """Requeue every job in a state, optionally of one kind. Return how many there were."""
-    with app.database.transaction() as db:
-        return jobs.requeue(db, app.clock.now(), state=state, kind=kind, job_id=None)
+    """Requeue every job in a state, optionally of one kind. Return how many there were.
+
+    They are listed first, so a job that returns to the state between two batches is not repeated.
+    """
+    with app.database.scan() as db:
+        ids = jobs.ids_in_state(db, state, kind)
+    count, batches = 0, Batches(app.database)
+    for batch in batches.split(ids):
+        with batches.transaction(len(batch)) as db:
+            count += jobs.requeue(db, app.clock.now(), batch, state=state)
+    return count
 
 
 def _require_job(db: Connection, job_id: int) -> Job:
