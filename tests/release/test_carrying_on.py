@@ -67,6 +67,15 @@ def test_claims_are_returned_on_the_forms_that_were_stored(upgraded):
     assert [case.answers["total_returned"] for case in (of_b, of_a)] == ["45.50", "12.00"]
 
 
+def test_a_stored_claim_counts_in_the_rules_for_the_next(upgraded):
+    form = "MPRN,Claim Request From Date,Claim Request To Date\n9990001313,2026-03-23,2026-03-28"
+    claim = {"other_supplier": "GSB", "file": gas.attached(form)}
+    supplier = gas.Caller(upgraded, A)
+    changed = supplier.try_to_open("misdirected-payments", frequency="weekly", **claim)
+    assert changed.rules == ["10.11"]
+    assert supplier.open("misdirected-payments", frequency="monthly", **claim).state == "claimed"
+
+
 def test_two_mprns_that_differ_only_in_leading_zeros_are_both_kept(upgraded):
     supplier = gas.Caller(upgraded, A)
     serials = [supplier.point(mprn)["meter_serial_number"] for mprn in ("0007654321", "7654321")]

@@ -97,6 +97,8 @@ def test_the_claims_on_one_supplier_are_limited_in_a_year(market, new, monkeypat
     assert (
         "2 claim forms in a year" in new.try_to_open(CLAIM, **crowds.payment_claim(product)).message
     )
+    on_third = crowds.payment_claim(product) | {"other_supplier": "THD"}
+    assert new.try_to_open(CLAIM, **on_third).rules == ["10.29"]  # It got as far as the rules.
     market.on("2027-04-02")
     new.open(CLAIM, **crowds.payment_claim(product))
 
