@@ -100,8 +100,8 @@ def _speed_rows(options, country, postgres, folder, stack):
         yield row
     yield _memory_row("a load", max(load.megabytes for load in every_load), 300)
     yield _memory_row("a web worker", _largest_worker(server), 150)
-    _fill_every_thread(options, country, register, server)
-    yield _memory_row("a web worker, 1,000 MPANs a thread", _largest_worker(server), 150)
+    _send_large_requests(options, country, register, server)
+    yield _memory_row("a web worker, after 1,000-MPAN requests", _largest_worker(server), 150)
     yield from bulk.rows(options, postgres, folder)
 
 
@@ -130,7 +130,7 @@ def _during_load(options, postgres, folder, database, country, own):
         return latency.during_load_row(_DATABASES[database], part, register, server, extracts)
 
 
-def _fill_every_thread(options, country, register, server):
+def _send_large_requests(options, country, register, server):
     sent = traffic.lookups(country, register.keys, seconds=2, mpans=1000)
     run = wrk.until_answered(server, sent, connections=8 * options.workers, seconds=10)
     assert run.errors == 0, run

@@ -20,6 +20,7 @@ _MOST_TIMES_QUIET, _SLOWEST_HEALTH_MS, _MOST_GROWTH_MB = 10, 1000, 50
 class Trial(NamedTuple):
     lookups: wrk.Run
     slowest_health_ms: float
+    notes: tuple
 
 
 def rows(options, postgres, folder):
@@ -49,7 +50,7 @@ def rows(options, postgres, folder):
 def _row(name, trial, quiet, times):
     run = trial.lookups
     measured = f"median {figure(run.median_ms)} ms, p99 {figure(run.p99_ms)} ms"
-    beside = f"quiet {figure(quiet.lookups.median_ms)} ms"
+    beside = "; ".join([f"quiet {figure(quiet.lookups.median_ms)} ms", *trial.notes])
     result = f"{times:.1f}x, {run.errors} errors, health {figure(trial.slowest_health_ms)} ms"
     return Row(f"Beside {name}", measured, beside, result)
 
@@ -81,13 +82,13 @@ def _trial(options, service, case):
 
     sent = traffic.lookups(service.country, service.register.keys[:1], seconds=1)
     with ExitStack() as stack:
-        stack.enter_context(case(service))
+        notes = stack.enter_context(case(service))
         stack.enter_context(repeating(check_health, at_once=1))
         seconds = options.seconds * options.rounds // 2 + 1
         run = wrk.run(server, sent, connections=_CONNECTIONS, seconds=seconds, rate=_RATE)
     when_idle(workers_of(server))
     assert run.answers, "no lookup was answered"
-    return Trial(run, max(health_ms))
+    return Trial(run, max(health_ms), tuple(notes or ()))
 
 
 def _growth_row(options, service):
