@@ -185,7 +185,7 @@ def gas_duplicates(service):
     # One person may download only 60 reports an hour.
     names = [f"reader-{number}@new.example" for number in range(8)]
     for name in names:
-        add_user(service.register, "new", name, "--master --name Reader")
+        add_user(service.register, "new", name, "--name Reader --privilege reports")
     readers = cycle([signed_in(service.server, name) for name in names])
 
     def download():

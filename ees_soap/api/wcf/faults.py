@@ -56,7 +56,7 @@ REST_FAILURES = {
     Failure.TOO_LARGE: "Too large a body",
     Failure.WRONG_CONTENT_TYPE: "A wrong content type, or a compressed body",
     Failure.INTERNAL: "A bug in the service",
-    Failure.UNAVAILABLE: "The database is unavailable, or the service is closed for maintenance",
+    Failure.UNAVAILABLE: "The database is unavailable, or the service is busy or under maintenance",
 }
 """The failures that every service can have, with their causes, for Help and OpenAPI."""
 
