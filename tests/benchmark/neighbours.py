@@ -190,7 +190,7 @@ def gas_duplicates(service):
 
     def download():
         report = next(readers).get("/reports/gas-duplicates").submit("Download", format="csv")
-        assert report.content.count(b"The same address") == service.scaled(10_000) // 50
+        assert report.body.count(b"The same address") == service.scaled(10_000) // 50
 
     return _timing(download)
 

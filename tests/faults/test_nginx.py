@@ -22,7 +22,7 @@ pytestmark = pytest.mark.slow
 
 ONE_WORKER = ("serve", "--bind", "127.0.0.1:0", "--workers", "1")
 OF_EACH_KIND = 40
-"""Five times as many as the node has threads."""
+"""Five times as many as the node has turns."""
 
 
 @pytest.fixture
