@@ -55,7 +55,7 @@ class Metrics:
             self._refused.labels(work.label)
         self._registry = CollectorRegistry()
         MultiProcessCollector(self._registry)  # type: ignore[no-untyped-call]
-        self._registry.register(_ServiceGauges(app))
+        self._registry.register(_ServiceGauges(app.for_requests()))
         self.routes = Blueprint("metrics", __name__)
         self.routes.add_url_rule("/metrics", "scrape", self._scrape)
 

@@ -10,7 +10,6 @@ apply to an API.
 
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import TYPE_CHECKING
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -42,7 +41,7 @@ class Application:
     """The WSGI application that gunicorn serves."""
 
     def __init__(self, app: AppContext) -> None:
-        app = replace(app, database=app.database.for_requests())
+        app = app.for_requests()
         self._app, self.settings = app, app.settings
         self._admission, watch = Admission(app), WindowCache(app)
         self._metrics: Metrics | None = None

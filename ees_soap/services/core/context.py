@@ -1,8 +1,9 @@
 """What every use case is given, as its `app` argument: the settings, clock and database."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import Self
 
 from ees_soap.domain.access.matrix import Matrix
 from ees_soap.domain.base.dates import months_before
@@ -42,6 +43,10 @@ class AppContext:
                 f"a restore of the database at {self.where} has not finished. "
                 "If it was interrupted, run `ees restore --replace` again on the same machine"
             )
+
+    def for_requests(self) -> Self:
+        """Return this context with the shorter time limits of work that a caller waits for."""
+        return replace(self, database=self.database.for_requests())
 
     def close(self) -> None:
         """Close the database's idle connections."""

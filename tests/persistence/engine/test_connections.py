@@ -9,6 +9,7 @@ from sqlalchemy import text
 from persistence.dialects.backend import QueryTimeout
 from persistence.dialects.locks import LockTimeout
 from persistence.engine.database import Database, limit_time
+from tests.support.portal import master_of
 from tests.support.product import Product
 
 ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n"
@@ -26,6 +27,15 @@ def test_a_requests_write_or_scan_gets_no_longer_than_a_read(ees, monkeypatch, b
     with pytest.raises(QueryTimeout), begin(ees.app.database.for_requests()) as db:
         db.execute(text(ENDLESS.replace("FROM n)", "FROM n WHERE i < 20000000)")))
     assert ees.post("GetErrorCodes").status == 200
+
+
+def test_a_report_keeps_its_own_limit_within_a_request(ees, monkeypatch):
+    form = master_of(ees, "acme").get("/reports/user-detail")
+    backend, limits = ees.app.database.backend, []
+    begin = backend.begin_snapshot
+    monkeypatch.setattr(backend, "begin_snapshot", lambda db, s: (limits.append(s), begin(db, s)))
+    assert form.submit("Download", format="csv").status == 200
+    assert max(limits) == 4 * 3600
 
 
 def test_each_statement_of_a_write_has_the_whole_limit(ees):
