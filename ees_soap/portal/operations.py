@@ -23,12 +23,14 @@ from ees_soap.portal.framework.responses import (
     redirect_with_notice,
     requested_before_id,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.access import subscriptions
 from ees_soap.services.access.matrix import current as current_matrix
 from ees_soap.services.access.plans import every as every_plan
 from ees_soap.services.accounts import operator_actions
 from ees_soap.services.jobs import queue
 from ees_soap.services.operations import overview
+from ees_soap.web.turns import Work
 
 pages = Blueprint("oversight", __name__, url_prefix="/operations")
 
@@ -111,6 +113,7 @@ def feeds() -> Page:
 
 @pages.get("/jobs")
 @needs(Privilege.OPERATE)
+@counts_as(Work.COSTLY)
 def jobs() -> Page:
     """List the jobs that are not in the outbox."""
     return _job_list_page("Jobs", in_outbox=False)
@@ -118,6 +121,7 @@ def jobs() -> Page:
 
 @pages.get("/outbox")
 @needs(Privilege.OPERATE)
+@counts_as(Work.COSTLY)
 def outbox() -> Page:
     """List the jobs that send something, such as mail, receipts and pushes."""
     return _job_list_page("Outbox", in_outbox=True)

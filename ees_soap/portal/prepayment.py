@@ -26,7 +26,9 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.prepayment import routing
+from ees_soap.web.turns import Work
 
 pages = Blueprint("routing", __name__, url_prefix="/routing")
 
@@ -58,6 +60,7 @@ class DeclarationForm(Form):
 
 @pages.get("")
 @needs(Privilege.ROUTING)
+@counts_as(Work.COSTLY)
 def search() -> Page:
     form, found = SerialSearchForm(request.args), None
     if "serial" in request.args and form.validate():
@@ -68,6 +71,8 @@ def search() -> Page:
 
 @pages.route("/<mpan:mpan>", methods=GET_AND_POST)
 @needs(Privilege.ROUTING)
+@counts_as(Work.COSTLY)
+@counts_as(Work.COSTLY, verb="POST")
 def declare(mpan: str) -> Page:
     """Show and save whether the supplier is responsible for a meter during one registration."""
     serial = request.args.get("serial", "")[:LONGEST_SERIAL]

@@ -25,9 +25,11 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.portal.points import item_labels
 from ees_soap.services.switching import changes as switching_changes
 from ees_soap.services.switching import portal
+from ees_soap.web.turns import Work
 
 pages = Blueprint("market_data", __name__, url_prefix="/market")
 
@@ -51,6 +53,7 @@ def history() -> Page:
 
 @pages.get("/<name>")
 @needs(_READERS)
+@counts_as(Work.COSTLY)
 def listing(name: str) -> Page:
     kind, text = portal.kind_named(viewer(), name), request.args.get("q", "")[:LONGEST_TEXT]
     found, links = Paging.from_request().read(partial(portal.records, app(), viewer(), kind, text))
@@ -60,6 +63,7 @@ def listing(name: str) -> Page:
 
 @pages.route("/<name>/new", methods=GET_AND_POST)
 @needs(Privilege.SWITCHING_DATA)
+@counts_as(Work.COSTLY, verb="POST")
 def add(name: str) -> Page:
     kind = portal.kind_named(viewer(), name)
     form = _record_form((*kind.identity, *kind.details)).posted(first=as_typed(app().clock.today()))
@@ -73,6 +77,7 @@ def add(name: str) -> Page:
 
 @pages.route("/<name>/<id:record_id>", methods=GET_AND_POST)
 @needs(Privilege.SWITCHING_DATA)
+@counts_as(Work.COSTLY, verb="POST")
 def change(name: str, record_id: int) -> Page:
     record, today = _record(name, record_id), app().clock.today()
     kind, (first, last) = record.kind, record.period
@@ -94,6 +99,7 @@ def change(name: str, record_id: int) -> Page:
 
 @pages.route("/<name>/<id:record_id>/end", methods=GET_AND_POST)
 @needs(Privilege.SWITCHING_DATA)
+@counts_as(Work.COSTLY, verb="POST")
 def end(name: str, record_id: int) -> Page:
     record = _record(name, record_id)
     ending = Form.with_fields({"last": day("Last day", missing="Enter the last day")})
@@ -109,6 +115,7 @@ def end(name: str, record_id: int) -> Page:
 
 @pages.route("/<name>/<id:record_id>/remove", methods=GET_AND_POST)
 @needs(Privilege.SWITCHING_DATA)
+@counts_as(Work.COSTLY, verb="POST")
 def remove(name: str, record_id: int) -> Page:
     record = _record(name, record_id)
 

@@ -22,8 +22,10 @@ from ees_soap.portal.framework.responses import (
     redirect_to,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.accounts import colleagues, own_account, second_factor
 from ees_soap.services.portal_search import daily_limit
+from ees_soap.web.turns import Work
 
 pages = Blueprint("account", __name__, url_prefix="/account")
 
@@ -74,6 +76,7 @@ def details() -> Page:
 
 @pages.route("/second-factor", methods=GET_AND_POST)
 @needs(_NOT_DOWNLOAD_ONLY)
+@counts_as(Work.COSTLY, verb="POST")
 def add_factor() -> Page:
     """Show a QR code for a new second factor, and add the factor once a code proves it.
 
@@ -98,6 +101,7 @@ def add_factor() -> Page:
 
 @pages.route("/second-factor/remove", methods=GET_AND_POST)
 @needs(_NOT_DOWNLOAD_ONLY)
+@counts_as(Work.COSTLY, verb="POST")
 def remove_factor() -> Page:
     """Remove the signed-in user's second factor, after checking their password."""
     form = CurrentPasswordForm.posted()

@@ -18,8 +18,10 @@ from ees_soap.portal.framework.responses import (
     redirect_to,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.accounts import own_account, passwords, sign_in
 from ees_soap.services.accounts.emails import LINK_PATH
+from ees_soap.web.turns import Work
 
 pages = Blueprint("passwords", __name__)
 
@@ -88,6 +90,7 @@ def by_link(token: str) -> Page:
 
 @pages.route("/Account/SetPassword", methods=GET_AND_POST)
 @needs(Permission(stages=(Stage.NEW_PASSWORD,)))
+@counts_as(Work.COSTLY, verb="POST")
 def replace_temporary() -> Page:
     """Make a user who signed in with a temporary password choose their own."""
     form = NewPasswordForm.posted()
@@ -100,6 +103,7 @@ def replace_temporary() -> Page:
 
 @pages.route("/account/password", methods=GET_AND_POST)
 @needs(SIGNED_IN)
+@counts_as(Work.COSTLY, verb="POST")
 def change() -> Page:
     """Change the signed-in user's password, after checking the current one."""
     form = ChangePasswordForm.posted()

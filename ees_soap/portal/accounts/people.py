@@ -26,8 +26,10 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.accounts import colleagues
 from ees_soap.services.accounts.lifecycle import NewUser
+from ees_soap.web.turns import Work
 
 pages = Blueprint("people", __name__, url_prefix="/people")
 
@@ -112,6 +114,7 @@ class AccountRulesForm(Form):
 
 @pages.get("")
 @needs(_MAY_SEE_ACCOUNTS)
+@counts_as(Work.COSTLY)
 def listing() -> Page:
     """List the organisation's accounts that match the search text, a page at a time."""
     text = request.args.get("q", "")[:LONGEST_TEXT]

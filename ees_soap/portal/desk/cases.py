@@ -24,6 +24,7 @@ from ees_soap.portal.framework.responses import (
     page,
     redirect_with_notice,
 )
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.desk import actions, queries
 from ees_soap.services.desk.actions import OWN_MPID
@@ -31,6 +32,7 @@ from ees_soap.services.desk.desks import Actor, Desk
 from ees_soap.services.desk.queries import CaseFile, CaseView
 from ees_soap.services.gas import desk as gas
 from ees_soap.services.ireland import desk as ireland
+from ees_soap.web.turns import Work
 
 
 def listing(desk: Desk) -> Page:
@@ -190,7 +192,10 @@ def _blueprint_for(name: str, desk: Desk, allows: Callable[[Viewer], bool]) -> B
     guarded = needs(Permission(allows, largest_body=LARGEST_FILE + LARGEST_FORM))
     for rule, view in routes.items():
         verbs = GET_AND_POST if view in (act, open_case) else None
-        blueprint.add_url_rule(rule, view.__name__, guarded(partial(view, desk)), methods=verbs)
+        served = guarded(partial(view, desk))
+        for verb in GET_AND_POST:  # A history may be long, and a read first takes any due steps.
+            counts_as(Work.COSTLY, verb=verb)(served)
+        blueprint.add_url_rule(rule, view.__name__, served, methods=verbs)
     return blueprint
 
 

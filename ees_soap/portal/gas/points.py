@@ -45,6 +45,8 @@ def search() -> Page:
 
 @pages.route("/points/<mprn>", methods=GET_AND_POST)
 @needs(_ENQUIRERS)
+@counts_as(Work.COSTLY)
+@counts_as(Work.COSTLY, verb="POST")
 def one(mprn: str) -> Page:
     """Show one supply point.
 

@@ -36,6 +36,7 @@ class AddSiteForm(Form):
 
 @pages.get("")
 @needs(Privilege.GAS_PORTFOLIO)
+@counts_as(Work.COSTLY)
 def listing() -> Page:
     paging = Paging.from_request()
     entries, total = portfolios.listing(app(), viewer().organisation, paging.part)

@@ -8,14 +8,17 @@ from ees_soap.domain.points.supply_numbers import SupplyNumber
 from ees_soap.portal.framework.context import app, user, viewer
 from ees_soap.portal.framework.guard import SEARCHERS, needs
 from ees_soap.portal.framework.responses import Page, page
+from ees_soap.portal.framework.turns import counts_as
 from ees_soap.portal.points.search import is_for_switching
 from ees_soap.services.portal_search.points import open_point
+from ees_soap.web.turns import Work
 
 pages = Blueprint("points", __name__)
 
 
 @pages.get("/points/<mpan:mpan>")
 @needs(SEARCHERS)
+@counts_as(Work.COSTLY)
 def one(mpan: str) -> Page:
     """Show a metering point. Each view is audited, and counts towards the user's daily limit."""
     if request.method == "HEAD":

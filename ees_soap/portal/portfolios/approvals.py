@@ -24,6 +24,7 @@ pages = Blueprint("approvals", __name__, url_prefix="/approvals")
 
 @pages.get("")
 @needs(Privilege.APPROVALS)
+@counts_as(Work.COSTLY)
 def queue() -> Page:
     paging = Paging.from_request()
     found = approvals.queue(app(), viewer(), paging.part)

@@ -61,6 +61,7 @@ class MpanFileForm(Form):
 
 @pages.get("")
 @needs(holders_of(Privilege.PORTFOLIO, Privilege.DOWNLOAD))
+@counts_as(Work.COSTLY)
 def listing() -> Page:
     if (name := request.args.get("state", RequestStatus.APPROVED)) not in list(RequestStatus):
         raise Missing("there is no such list")
