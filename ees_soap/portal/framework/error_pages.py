@@ -14,6 +14,7 @@ from ees_soap.portal.framework.responses import render
 from ees_soap.services.accounts.sent_forms import AlreadySent
 from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
+from ees_soap.services.files.private_copies import CannotCopy
 from ees_soap.web.admission import Busy
 
 _TITLES = {
@@ -58,7 +59,7 @@ def _unsaved_text() -> list[tuple[str, str]]:
 
 def _explain(error: Exception) -> tuple[HTTPStatus, str]:
     """Return the status and message for an exception. Log it if it is the service's fault."""
-    if isinstance(error, UNAVAILABLE):
+    if isinstance(error, (*UNAVAILABLE, CannotCopy)):
         _log.error("%s", error)
         return HTTPStatus.SERVICE_UNAVAILABLE, _TRY_LATER
     if isinstance(error, Busy):

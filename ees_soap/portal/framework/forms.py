@@ -118,9 +118,7 @@ class Form(wtforms.Form):
         except TooBusy as busy:
             self._status = HTTPStatus.SERVICE_UNAVAILABLE
             self.form_errors.append(str(busy.cause))
-        except CannotCopy as fault:
-            raise OSError from fault  # A server error, whose message would reveal a folder.
-        except (Missing, Forbidden, *UNAVAILABLE):
+        except (Missing, Forbidden, CannotCopy, *UNAVAILABLE):
             raise
         except Problem as problem:
             if request.method == "POST" and self._refuse_if_stale():

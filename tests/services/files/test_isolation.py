@@ -1,5 +1,6 @@
 """An upload is read in a process of its own, whose time, memory and result are limited."""
 
+import errno
 import os
 import re
 import signal
@@ -11,13 +12,14 @@ from pathlib import Path
 
 import pytest
 
-from ees_soap.services.files import isolation, tables
+from ees_soap.services.files import isolation, private_copies, tables
 from ees_soap.services.files.private_copies import BadFile, private_copy
 from tests.support.files import readers
 from tests.support.files.loaders import Claims, Portfolio
 from tests.support.files.workbooks import SHEET, list_with, of_sheets
 from tests.support.participants.exchange import Exchange
 from tests.support.participants.feeds import HOME
+from tests.support.portal import master_of, upload
 from tests.support.processes import children_of, started, wait_for
 from tests.support.wire import ROOT
 
@@ -53,18 +55,33 @@ def as_workbook(loader):
     return of_sheets(Data=[list(loader.kinds), *loader.rows])
 
 
-@pytest.mark.parametrize("kind", [Portfolio, Claims])
-def test_the_web_process_parses_nothing_and_holds_no_lock_meanwhile(ees, kind, monkeypatch):
-    loader, run, writes = kind(ees), isolation._run, []
+@pytest.fixture
+def transactions(ees, monkeypatch):
+    """How many transactions were open as each reader started. Only a reader can parse a table."""
+    run, counts = isolation._run, []
 
-    def run_after_a_write(*arguments):
-        writes.append(ees.sql("UPDATE organisations SET name = name"))
+    def counting_run(*arguments):
+        if ees.database_url:
+            idle = "state = 'idle in transaction' AND datname = current_database()"
+            counts.append(len(ees.sql(f"SELECT pid FROM pg_stat_activity WHERE {idle}")))
+        else:
+            ees.sql("UPDATE organisations SET name = name")  # It fails if there is a writer.
+            counts.append(0)
         return run(*arguments)
 
-    monkeypatch.setattr(isolation, "_run", run_after_a_write)
-    monkeypatch.delattr(tables, "sheets_of")
+    def watch():
+        monkeypatch.setattr(isolation, "_run", counting_run)
+        monkeypatch.delattr(tables, "sheets_of")
+        return counts
+
+    return watch
+
+
+@pytest.mark.parametrize("kind", [Portfolio, Claims])
+def test_the_web_process_parses_nothing_and_holds_no_lock_meanwhile(ees, kind, transactions):
+    loader, counts = kind(ees), transactions()
     stored, told = loader.load(as_workbook(loader))
-    assert (bool(stored), told, bool(writes)) == (True, "", True)
+    assert (bool(stored), told, set(counts)) == (True, "", {0})
 
 
 @pytest.fixture
@@ -73,13 +90,14 @@ def transporter(ees):
     return Exchange(ees, "gta")
 
 
-def test_a_worker_parses_nothing_and_loses_no_row(ees, transporter, monkeypatch):
-    monkeypatch.delattr(tables, "sheets_of")
+def test_a_worker_parses_nothing_and_loses_no_row(transporter, transactions):
+    counts = transactions()
     rows = [["MPRN", "Remark"], *([n, "x" * 20_000] for n in range(1, 11)), ["#N/A"]]
     (receipt,) = transporter.send("points.xlsx", of_sheets(Data=rows, Notes=[["By us"]]))
     assert receipt.result[1:4] == ["APPLIED", "10", "1"]
     assert receipt.result[4].endswith("'Remark', the sheet 'Notes'")
     assert [line for line, _ in receipt.faults] == [12]
+    assert counts == [0]
 
 
 def test_a_workers_refusal_is_in_the_receipt(ees, transporter, limit):
@@ -127,6 +145,24 @@ def test_a_busy_machine_is_not_blamed_on_the_file(ees, limit):
     portfolio = Portfolio(ees)
     limit(wall_seconds=0.001)
     assert "too busy to read the file. Try again" in portfolio.load(f"MPAN\n{HOME}").told
+
+
+def test_a_busy_machine_is_unavailable_to_a_program(ees, limit):
+    claims = Claims(ees)
+    limit(wall_seconds=0.001)
+    assert claims.load(as_workbook(claims)).told == "The service is unavailable. Try again later."
+
+
+def test_a_full_disk_is_not_blamed_on_the_file_and_no_folder_is_named(ees, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    ees.load_samples()
+    form = master_of(ees, "shops", "non-domestic-consumer").get("/portfolio/upload")
+    monkeypatch.setattr(private_copies, "_fill", fail)
+    page = form.submit("Upload", file=upload(f"MPAN\n{HOME}"))
+    assert page.status == 503
+    assert str(ees.home) not in page.text
 
 
 def test_a_reader_that_cannot_start_is_not_blamed_on_the_file(read, monkeypatch, caplog):
