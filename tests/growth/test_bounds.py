@@ -2,7 +2,7 @@
 
 import cProfile
 import pstats
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 from itertools import islice, product
 from string import ascii_uppercase
@@ -97,7 +97,28 @@ def test_a_points_page_says_when_its_links_and_messages_are_cut(ees, monkeypatch
     ees.load_css(*(feeds.location(HOME, at.isoformat()) for at in times))
     text = master_of(ees, "acme").open(HOME).text
     assert text.count("The CSS message") == most
-    assert ("There are more than these" in text, "older CSS messages" in text) == (is_cut, is_cut)
+    assert ("There are more than these" in text, "older entries" in text) == (is_cut, is_cut)
+
+
+def test_a_points_page_lists_only_so_many_meters_and_supplies(ees):
+    def page_with(count):
+        meters = (feeds.mtr(f"S{n}") for n in range(count))
+        days = (date(2000, 1, 1) + timedelta(days=n) for n in range(count))
+        supplies = (
+            feeds.record("REG", f"SUP{'AB'[n % 2]}", f"{d:%Y%m%d}") for n, d in enumerate(days)
+        )
+        ees.load_points(
+            feeds.mpt(HOME, supplier_mpid="SUPC", supplier_efd="20250101"), *meters, *supplies
+        )
+        page = master.open(HOME)
+        listed = map(
+            len, map(page.html.xpath, ("//*[@id='meters']/*", "//ol[@class='timeline']/li"))
+        )
+        return *listed, "more meters" in page.text, "older entries" in page.text
+
+    master = master_of(ees, "acme")
+    assert page_with(199) == (199, 200, False, False)
+    assert page_with(201) == (200, 200, True, True)
 
 
 def test_a_points_meters_share_one_limit_on_the_points_with_their_serials(ees, monkeypatch):

@@ -30,6 +30,8 @@ from persistence.points import phone_numbers, point_details, relations
 
 MOST_SHARING = 200
 """The most other points that a page lists as sharing its meters' serial numbers."""
+MOST_METERS_SHOWN = 200
+"""The most installed meters that a page lists, and likewise the most removed ones."""
 MOST_LINKS = 200
 """The most related MPANs that a page lists, and likewise the most associated ones."""
 
@@ -66,6 +68,8 @@ class PointPage:
 
     It is None unless the viewer works for the point's appointed Metering Equipment Manager.
     """
+    are_more_meters: bool
+    """Whether there are more installed or removed meters than are listed."""
     sharing: list[SharedSerial]
     """The other points whose meters have the same serial numbers as this point's."""
     related: Links
@@ -160,6 +164,8 @@ class _PageReader:
         supplier = shown.mpid if shown else None
         entries, is_cut = timeline.timeline(db, access, mpan, history, self.now)
         removed = self._removed_meters(details)
+        are_more_meters = max(len(meters), len(removed or ())) > MOST_METERS_SHOWN
+        meters, removed = meters[:MOST_METERS_SHOWN], removed and removed[:MOST_METERS_SHOWN]
         scope = access.scope(MOST_LINKS)
         related = self._links(relations.related(db, mpan, scope), item_lists.RELATIONSHIP)
         associated = self._links(relations.associated(db, mpan, scope), item_lists.ASSOCIATION)
@@ -178,6 +184,7 @@ class _PageReader:
             supplier=shown,
             meters=meters,
             removed_meters=removed,
+            are_more_meters=are_more_meters,
             sharing=self._sharing(meters),
             related=related,
             associated=associated,

@@ -16,7 +16,7 @@ from persistence.engine.database import Connection
 from persistence.points import css_messages
 
 MOST_EVENTS = 200
-"""The most CSS messages that a point's timeline shows."""
+"""The most CSS messages that a point's timeline shows, and likewise the most supplies."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ class Timeline(NamedTuple):
 
     entries: list[TimelineEntry]
     is_cut: bool
-    """Whether older messages are left out, because there are more than `MOST_EVENTS`."""
+    """Whether older supplies or messages are left out, because either passes `MOST_EVENTS`."""
 
 
 def timeline(
@@ -56,11 +56,12 @@ def timeline(
         for supply in _visible_history(history, access, today).supplies(today)
         if supply.first in within_periods
     ]
-    is_cut = False
+    is_cut = len(entries) > MOST_EVENTS
+    entries = sorted(entries, key=lambda entry: entry.at)[-MOST_EVENTS:]
     if periods and (view := access.view(item_lists.CSS_MESSAGE)):
         first = max(now - SHOWN_FOR, clamp_instant(start_of(min(periods).first)))
         events = css_messages.latest(db, mpan, first=first, most=MOST_EVENTS + 1)
-        is_cut = len(events) > MOST_EVENTS
+        is_cut |= len(events) > MOST_EVENTS
         entries += [
             TimelineEntry(event.date, event=view(event.values))
             for event in events[:MOST_EVENTS]
