@@ -84,7 +84,7 @@ class Metrics:
             challenge = {"WWW-Authenticate": "Bearer"}
             status = HTTPStatus.UNAUTHORIZED
             return Response("Give the metrics token.", status, challenge, mimetype="text/plain")
-        ticket_of(request.environ).take(Work.MONITORING, share="metrics")
+        ticket_of(request.environ).take(Work.METRICS)
         return Response(generate_latest(self._registry), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 

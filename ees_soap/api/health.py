@@ -1,16 +1,16 @@
 """The health checks that a load balancer or a supervisor calls."""
 
 import logging
+import threading
+import time
 from http import HTTPStatus
 
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, current_app, request
 
 from ees_soap.api.wcf.rest import RestJson
 from ees_soap.services.core.context import UNAVAILABLE
-from ees_soap.web.admission import Busy, ticket_of
 from ees_soap.web.environ_keys import CLOSED
 from ees_soap.web.flask_base import shared_app
-from ees_soap.web.turns import Work
 
 LIVENESS_PATH = "/health/live"
 
@@ -34,13 +34,32 @@ def readiness() -> Response:
     """
     if CLOSED in request.environ:
         return _status("maintenance")
-    try:
-        ticket_of(request.environ).take(Work.MONITORING, share="health")
-        shared_app().check()
-    except (*UNAVAILABLE, Busy) as problem:
-        _log.error("%s", problem)
-        return _status("unavailable", HTTPStatus.SERVICE_UNAVAILABLE)
-    return _status("ok")
+    if current_app.extensions.setdefault(__name__, _SharedCheck()).passes():
+        return _status("ok")
+    return _status("unavailable", HTTPStatus.SERVICE_UNAVAILABLE)
+
+
+class _SharedCheck:
+    """A check of the database, whose result serves all who asked while it was running.
+
+    So no number of callers can make a queue of checks, or use more than one connection.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._ended_at, self._passed = threading.Lock(), 0.0, False
+
+    def passes(self) -> bool:
+        asked_at = time.monotonic()
+        with self._lock:
+            if self._ended_at <= asked_at:
+                try:
+                    shared_app().check()
+                    self._passed = True
+                except UNAVAILABLE as problem:
+                    _log.error("%s", problem)
+                    self._passed = False
+                self._ended_at = time.monotonic()
+            return self._passed
 
 
 def _status(word: str, status: HTTPStatus = HTTPStatus.OK) -> Response:

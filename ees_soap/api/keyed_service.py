@@ -38,6 +38,14 @@ class KeyedService(Service):
             raise _fault_for(refusal) from refusal
 
     @staticmethod
+    def admit_small(environ: WSGIEnvironment) -> None:
+        """Wait for a turn of the caller's address, to parse a request whose key is not known."""
+        try:
+            ticket_of(environ).take(Work.QUICK)
+        except Busy:
+            raise busy() from None
+
+    @staticmethod
     def admit_large(environ: WSGIEnvironment, possible_keys: Iterable[str]) -> None:
         """Wait for a turn to parse a large request. Raise a fault unless it has a valid key."""
         ticket = ticket_of(environ)

@@ -7,7 +7,7 @@ the server allows, but it uses the database, or does much work, only while its t
 import time
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.wsgi import ClosingIterator
@@ -25,6 +25,7 @@ JAMMED_AFTER_SECONDS = 120
 """A time that no turn reaches unless something is stuck. Downloads are exempt."""
 
 _REMEMBERED_SECONDS, _MOST_REMEMBERED = 60, 10_000
+_LARGE_ANSWER = 256 << 10
 
 
 class Busy(Problem):
@@ -77,12 +78,19 @@ class Admission:
 
         def middleware(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
             ticket = environ[TICKET] = Ticket(self, caller_address(environ))
+            size = 0
+
+            def start(status: str, headers: list[tuple[str, str]], *exc_info: Any) -> Any:
+                nonlocal size
+                size = int(dict(headers).get("Content-Length", 0))
+                return start_response(status, headers, *exc_info)
+
             try:
-                body = application(environ, start_response)
+                body = application(environ, start)
             except BaseException:
                 ticket.release()
                 raise
-            after_sending = ticket.finish_working()
+            after_sending = ticket.finish_working(size)
             return ClosingIterator(body, after_sending) if after_sending else body
 
         return middleware
@@ -127,9 +135,9 @@ class Ticket:
         self.is_refused = False
         """Whether the request can have no turn. Its interface is told when it asks for one."""
 
-    def take(self, work: Work, *, share: str | None = None) -> None:
+    def take(self, work: Work) -> None:
         """Give up any other turn, and wait for one at this work. Raise `Busy` if none comes."""
-        wanted = work, share or self.caller or network_of(self._address)
+        wanted = work, self.caller or network_of(self._address)
         if wanted != self._turn:
             self.release()
             self._wait(*wanted)
@@ -173,14 +181,14 @@ class Ticket:
             self._admission.working_since.pop(self, None)
             self._admission.turns[work].release(share)
 
-    def finish_working(self) -> Callable[[], None] | None:
+    def finish_working(self, answer_size: int) -> Callable[[], None] | None:
         """Free the turn before the response is sent. Return anything to call after it is sent."""
         match self._turn:
             case Work.DOWNLOAD, _:  # It is made as it is sent.
                 return self.release
-            case Work.COSTLY, share:
+            case work, share if answer_size > _LARGE_ANSWER:
                 # Unread answers fill memory, so a slow reader waits for its own. Nobody else does.
-                turns, self._turn = self._admission.turns[Work.COSTLY], None
+                turns, self._turn = self._admission.turns[work], None
                 del self._admission.working_since[self]
                 turns.release_to_others()
                 return lambda: turns.restore_share(share)

@@ -21,14 +21,14 @@ class Work(Enum):
 
     QUICK = Limits(at_once=8, per_caller=4, wait_seconds=20, queued_per_caller=1000)
     """Checking who a caller is, small lookups, and most of the portal's pages."""
-    COSTLY = Limits(at_once=4, per_caller=2, wait_seconds=10, queued_per_caller=200)
+    COSTLY = Limits(at_once=4, per_caller=2, wait_seconds=10, queued_per_caller=500)
     """Searches, large batches and uploads."""
     DOWNLOAD = Limits(at_once=4, per_caller=2, wait_seconds=10, queued_per_caller=20)
     """Reports, which keep their turn until they have been sent."""
-    LARGE_BODY = Limits(at_once=200, per_caller=100, wait_seconds=10, queued_per_caller=100)
+    LARGE_BODY = Limits(at_once=400, per_caller=50, wait_seconds=10, queued_per_caller=200)
     """Keeping a request's body on disk, until the request is answered."""
-    MONITORING = Limits(at_once=4, per_caller=1, wait_seconds=10, queued_per_caller=100)
-    """The health check and the metrics, which read the database. Each counts as one caller."""
+    METRICS = Limits(at_once=1, per_caller=1, wait_seconds=10, queued_per_caller=100)
+    """Reading the metrics from the database."""
 
     @property
     def label(self) -> str:

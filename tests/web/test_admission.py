@@ -2,16 +2,23 @@
 
 import json
 import logging
+import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
+from ees_soap.api import health
+from ees_soap.api.wcf.metadata.queries import Metadata
 from ees_soap.services.enquiry.calls import Call
 from ees_soap.services.portal_search import search as portal_search
 from ees_soap.web import admission
 from tests.support import wire
+from tests.support.participants import feeds
 from tests.support.participants.feeds import HOME
 from tests.support.portal import Visitor, master_of, person, upload
+from tests.support.processes import wait_for
 from tests.support.traffic import DETAILS, SEARCH
 from tests.support.turns import in_progress, unread
 
@@ -66,6 +73,9 @@ def test_what_is_costly(shared, working):
         status, headers, body = shared.send("GET", "/gas/v1/cases", {"APIKey": shared.key}, b"")
         assert (status, json.loads(body)["error"]["code"]) == (503, "ServiceUnavailable")
         assert headers["Retry-After"] == "5"
+        for terms, is_costly in (("mprn=1", False), ("mprn=&postcode=DH1", True)):
+            path = f"/gas/v1/supply-points?{terms}"
+            assert (shared.send("GET", path, {"APIKey": shared.key}, b"")[0] == 503) == is_costly
 
 
 def test_one_subscriptions_lookups_leave_room_for_anothers(shared, working):
@@ -86,12 +96,34 @@ def test_health_checks_wait_for_no_caller(shared, working):
             assert shared.get(path).status == 200
 
 
-def test_unread_answers_hold_up_only_their_own_caller(shared):
+def test_health_checks_that_come_together_share_one_read_of_the_database(shared, monkeypatch):
+    check, reads, asking = type(shared.app).check, [], []
+    assert shared.get("/health").status == 200
+
+    def once_all_have_asked(app):
+        reads.append(wait_for(lambda: len(asking) >= 120))
+        check(app)
+
+    def noting_the_time():
+        asking.append(now := time.monotonic())
+        return now
+
+    monkeypatch.setattr(type(shared.app), "check", once_all_have_asked)
+    monkeypatch.setattr(health, "time", SimpleNamespace(monotonic=noting_the_time))
+    with ThreadPoolExecutor(120) as pool:
+        assert {each.status for each in pool.map(shared.get, ["/health"] * 120)} == {200}
+    assert len(reads) == 1
+
+
+@pytest.mark.parametrize(("sets", "turns"), [(10, 4), (11, 2)], ids=["quick", "costly"])
+def test_large_unread_answers_hold_up_only_their_own_caller(shared, sets, turns):
+    shared.load_points(feeds.mpt(big := feeds.mpan(1)), *(feeds.mtr(f"M{n}") for n in range(100)))
+    large, small = (partial(shared.post, DETAILS, *[{"MPAN": m}] * sets) for m in (big, HOME))
     keys = [shared.key, *(shared.add_caller(name) for name in "ab")]
-    with unread(shared, *(partial(shared.post, SEARCH, POSTCODE, key=key) for key in keys * 2)):
-        assert is_refused(shared.post(SEARCH, POSTCODE))
-        assert not is_refused(shared.post(SEARCH, POSTCODE, key=shared.other_key))
-    assert not is_refused(shared.post(SEARCH, POSTCODE))
+    with unread(shared, *[small] * 5, *(partial(large, key=key) for key in keys * turns)):
+        assert is_refused(small())
+        assert not is_refused(small(key=shared.other_key))
+    assert not is_refused(small())
 
 
 def test_wrong_keys_use_the_share_of_their_address(shared, monkeypatch):
@@ -100,6 +132,8 @@ def test_wrong_keys_use_the_share_of_their_address(shared, monkeypatch):
     with in_progress(monkeypatch, admission.keys, "subscription_of", *guesses):
         assert is_refused(shared.post(DETAILS, {}, key="one more guess"))
         assert shared.details(HOME).item, "a known key at that address goes on"
+        padded = [("MPAN", HOME), *[("a", "b" * 1000)] * 3]
+        assert is_refused(shared.post(DETAILS, padded)), "its key is unknown until it is parsed"
         shared.peer = "192.0.2.2"
         assert shared.details(HOME, key=shared.other_key).item
 
@@ -119,10 +153,11 @@ def test_an_organisations_people_have_one_share_of_the_portal(shared, monkeypatc
 
 def test_a_turn_ends_even_if_its_request_meets_a_bug(shared, monkeypatch):
     with monkeypatch.context() as broken:
-        broken.setattr(type(shared.app), "check", lambda _: 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            shared.get("/health")
-    assert shared.get("/health").status == 200
+        broken.setattr(Metadata, "document", lambda *_, **__: 1 / 0)
+        for _ in range(5):
+            with pytest.raises(ZeroDivisionError):
+                shared.get(f"{wire.BASE}?wsdl")
+    assert shared.get(f"{wire.BASE}?wsdl").status == 200
 
 
 def test_the_log_names_the_subscription_or_organisation(shared, caplog):

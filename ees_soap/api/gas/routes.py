@@ -49,7 +49,8 @@ api = JsonApi(
         "Find supply points. Give at least one term: all must match",
         models.SupplyPoints,
         query=parameters.SearchQuery,
-    )
+    ),
+    quick_with="mprn",
 )
 def search() -> Response:
     enquiry = enquiries.GasEnquiry(shared_app(), licence_key())

@@ -29,8 +29,8 @@ _DOCUMENT_VIEW = "published"
 class JsonApi(Blueprint):
     """A blueprint that refuses in JSON, closes for maintenance, and serves `/openapi.json`.
 
-    Every operation needs a licence key, and counts as costly work. A request's label in the log
-    is the blueprint's name and the view's, such as `gas/search`.
+    Every operation needs a licence key, and is costly work unless it says otherwise. A request's
+    label in the log is the blueprint's name and the view's, such as `gas/search`.
     """
 
     def __init__(
@@ -48,17 +48,29 @@ class JsonApi(Blueprint):
         super().__init__(name, import_name, url_prefix=url_prefix)
         self._title, self._refusals, self.largest_body = title, refusals, largest_body
         self._operations, self._more_operations = list[JsonOperation](), more_operations
+        self._quick_with: dict[str, str] = {}
         self.add_url_rule("/openapi.json", _DOCUMENT_VIEW, self._serve_document)
         self.before_app_request(self._refuse_if_unrouted)
         self.before_request(self._admit)
         self.after_request(_encode)
         self.register_error_handler(Exception, self._refuse)
 
-    def operation(self, operation: JsonOperation) -> Callable[[View], View]:
-        """Return a decorator that routes an operation to a view, and adds it to the document."""
+    def operation(
+        self, operation: JsonOperation, *, quick_with: str | None = None
+    ) -> Callable[[View], View]:
+        """Return a decorator that routes an operation to a view, and adds it to the document.
+
+        `quick_with` names a query parameter that makes a request a lookup, and so quick work.
+        """
         self._operations.append(operation)
         rule = operation.path.replace("{", "<").replace("}", ">")
-        return self.route(rule, methods=[operation.verb])
+
+        def route(view: View) -> View:
+            if quick_with:
+                self._quick_with[view.__name__] = quick_with
+            return self.route(rule, methods=[operation.verb])(view)
+
+        return route
 
     def owns(self, path: str) -> bool:
         """Return whether a path is under this API's prefix."""
@@ -87,7 +99,8 @@ class JsonApi(Blueprint):
             raise ServiceFault(Failure.UNAVAILABLE, request.environ[CLOSED])
         else:
             ticket.identify_key(licence_key())
-            ticket.take(Work.COSTLY)
+            is_lookup = view in self._quick_with and request.args.get(self._quick_with[view])
+            ticket.take(Work.QUICK if is_lookup else Work.COSTLY)
 
     def _refuse(self, error: Exception) -> Response:
         return refusal_for(error, self._refusals, api_name=self.name)

@@ -21,6 +21,9 @@ from ees_soap.web.request_bodies import SMALL_BODY
 OPERATION = "wcf.operation"
 """The key, in the WSGI environ, of the operation that a request calls, once that is known."""
 
+_TINY_BODY = 2 << 10
+"""The largest body that is parsed with no turn. A lookup fits, so it never waits for strangers."""
+
 
 def set_operation(environ: WSGIEnvironment, protocol_label: str, operation: Operation) -> None:
     """Record which operation a request calls, for its protocol and for the log."""
@@ -42,11 +45,13 @@ class WcfProtocol(ProtocolBase):
 
     def read_body(self, environ: WSGIEnvironment) -> bodies.Body:
         """Return a request's body. A large one is read only if it has a valid key, in its turn."""
-        if bodies.require_readable(environ) > SMALL_BODY:
+        if (size := bodies.require_readable(environ)) > SMALL_BODY:
             body = environ["wsgi.input"]
             found = self._key_search.keys_in(body, bodies.charset_of(environ))
             self._service.admit_large(environ, found)
             body.seek(0)
+        elif size > _TINY_BODY:
+            self._service.admit_small(environ)
         return bodies.read(environ)
 
     def compile_writer(self, operation: Operation) -> Writer:

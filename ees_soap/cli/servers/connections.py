@@ -1,32 +1,61 @@
-"""A web process's connections: their time limits, and the threads that serve them."""
+"""The limits on a web process's connections."""
 
+import math
 import ssl
 import threading
 import time
 from collections.abc import Callable
-from queue import SimpleQueue
-from typing import Any, TypeAlias, TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from gunicorn.http.errors import LimitRequestHeaders
+
+from ees_soap.services.accounts.rate_limits import network_of
 
 STALL_SECONDS = 10.0
 _SLOWEST_BYTES_A_SECOND = 1024
+_LARGEST_HEAD, _MOST_CHUNK_FRAMING = 32 << 10, 256 << 10
+_UNPACED_BYTES, _READING_SHARE = 16 << 10, 0.25
 
-_MOST_IDLE_THREADS = 32
-_BYTES_A_THREAD = 128 << 10
-
-Task: TypeAlias = Callable[[], int]
-"""A function that serves one request, and returns how many bytes it received."""
 T = TypeVar("T")
 
 
+class Pace:
+    """Keeps the reading of one address's large requests to a share of a core.
+
+    Reading comes before the key is known, so no turn limits it.
+    """
+
+    def __init__(self) -> None:
+        self._free_at, self._lock = 0.0, threading.Lock()
+
+    def pay(self, cpu_seconds: float) -> None:
+        """Sleep until the address has earned the processor time that a thread has just used."""
+        with self._lock:
+            start = max(self._free_at, now := time.monotonic())
+            self._free_at = start + cpu_seconds / _READING_SHARE
+        if start > now:
+            time.sleep(start - now)
+
+
+_paces = WeakValueDictionary[str, Pace]()
+
+
 class TimedSocket(ssl.SSLSocket):
-    """A TLS socket that raises `TimeoutError` if its peer stalls, or is too slow on average."""
+    """A TLS socket that limits what a request may cost to read.
+
+    It raises `TimeoutError` if its peer stalls, or is too slow on average.
+    """
 
     received = sent = 0
-    _seconds_waited, _waiting_since = 0.0, 0.0
+    _seconds_waited, _waiting_since, _cpu_paid_to = 0.0, 0.0, 0.0
+    most_received: float = _LARGEST_HEAD
 
     def begin_request(self) -> None:
-        """Start the counts afresh."""
-        self.received, self.sent, self._seconds_waited = 0, 0, 0.0
+        """Start the counts afresh, with room for only a request's head."""
+        self.received, self.sent, self.most_received = 0, 0, _LARGEST_HEAD
+        self._seconds_waited = self._cpu_paid_to = 0.0
 
     def seconds_behind(self) -> float:
         """Return how long this request has waited for the peer, or 0 if it is not waiting now."""
@@ -43,6 +72,10 @@ class TimedSocket(ssl.SSLSocket):
         self._timed(super().do_handshake, block)
 
     def recv(self, buflen: int = 1024, flags: int = 0) -> bytes:
+        if self.received >= self.most_received:
+            raise LimitRequestHeaders("too many bytes that are not the body")
+        if self.received > _UNPACED_BYTES:
+            self._timed(self._keep_pace)
         data = self._timed(super().recv, buflen, flags)
         self.received += len(data)
         return data
@@ -51,6 +84,18 @@ class TimedSocket(ssl.SSLSocket):
         count = self._timed(super().send, data, flags)
         self.sent += count
         return count
+
+    def shutdown(self, how: int) -> None:
+        self.most_received = math.inf  # gunicorn now discards what the peer is still sending.
+        super().shutdown(how)
+
+    @cached_property
+    def _pace(self) -> Pace:
+        return _paces.setdefault(network_of(self.getpeername()[0]), Pace())
+
+    def _keep_pace(self) -> None:
+        earlier, self._cpu_paid_to = self._cpu_paid_to, time.thread_time()
+        self._pace.pay(earlier and self._cpu_paid_to - earlier)
 
     def _timed(self, call: Callable[..., T], *arguments: object) -> T:
         earned = (self.received + self.sent) / _SLOWEST_BYTES_A_SECOND
@@ -65,27 +110,17 @@ class TimedSocket(ssl.SSLSocket):
             self._seconds_waited += time.monotonic() - began
 
 
-class Threads:
-    """A pool that has a thread for every task, and replaces each once it has read enough.
+class FewChunks:
+    """A reader of a chunked body that limits the bytes around its chunks.
 
-    lxml keeps every name that a thread has parsed until the thread ends, so a caller who invents
-    names would fill the threads of a `ThreadPoolExecutor`, which never end.
+    Each chunk takes microseconds to read, so 2 MiB in chunks of one byte would take seconds.
     """
 
-    def __init__(self) -> None:
-        self._idle: list[SimpleQueue[Task]] = []
+    def __init__(self, reader: Any, sock: TimedSocket) -> None:
+        self._reader, self._sock = reader, sock
+        sock.most_received += _MOST_CHUNK_FRAMING
 
-    def start(self, task: Task) -> None:
-        """Run a task now. Raise `RuntimeError` if the system will allow no more threads."""
-        if self._idle:  # Only one thread starts tasks.
-            self._idle.pop().put(task)
-        else:
-            inbox = SimpleQueue[Task]()
-            inbox.put(task)
-            threading.Thread(target=self._run, args=[inbox], daemon=True).start()
-
-    def _run(self, inbox: SimpleQueue[Task]) -> None:
-        received = inbox.get()()
-        while received < _BYTES_A_THREAD and len(self._idle) < _MOST_IDLE_THREADS:
-            self._idle.append(inbox)
-            received += inbox.get()()
+    def read(self, size: int) -> bytes:
+        self._sock.most_received += size
+        data: bytes = self._reader.read(size)
+        return data

@@ -7,6 +7,7 @@ to send its headers or read its answer.
 """
 
 import logging
+import math
 import mmap
 import resource
 import signal
@@ -19,9 +20,11 @@ from contextlib import suppress
 from typing import Any
 
 from gunicorn.arbiter import Arbiter
+from gunicorn.http.body import ChunkedReader
 from gunicorn.workers.gthread import TConn, ThreadWorker
 
-from ees_soap.cli.servers.connections import Threads, TimedSocket
+from ees_soap.cli.servers.connections import FewChunks, TimedSocket
+from ees_soap.cli.servers.threads import Threads
 
 _CHECK_SECONDS = 0.25
 _HANDOVER_SECONDS = 2  # The arbiter looks once a second for processes to replace.
@@ -80,6 +83,14 @@ class WebProcess(ThreadWorker):
                     conn.close(graceful=True)
             self.method_queue.defer(self._finish, conn, keep)
 
+    def handle_request(self, req: Any, conn: TConn) -> Any:
+        if isinstance(conn.sock, TimedSocket):  # The head has been read, so its limit is lifted.
+            if isinstance(req.body.reader, ChunkedReader):
+                req.body.reader = FewChunks(req.body.reader, conn.sock)
+            else:
+                conn.sock.most_received = math.inf
+        return super().handle_request(req, conn)
+
     def _finish(self, conn: TConn, keep: bool) -> None:
         self._serving.remove(conn)
         if keep:
@@ -101,7 +112,11 @@ class WebProcess(ThreadWorker):
             _log.warning("Replacing this web process, since %s", cause)
             self._shared_flag[0], self._retired_at = 1, now
         elif self.nr_conns >= self.worker_connections * 0.9:
+            # Busy connections close after their next answer, so newcomers get in too.
+            self.max_keepalived = 0
             self._make_room()
+        else:
+            self.max_keepalived = self.worker_connections
 
     def _wear(self) -> str | None:
         """Return why this process should be replaced, if it should."""

@@ -19,7 +19,7 @@ from ees_soap.services.crypto.certificates import Tls
 from ees_soap.wsgi import Application
 
 _MOST_CONNECTIONS = 1000
-_OTHER_FILES = 400  # A process also opens large bodies, and connections to the database.
+_OTHER_FILES = 600  # A process also opens large bodies, and connections to the database.
 _KEEP_ALIVE_SECONDS = 75  # Longer than the minute for which most proxies keep a connection.
 _STOP_SECONDS = 25  # Longer than a costly request may wait and then work.
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)

@@ -121,6 +121,52 @@ def test_the_address_with_most_slow_connections_loses_some_when_there_is_no_room
         assert "idle or slow connections, to make room" in server.log
 
 
+def test_busy_connections_are_closed_after_their_answers_when_there_is_no_room(product):
+    few = {"ees_soap.cli.servers.web_server._MOST_CONNECTIONS": 20}
+    never_slow = {"ees_soap.cli.servers.web_process._SLOW_AFTER_SECONDS": 600}
+    with serving_one_process(product, few | never_slow) as server, ExitStack() as stack:
+        hogs = [stack.enter_context(server.raw()) for _ in range(20)]
+
+        def one_that_is_closed():
+            for each in hogs:
+                each.sendall(call_of("a guess"))
+                with http.client.HTTPResponse(each) as response:
+                    response.begin()
+                    if response.read() and response.will_close:
+                        return each
+            return None
+
+        wait_for(one_that_is_closed).close()
+        assert server.details(HOME).item
+
+
+def test_a_requests_head_and_chunks_are_limited(product):
+    path, headers, body = wire.http_request("json", DETAILS, wire.request_of(product.key, [{}]))
+    with serving_one_process(product) as server:
+        for count, status in ((3, 200), (5, 431)):
+            long = {f"X-{number}": "a" * 8000 for number in range(count)}
+            assert server.send("POST", path, headers | long, body)[0] == status
+        head = head_of(path, headers, 0).replace(
+            b"Content-Length: 0", b"Transfer-Encoding: chunked"
+        )
+        for size, count, status in ((1, 40_000, 200), (100, 20_000, 200), (1, 80_000, 400)):
+            chunks = [body, *[b" " * size] * count, b""]
+            with server.raw() as connection:
+                connection.sendall(head + b"".join(b"%x\r\n%b\r\n" % (len(c), c) for c in chunks))
+                assert response_on(connection)[0] == status
+
+
+def test_an_address_that_has_used_its_share_for_reading_delays_only_its_own_large_requests(product):
+    no_share = PATIENT | {"ees_soap.cli.servers.connections._READING_SHARE": 1e-7}
+    with serving_one_process(product, no_share) as server, server.raw() as greedy:
+        greedy.sendall(call_of(server.key, sets=500))
+        assert server.details(HOME).item
+        with server.raw(source="127.0.0.2") as other:
+            other.sendall(call_of(server.key, sets=250))
+            assert response_on(other)[0] == 200
+        assert server.count_of(DETAILS) == 251
+
+
 def test_many_lookups_at_once_are_all_answered_and_counted(product):
     with serving_one_process(product) as server, ExitStack() as stack:
         connections = [stack.enter_context(server.raw()) for _ in range(300)]

@@ -74,8 +74,9 @@ def _utf_8_blocks(body: IO[bytes], charset: str | None) -> Iterator[bytes]:
     start = body.read(200)
     declared = (found := _DECLARED_ENCODING.match(start)) and found[1].decode().lower()
     encoding = charset or bodies.CODECS.get(declared or "") or json.detect_encoding(start)
+    if encoding == "utf-16" and not start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16-le"  # As .NET sends it.
     body.seek(0)
     blocks = iter(partial(body.read, _BLOCK_SIZE), b"")
-    with suppress(UnicodeError):  # UTF-16 with no byte-order mark.
-        yield from map(str.encode, codecs.iterdecode(blocks, encoding, "replace"))
+    yield from map(str.encode, codecs.iterdecode(blocks, encoding, "replace"))
     yield b""

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from ees_soap.api.wcf.codecs import bodies
 from ees_soap.api.wcf.codecs.json_reader import JsonReader
 from ees_soap.api.wcf.codecs.xml_reader import XmlReader
 from tests.support import wire
@@ -57,8 +58,9 @@ def test_json_as_clients_write_it(keyed):
             for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be"):
                 body = json.dumps(request, **options).encode(encoding)
                 assert is_answered(keyed, "application/json", body), encoding
-    body = json.dumps(request, ensure_ascii=False).encode("cp1252")
-    assert is_answered(keyed, "application/json; charset=windows-1252", body)
+    for charset, codec in (*bodies.CODECS.items(), ("utf-16", "utf-16-le")):
+        body = json.dumps(request, ensure_ascii=False).encode(codec)
+        assert is_answered(keyed, f"application/json; charset={charset}", body), charset
 
 
 def test_xml_as_clients_write_it(keyed):
