@@ -110,6 +110,7 @@ def many_searches(service):
 def many_lookups(service):
     sent = traffic.lookups(service.country, [service.other_key], seconds=1)
     with wrk.driving(service.server, sent, connections=200, seconds=600) as driver:
+        time.sleep(wrk.OPENING_SECONDS)
         yield
         run = driver.stop()
     assert (run.errors, run.answers > 0) == (0, True), run

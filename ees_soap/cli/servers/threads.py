@@ -6,10 +6,10 @@ from queue import SimpleQueue
 from typing import TypeAlias
 
 _MOST_IDLE_THREADS = 32
-_BYTES_A_THREAD = 128 << 10
+BYTES_A_THREAD = 128 << 10
 
 Task: TypeAlias = Callable[[], int]
-"""A function that serves one request, and returns how many bytes it received."""
+"""A function that serves a connection for a while, and returns how many bytes it received."""
 
 
 class Threads:
@@ -33,6 +33,6 @@ class Threads:
 
     def _run(self, inbox: SimpleQueue[Task]) -> None:
         received = inbox.get()()
-        while received < _BYTES_A_THREAD and len(self._idle) < _MOST_IDLE_THREADS:
+        while received < BYTES_A_THREAD and len(self._idle) < _MOST_IDLE_THREADS:
             self._idle.append(inbox)
             received += inbox.get()()

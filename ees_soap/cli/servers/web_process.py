@@ -10,6 +10,7 @@ import logging
 import math
 import mmap
 import resource
+import select
 import signal
 import socket
 import sys
@@ -24,11 +25,12 @@ from gunicorn.http.body import ChunkedReader
 from gunicorn.workers.gthread import TConn, ThreadWorker
 
 from ees_soap.cli.servers.connections import FewChunks, TimedSocket
-from ees_soap.cli.servers.threads import Threads
+from ees_soap.cli.servers.threads import BYTES_A_THREAD, Threads
 
 _CHECK_SECONDS = 0.25
 _HANDOVER_SECONDS = 2  # The arbiter looks once a second for processes to replace.
 _LONGEST_RETIREMENT_SECONDS = 4 * 3600  # As long as a report may take.
+_LINGER_MILLISECONDS = 20
 _MOST_RETIRING = 8
 _SLOW_AFTER_SECONDS = 1
 _SWITCH_INTERVAL_SECONDS = 0.0002
@@ -69,13 +71,16 @@ class WebProcess(ThreadWorker):
             self._finish(conn, keep=False)
 
     def _serve(self, conn: TConn) -> int:
-        """Serve one request, in its own thread. Return how many bytes were received."""
-        keep = False
+        """Serve a request, and any that follow it closely. Return how many bytes were received."""
+        keep, received = False, 0
         try:
-            if isinstance(conn.sock, TimedSocket):
-                conn.sock.begin_request()
-            keep = self.handle(conn)
-            return getattr(conn.sock, "received", 0)
+            while True:
+                if isinstance(conn.sock, TimedSocket):
+                    conn.sock.begin_request()
+                keep = self.handle(conn)
+                received += getattr(conn.sock, "received", 0)
+                if not (keep and received < BYTES_A_THREAD and _sends_again_soon(conn)):
+                    return received
         finally:
             if not keep:
                 # gunicorn would do this in its main loop, where it waits two seconds for the peer.
@@ -162,6 +167,13 @@ class ReplacingArbiter(Arbiter):
             self.kill_worker(pid, signal.SIGTERM)
         self.num_workers = self.cfg.workers + len(retiring)
         super().manage_workers()
+
+
+def _sends_again_soon(conn: TConn) -> bool:
+    """Wait briefly for a connection's next request, which spares two changes of thread."""
+    poller = select.poll()
+    poller.register(conn.sock, select.POLLIN)
+    return bool(poller.poll(_LINGER_MILLISECONDS))
 
 
 def _peak_mib() -> int:
