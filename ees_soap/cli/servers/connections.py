@@ -75,7 +75,8 @@ class TimedSocket(ssl.SSLSocket):
         if self.received >= self.most_received:
             raise LimitRequestHeaders("too many bytes that are not the body")
         if self.received > _UNPACED_BYTES:
-            self._timed(self._keep_pace)
+            earlier, self._cpu_paid_to = self._cpu_paid_to, time.thread_time()
+            self.pay(earlier and self._cpu_paid_to - earlier)
         data = self._timed(super().recv, buflen, flags)
         self.received += len(data)
         return data
@@ -93,9 +94,9 @@ class TimedSocket(ssl.SSLSocket):
     def _pace(self) -> Pace:
         return _paces.setdefault(network_of(self.getpeername()[0]), Pace())
 
-    def _keep_pace(self) -> None:
-        earlier, self._cpu_paid_to = self._cpu_paid_to, time.thread_time()
-        self._pace.pay(earlier and self._cpu_paid_to - earlier)
+    def pay(self, cpu_seconds: float) -> None:
+        """Charge the peer's address for time that was spent on reading."""
+        self._timed(self._pace.pay, cpu_seconds)
 
     def _timed(self, call: Callable[..., T], *arguments: object) -> T:
         earned = (self.received + self.sent) / _SLOWEST_BYTES_A_SECOND
@@ -122,5 +123,8 @@ class FewChunks:
 
     def read(self, size: int) -> bytes:
         self._sock.most_received += size
+        began = time.thread_time()
         data: bytes = self._reader.read(size)
+        if data and self._sock.received <= _UNPACED_BYTES:  # Even that can be thousands of chunks.
+            self._sock.pay(time.thread_time() - began)
         return data
