@@ -7,7 +7,7 @@ import pytest
 from alembic.migration import MigrationContext
 from alembic.operations import Operations
 
-from ees_soap.domain.gas.procedures import misdirected_payments
+from ees_soap.domain.gas.procedures import payment_claims
 from persistence.gas import points
 from tests.support.costs import Costs
 from tests.support.files.reports import report
@@ -90,7 +90,7 @@ def test_a_long_claim_needs_no_more_statements_than_a_short_one(market, costs):
 
 
 def test_the_claims_on_one_supplier_are_limited_in_a_year(market, new, monkeypatch):
-    monkeypatch.setattr(misdirected_payments, "MOST_CLAIMS_IN_A_YEAR", 2)
+    monkeypatch.setattr(payment_claims, "MOST_CLAIMS_IN_A_YEAR", 2)
     crowds.gas_points_in_one_postcode(product := market.product, 1)
     for comments in ("One", "Two"):
         new.open(CLAIM, **crowds.payment_claim(product, 1, comments))
@@ -103,7 +103,7 @@ def test_the_claims_on_one_supplier_are_limited_in_a_year(market, new, monkeypat
     new.open(CLAIM, **crowds.payment_claim(product))
 
 
-def test_a_refused_claim_counts_towards_no_limit(market, old, new):
+def test_a_refused_claim_does_not_set_the_frequency(market, old, new):
     crowds.gas_points_in_one_postcode(market.product, 251)
     refused = new.open(CLAIM, **crowds.payment_claim(market.product, 251))
     old.does(refused, "refuse-exception")
