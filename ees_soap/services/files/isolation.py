@@ -47,15 +47,14 @@ class ReaderFailed(Exception):
     """A reader's process ended in a way that its file does not explain."""
 
 
-def in_a_request(copy: PrivateCopy) -> Limits:
+def in_a_request() -> Limits:
     """Return the limits for a file whose sender is waiting for the answer."""
-    seconds = min(5 + (5 * copy.size >> 20), 15)
-    return Limits(seconds, wall_seconds=30, memory=256 << 20, result=128 << 20, unpacked=20 << 20)
+    return Limits(15, wall_seconds=30, memory=256 << 20, result=128 << 20, unpacked=20 << 20)
 
 
 def in_a_job(copy: PrivateCopy) -> Limits:
     """Return the limits for a file that a worker loads."""
-    seconds, result = 10 + (10 * copy.size >> 20), (2 << 30) + 4 * copy.size
+    seconds, result = 30 + (10 * copy.size >> 20), (2 << 30) + 4 * copy.size
     return Limits(
         seconds, wall_seconds=12 * seconds, memory=1 << 30, result=result, unpacked=LARGEST_WORKBOOK
     )
@@ -63,7 +62,7 @@ def in_a_job(copy: PrivateCopy) -> Limits:
 
 def read(reader: Callable[[PrivateCopy], T], copy: PrivateCopy) -> T:
     """Return what a reader makes of a file that came in a request, or raise its `Problem`."""
-    results = read_many(partial(reader_process.as_one_result, reader), copy, in_a_request(copy))
+    results = read_many(partial(reader_process.as_one_result, reader), copy, in_a_request())
     return next(results())
 
 

@@ -69,6 +69,8 @@ def main() -> None:
     sys.excepthook = _print_without_messages
     limits, task = pickle.load(sys.stdin.buffer)
     _limit_this_process(limits)
+    # openpyxl imports numpy if it can, which would reserve memory for every core.
+    sys.modules["numpy"] = None  # type: ignore[assignment]
     reader = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     pickle.dump(_outcome(reader, task, limits), sys.stdout.buffer)

@@ -79,7 +79,7 @@ COSTLY = {
 @pytest.mark.parametrize("name", COSTLY)
 def test_a_small_list_in_a_costly_file_is_read_in_little_memory(ees, name, monkeypatch):
     usual = isolation.in_a_request
-    monkeypatch.setattr(isolation, "in_a_request", lambda c: usual(c)._replace(memory=80 << 20))
+    monkeypatch.setattr(isolation, "in_a_request", lambda: usual()._replace(memory=80 << 20))
     assert Portfolio(ees).load(COSTLY[name]()).stored == [(HOME,)]
 
 

@@ -31,8 +31,8 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="It needs Linux's 
 def limit(monkeypatch):
     """Change some of the limits, in a request and in a job."""
 
-    def limited(usual, changes, copy):
-        return usual(copy)._replace(**changes)
+    def limited(usual, changes, *copy):
+        return usual(*copy)._replace(**changes)
 
     def change(**changes):
         for name in ("in_a_request", "in_a_job"):
@@ -187,6 +187,10 @@ def test_a_reader_has_low_priority_and_no_secret_or_connection(read, monkeypatch
 def test_the_readers_of_requests_import_nothing_that_is_slow(read):
     slow = {"pydantic", "sqlalchemy", "flask", "lxml", "openpyxl", "ftfy", "holidays"}
     assert slow.isdisjoint(read(readers.imported_by_the_real_ones))
+
+
+def test_a_reader_cannot_import_numpy_even_if_it_is_installed(read):
+    assert "halted" in read(readers.import_numpy)
 
 
 def test_a_crash_is_logged_without_the_files_contents(read, caplog):

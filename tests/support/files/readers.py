@@ -48,5 +48,13 @@ def read_for_ever(seconds):
         signal.signal(number, signal.SIG_IGN)
         signal.pthread_sigmask(signal.SIG_BLOCK, [number])
     with private_copy("list.csv", [b"MPAN"], read_settings()) as copy:
-        limits = isolation.in_a_request(copy)._replace(wall_seconds=seconds)
+        limits = isolation.in_a_request()._replace(wall_seconds=seconds)
         isolation.read_many(wait_for_ever, copy, limits)
+
+
+def import_numpy(_):
+    try:
+        importlib.import_module("numpy")
+    except ImportError as error:
+        return str(error)
+    return "imported"
