@@ -31,8 +31,8 @@ def add(org: str, mpans: Sequence[str]) -> None:
 @mpans_argument
 def remove(org: str, mpans: Sequence[str]) -> None:
     """Remove MPANs, at once."""
-    portfolios.remove(open_app(), org, mpans)
-    output.result(f"{org}: {counted(len(set(mpans)), 'point')} removed")
+    removed = portfolios.remove(open_app(), org, mpans)
+    output.result(f"{org}: {counted(removed, 'point')} removed")
 
 
 @portfolio.command("list")

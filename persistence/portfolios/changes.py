@@ -11,6 +11,7 @@ from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.portfolios.requests import PortfolioAction, PortfolioChange
 from persistence.access.organisations import organisations
 from persistence.accounts.users import users
+from persistence.dialects.constructs import among, text_list
 from persistence.engine.database import Connection
 from persistence.engine.schema import Code, Instant, metadata
 
@@ -44,6 +45,12 @@ def add(
     shared |= {"user_id": by.id if by else None, "file_name": file_name}
     if mpans:
         db.execute(insert(portfolio_changes), [shared | {"mpan": mpan} for mpan in mpans])
+
+
+def ever_changed(db: Connection, consumer: Organisation, mpans: Collection[Mpan]) -> set[Mpan]:
+    """Return those of the MPANs that appear in a consumer's history."""
+    own = select(_c.mpan).where(_c.organisation_id == consumer.id)
+    return set(db.scalars(own.where(among(_c.mpan, text_list(mpans)))))
 
 
 def latest(

@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from ees_soap.domain.base.errors import Forbidden, Missing, OverLimit, Problem
 from ees_soap.portal.framework import cookies, snapshots
-from ees_soap.portal.framework.context import viewer_if_any
+from ees_soap.portal.framework.context import submission_if_any, viewer_if_any
 from ees_soap.portal.framework.responses import render
 from ees_soap.services.accounts.sent_forms import AlreadySent
 from ees_soap.services.core.context import UNAVAILABLE
@@ -33,6 +33,7 @@ _STATUSES = {
     Problem: HTTPStatus.BAD_REQUEST,
 }
 _TRY_LATER = "try again later"
+_PARTLY_DONE = "part of that may have been done. Check later, and do the rest from a new form"
 
 _log = logging.getLogger(__name__)
 
@@ -61,7 +62,8 @@ def _explain(error: Exception) -> tuple[HTTPStatus, str]:
     """Return the status and message for an exception. Log it if it is the service's fault."""
     if isinstance(error, (*UNAVAILABLE, CannotCopy)):
         _log.error("%s", error)
-        return HTTPStatus.SERVICE_UNAVAILABLE, _TRY_LATER
+        is_begun = (submission := submission_if_any()) and submission.has_written
+        return HTTPStatus.SERVICE_UNAVAILABLE, _PARTLY_DONE if is_begun else _TRY_LATER
     if isinstance(error, Busy):
         return HTTPStatus.SERVICE_UNAVAILABLE, str(error)
     if isinstance(error, Problem):

@@ -88,11 +88,19 @@ def add_points(
     changes.add(db, consumer, mpans, change, now, by=by)
 
 
-def remove(app: AppContext, name: str, mpans: Collection[Mpan]) -> None:
-    """Remove MPANs from the named organisation's portfolio, or withdraw its requests for them."""
+def remove(app: AppContext, name: str, mpans: Collection[Mpan]) -> int:
+    """Remove MPANs from the named organisation's portfolio, or withdraw its requests for them.
+
+    Return how many. Those that it has lost already are skipped, unless that is all of them, so an
+    interrupted removal can be repeated.
+    """
     with app.database.snapshot() as db:
         consumer = _require_consumer(db, name)
-    remove_listed(app, consumer, mpans, by=None)
+        lacking = set(mpans).difference(*_own(db, consumer, mpans))
+        lost = changes.ever_changed(db, consumer, lacking) if lacking else set()
+    left = [mpan for mpan in mpans if mpan not in lost]
+    remove_listed(app, consumer, left or mpans, by=None)
+    return len(set(left))
 
 
 def remove_listed(

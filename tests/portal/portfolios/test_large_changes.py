@@ -75,6 +75,16 @@ def test_a_request_that_stops_waiting_meanwhile_is_not_approved(crowd):
     assert crowd.run("portfolio list shops").stdout.split() == kept
 
 
+def test_an_interrupted_removal_can_be_repeated(crowd):
+    crowd.run("portfolio add shops", *crowd.mpans)
+    with after_first_batch(crowd, lose_database):
+        crowd.run("portfolio remove shops", *crowd.mpans, status=None)
+    assert 0 < (left := count_of(crowd, HELD)) < MANY
+    assert f"{left} points removed" in crowd.run("portfolio remove shops", *crowd.mpans).stdout
+    assert count_of(crowd, HELD) == 0
+    assert "is not in" in crowd.refuses("portfolio remove shops", *crowd.mpans)
+
+
 def test_a_command_with_one_wrong_mpan_changes_nothing(crowd):
     master_of(crowd, "cafes", "non-domestic-consumer")
     crowd.run("portfolio add cafes", taken := feeds.mpan(99_000_000))
@@ -85,7 +95,8 @@ def test_a_command_with_one_wrong_mpan_changes_nothing(crowd):
 
 def test_an_interrupted_ending_of_the_agreement_can_be_repeated(crowd):
     with after_first_batch(crowd, lose_database):
-        assert end_agreement(crowd.consumer).status == 503
+        stopped = end_agreement(crowd.consumer)
+        assert (stopped.status, "do the rest from a new form" in stopped.text) == (503, True)
     with after_first_batch(crowd, lambda: crowd.run("portfolio add shops", feeds.HOME)):
         assert end_agreement(crowd.consumer).title == "Sign in"
     assert (count_of(crowd, "portfolio_requests"), count_of(crowd, HELD)) == (0, 0)
