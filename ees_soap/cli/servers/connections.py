@@ -66,7 +66,9 @@ class TimedSocket(ssl.SSLSocket):
         self.settimeout(None if flag else 0.0)
 
     def settimeout(self, value: float | None) -> None:
-        super().settimeout(STALL_SECONDS if value is None else value)
+        seconds = STALL_SECONDS if value is None else value
+        if seconds != self.gettimeout():  # Setting it gives up the GIL.
+            super().settimeout(seconds)
 
     def do_handshake(self, block: bool = False) -> None:
         self._timed(super().do_handshake, block)

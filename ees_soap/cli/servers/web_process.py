@@ -21,11 +21,11 @@ from contextlib import suppress
 from typing import Any
 
 from gunicorn.arbiter import Arbiter
-from gunicorn.http.body import ChunkedReader
+from gunicorn.http.body import ChunkedReader, LengthReader
 from gunicorn.workers.gthread import TConn, ThreadWorker
 
 from ees_soap.cli.servers.connections import FewChunks, TimedSocket
-from ees_soap.cli.servers.threads import BYTES_A_THREAD, Threads
+from ees_soap.cli.servers.threads import Threads, share_one_heap
 
 _CHECK_SECONDS = 0.25
 _HANDOVER_SECONDS = 2  # The arbiter looks once a second for processes to replace.
@@ -57,6 +57,7 @@ class WebProcess(ThreadWorker):
     def run(self) -> None:
         # A lookup needs the GIL a dozen times, and by default waits 5 ms for it behind costly work.
         sys.setswitchinterval(_SWITCH_INTERVAL_SECONDS)
+        share_one_heap()
         self._largest_mib = _peak_mib() + self.wsgi.settings.web_growth_mib
         super().run()
 
@@ -70,17 +71,17 @@ class WebProcess(ThreadWorker):
             conn.close()
             self._finish(conn, keep=False)
 
-    def _serve(self, conn: TConn) -> int:
-        """Serve a request, and any that follow it closely. Return how many bytes were received."""
-        keep, received = False, 0
+    def _serve(self, conn: TConn) -> None:
+        """Serve a request, and any that follow it closely."""
+        keep = False
         try:
             while True:
                 if isinstance(conn.sock, TimedSocket):
                     conn.sock.begin_request()
                 keep = self.handle(conn)
-                received += getattr(conn.sock, "received", 0)
-                if not (keep and received < BYTES_A_THREAD and _sends_again_soon(conn)):
-                    return received
+                self._threads.note_request(getattr(conn.sock, "received", None))
+                if not keep or self._threads.is_worn or not _sends_again_soon(conn):
+                    return
         finally:
             if not keep:
                 # gunicorn would do this in its main loop, where it waits two seconds for the peer.
@@ -95,6 +96,13 @@ class WebProcess(ThreadWorker):
             else:
                 conn.sock.most_received = math.inf
         return super().handle_request(req, conn)
+
+    def _keepalive_after(self, conn: TConn, keepalive: bool) -> Any:
+        # gunicorn gives up the GIL twice to drain a body, even one that has all been read.
+        reader = conn.parser.mesg.body.reader
+        if isinstance(reader, LengthReader) and not reader.length:
+            return keepalive
+        return super()._keepalive_after(conn, keepalive)
 
     def _finish(self, conn: TConn, keep: bool) -> None:
         self._serving.remove(conn)

@@ -23,14 +23,6 @@ PATIENT = {"ees_soap.cli.servers.connections.STALL_SECONDS": 600}
 ANSWERED = f"/{DETAILS} 200"
 
 
-@pytest.fixture
-def product(product):
-    product.run("init")
-    product.key = product.add_caller("acme")
-    product.load_samples()
-    return product
-
-
 def call_of(key, sets=1, **headers):
     path, own, body = wire.http_request(
         "xml", DETAILS, wire.request_of(key, [{"MPAN": HOME}] * sets)

@@ -3,24 +3,24 @@
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from tests.support import wire
 from tests.support.neighbours import xml_with_new_names
+from tests.support.participants import feeds
 from tests.support.participants.feeds import HOME
-from tests.support.processes import children_of, resident_megabytes, serving_one_process, wait_for
+from tests.support.processes import (
+    children_of,
+    resident_megabytes,
+    serving,
+    serving_one_process,
+    wait_for,
+)
 from tests.support.traffic import DETAILS, traffic
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture
-def product(product):
-    product.run("init")
-    product.key = product.add_caller("acme")
-    product.load_samples()
-    return product
 
 
 @pytest.mark.parametrize(
@@ -44,6 +44,43 @@ def test_new_names_leave_nothing_behind(product, has_key, names, requests, statu
         post(requests)
         assert resident_megabytes(process) - before < 40
         assert list(product.home.glob("tmp/*")) == []
+
+
+def test_new_names_leave_nothing_behind_without_tls(product):
+    with serving(product, "demo", "--http", "--port", "0") as server:
+
+        def megabytes_after(requests):
+            for _ in range(requests):
+                call = xml_with_new_names("sandbox-supplier")
+                assert server.send("POST", *call)[0] == 200
+            return sum(map(resident_megabytes, children_of(server.process.pid)))
+
+        before = megabytes_after(20)
+        assert megabytes_after(60) - before < 60
+
+
+def test_ordinary_lookups_wear_out_no_thread(product):
+    request = wire.request_of(product.key, [{"MPAN": HOME}])
+    path, headers, body = wire.http_request("soap", DETAILS, request)
+    with serving_one_process(product) as server, server.session() as session:
+        (process,), seen = children_of(server.process.pid), set()
+        for _ in range(600):
+            assert session.post(server.origin + path, body, headers=headers).ok
+            seen |= (threads := set(Path(f"/proc/{process}/task").iterdir()))
+        assert seen == threads
+
+
+def test_large_answers_reuse_the_memory_of_earlier_ones(product):
+    """With a heap for each thread, the process would keep over 300 MB."""
+    mpan, meters = feeds.mpan(1), (feeds.mtr(f"M{number}") for number in range(100))
+    product.load_points(feeds.mpt(mpan, "A WORKS"), *meters)
+    call = wire.http_request("soap", DETAILS, wire.request_of(product.key, [{"MPAN": mpan}] * 1000))
+    product.env["EES_WEB_GROWTH_MIB"] = "4000"
+    with serving_one_process(product) as server, ThreadPoolExecutor(8) as pool:
+        (process,) = children_of(server.process.pid)
+        before = resident_megabytes(process)
+        assert 200 in set(pool.map(lambda _: server.send("POST", *call)[0], range(40)))
+        assert resident_megabytes(process) - before < 230
 
 
 def test_a_process_that_has_grown_is_replaced_and_no_request_is_lost(product):
