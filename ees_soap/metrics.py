@@ -51,8 +51,8 @@ class Metrics:
         )
         self._refused = Counter("ees_refused", "Requests whose turn did not come", ["work"])
         for work in Work:  # Start at zero, so that an alert sees the first increase.
-            self._waiting.labels(work.label)
-            self._refused.labels(work.label)
+            for metric in (self._waiting, self._waits, self._refused):
+                metric.labels(work.label)
         self._registry = CollectorRegistry()
         MultiProcessCollector(self._registry)  # type: ignore[no-untyped-call]
         self._registry.register(_ServiceGauges(app.for_requests()))
