@@ -26,7 +26,7 @@ from tests.support.neighbours import (
     trickling,
     xml_with_new_names,
 )
-from tests.support.participants import crowds, feeds
+from tests.support.participants import crowds
 from tests.support.participants.gas import Caller
 from tests.support.portal import add_user, master_of, signed_in, upload
 from tests.support.processes import Server, wait_for, working
@@ -139,8 +139,7 @@ def costly_workbooks(service):
 
 
 def large_answers(service):
-    mpan, meters = feeds.mpan(1), (feeds.mtr(f"M{number}") for number in range(100))
-    service.register.load_points(feeds.mpt(mpan, "A WORKS"), *meters)
+    mpan = crowds.point_with_100_meters(service.register)
     assert len(service.server.details(mpan).meters) == 100
     request = wire.request_of(service.other_key, [{"MPAN": mpan}] * 1000)
     request = wire.http_request("soap", DETAILS, request)

@@ -15,7 +15,7 @@ from ees_soap.services.enquiry.calls import Call
 from ees_soap.services.portal_search import search as portal_search
 from ees_soap.web import admission
 from tests.support import wire
-from tests.support.participants import feeds
+from tests.support.participants import crowds
 from tests.support.participants.feeds import HOME
 from tests.support.portal import Visitor, master_of, person, upload
 from tests.support.processes import wait_for
@@ -117,7 +117,7 @@ def test_health_checks_that_come_together_share_one_read_of_the_database(shared,
 
 @pytest.mark.parametrize(("sets", "turns"), [(10, 4), (11, 2)], ids=["quick", "costly"])
 def test_large_unread_answers_hold_up_only_their_own_caller(shared, sets, turns):
-    shared.load_points(feeds.mpt(big := feeds.mpan(1)), *(feeds.mtr(f"M{n}") for n in range(100)))
+    big = crowds.point_with_100_meters(shared)
     large, small = (partial(shared.post, DETAILS, *[{"MPAN": m}] * sets) for m in (big, HOME))
     keys = [shared.key, *(shared.add_caller(name) for name in "ab")]
     with unread(shared, *[small] * 5, *(partial(large, key=key) for key in keys * turns)):

@@ -9,7 +9,7 @@ import pytest
 
 from tests.support import wire
 from tests.support.neighbours import xml_with_new_names
-from tests.support.participants import feeds
+from tests.support.participants import crowds
 from tests.support.participants.feeds import HOME
 from tests.support.processes import (
     children_of,
@@ -72,8 +72,7 @@ def test_ordinary_lookups_wear_out_no_thread(product):
 
 def test_large_answers_reuse_the_memory_of_earlier_ones(product):
     """With a heap for each thread, the process would keep over 300 MB."""
-    mpan, meters = feeds.mpan(1), (feeds.mtr(f"M{number}") for number in range(100))
-    product.load_points(feeds.mpt(mpan, "A WORKS"), *meters)
+    mpan = crowds.point_with_100_meters(product)
     call = wire.http_request("soap", DETAILS, wire.request_of(product.key, [{"MPAN": mpan}] * 1000))
     product.env["EES_WEB_GROWTH_MIB"] = "4000"
     with serving_one_process(product) as server, ThreadPoolExecutor(8) as pool:

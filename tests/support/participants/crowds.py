@@ -14,6 +14,13 @@ MOST_ROWS = 5000
 """The most rows in a claim form or a portfolio upload."""
 
 
+def point_with_100_meters(product):
+    """Load a point whose answer is large, and return its MPAN."""
+    mpan, meters = feeds.mpan(1), (feeds.mtr(f"M{number}") for number in range(100))
+    product.load_points(feeds.mpt(mpan, "A WORKS"), *meters)
+    return mpan
+
+
 def gas_supplier(product, mpid):
     """Add a gas supplier, named by its MPID in lower case, and return a caller with its key."""
     product.run(f"org add {mpid.lower()} --role gas-supplier --mpid {mpid}")
