@@ -88,9 +88,11 @@ def trickling(server, callers):
 @contextmanager
 def frozen_search(product):
     """Stop the PostgreSQL backend that is running a search, until the block ends."""
+    # Searches of few points end too soon to be known by age, but keep a snapshot between sets.
     searching = (
         "SELECT pid FROM pg_stat_activity WHERE datname = current_database() "
-        "AND backend_type = 'client backend' AND now() - xact_start > '0.2 seconds'"
+        "AND backend_type = 'client backend' AND (now() - xact_start > '0.2 seconds' "
+        "OR state = 'idle in transaction' AND backend_xmin IS NOT NULL AND backend_xid IS NULL)"
     )
     (pid,), *_ = wait_for(lambda: product.sql(searching))
     os.kill(pid, signal.SIGSTOP)
