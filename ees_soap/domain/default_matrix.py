@@ -8,12 +8,25 @@ from ees_soap.domain.access.matrix import GAS_DESK, IRISH_DESK, IRISH_MESSAGES, 
 from ees_soap.domain.gas import items as gas_items
 from ees_soap.domain.points import item_lists
 
+
+def _of_a_point(*starts: str) -> frozenset[str]:
+    """Return the rows of a metering point's items whose names start in any of these ways."""
+    return frozenset(row for row in item_lists.TECHNICAL.rows if row.startswith(starts))
+
+
 _SEARCHES = frozenset(matrix.SEARCH_ROWS).difference(matrix.GAS_SEARCHES)
 _ALL_ELECTRICITY = frozenset(matrix.ELECTRICITY_ROWS).difference(matrix.GDCC_ROWS) | _SEARCHES
 _SWITCHING_DATA = frozenset({*matrix.SWITCHING_ROWS, SearchRow.BY_PARTICIPANT})
 _REL = frozenset({*item_lists.REL_BY_MPAN.rows, SearchRow.BY_REL_ADDRESS})
 _LINKS = frozenset({*item_lists.RELATIONSHIP.rows, *item_lists.ASSOCIATION.rows})
 _WITHOUT_REL_OR_CSS_MESSAGES = _ALL_ELECTRICITY - _REL - set(item_lists.CSS_MESSAGE.rows)
+_MIGRATION = "mhhs_indicator", "mhhs_indicator_efd"
+_CHARGING = (
+    *("annual_consumption", "annual_consumption_efd", "annual_consumption_quality_indicator"),
+    *("duos_tariff_id", "duos_tariff_id_efd", "domestic_premises_indicator"),
+    *("market_segment_indicator", "market_segment_indicator_efd"),
+)
+"""The rows on which a price depends under half-hourly settlement."""
 _ADDRESS_AND_SUPPLIER = frozenset(item_lists.MPL_ADDRESS.rows) | {
     *("supplier_mpid", "mpancore", "meter_serial_number", "meter_type"),
     *(SearchRow.BY_MPAN, SearchRow.BY_ADDRESS),
@@ -21,22 +34,26 @@ _ADDRESS_AND_SUPPLIER = frozenset(item_lists.MPL_ADDRESS.rows) | {
 _REGISTRATION = _ADDRESS_AND_SUPPLIER | {
     *("supplier_efd", "css_supplier_mpid", "css_supply_start_date", "distributor_mpid"),
     *("trading_status", "trading_status_efd", "energisation_status", "gsp_group_id"),
+    *("supplier_dip_id", "distributor_dip_id", "disconnection_efd", *_MIGRATION),
 }
 _QUOTE = _REGISTRATION | {
     *("profile_class", "meter_timeswitch_class", "line_loss_factor", "measurement_class"),
     *("standard_settlement_configuration", "consumer_type", "domestic_consumer_indicator"),
-    *("green_deal_in_effect", "energy_direction", "relationship_status_indicator"),
+    *("green_deal_in_effect", "energy_direction", "relationship_status_indicator", *_CHARGING),
 }
 """The rows that an intermediary needs in order to quote a price."""
-_PORTFOLIO_DOWNLOAD = _ADDRESS_AND_SUPPLIER | {
+_OWN_SITES = _ADDRESS_AND_SUPPLIER | {
     *("supplier_efd", "meter_timeswitch_class", "meter_timeswitch_class_efd", "line_loss_factor"),
     *("line_loss_factor_efd", "profile_class", "standard_settlement_configuration"),
     *("measurement_class", "energisation_status", "data_aggregator_mpid", "data_collector_mpid"),
     *("meter_operator_mpid", "meter_operator_efd", "gsp_group_id", "gsp_group_efd"),
     *("distributor_mpid", "domestic_consumer_indicator", "meter_install_date", "map_mpid"),
+    *("supplier_dip_id", "distributor_dip_id", *_MIGRATION, *_CHARGING),
+    *_of_a_point("metering_service_", "data_service_", "customer_direct_contract_"),
 }
+"""The rows that a consumer sees of its own points, which include all of its download."""
 _METERS = frozenset({*item_lists.METER.rows, SearchRow.BY_SERIAL})
-_METER_OPERATOR = frozenset({"meter_operator_mpid", "meter_operator_efd"})
+_METER_OPERATOR = _of_a_point("meter_operator_", "metering_service_")
 _GAS = frozenset({*gas_items.ROWS, *matrix.GAS_SEARCHES})
 
 DEFAULT_MATRIX = Matrix(
@@ -50,7 +67,7 @@ DEFAULT_MATRIX = Matrix(
         "ppmip": _REGISTRATION | _METERS | _SWITCHING_DATA,
         "third-party-intermediary": _QUOTE | _LINKS | _REL,
         "virtual-lead-party": _WITHOUT_REL_OR_CSS_MESSAGES - {"gsp_group_id", "gsp_group_efd"},
-        "non-domestic-consumer": _PORTFOLIO_DOWNLOAD | _LINKS | _REL | {SearchRow.BY_SERIAL},
+        "non-domestic-consumer": _OWN_SITES | _LINKS | _REL | {SearchRow.BY_SERIAL},
         "gdcc": _REGISTRATION | _SWITCHING_DATA | {"green_deal_in_effect", *matrix.GDCC_ROWS},
         "gas-supplier": _GAS | _SWITCHING_DATA | {GAS_DESK},
         "gas-shipper": _GAS | _SWITCHING_DATA,

@@ -31,6 +31,8 @@ POINT_PLACEHOLDERS = {
     "supplier": "The Registered Supplier's name",
     "supplier_phone": "Its support telephone number",
     "meter_serials": "The serial numbers of its meters",
+    "meter_operator": "Its meter operator's name, or its metering service's once it has migrated",
+    "annual_consumption": "Its annual consumption, such as 2,900.5 kWh",
 }
 """The placeholders that have a value for each metering point, each with its help text."""
 

@@ -36,5 +36,8 @@ class Grants:
 loaded_roles = Grants("matrix_columns")
 """The matrix columns that an operator has loaded. Other roles use the default matrix."""
 
+decided_rows = Grants("matrix_decided_rows")
+"""The rows that the matrix had when each role's column was loaded. Later ones are undecided."""
+
 templates = Grants("templates")
 """The templates, each of which narrows the data items that a subscription is shown."""

@@ -110,19 +110,25 @@ def _row_writer(table: Table) -> Callable[..., None]:
     return write
 
 
-def _grants_writer(named_sets: grants.Grants) -> Callable[..., None]:
-    return lambda db, holder, terms, _: named_sets.save(db, holder.key, terms["rows"])
-
-
 def _roles(db: Connection) -> Iterator[Holder]:
     loaded = grants.loaded_roles.every(db)
     for name, rows in DEFAULT_MATRIX.columns.items():
         yield Holder(name, name, {"rows": loaded.get(name, rows)})
 
 
+def _write_role(db: Connection, holder: Holder, terms: Terms, _: object) -> None:
+    if holder.key not in grants.loaded_roles.every(db):
+        grants.decided_rows.save(db, holder.key, DEFAULT_MATRIX.rows)
+    grants.loaded_roles.save(db, holder.key, terms["rows"])
+
+
 def _templates(db: Connection) -> Iterator[Holder]:
     for name, rows in grants.templates.every(db).items():
         yield Holder(name, name, {"rows": rows})
+
+
+def _write_template(db: Connection, holder: Holder, terms: Terms, _: object) -> None:
+    grants.templates.save(db, holder.key, terms["rows"])
 
 
 def _plans(db: Connection) -> Iterator[Holder]:
@@ -214,8 +220,8 @@ def _appoint_master(db: Connection, owner: int, master: str | None) -> None:
 
 
 KINDS = {
-    "role": HolderKind(_roles, _grants_writer(grants.loaded_roles)),
-    "template": HolderKind(_templates, _grants_writer(grants.templates)),
+    "role": HolderKind(_roles, _write_role),
+    "template": HolderKind(_templates, _write_template),
     "plan": HolderKind(_plans, _write_plan),
     "subscription": HolderKind(_subscriptions, _row_writer(subscriptions)),
     "organisation": HolderKind(_organisations, _write_organisation),

@@ -23,12 +23,17 @@ from ees_soap.domain.points.data_items import (
     REMOVED_AT,
     SERIAL_AT,
 )
-from ees_soap.domain.points.metering_points import Group, PackedPoint, disconnected_on
+from ees_soap.domain.points.metering_points import (
+    DISCONNECTION_FIELDS,
+    Group,
+    PackedPoint,
+    disconnected_on,
+)
 from ees_soap.domain.points.packed_records import BAR_IN_VALUE, Packed
 from persistence.engine.schema import as_text
 from persistence.points.tables import GROUP_TABLES, points
 
-_SOURCE_FIELDS = ("postcode", "supplier_efd", "trading_status", "trading_status_efd")
+_SOURCE_FIELDS = ("postcode", "supplier_efd", *DISCONNECTION_FIELDS)
 _source_fields = itemgetter(*map(POINT_FIELDS.index, _SOURCE_FIELDS))
 _address_lines = itemgetter(*map(POINT_FIELDS.index, ADDRESS_LINES))
 _SUPPLY = ("supplier_mpid", "supplier_efd")
@@ -53,9 +58,9 @@ def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
     by_group: dict[Group, list[Packed]] = {group: [] for group in Group}
     for mpan, distributor, values, groups, content_hash, _ in batch:
         fields = values.split("|", _SPLITS)
-        postcode, supplied, status, since = _source_fields(fields)
+        postcode, supplied, status, since, ended = _source_fields(fields)
         key, words = postcode_key(postcode, mpan), reduce_address(_address_lines(fields))
-        days = f"{_day(supplied)}|{disconnected_on(status, since) or ''}"
+        days = f"{_day(supplied)}|{disconnected_on(status, since, ended) or ''}"
         own.append(f"{values}|{distributor}|{days}|{key}|{words}|{content_hash or ''}|{updated_at}")
         listings.append((key.replace(BAR_IN_VALUE, "|"), mpan, words))
         for position, (group, record) in enumerate(groups):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Table, bindparam, literal, or_, select
+from sqlalchemy import ColumnElement, Select, Table, bindparam, func, literal, or_, select
 
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
@@ -21,8 +21,13 @@ def _values(
     return select(*(derived[key] if key in derived else table.c[key] for key in items.keys))
 
 
-def _supplier_of(mpan: ColumnElement[str]) -> ColumnElement[Any]:
-    return select(points.c.supplier_mpid).where(points.c.mpan_core == mpan).scalar_subquery()
+def _item_of(mpan: ColumnElement[str], name: str) -> ColumnElement[Any]:
+    return select(points.c[name]).where(points.c.mpan_core == mpan).scalar_subquery()
+
+
+def _migration_of(mpan: ColumnElement[str], as_sent: ColumnElement[Any]) -> ColumnElement[Any]:
+    """Select a point's own indicator if it has one, since the relationship's copy may be older."""
+    return func.coalesce(_item_of(mpan, "mhhs_indicator"), as_sent)
 
 
 def _link_search(values: Select[*tuple[Any, ...]], *ends: ColumnElement[str]) -> ScopedQuery:
@@ -38,9 +43,15 @@ _relationship = _values(
     item_lists.RELATIONSHIP,
     primary_mpan=_primary,
     primary_type=literal("PRIMARY"),
-    primary_supplier=_supplier_of(_primary),
+    primary_supplier=_item_of(_primary, "supplier_mpid"),
     secondary_type=literal("SECONDARY"),
-    secondary_supplier=_supplier_of(_secondary),
+    secondary_supplier=_item_of(_secondary, "supplier_mpid"),
+    primary_mpan_mhhs_indicator=_migration_of(
+        _primary, relationships.c.primary_mpan_mhhs_indicator
+    ),
+    secondary_mpan_mhhs_indicator=_migration_of(
+        _secondary, relationships.c.secondary_mpan_mhhs_indicator
+    ),
 )
 _RELATED = _link_search(_relationship, _primary, _secondary)
 _import, _export = associations.c["mpan", "export_mpan_core"]

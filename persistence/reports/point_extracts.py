@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Text, and_, cast, exists, false, func, or_
 from ees_soap.domain.identifiers.distribution_areas import GSP_GROUPS
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.item_lists import Values
-from ees_soap.domain.points.metering_points import COMPUTED_ITEMS, computed_values
+from ees_soap.domain.points.metering_points import COMPUTED_ITEMS, CONSUMER_FIELDS, computed_values
 from ees_soap.domain.reports.extracts import ANY_ENDING, Filter
 from persistence.access import portfolios
 from persistence.dialects import backend_of
@@ -22,9 +22,10 @@ from persistence.points.tables import meters, points
 
 _METER_KEYS = frozenset(item_lists.METER.keys)
 _COMPUTED_FROM = (
-    *points.c["distributor_mpid", "profile_class", "measurement_class"],
+    points.c.distributor_mpid,
     point_details.PLAN_IN_EFFECT,
     cast(point_details.SECURED, Text),  # A JSON type would slow SQLAlchemy on every row.
+    *points.c[CONSUMER_FIELDS],
 )
 _network = func.substr(points.c.mpan_core, 1, 2)
 
@@ -64,10 +65,10 @@ def on_day(
     in_order = _picker([*[""] * len(_COMPUTED_FROM), *as_sent, *COMPUTED_ITEMS], items)
 
     def read(row: Any) -> Values:
-        distributor, profile_class, measurement_class, plan, secured = row[: len(_COMPUTED_FROM)]
+        (distributor, plan, secured), of_consumer = row[:3], row[3 : len(_COMPUTED_FROM)]
         css = css_state.read_registrations(orjson.loads(secured)) if secured != "[]" else ()
-        classes = profile_class, measurement_class
-        return in_order(row[:] + computed_values(distributor, classes, plan is not None, css, day))
+        computed = computed_values(distributor, of_consumer, plan is not None, css, day)
+        return in_order(row[:] + computed)
 
     query = query.where(*_conditions(db, choice))
     return Stream(db, query.params(day=day, portfolio_of=choice.portfolio_of), read)

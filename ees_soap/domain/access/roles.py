@@ -29,7 +29,7 @@ ROLES = {
         Role("metering-equipment-manager", _NO_SWITCHING_SUMMARY),
         Role(
             "meter-asset-provider",
-            "Address, registration, meter operator, meters and Switching Operation Data",
+            "Address, registration, who maintains the meters, meters and Switching Operation Data",
         ),
         Role("data-agent", _NO_SWITCHING_SUMMARY),
         Role("ppmip", "Address, registration, meters and Switching Operation Data"),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.files.cells import TRUE, Column, ColumnKind
 from ees_soap.domain.identifiers.mpans import require_mpan
 from ees_soap.domain.identifiers.mpids import require_mpid
@@ -11,6 +12,7 @@ from ees_soap.domain.points.data_items import (
     POINT_RECORD,
     DataItem,
 )
+from ees_soap.domain.points.settlement import Migration
 from ees_soap.domain.portfolios import download_format
 
 MPAN = Column(
@@ -26,7 +28,23 @@ _OTHER_HEADINGS = {
     **{line: (f"Address {number}",) for number, line in enumerate(ADDRESS_LINES, start=1)},
     "meter_serial_number": ("MSN", "Meter Serial", "Serial Number"),
     "line_loss_factor": ("LLF",),
+    "annual_consumption": ("Annual Consumption (kWh)",),
+    "duos_tariff_id": ("DUoS Tariff",),
 }
+_FLAGS = ("metered_indicator", "domestic_premises_indicator")
+
+
+def _require_migration(code: str) -> str:
+    """Refuse an unknown `mhhs_indicator`, which would silently count as not migrated."""
+    if code not in set(Migration):
+        raise Problem(f"{quoted(code)} should be L (legacy), M (migrated) or R (migrated back)")
+    return code
+
+
+def _require_dip_id(code: str) -> str:
+    if not (code.isascii() and code.isdigit()):
+        raise Problem(f"{quoted(code)} is not a DIP id, which has ten digits")
+    return code
 
 
 def _column(item: DataItem) -> Column:
@@ -38,11 +56,17 @@ def _column(item: DataItem) -> Column:
         return replace(column, kind=ColumnKind.DATE, convert=lambda day: day.replace("-", ""))
     if name.endswith("_mpid"):
         return replace(column, convert=require_mpid)
-    if name in (*ADDRESS_LINES, "postcode", "smets_version"):
+    if name.endswith("_dip_id"):
+        return replace(column, width=10, convert=_require_dip_id)
+    if name == "mhhs_indicator":
+        return replace(column, convert=_require_migration)
+    if name == "annual_consumption":
+        return replace(column, kind=ColumnKind.NUMBER, unit="kWh")
+    if name in (*ADDRESS_LINES, "postcode", "smets_version", "meter_manufacturer"):
         return replace(column, kind=ColumnKind.TEXT)
-    if name in ("meter_serial_number", "esme_id"):
+    if name in ("meter_serial_number", "esme_id", "annual_consumption_quality_indicator"):
         return replace(column, kind=ColumnKind.IDENTIFIER)
-    if name == "metered_indicator":
+    if name in _FLAGS or name.endswith("_exists"):
         return replace(
             column, kind=ColumnKind.FLAG, convert=lambda flag: "T" if flag == TRUE else "F"
         )

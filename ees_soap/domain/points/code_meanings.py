@@ -1,8 +1,14 @@
 """The meanings of the codes in data items, for showing to people."""
 
 from ees_soap.domain.points.css_events import EventType
+from ees_soap.domain.points.settlement import Migration
 
 _YES_OR_NO = {"T": "Yes", "F": "No"}
+_MIGRATION: dict[str, str] = {
+    Migration.LEGACY: "Not migrated",
+    Migration.MIGRATED: "Migrated",
+    Migration.MIGRATED_BACK: "Migrated back",
+}
 _MAXIMUM_DEMAND = "Non-domestic maximum demand, load factor"
 
 MEANINGS: dict[str, dict[str, str]] = {
@@ -12,6 +18,14 @@ MEANINGS: dict[str, dict[str, str]] = {
     "energy_direction": {"I": "Import", "E": "Export"},
     "metered_indicator": _YES_OR_NO,
     "domestic_consumer_indicator": _YES_OR_NO,
+    "domestic_premises_indicator": _YES_OR_NO,
+    "customer_direct_contract_ds_exists": _YES_OR_NO,
+    "customer_direct_contract_ms_exists": _YES_OR_NO,
+    **dict.fromkeys(
+        ("mhhs_indicator", "primary_mpan_mhhs_indicator", "secondary_mpan_mhhs_indicator"),
+        _MIGRATION,
+    ),
+    "market_segment_indicator": {"S": "Smart and non-smart", "A": "Advanced", "U": "Unmetered"},
     "green_deal_in_effect": {"1": "Yes", "0": "No"},
     "dcc_service_flag": {"A": "Active", "N": "Not active", "I": "Installed, not commissioned"},
     "ihd_status": {"D": "Declined", "E": "Existing", "I": "Installed"},

@@ -98,6 +98,35 @@ POINT_ITEMS = (
     DataItem("connection_type"),
     DataItem("connection_type_efd"),
     DataItem("connection_type_etd"),
+    DataItem("domestic_premises_indicator", layout=2),
+    DataItem("mhhs_indicator", layout=2),
+    DataItem("mhhs_indicator_efd", layout=2),
+    DataItem("distributor_dip_id", layout=2),
+    DataItem("disconnection_efd", layout=2),
+    DataItem("supplier_dip_id", layout=2),
+    DataItem("metering_service_mpid", layout=2),
+    DataItem("metering_service_dip_id", layout=2),
+    DataItem("metering_service_efd", layout=2),
+    DataItem("metering_service_etd", layout=2),
+    DataItem("annual_consumption", layout=2),
+    DataItem("annual_consumption_efd", layout=2),
+    DataItem("annual_consumption_quality_indicator", layout=2),
+    DataItem("assigned_mdr_mpid", layout=2),
+    DataItem("assigned_mdr_efd", layout=2),
+    DataItem("customer_direct_contract_ds_exists", layout=2),
+    DataItem("customer_direct_contract_ds_mpid", layout=2),
+    DataItem("customer_direct_contract_ds_dip_id", layout=2),
+    DataItem("customer_direct_contract_ms_exists", layout=2),
+    DataItem("customer_direct_contract_ms_mpid", layout=2),
+    DataItem("customer_direct_contract_ms_dip_id", layout=2),
+    DataItem("data_service_mpid", layout=2),
+    DataItem("data_service_efd", layout=2),
+    DataItem("data_service_dip_id", layout=2),
+    DataItem("duos_tariff_id", width=3, layout=2),
+    DataItem("duos_tariff_id_efd", layout=2),
+    DataItem("market_segment_indicator", layout=2),
+    DataItem("market_segment_indicator_efd", layout=2),
+    DataItem("data_service_etd", layout=2),
 )
 
 METER_ITEMS = (
@@ -110,6 +139,9 @@ METER_ITEMS = (
     DataItem("esme_id"),
     DataItem("meter_location"),
     DataItem("register_digits"),
+    DataItem("installing_supplier_dip_id", layout=2),
+    DataItem("map_dip_id", layout=2),
+    DataItem("meter_manufacturer", layout=2),
 )
 
 RELATIONSHIP_ITEMS = (
@@ -127,6 +159,8 @@ RELATIONSHIP_ITEMS = (
     DataItem("secondary_supplier", Source.DERIVED),
     DataItem("secondary_efd"),
     DataItem("secondary_etd"),
+    DataItem("primary_mpan_mhhs_indicator", layout=2),
+    DataItem("secondary_mpan_mhhs_indicator", layout=2),
 )
 
 ASSOCIATION_ITEMS = (
@@ -163,6 +197,13 @@ SERIAL_AT, INSTALLED_AT, REMOVED_AT = map(
     METER_FIELDS.index, ("meter_serial_number", "meter_install_date", "meter_removal_date")
 )
 """The positions of a meter's serial number and dates in `METER_FIELDS`."""
+
+MPID_OF_DIP_ID = {
+    name: f"{name.removesuffix('_dip_id')}_mpid"
+    for name in (*POINT_FIELDS, *METER_FIELDS)
+    if name.endswith("_dip_id")
+}
+"""For each item that is a Data Integration Platform id, the item with the same company's MPID."""
 
 
 def field_count(record: tuple[DataItem, ...], layout: int) -> int:

@@ -7,7 +7,8 @@ from operator import ne
 
 from ees_soap.domain.base.dates import NO_END, from_compact
 from ees_soap.domain.points.data_items import METER_FIELDS, POINT_FIELDS, REMOVED_AT
-from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint, consumer_type
+from ees_soap.domain.points.metering_points import CONSUMER_FIELDS, Fields, Group, MeteringPoint
+from ees_soap.domain.points.settlement import consumer_type
 
 REGISTRATIONS, RELATIONSHIPS, ASSOCIATIONS = "registrations", "relationships", "associations"
 """Pseudo-items: a change to any record of one of these groups is recorded under one name."""
@@ -24,6 +25,8 @@ def changed_items(old: MeteringPoint, new: MeteringPoint, day: date) -> Iterator
     yield from compress(POINT_FIELDS, map(ne, old.values, new.values))
     if _consumer_type(old) != _consumer_type(new):
         yield "consumer_type"
+    if old["domestic_premises_indicator"] != new["domestic_premises_indicator"]:
+        yield "domestic_consumer_indicator"
     if old.groups == new.groups:
         return
     for group, name in _WHOLE_GROUPS.items():
@@ -38,7 +41,7 @@ def changed_items(old: MeteringPoint, new: MeteringPoint, day: date) -> Iterator
 
 
 def _consumer_type(point: MeteringPoint) -> str | None:
-    return consumer_type(point["profile_class"] or None, point["measurement_class"])
+    return consumer_type(*(point[name] for name in CONSUMER_FIELDS))
 
 
 def _has_green_deal(point: MeteringPoint, day: date) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from ees_soap.domain.base import dates
 from ees_soap.domain.identifiers.mpans import Mpan
-from ees_soap.domain.points import item_lists
+from ees_soap.domain.points import item_lists, settlement
 from ees_soap.domain.points.data_items import (
     ASSOCIATION_RECORD,
     LATEST_LAYOUT,
@@ -86,12 +86,24 @@ class MeteringPoint:
         return PackedPoint(self.mpan, self.distributor, values, groups, None, LATEST_LAYOUT)
 
 
-def disconnected_on(trading_status: str, since: str) -> date | None:
+DISCONNECTION_FIELDS = ("trading_status", "trading_status_efd", "disconnection_efd")
+"""The fields that `disconnected_on` takes."""
+
+
+def disconnected_on(status: str | None, since: str | None, own_date: str | None) -> date | None:
     """Return the day that a point was disconnected, or None if it is connected.
 
-    A disconnection with no readable date counts from the beginning of time.
+    The trading status decides, if there is one. A disconnection with no readable date counts from
+    the beginning of time.
     """
-    return (dates.from_compact(since) or date.min) if trading_status == _DISCONNECTED else None
+    if status == _DISCONNECTED:
+        return dates.from_compact(own_date) or dates.from_compact(since) or date.min
+    return None if status else dates.from_compact(own_date)
+
+
+def is_disconnected(point: Items, day: date) -> bool:
+    """Say whether a point's items show that it was disconnected on or before a day."""
+    return (disconnected_on(*map(point.get, DISCONNECTION_FIELDS)) or dates.NO_END) <= day
 
 
 COMPUTED_ITEMS = (
@@ -103,8 +115,9 @@ COMPUTED_ITEMS = (
     "css_supply_start_date",
 )
 """The items of a point that are not fields of its ERDS record, in `computed_values` order."""
-_INDICATORS = {True: "T", False: "F", None: None}
-_classes = itemgetter(_POSITION["profile_class"], _POSITION["measurement_class"])
+CONSUMER_FIELDS = ("profile_class", "measurement_class", "domestic_premises_indicator")
+"""The fields of a point that say what kind of consumer it has."""
+_of_consumer = itemgetter(*map(_POSITION.__getitem__, CONSUMER_FIELDS))
 _in_wire_order = itemgetter(*map((*POINT_FIELDS, *COMPUTED_ITEMS).index, item_lists.TECHNICAL.keys))
 
 
@@ -123,7 +136,11 @@ class PointDetails:
 
     @property
     def is_domestic(self) -> bool:
-        return consumer_type(*_classes(self.values)) == "Domestic"
+        return self.items.get("consumer_type") == "Domestic"
+
+    @property
+    def is_migrated(self) -> bool:
+        return settlement.is_migrated(self.items, self.day)
 
     @property
     def items(self) -> Items:
@@ -133,24 +150,26 @@ class PointDetails:
     @property
     def technical_values(self) -> Values:
         """The stored and computed values together, in the order of `item_lists.TECHNICAL`."""
-        terms = _classes(self.values), self.has_green_deal, self.css_registrations, self.day
+        terms = _of_consumer(self.values), self.has_green_deal, self.css_registrations, self.day
         return tuple(_in_wire_order(self.values + computed_values(self.distributor, *terms)))
 
 
 def computed_values(
     distributor: str,
-    classes: tuple[str | None, str | None],
+    of_consumer: Values,
     has_green_deal: bool,
     secured: Sequence[Registration],
     day: date,
 ) -> Values:
-    """Return the values of `COMPUTED_ITEMS`. `classes` is the profile and measurement class."""
+    """Return the values of `COMPUTED_ITEMS`. `of_consumer` has those of `CONSUMER_FIELDS`."""
     css = in_force(secured, day)
+    profile_class, measurement_class, from_erds = of_consumer
+    domestic = settlement.domestic_indicator(css.is_domestic if css else None, from_erds)
     return (
         distributor,
         "1" if has_green_deal else "0",
-        consumer_type(*classes),
-        _INDICATORS[css.is_domestic if css else None],
+        settlement.consumer_type(profile_class, measurement_class, domestic),
+        domestic,
         css.supplier if css else None,
         dates.compact(css.starts_on) if css else None,
     )
@@ -165,11 +184,3 @@ class PointLookup(NamedTuple):
     """The id of the organisation whose portfolio has the point, if any."""
     details: PointDetails | None
     """The point's details, or None if no distributor has sent it."""
-
-
-def consumer_type(profile_class: str | None, measurement_class: str | None) -> str | None:
-    """Return "Domestic" or "Non-Domestic", or None if the point has no profile class."""
-    if profile_class is None:
-        return None
-    half_hourly_home = profile_class == "00" and measurement_class == "F"
-    return "Domestic" if profile_class in ("01", "02") or half_hourly_home else "Non-Domestic"

@@ -10,8 +10,9 @@ from functools import cache
 from itertools import chain
 
 from ees_soap.domain.identifiers.serials import serial_key
-from ees_soap.domain.points.data_items import LATEST_LAYOUT, POINT_RECORD, field_count
+from ees_soap.domain.points.data_items import LATEST_LAYOUT, POINT_FIELDS, POINT_RECORD, field_count
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint, PackedPoint
+from ees_soap.domain.points.point_changes import with_changes
 
 _START_DATES = {
     Group.METER: "meter_install_date",
@@ -40,9 +41,13 @@ def keep_newer_items(sent: PackedPoint, stored: MeteringPoint | None) -> PackedP
     for group, count in to_keep.items():
         records = point.groups.get(group, [])
         for at, earlier in _pair_up(group, records, stored.groups[group]).items():
-            records[at] = records[at][:count] + earlier[count:]
-    point = replace(point, values=point.values[:carried] + stored.values[carried:])
+            records[at] = _merged(group.fields, earlier, records[at][:count])
+    point = replace(point, values=_merged(POINT_FIELDS, stored.values, point.values[:carried]))
     return point.packed()._replace(content_hash=sent.content_hash)
+
+
+def _merged(fields: tuple[str, ...], stored: Fields, first_values: Fields) -> Fields:
+    return with_changes(fields, stored, dict(zip(fields, first_values, strict=False)))
 
 
 @cache

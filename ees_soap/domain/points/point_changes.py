@@ -9,11 +9,19 @@ from ees_soap.domain.identifiers.serials import serial_key
 from ees_soap.domain.points.data_items import (
     INSTALLED_AT,
     METER_FIELDS,
+    MPID_OF_DIP_ID,
     POINT_FIELDS,
     REMOVED_AT,
     SERIAL_AT,
 )
-from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
+from ees_soap.domain.points.metering_points import (
+    DISCONNECTION_FIELDS,
+    Fields,
+    Group,
+    MeteringPoint,
+    disconnected_on,
+)
+from ees_soap.domain.points.settlement import in_kwh
 
 MOST_METERS = 1000
 """The most meters that a spreadsheet can give one point, counting removed ones."""
@@ -48,8 +56,20 @@ class PointChange:
         groups = dict(point.groups)
         if any(self.meter_items.values()):
             groups[Group.METER] = self._changed_meters(groups.get(Group.METER, []))
-        values = _changed(POINT_FIELDS, point.values, self.items)
+        values = with_changes(POINT_FIELDS, point.values, self._real_changes(point))
         return replace(point, values=values, groups=groups)
+
+    def _real_changes(self, point: MeteringPoint) -> dict[str, str]:
+        """Return the new items, without those that are the stored ones as an export shows them."""
+        items = dict(self.items)
+        # A number's cell loses its final zeros.
+        if in_kwh(items.get("annual_consumption", "")) == in_kwh(point["annual_consumption"]):
+            items.pop("annual_consumption", None)
+        # The portfolio download has no trading status, and shows a disconnection in this way.
+        is_blanked = items.get("energisation_status") == "" and "trading_status" not in items
+        if is_blanked and disconnected_on(*(point[name] for name in DISCONNECTION_FIELDS)):
+            del items["energisation_status"]
+        return items
 
     def _new_point(self) -> MeteringPoint:
         if self.distributor is None:
@@ -66,7 +86,7 @@ class PointChange:
         # Keep the stored form of a matching serial: a spreadsheet may have dropped its zeros.
         serial = meters[position][SERIAL_AT] or self.meter_items.get(_SERIAL_NUMBER, "")
         changes = {**self.meter_items, _SERIAL_NUMBER: serial}
-        meters[position] = _changed(METER_FIELDS, meters[position], changes)
+        meters[position] = with_changes(METER_FIELDS, meters[position], changes)
         return meters
 
     def _position_among(self, meters: list[Fields]) -> int:
@@ -95,5 +115,10 @@ def _follows(later: Fields, earlier: Fields) -> bool:
     return installed >= removed
 
 
-def _changed(fields: tuple[str, ...], values: Fields, changes: Mapping[str, str]) -> Fields:
-    return tuple(map(changes.get, fields, values))
+def with_changes(fields: tuple[str, ...], values: Fields, changes: Mapping[str, str]) -> Fields:
+    """Return a record with some new values. A company that is replaced takes its DIP id along."""
+    record = dict(zip(fields, values, strict=True))
+    for dip_id, mpid in MPID_OF_DIP_ID.items():
+        if record.get(mpid) and changes.get(mpid, record[mpid]) != record[mpid]:
+            record[dip_id] = ""
+    return tuple(map(changes.get, fields, record.values()))

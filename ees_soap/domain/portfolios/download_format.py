@@ -6,13 +6,12 @@ from ees_soap.domain.base.dates import from_compact
 from ees_soap.domain.points.data_items import ADDRESS_LINES
 from ees_soap.domain.points.item_lists import Items
 
-_NO_DATA_ITEM = ""
-
 
 def _service_columns(name: str) -> dict[str, str]:
-    """Return the four columns about a data or metering service, which are always empty."""
-    parts = ("DIP Id", "Effective From", "Effective To", "MPID")
-    return {f"{name} {part}": _NO_DATA_ITEM for part in parts}
+    """Return the four columns about a data or metering service."""
+    parts = {"DIP Id": "dip_id", "Effective From": "efd", "Effective To": "etd", "MPID": "mpid"}
+    stem = name.lower().replace(" ", "_")
+    return {f"{name} {heading}": f"{stem}_{ending}" for heading, ending in parts.items()}
 
 
 COLUMNS = {
@@ -20,7 +19,7 @@ COLUMNS = {
     **{key.replace("_", " ").title(): key for key in ADDRESS_LINES},
     "Postcode": "postcode",
     "Supplier": "supplier_mpid",
-    "Supplier DIP Id": _NO_DATA_ITEM,
+    "Supplier DIP Id": "supplier_dip_id",
     "Registration From": "supplier_efd",
     "MTC": "meter_timeswitch_class",
     "MTC From": "meter_timeswitch_class_efd",
@@ -37,12 +36,12 @@ COLUMNS = {
     "GSP Group": "gsp_group_id",
     "GSP Group From": "gsp_group_efd",
     "Distributor": "distributor_mpid",
-    "Distributor DIP Id": _NO_DATA_ITEM,
-    "Domestic Premises Indicator": "domestic_consumer_indicator",
-    "DUoS Tariff Id": _NO_DATA_ITEM,
-    "DUoS Tariff From": _NO_DATA_ITEM,
-    "Market Segment": _NO_DATA_ITEM,
-    "Market Segment From": _NO_DATA_ITEM,
+    "Distributor DIP Id": "distributor_dip_id",
+    "Domestic Premises Indicator": "domestic_premises_indicator",
+    "DUoS Tariff Id": "duos_tariff_id",
+    "DUoS Tariff From": "duos_tariff_id_efd",
+    "Market Segment": "market_segment_indicator",
+    "Market Segment From": "market_segment_indicator_efd",
     **_service_columns("Data Service"),
     **_service_columns("Metering Service"),
     "Meter Serial Number": "meter_serial_number",
@@ -50,18 +49,22 @@ COLUMNS = {
     "Meter Type": "meter_type",
     "Meter Asset Provider": "map_mpid",
 }
-"""Each column's heading, and the data item that fills it. A column with none stays empty."""
+"""Each column's heading, and the data item that fills it."""
 
 
-def rows_of(point: Items, meters: Sequence[Items]) -> Iterator[list[str]]:
+def rows_of(point: Items, meters: Sequence[Items], *, is_disconnected: bool) -> Iterator[list[str]]:
     """Yield a metering point's rows: one for each meter, or a single row if it has none."""
-    for items in [point + meter for meter in meters] or [point]:
-        named = dict(zip(*items, strict=True))
+    own = dict(zip(*point, strict=True))
+    if not own.get("domestic_premises_indicator"):
+        own["domestic_premises_indicator"] = own.get("domestic_consumer_indicator")
+    if is_disconnected:  # Programs take an empty status to mean this, and `D` to mean switched off.
+        own["energisation_status"] = None
+    for named in [own | dict(zip(*meter, strict=True)) for meter in meters] or [own]:
         yield [_cell(key, named.get(key) or "") for key in COLUMNS.values()]
 
 
 def _cell(key: str, value: str) -> str:
-    if key.endswith(("_efd", "_date")):
+    if key.endswith(("_efd", "_etd", "_date")):
         # Programs parse these dates, and one bad date could make them reject the whole file.
         day = from_compact(value)
         return f"{day.day:02}/{day.month:02}/{day.year:04}" if day else ""

@@ -4,7 +4,6 @@ from flask import Blueprint, request
 
 from ees_soap.domain.accounts.privileges import Privilege
 from ees_soap.domain.points import item_lists
-from ees_soap.domain.points.supply_numbers import SupplyNumber
 from ees_soap.portal.framework.context import app, user, viewer
 from ees_soap.portal.framework.guard import SEARCHERS, needs
 from ees_soap.portal.framework.responses import Page, page
@@ -29,7 +28,6 @@ def one(mpan: str) -> Page:
         "points/details.html",
         f"Metering point {mpan}",
         point=point,
-        supply_number=SupplyNumber.of(point.items) if point.items else None,
         sees_meters=bool(viewer().access.view(item_lists.METER)),
         sees_rel=bool(viewer().access.view(item_lists.REL_BY_MPAN)),
         may_write=is_own and user().can(Privilege.LETTERS),

@@ -87,6 +87,7 @@ def load(app: AppContext, path: Path, saved_as: ReadOptions) -> LoadedMatrix:
     with app.database.transaction() as db:
         for role, granted in columns.items():
             grants.loaded_roles.save(db, role, granted)
+            grants.decided_rows.save(db, role, items)
     return LoadedMatrix(
         roles, [item for item in items if item not in rows], table.left_out(expected)
     )
@@ -96,6 +97,14 @@ def reset(app: AppContext) -> None:
     """Delete every loaded column, so that the default matrix applies to all roles."""
     with app.database.transaction() as db:
         grants.loaded_roles.clear(db)
+        grants.decided_rows.clear(db)
+
+
+def undecided(app: AppContext) -> dict[str, list[str]]:
+    """Return, by role, the rows that are newer than its loaded column and granted by default."""
+    default, decided = app.default_matrix, app.database.single_read(grants.decided_rows.every)
+    newer = {role: default.columns[role] - rows for role, rows in decided.items()}
+    return {role: sorted(rows, key=default.rows.index) for role, rows in newer.items() if rows}
 
 
 def _roles_in(header: TableHeader, expected: Sequence[Column]) -> list[str]:

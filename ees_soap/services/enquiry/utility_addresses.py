@@ -1,7 +1,5 @@
 """SearchUtilityAddress: finding metering points by address fields or by meter serial number."""
 
-from itertools import chain
-
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
 from ees_soap.domain.enquiry.methods import ADDRESS_PHRASES, BUILDING_NUMBER, POSTCODE, SERIAL
@@ -9,6 +7,7 @@ from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.points import item_lists
+from ees_soap.domain.points.data_items import METER_ITEMS, POINT_ITEMS
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.domain.points.search_results import Matches, PointAddress
 from ees_soap.services.enquiry.context import EnquiryContext, Found, require_any, use_case_for
@@ -18,6 +17,7 @@ from persistence.enquiry import address_search
 from persistence.points import point_details
 
 _ADDRESS_PARAMETERS = (POSTCODE, BUILDING_NUMBER, *ADDRESS_PHRASES)
+_LAYOUT_OF = {item.name: item.layout for item in (*POINT_ITEMS, *METER_ITEMS)}
 
 
 @use_case_for(methods.UTILITY_ADDRESS_SEARCH)
@@ -68,9 +68,13 @@ def _address_query(parameters: Parameters) -> AddressQuery:
 
 
 def _all_details(enquiry: EnquiryContext, mpan: Mpan) -> Items:
-    """Return a point's permitted items followed by each of its meters', as one flat list."""
+    """Return a point's permitted items followed by each of its meters', as one flat list.
+
+    The items of each later layout come after all of those, so that they move no meter's item.
+    """
     details = point_details.on_day(enquiry.db, mpan, enquiry.today)
     assert details, "it was found in this snapshot"
     point = filter_point(enquiry.access, details)
-    keys, values = zip(point.items, *point.meters, strict=True)
-    return Items(tuple(chain(*keys)), tuple(chain(*values)))
+    pairs = (pair for each in (point.items, *point.meters) for pair in zip(*each, strict=True))
+    in_order = sorted(pairs, key=lambda pair: _LAYOUT_OF[pair[0]])
+    return Items(tuple(key for key, _ in in_order), tuple(value for _, value in in_order))

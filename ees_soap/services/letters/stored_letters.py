@@ -11,6 +11,7 @@ from ees_soap.domain.enquiry.subscriptions import Organisation
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.letters import KEPT_FOR, MOST_POINTS, StoredLetter, Template
 from ees_soap.domain.operations.jobs import Job
+from ees_soap.domain.points import settlement
 from ees_soap.domain.points.metering_points import PointDetails
 from ees_soap.domain.points.phone_numbers import PhoneLine
 from ees_soap.domain.points.supply_numbers import SupplyNumber
@@ -70,7 +71,7 @@ def write(
         for mpan, details in own.items():
             point = filter_point(viewer.access, details)
             supplier = suppliers.shown_supplier(histories[mpan], point.items, viewer.access, today)
-            of_points.append(_point_values(db, point, supplier.mpid if supplier else None, today))
+            of_points.append(_point_values(db, details, point, supplier.mpid if supplier else None))
             views.append(points.audit_record(viewer, mpan, point.items, supplier, now))
         of_letter = _letter_values(db, viewer, own[mpans[0]], customer_name)
     pdf = letter_pdf.as_pdf(
@@ -139,16 +140,22 @@ def _letter_values(
 
 
 def _point_values(
-    db: Connection, point: ShownPoint, supplier: str | None, day: date
+    db: Connection, details: PointDetails, point: ShownPoint, supplier: str | None
 ) -> dict[str, str]:
     """Return the values of the placeholders for one metering point."""
-    items, meters = point
+    (items, meters), day = point, details.day
+    manager = settlement.meter_manager(details.items, day)
+    if manager not in map(items.get, ("meter_operator_mpid", "metering_service_mpid")):
+        manager = None  # The writer's role may not see it.
+    names = participant_names.names_of(db, [supplier, manager], day)
     values = {
         "mpan": items.get("mpan_core"),
-        "supply_number": SupplyNumber.of(items),
+        "supply_number": SupplyNumber.of(details, items),
         "site_address": ", ".join(items.address),
-        "supplier": participant_names.names_of(db, [supplier], day).get(supplier or "", supplier),
+        "supplier": names.get(supplier or "", supplier),
         "supplier_phone": points.phone_numbers_of(db, None, supplier)[PhoneLine.SUPPLIER_SUPPORT],
         "meter_serials": ", ".join(filter(None, (m.get("meter_serial_number") for m in meters))),
+        "meter_operator": names.get(manager or "", manager),
+        "annual_consumption": settlement.in_kwh(items.get("annual_consumption") or ""),
     }
     return {name: str(value or _UNKNOWN) for name, value in values.items()}

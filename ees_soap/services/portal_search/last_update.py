@@ -4,12 +4,14 @@ The time of a hidden change could reveal, for example, to an intermediary that a
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from ees_soap.domain.base.dates import start_of, uk_date
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_changes, item_lists
 from ees_soap.domain.points.css_events import CssEvent, compute_state
+from ees_soap.domain.points.metering_points import PointDetails
 from ees_soap.domain.points.registrations import in_force
 from ees_soap.services.access.filter import Access
 from persistence.engine.database import Connection
@@ -24,6 +26,7 @@ def last_update(
     db: Connection,
     access: Access,
     mpan: Mpan,
+    details: PointDetails | None,
     now: datetime,
     *,
     shows_related: bool,
@@ -37,11 +40,13 @@ def last_update(
         and not access.denied(("supplier_mpid", "supplier_efd")),
     }
     from_erds = item_times.latest(db, mpan, access.rows.union(filter(groups.get, groups)))
-    from_css = _last_css_change(db, access, mpan, now)
+    from_css = _last_css_change(db, access, mpan, details, now)
     return max(filter(None, (from_erds, from_css)), default=None)
 
 
-def _last_css_change(db: Connection, access: Access, mpan: Mpan, now: datetime) -> datetime | None:
+def _last_css_change(
+    db: Connection, access: Access, mpan: Mpan, details: PointDetails | None, now: datetime
+) -> datetime | None:
     """Return when CSS messages last changed what the caller can see of a point.
 
     A role that may not see the messages sees only their effects, from the day that each applies.
@@ -53,7 +58,7 @@ def _last_css_change(db: Connection, access: Access, mpan: Mpan, now: datetime) 
 
     def seen_at(moment: datetime) -> object:
         known = [event for event, arrived_at in messages if arrived_at <= moment]
-        return _visible_effects(access, known, uk_date(moment))
+        return _visible_effects(access, details, known, uk_date(moment))
 
     state = compute_state(event for event, _ in messages)
     days = {each.starts_on for each in state.secured}
@@ -63,7 +68,9 @@ def _last_css_change(db: Connection, access: Access, mpan: Mpan, now: datetime) 
     return next((at for at in moments if seen_at(at) != seen_at(at - _INSTANT)), None)
 
 
-def _visible_effects(access: Access, events: Sequence[CssEvent], day: date) -> list[object]:
+def _visible_effects(
+    access: Access, details: PointDetails | None, events: Sequence[CssEvent], day: date
+) -> list[object]:
     """Return the values that the caller would see on a day, given these CSS events."""
     state = compute_state(events)
     current = in_force(state.secured, day)
@@ -71,7 +78,9 @@ def _visible_effects(access: Access, events: Sequence[CssEvent], day: date) -> l
     by_row = {
         "css_supplier_mpid": current.supplier if current else has_ended,
         "css_supply_start_date": current and current.starts_on,
-        "domestic_consumer_indicator": current and current.is_domestic,
     }
+    if details:
+        items = replace(details, css_registrations=state.secured, day=day).items
+        by_row |= {row: items.get(row) for row in ("domestic_consumer_indicator", "consumer_type")}
     location = state.location if access.view(item_lists.REL_BY_MPAN) else None
     return [location, *(value for row, value in by_row.items() if access.permits(row))]

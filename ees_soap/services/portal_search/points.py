@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from ees_soap.domain.access.audit import PortalView, ViewKind
 from ees_soap.domain.access.matrix import SearchRow
-from ees_soap.domain.base.dates import from_compact
 from ees_soap.domain.base.errors import Forbidden, Missing
 from ees_soap.domain.identifiers.mpans import Mpan
-from ees_soap.domain.points import item_lists
+from ees_soap.domain.points import item_lists, settlement
 from ees_soap.domain.points.item_lists import ItemList, Items
-from ees_soap.domain.points.metering_points import PointDetails
+from ees_soap.domain.points.metering_points import PointDetails, is_disconnected
 from ees_soap.domain.points.phone_numbers import PhoneLine
 from ees_soap.domain.points.registrations import SupplyHistory
 from ees_soap.domain.points.search_results import Matches, PointLink
+from ees_soap.domain.points.supply_numbers import SupplyNumber
 from ees_soap.services.access.filter import Access
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
@@ -62,11 +62,16 @@ class PointPage:
     """The point's data items, or None if only the CSS has sent anything about it."""
     supplier: ShownSupplier | None
     """The point's supplier, or None if the viewer may not see it."""
+    supply_number: SupplyNumber | None
+    is_migrated: bool
+    """Whether the items that the viewer may see show that it is under half-hourly settlement."""
+    is_disconnected: bool
+    """Whether the items that the viewer may see show that it has been disconnected."""
     meters: list[Items]
     removed_meters: list[tuple[Items, date]] | None
     """The point's removed meters, each with its last day.
 
-    It is None unless the viewer works for the point's appointed Metering Equipment Manager.
+    It is None unless the viewer works for the point's meter operator or metering service.
     """
     are_more_meters: bool
     """Whether there are more installed or removed meters than are listed."""
@@ -182,6 +187,9 @@ class _PageReader:
             mpan=mpan,
             items=items,
             supplier=shown,
+            supply_number=SupplyNumber.of(details, items) if details and items else None,
+            is_migrated=bool(items and settlement.is_migrated(items, today)),
+            is_disconnected=bool(items and is_disconnected(items, today)),
             meters=meters,
             removed_meters=removed,
             are_more_meters=are_more_meters,
@@ -193,7 +201,7 @@ class _PageReader:
             telephones=phone_numbers_of(
                 db, items.get("distributor_mpid") if items else None, supplier
             ),
-            updated_at=last_update(db, access, mpan, self.now, **links),
+            updated_at=last_update(db, access, mpan, details, self.now, **links),
             names=participant_names.names_of(db, [*mpids, supplier], today),
         )
 
@@ -213,11 +221,7 @@ class _PageReader:
         view, role = self.access.view(item_lists.METER), self.viewer.organisation.role
         if details is None or not view or role.name != "metering-equipment-manager":
             return None
-        appointed_from = from_compact(details.items.get("meter_operator_efd")) or self.today
-        if (
-            details.items.get("meter_operator_mpid") not in self.viewer.mpids
-            or appointed_from > self.today
-        ):
+        if settlement.meter_manager(details.items, self.today) not in self.viewer.mpids:
             return None
         removed = point_details.removed_meters(self.db, self.mpan, self.today)
         return [(view(values), last_day) for values, last_day in removed]

@@ -7,6 +7,7 @@ from ees_soap.domain.base.errors import Forbidden
 from ees_soap.domain.files.sheets import Row, Sheet
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.item_lists import Items
+from ees_soap.domain.points.metering_points import is_disconnected
 from ees_soap.domain.portfolios import download_format
 from ees_soap.domain.reports import extracts
 from ees_soap.services.enquiry.details import ShownPoint, filter_point
@@ -66,7 +67,8 @@ def _portfolio_rows(context: ReportContext, mpans: Sequence[Mpan]) -> Iterator[R
         for mpan in some:
             bare, details = ShownPoint(Items(("mpan_core",), (mpan,)), []), named[mpan].details
             shown = filter_point(context.access, details) if details else bare
-            yield from download_format.rows_of(*shown)
+            is_gone = bool(details and is_disconnected(details.items, context.today))
+            yield from download_format.rows_of(*shown, is_disconnected=is_gone)
 
 
 def _require_views_left(context: ReportContext) -> None:

@@ -1,6 +1,7 @@
 """Builders of invented metering points and switching messages, with defaults for most fields."""
 
 import uuid
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -9,14 +10,17 @@ from typing import NamedTuple, TypeAlias
 from ees_soap.domain.base.dates import compact, start_of, uk_date
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.css_events import CssEvent, EventType
-from ees_soap.domain.points.data_items import POINT_FIELDS
+from ees_soap.domain.points.data_items import MPID_OF_DIP_ID, POINT_FIELDS
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
+from ees_soap.domain.points.settlement import HALF_HOURLY, Migration
 
 Message: TypeAlias = dict[str, object]
 """A message from the Central Switching Service (CSS), as JSON data."""
 
 CONNECTED = date(2012, 4, 1)
 """The day on which the sandbox's metering points were connected and its companies began."""
+MIGRATED = date(2025, 11, 3)
+"""The day on which the sandbox's migrated points moved to half-hourly settlement."""
 
 
 class Distributor(NamedTuple):
@@ -68,13 +72,22 @@ class Premises:
         }
 
 
+def dip_id(mpid: str) -> str:
+    """Invent a participant's Data Integration Platform id. It starts with 0, as real ones may."""
+    return f"0{zlib.crc32(mpid.encode()) % 10**9:09}"
+
+
 def record(group: Group, **fields: str | None) -> Fields:
     """Build one record of a repeating group, such as a meter. Fields not given are empty."""
     return _in_order(group.fields, fields)
 
 
 def _in_order(names: Sequence[str], values: Mapping[str, str | None]) -> Fields:
-    return tuple(values.get(name) or "" for name in names)
+    """Return a record's fields, with a DIP id beside each MPID that can have one."""
+    dip_ids = {
+        name: dip_id(mpid) for name, of in MPID_OF_DIP_ID.items() if (mpid := values.get(of))
+    }
+    return tuple(values.get(name) or dip_ids.get(name, "") for name in names)
 
 
 def meter(
@@ -89,6 +102,7 @@ def meter(
         installing_supplier_mpid=SUPPLIERS[1],
         meter_location="H",
         register_digits="5",
+        meter_manufacturer="Sandbox Meters",
         **items,
     )
 
@@ -122,6 +136,9 @@ def point(
         "rmp_state": "O",
         "energy_direction": "I",
         "connection_type": "W",
+        "distributor_mpid": distributor.mpid,
+        "domestic_premises_indicator": "T",
+        "mhhs_indicator": Migration.LEGACY.value,
     }
     for name in POINT_FIELDS:
         subject = name.removesuffix("_efd")
@@ -133,6 +150,32 @@ def point(
         values=_in_order(POINT_FIELDS, {**items, **differences}),
         groups={group: list(records) for group, records in groups.items()},
     )
+
+
+def migrated(segment: str, kwh: str, duos_tariff: str) -> dict[str, str | None]:
+    """Return the `differences` of a point that has migrated to half-hourly settlement."""
+    old = ("meter_operator", "data_collector", "data_aggregator")
+    gone = ("meter_timeswitch_class", "standard_settlement_configuration", "measurement_class")
+    dated = (
+        *("mhhs_indicator", "market_segment_indicator", "annual_consumption", "duos_tariff_id"),
+        *("metering_service", "data_service", "profile_class"),
+    )
+    return {
+        **dict.fromkeys((*gone, *(f"{agent}_mpid" for agent in old))),
+        **dict.fromkeys(f"{name}_efd" for name in (*old, *gone)),
+        **{f"{name}_efd": compact(MIGRATED) for name in dated},
+        "mhhs_indicator": Migration.MIGRATED.value,
+        "profile_class": HALF_HOURLY,
+        "market_segment_indicator": segment,
+        "annual_consumption": kwh,
+        "annual_consumption_quality_indicator": "A",
+        "duos_tariff_id": duos_tariff,
+        "line_loss_factor": duos_tariff,
+        "metering_service_mpid": "MSSA",
+        "data_service_mpid": "SDSA",
+        "customer_direct_contract_ms_exists": "F",
+        "customer_direct_contract_ds_exists": "F",
+    }
 
 
 def location(mpan: Mpan, uprn: int, addresses: Sequence[Message]) -> Message:

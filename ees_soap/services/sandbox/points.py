@@ -35,6 +35,12 @@ class ElectricityPoint(DocumentedPoint):
     BUSINESS = "1599100000149", "A business, and all of the non-domestic consumer's portfolio"
     PREPAYMENT = "1599100000185", "A key meter, `K12B99018`, whose supplier is SUPA"
     PREPAYMENT_TWIN = "1599100000194", "Another with that serial, whose supplier is SUPB"
+    MIGRATED_HOME = "1599100000200", "A home that has migrated to half-hourly settlement"
+    MIGRATED_BUSINESS = (
+        "1599100000219",
+        "A migrated factory, with direct contracts for both services",
+    )
+    MIGRATED_UNMETERED = "1599100000228", "Migrated traffic signals, with no meter"
     CSS_ONLY = "1599100000158", "Known to CSS, and not yet sent by its distributor"
     UNKNOWN = "1599100000167", "Known to no one"
 
@@ -83,6 +89,7 @@ def points(today: date) -> list[MeteringPoint]:
             measurement_class="B",
             metered_indicator="F",
             connection_type="U",
+            domestic_premises_indicator="F",
         ),
         _point(ElectricityPoint.IMPORT, 4, shared_meter | {Group.ASSOCIATION: [association]}),
         _point(ElectricityPoint.EXPORT, 4, shared_meter, energy_direction="E", profile_class="08"),
@@ -119,6 +126,7 @@ def points(today: date) -> list[MeteringPoint]:
             {Group.METER: []},
             trading_status="X",
             trading_status_efd=compact(today - timedelta(30)),
+            disconnection_efd=compact(today - timedelta(30)),
             energisation_status="D",
             rmp_state="T",
         ),
@@ -127,9 +135,48 @@ def points(today: date) -> list[MeteringPoint]:
             14,
             address_line_2="THE CORNER CAFÉ & BAKERY",
             profile_class="03",
+            domestic_premises_indicator="F",
         ),
         _point(ElectricityPoint.PREPAYMENT, 18, key_meter),
         _point(ElectricityPoint.PREPAYMENT_TWIN, 19, key_meter, supplier_mpid=SUPPLIERS[1]),
+        *_migrated_points(),
+    ]
+
+
+def _migrated_points() -> list[MeteringPoint]:
+    """Build the points in Maxwell Way, which are under half-hourly settlement."""
+
+    def at(
+        number: int, case: ElectricityPoint, meters: list[Fields], items: dict[str, str | None]
+    ) -> MeteringPoint:
+        premises = replace(_premises(number), street="Maxwell Way", postcode="DH1 9ZY")
+        groups = {Group.METER: meters}
+        return builders.point(case.mpan, builders.NORTH, premises, groups, differences=items)
+
+    home = builders.migrated("S", "2900.500", "001") | {
+        "assigned_mdr_mpid": "SDSA",
+        "assigned_mdr_efd": compact(builders.MIGRATED),
+    }
+    factory = builders.migrated("A", "412750.250", "N12") | {
+        "address_line_2": "MAXWELL CASTINGS",
+        "domestic_premises_indicator": "F",
+        "connection_type": "L",
+        "customer_direct_contract_ms_exists": "T",
+        "customer_direct_contract_ms_mpid": "MSSA",
+        "customer_direct_contract_ds_exists": "T",
+        "customer_direct_contract_ds_mpid": "SDSA",
+    }
+    signals = builders.migrated("U", "1314.000", "U01") | {
+        "address_line_1": "TRAFFIC SIGNALS",
+        "address_line_3": None,
+        "domestic_premises_indicator": "F",
+        "metered_indicator": "F",
+        "connection_type": "U",
+    }
+    return [
+        at(1, ElectricityPoint.MIGRATED_HOME, [meter("21L9900020")], home),
+        at(2, ElectricityPoint.MIGRATED_BUSINESS, [meter("21H9900021", "H")], factory),
+        at(3, ElectricityPoint.MIGRATED_UNMETERED, [], signals),
     ]
 
 

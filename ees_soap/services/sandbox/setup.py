@@ -20,6 +20,7 @@ from ees_soap.domain.points.metering_points import MeteringPoint
 from ees_soap.services.core.context import AppContext, initialise
 from ees_soap.services.core.settings import SANDBOX, SANDBOX_SEED_FILE, Settings, read_settings
 from ees_soap.services.feeds import css, erds
+from ees_soap.services.feeds.point_loads import sole_loader, writing_points
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.files.private_copies import copy_of
 from ees_soap.services.reports import market_shares
@@ -134,23 +135,26 @@ def _untouched(app: AppContext, mpans: set[Mpan]) -> set[Mpan]:
 def _load_points(
     app: AppContext, points: Sequence[MeteringPoint], folder: Path, reporter: Reporter
 ) -> None:
-    """Load a file for each distributor that has a point which is not stored yet.
+    """Load each distributor's first file, and then add any point that is still not stored.
 
-    The others' files are not loaded again, so that a user's own data is not overwritten.
+    No file is loaded twice, so that a user's own data and file numbers are kept.
     """
     numbers = erds.next_numbers(app)
-    mpans = [point.mpan for point in points]
-    stored = app.database.single_read(lambda db: point_storage.summaries(db, mpans))
-    for sender in dict.fromkeys(point.distributor for point in points if point.mpan not in stored):
-        text = write_test_extract(
-            [point for point in points if point.distributor == sender],
-            sender=sender,
-            number=numbers.get(sender, 1),
-            made=app.clock.now(),
-        )
+    senders = dict.fromkeys(point.distributor for point in _not_stored(app, points))
+    for sender in (each for each in senders if numbers.get(each, 1) == 1):
+        own = [point for point in points if point.distributor == sender]
+        text = write_test_extract(own, sender=sender, number=1, made=app.clock.now())
         (path := folder / f"{sender}.erds").write_text(text, encoding="utf-8")
         with copy_of(path, app.settings) as copy:
             list(erds.ingest(app, copy, reporter, is_our_own=True))
+    with sole_loader(app, reporter) as loader, writing_points(loader) as writer:
+        writer.store([point.packed() for point in _not_stored(loader, points)], existing=())
+
+
+def _not_stored(app: AppContext, points: Sequence[MeteringPoint]) -> list[MeteringPoint]:
+    mpans = [point.mpan for point in points]
+    stored = app.database.single_read(lambda db: point_storage.summaries(db, mpans))
+    return [point for point in points if point.mpan not in stored]
 
 
 def _load_messages(

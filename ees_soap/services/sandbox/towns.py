@@ -98,7 +98,7 @@ def _point(mpan: Mpan, town: _Town, premises: Premises, random: Random) -> Meter
         items |= {"smets_version": _SMART[kind], "dcc_service_flag": "A"}
         items |= {"dcc_service_flag_efd": compact(installed)}
     if premises.name in _BUSINESSES:
-        items |= {"profile_class": "03"}
+        items |= {"profile_class": "03", "domestic_premises_indicator": "F"}
     elif random.random() < 0.12:
         items |= {"profile_class": "02", "standard_settlement_configuration": "0151"}
     since = _random_day_from(date(2018, 1, 1), random)

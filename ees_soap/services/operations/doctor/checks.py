@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ees_soap.domain.base.errors import Problem
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.operations.doctor import clock, cluster, gas, machine, storage, work
+from ees_soap.services.operations.doctor import access, clock, cluster, gas, machine, storage, work
 from ees_soap.services.operations.doctor.findings import Check, Finding, Severity, failure
 
 _DATABASE_CHECKS: dict[str, Check] = {
@@ -17,6 +17,7 @@ _SERVICE_CHECKS: dict[str, Check] = {
     "recovery": storage.check_recovery,
     "nodes": cluster.check_nodes,
     "feeds": work.check_feeds,
+    "matrix": access.check_matrix,
     "gas": gas.check_duplicate_mprns,
     "jobs": work.check_jobs,
     "maintenance": work.check_maintenance,
