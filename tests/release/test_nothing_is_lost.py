@@ -1,7 +1,9 @@
 """An upgrade keeps all that a release stored."""
 
+import csv
 import hashlib
 import json
+import re
 from collections import Counter
 from contextlib import ExitStack
 
@@ -111,3 +113,42 @@ def test_a_sandbox_keeps_its_users_work_and_starts_again(release, product):
     assert product.details("1599100000014", key=stored.notes["key"]).item["supplier_mpid"] == "SUPA"
     assert len(tables_of(product)["cases"]) == len(before["cases"])
     assert "SUPC is secured" in product.run("switch 1599100000014 --to SUPC --pause 0").stdout
+    # It gains the documented points that it lacked, and no distributor's file number is used.
+    assert product.details("1599100000200").item["mhhs_indicator"] == "M"
+    assert (
+        lost_rows({"metering_points": before["metering_points"]}, now := tables_of(product)) == {}
+    )
+    assert len(now["erds_files"]) == len(before["erds_files"])
+
+
+def test_the_upgrade_rewrites_no_table_of_points(as_left):
+    def storage():
+        names = "('metering_points', 'meters', 'relationships')"
+        if as_left.database_url:
+            return as_left.sql(
+                f"SELECT relfilenode FROM pg_class WHERE relname IN {names} ORDER BY 1"
+            )
+        return as_left.sql(f"SELECT rootpage FROM sqlite_master WHERE name IN {names} ORDER BY 1")
+
+    before = storage()
+    as_left.run("init")
+    assert (len(before), storage()) == (3, before)
+
+
+def test_a_loaded_matrix_denies_newer_rows_and_the_doctor_says_so_until_it_is_loaded_again(
+    upgraded,
+):
+    def doctor():
+        return re.findall(r"^(\w+) +matrix +(.*)", upgraded.run("doctor", status=None).stdout, re.M)
+
+    def column():
+        rows = csv.DictReader(upgraded.run("matrix show").stdout.splitlines())
+        return [row["item"] for row in rows if row["virtual-lead-party"] == "Y"]
+
+    assert column() == ["mpan_core"]
+    ((verdict, text),) = doctor()
+    assert verdict == "warning"
+    assert re.match("the role virtual-lead-party is denied .*: domestic_premises_indicator, ", text)
+    upgraded.run("matrix load", upgraded.file("item,virtual-lead-party\nannual_consumption,Y\n"))
+    assert column() == ["annual_consumption"]
+    assert [verdict for verdict, _ in doctor()] == ["ok"]

@@ -115,8 +115,9 @@ class Product(Client):
         self.key = "sandbox-supplier"
         return self
 
-    def load_points(self, *records):
-        return self.run("ingest erds", self.file(feeds.erds(next(self._extracts), *records)))
+    def load_points(self, *records, layout=1):
+        text = feeds.erds(next(self._extracts), *records, layout=layout)
+        return self.run("ingest erds", self.file(text))
 
     def load_css(self, *messages, status=0):
         return self.run("ingest css", self.file(feeds.json_lines(messages)), status=status)

@@ -10,10 +10,10 @@ from itertools import chain
 from ees_soap.domain.enquiry.subscriptions import Plan
 from ees_soap.domain.points.item_lists import Items
 
-LARGEST_ANSWER = 32 << 20
-"""The most bytes in an answer, unless the plan allows over 3,276 sets or results."""
+LARGEST_ANSWER = 40 << 20
+"""The most bytes in an answer, unless the plan allows over 2,925 sets or results."""
 
-_ROOM_FOR_A_POINT = 10 << 10  # Enough for a point with two meters.
+_ROOM_FOR_A_POINT = 14 << 10  # Enough for a point with two meters.
 _ENVELOPE = 1000
 _RESULT = 600
 """The bytes of a result's own tags, with the longest error."""

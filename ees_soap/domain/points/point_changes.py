@@ -14,13 +14,7 @@ from ees_soap.domain.points.data_items import (
     REMOVED_AT,
     SERIAL_AT,
 )
-from ees_soap.domain.points.metering_points import (
-    DISCONNECTION_FIELDS,
-    Fields,
-    Group,
-    MeteringPoint,
-    disconnected_on,
-)
+from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
 from ees_soap.domain.points.settlement import in_kwh
 
 MOST_METERS = 1000
@@ -56,20 +50,11 @@ class PointChange:
         groups = dict(point.groups)
         if any(self.meter_items.values()):
             groups[Group.METER] = self._changed_meters(groups.get(Group.METER, []))
-        values = with_changes(POINT_FIELDS, point.values, self._real_changes(point))
-        return replace(point, values=values, groups=groups)
-
-    def _real_changes(self, point: MeteringPoint) -> dict[str, str]:
-        """Return the new items, without those that are the stored ones as an export shows them."""
         items = dict(self.items)
-        # A number's cell loses its final zeros.
+        # Keep the stored form of the same number: a spreadsheet drops its final zeros.
         if in_kwh(items.get("annual_consumption", "")) == in_kwh(point["annual_consumption"]):
             items.pop("annual_consumption", None)
-        # The portfolio download has no trading status, and shows a disconnection in this way.
-        is_blanked = items.get("energisation_status") == "" and "trading_status" not in items
-        if is_blanked and disconnected_on(*(point[name] for name in DISCONNECTION_FIELDS)):
-            del items["energisation_status"]
-        return items
+        return replace(point, values=with_changes(POINT_FIELDS, point.values, items), groups=groups)
 
     def _new_point(self) -> MeteringPoint:
         if self.distributor is None:

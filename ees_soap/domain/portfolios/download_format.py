@@ -1,10 +1,11 @@
 """The layout of the portfolio download. Programs read it by position, so no column may move."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ees_soap.domain.base.dates import from_compact
 from ees_soap.domain.points.data_items import ADDRESS_LINES
 from ees_soap.domain.points.item_lists import Items
+from ees_soap.domain.points.metering_points import PointDetails, is_disconnected
 
 
 def _service_columns(name: str) -> dict[str, str]:
@@ -52,15 +53,25 @@ COLUMNS = {
 """Each column's heading, and the data item that fills it."""
 
 
-def rows_of(point: Items, meters: Sequence[Items], *, is_disconnected: bool) -> Iterator[list[str]]:
+def stand_ins(point: PointDetails, permitted: Items) -> dict[str, str]:
+    """Return, by item, the cells of a point's row that show something other than their item."""
+    cells = {}
+    if not permitted.get("domestic_premises_indicator"):
+        cells["domestic_premises_indicator"] = permitted.get("domestic_consumer_indicator") or ""
+    if is_disconnected(point.items, point.day):
+        cells["energisation_status"] = ""  # Programs take `D` to mean only switched off.
+    return cells
+
+
+def rows_of(point: PointDetails, permitted: Items, meters: Sequence[Items]) -> Iterator[list[str]]:
     """Yield a metering point's rows: one for each meter, or a single row if it has none."""
-    own = dict(zip(*point, strict=True))
-    if not own.get("domestic_premises_indicator"):
-        own["domestic_premises_indicator"] = own.get("domestic_consumer_indicator")
-    if is_disconnected:  # Programs take an empty status to mean this, and `D` to mean switched off.
-        own["energisation_status"] = None
+    own = dict(zip(*permitted, strict=True)) | stand_ins(point, permitted)
     for named in [own | dict(zip(*meter, strict=True)) for meter in meters] or [own]:
-        yield [_cell(key, named.get(key) or "") for key in COLUMNS.values()]
+        yield row_of(named)
+
+
+def row_of(items: Mapping[str, str | None]) -> list[str]:
+    return [_cell(key, items.get(key) or "") for key in COLUMNS.values()]
 
 
 def _cell(key: str, value: str) -> str:

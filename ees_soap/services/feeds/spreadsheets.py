@@ -1,6 +1,6 @@
 """Merging an operator's CSV or xlsx file into the metering points."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple, TypeVar
@@ -12,6 +12,7 @@ from ees_soap.domain.files.headers import ParsedRow
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.metering_points import MeteringPoint
 from ees_soap.domain.points.point_changes import PointChange
+from ees_soap.domain.portfolios import download_format
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds import last_deliveries
 from ees_soap.services.feeds.point_loads import (
@@ -25,7 +26,7 @@ from ees_soap.services.files.private_copies import PrivateCopy
 from ees_soap.services.files.tables import Table, find_table
 from persistence.engine.batches import chunks
 from persistence.engine.database import Connection
-from persistence.points import point_reading
+from persistence.points import point_details, point_reading
 
 T = TypeVar("T")
 
@@ -38,11 +39,12 @@ def ingest(app: AppContext, copy: PrivateCopy, reporter: Reporter) -> PointCount
     reporter.progress(copy.name, 0)
     table = _without_meter_mpan(find_table(copy, [MPAN], COLUMNS))
     every_row, merger = table.rows(COLUMNS), _Merger()
+    is_download = set(download_format.COLUMNS) <= set(table.header.headings)
     report_left_out(reporter, copy.name, table.left_out(COLUMNS))
     with sole_loader(app, reporter) as loader, writing_points(loader) as writer:
         for rows, stored in _with_stored_points(loader, writer, every_row):
             merged: dict[Mpan, MeteringPoint] = {}
-            for mpan, row in rows:
+            for mpan, row in _without_stand_ins(loader, rows, stored) if is_download else rows:
                 try:
                     merger.merge(row, mpan, stored, merged)
                 except Problem as problem:
@@ -84,6 +86,19 @@ def _with_stored_points(
         for runs in in_parts([_RowRun(mpan, list(run)) for mpan, run in groupby(chunk, _mpan_in)]):
             named = [(run.mpan, row) for run in runs for row in run.rows]
             yield named, ask(point_reading.read, runs)
+
+
+def _without_stand_ins(
+    app: AppContext, rows: Iterable[tuple[Mpan | None, ParsedRow]], stored: Collection[Mpan]
+) -> Iterator[tuple[Mpan | None, ParsedRow]]:
+    """Drop the cells of a portfolio download that only stand in for an item, unless edited."""
+    with app.database.snapshot() as db:
+        found = point_details.look_up(db, list(stored), app.clock.today())
+    for mpan, row in rows:
+        point = found[mpan].details if mpan in found else None
+        cells = download_format.stand_ins(point, point.items) if point else {}
+        values = {name: value for name, value in row.values.items() if cells.get(name) != value}
+        yield mpan, row._replace(values=values)
 
 
 def _without_meter_mpan(table: Table) -> Table:

@@ -6,11 +6,9 @@ from ees_soap.domain.access.audit import PortalView, ViewKind
 from ees_soap.domain.base.errors import Forbidden
 from ees_soap.domain.files.sheets import Row, Sheet
 from ees_soap.domain.identifiers.mpans import Mpan
-from ees_soap.domain.points.item_lists import Items
-from ees_soap.domain.points.metering_points import is_disconnected
 from ees_soap.domain.portfolios import download_format
 from ees_soap.domain.reports import extracts
-from ees_soap.services.enquiry.details import ShownPoint, filter_point
+from ees_soap.services.enquiry.details import filter_point
 from ees_soap.services.portal_search import daily_limit
 from ees_soap.services.reports.context import ReportContext
 from persistence.access import organisations, portfolios
@@ -65,10 +63,10 @@ def _portfolio_rows(context: ReportContext, mpans: Sequence[Mpan]) -> Iterator[R
         some = mpans[start : start + _BATCH_SIZE]
         named = point_details.look_up(context.db, some, context.today)
         for mpan in some:
-            bare, details = ShownPoint(Items(("mpan_core",), (mpan,)), []), named[mpan].details
-            shown = filter_point(context.access, details) if details else bare
-            is_gone = bool(details and is_disconnected(details.items, context.today))
-            yield from download_format.rows_of(*shown, is_disconnected=is_gone)
+            if details := named[mpan].details:
+                yield from download_format.rows_of(details, *filter_point(context.access, details))
+            else:
+                yield download_format.row_of({"mpan_core": mpan})
 
 
 def _require_views_left(context: ReportContext) -> None:

@@ -13,6 +13,10 @@ from tests.support.product import Product
 
 LISTS = ("GetRelatedMPANs", "GetAssociatedMPANs", "GetRELAddresses", "GetCSSMessages")
 
+AGENTS = ("meter_operator_", "data_collector_", "data_aggregator_")
+SERVICES = ("metering_service_", "data_service_", "assigned_mdr_", "customer_direct_contract_")
+"""A page leaves out the empty items of whichever of these two a point does not use."""
+
 OF_ELECTRICITY = sorted(r for r in ROLES if not (r.startswith("gas-") or r in IRISH_ROLES))
 
 
@@ -41,6 +45,11 @@ def pairs_in(content):
             yield from pairs_in(part)
 
 
+def without_unused(pairs):
+    unused = AGENTS if ("mhhs_indicator", "M") in pairs else SERVICES
+    return {(key, value) for key, value in pairs if value or not key.startswith(unused)}
+
+
 def from_api(product, role, mpan):
     def ask(method):
         parameters = {"MPAN": mpan} | ({"RELPermission": "true"} if "REL" in method else {})
@@ -48,13 +57,14 @@ def from_api(product, role, mpan):
         return pairs_in([part for name, part in result.items() if name != "ParameterSet"])
 
     held = {pair for method in LISTS for pair in ask(method) if pair[1]}
-    return held | set(ask("GetTechnicalDetailsByMpan"))
+    return held | without_unused(set(ask("GetTechnicalDetailsByMpan")))
 
 
 def from_portal(visitor, mpan):
     page = visitor.open(mpan, "?switching=y")
     found = page.html.xpath("//*[@data-item][not(ancestor::*[@id='history'])]")
-    return {(each.get("data-item"), each.get("value")) for each in found}
+    pairs = {(each.get("data-item"), each.get("value")) for each in found}
+    return without_unused(pairs)
 
 
 @pytest.mark.parametrize("role", ROLES)

@@ -7,7 +7,7 @@ import pytest
 
 from ees_soap.domain.enquiry import answer_sizes
 from ees_soap.domain.enquiry.answer_sizes import LARGEST_ANSWER
-from ees_soap.domain.points.data_items import POINT_FIELDS
+from ees_soap.domain.points.data_items import LATEST_LAYOUT, POINT_FIELDS
 from ees_soap.services.enquiry import locations
 from ees_soap.services.enquiry.requests import SETS_READ_AT_ONCE
 from persistence.points import point_details
@@ -91,8 +91,10 @@ def test_sets_past_the_size_are_not_answered_counted_or_audited(ees, limit_answe
 def test_ordinary_points_are_answered_whole_up_to_the_plans_limits(ees, monkeypatch):
     monkeypatch.setattr(answer_sizes, "LARGEST_ANSWER", 0)  # As it is beside a large plan.
     values = dict.fromkeys(set(POINT_FIELDS) - {"mpan_core", "postcode"}, "20200101")
-    meters = mtr("S1"), mtr("S2")
-    ees.load_points(*(each for n in range(1000) for each in (mpt(mpan(n), **values), *meters)))
+    values["layout"] = layout = LATEST_LAYOUT
+    meters = mtr("S1", layout=layout), mtr("S2", layout=layout)
+    points = (each for n in range(1000) for each in (mpt(mpan(n), **values), *meters))
+    ees.load_points(*points, layout=layout)
     results = json.loads(answer(ees, DETAILS, named(range(1000)), "json"))["Results"]
     assert [each["UtilityMatches"][0]["UtilityKey"] for each in results] == [
         mpan(n) for n in range(1000)
@@ -108,7 +110,7 @@ def test_points_are_read_only_as_the_answer_reaches_them(ees, limit_answers_to, 
 
 def test_large_points_are_read_one_at_a_time(ees, limit_answers_to, meters_read):
     ees.load_points(*with_meters(0, 1), *(r for n in range(1, 9) for r in with_meters(n, 150)))
-    limit_answers_to(400_000)
+    limit_answers_to(500_000)
     results = ees.ask_many(DETAILS, *named(range(9)))
     assert [len(result.meters) for result in results[:3]] == [1, 150, 150]
     assert [result.codes for result in results[3:]] == [["EES1002"]] * 6

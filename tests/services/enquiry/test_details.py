@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 from tests.support.participants import feeds
@@ -18,10 +20,19 @@ TECHNICAL_ITEMS = """
     domestic_consumer_indicator relationship_status_indicator rmp_state rmp_state_efd
     css_supplier_mpid css_supply_start_date energy_direction energy_direction_efd
     energy_direction_etd connection_type connection_type_efd connection_type_etd
+    domestic_premises_indicator mhhs_indicator mhhs_indicator_efd distributor_dip_id
+    disconnection_efd supplier_dip_id metering_service_mpid metering_service_dip_id
+    metering_service_efd metering_service_etd annual_consumption annual_consumption_efd
+    annual_consumption_quality_indicator assigned_mdr_mpid assigned_mdr_efd
+    customer_direct_contract_ds_exists customer_direct_contract_ds_mpid
+    customer_direct_contract_ds_dip_id customer_direct_contract_ms_exists
+    customer_direct_contract_ms_mpid customer_direct_contract_ms_dip_id data_service_mpid
+    data_service_efd data_service_dip_id duos_tariff_id duos_tariff_id_efd
+    market_segment_indicator market_segment_indicator_efd data_service_etd
 """
 METER_ITEMS = """
     mpancore meter_serial_number meter_install_date meter_type map_mpid installing_supplier_mpid
-    esme_id meter_location register_digits
+    esme_id meter_location register_digits installing_supplier_dip_id map_dip_id meter_manufacturer
 """
 
 
@@ -63,14 +74,45 @@ def test_each_set_has_its_own_result_in_order(loaded):
     assert results[5].errors[0]["Description"] == "MPAN core was not found."
 
 
-def test_consumer_type(ees):
-    cases = {("01", "A"): "Domestic", ("02", None): "Domestic", ("00", "F"): "Domestic"}
-    cases |= {("00", "G"): "Non-Domestic", ("03", "F"): "Non-Domestic", (None, "F"): None}
-    ees.load_points(
-        *(mpt(mpan(n), profile_class=p, measurement_class=m) for n, (p, m) in enumerate(cases))
+def test_the_consumer_type_and_the_domestic_indicator(ees):
+    cases = [
+        # Profile class, the CSS's flag, ERDS's flag, measurement class; then the two answers.
+        ("01", None, None, "A", "Domestic", None),
+        ("02", False, "F", None, "Domestic", "F"),
+        ("03", True, "T", "F", "Non-Domestic", "T"),
+        ("00", True, None, None, "Domestic", "T"),
+        ("00", True, "F", "G", "Domestic", "T"),
+        ("00", False, "T", "F", "Non-Domestic", "F"),
+        ("00", None, "T", "G", "Domestic", "T"),
+        ("00", None, "F", "F", "Non-Domestic", "F"),
+        ("00", None, "?", "F", "Domestic", None),
+        ("00", None, None, "G", "Non-Domestic", None),
+        ("00", None, None, None, None, None),
+        (None, True, None, None, "Domestic", "T"),
+        (None, None, "F", None, "Non-Domestic", "F"),
+        (None, None, None, "F", "Domestic", None),
+        (None, None, None, "A", None, None),
+    ]
+    names, at = (
+        ("profile_class", "domestic_premises_indicator", "measurement_class"),
+        "2025-01-01T00:00:00Z",
     )
-    found = [ees.details(mpan(n)).item["consumer_type"] for n in range(len(cases))]
-    assert found == list(cases.values())
+    points, messages = [], []
+    for n, (profile, from_css, from_erds, measurement, *_) in enumerate(cases):
+        items = dict(zip(names, (profile, from_erds, measurement), strict=True))
+        points.append(mpt(mpan(n), layout=2, **items))
+        if from_css is not None:
+            messages.append(feeds.pending(mpan(n), "r", at, "SUPA", at, from_css))
+            messages.append(feeds.secured(mpan(n), "r", at, at))
+    ees.load_points(*points, layout=2)
+    ees.load_css(*messages)
+    served = [ees.details(mpan(n)).item for n in range(len(cases))]
+    extract = csv.DictReader(ees.run("report full-extract").stdout.splitlines())
+    for rows in (served, extract):
+        found = [
+            (r["consumer_type"] or None, r["domestic_consumer_indicator"] or None) for r in rows
+        ]
+        assert found == [case[-2:] for case in cases]
 
 
 @pytest.mark.parametrize(

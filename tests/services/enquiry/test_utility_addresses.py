@@ -124,9 +124,11 @@ def test_serials_of_meters_in_place(loaded):
 def test_data_for_a_single_result_is_flat(loaded):
     single = loaded.search(Postcode="DH10 1AA", ReturnDataForSingleResult=True)
     (match,) = loaded.details(SHOP).matches
-    meters = [pair for meter in match["Meters"] for pair in meter["MeterDetails"]]
-    assert len(meters) == 2 * len(METER_ITEMS)
-    assert single.matches[0]["AddressDetails"] == match["UtilityDetails"] + meters
+    own, (one, two) = match["UtilityDetails"], (each["MeterDetails"] for each in match["Meters"])
+    flat = single.matches[0]["AddressDetails"]
+    assert len(flat) == len(own) + 2 * len(METER_ITEMS)
+    # Each meter's first nine items are where they were before a point had more than 60.
+    assert flat[:113] == own[:60] + one[:9] + two[:9] + own[60:89] + one[9:12] + two[9:12]
     several = loaded.search(Postcode="DH1", BuildingName="Tŷ Gwyn", ReturnDataForSingleResult="1")
     assert several.mpans == [PRIMARY, SECONDARY]
     assert len(several.items[0]) == 14

@@ -86,10 +86,12 @@ def _status(name, kind, core, registration, at, **data):
     return message(event_id, kind, at, core, registrationStatus=name, **common, **data)
 
 
-def pending(core, registration, at, supplier, starts):
+def pending(core, registration, at, supplier, starts, is_domestic=True):
     terms = {"supplierMpid": supplier, "supplierRole": "X", "supplyStartDate": starts}
     kind = "RegistrationPending"
-    return _status("Pending", kind, core, registration, at, domesticPremisesInd=True, **terms)
+    return _status(
+        "Pending", kind, core, registration, at, domesticPremisesInd=is_domestic, **terms
+    )
 
 
 def secured(core, registration, at, starts):
