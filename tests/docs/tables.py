@@ -48,7 +48,7 @@ def _privileges():
 def _portfolio_columns():
     yield "Position", "Heading", "Item"
     for position, (heading, key) in enumerate(download_format.COLUMNS.items(), start=1):
-        yield str(position), heading, code(key) if key else "Empty"
+        yield str(position), heading, code(key)
 
 
 def _shapes():

@@ -113,7 +113,7 @@ def test_an_upload_shows_in_the_api_and_its_acknowledgement_in_out(ees):
             ["NEEB-0002.erds", "APPLIED"],
         ]
         assert ees.details(HOME).item["distributor_mpid"] == "NEEB"
-        assert site.north.archive == sorted(p.read_bytes() for p in SAMPLES.glob("*.erds"))
+        assert site.north.archive == sorted(p.read_bytes() for p in SAMPLES.glob("NEEB-*.erds"))
         site.worker.process.terminate()
         assert site.worker.process.wait(PATIENCE_SECONDS) == 0
 
