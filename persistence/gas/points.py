@@ -18,6 +18,7 @@ from sqlalchemy import (
     case,
     func,
     select,
+    text,
     union,
 )
 
@@ -26,6 +27,7 @@ from ees_soap.domain.gas.supply_points import (
     Mprn,
     SupplierSwitch,
     SupplyPoint,
+    address_key,
     spellings,
     without_zeros,
 )
@@ -42,6 +44,8 @@ from persistence.enquiry.address_search import as_parameters, match_conditions
 from persistence.points.word_index import WordIndex
 from persistence.points.word_index_updates import Indexer
 
+_HAS_ADDRESS_ID = text("address_key IS NOT NULL")
+
 gas_points = Table(
     "gas_points",
     metadata,
@@ -52,8 +56,10 @@ gas_points = Table(
     Column("serial_key", Code),
     Column("postcode_key", Code, nullable=False),
     Column("address_words", Text, nullable=False),
+    Column("address_key", Code),
     Index(None, "postcode_key"),
     Index(None, "serial_key"),
+    Index(None, "address_key", postgresql_where=_HAS_ADDRESS_ID, sqlite_where=_HAS_ADDRESS_ID),
 )
 _c = gas_points.c
 _POINT_COLUMNS = "mprn", "items", "switches"
@@ -140,28 +146,26 @@ def matching(db: Connection, search: SupplyPointSearch, most: int) -> list[Suppl
         return []
     area = place and place.postcode
     scope = place and ("postcode" if area and area.is_full else "outcode" if area else "anywhere")
+    exact = {"mprn": search.mprn, "serial_key": search.serial_key}
+    exact["address_key"] = search.address_key
     found_with = partial(
-        _search_statement(bool(search.mprn), bool(search.serial_key), scope).rows,
+        _search_statement(tuple(filter(exact.get, exact)), scope).rows,
         db,
-        serial=search.serial_key,
+        **exact,
         limit=most + 1,
         **(as_parameters(place) | {"terms": place.terms} if place else {}),
     )
-    rows = found_with(mprn=search.mprn)
+    rows = found_with()
     if not rows and search.mprn and (stored := stored_mprn(db, search.mprn)) != search.mprn:
         rows = found_with(mprn=stored)
     return sorted(map(_from_row, rows), key=SupplyPoint.sort_key)
 
 
 @cache
-def _search_statement(by_mprn: bool, by_serial: bool, scope: str | None) -> Prepared:
-    """Return the prepared statement for one combination of search terms."""
-    query = _POINTS
-    if by_mprn:
-        query = query.where(_c.mprn == bindparam("mprn"))
-    if by_serial:
-        query = query.where(_c.serial_key == bindparam("serial"))
-    if scope and (by_mprn or by_serial or scope == "postcode"):
+def _search_statement(exact: tuple[str, ...], scope: str | None) -> Prepared:
+    """Return the prepared statement that matches these columns exactly, and any address."""
+    query = _POINTS.where(*(_c[name] == bindparam(name) for name in exact))
+    if scope and (exact or scope == "postcode"):
         query = query.where(*match_conditions(_c.postcode_key, _c.address_words))
     elif scope:
         through = _WORD_INDEX.in_range() if scope == "outcode" else _WORD_INDEX.anywhere()
@@ -253,6 +257,7 @@ def _as_row(point: SupplyPoint) -> dict[str, object]:
         "serial_key": serial_key(point["meter_serial_number"]),
         "postcode_key": point.postcode_key,
         "address_words": point.address_words,
+        "address_key": address_key(point["address_id"]),
     }
 
 

@@ -7,7 +7,8 @@ from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.files.cells import Column, ColumnKind
 from ees_soap.domain.gas import items
 from ees_soap.domain.gas.items import Item
-from ees_soap.domain.gas.supply_points import require_mprn
+from ees_soap.domain.gas.supply_points import require_address_id, require_mprn
+from ees_soap.domain.identifiers.address_parts import box_number
 from ees_soap.domain.identifiers.contact_details import with_dropped_prefix
 
 MPRN = Column(
@@ -41,11 +42,15 @@ def _column(item: Item) -> Column:
         return replace(column, kind=ColumnKind.DATE)
     if " Quantity" in name or name in ("MPAQ", "Bottom Stop SOQ"):
         return replace(column, kind=ColumnKind.NUMBER, unit="kWh")
-    if name.endswith((" Read", " Read Corrected", " Read Uncorrected", "Correction Factor")):
+    if name.endswith((" Read", " Read Corrected", " Read Uncorrected", " Factor", " Rate")):
         return replace(column, kind=ColumnKind.NUMBER)
     if name == "Emergency Contact Number":
         return replace(column, kind=ColumnKind.IDENTIFIER, convert=with_dropped_prefix)
-    if name.endswith((" Number", "UPRN", "Consumer ID")):
+    if name == "Address ID":
+        return replace(column, kind=ColumnKind.IDENTIFIER, convert=require_address_id)
+    if name == "PO Box Number":
+        return replace(column, kind=ColumnKind.IDENTIFIER, convert=box_number)
+    if name.endswith((" Number", "UPRN", "Consumer ID", "CSEP ID")):
         return replace(column, kind=ColumnKind.IDENTIFIER)
     if name in _MPID_HEADINGS:
         return replace(column, kind=ColumnKind.CODE, convert=_require_plausible_mpid)

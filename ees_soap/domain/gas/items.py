@@ -1,4 +1,7 @@
-"""The gas data items (§11.41 to §11.43), grouped by who may see them."""
+"""The gas data items, grouped by who may see them.
+
+Each group has the schedule's items (§11.41 to §11.43), and then those that `industry_apis` needs.
+"""
 
 import re
 from typing import NamedTuple, Self
@@ -28,15 +31,34 @@ ADDRESS = _items(
     "Address Line 1 | Address | Address 1 | Supply Meter Point Address",
     *(f"Address Line {number} | Address {number}" for number in range(2, 10)),
 )
+ADDRESS_PARTS = _items(
+    "Sub Building Name | Sub Building",
+    "House Name | Building Name",
+    "House Number | House No | Building Number",
+    "PO Box Number | PO Box No | PO Box",
+    "Dependent Street",
+    "Street | Principal Street",
+    "Double Dependent Locality | Double Dependent Local",
+    "Dependent Locality | Dependent Local",
+    "Post Town | Town",
+    "County",
+    "Delivery Point Alias",
+)
+"""The address in named parts, which can be loaded as well as its lines or in place of them."""
 SUMMARY = (
     *_items("MPRN"),
     *ADDRESS,
     *_items("Postcode", "Meter Serial Number | MSN | Meter Serial", "LDZ ID | LDZ"),
 )
 """The items in a list of search results, and in the quarterly extract (§11.40)."""
-SUPPLIERS = _items("Current Supplier", "Incoming Supplier")
+SUPPLIERS = _items("Current Supplier", "Incoming Supplier", "Incoming Supplier Effective Date")
 """The items shown only to a site's own parties, or with the consumer's permission (§11.21)."""
-OF_SMALL_NETWORKS = _items("Gas Act Owner", "MAM ID", "MPAQ")
+OF_SMALL_NETWORKS = _items(
+    *("Gas Act Owner", "MAM ID", "MPAQ"),
+    *("CSEP ID", "CSEP Max Annual Quantity", "CSEP Offtake Quantity"),
+    *("IGT Charging Methodology", "IGT Transportation Charge Rate"),
+    "IGT Transportation Charge Rate Type",
+)
 """The items that anyone sees for a Small Transporter's site, and only a full view has otherwise."""
 
 TRIANGULATION = (
@@ -65,7 +87,9 @@ TRIANGULATION = (
         "IHD Install Status",
         "DCC Service Flag",
         "DCC Service Flag Effective Date",
+        "Address ID",
     ),
+    *ADDRESS_PARTS,
 )
 """The items of the basic view, which every gas role sees in order to identify a site."""
 FULL = _items(
@@ -103,6 +127,25 @@ FULL = _items(
     ),
     "Emergency Contact Number",
     "Emergency Contact Type",
+    # Its heading differs from asset history's, which is one of those that identify a history file.
+    "Meter Mechanism Code | Meter Mechanism",
+    "Supply Class | Class",
+    "Withdrawal Status",
+    "Isolation Status",
+    "Twin Stream Site Indicator",
+    "Convertor Indicator | Converter Indicator",
+    "AMR Indicator",
+    "AMR Service Provider",
+    "MAM Effective Date",
+    "Meter Read Batch Frequency",
+    "End User Category Identifier",
+    "Original Annual Quantity",
+    "Minimum Annual Quantity",
+    "Formula Year Annual Quantity",
+    "Formula Year Offtake Quantity",
+    "Prospective Formula Year Annual Quantity",
+    "Prospective Formula Year Offtake Quantity",
+    "Prospective Formula Year Effective Date",
 )
 """The further items that only a site's own supplier, shipper, transporter or consumer sees."""
 OF_POINT = (*TRIANGULATION, *SUPPLIERS, *OF_SMALL_NETWORKS, *FULL)

@@ -10,14 +10,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
 
 from ees_soap.domain.base.dates import in_words, require_date
 from ees_soap.domain.base.errors import Problem, quoted
+from ees_soap.domain.base.text import read_text
 from ees_soap.domain.files.cell_dates import read_cell_date
 from ees_soap.domain.files.cells import read_identifier
-from ees_soap.domain.gas import items
-from ees_soap.domain.identifiers import addresses
+from ees_soap.domain.gas import addresses, items
+from ees_soap.domain.identifiers.addresses import sort_key
 from ees_soap.domain.identifiers.postcodes import postcode_key
 from ees_soap.domain.points.item_lists import Items
 
@@ -31,7 +33,7 @@ SUPPLIER, SHIPPER, TRANSPORTER, CONSUMER = ROLES = (
     "gas-consumer",
 )
 """The names of the four gas roles."""
-LONGEST_MPRN = 20
+LONGEST_MPRN, LONGEST_ADDRESS_ID = 20, 40
 LARGEST_SMALLER_SUPPLY = 73_200
 """The most that a Smaller Supply Point uses, in kWh a year."""
 EXTINCT = "Extinct"
@@ -68,6 +70,30 @@ def spellings(mprn: Mprn) -> list[Mprn]:
     """Return an MPRN with each possible number of leading zeros, shortest first."""
     bare = without_zeros(mprn)
     return [bare.zfill(length) for length in range(len(bare), LONGEST_MPRN + 1)]
+
+
+def require_address_id(text: str) -> str:
+    """Return the text as an Address ID, or raise `Problem` if it is too long or unprintable."""
+    return read_text(text, longest=LONGEST_ADDRESS_ID)
+
+
+def address_key(address_id: str) -> str | None:
+    """Return an Address ID as it is compared: in upper case, and without leading zeros."""
+    return without_zeros(address_id.upper()) if address_id else None
+
+
+def number_or_none(values: Mapping[str, str], *keys: str) -> Decimal | None:
+    """Return the sum of those of these items that are numbers, or None if none of them is."""
+    found = (_QUANTITY.match(re.sub(r"[,\s]", "", values.get(key, ""))) for key in keys)
+    numbers = [Decimal(each[0]) for each in found if each]
+    return sum(numbers, Decimal()) if numbers else None
+
+
+def annual_quantity(values: Mapping[str, str]) -> Decimal | None:
+    """Return a site's yearly use in kWh: its MPAQ, or else the sum of its two Annual Quantities."""
+    whole = number_or_none(values, "mpaq")
+    parts = number_or_none(values, "annual_quantity_ndm", "annual_quantity_dm")
+    return whole if whole or parts is None else parts
 
 
 def date_or_none(values: Mapping[str, str], key: str) -> date | None:
@@ -131,18 +157,35 @@ class AssetRecord(NamedTuple):
         return any(key in self.values for key in _ASSET_DATES)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class SupplyPoint:
-    """A gas Supply Meter Point. `point[key]` is an item's value, or "" if it has none."""
+    """A gas Supply Meter Point. `point[key]` is an item's value, or "" if it has none.
+
+    That includes the lines or parts of the address that follow from the form that was loaded.
+    """
 
     mprn: Mprn
     values: Mapping[str, str] = field(default_factory=dict)
-    """The point's values by item key. Empty values are left out."""
+    """The point's loaded values by item key. Empty values are left out."""
     switches: tuple[SupplierSwitch, ...] = ()
     """The point's switches, oldest first. The first may only say when its first supplier began."""
 
     def __getitem__(self, key: str) -> str:
-        return self.mprn if key == "mprn" else self.values.get(key, "")
+        if value := self.values.get(key):
+            return value
+        if key in addresses.LINE_KEYS:
+            return self._derived_lines.get(key, "")
+        if key in addresses.PART_KEYS:
+            return self._derived_parts.get(key, "")
+        return self.mprn if key == "mprn" else ""
+
+    @cached_property
+    def _derived_lines(self) -> Mapping[str, str]:
+        return addresses.lines_from_parts(self.values)
+
+    @cached_property
+    def _derived_parts(self) -> Mapping[str, str]:
+        return addresses.parts_from_lines(self.values)
 
     def updated_with(self, given: Mapping[str, str], today: date) -> Self:
         """Return the point with new values applied, and with a new switch if its supplier changed.
@@ -150,7 +193,8 @@ class SupplyPoint:
         An empty value clears its item. A row that repeats an earlier switch changes nothing, and
         any other change of supplier dated before the latest switch raises `Problem`.
         """
-        if (new := self._with_values({**self.values, **given})) == self:
+        cleared = dict.fromkeys(addresses.outdated_by(self.values, given), "")
+        if (new := self._with_values({**self.values, **given, **cleared})) == self:
             return self
         confirmed = date_or_none(new.values, CONFIRMED)
         if not self.switches:
@@ -178,7 +222,7 @@ class SupplyPoint:
         """Return the previous and incoming suppliers a switch implies, if the row lacks them."""
         outdated = {"previous_supplier": switch.losing} if switch.losing else {}
         if self._mpid("incoming_supplier") == switch.gaining:
-            outdated["incoming_supplier"] = ""
+            outdated |= {"incoming_supplier": "", "incoming_supplier_effective_date": ""}
         return {key: value for key, value in outdated.items() if key not in given}
 
     def _mpid(self, key: str) -> str | None:
@@ -231,13 +275,7 @@ class SupplyPoint:
     @property
     def is_larger_supply(self) -> bool:
         """Whether the site uses more in a year than a Smaller Supply Point may."""
-
-        def kwh(key: str) -> Decimal:
-            number = _QUANTITY.match(re.sub(r"[,\s]", "", self[key]))
-            return Decimal(number[0] if number else 0)
-
-        a_year = kwh("mpaq") or kwh("annual_quantity_ndm") + kwh("annual_quantity_dm")
-        return a_year > LARGEST_SMALLER_SUPPLY
+        return (annual_quantity(self.values) or 0) > LARGEST_SMALLER_SUPPLY
 
     @property
     def is_dead(self) -> bool:
@@ -250,12 +288,13 @@ class SupplyPoint:
     @property
     def address(self) -> list[str]:
         """The lines of the address, for display."""
-        return Items(tuple(self.values), tuple(self.values.values())).address
+        keys = (*(line.key for line in items.ADDRESS), "postcode")
+        return Items(keys, tuple(self[key] for key in keys)).address
 
     @property
     def address_words(self) -> str:
         """The address reduced to the normalised words that searches match."""
-        return addresses.reduce_address(self[line.key] for line in items.ADDRESS)
+        return addresses.search_words(self.values)
 
     @property
     def postcode_key(self) -> str:
@@ -263,4 +302,4 @@ class SupplyPoint:
         return postcode_key(self["postcode"], self.mprn)
 
     def sort_key(self) -> tuple[str, tuple[str, str], Mprn]:
-        return self.postcode_key, addresses.sort_key(self.address_words), self.mprn
+        return self.postcode_key, sort_key(self.address_words), self.mprn

@@ -57,9 +57,33 @@ def reduce_address(lines: Iterable[str]) -> str:
 def _reduce_line(line: str) -> tuple[str, str]:
     """Return a line's words and its building numbers, each as it goes in the reduced address."""
     text = folded(line).strip()
-    numbers = _NUMBER.findall(_PART_OF_BUILDING.sub(" ", text)) if _DIGITS.search(text) else ()
     phrase = " ".join(_WORD.findall(text))
-    return phrase and f"{phrase} / ", "".join(f"#{number} " for number in numbers)
+    return phrase and f"{phrase} / ", "".join(f"#{number} " for number in _numbers_in(text))
+
+
+def building_numbers(line: str) -> list[str]:
+    """Return the building numbers on a line. The number of a flat or a unit is not one."""
+    return _numbers_in(folded(line))
+
+
+def _numbers_in(text: str) -> list[str]:
+    return _NUMBER.findall(_PART_OF_BUILDING.sub(" ", text)) if _DIGITS.search(text) else []
+
+
+def is_part_of_building(line: str) -> bool:
+    """Return whether a whole line names a numbered part of a building, such as FLAT 1."""
+    return bool(_PART_OF_BUILDING.fullmatch(folded(line)))
+
+
+def is_house_number(text: str) -> bool:
+    """Return whether a building-number field holds only numbers, and not a house's name."""
+    tokens = words(text)
+    return bool(tokens) and all(_NUMBER.fullmatch(token) for token in tokens)
+
+
+def has_phrase(reduced: str, phrase: str) -> bool:
+    """Return whether one line of a reduced address has a phrase's words, in their order."""
+    return _needle(words(phrase)) in reduced
 
 
 def sort_key(reduced: str) -> tuple[str, str]:
@@ -168,6 +192,6 @@ def _number_needles(text: str) -> set[str]:
     Callers also put a house's name in this field, and that is matched as any other phrase.
     """
     tokens = words(text)
-    if tokens and all(_NUMBER.fullmatch(token) for token in tokens):
+    if is_house_number(text):
         return {_needle([f"#{token}"]) for token in tokens}
     return {_needle(tokens)}

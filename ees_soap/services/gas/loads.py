@@ -66,7 +66,8 @@ def _is_history(header: TableHeader) -> bool:
 
     A file with both is refused, so that a past meter is never taken for the present one.
     """
-    of_points = header.columns_present(columns.for_items((*items.ADDRESS, *items.SUPPLIERS)))
+    only_of_points = *items.ADDRESS, *items.ADDRESS_PARTS, *items.SUPPLIERS
+    of_points = header.columns_present(columns.for_items(only_of_points))
     if of_points and (of_events := header.columns_present(columns.for_items(items.OF_AN_EVENT))):
         mixed = " and ".join(quoted(each[0].name) for each in (of_points, of_events))
         cause = f"supply points and asset history need a file each, and this has {mixed}"

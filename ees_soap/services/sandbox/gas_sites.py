@@ -9,6 +9,7 @@ from ees_soap.services.access import organisations
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.gas import loads, portal_search, portfolios
+from ees_soap.services.sandbox import points
 from ees_soap.services.sandbox.point_enum import DocumentedPoint
 from ees_soap.services.sandbox.tables import Row, write_and_open
 
@@ -37,6 +38,7 @@ class GasSite(DocumentedPoint):
     OTHER_TWIN = "9990001515", "GSB's, with the same address and meter"
     CROSSED = "9990001616", "GSB's: its meter is mixed up with those of ordinary and also-crossed"
     ALSO_CROSSED = "9990001717", "GSC's"
+    DUAL_FUEL = "9990001818", "GSA's, at the address of the ordinary electricity point"
 
 
 def load(app: AppContext, folder: Path, reporter: Reporter) -> None:
@@ -61,25 +63,41 @@ def _points(today: date) -> Iterator[Row]:
         return suppliers | {"Confirmation Effective Date": start}
 
     of_gsb, business = {"Current Supplier": "GSB"}, {"Market Sector Code": "I", "MPAQ": "250000"}
-    twin = {
-        name: _default_row(GasSite.TWIN)[name] for name in ("Address Line 1", "Meter Serial Number")
+    business |= {
+        "Formula Year Annual Quantity": "245000",
+        "Meter Mechanism Code": "CR",
+        "SMETS": "",
     }
+    business |= {"Meter Capacity": "40", "AMR Indicator": "Y", "Supply Class": "3"}
+    shared = "House Number", "Address ID", "UPRN", "Meter Serial Number"
+    twin = {name: _default_row(GasSite.TWIN)[name] for name in shared}
+    leaving = {"Incoming Supplier": "GSB"}
+    leaving["Incoming Supplier Effective Date"] = add_working_days(today, 5).isoformat()
+    small_network = {"Transporter": "IGT", "Network Name": "Sandbox Pipelines"}
+    small_network |= {"CSEP ID": "CS000303", "CSEP Max Annual Quantity": "900000"}
+    prepayment = {"Meter Mechanism Code": "PP", "SMETS": ""}
     differences = {
         GasSite.OF_ANOTHER: of_gsb,
-        GasSite.SMALL_NETWORK: {"Transporter": "IGT", "Network Name": "Sandbox Pipelines"},
-        GasSite.FACTORY: business,
+        GasSite.SMALL_NETWORK: small_network,
+        GasSite.FACTORY: business | {"House Name": "MURDOCH WORKS"},
         GasSite.WAREHOUSE: business,
         GasSite.SWITCHED: switched("GSA", "GSB", 20),
-        GasSite.LEAVING: {"Incoming Supplier": "GSB"},
-        GasSite.IN_DEBT: {"Incoming Supplier": "GSB"},
-        GasSite.DEBT_ASSIGNED: switched("GSB", "GSA", 60),
+        GasSite.LEAVING: leaving,
+        GasSite.IN_DEBT: leaving | prepayment,
+        GasSite.DEBT_ASSIGNED: switched("GSB", "GSA", 60) | prepayment,
         GasSite.WRONGLY_SWITCHED: switched("GSA", "GSB", 10),
-        GasSite.MISREAD: switched("GSA", "GSB", 30),
+        GasSite.MISREAD: switched("GSA", "GSB", 30) | prepayment,
         GasSite.JUST_LOST: switched("GSA", "GSB", 1),
         GasSite.JUST_GAINED: switched("GSB", "GSA", 6),
         GasSite.OTHER_TWIN: of_gsb | twin,
         GasSite.CROSSED: of_gsb,
         GasSite.ALSO_CROSSED: {"Current Supplier": "GSC"},
+        GasSite.DUAL_FUEL: {
+            "House Number": "1",
+            "Street": "FARADAY CLOSE",
+            "Postcode": points.POSTCODE,
+            "UPRN": "990000000001",
+        },
     }
     return (_default_row(site) | differences.get(site, {}) for site in GasSite)
 
@@ -88,19 +106,28 @@ def _default_row(site: GasSite) -> Row:
     """Return a site's row as an ordinary home that GSA supplies."""
     return {
         "MPRN": site.mprn,
-        "Address Line 1": f"{int(site.mprn[-2:])} MURDOCH WAY",
-        "Address Line 2": "DURHAM",
+        "House Number": str(int(site.mprn[-2:])),
+        "Street": "MURDOCH WAY",
+        "Post Town": "DURHAM",
         "Postcode": POSTCODE,
+        "Address ID": f"888{site.mprn[3:]}",
+        "UPRN": f"99{site.mprn}",
         "Meter Serial Number": f"G4S{site.mprn[-6:]}",
         "LDZ ID": "NO",
         "Market Sector Code": "D",
         "Transporter": "GTA",
         "Supply Meter Point Status": "LI",
         "Number of Dials": "5",
+        "Meter Capacity": "6",
+        "Meter Mechanism Code": "S2",
+        "SMETS": "SMETS2",
+        "Supply Class": "4",
+        "AMR Indicator": "N",
         "Current Supplier": "GSA",
         "Shipper": "SHA",
         "MAM ID": "MMA",
         "MPAQ": "12000",
+        "Formula Year Annual Quantity": "11800",
         "Confirmation Effective Date": "2021-04-01",
         _REFERENCE: f"CR{int(site.mprn[-4:])}",
     }

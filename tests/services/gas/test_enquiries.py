@@ -8,7 +8,7 @@ from tests.support.files.sheets import as_csv
 from tests.support.participants.gas import MPRN, Caller
 from tests.support.portal import MARKUP, master_of
 
-SUPPLIERS = {"current_supplier", "incoming_supplier"}
+SUPPLIERS = {"current_supplier", "incoming_supplier", "incoming_supplier_effective_date"}
 TRIANGULATION = {item.key for item in items.TRIANGULATION}
 BUSINESS = {"MPAQ": "73201", "Confirmation Reference Number": "CR1"}
 
@@ -87,7 +87,9 @@ def test_the_report_of_views_has_what_was_shown(market):
 
 def test_a_small_transporters_site_has_only_the_triangulation_view(market, old, new):
     market.load({"Network Name": "Pipes", "Shipper": "SHA"})
-    own_items = {"gas_act_owner", "mam_id", "mpaq"}
+    own_items = {"gas_act_owner", "mam_id", "mpaq", "csep_id", "csep_max_annual_quantity"}
+    own_items |= {"csep_offtake_quantity", "igt_charging_methodology"}
+    own_items |= {"igt_transportation_charge_rate", "igt_transportation_charge_rate_type"}
     assert old.point().keys() == TRIANGULATION | own_items
     assert new.point().keys() == TRIANGULATION | own_items | SUPPLIERS
 

@@ -1,0 +1,117 @@
+"""An address in named parts, such as its street, and converting between those and lines."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+from ees_soap.domain.identifiers import addresses
+
+_NUMBERED = re.compile(r"([0-9]+[A-Z]?(?: ?- ?[0-9]+[A-Z]?)?)(?: (?=[^\W\d])(.+))?", re.IGNORECASE)
+_TWO_WORDS_THEN_NUMBER = re.compile(r"(\S+ \S+) ([0-9].*)")
+_PO_BOX = re.compile(r"P\.? ?O\.? ?BOX ([0-9]+)", re.IGNORECASE)
+# COURT, HOUSE and the like are left out, since they name blocks of flats too.
+_ENDS_A_STREET = {
+    *("ROAD", "RD", "STREET", "ST", "AVENUE", "AVE", "LANE", "WAY", "CLOSE", "DRIVE", "CRESCENT"),
+    *("TERRACE", "GROVE", "PLACE", "GARDENS", "SQUARE", "ROW", "WALK"),
+}
+_STARTS_A_STREET = {"FFORDD", "HEOL", "LON", "RHODFA", "STRYD"}
+
+
+class AddressParts(NamedTuple):
+    """The named parts of an address, without its postcode. A part that it lacks is empty."""
+
+    sub_building_name: str = ""
+    house_name: str = ""
+    house_number: str = ""
+    po_box_number: str = ""
+    dependent_street: str = ""
+    street: str = ""
+    double_dependent_locality: str = ""
+    dependent_locality: str = ""
+    post_town: str = ""
+    county: str = ""
+
+    @classmethod
+    def certain_in(cls, lines: Iterable[str]) -> Self:
+        """Return the parts that an address's lines show beyond doubt.
+
+        Those can be a flat or unit, a PO box, a house number and its street. Nothing tells a
+        house's name from a firm's, or a town from a village or a county, so they stay empty.
+        """
+        flats, boxes, others = list[str](), list[str](), list[str]()
+        for phrase in _phrases(lines):
+            if box := _PO_BOX.fullmatch(phrase):
+                boxes.append(box[1])
+            else:
+                (flats if addresses.is_part_of_building(phrase) else others).append(phrase)
+        number, street = _number_and_street(others)
+        return cls(
+            sub_building_name=flats[0] if len(flats) == 1 else "",
+            po_box_number=boxes[0] if len(boxes) == 1 else "",
+            house_number=number,
+            street=street,
+        )
+
+    @property
+    def lines(self) -> list[str]:
+        """The address as up to nine lines, in the order of an envelope."""
+        first_street, *streets = [*filter(None, (self.dependent_street, self.street))] or [""]
+        every = (
+            *(self.sub_building_name, self.house_name),
+            self.po_box_number and f"PO BOX {self.po_box_number}",
+            *(f"{self.house_number} {first_street}".strip(), *streets),
+            *(self.double_dependent_locality, self.dependent_locality, self.post_town, self.county),
+        )
+        return [line for line in every if line]
+
+
+PREMISES = AddressParts._fields[: AddressParts._fields.index("street") + 1]
+"""The names of the parts that are finer than a locality."""
+
+
+def box_number(text: str) -> str:
+    """Return a PO box's number, without the words PO BOX if it has them."""
+    return box[1] if (box := _PO_BOX.fullmatch(text)) else text
+
+
+def leading_names(lines: Iterable[str]) -> list[str]:
+    """Return what an address's lines call the premises: any flat or unit, and the next phrase.
+
+    A street without a number is not a name of premises.
+    """
+    names = []
+    for phrase in _phrases(lines):
+        if addresses.building_numbers(phrase) or not _is_street(phrase):
+            names.append(phrase)
+        if not addresses.is_part_of_building(phrase):
+            break
+    return names
+
+
+def _phrases(lines: Iterable[str]) -> list[str]:
+    """Split lines at commas, and after a flat's number. A whole address is often on one line."""
+    phrases: list[str] = []
+    for piece in (" ".join(piece.split()) for line in lines for piece in line.split(",")):
+        pair = _TWO_WORDS_THEN_NUMBER.fullmatch(piece)
+        phrases += pair.groups() if pair and addresses.is_part_of_building(pair[1]) else [piece]
+    return list(filter(None, phrases))
+
+
+def _number_and_street(phrases: list[str]) -> tuple[str, str]:
+    """Return the house number and its street, each empty unless it is certain."""
+    numbered = [at for at, phrase in enumerate(phrases) if addresses.building_numbers(phrase)]
+    if len(numbered) != 1 or not (found := _NUMBERED.fullmatch(phrases[numbered[0]])):
+        return "", ""
+    if addresses.building_numbers(found[2] or ""):  # As in 1 AND 2 MILL LANE.
+        return "", ""
+    street, *later = [*filter(None, (found[2], *phrases[numbered[0] + 1 :]))] or [""]
+    if _is_street(street):
+        # If another follows, this may be a dependent street, or that may be a town.
+        return found[1], "" if any(map(_is_street, later)) else street
+    # Before a street, as in 3 ROSE COURT, MILL LANE, the number may be a flat's.
+    return "" if any(map(_is_street, later)) else found[1], ""
+
+
+def _is_street(phrase: str) -> bool:
+    words = addresses.words(phrase)
+    return len(words) > 1 and (words[-1] in _ENDS_A_STREET or words[0] in _STARTS_A_STREET)
