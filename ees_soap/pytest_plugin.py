@@ -43,6 +43,10 @@ class Sandbox:
     """Meter Point Administration Numbers, by test case, such as `ordinary` or `two-meters`."""
     gas_url: str
     """The base URL of the gas API."""
+    gas_switching_url: str
+    """The URL of the Supply Point Switching API, ready for a query."""
+    gas_enquiry_url: str
+    """The URL of the Supply Point Enquiry API, ready for a query."""
     mprns: Mapping[str, str]
     """The Meter Point Reference Numbers of gas supply points, by test case."""
     irish_url: str

@@ -1,7 +1,7 @@
 """The whole web service as one WSGI application: middleware around three mounted applications.
 
     /WebServices/...                     Spyne's services, in `api.hosting`
-    /gas/v1/..., /health and the like    Flask, in `api.application`
+    the gas APIs, /health and the like   Flask, in `api.application`
     every other path                     Flask, in `portal.application`
 
 The portal has a Flask application to itself, so that its sessions, headers and error pages cannot

@@ -7,6 +7,7 @@ from werkzeug.exceptions import MethodNotAllowed
 from werkzeug.routing import IntegerConverter, MapAdapter
 
 from ees_soap.api import health, signed_messages
+from ees_soap.api.gas import industry_apis
 from ees_soap.api.gas import routes as gas
 from ees_soap.api.json_api.responses import json_response
 from ees_soap.api.wcf.codecs.bodies import LARGEST_BODY
@@ -15,7 +16,7 @@ from ees_soap.web.admission import Busy
 from ees_soap.web.environ_keys import ROUTE
 from ees_soap.web.flask_base import BaseFlask
 
-_JSON_APIS = (gas.api,)
+_JSON_APIS = gas.api, industry_apis.switching_api, industry_apis.enquiry_api
 
 
 class _AsciiInteger(IntegerConverter):
@@ -40,8 +41,9 @@ class ApiApplication(BaseFlask):
     def canonical_path(self, path: str, verb: str) -> str | None:
         """Return a request's path as the routes spell it, or None if it is not for this app."""
         trimmed = path.rstrip("/")
-        if any(api.owns(trimmed) for api in _JSON_APIS):
-            return trimmed
+        for api in _JSON_APIS:
+            if api.owns(trimmed):
+                return api.canonical_path(trimmed)
         if trimmed.lower() in self._paths_in_any_case:
             return trimmed.lower()
         return path if self.url_map.bind("").test(path, verb) else None

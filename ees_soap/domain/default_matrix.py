@@ -5,6 +5,7 @@ The real matrix is not public. These columns are our choice, and an operator can
 
 from ees_soap.domain.access import matrix
 from ees_soap.domain.access.matrix import GAS_DESK, IRISH_DESK, IRISH_MESSAGES, Matrix, SearchRow
+from ees_soap.domain.gas import industry_apis
 from ees_soap.domain.gas import items as gas_items
 from ees_soap.domain.points import item_lists
 
@@ -55,9 +56,15 @@ _OWN_SITES = _ADDRESS_AND_SUPPLIER | {
 _METERS = frozenset({*item_lists.METER.rows, SearchRow.BY_SERIAL})
 _METER_OPERATOR = _of_a_point("meter_operator_", "metering_service_")
 _GAS = frozenset({*gas_items.ROWS, *matrix.GAS_SEARCHES})
+_GAS_QUOTE = industry_apis.SWITCHING.rows
+"""Supply Point Switching and its items. With no gas search, they open nothing else."""
 
 DEFAULT_MATRIX = Matrix(
-    item_rows=(*matrix.ELECTRICITY_ROWS, *gas_items.ROWS, GAS_DESK, IRISH_MESSAGES, IRISH_DESK),
+    item_rows=(
+        *matrix.ELECTRICITY_ROWS,
+        *(*gas_items.ROWS, *industry_apis.ROWS, GAS_DESK),
+        *(IRISH_MESSAGES, IRISH_DESK),
+    ),
     columns={
         "supplier": _ALL_ELECTRICITY,
         "distributor": _ALL_ELECTRICITY,
@@ -65,11 +72,11 @@ DEFAULT_MATRIX = Matrix(
         "meter-asset-provider": _REGISTRATION | _METERS | _SWITCHING_DATA | _METER_OPERATOR,
         "data-agent": _WITHOUT_REL_OR_CSS_MESSAGES,
         "ppmip": _REGISTRATION | _METERS | _SWITCHING_DATA,
-        "third-party-intermediary": _QUOTE | _LINKS | _REL,
+        "third-party-intermediary": _QUOTE | _LINKS | _REL | _GAS_QUOTE,
         "virtual-lead-party": _WITHOUT_REL_OR_CSS_MESSAGES - {"gsp_group_id", "gsp_group_efd"},
         "non-domestic-consumer": _OWN_SITES | _LINKS | _REL | {SearchRow.BY_SERIAL},
         "gdcc": _REGISTRATION | _SWITCHING_DATA | {"green_deal_in_effect", *matrix.GDCC_ROWS},
-        "gas-supplier": _GAS | _SWITCHING_DATA | {GAS_DESK},
+        "gas-supplier": _GAS | _GAS_QUOTE | _SWITCHING_DATA | {GAS_DESK, industry_apis.ENQUIRY_ROW},
         "gas-shipper": _GAS | _SWITCHING_DATA,
         "gas-transporter": _GAS | _SWITCHING_DATA,
         "gas-consumer": _GAS - {SearchRow.GAS_BY_ADDRESS, SearchRow.GAS_BY_SERIAL},

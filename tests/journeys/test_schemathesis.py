@@ -84,3 +84,37 @@ def test_the_gas_api_likewise(ees_sandbox, tmp_path):
         CA=ees_sandbox.ca_file,
     )
     assert int(re.search(r"Tested: (\d+)", report)[1]) > 100
+
+
+# Without a real site, nearly every request would be refused or find nothing.
+GAS_HOOKS = """
+import json
+import schemathesis
+
+@schemathesis.hook
+def before_call(context, case, kwargs):
+    query = case.query if isinstance(case.query, dict) else {}
+    if len(str(query)) % 2:
+        case.query = {"mprn": "9990000101"} | {name: query[name] for name in list(query)[:1]}
+
+@schemathesis.hook
+def after_call(context, case, response):
+    with open("calls", "a") as calls:
+        body = response.json() if response.content.startswith(b"{") else {}
+        print(response.status_code, *body, file=calls)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("api", "member"), [("switching", "mprn"), ("enquiry", "supplier")])
+def test_the_industrys_gas_apis_likewise(ees_sandbox, tmp_path, api, member):
+    (tmp_path / "hooks.py").write_text(GAS_HOOKS)
+    shell(
+        f"{RUN} --max-examples 100 --phases coverage,fuzzing -H 'APIKey: sandbox-gas-supplier'",
+        tmp_path,
+        URL=f"{getattr(ees_sandbox, f'gas_{api}_url')}/openapi.json",
+        CA=ees_sandbox.ca_file,
+        SCHEMATHESIS_HOOKS="hooks.py",
+    )
+    met = set((tmp_path / "calls").read_text().splitlines())
+    assert {f"200 {member}", "400 statusCode message", "405 statusCode message"} <= met

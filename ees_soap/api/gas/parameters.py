@@ -1,5 +1,6 @@
 """The models of the gas API's path parameters, queries and headers."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, create_model
@@ -8,6 +9,7 @@ from pydantic.json_schema import SkipJsonSchema
 from ees_soap.api.json_api.requests import written_as
 from ees_soap.domain.base.text import LONGEST_TEXT
 from ees_soap.domain.desk.contacts import Level
+from ees_soap.domain.enquiry.methods import Parameter
 from ees_soap.domain.gas.searches import TERMS
 from ees_soap.services.desk import contacts
 from ees_soap.services.desk.actions import OWN_MPID
@@ -21,9 +23,14 @@ _Text = Annotated[str, Field(json_schema_extra={"maxLength": LONGEST_TEXT})]
 """Text whose length the use case checks, so that the API and the portal refuse it alike."""
 
 
+def term_fields(terms: Iterable[Parameter]) -> dict[str, Any]:
+    """Return an optional field of a query's model for each term of a search."""
+    return {term.name: (_Text, Field(None, description=term.summary)) for term in terms}
+
+
 _PERMISSION = "You have the consumer's permission to see the suppliers. This is audited"
 _SEARCH_FIELDS: dict[str, Any] = {
-    **{name: (_Text, Field(None, description=term.summary)) for name, term in TERMS.items()},
+    **term_fields(TERMS.values()),
     "consumer_permission": (
         Annotated[bool, written_as("(?ai)true|false", "true or false")],
         Field(False, description=_PERMISSION),

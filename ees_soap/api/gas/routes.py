@@ -1,6 +1,7 @@
 """The gas API's routes. Each checks the licence key before it reads the rest of the request."""
 
 from collections.abc import Sequence
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -12,7 +13,7 @@ from ees_soap.api.gas.failures import REFUSALS
 from ees_soap.api.gas.procedures import case_operations
 from ees_soap.api.json_api.blueprint import JsonApi
 from ees_soap.api.json_api.documents import JsonOperation
-from ees_soap.api.json_api.refusals import BrokenRule, RefusalReason, kind_of, refusal
+from ees_soap.api.json_api.refusals import BrokenRule, Refusal, RefusalReason, kind_of, refusal
 from ees_soap.api.json_api.requests import licence_key, read_headers, read_query
 from ees_soap.api.json_api.responses import json_response
 from ees_soap.domain.base.errors import Missing, about_field
@@ -50,14 +51,16 @@ api = JsonApi(
         models.SupplyPoints,
         query=parameters.SearchQuery,
     ),
-    quick_with="mprn",
+    quick_with=("mprn",),
 )
 def search() -> Response:
     enquiry = enquiries.GasEnquiry(shared_app(), licence_key())
     terms = read_query(parameters.SearchQuery).model_dump(exclude_none=True)
     has_permission = terms.pop("consumer_permission")
     refreshed = portal_search.last_refreshed(shared_app())
-    found = enquiry.supply_points(terms, has_permission=has_permission)
+    found = enquiry.answer(
+        partial(enquiries.supply_points, terms=terms, has_permission=has_permission)
+    )
     response = json_response(models.SupplyPoints.of(found))
     if refreshed:
         response.headers["Data-Refreshed"] = refreshed.isoformat("T", "seconds")
@@ -172,7 +175,7 @@ def remove_contact(procedure: str, level: str) -> Response:
 def _list_broken_rules(refused: ActionRefused) -> Response:
     status, code, _ = kind_of(refused, REFUSALS)
     rules = [BrokenRule(paragraph=each.paragraph, text=each.text) for each in refused.breaches]
-    return refusal(status, RefusalReason(code=code, message=str(refused), rules=rules))
+    return refusal(Refusal, status, RefusalReason(code=code, message=str(refused), rules=rules))
 
 
 def _authenticate() -> Actor:

@@ -9,8 +9,14 @@ from flask import Blueprint, Response, request
 from ees_soap.api import openapi
 from ees_soap.api.json_api import documents
 from ees_soap.api.json_api.documents import JsonOperation
-from ees_soap.api.json_api.refusals import COMMON_REFUSALS, RefusalKind, refusal_for
-from ees_soap.api.json_api.requests import licence_key
+from ees_soap.api.json_api.refusals import (
+    COMMON_REFUSALS,
+    Refusal,
+    RefusalBody,
+    RefusalKind,
+    refusal_for,
+)
+from ees_soap.api.json_api.requests import licence_key, query_value
 from ees_soap.api.json_api.responses import json_response
 from ees_soap.api.wcf.codecs.bodies import LARGEST_BODY
 from ees_soap.api.wcf.faults import Failure, ServiceFault
@@ -27,7 +33,7 @@ _DOCUMENT_VIEW = "published"
 
 
 class JsonApi(Blueprint):
-    """A blueprint that refuses in JSON, closes for maintenance, and serves `/openapi.json`.
+    """A blueprint that refuses in JSON, closes for maintenance, and serves its OpenAPI.
 
     Every operation needs a licence key, and is costly work unless it says otherwise. A request's
     label in the log is the blueprint's name and the view's, such as `gas/search`.
@@ -40,41 +46,54 @@ class JsonApi(Blueprint):
         *,
         url_prefix: str,
         title: str,
+        about: str = "The layouts are its own.",
+        document_path: str = "/openapi.json",
         refusals: Mapping[type[Problem], RefusalKind] = COMMON_REFUSALS,
+        refusal_body: type[RefusalBody] = Refusal,
+        key_parameter: str | None = None,
         largest_body: int = LARGEST_BODY,
         more_operations: Callable[[], Iterable[JsonOperation]] = tuple,
     ) -> None:
-        """Make an API. `more_operations` describes routes that `operation` does not declare."""
+        """Make an API.
+
+        `key_parameter` names a query parameter that may hold the key in place of the header.
+        `more_operations` describes routes that `operation` does not declare.
+        """
         super().__init__(name, import_name, url_prefix=url_prefix)
         self._title, self._refusals, self.largest_body = title, refusals, largest_body
+        self._about, self._refusal_body, self._key_parameter = about, refusal_body, key_parameter
         self._operations, self._more_operations = list[JsonOperation](), more_operations
-        self._quick_with: dict[str, str] = {}
-        self.add_url_rule("/openapi.json", _DOCUMENT_VIEW, self._serve_document)
+        self._quick_with: dict[str, tuple[str, ...]] = {}
+        self.add_url_rule(document_path, _DOCUMENT_VIEW, self._serve_document)
         self.before_app_request(self._refuse_if_unrouted)
         self.before_request(self._admit)
         self.after_request(_encode)
         self.register_error_handler(Exception, self._refuse)
 
     def operation(
-        self, operation: JsonOperation, *, quick_with: str | None = None
+        self, operation: JsonOperation, *, quick_with: tuple[str, ...] = ()
     ) -> Callable[[View], View]:
         """Return a decorator that routes an operation to a view, and adds it to the document.
 
-        `quick_with` names a query parameter that makes a request a lookup, and so quick work.
+        `quick_with` names the query parameters that each make a request a lookup, and so quick.
         """
         self._operations.append(operation)
         rule = operation.path.replace("{", "<").replace("}", ">")
 
         def route(view: View) -> View:
-            if quick_with:
-                self._quick_with[view.__name__] = quick_with
+            self._quick_with[view.__name__] = quick_with
             return self.route(rule, methods=[operation.verb])(view)
 
         return route
 
     def owns(self, path: str) -> bool:
-        """Return whether a path is under this API's prefix."""
-        return f"{path}/".startswith(f"{self.url_prefix}/")
+        """Return whether a path is under this API's prefix, in any case."""
+        return f"{path.lower()}/".startswith(f"{self.url_prefix}/")
+
+    def canonical_path(self, path: str) -> str:
+        """Return a path as an operation spells it, if only its case differs."""
+        spelt = (f"{self.url_prefix}{each.path}" for each in self._operations)
+        return next((each for each in spelt if each.lower() == path.lower()), path)
 
     def base_url(self) -> str:
         """Return this API's URL as the current caller knows it."""
@@ -98,22 +117,28 @@ class JsonApi(Blueprint):
         elif CLOSED in request.environ:
             raise ServiceFault(Failure.UNAVAILABLE, request.environ[CLOSED])
         else:
-            ticket.identify_key(licence_key())
-            is_lookup = view in self._quick_with and request.args.get(self._quick_with[view])
-            ticket.take(Work.QUICK if is_lookup else Work.COSTLY)
+            ticket.identify_key(licence_key(self._key_parameter))
+            ticket.take(Work.QUICK if self._is_lookup(view) else Work.COSTLY)
+
+    def _is_lookup(self, view: str) -> bool:
+        """Return whether the request has an identifier. Only spaces or quotes are not one."""
+        values = (query_value(name) or "" for name in self._quick_with.get(view, ()))
+        return any(map(str.isalnum, "".join(values)))
 
     def _refuse(self, error: Exception) -> Response:
-        return refusal_for(error, self._refusals, api_name=self.name)
+        return refusal_for(error, self._refusals, self._refusal_body, api_name=self.name)
 
     def _serve_document(self) -> Response:
-        about = "The layouts are its own."
         return json_response(
-            openapi.document(self._title, about, self.base_url(), **self._sections)
+            openapi.document(self._title, self._about, self.base_url(), **self._sections)
         )
 
     @cached_property
     def _sections(self) -> openapi.Json:
-        return documents.sections([*self._operations, *self._more_operations()], self._refusals)
+        operations = [*self._operations, *self._more_operations()]
+        return documents.sections(
+            operations, self._refusals, self._refusal_body, self._key_parameter
+        )
 
 
 def _encode(response: Response) -> Response:

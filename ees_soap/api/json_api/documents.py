@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from ees_soap.api import openapi
-from ees_soap.api.json_api.refusals import Refusal, RefusalKind
+from ees_soap.api.json_api.refusals import RefusalBody, RefusalKind
 from ees_soap.api.json_api.requests import KEY_HEADER
 from ees_soap.api.openapi import Json
 from ees_soap.api.wcf.faults import REST_FAILURES, Failure
@@ -43,18 +43,26 @@ class JsonOperation:
 
 
 def sections(
-    operations: Iterable[JsonOperation], refusals: Mapping[type[Problem], RefusalKind]
+    operations: Iterable[JsonOperation],
+    refusals: Mapping[type[Problem], RefusalKind],
+    refusal_body: type[RefusalBody],
+    key_parameter: str | None,
 ) -> Json:
     """Return the `security`, `paths` and `components` of an API's document."""
     schemas, paths = _Schemas(), dict[str, Json]()
     for each in operations:
         paths.setdefault(each.path, {})[each.verb.lower()] = _describe(each, schemas)
-    refusal = openapi.json_response(_list_refusals(refusals.values()), schemas.reference(Refusal))
+    refusal = openapi.json_response(
+        _list_refusals(refusals.values()), schemas.reference(refusal_body)
+    )
+    keys = {"key": {"type": "apiKey", "in": "header", "name": KEY_HEADER}}
+    if key_parameter:
+        keys["keyInQuery"] = {"type": "apiKey", "in": "query", "name": key_parameter}
     return {
-        "security": [{"key": []}],
+        "security": [{name: []} for name in keys],
         "paths": paths,
         "components": {
-            "securitySchemes": {"key": {"type": "apiKey", "in": "header", "name": KEY_HEADER}},
+            "securitySchemes": keys,
             "schemas": schemas.named,
             "responses": {"Refusal": refusal, "TooLong": _TOO_LONG},
         },

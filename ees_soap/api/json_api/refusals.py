@@ -1,9 +1,10 @@
 """Turning an exception into a JSON API's error response."""
 
 import logging
+from abc import abstractmethod
 from collections.abc import Mapping
 from http import HTTPStatus
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from flask import Response, request
 from pydantic import BaseModel
@@ -64,10 +65,23 @@ class RefusalReason(BaseModel):
     rules: list[BrokenRule] | SkipJsonSchema[None] = None
 
 
-class Refusal(BaseModel):
+class RefusalBody(BaseModel):
+    """The form in which one API writes its error responses."""
+
+    @classmethod
+    @abstractmethod
+    def of(cls, status: HTTPStatus, reason: RefusalReason) -> Self:
+        """Return the body of a response with this status and reason."""
+
+
+class Refusal(RefusalBody):
     """The body of every error response."""
 
     error: RefusalReason
+
+    @classmethod
+    def of(cls, status: HTTPStatus, reason: RefusalReason) -> Self:
+        return cls(error=reason)
 
 
 def kind_of(problem: Problem, kinds: Mapping[type[Problem], RefusalKind]) -> RefusalKind:
@@ -75,21 +89,25 @@ def kind_of(problem: Problem, kinds: Mapping[type[Problem], RefusalKind]) -> Ref
     return next(kinds[each] for each in type(problem).__mro__ if each in kinds)
 
 
-def refusal(status: HTTPStatus, reason: RefusalReason) -> Response:
+def refusal(body: type[RefusalBody], status: HTTPStatus, reason: RefusalReason) -> Response:
     """Return an error response, and note its code for the log."""
     request.environ[ERROR_CODE] = reason.code
-    return json_response(Refusal(error=reason), status)
+    return json_response(body.of(status, reason), status)
 
 
 def refusal_for(
-    error: Exception, kinds: Mapping[type[Problem], RefusalKind], *, api_name: str
+    error: Exception,
+    kinds: Mapping[type[Problem], RefusalKind],
+    body: type[RefusalBody],
+    *,
+    api_name: str,
 ) -> Response:
     """Return the error response for any exception. One that is the service's fault is logged."""
     if isinstance(error, NotFound):
         error = Missing("there is nothing at this address")
     if isinstance(error, (*UNAVAILABLE, CannotCopy)):
         _log.error("%s", error)
-        return _failure(Failure.UNAVAILABLE, "The service is unavailable. Try again later.")
+        return _failure(body, Failure.UNAVAILABLE, "The service is unavailable. Try again later.")
     if isinstance(error, Busy):
         error = busy()
     if isinstance(error, Problem):
@@ -97,19 +115,19 @@ def refusal_for(
         reason = RefusalReason(code=kind.code, message=str(error))
         if isinstance(error, BadField):
             reason.field = error.field[:_LONGEST_FIELD_NAME]
-        return refusal(kind.status, reason)
+        return refusal(body, kind.status, reason)
     if isinstance(error, InvalidKey):
-        return _failure(Failure.INVALID_KEY, "The APIKey header has no valid licence key.")
+        return _failure(body, Failure.INVALID_KEY, "The APIKey header has no valid licence key.")
     if isinstance(error, ServiceFault):
-        return _failure(error.failure, error.description)
+        return _failure(body, error.failure, error.description)
     if isinstance(error, MethodNotAllowed):
         verbs = ", ".join(sorted(error.valid_methods or ()))
-        response = _failure(Failure.WRONG_VERB, f"Use {verbs}.")
+        response = _failure(body, Failure.WRONG_VERB, f"Use {verbs}.")
         response.headers["Allow"] = verbs
         return response
     _log.error("Error in the %s API\n%s", api_name, without_messages(error))
-    return _failure(Failure.INTERNAL, "The service has a fault.")
+    return _failure(body, Failure.INTERNAL, "The service has a fault.")
 
 
-def _failure(failure: Failure, message: str) -> Response:
-    return refusal(failure.status, RefusalReason(code=failure.code, message=message))
+def _failure(body: type[RefusalBody], failure: Failure, message: str) -> Response:
+    return refusal(body, failure.status, RefusalReason(code=failure.code, message=message))

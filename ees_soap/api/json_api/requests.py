@@ -17,8 +17,16 @@ Model = TypeVar("Model", bound=BaseModel)
 KEY_HEADER = "APIKey"
 
 
-def licence_key() -> str | None:
-    return request.headers.get(KEY_HEADER)
+def licence_key(parameter: str | None = None) -> str | None:
+    """Return the key in the request's header, or else in this parameter of its query."""
+    if (key := request.headers.get(KEY_HEADER)) or not parameter:
+        return key
+    return query_value(parameter)
+
+
+def query_value(name: str) -> str | None:
+    """Return the first value of a query's parameter, whose name may be in any case."""
+    return next((text for each, text in request.args.items() if each.lower() == name), None)
 
 
 def written_as(pattern: str, expected: str, convert: Callable[[str], Any] = str) -> BeforeValidator:
@@ -32,21 +40,25 @@ def written_as(pattern: str, expected: str, convert: Callable[[str], Any] = str)
     return BeforeValidator(validate)
 
 
-def read_query(model: type[Model]) -> Model:
+def read_query(model: type[Model], *, besides: str = "") -> Model:
     """Read the query's parameters, whose names may be in any case.
 
-    An unknown parameter is refused, since ignoring a misspelt one would widen a search.
+    An unknown parameter is refused, since ignoring a misspelt one would widen a search. `besides`
+    names one that is allowed, and is read elsewhere.
     """
     try:
         unquote(request.query_string.decode(), errors="strict")  # Werkzeug lets bad bytes through.
     except UnicodeDecodeError:
         raise Problem("the query should be in UTF-8") from None
     given = unique_members((name.lower(), text) for name, text in request.args.items(multi=True))
-    known = _wire_names(model)
+    if besides:
+        given.pop(besides, None)
+    known = {name.lower(): name for name in _wire_names(model)}
     if unknown := [name for name in given if name not in known]:
-        raise BadField(unknown[0], f"{quoted(unknown[0])} is no parameter. Use {', '.join(known)}")
+        choices = ", ".join(known.values())
+        raise BadField(unknown[0], f"{quoted(unknown[0])} is no parameter. Use {choices}")
     try:
-        return model.model_validate(given)
+        return model.model_validate({known[name]: text for name, text in given.items()})
     except ValidationError as error:
         raise BadField(*_first_fault(error)) from None
 

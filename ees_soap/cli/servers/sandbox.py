@@ -7,6 +7,7 @@ from functools import partial
 import click
 
 from ees_soap.api.gas import routes as gas
+from ees_soap.api.gas.industry_apis import ENQUIRY_PATH, SWITCHING_PATH
 from ees_soap.api.hosting import API_PATH, path_of
 from ees_soap.api.signed_messages import CSS_PATH
 from ees_soap.cli.framework import output
@@ -39,6 +40,8 @@ _OTHER_PATHS = {
     "Switching data": path_of("SwitchingDataAPI"),
     "CSS messages": CSS_PATH,
     "Gas": f"{gas.PATH}/openapi.json",
+    "Gas switching": SWITCHING_PATH,
+    "Gas enquiry": ENQUIRY_PATH,
     "Ireland": path_of("IrishMarketAPI"),
 }
 
@@ -101,6 +104,8 @@ def _print_json(origin: str, tls: Tls | None) -> None:
         "keys": {caller.name: caller.key for caller in (*WITH_ACCOUNTS, *SPECIAL)},
         "mpans": {case.label: case.mpan for case in ElectricityPoint},
         "gas_url": f"{origin}{gas.PATH}/",
+        "gas_switching_url": origin + SWITCHING_PATH,
+        "gas_enquiry_url": origin + ENQUIRY_PATH,
         "mprns": {site.label: site.mprn for site in GasSite},
         "irish_url": origin + _OTHER_PATHS["Ireland"],
         "irish_mprns": {point.label: point.mprn for point in IrishPoint},

@@ -35,7 +35,8 @@ ROLES = {
         Role("ppmip", "Address, registration, meters and Switching Operation Data"),
         Role(
             "third-party-intermediary",
-            "What a quote needs, with related MPANs and REL addresses. No search by serial",
+            "What a quote needs, with related MPANs and REL addresses. No search by serial. "
+            "For gas, only Supply Point Switching",
         ),
         Role("virtual-lead-party", "All but the GSP group, REL addresses and CSS messages"),
         Role(
@@ -47,7 +48,7 @@ ROLES = {
             "gdcc",
             "Address, registration, Green Deal and Switching Operation Data. No search by serial",
         ),
-        Role("gas-supplier", f"{_GAS_SUMMARY}, and the case desk"),
+        Role("gas-supplier", f"{_GAS_SUMMARY}, the industry's two gas APIs, and the case desk"),
         Role("gas-shipper", _GAS_SUMMARY),
         Role("gas-transporter", _GAS_SUMMARY),
         Role("gas-consumer", "The gas supply points of its own portfolio, by MPRN"),

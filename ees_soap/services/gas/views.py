@@ -82,7 +82,7 @@ class Enquirer:
 
     def summary(self, point: SupplyPoint) -> Items:
         """Return the point's items for a list of results, as far as the enquirer may see them."""
-        return self._permitted(point, *items.SUMMARY)
+        return self.permitted(point, *items.SUMMARY)
 
     def view(self, point: SupplyPoint, today: date, *, has_permission: bool) -> SupplyPointView:
         """Return what the enquirer may see of a point, which must have come from `find`.
@@ -94,14 +94,14 @@ class Enquirer:
             is_own = False  # Its switch is yet to start.
         is_full = is_own and not point.is_on_small_network
         with_suppliers = is_own or has_permission
-        shown = self._permitted(
+        shown = self.permitted(
             point,
             *items.TRIANGULATION,
             *(items.SUPPLIERS if with_suppliers else ()),
             *(items.OF_SMALL_NETWORKS if is_full or point.is_on_small_network else ()),
             *(items.FULL if is_full else ()),
         )
-        is_withheld = not with_suppliers and bool(self._permitted(point, *items.SUPPLIERS).keys)
+        is_withheld = not with_suppliers and bool(self.permitted(point, *items.SUPPLIERS).keys)
         return SupplyPointView(point, shown, is_full, is_withheld)
 
     def history(self, db: Connection, shown: SupplyPointView, today: date) -> AssetHistory | None:
@@ -119,8 +119,11 @@ class Enquirer:
         records = [each for each in found[:MOST_HISTORY] if each.is_dated or not switched_on]
         return AssetHistory(records, len(found) > MOST_HISTORY)
 
-    def _permitted(self, point: SupplyPoint, *wanted: Item) -> Items:
-        """Return those of the wanted items that the Data Access Matrix allows the enquirer."""
+    def permitted(self, point: SupplyPoint, *wanted: Item) -> Items:
+        """Return those of the wanted items that the Data Access Matrix allows the enquirer.
+
+        Whose site it is plays no part here: `view` applies those rules.
+        """
         allowed = set(self.access.view(items.POINT).keys)
         keys = tuple(item.key for item in wanted if item.key in allowed)
         return Items(keys, tuple(point[key] or None for key in keys))

@@ -36,15 +36,17 @@ AS_GAINING |= {"notified_on": "2026-04-01", "objection_period_over": True}
 AS_LOSING = AS_GAINING | {"side": "losing"}
 
 
+SWITCHING, ENQUIRY = "/v1/switchdataTBB.svc", "/supplier/v1"
+
 _COMPONENTS = {}
 
 
-def _validate(product, name, content):
+def _validate(product, name, content, api="/gas/v1"):
     """Check an answer against one of the schemas that the product publishes."""
-    if not _COMPONENTS:
-        _, _, document = product.send("GET", "/gas/v1/openapi.json", {}, b"")
-        _COMPONENTS.update(json.loads(document)["components"])
-    schema = {"$ref": f"#/components/schemas/{name}", "components": _COMPONENTS}
+    if api not in _COMPONENTS:
+        _, _, document = product.send("GET", f"{api}/openapi.json", {}, b"")
+        _COMPONENTS[api] = json.loads(document)["components"]
+    schema = {"$ref": f"#/components/schemas/{name}", "components": _COMPONENTS[api]}
     jsonschema.Draft202012Validator(schema).validate(content)
 
 
@@ -77,7 +79,7 @@ class Answer(NamedTuple):
     @property
     def message(self):
         assert self.status >= 400, self.body
-        return self.error["message"]
+        return self.body.get("error", self.body)["message"]
 
 
 class Caller:
@@ -102,6 +104,26 @@ class Caller:
     def point(self, mprn=MPRN, **terms):
         (found,) = self.search(mprn=mprn, **terms).body["mprn"]
         return found
+
+    def ask(self, api, query="", *, verb="GET", path=None):
+        """Call one of the industry's two APIs, with a query exactly as it is written."""
+        headers = {"APIKey": self.key} if self.key else {}
+        status, got, content = self.product.send(verb, f"{path or api}?{query}", headers, b"")
+        assert got["Content-Type"].startswith("application/json"), content
+        body = json.loads(content)
+        _validate(self.product, "Answer" if status == 200 else "Refusal", body, api)
+        assert body.get("statusCode", 200) == status
+        return Answer(status, got, body)
+
+    def quotes(self, query=f"mprn={MPRN}"):
+        answer = self.ask(SWITCHING, query)
+        assert answer.status == 200, answer.body
+        return answer.body.get("mprn", [])
+
+    def site(self, query=f"mprn={MPRN}"):
+        answer = self.ask(ENQUIRY, query)
+        assert answer.status == 200, answer.body
+        return answer.body.get("supplier")
 
     def cases(self, **filters):
         return self.send("GET", f"/cases?{urlencode(filters)}", schema="Cases").body["cases"]

@@ -1,8 +1,10 @@
-"""Fixtures for the tests of gas: a market, and the parties to a switch."""
+"""Fixtures for the tests of gas: a market, the parties to a switch, a broker and a detailed site."""
 
 import pytest
 
-from tests.support.participants.gas import Market
+from tests.support.files.sheets import as_csv
+from tests.support.participants.gas import MPRN, Market
+from tests.support.participants.gas_details import EVERYTHING
 
 
 @pytest.fixture
@@ -18,3 +20,23 @@ def old(market):
 @pytest.fixture
 def new(market):
     return market.new
+
+
+@pytest.fixture
+def broker(market):
+    return market.add("third-party-intermediary")
+
+
+@pytest.fixture
+def detailed(market):
+    """A site with every item, and with named companies and two readings."""
+    market.load(EVERYTHING)
+    for mpid in ("GTA", "NEW", "OLD", "SHA"):
+        market.product.run(f"market set participant gas {mpid} --name '{mpid.title()} Ltd'")
+    history = [
+        {"MPRN": MPRN, "Meter Read Date": "2026-03-20", "Meter Read": "00120"},
+        {"MPRN": MPRN, "Meter Read Date": "2026-03-10", "Meter Read": "00100"},
+        {"MPRN": MPRN, "Effective Date": "2026-03-25", "Reason Code": "FIX"},
+    ]
+    rows = [each | {"Meter Read Type": "A"} for each in history]
+    market.product.run("ingest gas", market.product.file(as_csv(rows)))
