@@ -12,6 +12,7 @@ from ees_soap.domain.enquiry.error_codes import ErrorCode
 from ees_soap.domain.enquiry.methods import EES_METHODS
 from ees_soap.domain.feeds import erds_format
 from ees_soap.domain.gas import items as gas
+from ees_soap.domain.gas.industry_apis import ENQUIRY, SWITCHING
 from ees_soap.domain.gas.procedures import PROCEDURES
 from ees_soap.domain.gas.procedures.valid_suppliers import EXPLANATIONS
 from ees_soap.domain.points.data_items import METER_FIELDS, METER_ITEMS, POINT_FIELDS, POINT_ITEMS
@@ -137,8 +138,24 @@ def _gas_items():
         yield name, ", ".join(item.heading for item in group)
 
 
+def _members(api):
+    yield "Member", "Value"
+    alike = []
+    for name, source in api.members.items():
+        marked = code(name) + r"\*" * (name in api.for_own_sites)
+        if source.meaning == gas.HEADINGS.get(name):
+            alike.append(marked)
+        else:
+            yield marked, source.meaning
+    yield ", ".join(alike), "The item of the same name"
+
+
 def _parameters(method):
-    rows = [(code(p.name), p.summary) for p in method.parameters]
+    return _terms(method.parameters)
+
+
+def _terms(parameters):
+    rows = [(code(p.name), p.summary) for p in parameters]
     return listing(("Parameter", "Meaning"), rows)
 
 
@@ -166,6 +183,10 @@ TABLES = {
     "reading": _parameters(methods.SWITCHING_DATA),
     "gas items": _gas_items,
     "gas terms": _parameters(methods.GAS_SUPPLY_POINTS),
+    "switching terms": _terms(SWITCHING.terms),
+    "switching members": partial(_members, SWITCHING),
+    "enquiry terms": _terms(ENQUIRY.terms),
+    "enquiry members": partial(_members, ENQUIRY),
     "gas sites": listing(
         ("MPRN", "Name", "Site"), [(each.mprn, code(each.label), each.summary) for each in GasSite]
     ),
