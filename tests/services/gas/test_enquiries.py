@@ -62,6 +62,16 @@ def test_the_full_view_is_only_for_a_sites_own_parties(market, old, new):
         assert other.point(consumer_permission="true").keys() == TRIANGULATION | SUPPLIERS
 
 
+def test_an_answer_is_bounded_and_its_empty_items_take_little_room(market, new, monkeypatch):
+    market.load()
+    size = int(new.search(mprn=MPRN).headers["Content-Length"])
+    for largest, status in ((size - 1, 400), (2 * size, 200)):
+        monkeypatch.setattr(
+            "ees_soap.services.gas.enquiries.largest_answer", lambda _, n=largest: n
+        )
+        assert new.search(mprn=MPRN).status == status
+
+
 def test_a_permission_is_for_one_point(market, old):
     market.load({}, {"MPRN": "2"})
     assert "several match" in old.search(postcode="DH1", consumer_permission="true").message

@@ -1,4 +1,4 @@
-"""Fixtures for the tests of gas: a market, the parties to a switch, a broker and a detailed site."""
+"""Fixtures for the tests of gas: a market, its callers, and a site with every detail."""
 
 import pytest
 
