@@ -115,6 +115,9 @@ def test_a_sandbox_keeps_its_users_work_and_starts_again(release, product):
     assert "SUPC is secured" in product.run("switch 1599100000014 --to SUPC --pause 0").stdout
     # It gains the documented points that it lacked, and no distributor's file number is used.
     assert product.details("1599100000200").item["mhhs_indicator"] == "M"
+    broker = {"APIKey": "sandbox-third-party-intermediary"}
+    _, _, quote = product.send("GET", "/v1/switchdataTBB.svc?mprn=9990001818", broker, b"")
+    assert json.loads(quote)["mprn"][0]["current_supplier_id"] == "GSA"
     assert (
         lost_rows({"metering_points": before["metering_points"]}, now := tables_of(product)) == {}
     )

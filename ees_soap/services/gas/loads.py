@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from ees_soap.domain.base.errors import BadLine, Problem, quoted
 from ees_soap.domain.feeds.last_deliveries import Feed
+from ees_soap.domain.files.cells import Column
 from ees_soap.domain.files.headers import ParsedRow, TableHeader
 from ees_soap.domain.gas import columns, items
+from ees_soap.domain.gas.items import Item
 from ees_soap.domain.gas.supply_points import (
     TRANSPORTER,
     AssetRecord,
@@ -66,13 +68,20 @@ def _is_history(header: TableHeader) -> bool:
 
     A file with both is refused, so that a past meter is never taken for the present one.
     """
-    only_of_points = *items.ADDRESS, *items.ADDRESS_PARTS, *items.SUPPLIERS
-    of_points = header.columns_present(columns.for_items(only_of_points))
-    if of_points and (of_events := header.columns_present(columns.for_items(items.OF_AN_EVENT))):
-        mixed = " and ".join(quoted(each[0].name) for each in (of_points, of_events))
+
+    def present(*wanted: Item) -> list[Column]:
+        return header.columns_present(columns.for_items(wanted))
+
+    of_history = present(*items.OF_HISTORY_ALONE)
+    if of_points := present(*items.ADDRESS, *items.SUPPLIERS):
+        of_history = present(*items.OF_AN_EVENT)
+    else:  # A column such as `Town` is too weak a sign to outweigh any of history's.
+        of_points = present(*items.ADDRESS_PARTS)
+    if of_points and of_history:
+        mixed = " and ".join(quoted(each[0].name) for each in (of_points, of_history))
         cause = f"supply points and asset history need a file each, and this has {mixed}"
         raise BadLine(header.line, cause)
-    return not of_points and bool(header.columns_present(columns.for_items(items.OF_HISTORY_ALONE)))
+    return bool(of_history)
 
 
 class _Load:

@@ -8,10 +8,11 @@ from ees_soap.domain.base.working_days import add_working_days
 from ees_soap.services.access import organisations
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds.progress import Reporter
-from ees_soap.services.gas import loads, portal_search, portfolios
+from ees_soap.services.gas import loads, portfolios
 from ees_soap.services.sandbox import points
 from ees_soap.services.sandbox.point_enum import DocumentedPoint
 from ees_soap.services.sandbox.tables import Row, write_and_open
+from persistence.gas.points import by_mprns
 
 POSTCODE = "DH1 9ZY"
 
@@ -42,18 +43,19 @@ class GasSite(DocumentedPoint):
 
 
 def load(app: AppContext, folder: Path, reporter: Reporter) -> None:
-    """Load the gas supply points and their readings, unless gas data is already loaded.
+    """Load the gas supply points that are not stored yet, and their readings.
 
-    They are loaded only once, because the sandbox's cases depend on their dates.
+    Each is loaded only once, because the sandbox's cases depend on their dates.
     """
-    if portal_search.last_refreshed(app):
-        return
-    today = app.clock.today()
+    today, factory = app.clock.today(), GasSite.FACTORY
+    stored = app.database.single_read(lambda db: by_mprns(db, [each.mprn for each in GasSite]))
     for name, rows in (("points", _points(today)), ("history", _reading_history(today))):
-        with write_and_open(rows, folder / f"gas-{name}.csv", app.settings) as copy:
-            loads.ingest(app, copy, reporter)
-    consumer = app.database.single_read(lambda db: organisations.require(db, "gas-consumer"))
-    portfolios.enter(app, consumer, GasSite.FACTORY.mprn, _default_row(GasSite.FACTORY)[_REFERENCE])
+        if new := [row for row in rows if row["MPRN"] not in stored]:
+            with write_and_open(new, folder / f"gas-{name}.csv", app.settings) as copy:
+                loads.ingest(app, copy, reporter)
+    if factory.mprn not in stored:
+        consumer = app.database.single_read(lambda db: organisations.require(db, "gas-consumer"))
+        portfolios.enter(app, consumer, factory.mprn, _default_row(factory)[_REFERENCE])
 
 
 def _points(today: date) -> Iterator[Row]:

@@ -149,7 +149,7 @@ def _migrated_points() -> list[MeteringPoint]:
     def at(
         number: int, case: ElectricityPoint, meters: list[Fields], items: dict[str, str | None]
     ) -> MeteringPoint:
-        premises = replace(_premises(number), street="Maxwell Way", postcode="DH1 9ZY")
+        premises = replace(_premises(number), street="Maxwell Way", postcode="DH1 9ZW")
         groups = {Group.METER: meters}
         return builders.point(case.mpan, builders.NORTH, premises, groups, differences=items)
 

@@ -128,6 +128,8 @@ def test_a_past_meter_is_never_taken_for_the_present_one(market, new):
     market.load()
     mixed = load(market, f"MPRN,Address,MSN,Reason Code\n{MPRN},A,GONE,Removal\n", status=1)
     assert "need a file each" in mixed.stderr
+    unclear = load(market, f"MPRN,Town,MSN,Type\n{MPRN},DURHAM,GONE,Rotary\n", status=1)
+    assert "need a file each" in unclear.stderr
     assert "1 asset record" in load(market, f"MPRN,MSN,Type\n{MPRN},GONE,Rotary\n").stdout
     assert new.point()["meter_serial_number"] == "G4A1"
 
