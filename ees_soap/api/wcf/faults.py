@@ -30,6 +30,7 @@ class Failure(Enum):
     REFERENCE_REUSED = "ReferenceReused", HTTPStatus.CONFLICT, (SOAP_ENVELOPE, "Client")
     UNKNOWN_METHOD = "UnknownMethod", HTTPStatus.NOT_FOUND, (_ADDRESSING, "ActionNotSupported")
     UNKNOWN_HEADER = "MustUnderstand", HTTPStatus.BAD_REQUEST, (SOAP_ENVELOPE, "MustUnderstand")
+    WRONG_VERSION = "VersionMismatch", HTTPStatus.BAD_REQUEST, (SOAP_ENVELOPE, "VersionMismatch")
     WRONG_VERB = "VerbNotAllowed", HTTPStatus.METHOD_NOT_ALLOWED, None
     WRONG_CONTENT_TYPE = "UnsupportedContentType", HTTPStatus.UNSUPPORTED_MEDIA_TYPE, None
     TOO_LARGE = "RequestTooLarge", HTTPStatus(413), None

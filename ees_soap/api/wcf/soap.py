@@ -1,5 +1,6 @@
 """The SOAP 1.1 protocol, in document/literal style. The SOAPAction header picks the operation."""
 
+import re
 from collections.abc import Iterator
 from http import HTTPStatus
 from itertools import islice
@@ -19,6 +20,8 @@ from ees_soap.domain.base.errors import quoted
 _READER = XmlReader()
 _START, _END = f'<s:Envelope xmlns:s="{SOAP_ENVELOPE}"><s:Body>', "</s:Body></s:Envelope>"
 _OUR_ACTORS = ("", "http://schemas.xmlsoap.org/soap/actor/next")
+_SOAP_1_2 = re.compile(r"\{http://www\.w3\.org/[0-9]{4}/[0-9]{2}/soap-envelope/?\}")
+"""The start of a tag in the namespace of SOAP 1.2, or of one of its drafts."""
 _ROUTING_HEADERS = ("Action", "To")  # WCF's test client shows them, so callers paste them in.
 
 
@@ -39,6 +42,9 @@ class Soap(WcfProtocol):
 
     def decompose_incoming_envelope(self, ctx: MethodContext, message: object) -> None:
         environ, envelope = ctx.transport.environ, ctx.in_document
+        if _SOAP_1_2.match(envelope.tag):
+            text = f"The Envelope is of SOAP 1.2. Send SOAP 1.1, in the namespace {SOAP_ENVELOPE}."
+            raise ServiceFault(Failure.WRONG_VERSION, text)
         soap_bodies = list(islice(_children_named("body", envelope), 2))
         if local_name(envelope).lower() != "envelope" or len(soap_bodies) != 1:
             raise malformed("The body is not a SOAP Envelope with one Body.")

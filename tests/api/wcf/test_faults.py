@@ -198,3 +198,81 @@ def test_no_database(blank):
         assert response.content["Code"] == "ServiceUnavailable"
         assert str(blank.folder).encode() not in response.body
     assert blank.post("GetErrorCodes", via="soap").content["faultcode"] == f"{{{SOAP}}}Server"
+
+
+@pytest.mark.parametrize("service", [*wire.SERVICES, "IrishMarketAPI"])
+@pytest.mark.parametrize(
+    "namespace", ["2003/05/soap-envelope", "2003/05/soap-envelope/", "2001/12/soap-envelope"]
+)
+def test_a_soap_1_2_envelope_is_a_version_mismatch(sandbox, service, namespace):
+    body = wire.envelope(METHOD, f"<request>{wire.xml_content(sandbox.key, MPAN=HOME)}</request>")
+    assert sandbox.http(BASE, AS_SOAP, body).status == 200
+    body, path = (
+        body.replace(SOAP, f"http://www.w3.org/{namespace}"),
+        BASE.replace("ECOESAPI", service),
+    )
+    for headers in (AS_SOAP, {"Content-Type": "text/xml"}):  # SOAP 1.2 has no SOAPAction.
+        response = sandbox.http(path, headers, body)
+        assert (response.status, response.content["faultcode"]) == (
+            500,
+            f"{{{SOAP}}}VersionMismatch",
+        )
+        assert SOAP in response.content["Description"]
+    assert sandbox.http(path, {"Content-Type": "application/soap+xml"}, body).status == 415
+
+
+_PAIR = "<Key>Postcode</Key><Value>DH1 9ZZ</Value>"
+_AS_XML = (
+    "<ParameterSets><ParameterSet><Parameters><Parameter><Key>…</Key><Value>…</Value>"
+    "</Parameter></Parameters></ParameterSet></ParameterSets>"
+)
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        # What node-soap 1.14 sends if arrays stand in for ParameterSet, Parameter or both.
+        [f"<Parameters>{_PAIR}</Parameters>"],
+        [f"<Parameters>{_PAIR}</Parameters>"] * 2,
+        [f"<Parameters><Parameter>{_PAIR}</Parameter></Parameters>"],
+        [f"<ParameterSet><Parameters>{_PAIR}</Parameters></ParameterSet>"],
+        [f"<ParameterSet><Parameters><Parameter>{_PAIR}</Parameter></Parameters></ParameterSet>"]
+        * 2,
+        [f"<ParameterSets>{_PAIR}</ParameterSets>"],
+        ["<Postcode>DH1 9ZZ</Postcode>"],
+        ["<ParameterSet><Postcode>DH1 9ZZ</Postcode></ParameterSet>"],
+        ["<ParameterSet><Parameters><a><MPAN>1</MPAN></a></Parameters></ParameterSet>"],
+    ],
+)
+def test_misshapen_xml_sets_get_a_fault_that_shows_the_shape(sandbox, sets):
+    lists = "".join(f"<ParameterSets>{each}</ParameterSets>" for each in sets)
+    body = f"<request><Authentication><Key>{sandbox.key}</Key></Authentication>{lists}</request>"
+    assert_unreadable(sandbox.http(XML_URL, AS_XML, body), "xml", _AS_XML)
+    assert_unreadable(sandbox.http(BASE, AS_SOAP, wire.envelope(METHOD, body)), "soap", _AS_XML)
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        [{"Key": "MPAN", "Value": HOME}],
+        [{"MPAN": HOME}],
+        [{"Parameter": [{"Key": "MPAN", "Value": HOME}]}],
+        [{"ParameterSet": {"Parameters": [{"Key": "MPAN", "Value": HOME}]}}],
+        [{"Parameters": [{"Parameter": {"Key": "MPAN", "Value": HOME}}]}],
+        [{"Parameters": [{"MPAN": HOME}]}],
+        [{"Parameters": {"MPAN": HOME}}],
+        [[{"Key": "MPAN", "Value": HOME}]],
+        {"ParameterSet": [{"Parameters": {"Parameter": [{"Key": "MPAN", "Value": HOME}]}}]},
+    ],
+)
+def test_misshapen_json_sets_get_a_fault_that_shows_the_shape(sandbox, sets):
+    body = json.dumps({"Authentication": {"Key": sandbox.key}, "ParameterSets": sets})
+    shape = '"ParameterSets": [{"Parameters": [{"Key": …, "Value": …}]}]'
+    assert_unreadable(sandbox.http(JSON_URL, AS_JSON, body), "json", shape)
+
+
+def test_an_empty_set_with_a_serialisers_own_members_is_not_misshapen(sandbox):
+    sets = [{}, {"__type": "ParameterSet"}, {"$id": "2"}, {"Parameters": [{}], "Note": "a"}]
+    body = json.dumps({"Authentication": {"Key": sandbox.key}, "ParameterSets": sets})
+    results = sandbox.http(JSON_URL, AS_JSON, body).content["Results"]
+    assert [each["Errors"][0]["Code"] for each in results] == ["VAL2410"] * 4

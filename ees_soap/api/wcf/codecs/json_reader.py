@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from ees_soap.api.wcf.codecs.bodies import Body, decode
 from ees_soap.api.wcf.codecs.values import DEEPEST_NESTING, Reader, too_deep
 from ees_soap.api.wcf.faults import malformed
+from ees_soap.api.wcf.shapes import ListOf, Member, Record, Shape
 
 # Objects are tuples of pairs, so a repeated member is seen. Numbers stay as they were written.
 _DECODER = json.JSONDecoder(
@@ -43,6 +44,16 @@ class JsonReader(Reader[object]):
 
     def members(self, node: object) -> Iterable[tuple[str, object]] | None:
         return node if isinstance(node, tuple) else None
+
+    def outline(self, member: Member[Shape]) -> str:
+        return f'"{member.name}": {self._outline_of_value(member.shape)}'
+
+    def _outline_of_value(self, shape: Shape) -> str:
+        if isinstance(shape, ListOf):
+            return f"[{self._outline_of_value(shape.item.shape)}]"
+        if isinstance(shape, Record):
+            return f"{{{', '.join(map(self.outline, shape.members))}}}"
+        return "…"
 
 
 def _children(node: object) -> Sequence[object]:

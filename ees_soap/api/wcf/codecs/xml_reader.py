@@ -12,6 +12,7 @@ from lxml.etree import _Element as Element
 from ees_soap.api.wcf.codecs.bodies import Body, decode
 from ees_soap.api.wcf.codecs.values import DEEPEST_NESTING, LONGEST_VALUE, Reader, too_deep
 from ees_soap.api.wcf.faults import malformed, unreadable
+from ees_soap.api.wcf.shapes import Member, Shape, members_of
 from ees_soap.domain.base.errors import quoted
 
 SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
@@ -137,3 +138,7 @@ class XmlReader(Reader[Element]):
     def members(self, node: Element) -> Iterable[tuple[str, Element]] | None:
         children = self.items(node)
         return None if children is None else ((local_name(child), child) for child in children)
+
+    def outline(self, member: Member[Shape]) -> str:
+        content = "".join(map(self.outline, members_of(member.shape))) or "…"
+        return f"<{member.name}>{content}</{member.name}>"
