@@ -23,12 +23,15 @@ css_messages = Table(
     Column("event_date", Instant, nullable=False),
     Column("received_at", Instant, nullable=False),
     Column("message", Text, nullable=False),
+    # When the CSS posted it. It is null for history that was loaded from a file.
+    Column("posted_at", Instant),
     Index(None, "mpan", "event_date"),
     Index(None, "received_at"),
 )
 _c = css_messages.c
 
 _mpans, _type = named_list("mpans"), bindparam("event_type", type_=Text)
+_is_recent = func.coalesce(_c.posted_at, _c.event_date) >= bindparam("since", type_=Instant)
 _WITH_IDS = Prepared(select(_c.event_id, _c.message).where(among(_c.event_id, named_list("ids"))))
 _OF_POINTS = Prepared(select(_c.message).where(among(_c.mpan, _mpans)))
 _DATED = Prepared(
@@ -36,11 +39,12 @@ _DATED = Prepared(
     .where(
         _c.mpan == bindparam("mpan"),
         _c.event_date.between(bindparam("first"), bindparam("last")),
+        _is_recent,
         _c.event_type == func.coalesce(_type, _c.event_type),
     )
     .limit(bindparam("limit"))
 )
-_NEVER = datetime.max.replace(tzinfo=UTC)
+_ALWAYS, _NEVER = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 
 
 def lock(db: Connection) -> None:
@@ -53,8 +57,10 @@ def with_ids(db: Connection, event_ids: Collection[str]) -> dict[str, str]:
     return dict(_WITH_IDS.rows(db, ids=event_ids))
 
 
-def add(db: Connection, events: Sequence[CssEvent], now: datetime) -> None:
-    rows = [as_row((e.id, e.mpan, e.type.value, e.date, now, e.message)) for e in events]
+def add(db: Connection, events: Sequence[CssEvent], now: datetime, *, is_history: bool) -> None:
+    """Store messages that have just been posted, or with `is_history` just read from a file."""
+    posted = None if is_history else now
+    rows = [as_row((e.id, e.mpan, e.type.value, e.date, now, e.message, posted)) for e in events]
     backend_of(db).bulk_insert(css_messages, rows)(db)
 
 
@@ -67,23 +73,30 @@ def in_period(
     db: Connection,
     mpan: Mpan,
     *,
-    first: datetime,
+    since: datetime,
+    first: datetime | None,
     last: datetime | None,
     event_type: EventType | None,
     most: int,
 ) -> list[CssEvent]:
-    """Return a point's messages in a period, newest first. Reads at most one more than `most`."""
+    """Return a point's recent messages that are dated in a period, newest first.
+
+    A message is recent if it was posted at `since` or later, or is history that is dated so. At
+    most one more than `most` are read.
+    """
     kind = event_type.value if event_type else None
-    rows = _DATED.rows(
-        db, mpan=mpan, first=first, last=last or _NEVER, event_type=kind, limit=most + 1
-    )
+    dates = {"since": since, "first": first or _ALWAYS, "last": last or _NEVER}
+    rows = _DATED.rows(db, mpan=mpan, event_type=kind, limit=most + 1, **dates)
     return sorted((read_event(message) for (message,) in rows), key=CssEvent.order, reverse=True)
 
 
-def latest(db: Connection, mpan: Mpan, *, first: datetime, most: int) -> list[CssEvent]:
-    """Return up to `most` of a point's messages that are dated `first` or later, newest first."""
-    query = select(_c.message).where(_c.mpan == mpan, _c.event_date >= first)
-    found = db.scalars(query.order_by(_c.event_date.desc(), _c.event_id.desc()).limit(most))
+def latest(
+    db: Connection, mpan: Mpan, *, since: datetime, first: datetime, most: int
+) -> list[CssEvent]:
+    """Return the newest `most` of the messages that `in_period` would give from `first` on."""
+    query = select(_c.message).where(_c.mpan == mpan, _c.event_date >= first, _is_recent)
+    query = query.order_by(_c.event_date.desc(), _c.event_id.desc()).limit(most)
+    found = db.scalars(query, {"since": since})
     return sorted(map(read_event, found), key=CssEvent.order, reverse=True)
 
 

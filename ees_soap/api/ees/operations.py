@@ -113,7 +113,7 @@ class ECOESAPI(KeyedService):
 
     @rpc(m.SearchRequest, _returns=m.CSSMessagesResponse)
     def GetCSSMessages(ctx: MethodContext, request: Any) -> m.CSSMessagesResponse:
-        """A metering point's switching messages of the last 90 days, newest first."""
+        """A metering point's switching messages received in the last 90 days, newest first."""
         header, found = search(ctx, request, css_history.recent_css_messages)
         results = [
             m.GetCSSMessagesResult(

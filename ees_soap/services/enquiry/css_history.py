@@ -12,7 +12,7 @@ from ees_soap.services.enquiry.parameters import Parameters
 from persistence.points import css_messages
 
 SHOWN_FOR = timedelta(days=90)
-"""How long after its event date a CSS message is still shown."""
+"""How long a CSS message is shown: from its receipt, or for loaded history from its own date."""
 _EVENT_TYPES = {
     name.lower(): event_type
     for event_type in EventType
@@ -25,13 +25,13 @@ def recent_css_messages(enquiry: EnquiryContext, parameters: Parameters) -> Foun
     """Return a point's CSS messages from the last 90 days, narrowed by any type and dates given."""
     mpan = enquiry.permitted_mpan(parameters, none_found=ErrorCode.NO_REL)
     view = enquiry.require_view(item_lists.CSS_MESSAGE)
-    oldest = enquiry.now - SHOWN_FOR
-    since, until = parameters.period(methods.EVENTS_FROM), parameters.period(methods.EVENTS_TO)
+    start, end = parameters.period(methods.EVENTS_FROM), parameters.period(methods.EVENTS_TO)
     events = css_messages.in_period(
         enquiry.db,
         mpan,
-        first=max(oldest, since[0]) if since else oldest,
-        last=until[1] if until else None,
+        since=enquiry.now - SHOWN_FOR,
+        first=start[0] if start else None,
+        last=end[1] if end else None,
         event_type=_event_type(parameters),
         most=enquiry.scope.most,
     )

@@ -64,7 +64,7 @@ def ingest(app: AppContext, copy: PrivateCopy, reporter: Reporter) -> MessageCou
     """Load a file of CSS messages, and report each refused one to `reporter`."""
     counts = MessageCounts()
     reporter.progress(copy.name, 0)
-    each_message = receive(app, messages_in(copy), copy.saved_as, name=copy.name)
+    each_message = receive(app, messages_in(copy), copy.saved_as, name=copy.name, is_history=True)
     for number, (line, _, refusal, is_repeat, _) in enumerate(each_message):
         if refusal:
             counts.refused += 1
@@ -84,11 +84,15 @@ def receive(
     saved_as: ReadOptions,
     *,
     name: str = "a signed post",
+    is_history: bool = False,
 ) -> Iterator[MessageOutcome]:
-    """Store messages, and yield each one's outcome after commit. A refusal affects no other."""
+    """Store messages, and yield each one's outcome after commit. A refusal affects no other.
+
+    With `is_history`, the messages' age counts from their own dates, and not from today.
+    """
     clock, count, switches = app.clock, 0, 0
     at, began = clock.now(), clock.monotonic()
-    for received in _store_each(app, messages, saved_as):
+    for received in _store_each(app, messages, saved_as, is_history=is_history):
         count, switches = count + 1, switches + received.is_new_switch
         yield received
     delivery = CssDelivery(at, round((clock.monotonic() - began) * 1000), count, switches)
@@ -96,7 +100,7 @@ def receive(
 
 
 def _store_each(
-    app: AppContext, messages: Iterable[tuple[int, str]], saved_as: ReadOptions
+    app: AppContext, messages: Iterable[tuple[int, str]], saved_as: ReadOptions, *, is_history: bool
 ) -> Iterator[MessageOutcome]:
     batches, lag = Batches(app.database), trusted_clock.lag(app)
     for batch in batches.split(messages, size_of=lambda each: len(each[1])):
@@ -111,7 +115,7 @@ def _store_each(
         if not events:
             continue
         with batches.transaction(len(events)) as db:
-            results = store(app, db, [event for _, event in events])
+            results = store(app, db, [event for _, event in events], is_history=is_history)
         for (position, event), result in zip(events, results, strict=True):
             if result is StoreResult.ID_REUSED:
                 reused = f"eventId {quoted(event.id)} has come before, with other content"
@@ -131,7 +135,9 @@ def accept(message: str, now: datetime) -> CssEvent:
     return event
 
 
-def store(app: AppContext, db: Connection, events: Sequence[CssEvent]) -> list[StoreResult]:
+def store(
+    app: AppContext, db: Connection, events: Sequence[CssEvent], *, is_history: bool
+) -> list[StoreResult]:
     """Store the new events, and update their points' state and Green Deal notices."""
     css_messages.lock(db)
     known = css_messages.with_ids(db, [event.id for event in events])
@@ -146,7 +152,7 @@ def store(app: AppContext, db: Connection, events: Sequence[CssEvent]) -> list[S
             new.append(event)
     if new:
         earlier = css_messages.of_points(db, mpans := {event.mpan for event in new})
-        css_messages.add(db, new, app.clock.now())
+        css_messages.add(db, new, app.clock.now(), is_history=is_history)
         _update_states(db, mpans, [*earlier, *new])
         notices.detect_switches(app, db, mpans)
     return results

@@ -59,8 +59,8 @@ def timeline(
     is_cut = len(entries) > MOST_EVENTS
     entries = sorted(entries, key=lambda entry: entry.at)[-MOST_EVENTS:]
     if periods and (view := access.view(item_lists.CSS_MESSAGE)):
-        first = max(now - SHOWN_FOR, clamp_instant(start_of(min(periods).first)))
-        events = css_messages.latest(db, mpan, first=first, most=MOST_EVENTS + 1)
+        since, first = now - SHOWN_FOR, clamp_instant(start_of(min(periods).first))
+        events = css_messages.latest(db, mpan, since=since, first=first, most=MOST_EVENTS + 1)
         is_cut |= len(events) > MOST_EVENTS
         entries += [
             TimelineEntry(event.date, event=view(event.values))

@@ -2,6 +2,13 @@ import pytest
 
 from tests.support.participants import feeds
 from tests.support.participants.feeds import HOME, SWITCHED
+from tests.support.participants.signing import Signer
+from tests.support.portal import master_of
+from tests.support.wire import ENDPOINTS
+
+DAY = 86400
+LATE = feeds.pending(HOME, "late", "2025-09-15T09:00:00Z", "SUPL", "2025-09-20T00:00:00Z")
+"""A message that is four months old when the tests' clock starts."""
 
 
 @pytest.fixture
@@ -75,3 +82,57 @@ def test_filters(summer):
         {"EventDateFrom": "x"},
     ):
         assert statuses(summer, **unreadable) == ["EES1001"]
+
+
+@pytest.fixture
+def post(ees):
+    ees.load_points(feeds.mpt(HOME))
+    ees.run("css-key add", ees.file((signer := Signer()).pem))
+
+    def post(message):
+        sent = ees.http("/css/messages", {"Content-Type": "application/jose"}, signer.sign(message))
+        assert b"acknowledged" in sent.body
+
+    return post
+
+
+def suppliers(product, **options):
+    result = product.ask("GetCSSMessages", MPAN=HOME, **options)
+    return result.codes or [items["supplier_mpid"] for items in result.items]
+
+
+def test_a_posted_message_is_listed_for_90_days_from_its_first_receipt(ees, post):
+    post(LATE)
+    assert [suppliers(ees, via=via) for via in ENDPOINTS] == [["SUPL"]] * 3
+    assert suppliers(ees, EventDateFrom="20250915", EventDateTo="20250915") == ["SUPL"]
+    assert suppliers(ees, EventDateFrom="20250916") == ["DAT2470"]
+    ees.clock.advance(90 * DAY)
+    post(LATE)
+    ees.load_css(LATE)
+    assert suppliers(ees) == ["SUPL"]
+    ees.clock.advance(1)
+    assert suppliers(ees) == ["DAT2470"]
+
+
+def test_history_from_a_file_counts_from_its_own_date_even_if_it_is_then_posted(ees, post):
+    ees.load_css(LATE)
+    assert suppliers(ees) == ["DAT2470"]
+    post(LATE)
+    assert suppliers(ees) == ["DAT2470"]
+
+
+def test_the_portal_shows_the_messages_that_the_api_lists(ees, post):
+    post(LATE)
+    ees.load_css(feeds.pending(HOME, "old", "2025-09-16T09:00:00Z", "SUPH", "2025-09-21T00:00:00Z"))
+    text = master_of(ees, "acme").open(HOME).text
+    assert ("SUPL" in text, "SUPH" in text) == (True, False)
+
+
+def test_retention_keeps_a_very_old_message_while_it_is_listed(ees, post):
+    post(feeds.location(HOME, at="2015-01-01T00:00:00Z"))
+    post(feeds.location(HOME, at="2016-01-01T00:00:00Z"))
+    ees.clock.advance(DAY)
+    ees.run("job add prune")
+    ees.work()
+    assert set(ees.jobs("prune")) == {"done"}
+    assert len(ees.ask("GetCSSMessages", MPAN=HOME).items) == 2
