@@ -46,9 +46,9 @@ class PostcodeQuery:
 
     @classmethod
     def from_parameter(cls, text: str) -> Self | None:
-        """Parse an API caller's postcode, or return None if it is too short to search by."""
-        key, is_full = _normalised(text)
-        return cls(key, is_full) if len(key.replace(" ", "")) >= _SHORTEST_QUERY else None
+        """Parse an API caller's postcode, or return None if it is too short to be an outcode."""
+        query = cls(*_normalised(text))
+        return None if query.is_short and not _OUTCODE.fullmatch(query.outcode) else query
 
     @classmethod
     def from_search_box(cls, text: str) -> Self | None:
@@ -59,6 +59,11 @@ class PostcodeQuery:
         if not _WHOLE_OR_START.fullmatch(text.strip()):
             return None
         return cls(*_normalised(text))
+
+    @property
+    def is_short(self) -> bool:
+        """Whether it has fewer than three characters, as the outcode `E1` does."""
+        return len(self.key.replace(" ", "")) < _SHORTEST_QUERY
 
     @property
     def outcode(self) -> str:

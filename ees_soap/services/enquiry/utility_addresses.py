@@ -59,6 +59,8 @@ def _address_query(parameters: Parameters) -> AddressQuery:
     if not given and parameters.has_empty(SERIAL):
         raise Refusal(ErrorCode.SERIAL_EMPTY)
     postcode = required_postcode(parameters) if parameters.has(POSTCODE) else None
+    if postcode and postcode.is_short:  # The specification sets this minimum for no other search.
+        raise Refusal(ErrorCode.POSTCODE_TOO_SHORT)
     if given < 2 and not (postcode and postcode.is_full):
         raise Refusal(ErrorCode.TOO_FEW_CRITERIA)
     phrases = filter(None, map(parameters.text, ADDRESS_PHRASES))

@@ -1,5 +1,8 @@
-from tests.support.participants.feeds import EXPORT, HOME, PRIMARY, SECONDARY, location, mpan
+import pytest
+
+from tests.support.participants.feeds import EXPORT, HOME, PRIMARY, SECONDARY, location, mpan, mpt
 from tests.support.results import as_dict
+from tests.support.wire import ENDPOINTS
 
 ADDRESS = """
     secondary_name primary_name street_2 street_1 locality_2 locality_1 town postcode logical_status
@@ -100,3 +103,17 @@ def test_the_most_words(loaded):
         term = " ".join(chr(0x4E00 + n) for n in range(count))
         result = loaded.ask("SearchAddress", Postcode="DH1", SearchTerm=term, IsForSwitching=True)
         assert result.codes == [code]
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_only_search_utility_address_needs_three_characters_of_a_postcode(ees, via):
+    postcodes = {mpan(n): code for n, code in enumerate(("E1 6AN", "E10 5NP", "E1W 1AA"))}
+    ees.load_points(*(mpt(m, "1 MILL LANE", postcode=code) for m, code in postcodes.items()))
+    ees.load_css(*(location(m, postcode=code, town="Mill") for m, code in postcodes.items()))
+    options = {"RELPermission": "true", "IsForSwitching": "true", "via": via}
+    for method in ("SearchAddress", "SearchRELAddress"):
+        for typed in ({"Postcode": "E1"}, {"Postcode": " e1 ", "SearchTerm": "mill"}):
+            assert ees.ask(method, **typed, **options).mpans == [mpan(0)]
+        for no_outcode in ("", "E", "DH", "1"):
+            assert ees.ask(method, Postcode=no_outcode, **options).codes == ["VAL2025"]
+    assert ees.search(Postcode="E1", BuildingNumber="1", via=via).codes == ["VAL2025"]
