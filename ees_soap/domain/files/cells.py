@@ -14,6 +14,13 @@ from typing import NamedTuple
 
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.files.cell_dates import looks_like_spreadsheet_date, read_cell_date
+from ees_soap.domain.identifiers.numerals import (
+    EXPONENT,
+    ZERO_DECIMALS,
+    is_rounded,
+    whole_number,
+    without_exponent,
+)
 
 UNCALCULATED = "#UNCALCULATED!"
 """The marker for a workbook's formula that was saved without its result."""
@@ -36,9 +43,6 @@ _DAMAGED = re.compile(
 )
 _ENDLESS_WORD = re.compile(r"[^\x00-\x7f]{50}")
 _WITH_POINT = re.compile(r"([0-9]+)\.00?")
-_WHOLE_NUMBER = re.compile(r"([0-9]+|[0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,3}(?:\.[0-9]{3}){2,})")
-_ZERO_DECIMALS = re.compile(r"(?<=[0-9])[.,](?:00?|0{4,})$")
-_EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]+)E\+?|E\+)([0-9]{1,3})", re.IGNORECASE)
 _CODE = re.compile(r"\w(.*[\w)])?")
 _UK_NUMBER = re.compile(r"(-?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, ][0-9]{3})+))(?:\.([0-9]+))?")
 _CONTINENTAL_NUMBER = re.compile(r"(-?(?:[0-9]+|[1-9][0-9]{0,2}(?:[. ][0-9]{3})+))(?:,([0-9]+))?")
@@ -129,15 +133,7 @@ def read_identifier(cell: str) -> str:
         raise Problem(f"{quoted(cell)} is the result of a formula's test, and no value")
     if cell.isalnum():
         return cell
-    if number := _WHOLE_NUMBER.fullmatch(_ZERO_DECIMALS.sub("", cell)):
-        return re.sub("[.,]", "", number[0])
-    return _clean_text(cell)
-
-
-def is_rounded(cell: str) -> bool:
-    """Return whether a cell is a number like 1.2E+12, whose last digits have been lost."""
-    number = _EXPONENT.fullmatch(cell)
-    return bool(number and len(number[2] or "") < int(number[3]))
+    return whole_number(cell) or _clean_text(cell)
 
 
 def has_decimal_comma(cell: str) -> bool:
@@ -180,8 +176,8 @@ def _clean_text(cell: str) -> str:
         return cell
     if is_rounded(cell):
         raise Problem(f"a spreadsheet has rounded it to {quoted(cell)}. {_RETYPE}")
-    if _EXPONENT.fullmatch(cell):
-        return _without_exponent(cell)
+    if EXPONENT.fullmatch(cell):
+        return without_exponent(cell)
     return whole[1] if (whole := _WITH_POINT.fullmatch(cell)) else cell
 
 
@@ -197,7 +193,7 @@ def _clean_code(cell: str, width: int | None) -> str:
 
 
 def _clean_flag(cell: str) -> str:
-    if flag := _FLAGS.get(_ZERO_DECIMALS.sub("", cell).upper()):
+    if flag := _FLAGS.get(ZERO_DECIMALS.sub("", cell).upper()):
         return flag
     raise Problem(f"{quoted(cell)} should be Y or N")
 
@@ -205,8 +201,8 @@ def _clean_flag(cell: str) -> str:
 def _clean_number(cell: str, unit: str, locale: Locale) -> str:
     """Return a number as plain digits, keeping leading zeros: a meter reading has one per dial."""
     text = re.sub(f"(?i)^{re.escape(unit)}|{re.escape(unit)}$", "", cell).strip()
-    if _EXPONENT.fullmatch(text):
-        return _without_exponent(text)
+    if EXPONENT.fullmatch(text):
+        return without_exponent(text)
     if text == "-":  # Such as "£ -", which is zero in a spreadsheet's accounting format.
         return "0"
     found = (form.fullmatch(text) for form in (_UK_NUMBER, _CONTINENTAL_NUMBER))
@@ -224,10 +220,6 @@ def _plain_number(whole: str, decimals: str) -> str:
     if len(whole + decimals) > SIGNIFICANT_DIGITS and decimals:
         return plain_digits(Decimal(f"{whole}.{decimals}"))
     return f"{whole}.{decimals}".rstrip("0").removesuffix(".")
-
-
-def _without_exponent(cell: str) -> str:
-    return f"{Decimal(cell.replace(',', '.')).normalize():f}"
 
 
 def plain_digits(number: Decimal) -> str:

@@ -4,6 +4,7 @@ import re
 from typing import TypeAlias
 
 from ees_soap.domain.base.errors import Problem, quoted
+from ees_soap.domain.identifiers.numerals import whole_number
 
 Mpan: TypeAlias = str
 """An MPAN core: exactly 13 digits."""
@@ -28,10 +29,12 @@ def find_mpan(text: str) -> Mpan | None:
     """Return the 13-digit core of an MPAN as people write it, or None if it is not one.
 
     The text may have spaces or hyphens, or be the longer Supply Number that is printed on a bill.
+    It may also be written as a number, with `.0` at its end for example.
     """
     if _CORE.fullmatch(text):
         return text
-    found = _CORE_OR_SUPPLY_NUMBER.fullmatch(_SEPARATORS.sub("", text))
+    joined = _SEPARATORS.sub("", text)
+    found = _CORE_OR_SUPPLY_NUMBER.fullmatch(whole_number(joined) or joined)
     return found[1] if found else None
 
 

@@ -8,7 +8,8 @@ from typing import TypeAlias
 
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.domain.identifiers.addresses import words
-from ees_soap.domain.identifiers.mpans import MPAN_DIGITS
+from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, find_mpan
+from ees_soap.domain.identifiers.numerals import whole_number
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.identifiers.serials import serial_key
 
@@ -78,7 +79,13 @@ def from_fields(*, mpans: str, serials: str, postcodes: str, address: str) -> Se
 def _tokens(phrase: str) -> list[str]:
     text = _POSTCODE_IN_PIECES.sub(r"\1 \2\3", _AROUND_A_TERM.sub(" ", phrase.upper()))
     tokens = (token.strip(".'‘’") for token in text.split() if words(token))
-    return [token for token in tokens if token not in _LABELS]
+    return [_plain_mpan(token) for token in tokens if token not in _LABELS]
+
+
+def _plain_mpan(token: str) -> str:
+    """Return the digits of an MPAN that was written as a number, and any other token as it is."""
+    digits = whole_number(token)
+    return digits if digits and find_mpan(digits) else token
 
 
 def _is_word(token: str) -> bool:

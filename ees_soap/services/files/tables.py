@@ -9,8 +9,9 @@ from typing import Any
 
 from ees_soap.domain.base.errors import BadLine, Problem, quoted
 from ees_soap.domain.base.text import plain_name
-from ees_soap.domain.files.cells import Column, Locale, is_rounded
+from ees_soap.domain.files.cells import Column, Locale
 from ees_soap.domain.files.headers import ParsedRow, RawLine, TableHeader, plain_headings
+from ees_soap.domain.identifiers.numerals import is_rounded
 from ees_soap.services.files import csv_reader
 from ees_soap.services.files.private_copies import BadFile, PrivateCopy
 from ees_soap.services.files.sheets import MOST_COLUMNS, InputSheet

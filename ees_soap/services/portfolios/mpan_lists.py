@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.base.text import printable
 from ees_soap.domain.feeds import spreadsheet_columns
-from ees_soap.domain.files.cells import is_rounded
 from ees_soap.domain.files.headers import RawLine
 from ees_soap.domain.identifiers.mpans import Mpan, find_mpan
+from ees_soap.domain.identifiers.numerals import is_rounded
 from ees_soap.services.files import isolation, tables
 from ees_soap.services.files.private_copies import BadFile, PrivateCopy, private_copy
 from ees_soap.services.files.sheets import InputSheet, tidy

@@ -22,6 +22,9 @@ TYPED = {
     "MPAN: 15-9900-0000-019": {HOME},
     "S 01 801 001 15 9900 0000 019": {HOME},
     f"01801001{HOME}": {HOME},
+    f"{HOME}.0": {HOME},
+    f"{HOME}.0,{SHOP}.00": {HOME, SHOP},
+    "1.599000000019e+12": {HOME},
     f"{HOME} {SHOP}": {HOME, SHOP},
     "15 9900 0000 019 15 9900 0000 064": {HOME, SHOP},
     "159900000003": {PRIMARY},
@@ -180,3 +183,7 @@ def test_a_close_match_is_not_crowded_out_and_meters_are_not_counted_as_points(a
     assert agent.search("15000000").column()[0] == SHOP
     assert agent.search("G1, 1500-1502, Leith Walk, ZE1 1AA").column() == [SHOP]
     assert "110 metering points found" in agent.search("Z99X").text
+
+
+def test_the_mpan_box_takes_an_mpan_that_ends_point_zero(agent):
+    assert set(agent.get(f"/search/fields?mpans={HOME}.0+{SHOP}.0").column()) == {HOME, SHOP}

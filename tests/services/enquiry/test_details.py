@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.participants import feeds
 from tests.support.participants.feeds import HOME, SHOP, mpan, mpt, mtr
+from tests.support.wire import ENDPOINTS
 
 # The released order. Clients read by position, so new items may only follow these.
 TECHNICAL_ITEMS = """
@@ -132,3 +133,32 @@ def test_an_end_date_is_the_last_uk_day_on_which_a_thing_holds(ees, now, meters,
     result = ees.details(HOME)
     assert [meter["meter_serial_number"] for meter in result.meters] == meters
     assert result.item["green_deal_in_effect"] == green_deal
+
+
+@pytest.mark.parametrize(
+    ("written", "is_found"),
+    [
+        (f"{HOME}.0", True),
+        (f"{HOME}.00", True),
+        (f"{HOME},0", True),
+        ("1,599,000,000,019", True),
+        ("1.599000000019E12", True),
+        (f"{HOME}.5", False),
+        (f"{HOME[:-1]}.9", False),
+        ("1.59900000002E+12", False),
+    ],
+)
+def test_an_mpan_written_as_a_number_is_found_if_the_loader_takes_it(ees, written, is_found):
+    ees.load_points(mpt(HOME), mpt("1599000000020"))
+    sheet = ees.file(f'MPAN,Postcode\n"{written}",DH1 1AA\n')
+    ees.run("ingest csv", sheet, status=0 if is_found else 1)
+    assert (ees.details(HOME).item["postcode"] == "DH1 1AA") == is_found
+    for via in ENDPOINTS:
+        result = ees.details(written, via=via)
+        assert (result.mpans, result.codes) == (([HOME], []) if is_found else ([], ["DAT1002"]))
+
+
+def test_an_mpan_may_be_a_json_float_in_any_method(loaded):
+    assert loaded.details(float(HOME)).mpans == [HOME]
+    assert loaded.ask("GetAssociatedMPANs", MPAN=float(HOME)).item["import_mpan_core"] == HOME
+    assert HOME in loaded.run(f"point show {HOME}.0").stdout
