@@ -104,10 +104,14 @@ class Method:
     name: str
     parameters: tuple[Parameter, ...] = ()
     required: tuple[Parameter, ...] = ()
+    searches_by: tuple[Parameter, ...] = ()
+    """One parameter for each way of searching, if a set must use one of several ways."""
     rule: str = ""
     """A sentence for the documentation, with any further rule about the parameter sets."""
     items: tuple[ItemList, ...] = ()
     """The lists of data items that the method returns."""
+    extra_items: tuple[ItemList, ...] = ()
+    """Those of `items` that only add to a match, and so are of no use by themselves."""
     own_errors: tuple[ErrorCode, ...] = ()
     """The errors that are particular to this method. `errors` adds the common ones."""
     too_many_in_a_set: ErrorCode | None = None
@@ -121,6 +125,8 @@ class Method:
     """Whether a result repeats all of the method's parameters, and not just those sent."""
     only_for_role: str | None = None
     """The name of the only role that may call the method, if it is restricted."""
+    if_denied: ErrorCode = ErrorCode.NOT_AUTHORISED
+    """The error for each set of a caller whom the Data Access Matrix leaves no use of it."""
 
     @property
     def is_metered(self) -> bool:
@@ -152,10 +158,12 @@ TECHNICAL_DETAILS = Method(
         ErrorCode.MPAN_NOT_FOUND,
         ErrorCode.NO_DETAILS,
     ),
+    if_denied=ErrorCode.NO_DETAILS,
 )
 UTILITY_ADDRESS_SEARCH = Method(
     "SearchUtilityAddress",
     (POSTCODE, BUILDING_NUMBER, *ADDRESS_PHRASES, SINGLE_RESULT_DATA, SERIAL),
+    searches_by=(POSTCODE, SERIAL),
     rule="A set needs a full postcode, two address parameters, or a serial alone.",
     items=(item_lists.UTILITY_ADDRESS,),
     own_errors=(
@@ -219,6 +227,7 @@ ADDRESS_SEARCH = Method(
     (FOR_SWITCHING, SEARCH_TERM, POSTCODE),
     required=(POSTCODE,),
     items=(item_lists.MPL_ADDRESS, item_lists.REL_IN_SEARCH),
+    extra_items=(item_lists.REL_IN_SEARCH,),
     own_errors=(ErrorCode.NO_ADDRESS,),
     too_many_in_a_set=ErrorCode.TOO_MANY_MATCHES,
 )

@@ -10,7 +10,7 @@ from datetime import datetime
 
 from ees_soap.domain.access.roles import Role
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
-from ees_soap.domain.enquiry.methods import EES_METHODS, Method
+from ees_soap.domain.enquiry.methods import Method
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,11 +42,6 @@ class Plan:
     def includes(self, method: Method) -> bool:
         return self.methods is None or method.name in self.methods or not method.is_metered
 
-    @property
-    def metered_methods(self) -> list[Method]:
-        """The methods of the real service's API that this plan includes and limits."""
-        return [method for method in EES_METHODS if method.is_metered and self.includes(method)]
-
 
 @dataclass(frozen=True, slots=True)
 class Usage:
@@ -71,6 +66,16 @@ class Allowance:
     method: Method
     per_month: int | None
     hard_stop: int | None
+
+    def limit(self, usage: Usage) -> int | None:
+        """Return how high the method's count may go this month, or None if it has no limit.
+
+        A hard stop is shared, so what the other methods have used of it is taken off.
+        """
+        if self.hard_stop is None:
+            return self.per_month
+        of_others = usage.metered - usage.of(self.method)
+        return _lower(self.per_month, max(self.hard_stop - of_others, 0))
 
     def require_room(self, usage: Usage, sets: int) -> None:
         """Raise `Refusal` if this many more parameter sets would exceed either limit."""
@@ -108,6 +113,15 @@ class Subscription:
     def effective_hard_stop(self) -> int | None:
         """The enforced hard stop: the lower of the imposed one and the organisation's own."""
         return _lower(self.own_hard_stop, self.imposed_hard_stop)
+
+    def includes(self, method: Method) -> bool:
+        """Return whether a method is on the plan, and is not kept for another role."""
+        is_for_role = method.only_for_role in (None, self.organisation.role.name)
+        return is_for_role and self.plan.includes(method)
+
+    def lowest_limit(self, method: Method) -> int | None:
+        """Return the lower of a method's monthly limit and the hard stop, if it has either."""
+        return _lower(self.monthly_limit(method), self.allowance(method).hard_stop)
 
     def monthly_limit(self, method: Method) -> int | None:
         """Return a method's monthly limit, if any, even one that a soft subscription may exceed."""

@@ -10,7 +10,8 @@ from itertools import compress
 from typing import Self
 
 from ees_soap.domain.access.matrix import SEARCH_ROWS, Matrix
-from ees_soap.domain.enquiry.subscriptions import Licence, Organisation
+from ees_soap.domain.enquiry.methods import EES_METHODS, Method
+from ees_soap.domain.enquiry.subscriptions import Licence, Organisation, Subscription
 from ees_soap.domain.points.item_lists import ItemList, Items, Values
 from ees_soap.domain.points.search_results import Scope
 
@@ -52,17 +53,36 @@ class Access:
         rows, organisation = licence.loaded_rows, licence.subscription.organisation
         if rows is None:
             rows = default.columns[organisation.role.name]
-        if licence.template_rows is not None:
-            rows &= licence.template_rows.union(SEARCH_ROWS)
-        return cls.for_organisation(organisation, rows)
+        return cls.for_organisation(organisation, rows, licence.template_rows)
 
     @classmethod
-    def for_organisation(cls, organisation: Organisation, rows: frozenset[str]) -> Self:
-        """Return an organisation's access to these rows, with its role's portfolio limit if any."""
+    def for_organisation(
+        cls,
+        organisation: Organisation,
+        rows: frozenset[str],
+        template_rows: frozenset[str] | None = None,
+    ) -> Self:
+        """Return an organisation's access to these rows, with its role's portfolio limit if any.
+
+        A template narrows the data items, but not the kinds of search.
+        """
+        if template_rows is not None:
+            rows &= template_rows.union(SEARCH_ROWS)
         return cls(rows, organisation if organisation.role.portfolio_only else None)
 
     def permits(self, row: str) -> bool:
         return row in self.rows
+
+    def can_use(self, method: Method) -> bool:
+        """Return whether the caller may search as a method needs, and see any of what it finds."""
+        if not method.is_metered:
+            return True
+        ways = method.searches_by
+        return (
+            all(parameter.row in self.rows for parameter in method.required)
+            and (not ways or any(parameter.row in self.rows for parameter in ways))
+            and any(self.view(items) for items in method.items if items not in method.extra_items)
+        )
 
     def denied(self, rows: Iterable[str]) -> list[str]:
         """Return those of these rows that the caller is denied, in order and without repeats."""
@@ -76,6 +96,11 @@ class Access:
     def view(self, items: ItemList) -> ItemView:
         """Return the filter that reduces a list of data items to those that the caller may see."""
         return _view(self.rows, items)
+
+
+def usable_methods(subscription: Subscription, access: Access) -> list[Method]:
+    """Return the main API's methods, without those that would refuse this caller's every set."""
+    return [each for each in EES_METHODS if subscription.includes(each) and access.can_use(each)]
 
 
 @lru_cache(maxsize=512)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ees_soap.domain.access.roles import ROLES
 from ees_soap.domain.base.errors import BadLine, Problem, quoted
 from ees_soap.domain.base.text import plain_name
-from ees_soap.domain.enquiry.subscriptions import Organisation
+from ees_soap.domain.enquiry.subscriptions import Organisation, Subscription
 from ees_soap.domain.files.cells import TRUE, Column, ColumnKind
 from ees_soap.domain.files.headers import ParsedRow, TableHeader
 from ees_soap.domain.files.read_options import ReadOptions
@@ -64,6 +64,14 @@ def access_of(app: AppContext, db: Connection, organisation: Organisation) -> Ac
     Templates do not apply, because they narrow only the API.
     """
     return Access.for_organisation(organisation, _columns(app, db)[organisation.role.name])
+
+
+def access_under(app: AppContext, db: Connection, subscription: Subscription) -> Access:
+    """Return what a subscription's keys may see: its role's column, narrowed by its template."""
+    organisation, template = subscription.organisation, subscription.template
+    template_rows = grants.templates.every(db)[template] if template else None
+    rows = _columns(app, db)[organisation.role.name]
+    return Access.for_organisation(organisation, rows, template_rows)
 
 
 def load(app: AppContext, path: Path, saved_as: ReadOptions) -> LoadedMatrix:

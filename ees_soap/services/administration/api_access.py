@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.base.errors import Missing, Problem
+from ees_soap.domain.enquiry.methods import Method
 from ees_soap.domain.enquiry.subscriptions import LicenceKey, Subscription, Usage
-from ees_soap.services.access import keys
+from ees_soap.services.access import keys, matrix
+from ees_soap.services.access.filter import usable_methods
 from ees_soap.services.core.context import AppContext
 from persistence.access import licence_keys, subscriptions, usage
 from persistence.engine.database import Connection
@@ -29,6 +31,8 @@ class UsageStatement(NamedTuple):
     """The usage by each month's first day, oldest first and ending with the current month."""
     keys: list[LicenceKey]
     """The subscription's keys that have not been revoked."""
+    methods: list[Method]
+    """The main API's methods that the subscription can use."""
 
 
 def statements(app: AppContext, user: User) -> list[UsageStatement]:
@@ -39,7 +43,10 @@ def statements(app: AppContext, user: User) -> list[UsageStatement]:
     with app.database.snapshot() as db:
         return [
             UsageStatement(
-                each, usage.by_month(db, each.id, months), licence_keys.unrevoked(db, each)
+                each,
+                usage.by_month(db, each.id, months),
+                licence_keys.unrevoked(db, each),
+                usable_methods(each, matrix.access_under(app, db, each)),
             )
             for each in subscriptions.of(db, user.organisation)
         ]

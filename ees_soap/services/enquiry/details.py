@@ -22,8 +22,6 @@ class ShownPoint(NamedTuple):
 @use_case_for(methods.TECHNICAL_DETAILS, reads_more=False)
 def technical_details(enquiry: EnquiryContext, parameters: Parameters) -> Found[ShownPoint]:
     """Return the point that a set names. Unless it is large, it has already been read."""
-    if parameters.has(methods.MPAN) and not enquiry.access.permits(methods.MPAN.row):
-        raise Refusal(ErrorCode.NO_DETAILS)
     if parameters.has_empty(methods.UTILITY_TYPE):
         raise Refusal(ErrorCode.UTILITY_TYPE_EMPTY)
     mpan, found = enquiry.permitted_point(parameters, none_found=ErrorCode.MPAN_NOT_FOUND)

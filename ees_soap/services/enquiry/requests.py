@@ -142,7 +142,7 @@ def _results_within_plan(
 def _require_within_plan(licence: Licence, enquiry: EnquiryContext, sets_sent: int) -> None:
     """Raise `Refusal` unless the plan allows this method, this many sets and this much usage."""
     method, plan = enquiry.method, licence.subscription.plan
-    if not plan.includes(method) or method.only_for_role not in (None, enquiry.caller.role.name):
+    if not licence.subscription.includes(method):
         raise Refusal(ErrorCode.NOT_AUTHORISED, method.name)
     if sets_sent > plan.max_sets:
         raise Refusal(ErrorCode.TOO_MANY_SETS, sets_sent, plan.max_sets, method.name)
@@ -153,6 +153,9 @@ def _results_within_budget(
     call: Call, enquiry: EnquiryContext, use_case: UseCase[T]
 ) -> Iterator[SetResult[T]]:
     """Yield each set's result, stopping early if the request runs out of time, matches or room."""
+    if not enquiry.access.can_use(method := enquiry.method):
+        yield from _error_results(enquiry.sets, method.if_denied.error(method.name))
+        return
     matches_left, room_left, time_limit = MOST_MATCHES, enquiry.room, MOST_SECONDS
     try:
         for at, parameters in enumerate(enquiry.sets):

@@ -6,6 +6,7 @@ from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.error_codes import ErrorCode, ResultError
 from ees_soap.domain.enquiry.methods import Method
 from ees_soap.domain.enquiry.subscriptions import Licence, Subscription
+from ees_soap.services.access.filter import Access, usable_methods
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.enquiry.calls import Call
 
@@ -16,6 +17,7 @@ class MethodLimits(NamedTuple):
     name: str
     used: int
     limit: int | None
+    """How high `used` may go this month before calls are refused."""
     restrictions: dict[str, int]
     """The limits that apply, under the API's names for them, such as MAX_PARAM_INPUT."""
 
@@ -27,17 +29,17 @@ def error_codes(app: AppContext, key: str | None) -> list[ResultError]:
 
 
 def method_limits(app: AppContext, key: str | None) -> tuple[str, list[MethodLimits]]:
-    """Return the plan's name, and each of its methods' limits and usage before this call."""
+    """Return the plan's name, and each usable method's limits and usage before this call."""
     licence = _authenticate_and_count(app, methods.METHOD_LIMITS, key)
-    subscription = licence.subscription
+    subscription, access = licence.subscription, Access.for_licence(licence, app.default_matrix)
     return subscription.plan.name, [
         MethodLimits(
             method.name,
             licence.usage.of(method),
-            subscription.monthly_limit(method),
+            subscription.allowance(method).limit(licence.usage),
             _restrictions(subscription, method),
         )
-        for method in filter(subscription.plan.includes, methods.EES_METHODS)
+        for method in usable_methods(subscription, access)
     ]
 
 
@@ -55,6 +57,6 @@ def _restrictions(subscription: Subscription, method: Method) -> dict[str, int]:
     limits = {
         "MAX_PARAM_INPUT": 1 if method.first_set_only else subscription.plan.max_sets,
         "MAX_RESULT_OUTPUT": subscription.plan.max_results,
-        "MAX_REQUEST_PER_MONTH": subscription.monthly_limit(method),
+        "MAX_REQUEST_PER_MONTH": subscription.lowest_limit(method),
     }
     return {name: limit for name, limit in limits.items() if limit is not None}

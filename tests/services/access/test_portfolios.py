@@ -27,10 +27,16 @@ def test_by_mpan(consumer):
         "GetRelatedMPANs",
         "GetAssociatedMPANs",
         "GetRELAddresses",
-        "GetCSSMessages",
     ):
         result = consumer.ask(method, MPAN=PRIMARY, RELPermission=True)
         assert (result.codes, result.matches) == (["VAL1010"], []), method
+
+
+def test_css_messages_keep_to_the_portfolio_if_the_matrix_grants_them(consumer):
+    assert consumer.ask("GetCSSMessages", MPAN=PRIMARY).codes == ["VAL1005"]
+    granted = "item,non-domestic-consumer\nsearch_by_mpan,Y\ncss.event_type,Y\n"
+    consumer.run("matrix load", consumer.file(granted))
+    assert consumer.ask("GetCSSMessages", MPAN=PRIMARY).codes == ["VAL1010"]
 
 
 def test_a_search_gives_the_permitted_matches_and_one_error(consumer):

@@ -1,6 +1,12 @@
+import pytest
+
+from ees_soap.domain.access.roles import ROLES
+from ees_soap.domain.enquiry.methods import EES_METHODS
 from persistence.dialects.backend import QueryTimeout
 from persistence.enquiry import first_read
 from tests.support.participants.feeds import HOME, PRIMARY, SHOP, mpan, mpt
+from tests.support.portal import master_of, text_of
+from tests.support.wire import ENDPOINTS
 
 DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
 ONE = {"MPAN": HOME}
@@ -153,3 +159,98 @@ def test_method_limits(loaded):
         ("GetSubscriberMethodLimits", 0, None, []),
         ("GetRelatedMPANs", 0, None, [("MAX_PARAM_INPUT", 1), ("MAX_RESULT_OUTPUT", 1000)]),
     ]
+
+
+def listed_limits(product, **options):
+    """Each metered method's Current, Limit and MAX_REQUEST_PER_MONTH."""
+    return {
+        each["Name"]: (*each["RequestCount"].values(), kinds.get("MAX_REQUEST_PER_MONTH"))
+        for each in product.call("GetSubscriberMethodLimits", **options)["Methods"]
+        if (kinds := dict(kind.values() for kind in each["Restrictions"]))
+    }
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_the_limit_shown_is_the_one_that_refuses(sandbox, via):
+    caller = {"key": "sandbox-at-hard-stop", "via": via}
+    assert sandbox.details(HOME, **caller).codes == ["VAL1003"]
+    assert set(listed_limits(sandbox, **caller).values()) == {(0, 0, 0)}
+
+
+@pytest.mark.parametrize(
+    ("plan", "subscription", "limit", "a_month"),
+    [
+        ("--hard-stop 5", "--hard", 3, 5),
+        ("--hard-stop 9", "--hard-stop 5", 3, 5),
+        ("--hard-stop 9 --per-month 2", "--hard", 2, 2),
+        ("--hard-stop 4 --per-month 3", "--hard", 2, 3),
+        ("--hard-stop 2 --per-month 1", "--soft --hard-stop 6", 4, 1),
+        ("--per-month 9", f"--soft --limit {DETAILS}=3", 3, 3),
+    ],
+)
+def test_a_methods_count_reaches_its_limit_and_no_further(
+    loaded, plan, subscription, limit, a_month
+):
+    loaded.run(f"plan set default {plan}")
+    loaded.run(f"subscription set acme {subscription}")
+    loaded.ask_many(SEARCH, {}, {})
+    assert listed_limits(loaded)[DETAILS] == (0, limit, a_month)
+    answered = [not loaded.details(HOME).codes for _ in range(limit + 1)]
+    assert answered == [True] * limit + [False]
+    assert listed_limits(loaded)[DETAILS] == (limit, limit, a_month)
+
+
+def assert_lists_what_answers(product, key, via="json"):
+    """Return the listed methods, after checking that they alone get past a caller's rights."""
+    permitted = {"RELPermission": "true"}
+    ways = ONE | permitted, {"Postcode": "DH1 6AD"} | permitted, {"MeterSerialNumber": "X"}
+    lacks_a_term = {"VAL2020", "VAL2025", "VAL2410", "DAT2490"}
+    answering = {
+        method.name
+        for method in EES_METHODS
+        for way in (ways if method.is_metered else ())
+        if not {"VAL1005", "VAL008", "DAT2060", *lacks_a_term}.intersection(
+            product.ask(method.name, key=key, via=via, **way).codes
+        )
+    }
+    assert set(listed_limits(product, key=key, via=via)) == answering
+    return answering
+
+
+@pytest.mark.parametrize("via", ENDPOINTS)
+def test_a_metering_equipment_manager_is_not_offered_what_it_is_refused(sandbox, via):
+    listed = assert_lists_what_answers(sandbox, "sandbox-metering-equipment-manager", via)
+    assert listed == {DETAILS, SEARCH, "GetRelatedMPANs", "GetAssociatedMPANs", "SearchAddress"}
+
+
+def test_every_role_is_offered_just_the_methods_that_answer_it(loaded):
+    listed = {
+        role: assert_lists_what_answers(loaded, loaded.add_caller(f"a-{role}", role))
+        for role in ROLES
+    }
+    assert (len(listed["supplier"]), len(listed["semo"])) == (8, 0)
+
+
+@pytest.mark.parametrize(
+    ("rows", "usable"),
+    [
+        ("search_by_serial postcode", {SEARCH}),
+        ("search_by_mpan meter_type css.event_type", {DETAILS, "GetCSSMessages"}),
+        ("search_by_mpan rel.town", set()),
+        ("search_by_address search_by_rel_address rel.town", {"SearchRELAddress"}),
+        ("postcode css.event_type related.primary_mpan", set()),
+    ],
+)
+def test_a_loaded_matrix_decides_which_methods_are_offered(loaded, rows, usable):
+    lines = "".join(f"{row},Y\n" for row in rows.split())
+    loaded.run("matrix load", loaded.file(f"item,supplier\n{lines}"))
+    assert assert_lists_what_answers(loaded, loaded.key) == usable
+
+
+def test_a_template_narrows_the_methods_offered_here_and_in_the_portal(loaded):
+    loaded.run("template set meters meter_type")
+    loaded.run("subscription set acme --template meters --hard-stop 900")
+    assert assert_lists_what_answers(loaded, loaded.key) == {DETAILS}
+    page = master_of(loaded, "acme").get("/api")
+    rows = page.html.xpath("//table[.//th='Method']/tbody/tr")
+    assert [[text_of(cell) for cell in row[:3]] for row in rows] == [[DETAILS, "3", "900"]]
