@@ -132,7 +132,7 @@ def test_retention_keeps_a_very_old_message_while_it_is_listed(ees, post):
     post(feeds.location(HOME, at="2015-01-01T00:00:00Z"))
     post(feeds.location(HOME, at="2016-01-01T00:00:00Z"))
     ees.clock.advance(DAY)
-    ees.run("job add prune")
+    ees.run("job add retention")
     ees.work()
-    assert set(ees.jobs("prune")) == {"done"}
+    assert set(ees.jobs("retention")) == {"done"}
     assert len(ees.ask("GetCSSMessages", MPAN=HOME).items) == 2
