@@ -45,7 +45,7 @@ def _set_command(of_kind: SwitchingKind) -> click.Command:
     def set_one(by: str | None, first: date | None, last: date | None, **fields: str) -> None:
         identity = of_kind.read_identity([fields[field.name] for field in of_kind.identity])
         details = of_kind.read_details({n: v for n, v in fields.items() if v is not None})
-        subject = Subject(of_kind, identity)
+        subject = Subject(of_kind.edited_as, identity)
 
         def step(data: SwitchingData, today: date) -> None:
             # `--to` alone moves a last day. With `--from`, it must not shorten another record.
@@ -59,7 +59,8 @@ def _set_command(of_kind: SwitchingKind) -> click.Command:
         click.Option([f"--{field.name.replace('_', '-')}"], help=f"{field.summary}.")
         for field in of_kind.details
     )
-    text = "\n\n".join([f"{of_kind.summary}.", *names])
+    notes = [f"This sets the {of_kind.follows.name} that it follows."] if of_kind.follows else []
+    text = "\n\n".join([f"{of_kind.summary}.", *notes, *names])
     return click.command(of_kind.name, help=text, params=parameters)(set_one)
 
 
@@ -74,7 +75,7 @@ for _each in KINDS.values():
 @_by_option
 def start(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """Move a record's first day: of the record that has that day, or else of the next."""
-    subject = Subject(of_kind, of_kind.read_identity(names))
+    subject = Subject(of_kind.edited_as, of_kind.read_identity(names))
     _edit(by, lambda data, today: data.start(subject, day or today))
 
 
@@ -85,7 +86,7 @@ def start(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: st
 @_by_option
 def end(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """End a record, such as `role SUPA supplier`. What rests on a role ends with it."""
-    subject = Subject(of_kind, of_kind.read_identity(names))
+    subject = Subject(of_kind.edited_as, of_kind.read_identity(names))
     _edit(by, lambda data, today: data.end(data.require(subject, day or today), day or today))
 
 
@@ -96,8 +97,15 @@ def end(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str 
 @_by_option
 def remove(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """Remove a record that should never have held. The history keeps it."""
-    subject = Subject(of_kind, of_kind.read_identity(names))
+    subject = Subject(of_kind.edited_as, of_kind.read_identity(names))
     _edit(by, lambda data, today: data.remove(data.require(subject, day or today)))
+
+
+@market.command("apply-sanctions")
+@_by_option
+def apply_sanctions(by: str | None) -> None:
+    """End every permission for the days of its supplier's sanctions, if any is still in force."""
+    _edit(by, lambda data, _: data.derive_permissions())
 
 
 @market.command("list")

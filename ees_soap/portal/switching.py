@@ -65,7 +65,7 @@ def listing(name: str) -> Page:
 @needs(Privilege.SWITCHING_DATA)
 @counts_as(Work.COSTLY, verb="POST")
 def add(name: str) -> Page:
-    kind = portal.kind_named(viewer(), name)
+    kind = portal.editable_kind(viewer(), name)
     form = _record_form((*kind.identity, *kind.details)).posted(first=as_typed(app().clock.today()))
 
     def step(data: SwitchingData) -> None:
@@ -128,7 +128,7 @@ def remove(name: str, record_id: int) -> Page:
 
 
 def _record(name: str, record_id: int) -> SwitchingRecord:
-    kind = portal.kind_named(viewer(), name)
+    kind = portal.editable_kind(viewer(), name)
     return portal.record(app(), viewer(), kind, record_id)
 
 

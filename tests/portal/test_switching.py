@@ -10,7 +10,7 @@ RECORDS = {
     "company": ("spare", {"name": "Spare"}),
     "role": ("SUPB supplier", {"company": "acme"}),
     "ofaf": ("acme", {"ofaf_group": "one"}),
-    "permission": ("electricity SUPA", {}),
+    "qualification": ("electricity SUPA", {}),
     "sanction": ("electricity SUPA rec", {}),
     "green-deal": ("SUPA", {}),
     "commercial-alliance": ("SHA GSA", {}),
@@ -41,7 +41,7 @@ def periods(manager, kind):
 
 
 def test_adding_refuses_an_overlap_by_name_and_changes_nothing(manager):
-    for kind in KINDS:
+    for kind in (name for name, each in KINDS.items() if not each.follows):
         assert add(manager, kind, first="01/01/2026").notice.startswith("Added")
         history = manager.product.rows("market history")
         for first, last in (("01/03/2026", "30/06/2026"), ("01/01/2025", ""), ("01/01/2026", "")):

@@ -25,8 +25,8 @@ SEARCH_ROWS = tuple(search.value for search in SearchRow)
 GAS_SEARCHES = SearchRow.GAS_BY_MPRN, SearchRow.GAS_BY_ADDRESS, SearchRow.GAS_BY_SERIAL
 GDCC_ROWS = (*item_lists.VALIDATION.rows, item_lists.GREEN_DEAL_SWITCH.rows[0])
 """The matrix rows of the API for the Green Deal Central Charging Database (GDCC)."""
-SWITCHING_ROWS = tuple(kind.items.rows[0] for kind in KINDS.values())
-"""The matrix rows of Switching Operation Data, one for each kind of record."""
+SWITCHING_ROWS = tuple(dict.fromkeys(kind.items.rows[0] for kind in KINDS.values()))
+"""The matrix rows of Switching Operation Data. Most kinds of record have their own."""
 ELECTRICITY_ROWS = (
     *item_lists.TECHNICAL.rows,
     *item_lists.METER.rows,

@@ -45,6 +45,17 @@ class Period(NamedTuple):
         shared = Period(max(self.first, other.first), min(self.last, other.last))
         return shared if shared.first <= shared.last else None
 
+    def without(self, others: Iterable["Period"]) -> list["Period"]:
+        """Return the parts of this period that are in none of the others, earliest first."""
+        parts, first = [], self.first
+        for other in sorted(filter(None, map(self.shared_with, others))):
+            if other.first > first:
+                parts.append(Period(first, other.first - timedelta(days=1)))
+            if other.last == self.last:
+                return parts
+            first = max(first, other.last + timedelta(days=1))
+        return [*parts, Period(first, self.last)]
+
     def covered_by(self, in_order: Iterable["Period"]) -> "Period | None":
         """Return as much of this period as the sorted periods cover, from its first day.
 

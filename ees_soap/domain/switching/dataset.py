@@ -12,7 +12,16 @@ from itertools import combinations, count, pairwise
 
 from ees_soap.domain.base.dates import Period
 from ees_soap.domain.base.errors import Missing, Problem
-from ees_soap.domain.switching.kinds import COMPANY, OFAF, ROLE, SwitchingKind
+from ees_soap.domain.switching.kinds import (
+    COMPANY,
+    OFAF,
+    PERMISSION,
+    QUALIFICATION,
+    ROLE,
+    SANCTION,
+    SANCTIONED_UNDER,
+    SwitchingKind,
+)
 from ees_soap.domain.switching.records import Change, Subject, SwitchingRecord
 
 _DAY = timedelta(days=1)
@@ -69,6 +78,7 @@ class SwitchingData:
             yield
             for subject in dict.fromkeys(change.record.subject for change in self._changes):
                 self._enforce_rules(subject)
+            self._derive_permissions(change.record for change in self._changes)
         except Problem:
             for change in reversed(self._changes):
                 self._delete(change.record)
@@ -178,6 +188,36 @@ class SwitchingData:
 
     def remove(self, record: SwitchingRecord) -> None:
         self._put(Change(record, record, is_removal=True))
+
+    def derive_permissions(self) -> None:
+        """Bring every supplier's permission into line with its qualifications and sanctions."""
+        self._derive_permissions(self.of_kind(QUALIFICATION))
+
+    def _derive_permissions(self, causes: Iterable[SwitchingRecord]) -> None:
+        """Permit these records' suppliers on the days that are qualified and not sanctioned."""
+        of_suppliers = (each for each in causes if each.kind in (QUALIFICATION, SANCTION))
+        for supplier in dict.fromkeys(each.subject.identity[:2] for each in of_suppliers):
+            sanctions = (Subject(SANCTION, (*supplier, under)) for under in SANCTIONED_UNDER)
+            barred = [record.period for each in sanctions for record in self.records_of(each)]
+            qualified = self.records_of(Subject(QUALIFICATION, supplier))
+            permitted = [part for each in qualified for part in each.period.without(barred)]
+            self._set_periods(Subject(PERMISSION, supplier), permitted)
+
+    def _set_periods(self, subject: Subject, periods: list[Period]) -> None:
+        """Give a subject just these periods. A record that overlaps one is kept for it."""
+        held = self.records_of(subject)
+        unfilled = [each for each in periods if all(each != record.period for record in held)]
+        moved = []
+        for record in (record for record in held if record.period not in periods):
+            if period := next((each for each in unfilled if each.shared_with(record.period)), None):
+                unfilled.remove(period)
+                moved.append((record, period))
+            else:
+                self.remove(record)
+        for record, period in moved:  # After the removals, so that the CSS sees no overlap.
+            self._amend(record, period=period)
+        for period in unfilled:
+            self._add(subject, {}, period)
 
     def _current_or_next(self, subject: Subject, day: date) -> SwitchingRecord | None:
         return next((each for each in self.records_of(subject) if each.period.last >= day), None)

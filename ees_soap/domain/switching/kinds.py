@@ -19,6 +19,9 @@ from ees_soap.domain.points.item_lists import ItemList
 FieldValues: TypeAlias = Mapping[str, str]
 """A record's values, by field name."""
 
+SANCTIONED_UNDER = ("authority", "rec", "bsc", "dcusa")
+"""What a sanction can be imposed under. A supplier may have one of each at once."""
+
 
 class ParticipantRole(NamedTuple):
     """A Market Participant Role: one participant's id (MPID), with a role that it plays."""
@@ -56,13 +59,25 @@ class SwitchingKind:
     """A function that returns the participant roles that a record refers to."""
     is_confidential: bool = False
     """Whether records are hidden from all but the participants that they concern."""
+    is_sent: bool = True
+    """Whether changes are sent to the Central Switching Service (CSS)."""
+    seen_with: str | None = None
+    """The name of the kind whose row of the Data Access Matrix this one shares, if any."""
+    follows: "SwitchingKind | None" = None
+    """The kind from which this one is computed, if its own records cannot be edited."""
 
     @cached_property
     def items(self) -> ItemList:
         """The data items in which the API returns a record of this kind."""
         fields = (field.name for field in (*self.identity, *self.details))
         keys = ("record_id", *fields, "effective_from", "effective_to")
-        return ItemList.whole(f"a record of `{self.name}`", f"market.{self.name}", *keys)
+        row = f"market.{self.seen_with or self.name}"
+        return ItemList.whole(f"a record of `{self.name}`", row, *keys)
+
+    @property
+    def edited_as(self) -> "SwitchingKind":
+        """The kind whose records are edited in order to change this one's."""
+        return self.follows or self
 
     def read_identity(self, texts: Sequence[str]) -> tuple[str, ...]:
         """Parse the values of the identity fields, given in order, or raise `Problem`."""
@@ -153,18 +168,28 @@ OFAF = SwitchingKind(
     (_COMPANY,),
     (RecordField("ofaf_group", "The group's short name", require_slug),),
 )
-PERMISSION = SwitchingKind(
-    "permission",
-    "A Qualified supplier's permission to register, which a sanction overrides",
+QUALIFICATION = SwitchingKind(
+    "qualification",
+    "A supplier's qualification under the Retail Energy Code",
     _CODE_MANAGER,
     (_FUEL, _MPID),
     parties=_supplier_role,
+    is_sent=False,
+    seen_with="permission",
+)
+PERMISSION = SwitchingKind(
+    "permission",
+    "A supplier's permission to register: the days when it is qualified and under no sanction",
+    _CODE_MANAGER,
+    (_FUEL, _MPID),
+    parties=_supplier_role,
+    follows=QUALIFICATION,
 )
 SANCTION = SwitchingKind(
     "sanction",
     "A Market Sanction on a supplier",
     _CODE_MANAGER,
-    (_FUEL, _MPID, _choice_field("imposed_under", ("authority", "rec", "bsc", "dcusa"))),
+    (_FUEL, _MPID, _choice_field("imposed_under", SANCTIONED_UNDER)),
     (RecordField("reference", "The instruction's reference", read_text, is_required=False),),
     parties=_supplier_role,
 )
@@ -220,7 +245,7 @@ KINDS = {
     kind.name: kind
     for kind in (
         *(PARTICIPANT, COMPANY, ROLE, OFAF, PERMISSION, SANCTION, GREEN_DEAL),
-        *(COMMERCIAL_ALLIANCE, REGULATORY_ALLIANCE, PARAMETER, REFERENCE),
+        *(COMMERCIAL_ALLIANCE, REGULATORY_ALLIANCE, PARAMETER, REFERENCE, QUALIFICATION),
     )
 }
 

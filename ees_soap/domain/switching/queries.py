@@ -41,10 +41,10 @@ def bar_to_registering(
     own = Fuel.ELECTRICITY.value, supplier
     if not data.record_on(supplier_role(supplier), day):
         return "is not an electricity supplier"
-    if not data.record_on(Subject(PERMISSION, own), day):
-        return "has no permission to register"
     if any(s.subject.identity[:2] == own and s.period.has(day) for s in data.of_kind(SANCTION)):
         return "is under a Market Sanction"
+    if not data.record_on(Subject(PERMISSION, own), day):
+        return "has no permission to register"
     if not data.record_on(Subject(REGULATORY_ALLIANCE, (own[0], distributor, supplier)), day):
         return f"has no Regulatory Alliance with {distributor}"
     if has_green_deal and not is_green_deal_qualified(data, supplier, day):

@@ -61,6 +61,8 @@ class SwitchingRecord:
     @property
     def prerequisites(self) -> list[Subject]:
         """The subjects that must be in force on every day of this record."""
+        if self.kind.follows:
+            return []  # The records that it is computed from have them.
         if self.kind in (ROLE, OFAF):
             return [Subject(COMPANY, (self.named["company"],))]
         return [Subject(ROLE, party) for party in self.parties]

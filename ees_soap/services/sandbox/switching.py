@@ -1,10 +1,12 @@
 """The sandbox's Switching Operation Data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import NamedTuple
 
 from ees_soap.domain.identifiers.market_roles import fuel_of
 from ees_soap.domain.switching import kinds
+from ees_soap.domain.switching.dataset import SwitchingData
 from ees_soap.domain.switching.records import Subject
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.builders import CONNECTED, NORTH, SOUTH, SUPPLIERS, WALES
@@ -13,6 +15,7 @@ from ees_soap.services.switching.changes import editing
 SANCTIONED, WITHOUT_ALLIANCE, WITHOUT_GREEN_DEAL = "SUPS", "SUPN", "SUPG"
 """The three suppliers to which a switch can be refused, each for its own reason."""
 
+_SANCTIONED_ON = date(2024, 1, 1)
 _SUPPLIERS = (*SUPPLIERS, SANCTIONED, WITHOUT_ALLIANCE, WITHOUT_GREEN_DEAL)
 _DISTRIBUTORS = (NORTH.mpid, WALES.mpid, SOUTH.mpid)
 MPIDS = {
@@ -45,8 +48,18 @@ def add_records(app: AppContext) -> None:
     with editing(app, by="sandbox") as data:
         if not data.of_kind(*kinds.KINDS.values()):
             with data.step():
-                for kind, identity, details in _entries():
-                    data.set(Subject(kind, identity), details, CONNECTED)
+                _add(data, _entries(), CONNECTED)
+                _add(
+                    data, [_entry(kinds.SANCTION, "electricity", SANCTIONED, "rec")], _SANCTIONED_ON
+                )
+        with data.step():
+            data.derive_permissions()
+
+
+def _add(data: SwitchingData, entries: Iterable[_Entry], first: date) -> None:
+    for kind, identity, details in entries:
+        if not data.records_of(subject := Subject(kind, identity)):
+            data.set(subject, details, first)
 
 
 def _entries() -> Iterator[_Entry]:
@@ -60,14 +73,13 @@ def _entries() -> Iterator[_Entry]:
             if group:
                 yield _entry(kinds.OFAF, company, ofaf_group=group)
     for mpid in _SUPPLIERS:
-        yield _entry(kinds.PERMISSION, "electricity", mpid)
+        yield _entry(kinds.QUALIFICATION, "electricity", mpid)
         if mpid != WITHOUT_GREEN_DEAL:
             yield _entry(kinds.GREEN_DEAL, mpid)
         for distributor in _DISTRIBUTORS if mpid != WITHOUT_ALLIANCE else ():
             yield _entry(kinds.REGULATORY_ALLIANCE, "electricity", distributor, mpid)
-    yield _entry(kinds.SANCTION, "electricity", SANCTIONED, "rec")
     for mpid in MPIDS["gas-supplier"]:
-        yield _entry(kinds.PERMISSION, "gas", mpid)
+        yield _entry(kinds.QUALIFICATION, "gas", mpid)
         yield _entry(kinds.COMMERCIAL_ALLIANCE, "SHA", mpid)
     yield _entry(kinds.REGULATORY_ALLIANCE, "gas", "GTA", "SHA")
     invented = {"change_proposal": "Invented"}

@@ -1,6 +1,6 @@
 """Editing and reading Switching Operation Data.
 
-Each change is stored with its author, and is sent to the Central Switching Service (CSS).
+Each change is stored with its author, and most are sent to the Central Switching Service (CSS).
 """
 
 import uuid
@@ -72,8 +72,10 @@ def event_type(kind: SwitchingKind) -> str:
 
 
 def _store(db: Connection, change: Change, author: str, now: datetime) -> None:
-    """Store a change, and queue its message to the Central Switching Service."""
+    """Store a change, and queue any message about it to the Central Switching Service."""
     record, sequence = change.record, switching.apply(db, change, author, now)
+    if not record.kind.is_sent:
+        return
     message = {
         "version": "1.0",
         "eventId": str(uuid.uuid4()),

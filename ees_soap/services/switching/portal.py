@@ -24,6 +24,13 @@ def kind_named(viewer: Viewer, name: str) -> SwitchingKind:
     return KINDS[name]
 
 
+def editable_kind(viewer: Viewer, name: str) -> SwitchingKind:
+    """Return a kind as `kind_named` does, or raise `Missing` if its records are computed."""
+    if (kind := kind_named(viewer, name)).follows:
+        raise Missing(f"a {kind.name} cannot be edited. Edit the {kind.follows.name} instead")
+    return kind
+
+
 def records(
     app: AppContext, viewer: Viewer, kind: SwitchingKind, text: str, part: slice
 ) -> list[SwitchingRecord]:

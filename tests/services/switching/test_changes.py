@@ -92,7 +92,7 @@ def test_a_company_ends_after_its_roles_and_what_rests_on_a_role_ends_with_it(ma
     market.run("market set permission electricity SUPA")
     market.run("market set regulatory-alliance electricity NEEB SUPA")
     market.run("market set green-deal SUPA --from 2027-01-01")
-    assert len(market.run("market end role SUPA supplier --on 2026-06-30").stdout.splitlines()) == 4
+    assert len(market.run("market end role SUPA supplier --on 2026-06-30").stdout.splitlines()) == 5
     assert listed(market, "permission") == ["electricity SUPA 20260115 20260630"]
     assert listed(market, "regulatory-alliance") == ["electricity NEEB SUPA 20260115 20260630"]
     assert listed(market, "green-deal") == []
@@ -206,7 +206,7 @@ def test_a_first_day_moves_either_way_but_never_past_what_rests_on_it(market):
     later = market.run("market set role SUPA supplier --from 2022-01-01")
     assert "use `ees market start`" in later.stderr
     refusal = market.refuses("market start role SUPA supplier --on 2022-01-01")
-    assert "permission electricity SUPA" in refusal
+    assert "qualification electricity SUPA" in refusal
     assert listed(market, "permission") == ["electricity SUPA 20210101 -"]
     market.run("market start permission electricity SUPA --on 2022-01-01")
     market.run("market start role SUPA supplier --on 2022-01-01")

@@ -1,0 +1,36 @@
+"""Record when the CSS posts a message, and give each stored permission its qualification."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0008"
+down_revision = "0007"
+
+
+def upgrade() -> None:
+    # Nothing says how the stored messages came, so they go on counting from their own dates.
+    op.add_column("css_messages", sa.Column("posted_at", sa.DateTime(timezone=True)))
+    qualifications()
+
+
+def qualifications() -> None:
+    """Copy each permission as a qualification, under an id that has never been used."""
+    db = op.get_bind()
+    used = (
+        "SELECT max(record_id) FROM operation_changes",
+        "SELECT max(id) FROM operation_records",
+        "SELECT value FROM counters WHERE name = 'operation_records'",
+    )
+    last = max(db.scalar(sa.text(query)) or 0 for query in used)
+    copy = sa.text("""
+        INSERT INTO operation_records (id, kind, identity, details, first_day, last_day)
+        SELECT :last + row_number() OVER (ORDER BY id), 'qualification',
+            identity, details, first_day, last_day
+        FROM operation_records WHERE kind = 'permission'
+    """)
+    if copied := db.execute(copy, {"last": last}).rowcount:
+        count = sa.text("""
+            INSERT INTO counters (name, value) VALUES ('operation_records', :last)
+            ON CONFLICT (name) DO UPDATE SET value = excluded.value
+        """)
+        db.execute(count, {"last": last + copied})
