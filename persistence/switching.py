@@ -140,7 +140,10 @@ def _page(
     if day := wanted.in_force_on:
         query = query.where(_c.first_day <= day, func.coalesce(_c.last_day, NO_END) >= day)
     if wanted.mpid is not None:
-        query = query.where(_names_one_of([wanted.mpid]))
+        if any(field.name == "mpid" for field in wanted.kind.details):
+            query = query.where(_c.details["mpid"].as_string() == wanted.mpid)
+        else:
+            query = query.where(_names_one_of([wanted.mpid]))
     if wanted.parties is not None:
         query = query.where(_names_one_of({party.mpid for party in wanted.parties}))
     needs_checking = wanted.text or wanted.mpid is not None or wanted.parties is not None

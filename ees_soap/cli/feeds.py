@@ -27,7 +27,7 @@ from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.files.private_copies import BadFile, PrivateCopy, copy_of
 from ees_soap.services.gas import loads as gas
 from ees_soap.services.ireland import loads as ireland
-from ees_soap.services.switching import domain_data
+from ees_soap.services.switching import loads as switching
 
 
 class Summary(NamedTuple):
@@ -96,11 +96,11 @@ def ingest_csv(files: Sequence[Path], encoding: str | None, month_first: bool) -
 @encoding_option
 @_month_first
 def ingest_participants(files: Sequence[Path], encoding: str | None, month_first: bool) -> None:
-    """Load Elexon's Market Domain Data: participants, their roles, role codes and GSP groups."""
+    """Load Elexon's Industry Standing Data or Market Domain Data: companies, roles and ids."""
     _load_each(
         files,
         ReadOptions(encoding, month_first),
-        _table(partial(domain_data.ingest, by=author(None))),
+        _table(partial(switching.ingest, by=author(None))),
     )
 
 

@@ -123,7 +123,7 @@ def _setters():
         for field in kind.details:
             option = f"--{field.name.replace('_', '-')} …"
             words.append(option if field.is_required else f"[{option}]")
-        yield code(" ".join(words)), code(event_type(kind))
+        yield code(" ".join(words)), code(event_type(kind)) if kind.is_sent else "None is sent"
 
 
 def _gas_items():

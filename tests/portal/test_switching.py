@@ -17,6 +17,7 @@ RECORDS = {
     "regulatory-alliance": ("electricity NEEB SUPA", {}),
     "parameter": ("window", {"value": "1", "change_proposal": "R1"}),
     "reference": ("fuel E", {"meaning": "Electricity", "change_proposal": "R1"}),
+    "dip-id": ("0123456789", {"mpid": "SUPA"}),
 }
 SANCTION = "sanction electricity SUPA rec"
 

@@ -13,7 +13,7 @@ class Feed(StrEnum):
 
     CSS = "CSS messages"
     SPREADSHEETS = "Spreadsheets of metering points"
-    PARTICIPANTS = "Market Domain Data"
+    PARTICIPANTS = "Elexon's standing data"
     CONTACTS = "Telephone numbers"
     GAS = "Gas supply points"
     IRELAND = "Irish market data"

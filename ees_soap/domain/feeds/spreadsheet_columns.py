@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.files.cells import TRUE, Column, ColumnKind
+from ees_soap.domain.identifiers.dip_ids import DIP_ID_DIGITS, require_dip_id
 from ees_soap.domain.identifiers.mpans import require_mpan
 from ees_soap.domain.identifiers.mpids import require_mpid
 from ees_soap.domain.points.data_items import (
@@ -41,12 +42,6 @@ def _require_migration(code: str) -> str:
     return code
 
 
-def _require_dip_id(code: str) -> str:
-    if not (code.isascii() and code.isdigit()):
-        raise Problem(f"{quoted(code)} is not a DIP id, which has ten digits")
-    return code
-
-
 def _column(item: DataItem) -> Column:
     """Return the column for an item, choosing how to read its cells from the item's name."""
     name = item.name
@@ -57,7 +52,7 @@ def _column(item: DataItem) -> Column:
     if name.endswith("_mpid"):
         return replace(column, convert=require_mpid)
     if name.endswith("_dip_id"):
-        return replace(column, width=10, convert=_require_dip_id)
+        return replace(column, width=DIP_ID_DIGITS, convert=require_dip_id)
     if name == "mhhs_indicator":
         return replace(column, convert=_require_migration)
     if name == "annual_consumption":

@@ -171,6 +171,13 @@ class SwitchingData:
             last = period.last if record is overlapping[-1] else record.period.last
             self._amend(record, period=Period(first, last))
 
+    def overwrite(self, subject: Subject, details: Mapping[str, str], period: Period) -> None:
+        """Do as `fit` does, and give these details to every record in the period."""
+        self.fit(subject, details, period)
+        for record in self.records_of(subject):
+            if record.period.shared_with(period):
+                self._amend(record, period=record.period, details=_without_empty(details))
+
     def start(self, subject: Subject, first: date) -> None:
         """Move a record's first day to `first`: the record in force then, or else the next."""
         record = self._current_or_next(subject, first) or self.require(subject, first)

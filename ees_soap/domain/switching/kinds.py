@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.base.text import read_text
+from ees_soap.domain.identifiers.dip_ids import require_dip_id
 from ees_soap.domain.identifiers.market_roles import MARKET_ROLES, Fuel, fuel_of
 from ees_soap.domain.identifiers.mpids import require_mpid
 from ees_soap.domain.identifiers.slugs import require_slug
@@ -240,12 +241,24 @@ REFERENCE = SwitchingKind(
     ),
     (RecordField("meaning", "What the code means", read_text), _CHANGE),
 )
+DIP_ID = SwitchingKind(
+    "dip-id",
+    "An electricity participant's id on the Data Integration Platform (DIP)",
+    "BSCCo",
+    (RecordField("dip_id", "Ten digits", require_dip_id),),
+    (
+        RecordField("mpid", "The participant that has it", require_mpid),
+        RecordField("dip_role", "The code of the role that it is for", read_text, False),
+    ),
+    is_sent=False,
+    seen_with="participant",
+)
 
 KINDS = {
     kind.name: kind
     for kind in (
         *(PARTICIPANT, COMPANY, ROLE, OFAF, PERMISSION, SANCTION, GREEN_DEAL),
-        *(COMMERCIAL_ALLIANCE, REGULATORY_ALLIANCE, PARAMETER, REFERENCE, QUALIFICATION),
+        *(COMMERCIAL_ALLIANCE, REGULATORY_ALLIANCE, PARAMETER, REFERENCE, QUALIFICATION, DIP_ID),
     )
 }
 

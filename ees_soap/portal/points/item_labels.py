@@ -138,7 +138,7 @@ _LABELS = {
 }
 """Labels for items outside `SECTIONS`, where the one made from the key will not do."""
 _SPELLINGS = {"efd": "from", "etd": "to"} | {
-    each.lower(): each for each in ("MPAN", "MPID", "MHHS", "UPRN", "ESME", "OFAF", "ID")
+    each.lower(): each for each in ("MPAN", "MPID", "MHHS", "UPRN", "ESME", "OFAF", "ID", "DIP")
 }
 
 

@@ -179,10 +179,10 @@ class _PageReader:
             "shows_associated": bool(associated.records),
         }
         records = [items, *meters, *related.records, *(each for each, _ in removed or ())]
-        mpids = participant_names.mpids_in(
+        participants = participant_names.participants_in(
             filter(None, [*records, *(each.event for each in entries)])
         )
-        mpids |= {each.supply.supplier for each in entries if each.supply}
+        participants |= {each.supply.supplier for each in entries if each.supply}
         return PointPage(
             mpan=mpan,
             items=items,
@@ -202,7 +202,7 @@ class _PageReader:
                 db, items.get("distributor_mpid") if items else None, supplier
             ),
             updated_at=last_update(db, access, mpan, details, self.now, **links),
-            names=participant_names.names_of(db, [*mpids, supplier], today),
+            names=participant_names.names_of(db, [*participants, supplier], today),
         )
 
     def _links(self, matches: Matches[PointLink], items: ItemList) -> Links:

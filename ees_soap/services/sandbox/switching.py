@@ -9,7 +9,7 @@ from ees_soap.domain.switching import kinds
 from ees_soap.domain.switching.dataset import SwitchingData
 from ees_soap.domain.switching.records import Subject
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.sandbox.builders import CONNECTED, NORTH, SOUTH, SUPPLIERS, WALES
+from ees_soap.services.sandbox.builders import CONNECTED, NORTH, SOUTH, SUPPLIERS, WALES, dip_id
 from ees_soap.services.switching.changes import editing
 
 SANCTIONED, WITHOUT_ALLIANCE, WITHOUT_GREEN_DEAL = "SUPS", "SUPN", "SUPG"
@@ -28,6 +28,14 @@ MPIDS = {
     "gas-transporter": ("GTA",),
 }
 """The sandbox's participant ids, by role. The first belongs to the role's own organisation."""
+_METERING_SERVICE, _DATA_SERVICE = "MSSA", "SDSA"
+_BY_DIP_ROLE = {
+    "SUP": _SUPPLIERS,
+    "LDSO": _DISTRIBUTORS,
+    "MAP": MPIDS["meter-asset-provider"],
+    "MSS": (_METERING_SERVICE,),
+    "SDS": (_DATA_SERVICE,),
+}
 
 
 class _Entry(NamedTuple):
@@ -43,7 +51,7 @@ def _entry(kind: kinds.SwitchingKind, *identity: str, **details: str) -> _Entry:
 def add_records(app: AppContext) -> None:
     """Add the sandbox's Switching Operation Data.
 
-    Do nothing if there is any already, so that an integrator's own changes are kept.
+    Data that is there already is left as it is, so that an integrator's own changes are kept.
     """
     with editing(app, by="sandbox") as data:
         if not data.of_kind(*kinds.KINDS.values()):
@@ -52,6 +60,9 @@ def add_records(app: AppContext) -> None:
                 _add(
                     data, [_entry(kinds.SANCTION, "electricity", SANCTIONED, "rec")], _SANCTIONED_ON
                 )
+        if not data.of_kind(kinds.DIP_ID):
+            with data.step():
+                _add(data, _settlement_entries(), CONNECTED)
         with data.step():
             data.derive_permissions()
 
@@ -85,3 +96,16 @@ def _entries() -> Iterator[_Entry]:
     invented = {"change_proposal": "Invented"}
     yield _entry(kinds.PARAMETER, "objection-window-working-days", value="1", **invented)
     yield _entry(kinds.REFERENCE, "fuel-type", "E", meaning="Electricity", **invented)
+
+
+def _settlement_entries() -> Iterator[_Entry]:
+    """Yield the services of half-hourly settlement, and the participants' DIP ids."""
+    for mpid, service in ((_METERING_SERVICE, "metering service"), (_DATA_SERVICE, "data service")):
+        name = f"Sandbox {service} {mpid}"
+        yield _entry(kinds.PARTICIPANT, "electricity", mpid, name=name)
+        yield _entry(kinds.COMPANY, mpid.lower(), name=name)
+    role = "smart-metering-equipment-manager"  # A data service has no role in switching.
+    yield _entry(kinds.ROLE, _METERING_SERVICE, role, company=_METERING_SERVICE.lower())
+    for dip_role, mpids in _BY_DIP_ROLE.items():
+        for mpid in mpids:
+            yield _entry(kinds.DIP_ID, dip_id(mpid), mpid=mpid, dip_role=dip_role)

@@ -120,7 +120,7 @@ def test_a_workbook_and_files_that_are_something_else(ees):
     book.save(path := ees.folder / "roles.xlsx")
     ees.run("ingest participants", path)
     assert roles(ees) == ["MAPA meter-asset-provider assets-limited 20200101 -"]
-    assert "not a Market Domain Data file" in ees.refuses(
+    assert "Market Domain Data that is read here" in ees.refuses(
         "ingest participants", ees.file("a,b\n1,2")
     )
     lacking = saved(ees, [ROLE_HEADINGS[:3], ROLES[0][:3]])

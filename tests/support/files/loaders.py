@@ -135,7 +135,7 @@ class Matrix(Command):
 
 
 class MarketData(Command):
-    module, command = "services.switching.domain_data", "ingest participants"
+    module, command = "services.switching.loads", "ingest participants"
     tables = ("operation_records",)
     queries = ("SELECT kind, identity, details, first_day, last_day FROM operation_records",)
     kinds = {
@@ -146,6 +146,16 @@ class MarketData(Command):
         "Address 1": ColumnKind.TEXT,
     }
     rows = [[CODE, "X", "2020-02-01", DAY, TEXT], ["NEEB", "R", "2021-11-05", "", "Mill"]]
+
+
+class DipIds(MarketData):
+    kinds = {
+        "Market Participant ID": ColumnKind.CODE,
+        "DIP Participant ID": ColumnKind.IDENTIFIER,
+        "Effective From Date {MP2DPM}": ColumnKind.DATE,
+        "Effective To Date {MP2DPM}": ColumnKind.DATE,
+    }
+    rows = [[CODE, "1000000001", "2020-02-01", DAY], ["NEEB", "0000000002", "2021-11-05", ""]]
 
 
 class Portfolio(Loader):
@@ -201,4 +211,15 @@ class Claims(Loader):
         return Outcome(json.dumps([row | {"Line": ""} for row in results]), "")
 
 
-LOADERS = Points, GasPoints, GasHistory, Ireland, Contacts, Matrix, MarketData, Portfolio, Claims
+LOADERS = (
+    Points,
+    GasPoints,
+    GasHistory,
+    Ireland,
+    Contacts,
+    Matrix,
+    MarketData,
+    DipIds,
+    Portfolio,
+    Claims,
+)
