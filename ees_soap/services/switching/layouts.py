@@ -33,6 +33,8 @@ class Layout(ABC):
     columns: ClassVar[tuple[Column, ...]]
     """The columns that a file must have. The first tells the layout from those listed after it."""
     optional: ClassVar[tuple[Column, ...]] = ()
+    marks: ClassVar[tuple[Column, ...]] = ()
+    """Columns that are not read, but tell the layout even if its first column is missing."""
     grouped_by: ClassVar[tuple[Column, ...]] = ()
     """The columns that rows share if they must be loaded together, or not at all."""
 

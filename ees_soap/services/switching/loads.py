@@ -94,13 +94,13 @@ def _cell(values: Mapping[str, str], column: Column) -> str:
 
 def _recognise(copy: PrivateCopy) -> tuple[type[Layout], Table]:
     """Return a file's layout and its table, or raise `BadLine` if no layout fits."""
-    layouts = {layout.columns[0]: layout for layout in _LAYOUTS}
+    layouts = {key: each for each in _LAYOUTS for key in (each.columns[0], *each.marks)}
     known = [column for layout in _LAYOUTS for column in layout.columns + layout.optional]
     try:
         table = find_table(copy, list(layouts), known)
     except NoHeader:
         what = "a file of Industry Standing Data or Market Domain Data that is read here"
-        headings = ", ".join(key.name for key in layouts)
+        headings = ", ".join(layout.columns[0].name for layout in _LAYOUTS)
         raise BadLine(1, f"this is not {what}. Those have one of {headings}") from None
     return layouts[table.key], table
 

@@ -117,6 +117,8 @@ class _Roles(_WithCompanies):
     """ISDEntity45, participants' roles. The file decides a role's dates and its company."""
 
     columns = _NUMBER, MPID, ROLE_CODE, ROLE_FROM, ROLE_TO
+    # Read as Market Domain Data, a file that lacks the numbers would have its companies guessed.
+    marks = (Column("Trading Party ID"),)
     grouped_by = MPID, ROLE_CODE
 
     def load(self, rows: Sequence[Row]) -> None:

@@ -242,3 +242,9 @@ def test_another_entity_is_refused(ees):
     assert "the header lacks Market Participant ID" in ees.refuses(
         "ingest participants", ees.file(f"{units}_F,2020-01-01,2__FSUPA000\n")
     )
+
+
+def test_roles_without_their_company_numbers_are_not_read_as_market_domain_data(market):
+    lines = (each.partition(",")[2] for each in (HEADS["45"], "101,NEWA,X,2020-01-01,,0,"))
+    refusal = market.refuses("ingest participants", market.file("\n".join(lines)))
+    assert "the header lacks Company Registration Number" in refusal
