@@ -7,6 +7,7 @@ import pytest
 
 from ees_soap.domain.points.data_items import MPID_OF_DIP_ID
 from ees_soap.services.sandbox.points import ElectricityPoint
+from tests.support.costs import Costs
 from tests.support.files.sheets import as_xlsx
 from tests.support.participants.feeds import HOME, erds, mpt, mtr
 from tests.support.portal import master_of, signed_in, text_of
@@ -131,6 +132,18 @@ def test_a_points_page_names_its_dip_ids(market):
         "map_dip_id": "Tŷ Metering plc (2000000002)",
         "distributor_dip_id": "0999999999",
     }
+
+
+def test_naming_a_dip_id_does_not_read_the_others(market, monkeypatch):
+    point = mpt(HOME, layout=2, supplier_dip_id="0012345678")
+    market.run("ingest erds", market.file(erds(1, point, layout=2)))
+    visitor, costs, steps = master_of(market, "acme"), Costs(market, monkeypatch), []
+    for numbers in (range(10, 500), range(500, 1500)):
+        load(market, "M16", *(f"METR,S,{n},MSS,2025-09-01,,0" for n in numbers))
+        market.sql("ANALYZE")
+        assert "Bright Supply Ltd (0012345678)" in visitor.open(HOME).text
+        steps.append(costs.cost_of(visitor.open, HOME).steps)
+    assert steps[1] < steps[0] + 100
 
 
 def test_every_dip_id_in_the_sandbox_is_its_participants(sandbox):
