@@ -101,13 +101,6 @@ def remove(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: s
     _edit(by, lambda data, today: data.remove(data.require(subject, day or today)))
 
 
-@market.command("apply-sanctions")
-@_by_option
-def apply_sanctions(by: str | None) -> None:
-    """End every permission for the days of its supplier's sanctions, if any is still in force."""
-    _edit(by, lambda data, _: data.derive_permissions())
-
-
 @market.command("list")
 @_kind_argument
 @click.option("--on", "day", type=DAY, help="Only those in force on this day.")

@@ -16,6 +16,7 @@ from ees_soap.services.operations import maintenance, retention, upload_jobs
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.reports import market_shares
 from ees_soap.services.reports import schedule as reports
+from ees_soap.services.switching import changes as switching
 
 SCHEDULES = (
     # Late enough for the files of the evening before to have been loaded.
@@ -45,6 +46,7 @@ KINDS = {
         *(emails.deliver, maintenance.give_notice, deliveries.deliver),
         *(reports.make_report, reports.make_extract, reports.mail_breaches),
         *(notifications.deliver, irish_clock.catch_up, own_account.handle_link_request),
+        switching.apply_sanctions,
         *(daily.kind for daily in SCHEDULES),
     )
 }

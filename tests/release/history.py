@@ -183,6 +183,8 @@ def _waiting_files(product):
     with _only("upload", "prepayment", "reports-due"):
         product.work()
     product.run("job add reports-due")
+    with product.app.database.transaction() as db:  # Only an upgrade queues this one.
+        KINDS["sanctions"].add(db, product.clock.now(), "the upgrade", {})
 
     def from_wales(number, name, encoding="utf-8"):
         text = feeds.erds(number, feeds.mpt(f"21{number:011}", name), full=False, sender="WDNO")

@@ -1,31 +1,19 @@
 """What becomes of a release's permissions and CSS messages."""
 
-import re
-
 from tests.support.servers.receivers import receiving
 
 
-def test_a_sanctioned_suppliers_permission_is_found_by_the_doctor_and_ended(upgraded):
-    def doctor():
-        return re.findall(
-            r"^(\w+) +sanctions +(.*)", upgraded.run("doctor", status=None).stdout, re.M
-        )
-
+def test_the_worker_ends_a_sanctioned_suppliers_permission(upgraded):
     def listed(kind):
         return [row[1:] for row in upgraded.rows("market list", kind)]
 
     before = listed("permission")
     assert listed("qualification") == before
-    ((verdict, text),) = doctor()
-    assert (verdict, text.endswith(": SUPS")) == ("warning", True)
-
-    upgraded.run("market apply-sanctions")
-    assert listed("permission") == [row for row in before if "SUPS" not in row] != before
-    assert [verdict for verdict, _ in doctor()] == ["ok"]
-    assert "nothing has changed" in upgraded.run("market apply-sanctions").stderr
-    upgraded.run("market end sanction electricity SUPS rec --on 2026-05-31")
-    upgraded.clock.advance(120)
     with receiving(upgraded, "EES_CSS_URL") as css:
+        upgraded.work()
+        assert listed("permission") == [row for row in before if "SUPS" not in row] != before
+        upgraded.run("market end sanction electricity SUPS rec --on 2026-05-31")
+        upgraded.clock.advance(120)
         upgraded.work()
     permissions = [each for each in css.payloads if each["eventType"] == "PermissionUpdate"]
     assert [(each["action"], each["data"]["effectiveFrom"]) for each in permissions] == [

@@ -12,7 +12,7 @@ Mpan: TypeAlias = str
 MPAN_DIGITS = 13
 
 _CORE = re.compile(r"[0-9]{13}")
-_CORE_OR_SUPPLY_NUMBER = re.compile(r"(?:[0-9A-Za-z]{8,9})?([0-9]{13})")
+_CORE_OR_SUPPLY_NUMBER = re.compile(r"(?:[Ss]?[0-9A-Za-z]{8,9})?([0-9]{13})")
 _SEPARATORS = re.compile(r"[\s\-–]+")
 _CHECK_WEIGHTS = (3, 5, 7, 13, 17, 19, 23, 29, 31, 37, 41, 43)
 

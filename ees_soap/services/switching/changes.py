@@ -10,13 +10,15 @@ from datetime import date, datetime
 
 from pydantic.alias_generators import to_camel, to_pascal
 
-from ees_soap.domain.base.text import read_text
+from ees_soap.domain.base.text import counted, read_text
 from ees_soap.domain.identifiers.contact_details import LONGEST_USERNAME
+from ees_soap.domain.operations.jobs import Job
 from ees_soap.domain.switching.dataset import SwitchingData
 from ees_soap.domain.switching.kinds import KINDS, SwitchingKind
 from ees_soap.domain.switching.records import Change, PastChange, SwitchingRecord
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.jobs.pushes import TO_CSS
+from ees_soap.services.jobs.queue import job_kind
 from persistence import switching
 from persistence.engine.batches import Batches
 from persistence.engine.database import Connection
@@ -46,6 +48,14 @@ def edit(app: AppContext, step: Callable[[SwitchingData], None], *, by: str) -> 
     with editing(app, by=by) as data, data.step():
         step(data)
     return data.steps[0] if data.steps else []
+
+
+@job_kind("sanctions")
+def apply_sanctions(app: AppContext, job: Job) -> str:
+    """End each permission that overlaps a sanction, and tell the CSS. An upgrade queues this."""
+    return (
+        f"made {counted(len(edit(app, SwitchingData.derive_permissions, by='upgrade')), 'change')}"
+    )
 
 
 def read(db: Connection, *kinds: SwitchingKind) -> SwitchingData:

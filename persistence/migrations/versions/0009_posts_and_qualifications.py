@@ -11,6 +11,7 @@ def upgrade() -> None:
     # Nothing says how the stored messages came, so they go on counting from their own dates.
     op.add_column("css_messages", sa.Column("posted_at", sa.DateTime(timezone=True)))
     qualifications()
+    queue_sanctions()
 
 
 def qualifications() -> None:
@@ -34,3 +35,15 @@ def qualifications() -> None:
             ON CONFLICT (name) DO UPDATE SET value = excluded.value
         """)
         db.execute(count, {"last": last + copied})
+
+
+def queue_sanctions() -> None:
+    """Have a worker end the permissions that overlap a sanction, since the CSS must be told."""
+    op.execute("""
+        INSERT INTO jobs
+            (kind, subject, payload, state, created_at, due_at, runs, failures, deferrals)
+        SELECT 'sanctions', 'the upgrade', '{}', 'waiting', at, at, 0, 0, 0
+        FROM operation_changes
+        WHERE EXISTS (SELECT 1 FROM operation_records WHERE kind = 'sanction')
+        ORDER BY sequence DESC LIMIT 1
+    """)

@@ -35,6 +35,7 @@ def test_it_marks_migration_and_direct_contracts_and_shows_consumption(agent):
         ("Manufacturer", "Volta & Sons"),
     }
     assert not works.facts.keys() & {"Meter operator", "Data collector", "Data aggregator"}
+    assert agent.search("S 00 0000 N12 15 9900 0000 107").column() == [WORKS]
     assert marks(agent.open(HOME)) == marks(agent.open(SIGNALS)) == [MIGRATED]
 
     legacy = agent.open(feeds.HOME)

@@ -50,6 +50,7 @@ def test_items_are_in_wire_order_with_nulls_and_leading_zeros(loaded):
 
 def test_an_mpan_as_people_write_it(loaded):
     forms = ["15 9900 0000 019", " 15-9900-0000-019 ", f"01801001{HOME}", f"S 01 801 001 {HOME}"]
+    forms += [f"00 0000 N12 {HOME}", f"S 00 0151 001 {HOME}"]
     results = loaded.ask_many("GetTechnicalDetailsByMpan", *({"mpan": form} for form in forms))
     assert [result.mpans for result in results] == [[HOME]] * len(forms)
     assert loaded.ask("GetTechnicalDetailsByMpan", utilityKey=HOME).mpans == [HOME]

@@ -4,16 +4,7 @@ from collections.abc import Iterator
 
 from ees_soap.domain.base.errors import Problem
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.operations.doctor import (
-    access,
-    clock,
-    cluster,
-    gas,
-    machine,
-    storage,
-    switching,
-    work,
-)
+from ees_soap.services.operations.doctor import access, clock, cluster, gas, machine, storage, work
 from ees_soap.services.operations.doctor.findings import Check, Finding, Severity, failure
 
 _DATABASE_CHECKS: dict[str, Check] = {
@@ -27,7 +18,6 @@ _SERVICE_CHECKS: dict[str, Check] = {
     "nodes": cluster.check_nodes,
     "feeds": work.check_feeds,
     "matrix": access.check_matrix,
-    "sanctions": switching.check_permissions,
     "gas": gas.check_duplicate_mprns,
     "jobs": work.check_jobs,
     "maintenance": work.check_maintenance,
