@@ -117,7 +117,11 @@ def refusal_for(
             reason.field = error.field[:_LONGEST_FIELD_NAME]
         return refusal(body, kind.status, reason)
     if isinstance(error, InvalidKey):
-        return _failure(body, Failure.INVALID_KEY, "The APIKey header has no valid licence key.")
+        return _failure(
+            body,
+            Failure.INVALID_KEY,
+            "The request has no valid licence key, such as in its APIKey header.",
+        )
     if isinstance(error, ServiceFault):
         return _failure(body, error.failure, error.description)
     if isinstance(error, MethodNotAllowed):

@@ -40,6 +40,7 @@ ELECTRICITY_ROWS = (
 
 # Shared code needs these gas and Irish rows, and must not import those markets' packages.
 GAS_DESK, GAS_SUPPLIER_ROW = "gas.case_desk", "gas.current_supplier"
+GAS_SWITCHING_ROW = "gas.supply_point_switching"
 GAS_ADDRESS_ROWS = tuple(f"gas.address_line_{number}" for number in range(1, 10))
 IRISH_MESSAGES, IRISH_DESK = "ireland.market_messages", "ireland.case_desk"
 

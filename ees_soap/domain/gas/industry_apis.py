@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ees_soap.domain.access.matrix import GAS_SWITCHING_ROW
 from ees_soap.domain.base.errors import BadField, Problem, quoted
 from ees_soap.domain.enquiry.methods import Parameter
 from ees_soap.domain.gas import items
@@ -12,7 +13,7 @@ from ees_soap.domain.gas.items import Item
 from ees_soap.domain.gas.member_sources import ShownSite, Source
 from ees_soap.domain.gas.searches import ADDRESS_ID, IN_COUNTRY, PHRASES, TERMS, SupplyPointSearch
 
-SWITCHING_ROW, ENQUIRY_ROW = "gas.supply_point_switching", "gas.supply_point_enquiry"
+SWITCHING_ROW, ENQUIRY_ROW = GAS_SWITCHING_ROW, "gas.supply_point_enquiry"
 """The rows of the Data Access Matrix that each open one API."""
 ANY_SITE_ROW = "gas.supply_point_enquiry_of_any_site"
 """The row that lets Supply Point Enquiry show any site's members, except the own-site ones."""

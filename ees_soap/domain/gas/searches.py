@@ -32,6 +32,7 @@ PHRASES = tuple(
 _EVERY_TERM = TERMS | {each.name: each for each in (ADDRESS_ID, IN_COUNTRY, *PHRASES)}
 _ANY_POSTCODE = PostcodeQuery("", is_full=False)
 _NAMES_OF_COUNTRY = COUNTRY, "GBR", "UK", "GREAT BRITAIN", "UNITED KINGDOM"
+_NATIONS = "ENGLAND", "SCOTLAND", "WALES"
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +69,7 @@ class SupplyPointSearch:
 
 
 def _require_country(text: str) -> str:
-    if read_text(text).upper() not in _NAMES_OF_COUNTRY:
+    if read_text(text).upper() not in _NAMES_OF_COUNTRY + _NATIONS:
         raise Problem(f"{quoted(text)} should be {COUNTRY}, which is every site's country")
     return COUNTRY
 

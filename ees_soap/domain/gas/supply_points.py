@@ -171,17 +171,17 @@ class SupplyPoint:
     """The point's switches, oldest first. The first may only say when its first supplier began."""
 
     def __getitem__(self, key: str) -> str:
+        if key in addresses.LINE_KEYS:
+            return self._lines.get(key, "")
         if value := self.values.get(key):
             return value
-        if key in addresses.LINE_KEYS:
-            return self._derived_lines.get(key, "")
         if key in addresses.PART_KEYS:
             return self._derived_parts.get(key, "")
         return self.mprn if key == "mprn" else ""
 
     @cached_property
-    def _derived_lines(self) -> Mapping[str, str]:
-        return addresses.lines_from_parts(self.values)
+    def _lines(self) -> Mapping[str, str]:
+        return addresses.lines_of(self.values)
 
     @cached_property
     def _derived_parts(self) -> Mapping[str, str]:
@@ -193,8 +193,8 @@ class SupplyPoint:
         An empty value clears its item. A row that repeats an earlier switch changes nothing, and
         any other change of supplier dated before the latest switch raises `Problem`.
         """
-        cleared = dict.fromkeys(addresses.outdated_by(self.values, given), "")
-        if (new := self._with_values({**self.values, **given, **cleared})) == self:
+        corrected = addresses.corrections(self.values, given)
+        if (new := self._with_values({**self.values, **given, **corrected})) == self:
             return self
         confirmed = date_or_none(new.values, CONFIRMED)
         if not self.switches:

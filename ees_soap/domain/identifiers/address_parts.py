@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from ees_soap.domain.identifiers import addresses
 
 _NUMBERED = re.compile(r"([0-9]+[A-Z]?(?: ?- ?[0-9]+[A-Z]?)?)(?: (?=[^\W\d])(.+))?", re.IGNORECASE)
-_TWO_WORDS_THEN_NUMBER = re.compile(r"(\S+ \S+) ([0-9].*)")
+_TWO_WORDS_THEN_MORE = re.compile(r"(\S+ \S+) (\w.*)")
 _PO_BOX = re.compile(r"P\.? ?O\.? ?BOX ([0-9]+)", re.IGNORECASE)
 # COURT, HOUSE and the like are left out, since they name blocks of flats too.
 _ENDS_A_STREET = {
@@ -64,6 +64,22 @@ class AddressParts(NamedTuple):
         )
         return [line for line in every if line]
 
+    def added_to(self, lines: list[str]) -> list[str]:
+        """Return some lines of the same address, with any part of the premises that they lack."""
+        reduced = addresses.reduce_address(lines)
+        flat, name, number, box, dependent_street, street = (
+            "" if addresses.has_phrase(reduced, each) else each for each in self[: len(PREMISES)]
+        )
+        numbered = [at for at, line in enumerate(lines) if addresses.building_numbers(line)]
+        streets = [at for at, line in enumerate(lines) if line == self.street or _is_street(line)]
+        middle = AddressParts(house_number="" if numbered else number)
+        if streets or not street:
+            at = streets[0] if streets else 0
+        else:  # The street follows the number, or else a first line that is not a locality.
+            middle = middle._replace(dependent_street=dependent_street, street=street)
+            at = numbered[-1] + 1 if numbered else int(lines[0] not in self[len(PREMISES) :])
+        return AddressParts(flat, name, "", box).lines + lines[:at] + middle.lines + lines[at:]
+
 
 PREMISES = AddressParts._fields[: AddressParts._fields.index("street") + 1]
 """The names of the parts that are finer than a locality."""
@@ -74,25 +90,26 @@ def box_number(text: str) -> str:
     return box[1] if (box := _PO_BOX.fullmatch(text)) else text
 
 
-def leading_names(lines: Iterable[str]) -> list[str]:
-    """Return what an address's lines call the premises: any flat or unit, and the next phrase.
-
-    A street without a number is not a name of premises.
-    """
-    names = []
-    for phrase in _phrases(lines):
-        if addresses.building_numbers(phrase) or not _is_street(phrase):
-            names.append(phrase)
-        if not addresses.is_part_of_building(phrase):
-            break
-    return names
+def names_premises(lines: Iterable[str], name: str) -> bool:
+    """Return whether this is all that some lines call a flat or a building, and not a street."""
+    phrases, wanted = _phrases(lines), addresses.words(name)
+    ends = (at for at, each in enumerate(phrases) if _is_street(each) or _NUMBERED.fullmatch(each))
+    if (end := next(ends, None)) is None:  # Then only the first name is surely not a place's.
+        end = 1 + sum(map(addresses.is_part_of_building, phrases))
+    elif 1 < len(wanted) < len(words := addresses.words(phrases[end])) - 1:
+        # As in YEW TREE COTTAGE MILL LANE.
+        phrases[end] = name if words[: len(wanted)] == wanted else ""
+        end += 1
+    elif addresses.building_numbers(phrases[end]):
+        end += 1
+    return wanted in map(addresses.words, phrases[:end])
 
 
 def _phrases(lines: Iterable[str]) -> list[str]:
     """Split lines at commas, and after a flat's number. A whole address is often on one line."""
     phrases: list[str] = []
     for piece in (" ".join(piece.split()) for line in lines for piece in line.split(",")):
-        pair = _TWO_WORDS_THEN_NUMBER.fullmatch(piece)
+        pair = _TWO_WORDS_THEN_MORE.fullmatch(piece)
         phrases += pair.groups() if pair and addresses.is_part_of_building(pair[1]) else [piece]
     return list(filter(None, phrases))
 

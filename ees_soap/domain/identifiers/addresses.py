@@ -53,6 +53,13 @@ def reduce_address(lines: Iterable[str]) -> str:
     return f"/ {phrases}{numbers}/" if numbers else f"/ {phrases}".rstrip()
 
 
+def renumbered(reduced: str, lines: Iterable[str]) -> str:
+    """Return a reduced address whose building numbers are only those on these lines."""
+    phrases = reduced.partition("#")[0].rstrip()
+    numbers = "".join(_reduce_line(line)[1] for line in lines)
+    return f"{phrases} {numbers}/" if numbers else phrases
+
+
 @cached(most=100_000)  # Streets and towns repeat from point to point.
 def _reduce_line(line: str) -> tuple[str, str]:
     """Return a line's words and its building numbers, each as it goes in the reduced address."""

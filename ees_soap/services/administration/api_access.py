@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from ees_soap.domain.access.matrix import GAS_SEARCHES, GAS_SWITCHING_ROW
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.base.errors import Missing, Problem
-from ees_soap.domain.enquiry.methods import Method
+from ees_soap.domain.enquiry.methods import GAS_SUPPLY_POINTS, Method
 from ees_soap.domain.enquiry.subscriptions import LicenceKey, Subscription, Usage
 from ees_soap.services.access import keys, matrix
-from ees_soap.services.access.filter import usable_methods
+from ees_soap.services.access.filter import Access, usable_methods
 from ees_soap.services.core.context import AppContext
 from persistence.access import licence_keys, subscriptions, usage
 from persistence.engine.database import Connection
@@ -32,7 +33,7 @@ class UsageStatement(NamedTuple):
     keys: list[LicenceKey]
     """The subscription's keys that have not been revoked."""
     methods: list[Method]
-    """The main API's methods that the subscription can use."""
+    """The methods that the subscription can use, of the main API and of gas."""
 
 
 def statements(app: AppContext, user: User) -> list[UsageStatement]:
@@ -46,10 +47,16 @@ def statements(app: AppContext, user: User) -> list[UsageStatement]:
                 each,
                 usage.by_month(db, each.id, months),
                 licence_keys.unrevoked(db, each),
-                usable_methods(each, matrix.access_under(app, db, each)),
+                _methods(each, matrix.access_under(app, db, each)),
             )
             for each in subscriptions.of(db, user.organisation)
         ]
+
+
+def _methods(subscription: Subscription, access: Access) -> list[Method]:
+    has_gas = any(map(access.permits, (*GAS_SEARCHES, GAS_SWITCHING_ROW)))
+    of_gas = [GAS_SUPPLY_POINTS] if has_gas and subscription.includes(GAS_SUPPLY_POINTS) else []
+    return usable_methods(subscription, access) + of_gas
 
 
 def require_subscription(app: AppContext, user: User, subscription_id: int) -> Subscription:

@@ -60,7 +60,7 @@ def enquiry(lookup: Lookup, *, terms: Mapping[str, str]) -> Findings[Members]:
     if len(points) > 1:
         raise Problem(f"{len(points)} supply points match. Give more of the address, or the mprn")
     view = enquirer.view(point := points[0], today, has_permission=True)
-    values, remarks = _held(view.items), [] if view.is_full else [WITH_PERMISSION]
+    values, remarks = _held(view.items), [] if view.is_own else [WITH_PERMISSION]
     if not view.is_full and enquirer.access.permits(ANY_SITE_ROW):
         values |= _held(enquirer.permitted(point, *ENQUIRY.items))
         remarks.append("in detail")

@@ -45,8 +45,10 @@ class SupplyPointView(NamedTuple):
     point: SupplyPoint
     """The unfiltered point, for the audit and further lookups. An interface must not show it."""
     items: Items
+    is_own: bool
+    """Whether the enquirer is one of the site's own parties."""
     is_full: bool
-    """Whether the enquirer has the full view, as one of the site's own parties."""
+    """Whether the enquirer has the full view, which a Small Transporter's sites lack."""
     are_suppliers_withheld: bool
     """Whether the consumer's permission would reveal the point's suppliers."""
 
@@ -102,7 +104,7 @@ class Enquirer:
             *(items.FULL if is_full else ()),
         )
         is_withheld = not with_suppliers and bool(self.permitted(point, *items.SUPPLIERS).keys)
-        return SupplyPointView(point, shown, is_full, is_withheld)
+        return SupplyPointView(point, shown, is_own, is_full, is_withheld)
 
     def history(self, db: Connection, shown: SupplyPointView, today: date) -> AssetHistory | None:
         """Return the point's asset history, or None if the enquirer may not see it.

@@ -135,3 +135,15 @@ def test_all_three_apis_share_one_allowance(market):
     assert audited(market.product, "2") == []
     without = market.add("third-party-intermediary", options="--plan other")
     assert "does not include GetGasSupplyPoints" in without.ask(SWITCHING, "mprn=2").message
+
+
+def test_a_suppliers_own_site_on_a_small_network_is_audited_without_consent(market, new):
+    market.load({"Transporter Type": "Small"})
+    assert new.site()["mprn"] == MPRN
+    assert audited(market.product) == ["Supply Point Enquiry"]
+
+
+def test_the_portal_shows_a_broker_its_use_of_gas(ees):
+    ees.add_caller("broker", "third-party-intermediary")
+    assert "GetGasSupplyPoints" in master_of(ees, "broker").get("/api").column()
+    assert "GetGasSupplyPoints" not in master_of(ees, "acme").get("/api").column()

@@ -1,5 +1,8 @@
 """An address that is loaded as lines, in named parts, or in both forms."""
 
+import json
+from urllib.parse import urlencode
+
 import pytest
 
 from tests.support.files.reports import report
@@ -73,14 +76,74 @@ def test_lines_replace_an_address_that_had_only_parts_unless_they_are_empty(new,
     assert shown(new) == (["9 HIGH STREET"], "9", "HIGH STREET", None)
 
 
-def test_a_changed_part_replaces_the_lines_only_if_the_parts_can_stand_in(new, load):
-    load({"Address 1": "7 MILL LANE", "Address 2": "DURHAM", "Town": "DURHAM"})
-    load({"Town": "YORK"})
-    assert shown(new)[0] == ["7 MILL LANE", "DURHAM"]
-    load({"House No": "7", "Street": "MILL LANE"})
-    load({"House No": "9"})
-    assert shown(new) == (["9 MILL LANE", "YORK"], "9", "MILL LANE", "YORK")
+def test_a_changed_part_is_corrected_in_the_lines(new, load):
+    load({"Address 1": "Flat 7, 7 Durham Road", "Address 2": "Durham", "Town": "DURHAM"})
+    load({"Town": "YORK", "House No": "9"})
+    assert shown(new) == (["Flat 7, 9 Durham Road", "YORK"], "9", "Durham Road", "YORK")
     assert not is_found(new, house_no="7")
+
+
+@pytest.mark.parametrize(
+    ("row", "lines"),
+    [
+        ({"House No": "5", "Address 1": "MILL LANE"}, ["5", "MILL LANE"]),
+        (
+            {"Address 1": "5", "Address 2": "YORK", "Street": "MILL LANE"},
+            ["5", "MILL LANE", "YORK"],
+        ),
+        (
+            {"Address 1": "5 MILL LANE", "House Name": "THE MILL HOUSE"},
+            ["THE MILL HOUSE", "5 MILL LANE"],
+        ),
+        (
+            {"House No": "5", "Street": "MILL LANE", "Town": "YORK", "Address 2": "YORK"},
+            ["5 MILL LANE", "YORK"],
+        ),
+    ],
+)
+def test_lines_and_parts_complete_each_other(new, load, row, lines):
+    load(row)
+    assert shown(new)[:3] == (lines, "5", "MILL LANE")
+
+
+def quoted_for(market, new, house):
+    query = urlencode({"postcode": "DH1 6AD", "house_no": house})
+    _, _, body = market.product.send(
+        "GET", f"/v1/switchdataTBB.svc?{query}", {"APIKey": new.key}, b""
+    )
+    return [site["mprn"] for site in json.loads(body).get("mprn", ())]
+
+
+def test_a_flats_bare_number_is_not_a_neighbours(market, new, load):
+    load(
+        {"MPRN": "1", "Sub Building": "3", "House No": "14", "Street": "MILL LANE"},
+        {"MPRN": "2", "Sub Building": "3", "House Name": "OAK HOUSE", "Street": "MILL LANE"},
+        {"MPRN": "4", "Sub Building": "3", "Address 1": "ELM HOUSE"},
+        {"MPRN": "3", "House No": "3", "Street": "MILL LANE"},
+    )
+    assert [quoted_for(market, new, house) for house in ("3", "14")] == [["3"], ["1"]]
+    assert new.point("4")["house_number"] is None
+
+
+@pytest.mark.parametrize(
+    ("address", "names", "places"),
+    [
+        ({"House No": "Rose Cottage", "Street": "The Green"}, ["Rose Cottage"], ["The Green"]),
+        ({"House No": "1", "Address 1": "The Green"}, [], ["The Green"]),
+        ("Ground Floor Flat|Elm House|Mill Lane|York", ["Elm House"], ["Mill Lane", "York"]),
+        ("Flat 3 Oak House|Mill Lane", ["Flat 3", "Oak House"], ["House"]),
+        ("Yew Tree Cottage Mill Lane", ["Yew Tree Cottage"], ["Mill Lane", "Yew"]),
+        ("Ivy Cottage|Shincliffe", ["Ivy Cottage"], ["Shincliffe"]),
+        ("Old Mill Lane", [], ["Old Mill", "Old", "Old Mill Lane"]),
+    ],
+)
+def test_a_broker_finds_premises_by_their_whole_name_only(
+    market, new, load, address, names, places
+):
+    if isinstance(address, str):
+        address = {f"Address {n}": line for n, line in enumerate(address.split("|"), start=1)}
+    load(address)
+    assert [each for each in (*names, *places) if quoted_for(market, new, each)] == names
 
 
 def test_cells_that_people_write(new, load):
