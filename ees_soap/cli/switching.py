@@ -51,7 +51,9 @@ def _set_command(of_kind: SwitchingKind) -> click.Command:
             # `--to` alone moves a last day. With `--from`, it must not shorten another record.
             data.set(subject, details, first or today, last, may_shorten=first is None)
 
-        _edit(by, step, hint=". To move a first day, use `ees market start`" if first else "")
+        _edit(
+            of_kind, by, step, hint=". To move a first day, use `ees market start`" if first else ""
+        )
 
     names = (f"{field.name.upper()}: {field.summary}." for field in of_kind.identity)
     parameters: list[click.Parameter] = [click.Argument([f.name]) for f in of_kind.identity]
@@ -76,7 +78,7 @@ for _each in KINDS.values():
 def start(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """Move a record's first day: of the record that has that day, or else of the next."""
     subject = Subject(of_kind.edited_as, of_kind.read_identity(names))
-    _edit(by, lambda data, today: data.start(subject, day or today))
+    _edit(of_kind, by, lambda data, today: data.start(subject, day or today))
 
 
 @market.command()
@@ -87,7 +89,9 @@ def start(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: st
 def end(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """End a record, such as `role SUPA supplier`. What rests on a role ends with it."""
     subject = Subject(of_kind.edited_as, of_kind.read_identity(names))
-    _edit(by, lambda data, today: data.end(data.require(subject, day or today), day or today))
+    _edit(
+        of_kind, by, lambda data, today: data.end(data.require(subject, day or today), day or today)
+    )
 
 
 @market.command()
@@ -98,7 +102,7 @@ def end(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str 
 def remove(of_kind: SwitchingKind, names: Sequence[str], day: date | None, by: str | None) -> None:
     """Remove a record that should never have held. The history keeps it."""
     subject = Subject(of_kind.edited_as, of_kind.read_identity(names))
-    _edit(by, lambda data, today: data.remove(data.require(subject, day or today)))
+    _edit(of_kind, by, lambda data, today: data.remove(data.require(subject, day or today)))
 
 
 @market.command("list")
@@ -129,10 +133,17 @@ def history(of_kind: SwitchingKind | None, names: Sequence[str]) -> None:
     )
 
 
-def _edit(by: str | None, edit: Callable[[SwitchingData, date], None], hint: str = "") -> None:
+def _edit(
+    of_kind: SwitchingKind,
+    by: str | None,
+    edit: Callable[[SwitchingData, date], None],
+    hint: str = "",
+) -> None:
     """Apply an edit, and print each change that it made or a notice that it made none."""
     app = open_app()
-    changes = switching_changes.edit(app, lambda data: edit(data, app.clock.today()), by=author(by))
+    changes = switching_changes.edit(
+        app, lambda data: edit(data, app.clock.today()), by=author(by), named=of_kind
+    )
     for change in changes:
         output.result(change)
     if not changes:

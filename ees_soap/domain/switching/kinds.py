@@ -248,7 +248,7 @@ DIP_ID = SwitchingKind(
     (RecordField("dip_id", "Ten digits", require_dip_id),),
     (
         RecordField("mpid", "The participant that has it", require_mpid),
-        RecordField("dip_role", "The code of the role that it is for", read_text, False),
+        RecordField("dip_role", "The codes of the roles that it is for", read_text, False),
     ),
     is_sent=False,
     seen_with="participant",

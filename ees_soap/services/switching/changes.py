@@ -10,6 +10,7 @@ from datetime import date, datetime
 
 from pydantic.alias_generators import to_camel, to_pascal
 
+from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.base.text import counted, read_text
 from ees_soap.domain.identifiers.contact_details import LONGEST_USERNAME
 from ees_soap.domain.operations.jobs import Job
@@ -43,19 +44,32 @@ def editing(app: AppContext, *, by: str) -> Iterator[SwitchingData]:
                     _store(db, change, author, app.clock.now())
 
 
-def edit(app: AppContext, step: Callable[[SwitchingData], None], *, by: str) -> list[Change]:
-    """Run a function as one editing step, store it, and return the changes that it made."""
-    with editing(app, by=by) as data, data.step():
-        step(data)
-    return data.steps[0] if data.steps else []
+def edit(
+    app: AppContext,
+    step: Callable[[SwitchingData], None],
+    *,
+    by: str,
+    named: SwitchingKind | None = None,
+) -> list[Change]:
+    """Run a function as one editing step, store it, and return the changes that it made.
+
+    If the editor `named` a kind that follows another, the step may change only one of its records.
+    """
+    with editing(app, by=by) as data:
+        with data.step():
+            step(data)
+        made = data.steps[0] if data.steps else []
+        altered = [each for each in made if each.before and each.record.kind is named]
+        if named and (cause := named.follows) and len(altered) > 1:
+            raise Problem(f"that would change several {named.name}s. Change the {cause.name}")
+    return made
 
 
 @job_kind("sanctions")
 def apply_sanctions(app: AppContext, job: Job) -> str:
     """End each permission that overlaps a sanction, and tell the CSS. An upgrade queues this."""
-    return (
-        f"made {counted(len(edit(app, SwitchingData.derive_permissions, by='upgrade')), 'change')}"
-    )
+    made = edit(app, SwitchingData.derive_permissions, by="upgrade")
+    return f"made {counted(len(made), 'change')}"
 
 
 def read(db: Connection, *kinds: SwitchingKind) -> SwitchingData:

@@ -177,8 +177,13 @@ class _DipIds(Layout):
     grouped_by = (_DIP_ID,)
 
     def load(self, rows: Sequence[Row]) -> None:
+        roles = defaultdict(set)
+        for row in rows:
+            roles[row(MPID)].add(row(_DIP_ROLE))
+
         def details_of(row: Row) -> _Details:
-            return DIP_ID.read_details({"mpid": row(MPID), "dip_role": row(_DIP_ROLE)})
+            listed = ", ".join(sorted(filter(None, roles[row(MPID)])))
+            return DIP_ID.read_details({"mpid": row(MPID), "dip_role": listed})
 
         for period, details in _periods(rows, _ID_FROM, _ID_TO, details_of):
             self.data.overwrite(subject_of(DIP_ID, rows[0](_DIP_ID)), details, period)

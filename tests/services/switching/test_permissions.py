@@ -124,3 +124,13 @@ def test_a_period_without_others_has_just_the_days_that_they_lack(period, others
     for day in (*_DAYS, NO_END):
         is_left = period.has(day) and not any(each.has(day) for each in others)
         assert sum(each.has(day) for each in parts) == is_left
+
+
+@pytest.mark.parametrize("edit", ["remove {} --on 2026-08-01", "end {} --on 2026-02-15"])
+def test_naming_one_permission_never_changes_another(market, edit):
+    market.run(f"market set {SANCTION} rec --from 2026-03-01 --to 2026-06-30")
+    before = permitted(market)
+    assert "Change the qualification" in market.refuses(f"market {edit.format(PERMISSION)}")
+    assert permitted(market) == before
+    market.run(f"market end {PERMISSION} --on 2026-08-01")
+    assert permitted(market) == [before[0], ("20260701", "20260801")]

@@ -261,3 +261,9 @@ def test_roles_without_their_company_numbers_are_not_read_as_market_domain_data(
     lines = (each.partition(",")[2] for each in (HEADS["45"], "101,NEWA,X,2020-01-01,,0,"))
     refusal = market.refuses("ingest participants", market.file("\n".join(lines)))
     assert "the header lacks Company Registration Number" in refusal
+
+
+def test_a_dip_id_may_have_two_roles(market):
+    load(market, "M16", "METR,S,77,MSS,2025-09-01,,0", "METR,T,77,MSA,2025-09-01,,0")
+    records = market.ask("GetSwitchingOperationData", Kind="dip-id", MPID="METR").items
+    assert ("0000000077", "MSA, MSS") in [(each["dip_id"], each["dip_role"]) for each in records]
