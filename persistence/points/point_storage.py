@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeAlias
 
-from sqlalchemy import Table, case, delete, select, update
+from sqlalchemy import Table, delete, select, update
 
 from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, Mpan
@@ -119,9 +119,12 @@ def _delete(db: Connection, mpans: Collection[Mpan]) -> list[Any]:
 def move(db: Connection, mpans: Collection[Mpan], distributor: str, now: datetime) -> None:
     """Transfer these points to another distributor, without the old one's DIP id."""
     item_times.note(db, dict.fromkeys(mpans, ("distributor_mpid", "distributor_dip_id")), now)
-    dip_id = case((points.c.distributor_mpid == distributor, points.c.distributor_dip_id))
+    # Without its hash, a point is stored again even if its next file has not changed it.
+    cleared = dict.fromkeys(("distributor_dip_id", "content_hash"))
     db.execute(
         update(points)
-        .where(among(points.c.mpan_core, text_list(mpans)))
-        .values(distributor_mpid=distributor, distributor_dip_id=dip_id, updated_at=now)
+        .where(
+            among(points.c.mpan_core, text_list(mpans)), points.c.distributor_mpid != distributor
+        )
+        .values(distributor_mpid=distributor, updated_at=now, **cleared)
     )

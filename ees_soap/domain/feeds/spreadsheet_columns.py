@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.files.cells import TRUE, Column, ColumnKind
 from ees_soap.domain.identifiers.dip_ids import DIP_ID_DIGITS, require_dip_id
 from ees_soap.domain.identifiers.mpans import require_mpan
@@ -13,7 +12,6 @@ from ees_soap.domain.points.data_items import (
     POINT_RECORD,
     DataItem,
 )
-from ees_soap.domain.points.settlement import Migration
 from ees_soap.domain.portfolios import download_format
 
 MPAN = Column(
@@ -35,13 +33,6 @@ _OTHER_HEADINGS = {
 _FLAGS = ("metered_indicator", "domestic_premises_indicator")
 
 
-def _require_migration(code: str) -> str:
-    """Refuse an unknown `mhhs_indicator`, which would silently count as not migrated."""
-    if code not in set(Migration):
-        raise Problem(f"{quoted(code)} should be L (legacy), M (migrated) or R (migrated back)")
-    return code
-
-
 def _column(item: DataItem) -> Column:
     """Return the column for an item, choosing how to read its cells from the item's name."""
     name = item.name
@@ -53,8 +44,6 @@ def _column(item: DataItem) -> Column:
         return replace(column, convert=require_mpid)
     if name.endswith("_dip_id"):
         return replace(column, width=DIP_ID_DIGITS, convert=require_dip_id)
-    if name == "mhhs_indicator":
-        return replace(column, convert=_require_migration)
     if name == "annual_consumption":
         return replace(column, kind=ColumnKind.NUMBER, unit="kWh")
     if name in (*ADDRESS_LINES, "postcode", "smets_version", "meter_manufacturer"):

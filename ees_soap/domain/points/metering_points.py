@@ -57,6 +57,11 @@ class PackedPoint(NamedTuple):
     layout: int
     """The layout version that the point came in. The fields of later versions are there, empty."""
 
+    @property
+    def mhhs_indicator(self) -> str:
+        at = _POSITION["mhhs_indicator"]
+        return self.values.split("|", at + 1)[at] if self.layout > 1 else ""
+
     def unpacked(self) -> "MeteringPoint":
         groups: dict[Group, list[Fields]] = {}
         for group, record in self.groups:
@@ -97,7 +102,7 @@ def disconnected_on(status: str | None, since: str | None, own_date: str | None)
     the beginning of time.
     """
     if status == _DISCONNECTED:
-        return dates.from_compact(own_date) or dates.from_compact(since) or date.min
+        return dates.from_compact(since) or dates.from_compact(own_date) or date.min
     return None if status else dates.from_compact(own_date)
 
 

@@ -12,7 +12,7 @@ from itertools import chain
 from ees_soap.domain.identifiers.serials import serial_key
 from ees_soap.domain.points.data_items import LATEST_LAYOUT, POINT_FIELDS, POINT_RECORD, field_count
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint, PackedPoint
-from ees_soap.domain.points.point_changes import with_changes
+from ees_soap.domain.points.point_changes import updated_record
 
 _START_DATES = {
     Group.METER: "meter_install_date",
@@ -47,7 +47,7 @@ def keep_newer_items(sent: PackedPoint, stored: MeteringPoint | None) -> PackedP
 
 
 def _merged(fields: tuple[str, ...], stored: Fields, first_values: Fields) -> Fields:
-    return with_changes(fields, stored, dict(zip(fields, first_values, strict=False)))
+    return updated_record(fields, stored, dict(zip(fields, first_values, strict=False)))
 
 
 @cache

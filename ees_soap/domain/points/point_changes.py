@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from ees_soap.domain.base.errors import Problem
+from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.identifiers.serials import serial_key
+from ees_soap.domain.points.code_meanings import MEANINGS
 from ees_soap.domain.points.data_items import (
     INSTALLED_AT,
     METER_FIELDS,
@@ -21,6 +22,9 @@ MOST_METERS = 1000
 """The most meters that a spreadsheet can give one point, counting removed ones."""
 
 _SERIAL_NUMBER = "meter_serial_number"
+_CODED_ITEMS = "mhhs_indicator", "market_segment_indicator"
+_DEPENDS_ON = MPID_OF_DIP_ID | {"disconnection_efd": "trading_status"}
+"""The items that hold only while another keeps its value, each with that other."""
 
 
 class OtherDistributorsPoint(Problem):
@@ -47,6 +51,7 @@ class PointChange:
         point = point or self._new_point()
         if self.distributor not in (None, point.distributor):
             raise OtherDistributorsPoint(self.mpan, point.distributor)
+        _require_known_codes(self.items, point)
         groups = dict(point.groups)
         if any(self.meter_items.values()):
             groups[Group.METER] = self._changed_meters(groups.get(Group.METER, []))
@@ -54,7 +59,9 @@ class PointChange:
         # Keep the stored form of the same number: a spreadsheet drops its final zeros.
         if in_kwh(items.get("annual_consumption", "")) == in_kwh(point["annual_consumption"]):
             items.pop("annual_consumption", None)
-        return replace(point, values=with_changes(POINT_FIELDS, point.values, items), groups=groups)
+        return replace(
+            point, values=updated_record(POINT_FIELDS, point.values, items), groups=groups
+        )
 
     def _new_point(self) -> MeteringPoint:
         if self.distributor is None:
@@ -71,7 +78,7 @@ class PointChange:
         # Keep the stored form of a matching serial: a spreadsheet may have dropped its zeros.
         serial = meters[position][SERIAL_AT] or self.meter_items.get(_SERIAL_NUMBER, "")
         changes = {**self.meter_items, _SERIAL_NUMBER: serial}
-        meters[position] = with_changes(METER_FIELDS, meters[position], changes)
+        meters[position] = updated_record(METER_FIELDS, meters[position], changes)
         return meters
 
     def _position_among(self, meters: list[Fields]) -> int:
@@ -100,10 +107,22 @@ def _follows(later: Fields, earlier: Fields) -> bool:
     return installed >= removed
 
 
-def with_changes(fields: tuple[str, ...], values: Fields, changes: Mapping[str, str]) -> Fields:
-    """Return a record with some new values. A company that is replaced takes its DIP id along."""
-    record = dict(zip(fields, values, strict=True))
-    for dip_id, mpid in MPID_OF_DIP_ID.items():
-        if record.get(mpid) and changes.get(mpid, record[mpid]) != record[mpid]:
-            record[dip_id] = ""
-    return tuple(map(changes.get, fields, record.values()))
+def _require_known_codes(items: Mapping[str, str], point: MeteringPoint) -> None:
+    """Refuse a new value that is not one of its item's codes, such as `SME` for a segment."""
+    for name in _CODED_ITEMS:
+        if (code := items.get(name)) and code != point[name] and code not in MEANINGS[name]:
+            known = ", ".join(f"{each} ({words.lower()})" for each, words in MEANINGS[name].items())
+            raise Problem(f"{name}: {quoted(code)} should be one of {known}")
+
+
+def updated_record(fields: tuple[str, ...], values: Fields, changes: Mapping[str, str]) -> Fields:
+    """Return a record with some new values, and without any that those make stale.
+
+    A company that is replaced takes its DIP id with it, unless the changes have another.
+    """
+    old = dict(zip(fields, values, strict=True))
+    new = {name: changes.get(name, value) for name, value in old.items()}
+    for name, source in _DEPENDS_ON.items():
+        if old.get(source) and new[source] != old[source] and new[name] == old[name]:
+            new[name] = ""
+    return tuple(new.values())

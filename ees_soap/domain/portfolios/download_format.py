@@ -1,9 +1,9 @@
 """The layout of the portfolio download. Programs read it by position, so no column may move."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ees_soap.domain.base.dates import from_compact
-from ees_soap.domain.points.data_items import ADDRESS_LINES
+from ees_soap.domain.points.data_items import ADDRESS_LINES, POINT_ITEMS
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.domain.points.metering_points import PointDetails, is_disconnected
 
@@ -51,6 +51,14 @@ COLUMNS = {
     "Meter Asset Provider": "map_mpid",
 }
 """Each column's heading, and the data item that fills it."""
+_OWN_HEADINGS = {"Registration From", "MTC From", "GSP Group From"}
+NEWER_ITEMS = frozenset(COLUMNS.values()) & {item.name for item in POINT_ITEMS if item.layout > 1}
+"""The items whose columns are empty in a download that was made before they were loaded."""
+
+
+def is_download(headings: Iterable[str]) -> bool:
+    """Say whether a table is a portfolio download, perhaps with some columns deleted."""
+    return _OWN_HEADINGS.issubset(headings)
 
 
 def stand_ins(point: PointDetails, permitted: Items) -> dict[str, str]:

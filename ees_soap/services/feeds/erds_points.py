@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
-from ees_soap.domain.base.errors import BadLine
+from ees_soap.domain.base.errors import BadLine, quoted
 from ees_soap.domain.feeds import erds_format
 from ees_soap.domain.feeds.erds_format import SentPoint
 from ees_soap.domain.feeds.erds_sequence import ErdsFile
@@ -16,6 +16,7 @@ from ees_soap.domain.files.uploads import MOST_FAULTS
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.metering_points import PackedPoint
 from ees_soap.domain.points.point_changes import OtherDistributorsPoint
+from ees_soap.domain.points.settlement import Migration
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds.erds_outcomes import Applied
 from ees_soap.services.feeds.point_loads import PointWriter, writing_points
@@ -26,6 +27,7 @@ from persistence.feeds import erds_files, unread_points
 from persistence.points.point_storage import PointSummary
 
 _MPANS_PER_BATCH = 100_000
+_MHHS_CODES = {"", *Migration}
 
 
 def records_of(copy: PrivateCopy) -> Iterator[FlatRecord]:
@@ -80,6 +82,7 @@ class _Load:
     reporter: Reporter
     faults: list[tuple[int, str]] = field(default_factory=list)
     """The line and cause of each skipped point, up to as many as a receipt lists."""
+    has_unknown_code: bool = False
 
     def chunks(self) -> Iterator[Sequence[SentPoint]]:
         header = header_of(records_of(self.copy), self.copy.saved_as)
@@ -95,11 +98,23 @@ class _Load:
             self.reporter.fault(self.copy.name, fault)
         self.faults += [(f.line, f.cause) for f in faults[: MOST_FAULTS - len(self.faults)]]
         changed = list(filter(None, latest.values()))
+        self._report_unknown_code(changed)
         self.writer.store(changed, existing=holdings)
         self.writer.counts.unchanged += len(latest) - len(changed)
         self.writer.counts.skipped += len(faults)
         self.reporter.progress(self.copy.name, self.copy.fraction_read)
         return named.items()
+
+    def _report_unknown_code(self, points: Iterable[PackedPoint]) -> None:
+        """Report the file's first `mhhs_indicator` that is not one of ours. It is still stored."""
+        unknown = (each for each in points if each.mhhs_indicator not in _MHHS_CODES)
+        if not self.has_unknown_code and (point := next(unknown, None)):
+            self.has_unknown_code = True
+            self.reporter.notice(
+                f"{self.copy.name}: {point.mpan} has the mhhs_indicator "
+                f"{quoted(point.mhhs_indicator)}, which is not L, M or R. "
+                "Any such point counts as not migrated"
+            )
 
     def unread_among(self, mpans: Collection[Mpan]) -> dict[Mpan, int]:
         self.writer.wait()

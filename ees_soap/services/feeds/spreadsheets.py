@@ -39,7 +39,7 @@ def ingest(app: AppContext, copy: PrivateCopy, reporter: Reporter) -> PointCount
     reporter.progress(copy.name, 0)
     table = _without_meter_mpan(find_table(copy, [MPAN], COLUMNS))
     every_row, merger = table.rows(COLUMNS), _Merger()
-    is_download = set(download_format.COLUMNS) <= set(table.header.headings)
+    is_download = download_format.is_download(table.header.headings)
     report_left_out(reporter, copy.name, table.left_out(COLUMNS))
     with sole_loader(app, reporter) as loader, writing_points(loader) as writer:
         for rows, stored in _with_stored_points(loader, writer, every_row):
@@ -91,13 +91,17 @@ def _with_stored_points(
 def _without_stand_ins(
     app: AppContext, rows: Iterable[tuple[Mpan | None, ParsedRow]], stored: Collection[Mpan]
 ) -> Iterator[tuple[Mpan | None, ParsedRow]]:
-    """Drop the cells of a portfolio download that only stand in for an item, unless edited."""
+    """Drop the cells of a portfolio download that only stand in for an item, or predate it."""
     with app.database.snapshot() as db:
         found = point_details.look_up(db, list(stored), app.clock.today())
     for mpan, row in rows:
         point = found[mpan].details if mpan in found else None
         cells = download_format.stand_ins(point, point.items) if point else {}
-        values = {name: value for name, value in row.values.items() if cells.get(name) != value}
+        values = {
+            name: value
+            for name, value in row.values.items()
+            if cells.get(name) != value and (value or name not in download_format.NEWER_ITEMS)
+        }
         yield mpan, row._replace(values=values)
 
 

@@ -7,7 +7,7 @@ from ees_soap.domain.enquiry.methods import TECHNICAL_DETAILS
 from ees_soap.services.access import keys, organisations, plans, portfolios, templates
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.points import ElectricityPoint
-from ees_soap.services.sandbox.switching import MPIDS
+from ees_soap.services.sandbox.switching import METERING_SERVICE, MPIDS
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +85,7 @@ def add_callers(app: AppContext) -> None:
     for caller in (*WITH_ACCOUNTS, *SPECIAL):
         if caller.name not in known:
             mpids = [_MPID[caller.name]] if caller.name in _MPID else []
+            mpids += [METERING_SERVICE] * (caller.name == "metering-equipment-manager")
             organisations.add(app, caller.name, caller.role, mpids)
         if caller.name not in with_key:
             _add_key(app, caller)

@@ -173,8 +173,9 @@ def _migrated_points() -> list[MeteringPoint]:
         "metered_indicator": "F",
         "connection_type": "U",
     }
+    removed = meter("K12A99020", "N", builders.CONNECTED, meter_removal_date="20210613")
     return [
-        at(1, ElectricityPoint.MIGRATED_HOME, [meter("21L9900020")], home),
+        at(1, ElectricityPoint.MIGRATED_HOME, [removed, meter("21L9900020")], home),
         at(2, ElectricityPoint.MIGRATED_BUSINESS, [meter("21H9900021", "H")], factory),
         at(3, ElectricityPoint.MIGRATED_UNMETERED, [], signals),
     ]

@@ -28,12 +28,12 @@ MPIDS = {
     "gas-transporter": ("GTA",),
 }
 """The sandbox's participant ids, by role. The first belongs to the role's own organisation."""
-_METERING_SERVICE, _DATA_SERVICE = "MSSA", "SDSA"
+METERING_SERVICE, _DATA_SERVICE = "MSSA", "SDSA"
 _BY_DIP_ROLE = {
     "SUP": _SUPPLIERS,
     "LDSO": _DISTRIBUTORS,
     "MAP": MPIDS["meter-asset-provider"],
-    "MSS": (_METERING_SERVICE,),
+    "MSS": (METERING_SERVICE,),
     "SDS": (_DATA_SERVICE,),
 }
 
@@ -100,12 +100,12 @@ def _entries() -> Iterator[_Entry]:
 
 def _settlement_entries() -> Iterator[_Entry]:
     """Yield the services of half-hourly settlement, and the participants' DIP ids."""
-    for mpid, service in ((_METERING_SERVICE, "metering service"), (_DATA_SERVICE, "data service")):
+    for mpid, service in ((METERING_SERVICE, "metering service"), (_DATA_SERVICE, "data service")):
         name = f"Sandbox {service} {mpid}"
         yield _entry(kinds.PARTICIPANT, "electricity", mpid, name=name)
         yield _entry(kinds.COMPANY, mpid.lower(), name=name)
     role = "smart-metering-equipment-manager"  # A data service has no role in switching.
-    yield _entry(kinds.ROLE, _METERING_SERVICE, role, company=_METERING_SERVICE.lower())
+    yield _entry(kinds.ROLE, METERING_SERVICE, role, company=METERING_SERVICE.lower())
     for dip_role, mpids in _BY_DIP_ROLE.items():
         for mpid in mpids:
             yield _entry(kinds.DIP_ID, dip_id(mpid), mpid=mpid, dip_role=dip_role)

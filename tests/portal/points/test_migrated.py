@@ -7,7 +7,7 @@ import pytest
 from tests.portal.test_letters import add_template, text_of_letter, write
 from tests.support.participants import feeds, migrated
 from tests.support.participants.migrated import HOME, SIGNALS, WORKS
-from tests.support.portal import master_of
+from tests.support.portal import master_of, signed_in
 
 MIGRATED = "Migrated to half-hourly settlement"
 OLD_AGENT = {"meter_operator_mpid": "MOPA", "meter_timeswitch_class": "801"}
@@ -118,3 +118,8 @@ def test_last_updated_moves_when_the_css_changes_the_consumer_type(ees):
     page = staff.open(HOME)
     assert page.facts["Consumer type"] == "Domestic"
     assert re.search(r"Last updated .*?(\d\d:\d\d)", page.text)[1] == "12:01"
+
+
+def test_the_sandboxs_metering_company_is_its_migrated_homes_service(sandbox):
+    manager = signed_in(sandbox, "metering-equipment-manager@sandbox.example", "sandbox-password")
+    assert "K12A99020" in manager.open("1599100000200").text

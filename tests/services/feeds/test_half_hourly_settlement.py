@@ -152,6 +152,46 @@ def test_a_dip_id_does_not_outlive_its_company(ees):
     assert before - dip_ids(WORKS) == {"data_service", "distributor"}
 
 
+def test_a_point_that_is_moved_and_moved_back_regains_its_distributors_id(ees):
+    migrated.load(ees)
+    ees.run(f"point move {HOME} --to SOUT")
+    ees.run(f"point move {HOME} --to NEEB")
+    assert "1 changed, 2 unchanged" in migrated.load(ees).stdout
+    assert ees.details(HOME).item["distributor_dip_id"] == "0000000015"
+
+
+def test_an_export_with_another_supplier_does_not_give_it_the_old_ones_id(ees):
+    migrated.load(ees)
+    ees.run("ingest csv", ees.file(ees.run("report full-extract").stdout.replace("SUPA", "SUPC")))
+    item = ees.details(HOME).item
+    assert (item["supplier_mpid"], item["supplier_dip_id"]) == ("SUPC", None)
+
+
+def test_a_download_from_before_the_migration_clears_no_newer_item(ees):
+    ees.load_points(mpt(WORKS))
+    old = download_of(ees, WORKS)
+    migrated.load(ees)
+    ees.run("ingest csv", ees.file(old))
+    item = ees.details(WORKS).item
+    assert (item["consumer_type"], item["duos_tariff_id"]) == ("Non-Domestic", "N12")
+
+
+def test_a_disconnection_that_is_undone_leaves_no_date_behind(ees):
+    gone = {"trading_status": "X", "disconnection_efd": "20250101"}
+    ees.load_points(*migrated.records(HOME, **gone), layout=2)
+    ees.load_points(mpt(HOME, trading_status="T"))
+    assert ees.details(HOME).item["disconnection_efd"] is None
+
+
+def test_an_unknown_mhhs_indicator_is_stored_with_one_notice_and_its_export_loads(ees):
+    odd = (each for core in POINTS for each in migrated.records(core, mhhs_indicator="Y"))
+    assert ees.load_points(*odd, layout=2).stderr.count("'Y', which is not L, M or R") == 1
+    assert ees.details(HOME).item["mhhs_indicator"] == "Y"
+    export = ees.file(ees.run("report full-extract").stdout)
+    assert "0 changed, 3 unchanged" in ees.run("ingest csv", export).stdout
+    assert migrated.load(ees).stderr == ""
+
+
 @pytest.mark.parametrize(
     ("heading", "cell", "stored"),
     [
@@ -161,7 +201,8 @@ def test_a_dip_id_does_not_outlive_its_company(ees):
         ("supplier_dip_id", "1.23E+09", "has rounded it"),
         ("supplier_dip_id", "SUPA", "is not a DIP id"),
         ("supplier_dip_id", "12345678901", "too long"),
-        ("mhhs_indicator", "Yes", "should be L (legacy), M (migrated) or R"),
+        ("mhhs_indicator", "Yes", "should be one of L (not migrated), M (migrated), R"),
+        ("market_segment_indicator", "SME", "should be one of S (smart"),
         ("duos_tariff_id", "1", "001"),
         ("customer_direct_contract_ms_exists", "yes", "T"),
         ("annual_consumption_quality_indicator", "a1", "a1"),
