@@ -110,7 +110,12 @@ def test_every_waiting_job_is_done(upgraded):
     assert upgraded.sql("SELECT * FROM jobs WHERE state NOT IN ('done', 'skipped')") == []
 
     assert [each["mpan_core"] for each in gdcc.payloads] == ["1599100000120"]
-    assert ["Ynni Môn" in str(each) for each in css.payloads] == [True]
+    waiting, of_the_upgrade = css.payloads
+    assert "Ynni Môn" in str(waiting)
+    assert (of_the_upgrade["eventType"], of_the_upgrade["action"]) == (
+        "PermissionUpdate",
+        "removed",
+    )
     assert {each["To"] for each in upgraded.mail()[mailed_before:]} >= {
         *("operator@localhost", "code-manager@sandbox.example", "new@acme.example"),
         *("careful@acme.example", "operational@gas-supplier.example"),
