@@ -108,7 +108,7 @@ def details() -> Response:
 
 def _answer(operation: JsonOperation, search: Callable[..., Findings[Members]]) -> list[Members]:
     """Check the request's key, read its query, and return the sites that the search finds."""
-    enquiry = GasEnquiry(shared_app(), _unquoted(licence_key(_KEY_PARAMETER) or ""))
+    enquiry = GasEnquiry(shared_app(), licence_key(_KEY_PARAMETER))
     assert operation.query
     given = read_query(operation.query, besides=_KEY_PARAMETER).model_dump(exclude_none=True)
     terms = {name: value for name, text in given.items() if (value := _unquoted(text))}

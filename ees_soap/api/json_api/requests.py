@@ -18,10 +18,10 @@ KEY_HEADER = "APIKey"
 
 
 def licence_key(parameter: str | None = None) -> str | None:
-    """Return the key in the request's header, or else in this parameter of its query."""
+    """Return the key in the request's header, or else in this parameter, with or without quotes."""
     if (key := request.headers.get(KEY_HEADER)) or not parameter:
         return key
-    return query_value(parameter)
+    return (query_value(parameter) or "").strip("'")
 
 
 def query_value(name: str) -> str | None:

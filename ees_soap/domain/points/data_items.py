@@ -203,7 +203,7 @@ MPID_OF_DIP_ID = {
     for name in (*POINT_FIELDS, *METER_FIELDS)
     if name.endswith("_dip_id")
 }
-"""For each item that is a Data Integration Platform id, the item with the same company's MPID."""
+"""The same company's MPID item, by each item that is a Data Integration Platform id."""
 
 
 def field_count(record: tuple[DataItem, ...], layout: int) -> int:

@@ -114,7 +114,7 @@ _NOT_IN_USE = {
         "Customer's direct contracts": "Customer's direct contracts",
     },
 }
-"""By whether a point has migrated, the sections that do not apply, each with its heading then."""
+"""The sections that do not apply, with their headings then, by whether a point has migrated."""
 _DIRECT_CONTRACTS = {
     "customer_direct_contract_ms_exists": "Direct metering contract",
     "customer_direct_contract_ds_exists": "Direct data contract",

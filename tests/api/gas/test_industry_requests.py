@@ -27,6 +27,7 @@ def test_the_key_is_in_the_header_or_the_query(market, new, api):
     market.load()
     anonymous = Caller(market.product, None)
     assert anonymous.ask(api, f"mprn={MPRN}&Subscription-Key={new.key}").body
+    assert anonymous.ask(api, f"mprn={MPRN}&subscription-key='{new.key}'").status == 200
     assert new.ask(api, f"mprn={MPRN}&subscription-key=wrong").body
     for query in ("", "subscription-key=", "subscription-key=wrong&bad=1"):
         assert anonymous.ask(api, query).status == 401
