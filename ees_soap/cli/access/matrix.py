@@ -8,7 +8,7 @@ from ees_soap.cli.framework import output
 from ees_soap.cli.framework.context import open_app
 from ees_soap.cli.framework.options import FILE, encoding_option
 from ees_soap.domain.base.errors import quoted
-from ees_soap.domain.base.text import counted
+from ees_soap.domain.base.text import counted, first_few
 from ees_soap.domain.files.read_options import ReadOptions
 from ees_soap.services.access import matrix as access_matrix
 from ees_soap.services.access.matrix import ITEM_COLUMN, NO, YES
@@ -41,7 +41,8 @@ def load(file: Path, encoding: str | None) -> None:
         output.notice(f"{file}: left out, since they are not roles: {left_out}")
     if lacking:
         count = counted(len(lacking), "row")
-        output.notice(f"{file}: {count} not given, so denied: {_first_few(lacking)}")
+        named = first_few(list(map(quoted, lacking)), _MOST_NAMED)
+        output.notice(f"{file}: {count} not given, so denied: {named}")
     output.result(f"{file}: loaded for {', '.join(roles)}")
 
 
@@ -50,8 +51,3 @@ def reset() -> None:
     """Go back to this release's default matrix."""
     access_matrix.reset(open_app())
     output.result("the matrix is the default")
-
-
-def _first_few(names: list[str]) -> str:
-    """Join the first few names for a message, with an ellipsis if there are more."""
-    return ", ".join(map(quoted, names[:_MOST_NAMED])) + ", …" * (len(names) > _MOST_NAMED)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ees_soap.domain.base.errors import Problem, quoted
 
@@ -51,6 +51,11 @@ def plain_name(name: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Return a number with its noun, in the plural if need be: `1 row`, `1,200 rows`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """Join the first `most` names for a message, with an ellipsis if there are more."""
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
 def folded(text: str) -> str:

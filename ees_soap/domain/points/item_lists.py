@@ -27,9 +27,6 @@ class Items(NamedTuple):
     keys: tuple[str, ...]
     values: Values
 
-    def __add__(self, other: "Items") -> "Items":  # type: ignore[override]
-        return Items(self.keys + other.keys, self.values + other.values)
-
     def get(self, key: str) -> str | None:
         """Return an item's value, or None if it has none or is not among the keys."""
         return self.values[self.keys.index(key)] if key in self.keys else None

@@ -144,10 +144,6 @@ class PointDetails:
         return self.items.get("consumer_type") == "Domestic"
 
     @property
-    def is_migrated(self) -> bool:
-        return settlement.is_migrated(self.items, self.day)
-
-    @property
     def items(self) -> Items:
         """All the point's items. Not for callers: they have not passed the access filter."""
         return Items(item_lists.TECHNICAL.keys, self.technical_values)

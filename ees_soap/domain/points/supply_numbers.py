@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.domain.points.metering_points import PointDetails
-from ees_soap.domain.points.settlement import HALF_HOURLY
+from ees_soap.domain.points.settlement import HALF_HOURLY, is_migrated
 
 
 class _Box(NamedTuple):
@@ -45,7 +45,8 @@ class SupplyNumber(NamedTuple):
         """
         if not (core := permitted.get("mpan_core")):
             return None
-        items, boxes = point.items, _MIGRATED if point.is_migrated else _LEGACY
+        items = point.items
+        boxes = _MIGRATED if is_migrated(items, point.day) else _LEGACY
         top = tuple(box.shown(items, permitted) for box in boxes)
         return cls(top, (core[:2], core[2:6], core[6:10], core[10:]))
 

@@ -8,7 +8,7 @@ from itertools import chain, compress, islice
 from typing import Any
 
 from ees_soap.domain.base.errors import BadLine, Problem, quoted
-from ees_soap.domain.base.text import plain_name
+from ees_soap.domain.base.text import first_few, plain_name
 from ees_soap.domain.files.cells import Column, Locale
 from ees_soap.domain.files.headers import ParsedRow, RawLine, TableHeader, plain_headings
 from ees_soap.domain.identifiers.numerals import is_rounded
@@ -75,7 +75,7 @@ class Table:
         """List the ignored columns and sheets for a notice, or return "" if there are none."""
         names = [quoted(heading) for heading in self.header.reader(columns).unread]
         names += [f"the sheet {quoted(title)}" for title in self.other_titles]
-        return ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
+        return first_few(names, _MOST_NAMED)
 
 
 def find_table(copy: PrivateCopy, keys: Sequence[Column], known: Sequence[Column] = ()) -> Table:
