@@ -14,7 +14,7 @@ from uuid import UUID
 from ees_soap.domain.base.dates import compact
 from ees_soap.domain.identifiers.mpans import with_check_digit
 from ees_soap.domain.points.data_items import LATEST_LAYOUT, POINT_FIELDS
-from ees_soap.services.sandbox import builders
+from ees_soap.services.sandbox.market import builders
 from tests.benchmark import addresses
 from tests.benchmark.addresses import POINTS_A_POSTCODE
 from tests.support.participants import feeds

@@ -5,7 +5,7 @@ from functools import partial
 from ees_soap.domain.ireland import messages, pay_as_you_go, qh_installation, records
 from ees_soap.domain.ireland.change_of_supplier import PROCEDURE
 from ees_soap.services.ireland import steps
-from ees_soap.services.sandbox.ireland import IrishPoint
+from ees_soap.services.sandbox.market.ireland import IrishPoint
 from tests.docs import procedure_tables
 from tests.docs.procedure_tables import code, listing
 

@@ -19,9 +19,9 @@ from ees_soap.domain.points.data_items import METER_FIELDS, METER_ITEMS, POINT_F
 from ees_soap.domain.portfolios import download_format
 from ees_soap.domain.switching.kinds import KINDS
 from ees_soap.services.core.settings import PREFIX, Settings
-from ees_soap.services.sandbox import callers
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market import callers
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from ees_soap.services.switching.changes import event_type
 from tests.docs import ireland_tables, procedure_tables
 from tests.docs.procedure_tables import code, listing, table

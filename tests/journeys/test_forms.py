@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from ees_soap.services.core.clock import Clock
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 
 pytestmark = pytest.mark.slow
 

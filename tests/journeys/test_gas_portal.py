@@ -3,7 +3,7 @@
 import pytest
 
 from ees_soap.services.core.clock import Clock
-from ees_soap.services.sandbox.gas_sites import GasSite
+from ees_soap.services.sandbox.market.gas_sites import GasSite
 from tests.support.participants.gas import pdf_text
 
 pytestmark = pytest.mark.slow

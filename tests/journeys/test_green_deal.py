@@ -10,7 +10,7 @@ import pytest
 import zeep
 
 from ees_soap.services.core.clock import Clock
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.participants.feeds import HOME
 from tests.support.participants.green_deal import css_switch, with_gdcc
 from tests.support.participants.signing import Signer, opened

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from ees_soap.services.sandbox.ireland import IrishPoint
+from ees_soap.services.sandbox.market.ireland import IrishPoint
 from tests.journeys.dotnet import on_each_wcf, run_csharp
 from tests.support.pages import code_blocks
 from tests.support.processes import shell

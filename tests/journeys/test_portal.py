@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from ees_soap.domain.access.roles import ROLES
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.files.reports import xlsx_cells
 from tests.support.participants import feeds
 from tests.support.portal import NEW_PASSWORD, PASSWORD

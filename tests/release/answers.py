@@ -4,8 +4,8 @@ import hashlib
 import json
 
 from ees_soap.services.sandbox.examples import EXAMPLES, FURTHER_EXAMPLES
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support import wire
 from tests.support.participants import ireland
 from tests.support.participants.gas import Caller

@@ -7,9 +7,9 @@ import pyotp
 
 from ees_soap.services.crypto import certificates
 from ees_soap.services.jobs import leases
-from ees_soap.services.sandbox import towns
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market import towns
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from ees_soap.worker import runner
 from ees_soap.worker.catalogue import KINDS
 from persistence.points import word_index_updates

@@ -2,10 +2,10 @@
 
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.error_codes import ErrorCode
-from ees_soap.services.sandbox import callers
-from ees_soap.services.sandbox.callers import BY_ROLE
 from ees_soap.services.sandbox.examples import ExampleRequest
-from ees_soap.services.sandbox.points import POSTCODE, ElectricityPoint
+from ees_soap.services.sandbox.market import callers
+from ees_soap.services.sandbox.market.callers import BY_ROLE
+from ees_soap.services.sandbox.market.points import POSTCODE, ElectricityPoint
 
 _DETAILS, _SEARCH = methods.TECHNICAL_DETAILS, methods.UTILITY_ADDRESS_SEARCH
 _HOME, _STREET = {"MPAN": ElectricityPoint.ORDINARY.mpan}, {"Postcode": POSTCODE}

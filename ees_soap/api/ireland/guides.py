@@ -5,8 +5,8 @@ from ees_soap.api.wcf.metadata.guides import Guide
 from ees_soap.api.wcf.shapes import Record
 from ees_soap.domain.ireland import items, messages, participants
 from ees_soap.services.ireland import inboxes, steps
-from ees_soap.services.sandbox.callers import BY_ROLE
-from ees_soap.services.sandbox.ireland import PRESENT_SUPPLIER, IrishPoint
+from ees_soap.services.sandbox.market.callers import BY_ROLE
+from ees_soap.services.sandbox.market.ireland import PRESENT_SUPPLIER, IrishPoint
 
 _REQUESTS = {each.name: each.request for each in CONTRACT.operations}
 

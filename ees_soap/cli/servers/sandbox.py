@@ -18,11 +18,12 @@ from ees_soap.domain.enquiry.methods import TECHNICAL_DETAILS
 from ees_soap.services.core.listen_address import HostAndPort, listen
 from ees_soap.services.core.settings import DEFAULT_PORT, read_settings
 from ees_soap.services.crypto.certificates import Tls, server_tls
-from ees_soap.services.sandbox import people, setup
-from ees_soap.services.sandbox.callers import BY_ROLE, SPECIAL, WITH_ACCOUNTS
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.ireland import IrishPoint
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox import setup
+from ees_soap.services.sandbox.market import people
+from ees_soap.services.sandbox.market.callers import BY_ROLE, SPECIAL, WITH_ACCOUNTS
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.ireland import IrishPoint
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from ees_soap.wsgi import Application
 
 _LOOPBACK = "127.0.0.1"

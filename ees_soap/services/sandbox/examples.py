@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.methods import Method
-from ees_soap.services.sandbox.callers import BY_ROLE, SandboxCaller
-from ees_soap.services.sandbox.points import POSTCODE, ElectricityPoint
+from ees_soap.services.sandbox.market.callers import BY_ROLE, SandboxCaller
+from ees_soap.services.sandbox.market.points import POSTCODE, ElectricityPoint
 
 
 class ExampleRequest(NamedTuple):

@@ -22,7 +22,7 @@ from ees_soap.services.crypto import signatures
 from ees_soap.services.feeds import css_posts
 from ees_soap.services.feeds.points import UnknownPoint
 from ees_soap.services.files.atomic_writes import write_whole
-from ees_soap.services.sandbox import builders
+from ees_soap.services.sandbox.market import builders
 from ees_soap.services.switching import changes
 from persistence import green_deal
 from persistence.points import css_messages, point_details

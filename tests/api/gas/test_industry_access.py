@@ -2,7 +2,7 @@
 
 import pytest
 
-from ees_soap.services.sandbox.gas_sites import GasSite
+from ees_soap.services.sandbox.market.gas_sites import GasSite
 from tests.support.files.sheets import as_csv
 from tests.support.participants.gas import ENQUIRY, MPRN, SWITCHING, Caller
 from tests.support.participants.gas_details import EVERYTHING, STARRED, audited

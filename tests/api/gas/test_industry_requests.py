@@ -5,8 +5,8 @@ import json
 import pytest
 
 from ees_soap.services.enquiry.calls import Call
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.participants.gas import ENQUIRY, MPRN, SWITCHING, Caller
 from tests.support.participants.gas_details import audited
 from tests.support.turns import in_progress

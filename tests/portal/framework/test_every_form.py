@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import pyotp
 from werkzeug.datastructures import FileStorage
 
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.contents import contents
 from tests.support.portal import (
     NEW_PASSWORD,

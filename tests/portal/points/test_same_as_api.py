@@ -6,7 +6,7 @@ from ees_soap.domain.access.matrix import SEARCH_ROWS
 from ees_soap.domain.access.roles import ROLES
 from ees_soap.domain.default_matrix import DEFAULT_MATRIX
 from ees_soap.domain.switching.kinds import KINDS
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.participants.ireland import ROLES as IRISH_ROLES
 from tests.support.portal import signed_in
 from tests.support.product import Product

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ees_soap.services.sandbox.ireland import SPARE_MPRNS, IrishPoint
+from ees_soap.services.sandbox.market.ireland import SPARE_MPRNS, IrishPoint
 from tests.support.participants.ireland import Participant
 
 

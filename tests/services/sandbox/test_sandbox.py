@@ -3,8 +3,8 @@ import pytest
 from ees_soap.domain.access.roles import ROLES
 from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.identifiers.mpans import with_check_digit
-from ees_soap.services.sandbox.gas_sites import GasSite
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.gas_sites import GasSite
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.participants import feeds, ireland
 from tests.support.participants.gas import Caller
 from tests.support.product import Product

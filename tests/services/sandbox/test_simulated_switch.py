@@ -1,6 +1,6 @@
 import pytest
 
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.participants.green_deal import notices, story
 from tests.support.product import Product
 

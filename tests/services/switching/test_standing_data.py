@@ -6,7 +6,7 @@ import io
 import pytest
 
 from ees_soap.domain.points.data_items import MPID_OF_DIP_ID
-from ees_soap.services.sandbox.points import ElectricityPoint
+from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.costs import Costs
 from tests.support.files.sheets import as_xlsx
 from tests.support.participants.feeds import HOME, erds, mpt, mtr

@@ -9,8 +9,8 @@ from ees_soap.services.access import organisations
 from ees_soap.services.accounts import lifecycle, passwords
 from ees_soap.services.accounts.lifecycle import NewUser
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.sandbox.callers import WITH_ACCOUNTS
-from ees_soap.services.sandbox.switching import MPIDS
+from ees_soap.services.sandbox.market.callers import WITH_ACCOUNTS
+from ees_soap.services.sandbox.market.switching import MPIDS
 from persistence.accounts import users
 from persistence.points import phone_numbers
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ees_soap.domain.base.dates import compact
 from ees_soap.domain.identifiers.mpans import Mpan, with_check_digit
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
-from ees_soap.services.sandbox import builders
-from ees_soap.services.sandbox.builders import SUPPLIERS, Distributor, Message, Premises
+from ees_soap.services.sandbox.market import builders
+from ees_soap.services.sandbox.market.builders import SUPPLIERS, Distributor, Message, Premises
 
 
 class _Town(NamedTuple):

@@ -9,7 +9,14 @@ from ees_soap.domain.switching import kinds
 from ees_soap.domain.switching.dataset import SwitchingData
 from ees_soap.domain.switching.records import Subject
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.sandbox.builders import CONNECTED, NORTH, SOUTH, SUPPLIERS, WALES, dip_id
+from ees_soap.services.sandbox.market.builders import (
+    CONNECTED,
+    NORTH,
+    SOUTH,
+    SUPPLIERS,
+    WALES,
+    dip_id,
+)
 from ees_soap.services.switching.changes import editing
 
 SANCTIONED, WITHOUT_ALLIANCE, WITHOUT_GREEN_DEAL = "SUPS", "SUPN", "SUPG"

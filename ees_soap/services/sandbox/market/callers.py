@@ -6,8 +6,8 @@ from ees_soap.domain.access.roles import ROLES
 from ees_soap.domain.enquiry.methods import TECHNICAL_DETAILS
 from ees_soap.services.access import keys, organisations, plans, portfolios, templates
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.sandbox.points import ElectricityPoint
-from ees_soap.services.sandbox.switching import METERING_SERVICE, MPIDS
+from ees_soap.services.sandbox.market.points import ElectricityPoint
+from ees_soap.services.sandbox.market.switching import METERING_SERVICE, MPIDS
 
 
 @dataclass(frozen=True, slots=True)

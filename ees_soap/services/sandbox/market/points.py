@@ -5,9 +5,9 @@ from datetime import date, datetime, timedelta
 
 from ees_soap.domain.base.dates import compact
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
-from ees_soap.services.sandbox import builders
-from ees_soap.services.sandbox.builders import SUPPLIERS, Message, Premises, meter, record
-from ees_soap.services.sandbox.point_enum import DocumentedPoint
+from ees_soap.services.sandbox.market import builders
+from ees_soap.services.sandbox.market.builders import SUPPLIERS, Message, Premises, meter, record
+from ees_soap.services.sandbox.market.point_enum import DocumentedPoint
 
 POSTCODE = "DH1 9ZZ"
 

@@ -13,9 +13,9 @@ from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.ireland import loads, points, submissions
 from ees_soap.services.ireland.callers import IrishCaller
 from ees_soap.services.ireland.desk import DESK
-from ees_soap.services.sandbox.callers import IRISH_IDS, IRISH_SUPPLIERS
-from ees_soap.services.sandbox.point_enum import DocumentedPoint
-from ees_soap.services.sandbox.tables import Row, write_and_open
+from ees_soap.services.sandbox.market.callers import IRISH_IDS, IRISH_SUPPLIERS
+from ees_soap.services.sandbox.market.point_enum import DocumentedPoint
+from ees_soap.services.sandbox.market.tables import Row, write_and_open
 
 PRESENT_SUPPLIER, OTHER_SUPPLIER = IRISH_IDS.values()
 SPARE_MPRNS = tuple(f"109990001{number:02}" for number in range(100))

@@ -14,8 +14,8 @@ from ees_soap.services.core.context import AppContext
 from ees_soap.services.desk import actions, contacts, queries
 from ees_soap.services.desk.desks import Actor
 from ees_soap.services.gas.desk import DESK
-from ees_soap.services.sandbox.callers import GAS_SUPPLIERS
-from ees_soap.services.sandbox.gas_sites import GasSite
+from ees_soap.services.sandbox.market.callers import GAS_SUPPLIERS
+from ees_soap.services.sandbox.market.gas_sites import GasSite
 from persistence.access import organisations
 
 _NOON = timedelta(hours=12)

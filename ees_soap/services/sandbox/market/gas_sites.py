@@ -9,9 +9,9 @@ from ees_soap.services.access import organisations
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.gas import loads, portfolios
-from ees_soap.services.sandbox import points
-from ees_soap.services.sandbox.point_enum import DocumentedPoint
-from ees_soap.services.sandbox.tables import Row, write_and_open
+from ees_soap.services.sandbox.market import points
+from ees_soap.services.sandbox.market.point_enum import DocumentedPoint
+from ees_soap.services.sandbox.market.tables import Row, write_and_open
 from persistence.gas.points import by_mprns
 
 POSTCODE = "DH1 9ZY"
