@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeAlias
 
-from sqlalchemy import Table, delete, select, update
+from sqlalchemy import Table, delete, func, select, update
 
 from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, Mpan
@@ -47,6 +47,11 @@ _DELETE_GROUPS = [Prepared(delete(t).where(among(t.c.mpan, _mpans))) for t in GR
 def summaries(db: Connection, mpans: Collection[Mpan]) -> dict[Mpan, PointSummary]:
     """Return the distributor and content hash of each of these points that is stored."""
     return {mpan: (holder, hash_) for mpan, holder, hash_ in _SUMMARIES.rows(db, mpans=mpans)}
+
+
+def count(db: Connection) -> int:
+    """Count the stored metering points."""
+    return db.execute(select(func.count()).select_from(points)).scalar_one()
 
 
 def prepare(

@@ -26,7 +26,7 @@ PHOTO = b"\x89PNG\r\n\x1a\n" + bytes(range(256))
 def of_a_service(product):
     """Fill a new service. Return what its users know: keys, cookies, a link and the time."""
     product.clock.set("2026-03-30T09:00:00Z")
-    with mock.patch.object(towns, "invent", return_value=([], [])):
+    with mock.patch.object(towns, "invent", return_value=[]):
         product.prepare_sandbox()
     shutil.rmtree(product.home / "files")  # Without it, the folder is no sandbox.
     certificates.server_tls(product.app.settings, product.clock, host="localhost")

@@ -205,10 +205,10 @@ def _sent_point(records: list[FlatRecord], content: str, size: int, layout: Layo
     return SentPoint(records, size, mpan[1] if mpan else None, content_hash, is_damaged, layout)
 
 
-def write_test_extract(
-    points: Sequence[MeteringPoint], *, sender: str, number: int, made: datetime
-) -> str:
-    """Return the text of a full extract of these points in the latest layout, marked as a test."""
+def extract_lines(
+    points: Iterable[MeteringPoint], *, sender: str, number: int, made: datetime
+) -> Iterator[str]:
+    """Yield the lines of a full extract of these points in the latest layout, marked as a test."""
     header = FileHeader(
         line=1,
         number=number,
@@ -221,7 +221,7 @@ def write_test_extract(
         is_test=True,
     )
     records = (record for point in points for record in _records_of(point))
-    return "".join(envelope.enclose(header, records, top_level=POINT))
+    return envelope.enclose(header, records, top_level=POINT)
 
 
 def _records_of(point: MeteringPoint) -> Iterator[Fields]:

@@ -86,10 +86,10 @@ def test_dated_cases_are_refreshed_at_each_start_and_the_rest_stays(tmp_path):
 
     with Product(tmp_path) as product:
         town = product.prepare_sandbox(seed=7).ask("SearchAddress", Postcode="NE46").matches
-        assert switches() == ["2026-01-20", None, None, "20260114"]
+        assert switches() == ["2026-01-20", "20231001", "20231001", "20260114"]
         product.clock.set("2026-10-24T23:30:00Z")
         product.prepare_sandbox()
-        assert switches() == ["2026-10-30", None, None, "20261024"]
+        assert switches() == ["2026-10-30", "20231001", "20231001", "20261024"]
         assert product.ask("SearchAddress", Postcode="NE46").matches == town != []
         with pytest.raises(Problem, match="made from seed 7"):
             product.prepare_sandbox(seed=8)

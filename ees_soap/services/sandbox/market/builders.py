@@ -22,6 +22,8 @@ CONNECTED = date(2012, 4, 1)
 MIGRATED = date(2025, 11, 3)
 """The day on which the sandbox's migrated points moved to half-hourly settlement."""
 
+_HISTORY = "history"
+
 
 class Distributor(NamedTuple):
     """An invented distributor, with its MPANs' first two digits and its area's code."""
@@ -34,7 +36,20 @@ class Distributor(NamedTuple):
 NORTH = Distributor("NDNO", "15", "_F")
 WALES = Distributor("WDNO", "21", "_K")
 SOUTH = Distributor("SDNO", "20", "_H")
+DISTRIBUTORS = (NORTH, WALES, SOUTH)
 SUPPLIERS = ("SUPA", "SUPB", "SUPC", "SUPD", "SUPE", "SUPF")
+
+
+class PlannedSwitch(NamedTuple):
+    """One of the market's own changes of supplier, which is recent or under way."""
+
+    mpan: Mpan
+    gaining: str
+    starts_in_days: int
+    """The days from today to the start of supply. It is negative if the supply has started."""
+    losing: str | None
+    """The supplier of the `registration` in the point's history, if it has one."""
+    is_domestic: bool = True
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -184,17 +199,39 @@ def location(mpan: Mpan, uprn: int, addresses: Sequence[Message]) -> Message:
     return message(EventType.LOCATION, mpan, start_of(date(2024, 2, 18)), data)
 
 
-def switch(
-    mpan: Mpan, supplier: str, *, starts_in_days: int, is_secured: bool, now: datetime
-) -> list[Message]:
+def registration(mpan: Mpan, supplier: str, since: date, *, is_domestic: bool) -> Message:
+    """Build the one CSS message that gives a registration from before the sandbox was made."""
+    starts = start_of(since)
+    secured = starts - timedelta(hours=7)
+    data = {
+        "registrationId": registration_id(mpan, supplier),
+        "registrationStatus": "SecuredActive",
+        "registrationStatusFromDate": secured.isoformat(),
+        "supplierMpid": supplier,
+        "supplierRole": "X",
+        "supplyStartDate": starts.isoformat(),
+        "domesticPremisesInd": is_domestic,
+        "registrationActiveDate": starts.isoformat(),
+    }
+    own_id = {"eventId": _repeatable_uuid(mpan, _HISTORY)}
+    return message(EventType.SECURED_ACTIVE, mpan, secured, data) | own_id
+
+
+def registration_id(mpan: Mpan, supplier: str) -> str:
+    """Return the id of the market's own registration of a point to a supplier."""
+    return _repeatable_uuid(mpan, supplier)
+
+
+def switch(planned: PlannedSwitch, now: datetime) -> list[Message]:
     """Build the CSS messages of a switch: Pending, and then SecuredActive if it is secured."""
-    starts = start_of(uk_date(now) + timedelta(days=starts_in_days))
+    mpan, supplier, is_secured = planned.mpan, planned.gaining, planned.starts_in_days <= 1
+    starts = start_of(uk_date(now) + timedelta(days=planned.starts_in_days))
     secured = min(starts - timedelta(hours=7), now - timedelta(hours=1))
     requested = secured - timedelta(days=3)
 
     def status(name: str, since: datetime) -> Message:
         return {
-            "registrationId": _repeatable_uuid(mpan, supplier),
+            "registrationId": registration_id(mpan, supplier),
             "registrationStatus": name,
             "registrationStatusFromDate": since.isoformat(),
         }
@@ -203,7 +240,7 @@ def switch(
         "supplierMpid": supplier,
         "supplierRole": "X",
         "supplyStartDate": starts.isoformat(),
-        "domesticPremisesInd": True,
+        "domesticPremisesInd": planned.is_domestic,
     }
     active = status("SecuredActive", secured) | {"registrationActiveDate": starts.isoformat()}
     messages = [message(EventType.PENDING, mpan, requested, pending)]
@@ -225,7 +262,7 @@ def message(kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object
 
 def is_invented(event: CssEvent) -> bool:
     """Return whether the sandbox itself made this message, rather than one of its users."""
-    return event.id == _repeatable_uuid(event.mpan, event.type)
+    return event.id in {_repeatable_uuid(event.mpan, each) for each in (event.type, _HISTORY)}
 
 
 def _repeatable_uuid(*parts: str) -> str:

@@ -1,12 +1,20 @@
 """The sandbox's documented electricity metering points, each of which shows one situation."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 from ees_soap.domain.base.dates import compact
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
 from ees_soap.services.sandbox.market import builders
-from ees_soap.services.sandbox.market.builders import SUPPLIERS, Message, Premises, meter, record
+from ees_soap.services.sandbox.market.builders import (
+    SUPPLIERS,
+    Message,
+    PlannedSwitch,
+    Premises,
+    meter,
+    record,
+)
 from ees_soap.services.sandbox.market.point_enum import DocumentedPoint
 
 POSTCODE = "DH1 9ZZ"
@@ -44,6 +52,15 @@ class ElectricityPoint(DocumentedPoint):
     CSS_ONLY = "1599100000158", "Known to CSS, and not yet sent by its distributor"
     UNKNOWN = "1599100000167", "Known to no one"
 
+
+SWITCHES = (
+    PlannedSwitch(ElectricityPoint.SWITCH_PENDING.mpan, "SUPC", 5, losing="SUPA"),
+    PlannedSwitch(ElectricityPoint.SWITCH_SECURED.mpan, "SUPC", 1, losing="SUPA"),
+    PlannedSwitch(ElectricityPoint.SWITCHED.mpan, "SUPC", -1, losing="SUPA"),
+    PlannedSwitch(ElectricityPoint.GREEN_DEAL_SWITCHED.mpan, "SUPC", -7, losing="SUPA"),
+    PlannedSwitch(ElectricityPoint.CSS_ONLY.mpan, "SUPC", 3, losing=None),
+)
+"""The documented switches, which get new dates at each start."""
 
 _WELSH = Premises(
     name="Tŷ Gwyn", number="12-14", street="Heol y Dŵr", town="Caerfyrddin", postcode="SA31 9ZZ"
@@ -181,30 +198,28 @@ def _migrated_points() -> list[MeteringPoint]:
     ]
 
 
-def messages(now: datetime) -> list[Message]:
-    """Build the documented points' address and switch messages, dated relative to `now`."""
-
-    def switch(case: ElectricityPoint, days: int, *, is_secured: bool) -> list[Message]:
-        gaining = SUPPLIERS[2]
-        return builders.switch(
-            case.mpan, gaining, starts_in_days=days, is_secured=is_secured, now=now
+def history(documented: Iterable[MeteringPoint]) -> list[Message]:
+    """Build these points' addresses and registrations in the CSS, from before any of `SWITCHES`."""
+    numbers = {
+        ElectricityPoint.ORDINARY.mpan: 1,
+        ElectricityPoint.IMPORT.mpan: 4,
+        ElectricityPoint.EXPORT.mpan: 4,
+        ElectricityPoint.BUSINESS.mpan: 14,
+    }
+    messages = []
+    for point in documented:
+        if number := numbers.get(mpan := point.mpan):
+            rel = _premises(number).as_rel()
+            messages.append(builders.location(mpan, 990_000_000_000 + number, [rel]))
+        elif mpan == ElectricityPoint.WELSH.mpan:
+            welsh = [_WELSH_IN_ENGLISH.as_rel(), _WELSH.as_rel("CYM")]
+            messages.append(builders.location(mpan, 990_000_000_008, welsh))
+        since = date.fromisoformat(point["supplier_efd"])
+        is_domestic = point["domestic_premises_indicator"] == "T"
+        messages.append(
+            builders.registration(mpan, point["supplier_mpid"], since, is_domestic=is_domestic)
         )
-
-    welsh = [_WELSH_IN_ENGLISH.as_rel(), _WELSH.as_rel("CYM")]
-    return [
-        builders.location(ElectricityPoint.ORDINARY.mpan, 990_000_000_001, [_premises(1).as_rel()]),
-        builders.location(ElectricityPoint.IMPORT.mpan, 990_000_000_004, [_premises(4).as_rel()]),
-        builders.location(ElectricityPoint.EXPORT.mpan, 990_000_000_004, [_premises(4).as_rel()]),
-        builders.location(
-            ElectricityPoint.BUSINESS.mpan, 990_000_000_014, [_premises(14).as_rel()]
-        ),
-        builders.location(ElectricityPoint.WELSH.mpan, 990_000_000_008, welsh),
-        *switch(ElectricityPoint.SWITCH_PENDING, 5, is_secured=False),
-        *switch(ElectricityPoint.SWITCH_SECURED, 1, is_secured=True),
-        *switch(ElectricityPoint.SWITCHED, -1, is_secured=True),
-        *switch(ElectricityPoint.GREEN_DEAL_SWITCHED, -7, is_secured=True),
-        *switch(ElectricityPoint.CSS_ONLY, 3, is_secured=False),
-    ]
+    return messages
 
 
 def _premises(number: int) -> Premises:

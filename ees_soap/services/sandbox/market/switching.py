@@ -11,10 +11,8 @@ from ees_soap.domain.switching.records import Subject
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.market.builders import (
     CONNECTED,
-    NORTH,
-    SOUTH,
+    DISTRIBUTORS,
     SUPPLIERS,
-    WALES,
     dip_id,
 )
 from ees_soap.services.switching.changes import editing
@@ -24,7 +22,7 @@ SANCTIONED, WITHOUT_ALLIANCE, WITHOUT_GREEN_DEAL = "SUPS", "SUPN", "SUPG"
 
 _SANCTIONED_ON = date(2024, 1, 1)
 _SUPPLIERS = (*SUPPLIERS, SANCTIONED, WITHOUT_ALLIANCE, WITHOUT_GREEN_DEAL)
-_DISTRIBUTORS = (NORTH.mpid, WALES.mpid, SOUTH.mpid)
+_DISTRIBUTORS = tuple(each.mpid for each in DISTRIBUTORS)
 MPIDS = {
     "supplier": _SUPPLIERS,
     "distributor": _DISTRIBUTORS,

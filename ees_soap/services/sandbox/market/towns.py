@@ -1,7 +1,7 @@
 """The sandbox's ordinary metering points: streets of homes and businesses, made from a seed."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from itertools import count, product
 from random import Random
 from typing import NamedTuple
@@ -10,7 +10,13 @@ from ees_soap.domain.base.dates import compact
 from ees_soap.domain.identifiers.mpans import Mpan, with_check_digit
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
 from ees_soap.services.sandbox.market import builders
-from ees_soap.services.sandbox.market.builders import SUPPLIERS, Distributor, Message, Premises
+from ees_soap.services.sandbox.market.builders import (
+    SUPPLIERS,
+    Distributor,
+    PlannedSwitch,
+    Premises,
+)
+from ees_soap.services.sandbox.market.sites import Site
 
 
 class _Town(NamedTuple):
@@ -40,22 +46,24 @@ _SMART = {"S2A": "SMETS2", "S1": "SMETS1"}
 _SHARE_SWITCHING = 0.03
 
 
-def invent(seed: int, now: datetime) -> tuple[list[MeteringPoint], list[Message]]:
-    """Invent four towns' metering points, with their address and switch messages.
-
-    The same seed gives the same result, except that switches are dated relative to `now`.
-    """
+def invent(seed: int, size: int, today: date) -> Iterator[Site]:
+    """Invent four towns' premises, in the order of their distributors."""
     random, numbers = Random(seed), count(1)
-    points, messages = [], []
     for town in _TOWNS:
         for premises in _premises_in(town, random):
             number = next(numbers)
             mpan = with_check_digit(f"{town.distributor.mpan_prefix}98{number:08}")
-            points.append(point := _point(mpan, town, premises, random))
-            messages.append(builders.location(mpan, 980_000_000_000 + number, [premises.as_rel()]))
-            if random.random() < _SHARE_SWITCHING and premises.name not in _BUSINESSES:
-                messages += _switch(point, random, now)
-    return points, messages
+            point, switch = _point(mpan, town, premises, random), None
+            supplier, is_home = point["supplier_mpid"], premises.name not in _BUSINESSES
+            since = date.fromisoformat(point["supplier_efd"])
+            history = [
+                builders.location(mpan, 980_000_000_000 + number, [premises.as_rel()]),
+                builders.registration(mpan, supplier, since, is_domestic=is_home),
+            ]
+            if random.random() < _SHARE_SWITCHING:
+                gaining = random.choice([each for each in SUPPLIERS if each != supplier])
+                switch = PlannedSwitch(mpan, gaining, random.randint(-80, 10), supplier, is_home)
+            yield Site([point], history, switch=switch)
 
 
 def _premises_in(town: _Town, random: Random) -> Iterator[Premises]:
@@ -105,12 +113,6 @@ def _point(mpan: Mpan, town: _Town, premises: Premises, random: Random) -> Meter
     return builders.point(
         mpan, town.distributor, premises, groups, differences=items, supplied_from=since
     )
-
-
-def _switch(point: MeteringPoint, random: Random, now: datetime) -> list[Message]:
-    gaining = random.choice([each for each in SUPPLIERS if each != point["supplier_mpid"]])
-    days = random.randint(-80, 10)
-    return builders.switch(point.mpan, gaining, starts_in_days=days, is_secured=days <= 1, now=now)
 
 
 def _random_day_from(first: date, random: Random) -> date:
