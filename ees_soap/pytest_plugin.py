@@ -58,6 +58,10 @@ class Sandbox:
     """Portal usernames, by role, with one more under `download-only`."""
     password: str
     """The password of every portal account in `usernames`."""
+    control_url: str
+    """The base URL of the control API. It ends with a slash."""
+    control_token: str
+    """The bearer token that the control API needs."""
     _home: Path
 
     def run(self, *arguments: str) -> str:

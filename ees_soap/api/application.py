@@ -16,7 +16,7 @@ from ees_soap.web.admission import Busy
 from ees_soap.web.environ_keys import ROUTE
 from ees_soap.web.flask_base import BaseFlask
 
-_JSON_APIS = gas.api, industry_apis.switching_api, industry_apis.enquiry_api
+JSON_APIS = gas.api, industry_apis.switching_api, industry_apis.enquiry_api
 
 
 class _AsciiInteger(IntegerConverter):
@@ -35,13 +35,13 @@ class ApiApplication(BaseFlask):
         self.register_blueprint(health.routes)
         self.register_blueprint(signed_messages.routes)
         self._paths_in_any_case = {rule.rule for rule in self.url_map.iter_rules()}
-        for api in _JSON_APIS:
+        for api in JSON_APIS:
             self.register_blueprint(api)
 
     def canonical_path(self, path: str, verb: str) -> str | None:
         """Return a request's path as the routes spell it, or None if it is not for this app."""
         trimmed = path.rstrip("/")
-        for api in _JSON_APIS:
+        for api in JSON_APIS:
             if api.owns(trimmed):
                 return api.canonical_path(trimmed)
         if trimmed.lower() in self._paths_in_any_case:
@@ -50,7 +50,7 @@ class ApiApplication(BaseFlask):
 
     def largest_body(self, path: str) -> int:
         """Return the size of the largest body that any route at a canonical path will read."""
-        return next((api.largest_body for api in _JSON_APIS if api.owns(path)), LARGEST_BODY)
+        return next((api.largest_body for api in JSON_APIS if api.owns(path)), LARGEST_BODY)
 
     def create_url_adapter(self, request: Request | None) -> MapAdapter | None:
         """Route by the path and verb alone, so that a health check works with any Host header."""
@@ -61,7 +61,7 @@ class ApiApplication(BaseFlask):
 
 def _label_by_path() -> None:
     """Label a request by its path, which is a fixed one unless a JSON API owns it."""
-    if not any(api.owns(request.path) for api in _JSON_APIS):
+    if not any(api.owns(request.path) for api in JSON_APIS):
         request.environ[ROUTE] = request.path[1:]
 
 

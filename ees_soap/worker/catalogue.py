@@ -3,13 +3,14 @@
 from datetime import time
 
 from ees_soap.services.accounts import emails, expiry, own_account
+from ees_soap.services.core.context import AppContext
 from ees_soap.services.desk import notifications
 from ees_soap.services.exchange import cleanup, deliveries, receipts
 from ees_soap.services.feeds import erds_missing
 from ees_soap.services.gas import desk as gas_desk
 from ees_soap.services.green_deal import notices
 from ees_soap.services.ireland import clock as irish_clock
-from ees_soap.services.jobs import alerts, pushes
+from ees_soap.services.jobs import alerts, pushes, schedules
 from ees_soap.services.jobs.schedules import DailySchedule
 from ees_soap.services.letters import stored_letters
 from ees_soap.services.operations import maintenance, retention, upload_jobs
@@ -35,8 +36,6 @@ SCHEDULES = (
     DailySchedule(gas_desk.escalate_cases, time(17)),
 )
 """The daily jobs, each with its time of day in the UK."""
-POLLED_SCHEDULERS = (irish_clock.add_job_if_due,)
-"""Functions that queue work with no fixed time of day. The worker calls them at each poll."""
 
 KINDS = {
     kind.name: kind
@@ -58,3 +57,9 @@ NEED_TRUSTED_CLOCK = (
 """The kinds of job that act on the date alone, and so wait while the clock is in doubt."""
 RUN_DURING_MAINTENANCE = (alerts.ALERT, maintenance.give_notice)
 """The kinds of job that still run while the service is closed for maintenance."""
+
+
+def add_timed_jobs(app: AppContext) -> None:
+    """Queue the daily jobs that are due, and the work that has no fixed time of day."""
+    schedules.add_due_jobs(app, SCHEDULES)
+    irish_clock.add_job_if_due(app)

@@ -8,25 +8,26 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import timedelta
 
 from ees_soap.domain.operations.service_records import Service
 from ees_soap.services.core import trusted_clock
 from ees_soap.services.core.context import UNAVAILABLE, AppContext
 from ees_soap.services.exchange import inboxes
-from ees_soap.services.jobs import leases, schedules
+from ees_soap.services.jobs import leases
 from ees_soap.services.jobs.leases import Lease, LeaseLost
 from ees_soap.services.jobs.queue import JobKind
 from ees_soap.services.operations import clock_repairs, maintenance, nodes
 from ees_soap.services.operations.heartbeats import Heartbeat
 from ees_soap.services.operations.upload_jobs import job_kind_for
+from ees_soap.services.sandbox.control import gates
 from ees_soap.worker.catalogue import (
     KINDS,
     NEED_TRUSTED_CLOCK,
-    POLLED_SCHEDULERS,
     RUN_DURING_MAINTENANCE,
     SCHEDULES,
+    add_timed_jobs,
 )
 
 _POLL_SECONDS = 1.0
@@ -61,7 +62,8 @@ class Worker:
         """Run jobs until none is due. Raise if the database is unavailable."""
 
         def work() -> None:
-            self._find_work(settled_for=timedelta())
+            with self._unless_paused():
+                self._find_work(settled_for=timedelta())
             while not self._is_stopping and self._start_threads():
                 self._wait()
 
@@ -76,7 +78,8 @@ class Worker:
                 try:
                     if time.monotonic() - polled_at >= _POLL_SECONDS:
                         polled_at = time.monotonic()
-                        self._find_work(settled_for=_SETTLED_FOR)
+                        with self._unless_paused():
+                            self._find_work(settled_for=_SETTLED_FOR)
                     self._start_threads()
                     self._wait()
                     last_error = None
@@ -87,6 +90,11 @@ class Worker:
 
         self._with_renewals(work)
 
+    def _unless_paused(self) -> AbstractContextManager[None]:
+        """Return a context manager that waits while a sandbox is reset or has its clock moved."""
+        settings = self._app.settings
+        return gates.JOBS.passing(settings) if settings.is_sandbox else nullcontext()
+
     def _find_work(self, *, settled_for: timedelta) -> None:
         """Record a heartbeat, and queue the jobs for due schedules and new uploads."""
         self._app.check()  # Once the database is upgraded, this worker must not even move a file.
@@ -94,15 +102,14 @@ class Worker:
         trusted_app = self._check_clock()
         if self._defers_to_others:
             return
-        self._repair(trusted_app, in_full=is_new_minute)
+        if self._app.clock.can_jump:
+            self._repair(trusted_app, in_full=is_new_minute)
         if (is_closed := bool(self._maintenance.current_window())) != self._was_closed:
             _log.info("Jobs wait, for maintenance" if is_closed else "Maintenance has ended")
             self._was_closed = is_closed
         if not is_closed:
             if trusted_app:
-                schedules.add_due_jobs(trusted_app, SCHEDULES)
-                for add_job_if_due in POLLED_SCHEDULERS:
-                    add_job_if_due(trusted_app)
+                add_timed_jobs(trusted_app)
             inboxes.scan(self._app, job_kind_for, settled_for=settled_for)
 
     def _check_clock(self) -> AppContext | None:
@@ -155,15 +162,23 @@ class Worker:
         """Run the jobs of one kind until none is due, and then wake the main loop."""
         failure = None
         try:
-            while self._may_take(kind) and (lease := leases.claim(self._app, kind, self.name)):
-                self._leases[kind.name] = lease
-                try:
-                    lease.run(needs_trusted_clock=kind in NEED_TRUSTED_CLOCK)
-                finally:
-                    del self._leases[kind.name]
+            while self._run_next(kind):
+                pass
         except Exception as error:
             failure = error
         self._finished.put((kind.name, failure))
+
+    def _run_next(self, kind: JobKind) -> bool:
+        """Run the next due job of a kind. Return False if there is none that may be run."""
+        with self._unless_paused():
+            if not (lease := self._may_take(kind) and leases.claim(self._app, kind, self.name)):
+                return False
+            self._leases[kind.name] = lease
+            try:
+                lease.run(needs_trusted_clock=kind in NEED_TRUSTED_CLOCK)
+            finally:
+                del self._leases[kind.name]
+        return True
 
     def _with_renewals(self, work: Callable[[], None]) -> None:
         """Run `work` while a thread renews the leases, and then shut down.

@@ -104,6 +104,17 @@ class SQLiteDumps(Dumps):
         return kept
 
 
+def copy_database(source: Path, target: Path) -> None:
+    """Replace all that is in one SQLite file with what is in another, in one transaction.
+
+    The target may be in use. Its other connections see the copy from their next transaction.
+    """
+    target.touch(0o600)
+    failure = f"cannot copy {source} to {target}"
+    with _opened(source, failure) as old, _opened(target, failure) as new:
+        old.backup(new, sleep=0.005)
+
+
 def _copy_rows(new: sqlite3.Connection, name: str) -> None:
     """Copy a table's rows from the old file, with its last AUTOINCREMENT number."""
     stored = new.execute("SELECT name FROM pragma_table_info(?, 'old')", [name])

@@ -70,9 +70,9 @@ def _job(row: Mapping[Any, Any]) -> Job:
     return Job(**{**row, "state": JobState(row["state"])})
 
 
-def add(db: Connection, now: datetime, **values: object) -> None:
-    """Queue a job that is due now. Do nothing if a job with the same key exists."""
-    row = values | _UNTRIED | {"created_at": now, "due_at": now, "runs": 0}
+def add(db: Connection, now: datetime, due_at: datetime, **values: object) -> None:
+    """Queue a job. Do nothing if a job with the same key exists."""
+    row = values | _UNTRIED | {"created_at": now, "due_at": due_at, "runs": 0}
     db.execute(backend_of(db).upsert(jobs).on_conflict_do_nothing(), row)
 
 
@@ -105,6 +105,37 @@ def next_due(db: Connection, kind: str, now: datetime) -> Job | None:
     """Return the next job of a kind to run, which may be one whose lease has expired."""
     row = db.execute(_NEXT_DUE, {"kind": kind, "now": now}).mappings().first()
     return _job(row) if row else None
+
+
+_IS_UNFINISHED = _c.state.in_([JobState.WAITING.value, JobState.RUNNING.value])
+_FIRST_DUE_KIND = (
+    select(_c.kind)
+    .where(_c.kind.in_(bindparam("kinds", expanding=True)), _c.due_at <= bindparam("now"))
+    .where(_is_first_in_lane())
+    .order_by(_c.due_at, _c.id)
+    .limit(1)
+)
+
+
+def first_due_kind(db: Connection, kinds: Collection[str], now: datetime) -> str | None:
+    """Return the kind of the job that `next_due` would give first, of all these kinds."""
+    return db.scalars(_FIRST_DUE_KIND, {"kinds": list(kinds), "now": now}).first()
+
+
+def first_due_time_after(db: Connection, now: datetime) -> datetime | None:
+    return db.scalars(select(func.min(_c.due_at)).where(_IS_UNFINISHED, _c.due_at > now)).first()
+
+
+def skip_waiting(db: Connection, kinds: Collection[str]) -> None:
+    """Mark the waiting jobs of these kinds as skipped."""
+    waiting = update(jobs).where(_c.state == JobState.WAITING.value, _c.kind.in_(list(kinds)))
+    db.execute(waiting.values(state=JobState.SKIPPED.value, due_at=None))
+
+
+def with_payloads(db: Connection, kinds: Collection[str], *, after: int, most: int) -> list[Job]:
+    """Return the `most` newest jobs of these kinds whose ids are above `after`, oldest first."""
+    query = _JOBS.where(_c.kind.in_(list(kinds)), _c.id > after).order_by(_c.id.desc()).limit(most)
+    return list(map(_job, db.execute(query).mappings()))[::-1]
 
 
 def queues(db: Connection) -> list[QueueSummary]:

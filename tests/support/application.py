@@ -9,7 +9,7 @@ from unittest import mock
 
 from jinja2 import MemcachedBytecodeCache
 
-from ees_soap import wsgi
+from ees_soap import sandbox_wsgi, wsgi
 from ees_soap.api import hosting
 from ees_soap.api.application import ApiApplication
 from ees_soap.api.wcf.host import ServiceHost
@@ -51,4 +51,5 @@ def application_of(app):
         mock.patch.object(wsgi, "ApiApplication", partial(_OnDemand, ApiApplication)),
         mock.patch.object(wsgi, "Portal", partial(_OnDemand, _portal)),
     ):
-        return wsgi.Application(app)
+        kind = sandbox_wsgi.SandboxApplication if app.settings.is_sandbox else wsgi.Application
+        return kind(app)

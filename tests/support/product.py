@@ -3,6 +3,7 @@
 import email.policy
 import io
 import itertools
+import json
 import os
 import shlex
 import sqlite3
@@ -18,7 +19,8 @@ from ees_soap.cli.main import ees
 from ees_soap.domain.default_matrix import DEFAULT_MATRIX
 from ees_soap.services.core.context import connect
 from ees_soap.services.core.settings import read_settings
-from ees_soap.services.sandbox import setup
+from ees_soap.services.sandbox import recipe, setup
+from ees_soap.services.sandbox.market import loading
 from tests.support.application import application_of
 from tests.support.client import Client
 from tests.support.clocks import SetClock
@@ -109,11 +111,27 @@ class Product(Client):
         self.run("ingest css", SAMPLES / "css.jsonl")
 
     def prepare_sandbox(self, **options):
+        """As `ees demo` does. On PostgreSQL it only loads the market."""
         reporter = mock.Mock()
-        setup.prepare(self.app, reporter, **options)
+        if self.database_url:
+            loading.fill(self.app, reporter, seed=recipe.DEFAULT_SEED)
+        else:
+            recipe.keep(self.app.settings, **options)
+            self.app.close()
+            for made_before in ("app", "_application"):
+                vars(self).pop(made_before, None)
+            setup.prepare(self.app, reporter)
         assert reporter.fault.call_args_list == []
         self.key = "sandbox-supplier"
         return self
+
+    def control(self, verb, path, body=None, *, status=200):
+        """The JSON with which the sandbox's control API answers."""
+        headers = {"Authorization": "Bearer sandbox-control", "Content-Type": "application/json"}
+        sent = b"" if body is None else json.dumps(body).encode()
+        got, _, answer = self.send(verb, f"/sandbox/v1{path}", headers, sent)
+        assert got == status, answer
+        return json.loads(answer)
 
     def load_points(self, *records, layout=1):
         text = feeds.erds(next(self._extracts), *records, layout=layout)

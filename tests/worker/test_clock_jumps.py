@@ -344,8 +344,8 @@ def test_a_node_that_outlasts_the_doubt_records_the_minutes_in_which_it_really_r
     assert minutes == [f"2026-01-15 12:0{n}" for n in range(4)]
 
 
-def test_a_sandbox_believes_any_clock(ees):
-    ees.env |= {"EES_INSTANCE": "SANDBOX", "EES_PRODUCTION": "false"}
+def test_a_sandbox_believes_any_clock(product):
+    ees = product.prepare_sandbox()
     ees.work()
     ees.clock.reboot()
     ees.clock.jump(days=2)

@@ -7,14 +7,14 @@ from typing import Any, TypedDict, TypeVar
 
 from spyne import MethodContext
 
+from ees_soap.api.call_watchers import watcher_of
 from ees_soap.api.ees.messages import Error, Header, Parameter, ParameterSet
-from ees_soap.api.keyed_service import key_of
+from ees_soap.api.keyed_service import key_of, sets_of
 from ees_soap.api.wcf.faults import unreadable
 from ees_soap.domain.base.dates import UK
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.enquiry.calls import AuditReceipt
 from ees_soap.services.enquiry.context import UseCase
-from ees_soap.services.enquiry.parameters import SentSet
 from ees_soap.services.enquiry.requests import (
     NoParameterSets,
     SetResult,
@@ -40,20 +40,19 @@ def search(
 ) -> tuple[Header, list[tuple[Common, Sequence[T]]]]:
     """Run a use case. Return the answer's header, and each set's common members and matches."""
     app: AppContext = ctx.app.config
+    if watcher := watcher_of(ctx.transport.environ):
+        use_case = watcher.use_case(use_case)
     try:
-        answered = answer_request(app, use_case, key_of(request), _sets(request))
+        answered = answer_request(app, use_case, key_of(request), sets_of(request))
     except NoParameterSets:
         raise unreadable("The request has no ParameterSets.") from None
     except TooManyParameters:
         raise unreadable("The request has more Parameters than an answer can repeat.") from None
+    if watcher:
+        watcher.end(error.code for result in answered.results for error in result.errors)
     ctx.transport.environ[REQUEST_ID] = answered.receipt.request_id
     results = [(_common(result), result.matches) for result in answered.results]
     return _header(app, answered.receipt), results
-
-
-def _sets(request: Any) -> list[SentSet]:
-    sets = (request and request.ParameterSets) or ()
-    return [list(filter(None, (each and each.Parameters) or ())) for each in sets]
 
 
 def _common(result: SetResult[T]) -> Common:

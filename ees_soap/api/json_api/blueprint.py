@@ -7,6 +7,7 @@ from typing import TypeVar
 from flask import Blueprint, Response, request
 
 from ees_soap.api import openapi
+from ees_soap.api.call_watchers import watcher_of
 from ees_soap.api.json_api import documents
 from ees_soap.api.json_api.documents import JsonOperation
 from ees_soap.api.json_api.refusals import (
@@ -16,7 +17,7 @@ from ees_soap.api.json_api.refusals import (
     RefusalKind,
     refusal_for,
 )
-from ees_soap.api.json_api.requests import licence_key, query_value
+from ees_soap.api.json_api.requests import KEY_HEADER, licence_key, query_value
 from ees_soap.api.json_api.responses import json_response
 from ees_soap.api.wcf.codecs.bodies import LARGEST_BODY
 from ees_soap.api.wcf.faults import Failure, ServiceFault
@@ -111,14 +112,38 @@ class JsonApi(Blueprint):
         request.environ[ROUTE] = f"{self.name}/{view}"
         if root_url(request.environ) is None:
             raise Problem("that is not a host")
-        ticket = ticket_of(request.environ)
         if view == _DOCUMENT_VIEW:
-            ticket.take(Work.QUICK)
-        elif CLOSED in request.environ:
-            raise ServiceFault(Failure.UNAVAILABLE, request.environ[CLOSED])
+            ticket_of(request.environ).take(Work.QUICK)
         else:
-            ticket.identify_key(licence_key(self._key_parameter))
-            ticket.take(Work.QUICK if self._is_lookup(view) else Work.COSTLY)
+            self.admit_call(view)
+
+    def admit_call(self, view: str) -> None:
+        """Check the request's licence key, and wait for its turn. Raise to refuse it."""
+        if CLOSED in request.environ:
+            raise ServiceFault(Failure.UNAVAILABLE, request.environ[CLOSED])
+        ticket, key = ticket_of(request.environ), licence_key(self._key_parameter)
+        if watcher := watcher_of(request.environ):
+            sent = [each for each in request.args.items() if each[0].lower() != self._key_parameter]
+            watcher.begin(self._operation_id() or view, key, [sent] if sent else [])
+        ticket.identify_key(key)
+        ticket.take(Work.QUICK if self._is_lookup(view) else Work.COSTLY)
+
+    def security_schemes(self) -> openapi.Json:
+        """Return OpenAPI's description of each way in which a caller can identify itself."""
+        keys = {"key": {"type": "apiKey", "in": "header", "name": KEY_HEADER}}
+        if self._key_parameter:
+            keys["keyInQuery"] = {"type": "apiKey", "in": "query", "name": self._key_parameter}
+        return keys
+
+    @cached_property
+    def operations(self) -> list[JsonOperation]:
+        return [*self._operations, *self._more_operations()]
+
+    def _operation_id(self) -> str | None:
+        """Return the name that the OpenAPI document gives to the request's operation, if any."""
+        path = request.path.removeprefix(str(self.url_prefix))
+        found = (e for e in self.operations if e.verb == request.method and e.has_path(path))
+        return next((each.operation_id for each in found), None)
 
     def _is_lookup(self, view: str) -> bool:
         """Return whether the request has an identifier. Only spaces or quotes are not one."""
@@ -135,9 +160,8 @@ class JsonApi(Blueprint):
 
     @cached_property
     def _sections(self) -> openapi.Json:
-        operations = [*self._operations, *self._more_operations()]
         return documents.sections(
-            operations, self._refusals, self._refusal_body, self._key_parameter
+            self.operations, self._refusals, self._refusal_body, self.security_schemes()
         )
 
 

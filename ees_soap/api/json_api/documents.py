@@ -10,7 +10,6 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from ees_soap.api import openapi
 from ees_soap.api.json_api.refusals import RefusalBody, RefusalKind
-from ees_soap.api.json_api.requests import KEY_HEADER
 from ees_soap.api.openapi import Json
 from ees_soap.api.wcf.faults import REST_FAILURES, Failure
 from ees_soap.domain.base.errors import Problem
@@ -41,12 +40,18 @@ class JsonOperation:
     description: str = ""
     tag: str = ""
 
+    def has_path(self, path: str) -> bool:
+        """Return whether a request's path, below the API's prefix, is this operation's."""
+        own, parts = self.path.split("/"), path.split("/")
+        pairs = zip(own, parts, strict=True)
+        return len(own) == len(parts) and all(a == b or a.startswith("{") for a, b in pairs)
+
 
 def sections(
     operations: Iterable[JsonOperation],
     refusals: Mapping[type[Problem], RefusalKind],
     refusal_body: type[RefusalBody],
-    key_parameter: str | None,
+    keys: Json,
 ) -> Json:
     """Return the `security`, `paths` and `components` of an API's document."""
     schemas, paths = _Schemas(), dict[str, Json]()
@@ -55,9 +60,6 @@ def sections(
     refusal = openapi.json_response(
         _list_refusals(refusals.values()), schemas.reference(refusal_body)
     )
-    keys = {"key": {"type": "apiKey", "in": "header", "name": KEY_HEADER}}
-    if key_parameter:
-        keys["keyInQuery"] = {"type": "apiKey", "in": "query", "name": key_parameter}
     return {
         "security": [{name: []} for name in keys],
         "paths": paths,
@@ -124,7 +126,7 @@ def _describe(operation: JsonOperation, schemas: _Schemas) -> Json:
     if operation.body:
         body = schemas.inline(operation.body)
         described["requestBody"] = openapi.json_request(
-            body, is_required=bool(body.get("required"))
+            body, is_required=bool(body.get("required")) or body["type"] == "array"
         )
     if operation.tag:
         described["tags"] = [operation.tag]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from urllib.parse import unquote
 
 from flask import request
-from pydantic import BaseModel, BeforeValidator, ValidationError
+from pydantic import BaseModel, BeforeValidator, RootModel, ValidationError
 
 from ees_soap.api.wcf.codecs import bodies
 from ees_soap.api.wcf.codecs.json_reader import JsonReader
@@ -78,13 +78,38 @@ def read_json_object(largest: int = bodies.LARGEST_BODY) -> dict[str, object]:
     Flask's `get_json` would hide a repeated member and round a number. Here a number stays the text
     that was sent, and an inner object is a tuple of pairs, for `unique_members`.
     """
-    if not request.content_length:
-        return {}
-    bodies.require_media_type(request.environ, ["application/json"])
-    document = JsonReader().parse(bodies.read(request.environ, largest))
-    if not isinstance(document, tuple):
+    if not isinstance(document := _read_json(largest), tuple):
         raise Problem("the body should be a JSON object")
     return unique_members(document)
+
+
+def read_body(model: type[Model]) -> Model:
+    """Read the request's JSON into a model, or raise a `BadField` that names the member at fault.
+
+    The model is given numbers, `true` and `false` as the text that was sent.
+    """
+    try:
+        return model.model_validate(_plain(_read_json(bodies.LARGEST_BODY)))
+    except ValidationError as error:
+        if error.errors()[0]["loc"]:
+            raise BadField(*_first_fault(error)) from None
+        if issubclass(model, RootModel):
+            raise Problem(f"the body: {error.errors()[0]['msg']}") from None
+        raise Problem("the body should be a JSON object") from None
+
+
+def _read_json(largest: int) -> object:
+    if not request.content_length:
+        return ()
+    bodies.require_media_type(request.environ, ["application/json"])
+    return JsonReader().parse(bodies.read(request.environ, largest))
+
+
+def _plain(node: object) -> object:
+    """Return a parsed document as dicts, lists, text and None."""
+    if isinstance(node, tuple):
+        return {name: _plain(value) for name, value in unique_members(node).items()}
+    return list(map(_plain, node)) if isinstance(node, list) else JsonReader().text(node)
 
 
 def unique_members(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
@@ -104,7 +129,10 @@ def _wire_names(model: type[BaseModel]) -> list[str]:
 def _first_fault(error: ValidationError) -> tuple[str, str]:
     """Return the name of the first value that a model refused, and a message that names it."""
     fault = error.errors()[0]
-    name = str(fault["loc"][0])
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])
+    name = "".join(steps).removeprefix(".")
+    if fault["type"] == "extra_forbidden":
+        return name, f"{quoted(name, 100)} is not a member"
     if fault["type"] == "value_error":
         return name, f"{name} {fault['ctx']['error']}"
     return name, f"{name}: {fault['msg']}"

@@ -11,7 +11,7 @@ from spyne.server import ServerBase
 from werkzeug import Response
 
 from ees_soap.api.wcf.contracts import NAMESPACE, Contract
-from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.api.wcf.faults import Failure, ServiceFault, internal_error
 from ees_soap.api.wcf.protocols import WcfProtocol
 from ees_soap.services.core.context import UNAVAILABLE
 from ees_soap.services.core.tracebacks import without_messages
@@ -113,4 +113,4 @@ class Endpoint(ServerBase):
 def _report_bug(bug: Exception) -> ServiceFault:
     """Log an unexpected exception, and return the fault that the caller gets in its place."""
     _log.error("a request met a bug\n%s", without_messages(bug))
-    return ServiceFault(Failure.INTERNAL, "The service met an internal error.")
+    return internal_error()

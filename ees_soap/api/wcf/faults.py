@@ -89,3 +89,14 @@ def busy() -> ServiceFault:
     """Return the fault for a request whose turn did not come."""
     text = "Too many requests are in progress, so this one was not started or counted."
     return ServiceFault(Failure.UNAVAILABLE, f"{text} Send fewer at once, and try again.")
+
+
+def unavailable() -> ServiceFault:
+    """Return the fault for a request that cannot reach the database."""
+    text = "The service is not available at present. Try again later."
+    return ServiceFault(Failure.UNAVAILABLE, text)
+
+
+def internal_error() -> ServiceFault:
+    """Return the fault for a request that met a bug."""
+    return ServiceFault(Failure.INTERNAL, "The service met an internal error.")

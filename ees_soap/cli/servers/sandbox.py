@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from datetime import datetime
 from functools import partial
 
 import click
@@ -9,24 +10,28 @@ import click
 from ees_soap.api.gas import routes as gas
 from ees_soap.api.gas.industry_apis import ENQUIRY_PATH, SWITCHING_PATH
 from ees_soap.api.hosting import API_PATH, path_of
+from ees_soap.api.sandbox import blueprint as control
 from ees_soap.api.signed_messages import CSS_PATH
 from ees_soap.cli.framework import output
 from ees_soap.cli.framework.context import unchecked_app
+from ees_soap.cli.framework.garbage_collector import fewer_collections
+from ees_soap.cli.framework.options import param_type
 from ees_soap.cli.framework.progress import reporting
 from ees_soap.cli.servers import sandbox_worker, web_server
 from ees_soap.domain.enquiry.methods import TECHNICAL_DETAILS
-from ees_soap.services.core.listen_address import HostAndPort, listen
+from ees_soap.sandbox_wsgi import SandboxApplication
+from ees_soap.services.core.listen_address import HostAndPort, listen, parse_host_and_port
 from ees_soap.services.core.settings import DEFAULT_PORT, read_settings
 from ees_soap.services.crypto.certificates import Tls, server_tls
-from ees_soap.services.sandbox import setup
+from ees_soap.services.sandbox import recipe, setup
 from ees_soap.services.sandbox.market import people
 from ees_soap.services.sandbox.market.callers import BY_ROLE, SPECIAL, WITH_ACCOUNTS
 from ees_soap.services.sandbox.market.gas_sites import GasSite
 from ees_soap.services.sandbox.market.ireland import IrishPoint
 from ees_soap.services.sandbox.market.points import ElectricityPoint
-from ees_soap.wsgi import Application
 
 _LOOPBACK = "127.0.0.1"
+_REACHED_AS_LOCALHOST = (_LOOPBACK, "0.0.0.0", "::")
 _WORKERS = 2
 _ENDPOINT_SUFFIXES = {
     "SOAP": "",
@@ -44,6 +49,7 @@ _OTHER_PATHS = {
     "Gas switching": SWITCHING_PATH,
     "Gas enquiry": ENQUIRY_PATH,
     "Ireland": path_of("IrishMarketAPI"),
+    "Control": f"{control.PATH}/openapi.json",
 }
 
 
@@ -51,39 +57,58 @@ _OTHER_PATHS = {
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
-    default=DEFAULT_PORT,
     metavar="N",
     help=f"0 takes a free one.  [default: {DEFAULT_PORT}]",
 )
+@click.option(
+    "--bind",
+    type=param_type("HOST:PORT", parse_host_and_port),
+    help="Listen there, in place of loopback. Whoever can reach it can control the sandbox.",
+)
 @click.option("--http", is_flag=True, help="Serve without TLS.")
 @click.option("--seed", type=click.IntRange(0, 10**9), metavar="N", help="Invent other streets.")
+@click.option(
+    "--points",
+    type=click.IntRange(1, 1_000_000),
+    metavar="N",
+    help="Invent this many metering points.",
+)
+@click.option(
+    "--at",
+    type=param_type("time", recipe.read_time),
+    help="Start at this UK time, with a clock that stands still until it is moved.",
+)
 @click.option("--reset", is_flag=True, help="First erase all that the sandbox has stored.")
 @click.option("--json", "as_json", is_flag=True, help="Introduce it in one line, for a program.")
 @click.option("--sftp-port", type=click.IntRange(0, 65535), metavar="N", help="Serve SFTP too.")
 @click.option("--gdcc-url", default="", metavar="URL", help="Push Green Deal notices there.")
 @click.option("--css-url", default="", metavar="URL", help="Push Switching Operation Data there.")
 def demo(
-    port: int,
+    port: int | None,
+    bind: HostAndPort | None,
     http: bool,
     seed: int | None,
+    points: int | None,
+    at: datetime | None,
     reset: bool,
     as_json: bool,
     sftp_port: int | None,
     **receivers: str,
 ) -> None:
-    """Serve an invented market on loopback, with a worker, from $EES_HOME/sandbox."""
-    sftp_bind = "" if sftp_port is None else str(HostAndPort(_LOOPBACK, sftp_port))
+    """Serve an invented market, with a worker and a control API, from $EES_HOME/sandbox."""
+    if bind and port is not None:
+        raise click.UsageError("give --port or --bind, not both")
+    bind = bind or HostAndPort(_LOOPBACK, DEFAULT_PORT if port is None else port)
+    sftp_bind = "" if sftp_port is None else str(bind._replace(port=sftp_port))
     settings = setup.sandbox_settings(read_settings(), sftp_bind=sftp_bind, **receivers)
-    app = unchecked_app(settings)
-    application = Application(app)
-    with (
-        listen(HostAndPort(_LOOPBACK, port)) as listener,
-        setup.in_use(settings, reset=reset),
-    ):
-        with reporting() as reporter:
-            points = setup.prepare(app, reporter, seed=seed)
-        tls = None if http else server_tls(settings, app.clock, host=_LOOPBACK)
-        origin = f"{'http' if http else 'https'}://localhost:{listener.getsockname()[1]}"
+    with listen(bind) as listener, setup.in_use(settings, reset=reset):
+        recipe.keep(settings, seed=seed, points=points, at=at)
+        application = SandboxApplication(app := unchecked_app(settings))
+        with reporting() as reporter, fewer_collections():
+            points = setup.prepare(app, reporter)
+        tls = None if http else server_tls(settings, app.clock, host=bind.host)
+        host = "localhost" if bind.host in _REACHED_AS_LOCALHOST else bind.host
+        origin = f"{'http' if http else 'https'}://{HostAndPort(host, listener.getsockname()[1])}"
         if as_json:
             announce = partial(_print_json, origin, tls)
         else:
@@ -111,6 +136,8 @@ def _print_json(origin: str, tls: Tls | None) -> None:
         "irish_url": origin + _OTHER_PATHS["Ireland"],
         "irish_mprns": {point.label: point.mprn for point in IrishPoint},
         "portal_url": f"{origin}/",
+        "control_url": f"{origin}{control.PATH}/",
+        "control_token": control.TOKEN,
         "usernames": people.MASTERS | {"download-only": people.DOWNLOAD_ONLY},
         "password": people.PASSWORD,
     }

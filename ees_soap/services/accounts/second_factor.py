@@ -40,7 +40,7 @@ def use_code(app: AppContext, user: User, secret: str, code: str) -> None:
     Wrong codes are rate limited.
     """
     totp, typed = pyotp.TOTP(secret), storable("".join(code.split())).encode()
-    steps = [totp.timecode(app.clock.now()) + drift for drift in _DRIFT]
+    steps = [totp.timecode(app.clock.machine_now()) + drift for drift in _DRIFT]
     with (
         rate_limits.limit_guesses(app, _WRONG_CODE_LIMIT.of(user.id)),
         app.database.transaction() as db,

@@ -11,11 +11,18 @@ class Clock:
     """The machine's clock."""
 
     can_jump = True
-    """Whether this clock follows the machine's, which can be set to any time."""
+    """Whether this clock is checked for jumps, as the machine's is: it can be set to any time."""
 
     def now(self) -> datetime:
         """Return the current time in UTC."""
         return datetime.now(UTC)
+
+    def machine_now(self) -> datetime:
+        """Return the time by which files, certificates and users' devices go.
+
+        It differs from `now` only in a sandbox whose clock has been set or moved.
+        """
+        return self.now()
 
     def monotonic(self) -> float:
         """Return seconds from an arbitrary start, for measuring how long something takes."""
@@ -47,3 +54,18 @@ class SteadyClock(Clock):
 
     def monotonic(self) -> float:
         return self._machine.monotonic()
+
+
+class StoppedClock(Clock):
+    """A clock that always shows one instant, for work that is done as of that instant."""
+
+    can_jump = False
+
+    def __init__(self, instant: datetime, machine: Clock) -> None:
+        self._instant, self._machine = instant, machine
+
+    def now(self) -> datetime:
+        return self._instant
+
+    def machine_now(self) -> datetime:
+        return self._machine.machine_now()

@@ -8,6 +8,7 @@ from typing import Self
 from ees_soap.domain.access.matrix import Matrix
 from ees_soap.domain.base.dates import months_before
 from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.sandbox_clock import SandboxClock
 from ees_soap.services.core.settings import Settings
 from persistence.access import audit_partitions
 from persistence.dialects.backend import DatabaseUnavailable, NoDatabase, QueryTimeout
@@ -54,7 +55,12 @@ class AppContext:
 
 
 def connect(settings: Settings, clock: Clock, default_matrix: Matrix) -> AppContext:
-    """Build an `AppContext`. The database is not opened or checked until it is used."""
+    """Build an `AppContext`. The database is not opened or checked until it is used.
+
+    `clock` is the machine's. A sandbox has a clock of its own, which is based on that.
+    """
+    if settings.is_sandbox:
+        clock = SandboxClock(settings.home / "files/clock.json", clock)
     database = Database(settings.effective_database_url, before_writing=versions.require_unchanged)
     return AppContext(settings, clock, database, default_matrix)
 

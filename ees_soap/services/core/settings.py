@@ -232,19 +232,23 @@ class Settings(BaseSettings):
         return self
 
     @property
-    def trusts_any_clock(self) -> bool:
-        """Whether checks for clock jumps are off, which is so only in the sandbox.
+    def is_sandbox(self) -> bool:
+        """Whether the data folder is a sandbox's, and its own database is the one in use."""
+        with suppress(OSError):  # Whatever uses the folder next will report the error.
+            return not self.database_url and (self.home / SANDBOX_SEED_FILE).exists()
+        return False
 
-        A sandbox's data is invented, and its machine is often asleep.
-        """
-        return self.instance == SANDBOX and not self.production
+    @property
+    def sqlite_file(self) -> Path:
+        """The database's file, unless `database_url` is set."""
+        return self.home / "ees.sqlite3"
 
     @property
     def effective_database_url(self) -> str:
         """The `database_url` if set, or else the URL of the SQLite file in the data folder."""
         if self.database_url:
             return self.database_url.get_secret_value()
-        return f"sqlite:///{self.home / 'ees.sqlite3'}"
+        return f"sqlite:///{self.sqlite_file}"
 
     @property
     def public_root(self) -> str:
@@ -290,12 +294,6 @@ def read_settings(**given: Any) -> Settings:
         cause = first["msg"].removeprefix("Value error, ")
         names = list(map(variable_of, first["loc"]))
         raise Problem(": ".join([*names, cause])) from None
-    if "production" not in settings.model_fields_set and _is_sandbox(settings):
+    if "production" not in settings.model_fields_set and settings.is_sandbox:
         return settings.model_copy(update={"production": False})
     return settings
-
-
-def _is_sandbox(settings: Settings) -> bool:
-    with suppress(OSError):  # Whatever uses the folder next will report the error.
-        return not settings.database_url and (settings.home / SANDBOX_SEED_FILE).exists()
-    return False

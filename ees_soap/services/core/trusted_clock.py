@@ -44,6 +44,8 @@ def trusted_now(app: AppContext, db: Connection) -> datetime:
 
 def with_trusted_clock(app: AppContext) -> AppContext:
     """Return a copy of `app` whose clock cannot jump from now on, or raise `ClockInDoubt`."""
+    if not app.clock.can_jump:
+        return app
     with app.database.snapshot() as db:
         return replace(app, clock=SteadyClock(trusted_now(app, db), app.clock))
 
@@ -97,7 +99,7 @@ def safe_cutoff(app: AppContext, cutoff: datetime) -> datetime:
 def _check(app: AppContext, db: Connection) -> tuple[ClockReading, ClockDoubt | None]:
     """Return a reading of the clock, and any reason to doubt it."""
     reading, server_started_at = _read(app, db)
-    if not app.clock.can_jump or app.settings.trusts_any_clock:
+    if not app.clock.can_jump:
         return reading, None
     trusted = clocks.trusted_readings(db) or _heartbeats_before(db, reading.at + TOLERANCE)
     return reading, doubt_about(reading, trusted, server_started_at)

@@ -108,7 +108,7 @@ def _issue(folder: Path, names: Iterable[str], clock: Clock) -> None:
     This is done at every start, so that the names are current. The authority, which clients trust,
     does not change.
     """
-    now = clock.now()
+    now = clock.machine_now()
     try:
         issued = _authority(folder).issue_cert(
             *names,

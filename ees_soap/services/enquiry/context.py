@@ -6,7 +6,7 @@ from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Generic, TypeVar
 
-from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
+from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal, ResultError
 from ees_soap.domain.enquiry.methods import MOST_MATCHES, Method, Parameter
 from ees_soap.domain.enquiry.subscriptions import Organisation
 from ees_soap.domain.identifiers.mpans import Mpan
@@ -109,6 +109,8 @@ class UseCase(Generic[T]):
     """The function that answers one parameter set, or raises `Refusal`."""
     reads_more: bool
     """Whether `find` runs its own queries, and so needs a transaction to keep to one snapshot."""
+    refusal: ResultError | None = None
+    """An error with which to refuse the whole request instead. Only a sandbox's faults set it."""
 
 
 def use_case_for(

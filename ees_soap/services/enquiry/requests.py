@@ -130,6 +130,8 @@ def _results_within_plan(
     call: Call, licence: Licence, enquiry: EnquiryContext, use_case: UseCase[T], sets_sent: int
 ) -> list[SetResult[T]] | ResultError:
     """Return the sets' results, or the error that refuses the whole request under its plan."""
+    if use_case.refusal:
+        return use_case.refusal
     try:
         _require_within_plan(licence, enquiry, sets_sent)
         results = list(_results_within_budget(call, enquiry, use_case))

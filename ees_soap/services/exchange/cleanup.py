@@ -21,7 +21,7 @@ def remove_abandoned_files(app: AppContext, job: Job) -> str:
             path for path in ready if not deliveries.is_enqueued(db, path.parent.name, path.name)
         ]
     left += folders.unfinished(app.settings).iterdir()
-    removed = folders.remove_older(left, app.clock.now() - _ABANDONED_AFTER)
+    removed = folders.remove_older(left, app.clock.machine_now() - _ABANDONED_AFTER)
     for folder in filter(None, (app.settings.folder("tmp"), app.database.backend.dumps.folder)):
         removed += scratch.remove_abandoned(folder)
     return f"{counted(removed, 'unfinished file')} removed"

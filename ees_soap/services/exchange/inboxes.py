@@ -152,7 +152,8 @@ def _take_complete(
     app: AppContext, organisation: str, settled_for: timedelta, errors: list[OSError]
 ) -> None:
     """Take an organisation's complete uploads, in the order of their file numbers."""
-    now, inbox = app.clock.now(), folders.organisation_root(app.settings, organisation) / folders.IN
+    now = app.clock.machine_now()
+    inbox = folders.organisation_root(app.settings, organisation) / folders.IN
     for file in _sorted_by_number(filterfalse(_is_temporary, inbox.iterdir()), errors):
         # A modification time far in the future is from a wrong clock: do not wait for it.
         age = abs(now.timestamp() - file.modified)
@@ -170,9 +171,9 @@ def _take(app: AppContext, organisation: str, path: Path) -> None:
     with suppress(OSError):
         # A copied file may keep its source's mtime, and the move will overwrite its ctime.
         times = (status := path.stat()).st_mtime, status.st_ctime
-        arrived = max(
-            (each for each in times if 0 < each <= now.timestamp()), default=now.timestamp()
-        )
+        latest = app.clock.machine_now().timestamp()
+        waited = latest - max((each for each in times if 0 < each <= latest), default=latest)
+        arrived = now.timestamp() - waited
         os.utime(path, (arrived, arrived))
     with suppress(FileNotFoundError):
         atomic_writes.move(path, folders.taken(app.settings, organisation) / upload.stored_name)

@@ -35,7 +35,8 @@ def _push(setting: str, app: AppContext, job: Job) -> str:
     except (OSError, http.client.HTTPException) as error:
         raise TryLater(f"no answer: {error!r}", None) from None
     if not 200 <= status < 300:
-        raise TryLater(f"answered {status}", _parse_retry_after(retry_after, app.clock.now()))
+        wait = _parse_retry_after(retry_after, app.clock.machine_now())
+        raise TryLater(f"answered {status}", wait)
     return f"answered {status}"
 
 

@@ -1,6 +1,6 @@
 """Defining and queuing background jobs, and listing and retrying them for the operator."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
@@ -54,14 +54,16 @@ class JobKind:
         *,
         key: str | None = None,
         lane: str | None = None,
+        due_at: datetime | None = None,
     ) -> None:
         """Queue a job of this kind in the caller's transaction.
 
         Nothing is queued if a job of this kind already has the `key`. Jobs with the same `lane` run
-        one at a time, in order, and lanes take turns.
+        one at a time, in order, and lanes take turns. Only a sandbox may give a later `due_at`,
+        since elsewhere a worker takes that for the work of a wrong clock, and corrects it.
         """
         names = {"key": key and self._qualified(key), "lane": lane and self._qualified(lane)}
-        jobs.add(db, now, kind=self.name, subject=subject, payload=payload, **names)
+        jobs.add(db, now, due_at or now, kind=self.name, subject=subject, payload=payload, **names)
 
     def unused_keys(self, db: Connection, keys: Sequence[str]) -> list[str]:
         """Return those of the keys that no job of this kind has."""
@@ -79,6 +81,18 @@ def job_kind(name: str, *, retries: Sequence[int] = _USUAL_RETRIES) -> Callable[
     Workers run only the kinds that are listed in `ees_soap.worker.catalogue`.
     """
     return partial(JobKind, name, retries=retries)
+
+
+def first_due_kind(app: AppContext, kinds: Collection[str]) -> str | None:
+    """Return which of these kinds has the job that has been due for longest, if any is due."""
+    now = app.clock.now()
+    return app.database.single_read(lambda db: jobs.first_due_kind(db, kinds, now))
+
+
+def next_due_time(app: AppContext) -> datetime | None:
+    """Return when the next job falls due that is not due yet."""
+    now = app.clock.now()
+    return app.database.single_read(lambda db: jobs.first_due_time_after(db, now))
 
 
 def latest(app: AppContext, *, most: int, kind: str | None, state: JobState | None) -> list[Job]:

@@ -28,7 +28,7 @@ class Heartbeat:
     def __init__(self, app: AppContext, service: Service) -> None:
         self._app, self._service = app, service
         self._facts = nodes.facts_of(app.settings, service)
-        self._last: datetime | None = None
+        self._last: tuple[datetime, datetime] | None = None
         self._undated = deque[float](maxlen=_MOST_UNDATED)
 
     def beat(self) -> bool:
@@ -38,7 +38,8 @@ class Heartbeat:
         in memory, and are stored once the time is known.
         """
         now = self._app.clock.now()
-        if (minute := _minute_of(now)) == self._last:
+        minute = _minute_of(now)
+        if (minutes := (minute, _minute_of(self._app.clock.machine_now()))) == self._last:
             return False
         settings, is_worker = self._app.settings, self._service is Service.WORKER
         doubt = trusted_clock.observe(self._app)
@@ -60,7 +61,7 @@ class Heartbeat:
                 service_records.add_heartbeats(
                     db, self._service, self._undated_minutes(now) | {minute: live}
                 )
-        self._last = minute
+        self._last = minutes
         if doubt:
             self._undated.append(self._app.clock.monotonic())
             subject = f"The clock of {node.place} is in doubt"

@@ -31,11 +31,13 @@ class WindowCache:
     def __init__(self, app: AppContext) -> None:
         self._app, self._windows = app, list[MaintenanceWindow]()
         self._read_at: datetime | None = None
+        # A sandbox can be reset at any moment, and its clock may stand still.
+        self._lifetime = timedelta() if app.settings.is_sandbox else CACHE_LIFETIME
 
     def next_window(self) -> MaintenanceWindow | None:
         """Return the window in progress, or else the next one, or None."""
         now = self._app.clock.now()
-        if self._read_at is None or abs(now - self._read_at) >= CACHE_LIFETIME:
+        if self._read_at is None or abs(now - self._read_at) >= self._lifetime:
             self._read_at = now
             with suppress(*UNAVAILABLE):
                 self._windows = current_and_future(self._app)

@@ -103,5 +103,5 @@ def _record_and_send(
 def delete_old(app: AppContext, job: Job) -> str:
     """Delete the expired response files from every `out` folder."""
     responses = folders.in_every_out(app.settings, f"*.{_RESPONSE}")
-    removed = folders.remove_older(responses, safe_cutoff(app, app.clock.now() - KEPT_FOR))
+    removed = folders.remove_older(responses, safe_cutoff(app, app.clock.machine_now() - KEPT_FOR))
     return f"{counted(removed, 'response')} deleted"

@@ -1,5 +1,4 @@
 """The sandbox: an invented market with documented test cases, for developing a client against.
 
-`ees demo` builds it through `setup.prepare`, which is the place to start. Its data goes in as real
-data does: as distributors' files, and as Central Switching Service (CSS) messages.
+`ees demo` builds it through `setup.prepare`, which is the place to start.
 """

@@ -1,24 +1,18 @@
-"""Creation of the sandbox, and its refresh to today's date.
-
-Its data is written to files and then loaded, just as real data would be.
-"""
+"""The sandbox's settings and folder, and its preparation at each start."""
 
 import fcntl
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from ees_soap.domain.base.errors import Problem
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.core.settings import SANDBOX, SANDBOX_SEED_FILE, Settings, read_settings
 from ees_soap.services.feeds.progress import Reporter
-from ees_soap.services.sandbox.market import (
-    loading,
-)
+from ees_soap.services.sandbox import control, recipe
+from ees_soap.services.sandbox.control import faults, request_log, resets
+from ees_soap.services.sandbox.market import loading
 from persistence.dialects.locks import lock_file, try_file_lock
-
-DEFAULT_SEED = 1
 
 _FOLDER = "sandbox"
 _INHERITED = {"tls_names", "trusted_proxies", "contract_wsdl"}
@@ -60,26 +54,22 @@ def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
                 raise Problem("the sandbox is running: stop it before you reset it")
             for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
                 path.unlink()
-            for name in ("exchange", "archive", "mail"):
+            for name in (*resets.USERS_FOLDERS, control.FOLDER):
                 shutil.rmtree(settings.home / name, ignore_errors=True)
         lock_file(lock, fcntl.LOCK_SH)
         yield
 
 
-def prepare(app: AppContext, reporter: Reporter, *, seed: int | None = None) -> int:
+def prepare(app: AppContext, reporter: Reporter) -> int:
     """Create the sandbox or bring it up to today, and return its number of metering points.
 
-    Without a `seed`, the sandbox keeps the one that it was made from.
+    Its recipe must have been stored. Faults and logged requests do not outlast a restart.
     """
-    return loading.fill(app, reporter, seed=_kept_seed(app.settings.home / SANDBOX_SEED_FILE, seed))
-
-
-def _kept_seed(path: Path, wanted: int | None) -> int:
-    """Return the sandbox's stored seed, storing one if need be. Refuse a different seed."""
-    path.parent.mkdir(0o700, parents=True, exist_ok=True)
-    kept = path.read_text(errors="replace") if path.exists() else ""
-    if not kept.isdecimal():
-        path.write_text(kept := str(DEFAULT_SEED if wanted is None else wanted))
-    if wanted not in (None, int(kept)):
-        raise Problem(f"this sandbox was made from seed {kept}. Add --reset to start it afresh")
-    return int(kept)
+    settings, made_from = app.settings, recipe.stored(app.settings)
+    faults.clear(settings)
+    request_log.clear(settings)
+    if not settings.sqlite_file.exists():
+        resets.clock_of(app).restart(made_from.at)
+        return resets.make_market(app, reporter, settings)
+    resets.discard_copies(settings)  # Another release may have made it.
+    return loading.fill(app, reporter, seed=made_from.seed, size=made_from.points)

@@ -91,5 +91,5 @@ def test_dated_cases_are_refreshed_at_each_start_and_the_rest_stays(tmp_path):
         product.prepare_sandbox()
         assert switches() == ["2026-10-30", "20231001", "20231001", "20261024"]
         assert product.ask("SearchAddress", Postcode="NE46").matches == town != []
-        with pytest.raises(Problem, match="made from seed 7"):
+        with pytest.raises(Problem, match="made with --seed 7"):
             product.prepare_sandbox(seed=8)

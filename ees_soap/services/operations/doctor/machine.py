@@ -25,7 +25,7 @@ _FULL_BELOW, _LOW_BELOW, _LOW_SHARE = _GIB // 4, 5 * _GIB, 0.1
 
 def check_certificates(app: AppContext) -> Findings:
     """Check the expiry of this machine's certificate, and of those at the public URLs."""
-    settings, now = app.settings, app.clock.now()
+    settings, now = app.settings, app.clock.machine_now()
     remedy = (
         "Renew it, and restart `ees serve`" if settings.tls_certificate else "Restart `ees serve`"
     )

@@ -1,0 +1,37 @@
+"""The sandbox as one WSGI application: the whole service, with its controls around it."""
+
+from collections.abc import Iterable
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from ees_soap.api.sandbox import calls
+from ees_soap.api.sandbox.application import ControlApplication
+from ees_soap.api.sandbox.blueprint import api as control_api
+from ees_soap.services.core.context import AppContext
+from ees_soap.services.sandbox.control import gates
+from ees_soap.web.middleware import merged_path
+from ees_soap.worker import fast_forward
+from ees_soap.wsgi import Application
+
+
+class SandboxApplication(Application):
+    """The application that `ees demo` serves, and that nothing else may."""
+
+    def __init__(self, app: AppContext) -> None:
+        assert app.settings.is_sandbox, "the controls must never reach real data"
+        super().__init__(app)
+        self._control = ControlApplication(app, fast_forward.run_until)
+        self._stack = calls.watch_calls(self._stack, app)
+
+    def _route(self, environ: WSGIEnvironment) -> tuple[WSGIApplication, int]:
+        if control_api.owns(path := merged_path(environ).rstrip("/")):
+            environ["PATH_INFO"] = control_api.canonical_path(path)
+            return self._control, control_api.largest_body
+        mounted, largest_body = super()._route(environ)
+        if mounted is not self._portal:
+            mounted = calls.log_calls(mounted)
+
+        def between_resets(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+            with gates.REQUESTS.passing(self.settings):
+                return mounted(environ, start)
+
+        return between_resets, largest_body
