@@ -61,5 +61,7 @@ RUN_DURING_MAINTENANCE = (alerts.ALERT, maintenance.give_notice)
 
 def add_timed_jobs(app: AppContext) -> None:
     """Queue the daily jobs that are due, and the work that has no fixed time of day."""
-    schedules.add_due_jobs(app, SCHEDULES)
+    # A sandbox's distributors send no file on a quiet day, which is no cause for an alert.
+    left_out = erds_missing.alert_silent_senders if app.settings.is_sandbox else None
+    schedules.add_due_jobs(app, [daily for daily in SCHEDULES if daily.kind is not left_out])
     irish_clock.add_job_if_due(app)
