@@ -1,5 +1,6 @@
 """The list of every kind of job that a worker runs, and the daily schedule."""
 
+from collections.abc import Iterable
 from datetime import time
 
 from ees_soap.services.accounts import emails, expiry, own_account
@@ -19,6 +20,8 @@ from ees_soap.services.reports import market_shares
 from ees_soap.services.reports import schedule as reports
 from ees_soap.services.switching import changes as switching
 
+# The night's ERDS files must have been loaded by 08:00 (§8.6).
+MARKET_COUNT = DailySchedule(market_shares.count_yesterday, time(8))
 SCHEDULES = (
     # Late enough for the files of the evening before to have been loaded.
     DailySchedule(erds_missing.alert_silent_senders, time(4)),
@@ -29,8 +32,7 @@ SCHEDULES = (
     DailySchedule(stored_letters.delete_old, time(3)),
     DailySchedule(prepayment.delete_old, time(3)),
     DailySchedule(notices.delete_displaced_suppliers, time(5)),
-    # The night's ERDS files must have been loaded by 08:00 (§8.6).
-    DailySchedule(market_shares.count_yesterday, time(8)),
+    MARKET_COUNT,
     DailySchedule(reports.add_due_reports, time(8)),
     # At the close of business, so that a task can still be done on its last day.
     DailySchedule(gas_desk.escalate_cases, time(17)),
@@ -59,9 +61,9 @@ RUN_DURING_MAINTENANCE = (alerts.ALERT, maintenance.give_notice)
 """The kinds of job that still run while the service is closed for maintenance."""
 
 
-def add_timed_jobs(app: AppContext) -> None:
+def add_timed_jobs(app: AppContext, regular: Iterable[DailySchedule] = SCHEDULES) -> None:
     """Queue the daily jobs that are due, and the work that has no fixed time of day."""
     # A sandbox's distributors send no file on a quiet day, which is no cause for an alert.
     left_out = erds_missing.alert_silent_senders if app.settings.is_sandbox else None
-    schedules.add_due_jobs(app, [daily for daily in SCHEDULES if daily.kind is not left_out])
+    schedules.add_due_jobs(app, [daily for daily in regular if daily.kind is not left_out])
     irish_clock.add_job_if_due(app)

@@ -68,6 +68,8 @@ class Backend(ABC):
 
     batch_seconds: float
     """The target duration of the statements in one batch of a load."""
+    is_disposable = False
+    """Whether a power cut may lose the last commits, so that none need wait for the disk."""
 
     @property
     @abstractmethod

@@ -92,7 +92,8 @@ class SQLite(Backend):
             factory=_TimedConnection,
         )
         connection.set_progress_handler(connection.is_late, _STEPS_BETWEEN_TIME_CHECKS)
-        connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL")
+        synchronous = "NORMAL" if self.is_disposable else "FULL"
+        connection.executescript(f"PRAGMA foreign_keys = ON; PRAGMA synchronous = {synchronous}")
         return connection
 
     def create(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Column, Date, Index, Integer, Table, delete, func, insert, or_, select
 
-from ees_soap.domain.base.dates import Period
+from ees_soap.domain.base.dates import NO_END, Period
 from ees_soap.domain.reports.market_shares import PointToCount, Segment
 from persistence.dialects import backend_of
 from persistence.dialects.json_values import as_json, json_rows
@@ -28,12 +28,12 @@ market_counts = Table(
 _c = market_counts.c
 
 
-def points_to_count(db: Connection, day: date) -> Stream[PointToCount]:
-    """Stream every metering point, with the types of the meters that it had on a day."""
-    kinds = select(json_rows(meters.c.meter_type)).where(
+def points_to_count(db: Connection, period: Period) -> Stream[PointToCount]:
+    """Stream every metering point, with the meters that it had in a period."""
+    kinds = select(json_rows(*meters.c["meter_type", "installed_on", "removed_on"])).where(
         meters.c.mpan == points.c.mpan_core,
-        or_(meters.c.installed_on.is_(None), meters.c.installed_on <= day),
-        point_details.not_ended(meters.c.removed_on, day),
+        or_(meters.c.installed_on.is_(None), meters.c.installed_on <= period.last),
+        point_details.not_ended(meters.c.removed_on, period.first),
     )
     query = select(point_details.HISTORY, points.c.gsp_group_id, as_json(kinds.scalar_subquery()))
     return Stream(db, query, _read_point)
@@ -41,9 +41,15 @@ def points_to_count(db: Connection, day: date) -> Stream[PointToCount]:
 
 def _read_point(row: Any) -> PointToCount:
     history, gsp_group, kinds = row
-    return PointToCount(
-        point_details.read_history(*history), gsp_group, {kind for (kind,) in kinds}
-    )
+    installed = [
+        (kind, Period(_day_or(first, date.min), _day_or(last, NO_END)))
+        for kind, first, last in kinds
+    ]
+    return PointToCount(point_details.read_history(*history), gsp_group, installed)
+
+
+def _day_or(text: str | None, default: date) -> date:
+    return date.fromisoformat(text) if text else default
 
 
 def replace(db: Connection, day: date, counts: Mapping[Segment, int]) -> None:

@@ -59,9 +59,10 @@ def connect(settings: Settings, clock: Clock, default_matrix: Matrix) -> AppCont
 
     `clock` is the machine's. A sandbox has a clock of its own, which is based on that.
     """
+    database = Database(settings.effective_database_url, before_writing=versions.require_unchanged)
     if settings.is_sandbox:
         clock = SandboxClock(settings.home / "files/clock.json", clock)
-    database = Database(settings.effective_database_url, before_writing=versions.require_unchanged)
+        database.backend.is_disposable = True
     return AppContext(settings, clock, database, default_matrix)
 
 

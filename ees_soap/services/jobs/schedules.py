@@ -1,6 +1,7 @@
 """Daily jobs. Each is queued once a day, however many workers see that it is due."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -41,6 +42,20 @@ def add_extra_job(app: AppContext, daily: DailySchedule) -> None:
 def due_times(app: AppContext) -> dict[str, datetime]:
     """Return when each daily job is next due, by the name of its kind."""
     return app.database.single_read(schedules.due_times)
+
+
+@contextmanager
+def in_place_of_jobs(app: AppContext, daily: DailySchedule) -> Iterator[list[date]]:
+    """Yield the days whose runs are due, for the block to do at once. No job is queued for them."""
+    now, days = app.clock.now(), []
+    due = (stored := due_times(app).get(daily.kind.name)) or daily.next_after(now)
+    while due <= now:
+        days.append(uk_date(due))
+        due = daily.next_after(due)
+    yield days
+    if due != stored:
+        with app.database.transaction() as db:
+            schedules.advance(db, daily.kind.name, due)
 
 
 def add_due_jobs(app: AppContext, regular: Sequence[DailySchedule]) -> None:

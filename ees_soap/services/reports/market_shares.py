@@ -6,6 +6,7 @@ The report's title is Unallocatable Prepayment Transactions.
 from collections import Counter
 from datetime import date, timedelta
 
+from ees_soap.domain.base.dates import Period
 from ees_soap.domain.base.errors import Forbidden, Problem
 from ees_soap.domain.base.text import counted
 from ees_soap.domain.files.sheets import Row, Sheet, ratio
@@ -33,12 +34,19 @@ def count(app: AppContext, day: date) -> str:
     A past day is worked out from what is known about it now.
     """
     ReportOptions(first=day).period(app.clock.today())  # Raises if no report could show the day.
-    with app.database.snapshot(seconds=LONG_SECONDS) as db:
-        counts = market_shares.count(market_counts.points_to_count(db, day), day)
-    with app.database.transaction() as db:
-        market_counts.replace(db, day, counts)
+    counts = count_days(app, Period(day, day))[day]
     suppliers = counted(len({each.supplier for each in counts}), "supplier")
     return f"{day}: counted {counts.total():,} for {suppliers}"
+
+
+def count_days(app: AppContext, period: Period) -> dict[date, Counter[market_shares.Segment]]:
+    """Count and store each day of a period, in one pass over the metering points."""
+    with app.database.snapshot(seconds=LONG_SECONDS) as db:
+        each_day = market_shares.count(market_counts.points_to_count(db, period), period)
+    with app.database.transaction() as db:
+        for day, counts in each_day.items():
+            market_counts.replace(db, day, counts)
+    return each_day
 
 
 @job_kind("market-count")
