@@ -18,6 +18,7 @@ from ees_soap.services.operations import maintenance, retention, upload_jobs
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.reports import market_shares
 from ees_soap.services.reports import schedule as reports
+from ees_soap.services.sandbox.switches import progress as sandbox_switches
 from ees_soap.services.switching import changes as switching
 
 # The night's ERDS files must have been loaded by 08:00 (§8.6).
@@ -47,7 +48,7 @@ KINDS = {
         *(emails.deliver, maintenance.give_notice, deliveries.deliver),
         *(reports.make_report, reports.make_extract, reports.mail_breaches),
         *(notifications.deliver, irish_clock.catch_up, own_account.handle_link_request),
-        switching.apply_sanctions,
+        *(switching.apply_sanctions, sandbox_switches.take_due_steps),
         *(daily.kind for daily in SCHEDULES),
     )
 }

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from http import HTTPStatus
 from typing import TypeAlias
 
 from flask import current_app, request
 from pydantic import BaseModel, ConfigDict
 
 from ees_soap.api.json_api.blueprint import JsonApi
+from ees_soap.api.json_api.refusals import COMMON_REFUSALS, RefusalKind
 from ees_soap.api.openapi import Json
 from ees_soap.api.wcf.faults import Failure, ServiceFault
+from ees_soap.domain.base.errors import Conflict
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.control import gates
 from ees_soap.web.flask_base import shared_app
@@ -51,6 +54,10 @@ api = ControlApi(
     url_prefix=PATH,
     title="Sandbox control API",
     about="It lets a test suite drive the sandbox, and only `ees demo` serves it.",
+    refusals={
+        Conflict: RefusalKind(HTTPStatus.CONFLICT, "Conflict", "A switch is in the wrong state"),
+        **COMMON_REFUSALS,
+    },
 )
 
 

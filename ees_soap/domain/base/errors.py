@@ -40,6 +40,10 @@ class Forbidden(Problem):
     """The user's role or privileges do not allow the request."""
 
 
+class Conflict(Problem):
+    """The request is sound, but the present state of its subject does not allow it."""
+
+
 class OverLimit(Problem):
     """A rate limit or quota has been reached, so the same request may succeed later."""
 

@@ -140,8 +140,11 @@ class PointDetails:
     css_registrations: Sequence[Registration]
 
     @property
-    def is_domestic(self) -> bool:
-        return self.items.get("consumer_type") == "Domestic"
+    def is_domestic(self) -> bool | None:
+        """Whether the point is a home, or None if none of its items says."""
+        items = self.items
+        said = items.get("domestic_consumer_indicator") or items.get("consumer_type")
+        return said in ("T", "Domestic") if said else None
 
     @property
     def items(self) -> Items:

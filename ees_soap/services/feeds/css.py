@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import Enum, auto
@@ -179,16 +178,11 @@ def forget_expired(db: Connection, mpans: Collection[Mpan], before: datetime) ->
     return len(gone)
 
 
-@contextmanager
-def replacing(app: AppContext, mpans: Collection[Mpan]) -> Iterator[None]:
-    """Delete these points' messages, for the block to load new ones. The sandbox does this."""
-    with app.database.transaction() as db:
-        css_messages.lock(db)
-        css_messages.delete_for_points(db, mpans)
-        _update_states(db, mpans, [])
-    yield
-    with app.database.transaction() as db:
-        notices.detect_switches(app, db, mpans)
+def forget(db: Connection, mpans: Collection[Mpan]) -> None:
+    """Delete all these points' messages, and the state that they led to. The sandbox does this."""
+    css_messages.lock(db)
+    css_messages.delete_for_points(db, mpans)
+    _update_states(db, mpans, [])
 
 
 def _update_states(db: Connection, mpans: Collection[Mpan], events: Sequence[CssEvent]) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple, TypeAlias
 
-from ees_soap.domain.base.dates import compact, start_of, uk_date
+from ees_soap.domain.base.dates import compact, start_of
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.css_events import CssEvent, EventType
 from ees_soap.domain.points.data_items import MPID_OF_DIP_ID, POINT_FIELDS
@@ -213,57 +213,33 @@ def registration(mpan: Mpan, supplier: str, since: date, *, is_domestic: bool) -
         "domesticPremisesInd": is_domestic,
         "registrationActiveDate": starts.isoformat(),
     }
-    own_id = {"eventId": _repeatable_uuid(mpan, _HISTORY)}
+    own_id = {"eventId": repeatable_uuid(mpan, _HISTORY)}
     return message(EventType.SECURED_ACTIVE, mpan, secured, data) | own_id
 
 
 def registration_id(mpan: Mpan, supplier: str) -> str:
     """Return the id of the market's own registration of a point to a supplier."""
-    return _repeatable_uuid(mpan, supplier)
-
-
-def switch(planned: PlannedSwitch, now: datetime) -> list[Message]:
-    """Build the CSS messages of a switch: Pending, and then SecuredActive if it is secured."""
-    mpan, supplier, is_secured = planned.mpan, planned.gaining, planned.starts_in_days <= 1
-    starts = start_of(uk_date(now) + timedelta(days=planned.starts_in_days))
-    secured = min(starts - timedelta(hours=7), now - timedelta(hours=1))
-    requested = secured - timedelta(days=3)
-
-    def status(name: str, since: datetime) -> Message:
-        return {
-            "registrationId": registration_id(mpan, supplier),
-            "registrationStatus": name,
-            "registrationStatusFromDate": since.isoformat(),
-        }
-
-    pending = status("Pending", requested) | {
-        "supplierMpid": supplier,
-        "supplierRole": "X",
-        "supplyStartDate": starts.isoformat(),
-        "domesticPremisesInd": planned.is_domestic,
-    }
-    active = status("SecuredActive", secured) | {"registrationActiveDate": starts.isoformat()}
-    messages = [message(EventType.PENDING, mpan, requested, pending)]
-    return messages + [message(EventType.SECURED_ACTIVE, mpan, secured, active)] * is_secured
+    return repeatable_uuid(mpan, supplier)
 
 
 def message(kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object]) -> Message:
     """Build a CSS message. Its id is derived from the MPAN and the type, so it is repeatable."""
     return {
         "version": "1.0",
-        "eventId": _repeatable_uuid(mpan, kind),
+        "eventId": repeatable_uuid(mpan, kind),
         "eventType": kind,
         "eventStatus": "Ok",
         "eventDate": at.isoformat(),
-        "correlationId": _repeatable_uuid(mpan),
+        "correlationId": repeatable_uuid(mpan),
         "data": {"mpxn": mpan, "fuelType": "E", **data},
     }
 
 
 def is_invented(event: CssEvent) -> bool:
     """Return whether the sandbox itself made this message, rather than one of its users."""
-    return event.id in {_repeatable_uuid(event.mpan, each) for each in (event.type, _HISTORY)}
+    return event.id in {repeatable_uuid(event.mpan, each) for each in (event.type, _HISTORY)}
 
 
-def _repeatable_uuid(*parts: str) -> str:
+def repeatable_uuid(*parts: str) -> str:
+    """Return an id that is the same whenever the parts are."""
     return str(uuid.uuid5(uuid.NAMESPACE_OID, " ".join(parts)))

@@ -3,10 +3,10 @@
 Its data is written to files and then loaded, just as real data would be.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import timedelta
+from functools import partial
 
-from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.services.core.context import AppContext, initialise
 from ees_soap.services.feeds import css
@@ -14,9 +14,7 @@ from ees_soap.services.feeds.point_loads import sole_loader, writing_points
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.files.private_copies import copy_of
 from ees_soap.services.reports import market_shares
-from ees_soap.services.sandbox import simulated_switch
 from ees_soap.services.sandbox.market import (
-    builders,
     callers,
     first_start,
     gas_cases,
@@ -26,8 +24,9 @@ from ees_soap.services.sandbox.market import (
     points,
     switching,
 )
-from ees_soap.services.sandbox.market.builders import Message, PlannedSwitch
-from persistence.points import css_messages, point_storage
+from ees_soap.services.sandbox.market.builders import Message
+from ees_soap.services.sandbox.switches import invented, keys
+from persistence.points import point_storage
 
 DEFAULT_SIZE, SMALLEST_SIZE, LARGEST_SIZE = 2000, 100, 1_000_000
 """The number of electricity metering points in a new sandbox, and the limits on it."""
@@ -42,11 +41,10 @@ def fill(app: AppContext, reporter: Reporter, *, seed: int, size: int | None = N
     initialise(app)
     if began := first_start.begin(app):
         planned = first_start.load(app, reporter, seed=seed, size=size or DEFAULT_SIZE, now=began)
-        messages = (each for switch in planned for each in builders.switch(switch, began))
-        _load_messages(app, messages, "css-town-switches", reporter)
+        invented.add(app, planned, began)
     else:
         _add_missing_points(app, reporter)
-    _redate(app, points.SWITCHES, reporter)
+    invented.redate(app, points.SWITCHES, partial(_history_of, app))
     callers.add_callers(app)
     switching.add_records(app)
     people.add_accounts(app)
@@ -54,7 +52,7 @@ def fill(app: AppContext, reporter: Reporter, *, seed: int, size: int | None = N
     gas_sites.load(app, folder, reporter)
     gas_cases.open_cases(app)
     ireland.load(app, folder, reporter)
-    simulated_switch.make_keys(app)
+    keys.make_keys(app)
     if began:
         market_shares.count(app, app.clock.today() - timedelta(days=1))
         first_start.finish(app)
@@ -72,20 +70,8 @@ def _add_missing_points(app: AppContext, reporter: Reporter) -> None:
             writer.store([point.packed() for point in missing], existing=())
 
 
-def _redate(app: AppContext, switches: Sequence[PlannedSwitch], reporter: Reporter) -> None:
-    """Replace the documented switches' messages with ones that are dated from now."""
-    mpans, now = _untouched(app, {each.mpan for each in switches}), app.clock.now()
-    messages = points.history(each for each in points.points(uk_date(now)) if each.mpan in mpans)
-    for switch in (each for each in switches if each.mpan in mpans):
-        messages += builders.switch(switch, now)
-    with css.replacing(app, mpans):
-        _load_messages(app, messages, "css-switches", reporter)
-
-
-def _untouched(app: AppContext, mpans: set[Mpan]) -> set[Mpan]:
-    """Return the MPANs, without those that a user has switched or sent messages about."""
-    events = app.database.single_read(lambda db: css_messages.of_points(db, mpans))
-    return mpans - {each.mpan for each in events if not builders.is_invented(each)}
+def _history_of(app: AppContext, mpans: set[Mpan]) -> list[Message]:
+    return points.history(each for each in points.points(app.clock.today()) if each.mpan in mpans)
 
 
 def _load_messages(

@@ -1,10 +1,17 @@
+"""The `ees switch` command."""
+
+from unittest import mock
+
 import pytest
 
+from ees_soap.cli import sandbox as command
 from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support.participants.green_deal import notices, story
 from tests.support.product import Product
+from tests.support.switches import history, move, status_of, statuses, suppliers
 
 GREEN_DEAL, ORDINARY = ElectricityPoint.GREEN_DEAL.mpan, ElectricityPoint.ORDINARY.mpan
+PRIMARY = ElectricityPoint.PRIMARY.mpan
 
 
 @pytest.fixture
@@ -12,11 +19,6 @@ def own_sandbox(tmp_path):
     with Product(tmp_path) as product:
         product.prepare_sandbox().key = "sandbox-gdcc"
         yield product
-
-
-def statuses(product, mpan):
-    messages = product.ask("GetCSSMessages", MPAN=mpan, key="sandbox-supplier").items
-    return [each["registration_status"] for each in reversed(messages)]
 
 
 def test_a_switch_shows_in_every_method_and_a_cancelled_one_is_undone(own_sandbox):
@@ -118,3 +120,51 @@ def test_one_switch_follows_another_and_a_restart_repeats_no_notice(own_sandbox)
 
 def test_it_never_touches_a_real_register(loaded):
     assert "only for the sandbox" in loaded.refuses("switch 1599000000019 --to SUPB")
+
+
+def test_a_future_switch_says_what_comes_when(market):
+    done = market.run(f"switch {PRIMARY} --to SUPB --on 2026-01-23")
+    asked = f"SUPB asks for {PRIMARY} and {ElectricityPoint.SECONDARY.mpan} from 2026-01-23"
+    assert done.stdout == f"RegistrationPendingSynchronisation: {asked}\n"
+    with_id, *to_come = done.stderr.splitlines()
+    assert to_come == [
+        "At 2026-01-16 17:00:00, SUPA does not object",
+        "At 2026-01-22 17:00:00, SUPB is secured",
+        "At 2026-01-22 17:00:00, SUPA ends",
+        "At 2026-01-23 00:00:00, SUPB starts to supply",
+        "At 2026-01-26 06:00:00, the distributor changes supplier_mpid to SUPB",
+    ]
+    switch = {"id": with_id.split()[-1]}
+    assert switch["id"] in market.refuses(f"switch {PRIMARY} --to SUPC")
+    withdrawn = market.run(f"switch {PRIMARY} --withdraw").stdout
+    assert withdrawn == "RegistrationCancelledSynchronisation: SUPB withdraws\n"
+    assert status_of(market, switch) == "cancelled"
+    assert "no switch that is pending" in market.refuses(f"switch {PRIMARY} --withdraw")
+
+
+def test_at_once_secures_a_future_switch_now(market):
+    market.run(f"switch {ORDINARY} --to SUPB --on 2026-01-23 --at-once")
+    assert statuses(market)[-2:] == ["SecuredActive", "SecuredInactive"]
+    assert suppliers(market) == ("SUPA", "SUPA")
+
+
+def test_a_pause_lets_each_message_be_seen(market, monkeypatch):
+    seen = []
+    look = mock.Mock(sleep=lambda seconds: seen.append((seconds, statuses(market)[-1])))
+    monkeypatch.setattr(command, "time", look)
+    assert len(market.run(f"switch {ORDINARY} --to SUPB --pause 30").stdout.splitlines()) == 4
+    assert seen == [(30, "Pending"), (30, "Confirmed"), (30, "SecuredActive")]
+    assert history(market)[-1] == ("SecuredInactive", "2026-01-15 12:00:00.003")
+
+
+def test_a_switch_goes_on_if_the_command_is_interrupted(market, monkeypatch):
+    monkeypatch.setattr(command, "time", mock.Mock(sleep=mock.Mock(side_effect=KeyboardInterrupt)))
+    market.run(f"switch {ORDINARY} --to SUPB --pause 30", status=None)
+    assert statuses(market) == ["Pending"]
+    move(market, "2026-01-15 12:02")
+    assert suppliers(market) == ("SUPB", "SUPA")
+
+
+@pytest.mark.parametrize("options", ["", "--to SUPB --withdraw"])
+def test_it_needs_either_a_supplier_or_withdraw(sandbox, options):
+    assert "Error" in sandbox.run(f"switch {ORDINARY} {options}", status=2).stderr

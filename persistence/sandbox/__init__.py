@@ -1,0 +1,1 @@
+"""What only a sandbox stores. Its tables are no part of the service's schema or its migrations."""
