@@ -6,7 +6,7 @@ from datetime import datetime
 from http import HTTPStatus
 from typing import TypeAlias
 
-from flask import current_app, request
+from flask import Response, current_app, request
 from pydantic import BaseModel, ConfigDict
 
 from ees_soap.api.json_api.blueprint import JsonApi
@@ -59,6 +59,13 @@ api = ControlApi(
         **COMMON_REFUSALS,
     },
 )
+
+
+@api.after_request
+def _name_the_scheme(response: Response) -> Response:
+    if response.status_code == HTTPStatus.UNAUTHORIZED:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
 
 
 def run_until(instant: datetime) -> None:

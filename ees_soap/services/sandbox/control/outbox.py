@@ -67,7 +67,7 @@ def _read_mail(path: Path) -> Mail:
     return Mail(
         at=message["Date"].datetime.astimezone(UK),
         to=message["To"],
-        subject=message["Subject"],
+        subject=message["Subject"].strip(),  # A long one is folded before its first word.
         text=body.get_content().replace("\r\n", "\n") if body else "",
         attachments={str(e.get_filename()): e.get_content() for e in message.iter_attachments()},
     )
