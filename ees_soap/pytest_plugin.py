@@ -69,7 +69,7 @@ class ControlError(Exception):
     """The control API refused a call, and changed nothing. `member` is the one at fault, if any."""
 
     def __init__(self, status: int, message: str, member: str | None) -> None:
-        super().__init__(f"{member}: {message}" if member else message)
+        super().__init__(message)
         self.status, self.member = status, member
 
 
@@ -155,9 +155,15 @@ class Sandbox:
         """Start a switch of an MPAN or a gas MPRN to a supplier, and return the switch's id."""
         return str(self._call("POST", "switches", {"mpan": mpan, "to": to, "on": on})["id"])
 
-    def cancel_switch(self, switch_id: str) -> None:
-        """Cancel a switch that has not been secured."""
-        self._call("POST", f"switches/{quote(switch_id, safe='')}/cancel")
+    def switch_status(self, switch_id: str) -> str:
+        """Return how far a switch has come, such as `pending`."""
+        return str(self._call("GET", f"switches/{quote(switch_id, safe='')}")["status"])
+
+    def cancel_switch(
+        self, switch_id: str, kind: Literal["withdrawal", "objection"] = "withdrawal"
+    ) -> None:
+        """Withdraw a switch as its gaining supplier, or object to it as its losing one."""
+        self._call("POST", f"switches/{quote(switch_id, safe='')}/cancel", {"kind": kind})
 
     def add_fault(
         self,

@@ -18,6 +18,7 @@ from tests.benchmark import (
     loads,
     machine,
     portal,
+    sandbox,
     searches,
     throughput,
     traffic,
@@ -40,6 +41,7 @@ _POINTS_TO_REPLACE = 200_000
 @click.option("--rounds", type=click.IntRange(1, 20), default=5, help="Of each comparison.")
 @click.option("--workers", type=click.IntRange(1, 8), default=min(os.cpu_count() or 1, 8))
 @click.option("--only-fairness", is_flag=True, help="Measure only how callers share it.")
+@click.option("--only-sandbox", is_flag=True, help="Measure only the sandbox's controls.")
 def bench(**given):
     """Measure the service beside stock Spyne and a bare COPY, and print a table.
 
@@ -49,6 +51,9 @@ def bench(**given):
     options, country = SimpleNamespace(**given), Country(given["points"])
     for ending in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, lambda *_: sys.exit(1))  # So that all is cleared away.
+    if options.only_sandbox:
+        print(machine.description(), markdown(sandbox.rows(options)), sep="\n\n")
+        return
     rows = []
     try:
         require("wrk", package="wrk")
@@ -70,6 +75,7 @@ def _measure(options, country, postgres, stack):
     if not options.only_fairness:
         with ExitStack() as speed:
             yield from _speed_rows(options, country, postgres, folder, speed)
+        yield from sandbox.rows(options)
     yield from fairness.rows(options, postgres, folder)
 
 

@@ -36,7 +36,7 @@ def test_it_prints_every_row_and_leaves_nothing_behind():
         assert list(Path(folder).iterdir()) == []
     documented = (ROOT / "docs/operate/performance.md").read_text()
     rows = [line.split("|")[1].strip() for line in done.stdout.splitlines()[5:]]
-    assert len(rows) == 48
+    assert len(rows) == 51
     assert [work for work in rows if f"| {work} " not in documented] == []
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from ees_soap.domain.access.roles import ROLES
 from tests.support.pages import code_blocks
-from tests.support.processes import serving, shell
+from tests.support.processes import demo, shell
 from tests.support.product import Product
 from tests.support.results import Result
 from tests.support.wire import BASE
@@ -17,11 +17,6 @@ from tests.support.wire import BASE
 @pytest.fixture
 def product(tmp_path):
     return Product(tmp_path, "postgresql:///never-opened?host=/nowhere")
-
-
-def demo(product, *options):
-    authority = product.home / "sandbox/tls/ca.pem"
-    return serving(product, "demo", "--port", "0", *options, authority=authority)
 
 
 @pytest.mark.slow

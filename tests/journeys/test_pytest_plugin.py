@@ -22,6 +22,35 @@ def test_it_gives_what_it_says(ees_sandbox):
     assert requests.post(url, json=request, verify=ees_sandbox.ca_file).status_code == 401
 """
 
+CONTROLS = """
+import pytest
+from ees_soap.pytest_plugin import ControlError
+
+@pytest.mark.parametrize("again", range(6))
+def test_it_starts_clean(clean_ees_sandbox, again):
+    box = clean_ees_sandbox
+    assert box.now().isoformat() == "2027-06-01T09:00:00+01:00"
+    assert box.requests() == box.mail() == box.pushes() == []
+    assert "acme" not in box.run("org", "list")
+    box.run("org", "add", "acme", "--role", "supplier")
+    box.switch(box.mpans["green-deal"], to="SUPB")
+    assert [push["to"] for push in box.pushes()] == ["gdcc"]
+    assert box.move_clock(days=4, hours=1).isoformat() == "2027-06-05T10:00:00+01:00"
+    assert box.mail()[0]["subject"].startswith("Escalated")
+
+def test_a_refusal_names_its_member(ees_sandbox):
+    ees_sandbox.add_gas_points({"mprn": "1234567810", "postcode": "DH1 1AA"})
+    ees_sandbox.clear_faults()
+    with pytest.raises(ControlError, match="a delay needs seconds") as refusal:
+        ees_sandbox.add_fault("delay")
+    assert (refusal.value.status, refusal.value.member) == (400, "seconds")
+
+def test_notices(ees_sandbox, tmp_path):
+    (tmp_path / "a.csv").write_text("mpan_core,postcode\\n1599100000014,NE1 1AA\\nodd,NE1 1AA\\n")
+    output = ees_sandbox.run("ingest", "csv", str(tmp_path / "a.csv"))
+    assert "1 changed" in output and "odd" in output.notices and "odd" not in output
+"""
+
 KILLED = """
 import os, pathlib
 
@@ -55,6 +84,16 @@ def test_the_manuals_example_runs_apart_from_real_data_and_leaves_nothing(tmp_pa
     assert "2 passed" in shell("PYTHONPATH=. pytest --basetemp=temp", tmp_path, **real)
     assert not (tmp_path / "real").exists()
     assert has_stopped(tmp_path)
+
+
+def test_each_xdist_worker_has_a_clean_sandbox_and_a_command_shows_its_notices(tmp_path):
+    (tmp_path / "test_it.py").write_text(CONTROLS)
+    (tmp_path / "pytest.ini").write_text(
+        "[pytest]\nees_demo_options = --http --at '2027-06-01 09:00'"
+    )
+    printed = shell("pytest --basetemp=temp -n 2 -rP", tmp_path, http_proxy="http://127.0.0.1:9")
+    assert "8 passed" in printed
+    assert "line 3" in printed
 
 
 def test_it_stops_even_if_pytest_is_killed(tmp_path):

@@ -1,5 +1,6 @@
 """Calling the API. Every response that passes through is checked against the committed schemas."""
 
+import json
 from typing import NamedTuple
 
 from ees_soap.domain.enquiry.methods import require_method
@@ -55,6 +56,14 @@ class Client:
 
     def search(self, **parameters):
         return self.ask("SearchUtilityAddress", **parameters)
+
+    def control(self, verb, path, body=None, *, status=200):
+        """The JSON with which the sandbox's control API answers."""
+        headers = {"Authorization": "Bearer sandbox-control", "Content-Type": "application/json"}
+        sent = b"" if body is None else json.dumps(body).encode()
+        got, _, answer = self.send(verb, f"/sandbox/v1{path}", headers, sent)
+        assert got == status, answer
+        return json.loads(answer)
 
     def count_of(self, method, key=None):
         methods = self.call("GetSubscriberMethodLimits", key=key)["Methods"]

@@ -168,3 +168,10 @@ def serving_one_process(product, constants=None):
     code = f"from unittest.mock import patch; {changes}from ees_soap.cli.main import ees; ees()"
     command = ("-c", code, "serve", "--bind", "127.0.0.1:0", "--workers", "1")
     return serving(product, *command, program=sys.executable)
+
+
+def demo(product, *options):
+    """The sandbox that is in the product's folder, on a free port unless the options bind one."""
+    product.key, authority = "sandbox-supplier", product.home / "sandbox/tls/ca.pem"
+    port = () if "--bind" in options else ("--port", "0")
+    return serving(product, "demo", *port, *options, authority=authority)

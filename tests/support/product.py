@@ -3,7 +3,6 @@
 import email.policy
 import io
 import itertools
-import json
 import os
 import shlex
 import sqlite3
@@ -124,14 +123,6 @@ class Product(Client):
         assert reporter.fault.call_args_list == []
         self.key = "sandbox-supplier"
         return self
-
-    def control(self, verb, path, body=None, *, status=200):
-        """The JSON with which the sandbox's control API answers."""
-        headers = {"Authorization": "Bearer sandbox-control", "Content-Type": "application/json"}
-        sent = b"" if body is None else json.dumps(body).encode()
-        got, _, answer = self.send(verb, f"/sandbox/v1{path}", headers, sent)
-        assert got == status, answer
-        return json.loads(answer)
 
     def load_points(self, *records, layout=1):
         text = feeds.erds(next(self._extracts), *records, layout=layout)

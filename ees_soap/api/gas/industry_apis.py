@@ -30,10 +30,7 @@ class Refusal(RefusalBody):
 
     @classmethod
     def of(cls, status: HTTPStatus, reason: RefusalReason) -> Self:
-        message = reason.message
-        if reason.field and reason.field not in message:
-            message = f"{reason.field}: {message}"
-        return cls(statusCode=status.value, message=message)
+        return cls(statusCode=status.value, message=reason.naming_field())
 
 
 def _blueprint(name: str, api: IndustryApi, prefix: str, path: str) -> JsonApi:

@@ -64,6 +64,11 @@ class RefusalReason(BaseModel):
     field: str | SkipJsonSchema[None] = None
     rules: list[BrokenRule] | SkipJsonSchema[None] = None
 
+    def naming_field(self) -> str:
+        """Return the message, with the field's name before it unless it has that already."""
+        is_named = not self.field or self.field in self.message
+        return self.message if is_named else f"{self.field}: {self.message}"
+
 
 class RefusalBody(BaseModel):
     """The form in which one API writes its error responses."""

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from http import HTTPStatus
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 from flask import Response, current_app, request
 from pydantic import BaseModel, ConfigDict
 
 from ees_soap.api.json_api.blueprint import JsonApi
-from ees_soap.api.json_api.refusals import COMMON_REFUSALS, RefusalKind
+from ees_soap.api.json_api.refusals import COMMON_REFUSALS, Refusal, RefusalKind, RefusalReason
 from ees_soap.api.openapi import Json
 from ees_soap.api.wcf.faults import Failure, ServiceFault
 from ees_soap.domain.base.errors import Conflict
@@ -30,6 +30,14 @@ class Body(BaseModel):
     """The base of every request's model. An unknown member is refused, not ignored."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class ControlRefusal(Refusal):
+    """The body of every error response. If a member is at fault, the message names it too."""
+
+    @classmethod
+    def of(cls, status: HTTPStatus, reason: RefusalReason) -> Self:
+        return cls(error=reason.model_copy(update={"message": reason.naming_field()}))
 
 
 class ControlApi(JsonApi):
@@ -58,6 +66,7 @@ api = ControlApi(
         Conflict: RefusalKind(HTTPStatus.CONFLICT, "Conflict", "A switch is in the wrong state"),
         **COMMON_REFUSALS,
     },
+    refusal_body=ControlRefusal,
 )
 
 

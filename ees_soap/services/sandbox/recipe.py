@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 
 from pydantic import BaseModel
 
-from ees_soap.domain.base.dates import start_of, time_span_or_none, uk_timestamp
+from ees_soap.domain.base.dates import UK, start_of, time_span_or_none
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.services.core.settings import SANDBOX_SEED_FILE, Settings
 from ees_soap.services.files.atomic_writes import write_whole
@@ -56,6 +56,8 @@ def keep(settings: Settings, **options: int | datetime | None) -> None:
         write_whole(seed_file, str(new.seed).encode())  # Last, since it marks a sandbox.
     for name, value in given.items():
         if (own := getattr(stored(settings), name)) != value:
-            shown = uk_timestamp(own) if isinstance(own, datetime) else own
+            shown = (
+                f"'{own.astimezone(UK):%Y-%m-%d %H:%M:%S}'" if isinstance(own, datetime) else own
+            )
             how = f"without --{name}" if own is None else f"with --{name} {shown}"
             raise Problem(f"this sandbox was made {how}. Add --reset to start it afresh")

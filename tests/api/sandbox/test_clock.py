@@ -87,11 +87,11 @@ def test_days_that_are_counted_together_are_as_if_counted_alone(box):
     def counts():
         return box.sql("SELECT * FROM market_counts ORDER BY 1, 2, 3, 4")
 
-    header = "mpan_core,supplier_mpid,supplier_efd,disconnection_efd,meter_serial_number,meter_type"
+    header = "mpan_core,distributor_mpid,supplier_mpid,supplier_efd,disconnection_efd"
     rows = [
-        f"{header},meter_install_date,meter_removal_date",
-        f"{HOME},SUPZ,2027-03-03,2027-03-09,OLD,K,2020-01-01,2027-03-05",
-        f"{HOME},SUPZ,2027-03-03,2027-03-09,NEW,S2A,2027-03-05,",
+        f"{header},meter_serial_number,meter_type,meter_install_date,meter_removal_date",
+        "1599200000013,NDNO,SUPZ,2027-03-03,2027-03-09,OLD,K,2020-01-01,2027-03-05",
+        "1599200000013,NDNO,SUPZ,2027-03-03,2027-03-09,NEW,S2A,2027-03-05,",
     ]
     box.run("ingest csv", box.file("\n".join(rows), ".csv"))
     move(box, days=10)
@@ -147,7 +147,7 @@ def test_a_file_in_an_inbox_is_loaded_as_it_moves(box):
     assert [receipt.result[1] for receipt in sender.collect()] == ["APPLIED"]
 
 
-def test_a_file_still_being_written_is_left_whatever_the_clock_says(box):
+def test_a_file_that_may_be_half_written_is_left_unless_it_moves(box):
     path = Exchange(box, "gas-transporter").drop("sites.csv", "MPRN,Postcode\n")
     assert box.control("GET", "/mail") == []
     assert path.exists()
@@ -176,7 +176,7 @@ def test_a_push_is_listed_without_a_receiver(box):
 def test_a_second_factor_goes_by_the_devices_time(box):
     page = signed_in(box, "supplier@sandbox.example", PASSWORD).get("/account/second-factor")
     code = pyotp.TOTP(page.secret.replace(" ", "")).at(box.clock.now())
-    assert page.submit("Turn on", code=code, password=PASSWORD).errors == []
+    assert page.submit("Add it", current=PASSWORD, code=code).errors == []
 
 
 @pytest.mark.slow

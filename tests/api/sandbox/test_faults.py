@@ -50,7 +50,7 @@ def test_gas_and_ireland_fail_in_their_own_forms(box):
     plant(box, "internal-error", method="getmessages")
     assert gas.cases() != []
     assert gas.send("GET", "/cases/objection/1").status == 500
-    assert Participant(box, "sandbox-irish-supplier").post("GetMessages").status_code == 500
+    assert Participant(box, "sandbox-irish-supplier").post("GetMessages")[0] == 500
     assert box.control("GET", "/faults") == []
 
 

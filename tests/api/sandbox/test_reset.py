@@ -20,12 +20,12 @@ def files_of(product):
 def test_it_undoes_everything(box):
     before = contents(box)
     box.run(f"switch {HOME} --to SUPB")
-    box.run("key revoke", input="sandbox-distributor")
+    box.run("key revoke --key-stdin", input="sandbox-distributor")
     box.run("ireland clock --days 3")
     key = box.add_caller("acme")
     assert box.details(HOME, key=key).codes == []
     visitor = signed_in(box, "supplier@sandbox.example", PASSWORD)
-    Visitor(box).get("/sign-in").follow("Forgot").submit("Send", username="gdcc@sandbox.example")
+    Visitor(box).get("/").follow("Forgot").submit("Send", username="gdcc@sandbox.example")
     assert [each["to"] for each in box.control("GET", "/mail")] == ["gdcc@sandbox.example"]
     (sender := box.add_distributor()).drop("own.erds", feeds.erds(1, feeds.mpt(feeds.HOME)))
     box.control("POST", "/clock", {"hours": 0.1})
@@ -64,7 +64,7 @@ def test_it_undoes_what_was_done_before_a_restart_and_dates_the_cases_from_today
     [
         ({"seed": 2}, "made with --seed 1"),
         ({"points": 5000}, "made without --points"),
-        ({"at": read_time("2027-03-02")}, "made with --at 2027-03-01T09:00"),
+        ({"at": read_time("2027-03-02")}, "made with --at '2027-03-01 09:00:00'"),
     ],
 )
 def test_a_sandbox_keeps_the_options_that_it_was_made_with(box, options, cause):
