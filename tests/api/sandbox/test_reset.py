@@ -25,7 +25,7 @@ def test_it_undoes_everything(box):
     key = box.add_caller("acme")
     assert box.details(HOME, key=key).codes == []
     visitor = signed_in(box, "supplier@sandbox.example", PASSWORD)
-    Visitor(box).get("/").follow("Forgot").submit("Send", username="gdcc@sandbox.example")
+    Visitor(box).get("/password/forgotten").submit("Send the link", username="gdcc@sandbox.example")
     assert [each["to"] for each in box.control("GET", "/mail")] == ["gdcc@sandbox.example"]
     (sender := box.add_distributor()).drop("own.erds", feeds.erds(1, feeds.mpt(feeds.HOME)))
     box.control("POST", "/clock", {"hours": 0.1})
