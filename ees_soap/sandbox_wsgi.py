@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from ees_soap.api.sandbox import calls
+from ees_soap.api.application import JSON_APIS
+from ees_soap.api.sandbox import calls, endpoints
 from ees_soap.api.sandbox.application import ControlApplication
+from ees_soap.api.sandbox.blueprint import TOKEN
 from ees_soap.api.sandbox.blueprint import api as control_api
+from ees_soap.portal.sandbox import pages
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.control import gates
+from ees_soap.web.cors import allow_any_origin
 from ees_soap.web.middleware import merged_path
 from ees_soap.worker import fast_forward
 from ees_soap.wsgi import Application
@@ -20,7 +24,13 @@ class SandboxApplication(Application):
         assert app.settings.is_sandbox, "the controls must never reach real data"
         super().__init__(app)
         self._control = ControlApplication(app, fast_forward.run_until)
-        self._stack = calls.watch_calls(self._stack, app)
+        shown = pages.Sandbox(endpoints.PATHS, endpoints.READABLE, endpoints.EXPLORED, TOKEN)
+        pages.add_to(self._portal, shown)
+        self._stack = allow_any_origin(calls.watch_calls(self._stack, app), self._is_enquiry_api)
+
+    def _is_enquiry_api(self, path: str) -> bool:
+        """Return whether a path is of an API that takes a licence key, which any page may call."""
+        return self._services.owns(path) or any(api.owns(path) for api in JSON_APIS)
 
     def _route(self, environ: WSGIEnvironment) -> tuple[WSGIApplication, int]:
         if control_api.owns(path := merged_path(environ).rstrip("/")):

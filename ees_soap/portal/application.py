@@ -44,9 +44,10 @@ _TOPICS = (
     *(api_access, phone_numbers, operations, switching),
     *(gas_points, gas_portfolio, cases, contacts),
 )
+_POLICY = "Content-Security-Policy"
 _SECURITY_HEADERS = {
     # Bootstrap draws its checkboxes and arrows with `data:` images.
-    "Content-Security-Policy": "default-src 'none'; style-src 'self'; font-src 'self'; "
+    _POLICY: "default-src 'none'; style-src 'self'; font-src 'self'; "
     "img-src 'self' data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -128,7 +129,10 @@ def _label_route() -> None:
 
 
 def _add_headers(response: Response) -> Response:
+    added = response.headers.get(_POLICY)  # A view may allow itself more.
     response.headers.update(_SECURITY_HEADERS)
+    if added:
+        response.headers[_POLICY] += f"; {added}"
     # On localhost, HSTS would force HTTPS on every other port too.
     if request.is_secure and request.host.partition(":")[0] != "localhost":
         response.headers["Strict-Transport-Security"] = _HSTS

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+import lxml.html
 import pytest
 
 from tests.support import processes
@@ -54,6 +55,9 @@ def test_it_serves_the_sandbox_and_then_a_file_of_ones_own(installed):
         assert [(each.status, each.headers["Content-Type"][:8]) for each in styles] == [
             (200, "text/css")
         ] * 3
+        explorer = lxml.html.fromstring(server.get("/sandbox/explorer").body)
+        loaded = explorer.xpath("//script/@src | //link[@rel='stylesheet']/@href")
+        assert [server.get(link).status for link in loaded] == [200] * 7
 
     def ees(*arguments):
         with processes.started(installed, *arguments, stdout=subprocess.PIPE, text=True) as process:

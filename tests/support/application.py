@@ -15,7 +15,7 @@ from ees_soap.api.application import ApiApplication
 from ees_soap.api.wcf.host import ServiceHost
 from ees_soap.portal.application import Portal
 
-_BUILDING = threading.Lock()
+_BUILDING = threading.RLock()
 
 
 class _Shelf(dict):

@@ -2,14 +2,17 @@
 
 import os
 import re
+import shutil
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.portal import flask_of
-from tests.support.processes import PATIENCE_SECONDS, wait_for
+from tests.support.processes import PATIENCE_SECONDS, require, serving, wait_for
+from tests.support.product import Product
 
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -164,3 +167,17 @@ class Site:
             return re.findall(rf"{self.server.origin}/password/link/\S+", text)
 
         return wait_for(links)[-1]
+
+
+@contextmanager
+def sandbox_site(folder):
+    require("chromium", package="chromium")
+    with Product(folder) as outer, sync_playwright() as playwright:
+        authority = outer.home / "sandbox/tls/ca.pem"
+        with serving(outer, "demo", "--port", "0", authority=authority) as server:
+            outer.home = outer.home / "sandbox"
+            outer.env["EES_HOME"] = str(outer.home)
+            browser = playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=FLAGS
+            )
+            yield Site(outer, server, browser)

@@ -8,10 +8,8 @@ from functools import partial
 import click
 
 from ees_soap.api.gas import routes as gas
-from ees_soap.api.gas.industry_apis import ENQUIRY_PATH, SWITCHING_PATH
-from ees_soap.api.hosting import API_PATH, path_of
 from ees_soap.api.sandbox import blueprint as control
-from ees_soap.api.signed_messages import CSS_PATH
+from ees_soap.api.sandbox.endpoints import MAIN_API, PATHS
 from ees_soap.cli.framework import output
 from ees_soap.cli.framework.context import unchecked_app
 from ees_soap.cli.framework.garbage_collector import fewer_collections
@@ -33,24 +31,6 @@ from ees_soap.services.sandbox.market.points import ElectricityPoint
 _LOOPBACK = "127.0.0.1"
 _REACHED_AS_LOCALHOST = (_LOOPBACK, "0.0.0.0", "::")
 _WORKERS = 2
-_ENDPOINT_SUFFIXES = {
-    "SOAP": "",
-    "WSDL": "?wsdl",
-    "JSON": "/RESTful/JSON/",
-    "XML": "/RESTful/XML/",
-    "Help": "/RESTful/JSON/Help",
-    "OpenAPI": "/RESTful/JSON/openapi.json",
-}
-_OTHER_PATHS = {
-    "GDCC": path_of("GDCCAPI"),
-    "Switching data": path_of("SwitchingDataAPI"),
-    "CSS messages": CSS_PATH,
-    "Gas": f"{gas.PATH}/openapi.json",
-    "Gas switching": SWITCHING_PATH,
-    "Gas enquiry": ENQUIRY_PATH,
-    "Ireland": path_of("IrishMarketAPI"),
-    "Control": f"{control.PATH}/openapi.json",
-}
 
 
 @click.command()
@@ -122,18 +102,15 @@ def demo(
 
 def _print_json(origin: str, tls: Tls | None) -> None:
     """Print the sandbox's URLs, keys and sample data as one line of JSON."""
-    address = origin + API_PATH
-    description = {
-        f"{name.lower()}_url": address + path for name, path in _ENDPOINT_SUFFIXES.items()
-    } | {
+    description = {f"{name.lower()}_url": origin + path for name, path in MAIN_API.items()} | {
         "ca_file": str(tls.authority) if tls else None,
         "keys": {caller.name: caller.key for caller in (*WITH_ACCOUNTS, *SPECIAL)},
         "mpans": {case.label: case.mpan for case in ElectricityPoint},
         "gas_url": f"{origin}{gas.PATH}/",
-        "gas_switching_url": origin + SWITCHING_PATH,
-        "gas_enquiry_url": origin + ENQUIRY_PATH,
+        "gas_switching_url": origin + PATHS["Gas switching"],
+        "gas_enquiry_url": origin + PATHS["Gas enquiry"],
         "mprns": {site.label: site.mprn for site in GasSite},
-        "irish_url": origin + _OTHER_PATHS["Ireland"],
+        "irish_url": origin + PATHS["Ireland"],
         "irish_mprns": {point.label: point.mprn for point in IrishPoint},
         "portal_url": f"{origin}/",
         "control_url": f"{origin}{control.PATH}/",
@@ -146,13 +123,8 @@ def _print_json(origin: str, tls: Tls | None) -> None:
 
 def _print_tables(origin: str, tls: Tls | None) -> None:
     """Print the sandbox's URLs, keys and sample data as tables, with a command to try."""
-    address = origin + API_PATH
-    urls = [(name, address + path) for name, path in _ENDPOINT_SUFFIXES.items()]
     for headings, rows in (
-        (
-            ("ENDPOINT", "URL"),
-            [*urls, *((name, origin + path) for name, path in _OTHER_PATHS.items())],
-        ),
+        (("ENDPOINT", "URL"), [(name, origin + path) for name, path in PATHS.items()]),
         (
             ("ROLE", "KEY", "PORTAL USERNAME"),
             [(each.role, each.key, people.MASTERS[each.name]) for each in WITH_ACCOUNTS],
@@ -170,16 +142,17 @@ def _print_tables(origin: str, tls: Tls | None) -> None:
         "",
         portal,
         script,
+        f"To try each API in a browser, open {origin}/sandbox/explorer",
         "",
         "Try it in another terminal. Ctrl-C stops the service.",
         "",
     ):
         output.result(line)
-    output.result(_curl_line(address, tls))
+    output.result(_curl_line(origin, tls))
     output.result()
 
 
-def _curl_line(address: str, tls: Tls | None) -> str:
+def _curl_line(origin: str, tls: Tls | None) -> str:
     request = {
         "Authentication": {"Key": BY_ROLE["supplier"].key},
         "ParameterSets": [
@@ -187,6 +160,6 @@ def _curl_line(address: str, tls: Tls | None) -> str:
         ],
     }
     trust = ["--cacert", str(tls.authority)] if tls and tls.authority else []
-    url = f"{address}/RESTful/JSON/{TECHNICAL_DETAILS.name}"
+    url = origin + PATHS["JSON"] + TECHNICAL_DETAILS.name
     body = json.dumps(request, separators=(",", ":"))
     return shlex.join(["curl", *trust, url, "-H", "Content-Type: application/json", "-d", body])

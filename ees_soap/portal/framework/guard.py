@@ -60,10 +60,10 @@ def needs(wanted: Permission | Privilege) -> Callable[[View], View]:
 
 
 def permission_of(endpoint: str) -> Permission | None:
-    """Return the permission that an endpoint declares, or None if it declares none."""
+    """Return the permission that an endpoint declares, or None if it declares none or is absent."""
     if endpoint in STATIC_ENDPOINTS:
         return ANYONE
-    return getattr(current_app.view_functions[endpoint], "permission", None)
+    return getattr(current_app.view_functions.get(endpoint), "permission", None)
 
 
 def is_script_sign_in() -> bool:

@@ -26,6 +26,7 @@ _ENTRIES = (
     ("Telephones", "telephones.listing"),
     ("Your account", "account.summary", "passwords"),
     ("User guide", "guide.whole"),
+    ("Sandbox", "sandbox.overview"),
 )
 """Each link's label and endpoint, and then other blueprints on whose pages it is highlighted."""
 
