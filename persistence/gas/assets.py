@@ -1,11 +1,11 @@
 """The append-only history of each supply point's meters, data loggers and correctors."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import orjson
-from sqlalchemy import Column, Date, Table, exists, or_, select
+from sqlalchemy import Column, Date, Table, delete, exists, or_, select
 
 from ees_soap.domain.gas.supply_points import AssetRecord, Mprn, spellings
 from persistence.dialects import backend_of
@@ -34,6 +34,12 @@ def add(db: Connection, records: Sequence[AssetRecord]) -> int:
     ]
     statement = backend_of(db).upsert(gas_assets).on_conflict_do_nothing().returning(_c.mprn)
     return len(db.execute(statement, rows).all()) if rows else 0
+
+
+def delete_for_points(db: Connection, mprns: Iterable[Mprn]) -> None:
+    """Delete these points' records, with any leading zeros. Only the sandbox does this."""
+    spelt = text_list([each for mprn in mprns for each in spellings(mprn)])
+    db.execute(delete(gas_assets).where(among(_c.mprn, spelt)))
 
 
 def possible_repeats(db: Connection, records: Sequence[AssetRecord]) -> list[AssetRecord]:

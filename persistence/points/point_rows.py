@@ -61,7 +61,8 @@ def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
         postcode, supplied, status, since, ended = _source_fields(fields)
         key, words = postcode_key(postcode, mpan), reduce_address(_address_lines(fields))
         days = f"{_day(supplied)}|{disconnected_on(status, since, ended) or ''}"
-        own.append(f"{values}|{distributor}|{days}|{key}|{words}|{content_hash or ''}|{updated_at}")
+        holder = distributor.replace("|", BAR_IN_VALUE)
+        own.append(f"{values}|{holder}|{days}|{key}|{words}|{content_hash or ''}|{updated_at}")
         listings.append((key.replace(BAR_IN_VALUE, "|"), mpan, words))
         for position, (group, record) in enumerate(groups):
             by_group[group].append(

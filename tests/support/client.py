@@ -60,8 +60,9 @@ class Client:
     def control(self, verb, path, body=None, *, status=200):
         """The JSON with which the sandbox's control API answers."""
         headers = {"Authorization": "Bearer sandbox-control", "Content-Type": "application/json"}
-        sent = b"" if body is None else json.dumps(body).encode()
-        got, _, answer = self.send(verb, f"/sandbox/v1{path}", headers, sent)
+        if not isinstance(body, bytes):
+            body = b"" if body is None else json.dumps(body).encode()
+        got, _, answer = self.send(verb, f"/sandbox/v1{path}", headers, body)
         assert got == status, answer
         return json.loads(answer)
 

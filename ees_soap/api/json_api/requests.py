@@ -16,6 +16,8 @@ Model = TypeVar("Model", bound=BaseModel)
 
 KEY_HEADER = "APIKey"
 
+_LONGEST_PLACE = 100  # Or a long name would be copied for each value inside it.
+
 
 def licence_key(parameter: str | None = None) -> str | None:
     """Return the key in the request's header, or else in this parameter, with or without quotes."""
@@ -83,13 +85,14 @@ def read_json_object(largest: int = bodies.LARGEST_BODY) -> dict[str, object]:
     return unique_members(document)
 
 
-def read_body(model: type[Model]) -> Model:
+def read_body(model: type[Model], *, keeps_booleans: bool = False) -> Model:
     """Read the request's JSON into a model, or raise a `BadField` that names the member at fault.
 
-    The model is given numbers, `true` and `false` as the text that was sent.
+    The model is given numbers as the text that was sent, and also `true` and `false` unless
+    `keeps_booleans` is set.
     """
     try:
-        return model.model_validate(_plain(_read_json(bodies.LARGEST_BODY)))
+        return model.model_validate(_plain(_read_json(bodies.LARGEST_BODY), keeps_booleans))
     except ValidationError as error:
         if error.errors()[0]["loc"]:
             raise BadField(*_first_fault(error)) from None
@@ -105,19 +108,27 @@ def _read_json(largest: int) -> object:
     return JsonReader().parse(bodies.read(request.environ, largest))
 
 
-def _plain(node: object) -> object:
-    """Return a parsed document as dicts, lists, text and None."""
+def _plain(node: object, keeps_booleans: bool, place: str = "") -> object:
+    """Return a parsed document, or the part of it at `place`, with dicts for its objects."""
     if isinstance(node, tuple):
-        return {name: _plain(value) for name, value in unique_members(node).items()}
-    return list(map(_plain, node)) if isinstance(node, list) else JsonReader().text(node)
+        within = f"{place[:_LONGEST_PLACE]}." if place else ""
+        members = unique_members(node, within=within).items()
+        return {name: _plain(value, keeps_booleans, within + name) for name, value in members}
+    if isinstance(node, list):
+        place = place[:_LONGEST_PLACE]
+        return [_plain(each, keeps_booleans, f"{place}[{at}]") for at, each in enumerate(node)]
+    return node if keeps_booleans else JsonReader().text(node)
 
 
-def unique_members(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
-    """Return names and values as a dict. Raise `BadField` if a name is given twice."""
+def unique_members(pairs: Iterable[tuple[str, object]], *, within: str = "") -> dict[str, object]:
+    """Return names and values as a dict. Raise `BadField` if a name is given twice.
+
+    `within` goes before the name in the refusal, to say which object has it.
+    """
     members: dict[str, object] = {}
     for name, value in pairs:
         if name in members:
-            raise BadField(name, f"{quoted(name)} is given twice")
+            raise BadField(within + name, f"{quoted(within + name)} is given twice")
         members[name] = value
     return members
 
@@ -133,6 +144,8 @@ def _first_fault(error: ValidationError) -> tuple[str, str]:
     name = "".join(steps).removeprefix(".")
     if fault["type"] == "extra_forbidden":
         return name, f"{quoted(name, 100)} is not a member"
+    if fault["type"] == "model_type":
+        return name, f"{name} should be an object"
     if fault["type"] == "value_error":
         return name, f"{name} {fault['ctx']['error']}"
     return name, f"{name}: {fault['msg']}"

@@ -1,11 +1,11 @@
 """The Flask application of the control API."""
 
-from ees_soap.api.sandbox import clock, faults, logs, switches
+from ees_soap.api.sandbox import clock, faults, logs, points, switches
 from ees_soap.api.sandbox.blueprint import RunUntil, api
 from ees_soap.services.core.context import AppContext
 from ees_soap.web.flask_base import BaseFlask
 
-_ROUTE_MODULES = clock, faults, logs, switches  # Importing one adds its routes to the blueprint.
+_ROUTE_MODULES = clock, faults, logs, points, switches  # Importing one adds its routes.
 
 
 class ControlApplication(BaseFlask):

@@ -1,6 +1,6 @@
 """Starting, reading and cancelling a switch, for `ees switch` and the control API."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -110,6 +110,22 @@ def withdraw_for_point(app: AppContext, number: str) -> Switch:
             if switch.can_be_cancelled:
                 return work.cancel(switch, Stage.WITHDRAWN)
         raise Conflict(f"{number} has no switch that is pending or confirmed")
+
+
+def end_before_replacing(work: SwitchTransaction, fuel: Fuel, numbers: Set[str]) -> None:
+    """Cancel the switches of points that a user is replacing, unless their supply has started.
+
+    A secured switch goes on for its other points, whose old supplier has already been ended.
+    """
+    for switch in storage.of_points(work.db, fuel, numbers):
+        others = tuple(point for point in switch.points if point.number not in numbers)
+        if others and switch.status is Status.SECURED:
+            storage.save(work.db, [switch := replace(switch, points=others)])
+        elif switch.status not in (Status.COMPLETED, Status.CANCELLED):
+            switch = work.cancel(switch, Stage.CANCELLED)
+        if switch.is_invented:  # No point matches this, so a restart will not play it again.
+            points = tuple(replace(point, fingerprint=None) for point in switch.points)
+            storage.save(work.db, [replace(switch, points=points)])
 
 
 def _bring_up_to_date(app: AppContext) -> None:
