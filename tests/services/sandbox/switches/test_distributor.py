@@ -65,3 +65,27 @@ def test_a_users_newer_file_is_not_overwritten(market):
     market.run("ingest csv", market.file(text, ".csv"))
     move(market, "2026-01-17")
     assert suppliers(market) == ("SUPB", "SUPE")
+
+
+def test_a_posted_point_keeps_values_that_no_file_could_carry(market):
+    odd = {"address_line_1": " A|B\\C\n", "gsp_group_efd": "never", "supplier_efd": "20230231"}
+    point = {"mpan_core": OWN, "supplier_mpid": "a|b", "distributor_mpid": "ZZNO", **odd}
+    market.control("POST", "/points", [point | {"meters": [{"meter_serial_number": "x|y"}]}])
+    before = market.details(OWN)
+    start(market, OWN)
+    move(market, "2026-01-17")
+    after = market.details(OWN)
+    assert differences(before.item, after.item).keys() == {
+        *("supplier_mpid", "supplier_efd", "css_supplier_mpid", "css_supply_start_date")
+    }
+    assert after.matches[0]["Meters"] == before.matches[0]["Meters"]
+
+
+@pytest.mark.parametrize("at", ["2026-01-15 13:00", "2026-01-20 12:00"])
+def test_a_point_that_is_replaced_on_the_way_keeps_its_new_supplier(market, at):
+    start(market, on="2026-01-20")
+    move(market, at)
+    market.control("POST", "/points", [{"mpan_core": HOME, "supplier_mpid": "SUPE"}])
+    move(market, "2026-01-22")
+    assert suppliers(market) == (None, "SUPE")
+    assert start(market)["losing"] == "SUPE"

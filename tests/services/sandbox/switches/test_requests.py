@@ -137,3 +137,16 @@ def test_a_users_own_cancellation_message_ends_the_switch(market, at):
     sent = statuses(market)
     move(market, "2026-01-22")
     assert (statuses(market), suppliers(market)[1]) == (sent, "SUPA")
+
+
+def test_an_ended_relationship_does_not_count_and_a_group_has_a_limit(market):
+    first, *others = map(feeds.mpan, range(1, 103))
+    ended = {"secondary_mpan": others[0], "secondary_etd": "20260119"}
+    links = {first: [ended], others[1]: [others[0], *others[2:]]}
+    points = [
+        {"mpan_core": mpan, "supplier_mpid": "SUPA", "related_mpans": links.get(mpan, [])}
+        for mpan in (first, *others)
+    ]
+    market.control("POST", "/points", points)
+    assert start(market, first, on="2026-01-20")["points"] == [first]
+    assert "at most 100" in start(market, others[-1], status=400)["error"]["message"]
