@@ -225,9 +225,8 @@ def test_that_page_sees_a_fault_and_retries(site, fetch):
 
 
 def test_that_page_cannot_drive_the_sandbox_or_read_the_portal(site, fetch):
-    today = control(site, "GET", "/clock")["now"][:7]
-    move = "/sandbox/v1/clock", CONTROL, '{"days": 70}'
-    assert fetch(*move) is None
-    fetch(*move, mode="no-cors")  # The browser sends this one, but without its Authorization.
+    plant = "/sandbox/v1/faults", CONTROL, '{"kind": "unavailable"}'
+    assert fetch(*plant) is None
+    fetch(*plant, mode="no-cors")  # The browser sends this one, but without its Authorization.
     assert [fetch(path) for path in ("/", "/sandbox", "/sandbox/v1/openapi.json")] == [None] * 3
-    assert control(site, "GET", "/clock")["now"][:7] == today
+    assert control(site, "GET", "/faults") == []
