@@ -1,6 +1,7 @@
 """The sandbox as one WSGI application: the whole service, with its controls around it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from ees_soap.api.application import JSON_APIS
@@ -10,6 +11,7 @@ from ees_soap.api.sandbox.blueprint import TOKEN
 from ees_soap.api.sandbox.blueprint import api as control_api
 from ees_soap.portal.sandbox import pages
 from ees_soap.services.core.context import AppContext
+from ees_soap.services.core.settings import Settings
 from ees_soap.services.sandbox.control import gates
 from ees_soap.web.cors import allow_any_origin
 from ees_soap.web.middleware import merged_path
@@ -20,10 +22,12 @@ from ees_soap.wsgi import Application
 class SandboxApplication(Application):
     """The application that `ees demo` serves, and that nothing else may."""
 
-    def __init__(self, app: AppContext) -> None:
+    def __init__(self, app: AppContext, for_jobs: Settings | None = None) -> None:
+        """Make the application. `for_jobs` is the worker's settings, since it runs jobs too."""
         assert app.settings.is_sandbox, "the controls must never reach real data"
         super().__init__(app)
-        self._control = ControlApplication(app, fast_forward.run_until)
+        as_worker = replace(app, settings=for_jobs or app.settings)
+        self._control = ControlApplication(as_worker, fast_forward.run_until)
         shown = pages.Sandbox(endpoints.PATHS, endpoints.READABLE, endpoints.EXPLORED, TOKEN)
         pages.add_to(self._portal, shown)
         self._stack = allow_any_origin(calls.watch_calls(self._stack, app), self._is_enquiry_api)

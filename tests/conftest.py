@@ -2,11 +2,13 @@
 
 import os
 import shutil
+from contextlib import ExitStack
 from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ees_soap.services.sandbox.recipe import read_time
 from ees_soap.web import admission
 from ees_soap.web.turns import Turns
 
@@ -127,6 +129,24 @@ def sandbox(tmp_path_factory):
     """The sandbox, in this process."""
     with Product(tmp_path_factory.mktemp("sandbox")) as product:
         yield product.prepare_sandbox()
+
+
+@pytest.fixture(scope="session")
+def stopped_at(tmp_path_factory):
+    """Gives a sandbox that has just been reset, and whose clock stands at the time given."""
+
+    @cache
+    def made(time):
+        product = stack.enter_context(Product(tmp_path_factory.mktemp("stopped")))
+        return product.prepare_sandbox(at=read_time(time))
+
+    def reset(time):
+        (product := made(time)).control("POST", "/reset")
+        product.key = "sandbox-supplier"
+        return product
+
+    with ExitStack() as stack:
+        yield reset
 
 
 @pytest.fixture

@@ -123,6 +123,12 @@ def test_a_sandbox_keeps_its_users_work_and_starts_again(release, product):
     )
     assert len(now["erds_files"]) == len(before["erds_files"])
 
+    product.control("POST", "/clock", {"days": 7})
+    assert product.details("1599100000014").item["supplier_mpid"] == "SUPC"
+    product.control("POST", "/reset")
+    assert product.details("1599100000014").item["supplier_mpid"] == "SUPA"
+    assert product.post("GetErrorCodes", key=stored.notes["key"]).status == 401
+
 
 def test_the_upgrade_rewrites_no_table_of_points(as_left):
     def storage():

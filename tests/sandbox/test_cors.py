@@ -6,7 +6,6 @@ from ees_soap.api.hosting import CONTRACTS, path_of
 from ees_soap.services.sandbox.market.gas_sites import GasSite
 from ees_soap.services.sandbox.market.points import ElectricityPoint
 from tests.support import wire
-from tests.support.product import Product
 
 ORIGIN = {"Origin": "http://localhost:3000"}
 GAS_KEY = {"APIKey": "sandbox-gas-supplier"}
@@ -16,16 +15,9 @@ NEED_NO_EXPOSING = {"Cache-Control", "Content-Length", "Content-Type", "Vary"}
 NEED_NO_EXPOSING |= {"Content-Security-Policy", "X-Content-Type-Options"}
 
 
-@pytest.fixture(scope="module")
-def own_sandbox(tmp_path_factory):
-    with Product(tmp_path_factory.mktemp("cors")) as product:
-        yield product.prepare_sandbox()
-
-
 @pytest.fixture
-def sandbox(own_sandbox):
-    yield own_sandbox
-    own_sandbox.control("POST", "/reset")
+def sandbox(stopped_at):
+    return stopped_at("2026-01-15 12:00")
 
 
 def preflight(product, path, names="content-type"):

@@ -84,6 +84,11 @@ def test_every_process_has_the_new_time_at_once(server):
         assert {each["RequestDate"] for each in headers} == {f"2090030{day} 09:00:00.AM"}
 
 
+def test_mail_that_a_move_sends_links_to_this_sandbox(server):
+    server.control("POST", "/clock", {"days": 7})
+    assert f"{server.origin}/gas/cases" in server.control("GET", "/mail")[0]["text"]
+
+
 def test_resets_and_moves_beside_steady_callers_fail_no_call(server):
     is_done = threading.Event()
 
@@ -141,3 +146,5 @@ def test_it_listens_only_where_it_is_bound(product):
         assert server.origin == f"https://127.0.0.2:{server.port}"
         assert server.details(HOME).codes == []
         assert probe.connect_ex(("127.0.0.1", server.port)) != 0
+        page = server.send("GET", "/sandbox", {"Host": "published.test:9443"}, b"")[2]
+        assert b"https://published.test:9443/WebServices" in page

@@ -83,12 +83,14 @@ def demo(
     settings = setup.sandbox_settings(read_settings(), sftp_bind=sftp_bind, **receivers)
     with listen(bind) as listener, setup.in_use(settings, reset=reset):
         recipe.keep(settings, seed=seed, points=points, at=at)
-        application = SandboxApplication(app := unchecked_app(settings))
+        host = "localhost" if bind.host in _REACHED_AS_LOCALHOST else bind.host
+        origin = f"{'http' if http else 'https'}://{HostAndPort(host, listener.getsockname()[1])}"
+        # Only mail's links take this URL. The portal answers at whichever address reaches it.
+        for_jobs = settings.model_copy(update={"portal_url": origin})
+        application = SandboxApplication(app := unchecked_app(settings), for_jobs)
         with reporting() as reporter, fewer_collections():
             points = setup.prepare(app, reporter)
         tls = None if http else server_tls(settings, app.clock, host=bind.host)
-        host = "localhost" if bind.host in _REACHED_AS_LOCALHOST else bind.host
-        origin = f"{'http' if http else 'https'}://{HostAndPort(host, listener.getsockname()[1])}"
         if as_json:
             announce = partial(_print_json, origin, tls)
         else:
@@ -96,7 +98,7 @@ def demo(
                 f"The sandbox has {points:,} invented metering points, in {settings.home}"
             )
             announce = partial(_print_tables, origin, tls)
-        with sandbox_worker.running(settings.model_copy(update={"portal_url": origin})):
+        with sandbox_worker.running(for_jobs):
             web_server.run(application, listener, tls, workers=_WORKERS, announce=announce)
 
 

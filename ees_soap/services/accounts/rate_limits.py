@@ -49,7 +49,7 @@ def count_attempt(app: AppContext, refusal: str, *buckets: Bucket) -> None:
 
     A refused attempt is counted in none of the buckets, so it does not prolong anyone's wait.
     """
-    now = app.clock.now()
+    now = app.clock.running_now()
     with app.database.transaction() as db:
         for throttle, name in buckets:
             ends_at = now + timedelta(minutes=throttle.minutes)

@@ -17,6 +17,13 @@ class Clock:
         """Return the current time in UTC."""
         return datetime.now(UTC)
 
+    def running_now(self) -> datetime:
+        """Return the time for a limit that a person waits out, such as one on searches a minute.
+
+        It differs from `now` only in a sandbox whose clock stands still.
+        """
+        return self.now()
+
     def machine_now(self) -> datetime:
         """Return the time by which files, certificates and users' devices go.
 

@@ -1,10 +1,17 @@
 """A sandbox's clock, which is kept in a file so that every process reads the same time."""
 
-import json
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from pydantic import BaseModel
+
 from ees_soap.services.core.clock import Clock
+
+
+class _Setting(BaseModel):
+    lead: timedelta = timedelta()
+    """How far ahead of the machine's the clock is, or would be if it were running."""
+    stopped_at: datetime | None = None
 
 
 class SandboxClock(Clock):
@@ -16,46 +23,42 @@ class SandboxClock(Clock):
     can_jump = False
 
     def __init__(self, path: Path, machine: Clock) -> None:
-        self._path, self.machine = path, machine
+        self._path, self._machine = path, machine
 
     def now(self) -> datetime:
-        match self._read():
-            case {"stopped_at": str(instant)}:
-                return datetime.fromisoformat(instant)
-            case {"seconds_ahead": float(seconds)}:
-                return self.machine.now() + timedelta(seconds=seconds)
-        return self.machine.now()
+        setting = self._read()
+        return setting.stopped_at or self._machine.now() + setting.lead
+
+    def running_now(self) -> datetime:
+        return self._machine.now() + self._read().lead
 
     def machine_now(self) -> datetime:
-        return self.machine.now()
+        return self._machine.now()
 
     def monotonic(self) -> float:
-        return self.machine.monotonic()
+        return self._machine.monotonic()
 
     @property
     def is_running(self) -> bool:
-        return "stopped_at" not in self._read()
+        return self._read().stopped_at is None
 
     def restart(self, stopped_at: datetime | None) -> None:
         """Stop the clock at an instant or, without one, make it follow the machine's."""
-        self._write({"stopped_at": stopped_at.isoformat()} if stopped_at else {})
+        lead = stopped_at - self._machine.now() if stopped_at else timedelta()
+        self._write(_Setting(lead=lead, stopped_at=stopped_at))
 
     def move_to(self, instant: datetime) -> None:
         """Move the clock forward to an instant, unless it has passed it."""
-        if instant <= self.now():
-            return
-        if self.is_running:
-            self._write({"seconds_ahead": (instant - self.machine.now()).total_seconds()})
-        else:
-            self.restart(instant)
+        if (step := instant - self.now()) > timedelta():
+            old = self._read()
+            self._write(_Setting(lead=old.lead + step, stopped_at=old.stopped_at and instant))
 
-    def _read(self) -> dict[str, object]:
+    def _read(self) -> _Setting:
         try:
-            setting: dict[str, object] = json.loads(self._path.read_bytes())
+            return _Setting.model_validate_json(self._path.read_bytes())
         except FileNotFoundError:
-            return {}
-        return setting
+            return _Setting()
 
-    def _write(self, setting: dict[str, object]) -> None:
-        (draft := self._path.with_suffix(".new")).write_text(json.dumps(setting))
+    def _write(self, setting: _Setting) -> None:
+        (draft := self._path.with_suffix(".new")).write_text(setting.model_dump_json())
         draft.replace(self._path)

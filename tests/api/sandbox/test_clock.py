@@ -9,7 +9,7 @@ from tests.support.participants import feeds
 from tests.support.participants.exchange import Exchange
 from tests.support.participants.gas import Caller
 from tests.support.participants.ireland import Participant
-from tests.support.portal import signed_in
+from tests.support.portal import Visitor, signed_in
 from tests.support.product import Product
 from tests.support.servers.receivers import receiving
 
@@ -171,6 +171,18 @@ def test_a_push_is_listed_without_a_receiver(box):
     assert {(e["to"], e["status"]) for e in box.control("GET", "/pushes")} == {
         ("css", "no-receiver")
     }
+
+
+def test_a_rate_limit_lifts_with_real_time_or_with_a_move(box):
+    def is_limited():
+        return "too many wrong tries" in Visitor(box).sign_in("nobody", "wrong").text
+
+    for wait in (lambda m: box.clock.advance(60 * m), lambda m: move(box, hours=m / 60)):
+        assert [is_limited() for _ in range(6)] == [False] * 5 + [True]
+        wait(14)
+        assert is_limited()
+        wait(1.5)
+    assert not is_limited()
 
 
 def test_a_second_factor_goes_by_the_devices_time(box):

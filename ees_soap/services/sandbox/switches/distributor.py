@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ees_soap.domain.base.dates import compact, from_compact
+from ees_soap.domain.base.dates import NO_END, compact, from_compact
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.data_items import POINT_FIELDS
 from ees_soap.domain.points.metering_points import Group, MeteringPoint
@@ -79,6 +79,8 @@ def _is_behind(point: MeteringPoint, history: SupplyHistory, switch: Switch) -> 
     wanted = switch.gaining, switch.starts_on
     since = from_compact(point["supplier_efd"])
     is_later = since is not None and since >= switch.starts_on
+    if (history.disconnected_on or NO_END) <= switch.starts_on:
+        return False
     return not is_later and any((r.supplier, r.starts_on) == wanted for r in history.from_css)
 
 

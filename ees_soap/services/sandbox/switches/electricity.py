@@ -123,17 +123,23 @@ def next_moment(db: Connection, mpans: Sequence[Mpan], now: datetime) -> datetim
 
 
 def overtaken(db: Connection, switches: Sequence[Switch]) -> set[str]:
-    """Return the ids of the switches with a point since disconnected, or cancelled by a message."""
+    """Return the ids of the switches with a point since disconnected, or cancelled by a message.
+
+    A secured switch goes on while any of its points can, since their old supplier has been ended.
+    """
     mpans = [mpan for switch in switches for mpan in switch.numbers]
     live = messages.live_registrations(css_messages.of_points(db, mpans))
     histories = point_details.supply_histories(db, mpans)
-    return {
-        switch.id
-        for switch in switches
-        for point in switch.points
-        if point.registration not in live
-        or _is_disconnected(histories[point.number], switch.starts_on)
-    }
+
+    def is_overtaken(switch: Switch) -> bool:
+        lost = (
+            point.registration not in live
+            or _is_disconnected(histories[point.number], switch.starts_on)
+            for point in switch.points
+        )
+        return any(lost) if switch.can_be_cancelled else all(lost)
+
+    return {switch.id for switch in switches if is_overtaken(switch)}
 
 
 def apply(app: AppContext, db: Connection, switches: Sequence[Switch]) -> list[Switch]:

@@ -16,7 +16,7 @@ from ees_soap.domain.switching.kinds import KINDS
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds.points import UnknownPoint
 from ees_soap.services.sandbox.market.builders import repeatable_uuid
-from ees_soap.services.sandbox.switches import electricity, gas, keys, progress, storage, timetable
+from ees_soap.services.sandbox.switches import electricity, gas, progress, storage, timetable
 from ees_soap.services.sandbox.switches.model import Stage, Status, Step, Switch, SwitchedPoint
 from ees_soap.services.sandbox.switches.progress import SwitchTransaction
 from ees_soap.services.switching import changes
@@ -50,7 +50,6 @@ def start(app: AppContext, request: SwitchRequest) -> tuple[Switch, int]:
     With a pause, only the first of those is taken. Raise `BadField` or `Conflict` if the Central
     Switching Service would refuse the switch.
     """
-    keys.require_trusted(app)
     _bring_up_to_date(app)
     now = app.clock.now()
     with progress.changing(app) as work:

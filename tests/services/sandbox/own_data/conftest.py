@@ -1,16 +1,7 @@
 import pytest
 
-from tests.support.product import Product
-
-
-@pytest.fixture(scope="session")
-def shared(tmp_path_factory):
-    """One sandbox for all the tests that leave it as it was, or that reset it afterwards."""
-    with Product(tmp_path_factory.mktemp("own-data")) as product:
-        yield product.prepare_sandbox()
-
 
 @pytest.fixture
-def fresh(shared):
-    yield shared
-    shared.control("POST", "/reset")
+def fresh(stopped_at):
+    """A new sandbox, whose clock stands at noon on Thursday 15 January 2026."""
+    return stopped_at("2026-01-15 12:00")

@@ -218,10 +218,10 @@ def test_the_manuals_examples_give_a_home_both_fuels(fresh):
     assert gas_supplier(fresh).point(MPRN)["uprn"] == address["rel_uprn"]
 
 
-def test_openapi_lists_every_item(shared):
-    schemas = shared.control("GET", "/openapi.json")["components"]["schemas"]
-    point = answered(shared, ORDINARY)
+def test_openapi_lists_every_item(fresh):
+    schemas = fresh.control("GET", "/openapi.json")["components"]["schemas"]
+    point = answered(fresh, ORDINARY)
     assert point.keys() < schemas["MeteringPoint"]["properties"].keys()
     assert point["meters"][0].keys() < schemas["Meter"]["properties"].keys()
-    site = gas_supplier(shared).point(GasSite.ORDINARY.mprn)
+    site = gas_supplier(fresh).point(GasSite.ORDINARY.mprn)
     assert site.keys() == schemas["SupplyPoint"]["properties"].keys()

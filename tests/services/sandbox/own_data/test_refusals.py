@@ -64,24 +64,24 @@ BAD_SITES = [
 
 
 @pytest.mark.parametrize(("members", "member", "cause"), BAD_POINTS)
-def test_a_bad_point(shared, members, member, cause):
+def test_a_bad_point(fresh, members, member, cause):
     points = [{"mpan_core": WELSH}, {"mpan_core": SECOND}, {"mpan_core": MPAN} | members]
-    error = refusal(shared, "/points", points)
+    error = refusal(fresh, "/points", points)
     assert error["field"] == f"[2].{member}"
     assert cause in error["message"]
-    assert shared.details(SECOND).codes == ["DAT1002"]
-    assert shared.details(WELSH).meters
-    assert listed(shared, "GetRELAddresses", WELSH)
+    assert fresh.details(SECOND).codes == ["DAT1002"]
+    assert fresh.details(WELSH).meters
+    assert listed(fresh, "GetRELAddresses", WELSH)
 
 
 @pytest.mark.parametrize(("members", "member", "cause"), BAD_SITES)
-def test_a_bad_site(shared, members, member, cause):
+def test_a_bad_site(fresh, members, member, cause):
     sites = [{"mprn": GasSite.ORDINARY.mprn}, {"mprn": "77"}, {"mprn": MPRN} | members]
-    error = refusal(shared, "/gas-points", sites)
+    error = refusal(fresh, "/gas-points", sites)
     assert error["field"] == f"[2].{member}"
     assert cause in error["message"]
-    assert gas_supplier(shared).search(mprn="77").body["mprn"] == []
-    assert gas_supplier(shared).point(GasSite.ORDINARY.mprn)["asset_history"]
+    assert gas_supplier(fresh).search(mprn="77").body["mprn"] == []
+    assert gas_supplier(fresh).point(GasSite.ORDINARY.mprn)["asset_history"]
 
 
 @pytest.mark.parametrize(
@@ -95,8 +95,8 @@ def test_a_bad_site(shared, members, member, cause):
         ([{"mpan_core": f"{n:013}"} for n in range(10_001)], "10000"),
     ],
 )
-def test_a_bad_body(shared, body, cause):
-    assert cause in refusal(shared, "/points", body)["message"]
+def test_a_bad_body(fresh, body, cause):
+    assert cause in refusal(fresh, "/points", body)["message"]
 
 
 def test_a_point_may_reach_every_limit(fresh):

@@ -97,7 +97,7 @@ def test_refusals(sandbox, mpan, options, cause):
     assert sandbox.sql("SELECT count(*) FROM css_messages") == before
 
 
-def test_it_follows_the_operation_data_and_the_registered_keys(own_sandbox):
+def test_it_follows_the_operation_data(own_sandbox):
     product = own_sandbox
     product.run(f"switch {ORDINARY} --to SUPG")
     product.run("market end sanction electricity SUPS rec --on 2026-01-14")
@@ -106,8 +106,6 @@ def test_it_follows_the_operation_data_and_the_registered_keys(own_sandbox):
     assert "no permission to register" in product.refuses(f"switch {ORDINARY} --to SUPB")
     product.run("market set sanction electricity SUPD bsc --from 2026-02-01")
     assert "Sanction" in product.refuses(f"switch {ORDINARY} --to SUPD --on 2026-02-01")
-    product.run("css-key revoke 1")
-    assert "signed by a registered" in product.refuses(f"switch {ORDINARY} --to SUPC")
 
 
 @pytest.mark.slow

@@ -129,6 +129,15 @@ def test_a_disconnection_on_the_way_cancels_the_switch(market):
     assert suppliers(market)[1] == "SUPA"
 
 
+def test_a_secured_secondary_goes_on_without_its_disconnected_primary(market):
+    start(market, PRIMARY, on="2026-01-20")
+    move(market, "2026-01-19 18:00")
+    change(market, PRIMARY, trading_status="X", trading_status_efd="20260119")
+    move(market, "2026-01-22")
+    assert suppliers(market, SECONDARY) == ("SUPB", "SUPB")
+    assert market.details(PRIMARY).item["supplier_mpid"] == "SUPA"
+
+
 @pytest.mark.parametrize("at", ["2026-01-15 13:00", "2026-01-19 18:00", "2026-01-20 12:00"])
 def test_a_users_own_cancellation_message_ends_the_switch(market, at):
     switch = start(market, on="2026-01-20")
