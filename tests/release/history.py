@@ -7,9 +7,9 @@ import pyotp
 
 from ees_soap.services.crypto import certificates
 from ees_soap.services.jobs import leases
-from ees_soap.services.sandbox.market import towns
 from ees_soap.services.sandbox.market.gas_sites import GasSite
 from ees_soap.services.sandbox.market.points import ElectricityPoint
+from ees_soap.services.sandbox.market.towns import sites
 from ees_soap.worker import runner
 from ees_soap.worker.catalogue import KINDS
 from persistence.points import word_index_updates
@@ -26,7 +26,7 @@ PHOTO = b"\x89PNG\r\n\x1a\n" + bytes(range(256))
 def of_a_service(product):
     """Fill a new service. Return what its users know: keys, cookies, a link and the time."""
     product.clock.set("2026-03-30T09:00:00Z")
-    with mock.patch.object(towns, "invent", return_value=[]):
+    with mock.patch.object(sites, "invent", return_value=[]):
         product.prepare_sandbox()
     shutil.rmtree(product.home / "files")  # Without it, the folder is no sandbox.
     certificates.server_tls(product.app.settings, product.clock, host="localhost")

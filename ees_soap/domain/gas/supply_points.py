@@ -291,7 +291,7 @@ class SupplyPoint:
         keys = (*(line.key for line in items.ADDRESS), "postcode")
         return Items(keys, tuple(self[key] for key in keys)).address
 
-    @property
+    @cached_property
     def address_words(self) -> str:
         """The address reduced to the normalised words that searches match."""
         return addresses.search_words(self.values)

@@ -8,7 +8,13 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ees_soap.domain.base.errors import BadLine, quoted
-from ees_soap.domain.feeds.css_format import BadMessage, event_id_in, read_event, same_content
+from ees_soap.domain.feeds.css_format import (
+    LONGEST_MESSAGE,
+    BadMessage,
+    event_id_in,
+    read_event,
+    same_content,
+)
 from ees_soap.domain.feeds.css_retention import expired
 from ees_soap.domain.feeds.last_deliveries import Feed
 from ees_soap.domain.files.read_options import ReadOptions
@@ -59,11 +65,17 @@ class MessageCounts:
     refused: int = 0
 
 
-def ingest(app: AppContext, copy: PrivateCopy, reporter: Reporter) -> MessageCounts:
-    """Load a file of CSS messages, and report each refused one to `reporter`."""
+def ingest(
+    app: AppContext, copy: PrivateCopy, reporter: Reporter, *, has_one_a_line: bool = False
+) -> MessageCounts:
+    """Load a file of CSS messages, and report each refused one to `reporter`.
+
+    `has_one_a_line` saves a pass over a file whose layout is known.
+    """
     counts = MessageCounts()
     reporter.progress(copy.name, 0)
-    each_message = receive(app, messages_in(copy), copy.saved_as, name=copy.name, is_history=True)
+    messages = copy.lines(longest=LONGEST_MESSAGE) if has_one_a_line else messages_in(copy)
+    each_message = receive(app, messages, copy.saved_as, name=copy.name, is_history=True)
     for number, (line, _, refusal, is_repeat, _) in enumerate(each_message):
         if refusal:
             counts.refused += 1

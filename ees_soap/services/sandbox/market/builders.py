@@ -2,9 +2,9 @@
 
 import uuid
 import zlib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.domain.base.dates import compact, start_of
@@ -13,15 +13,19 @@ from ees_soap.domain.points.css_events import CssEvent, EventType
 from ees_soap.domain.points.data_items import MPID_OF_DIP_ID, POINT_FIELDS
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
 from ees_soap.domain.points.settlement import HALF_HOURLY, Migration
+from ees_soap.services.sandbox.market.addresses import Premises, Style, as_items, tidy
 
 Message: TypeAlias = dict[str, object]
 """A message from the Central Switching Service (CSS), as JSON data."""
 
 CONNECTED = date(2012, 4, 1)
 """The day on which the sandbox's metering points were connected and its companies began."""
+INSTALLED, SUPPLIED = date(2021, 6, 14), date(2023, 10, 1)
+"""The days on which a documented point got its meter and its supplier."""
 MIGRATED = date(2025, 11, 3)
-"""The day on which the sandbox's migrated points moved to half-hourly settlement."""
+"""The day on which the documented migrated points moved to half-hourly settlement."""
 
+_LOCATED = date(2024, 2, 18)
 _HISTORY = "history"
 
 
@@ -36,7 +40,8 @@ class Distributor(NamedTuple):
 NORTH = Distributor("NDNO", "15", "_F")
 WALES = Distributor("WDNO", "21", "_K")
 SOUTH = Distributor("SDNO", "20", "_H")
-DISTRIBUTORS = (NORTH, WALES, SOUTH)
+SCOTLAND = Distributor("CDNO", "18", "_N")
+DISTRIBUTORS = (NORTH, WALES, SOUTH, SCOTLAND)
 SUPPLIERS = ("SUPA", "SUPB", "SUPC", "SUPD", "SUPE", "SUPF")
 
 
@@ -52,41 +57,15 @@ class PlannedSwitch(NamedTuple):
     is_domestic: bool = True
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Premises:
-    """An invented address, which can be written as a distributor or as the CSS would send it."""
+class Located(NamedTuple):
+    """A metering point with its Retail Energy Location (REL), if `addresses` has any."""
 
-    street: str
-    town: str
-    postcode: str
-    number: str | None = None
-    name: str | None = None
-    flat: str | None = None
-
-    @property
-    def items(self) -> dict[str, str | None]:
-        """The address as a metering point's data items."""
-        lines = {2: self.flat, 3: self.name or self.number, 5: self.street, 8: self.town}
-        if self.name and self.number:
-            lines[5] = f"{self.number} {self.street}"
-        named = {f"address_line_{n}": text and text.upper() for n, text in lines.items()}
-        return named | {"postcode": self.postcode}
-
-    def as_rel(self, language: str = "ENG") -> Message:
-        """Return the address as a Retail Energy Location (REL) address in a CSS message."""
-        return {
-            "secondaryName": self.flat,
-            "primaryName": ", ".join(filter(None, (self.name, self.number))),
-            "street1": self.street,
-            "town": self.town,
-            "postcode": self.postcode,
-            "logicalStatus": 1,
-            "language": language,
-            "addressType": "DPA" if language == "ENG" else "LPI",
-            "confidenceScore": 100,
-        }
+    point: MeteringPoint
+    uprn: int
+    addresses: Sequence[Message]
 
 
+@cache
 def dip_id(mpid: str) -> str:
     """Invent a participant's Data Integration Platform id. It starts with 0, as real ones may."""
     return f"0{zlib.crc32(mpid.encode()) % 10**9:09}"
@@ -97,29 +76,50 @@ def record(group: Group, **fields: str | None) -> Fields:
     return _in_order(group.fields, fields)
 
 
-def _in_order(names: Sequence[str], values: Mapping[str, str | None]) -> Fields:
+def _in_order(names: Sequence[str], values: dict[str, str | None]) -> Fields:
     """Return a record's fields, with a DIP id beside each MPID that can have one."""
-    dip_ids = {
-        name: dip_id(mpid) for name, of in MPID_OF_DIP_ID.items() if (mpid := values.get(of))
+    for name, of in MPID_OF_DIP_ID.items():
+        if (mpid := values.get(of)) and not values.get(name):
+            values[name] = dip_id(mpid)
+    return tuple([value or "" for value in map(values.get, names)])
+
+
+def meter(serial: str, kind: str = "S2A", installed: date = INSTALLED, **items: str) -> Fields:
+    usual: dict[str, str | None] = {
+        "meter_serial_number": serial,
+        "meter_install_date": compact(installed),
+        "meter_type": kind,
+        "map_mpid": "MAPA",
+        "installing_supplier_mpid": SUPPLIERS[1],
+        "meter_location": "H",
+        "register_digits": "5",
+        "meter_manufacturer": "Sandbox Meters",
     }
-    return tuple(values.get(name) or dip_ids.get(name, "") for name in names)
+    return _in_order(Group.METER.fields, usual | items)
 
 
-def meter(
-    serial: str, kind: str = "S2A", installed: date = date(2021, 6, 14), **items: str
-) -> Fields:
-    return record(
-        Group.METER,
-        meter_serial_number=serial,
-        meter_install_date=compact(installed),
-        meter_type=kind,
-        map_mpid="MAPA",
-        installing_supplier_mpid=SUPPLIERS[1],
-        meter_location="H",
-        register_digits="5",
-        meter_manufacturer="Sandbox Meters",
-        **items,
-    )
+_USUAL_ITEMS = {
+    "trading_status": "T",
+    "profile_class": "01",
+    "meter_timeswitch_class": "801",
+    "line_loss_factor": "001",
+    "standard_settlement_configuration": "0393",
+    "energisation_status": "E",
+    "data_aggregator_mpid": "DAGA",
+    "data_collector_mpid": "DCOA",
+    "supplier_mpid": SUPPLIERS[0],
+    "meter_operator_mpid": "MOPA",
+    "measurement_class": "A",
+    "metered_indicator": "T",
+    "relationship_status_indicator": "None",
+    "rmp_state": "O",
+    "energy_direction": "I",
+    "connection_type": "W",
+    "domestic_premises_indicator": "T",
+    "mhhs_indicator": Migration.LEGACY.value,
+}
+_SINCE_SUPPLIED = [name.replace("_mpid", "_efd") for name in _USUAL_ITEMS if "_mpid" in name]
+_SINCE_CONNECTED = [f"{name}_efd" for name in (*_USUAL_ITEMS, "gsp_group")]
 
 
 def point(
@@ -129,56 +129,52 @@ def point(
     groups: Mapping[Group, Sequence[Fields]],
     *,
     differences: Mapping[str, str | None],
-    supplied_from: date = date(2023, 10, 1),
+    supplied_from: date = SUPPLIED,
+    connected: date = CONNECTED,
+    style: Style = tidy,
 ) -> MeteringPoint:
     """Build an ordinary traded, domestic import point, with `differences` overriding its items."""
-    items = premises.items | {
+    items = {
+        **_USUAL_ITEMS,
+        **as_items(premises, style),
         "mpan_core": mpan,
-        "trading_status": "T",
-        "profile_class": "01",
-        "meter_timeswitch_class": "801",
-        "line_loss_factor": "001",
-        "standard_settlement_configuration": "0393",
-        "energisation_status": "E",
         "gsp_group_id": distributor.gsp_group,
-        "data_aggregator_mpid": "DAGA",
-        "data_collector_mpid": "DCOA",
-        "supplier_mpid": SUPPLIERS[0],
-        "meter_operator_mpid": "MOPA",
-        "measurement_class": "A",
-        "metered_indicator": "T",
-        "relationship_status_indicator": "None",
-        "rmp_state": "O",
-        "energy_direction": "I",
-        "connection_type": "W",
         "distributor_mpid": distributor.mpid,
-        "domestic_premises_indicator": "T",
-        "mhhs_indicator": Migration.LEGACY.value,
+        **dict.fromkeys(_SINCE_CONNECTED, compact(connected)),
+        **dict.fromkeys(_SINCE_SUPPLIED, compact(supplied_from)),
+        **differences,
     }
-    for name in POINT_FIELDS:
-        subject = name.removesuffix("_efd")
-        if subject != name and {subject, f"{subject}_mpid", f"{subject}_id"} & items.keys():
-            items[name] = compact(supplied_from if f"{subject}_mpid" in items else CONNECTED)
     return MeteringPoint(
         mpan=mpan,
         distributor=distributor.mpid,
-        values=_in_order(POINT_FIELDS, {**items, **differences}),
+        values=_in_order(POINT_FIELDS, items),
         groups={group: list(records) for group, records in groups.items()},
     )
 
 
-def migrated(segment: str, kwh: str, duos_tariff: str) -> dict[str, str | None]:
+_UNTIL_MIGRATED = dict.fromkeys(
+    [
+        *("meter_timeswitch_class", "meter_timeswitch_class_efd"),
+        *("standard_settlement_configuration", "standard_settlement_configuration_efd"),
+        *("measurement_class", "measurement_class_efd"),
+        *("meter_operator_mpid", "meter_operator_efd"),
+        *("data_collector_mpid", "data_collector_efd"),
+        *("data_aggregator_mpid", "data_aggregator_efd"),
+    ]
+)
+_SINCE_MIGRATED = (
+    *("mhhs_indicator_efd", "market_segment_indicator_efd", "annual_consumption_efd"),
+    *("duos_tariff_id_efd", "metering_service_efd", "data_service_efd", "profile_class_efd"),
+)
+
+
+def migrated(
+    segment: str, kwh: str, duos_tariff: str, since: date = MIGRATED
+) -> dict[str, str | None]:
     """Return the `differences` of a point that has migrated to half-hourly settlement."""
-    old = ("meter_operator", "data_collector", "data_aggregator")
-    gone = ("meter_timeswitch_class", "standard_settlement_configuration", "measurement_class")
-    dated = (
-        *("mhhs_indicator", "market_segment_indicator", "annual_consumption", "duos_tariff_id"),
-        *("metering_service", "data_service", "profile_class"),
-    )
     return {
-        **dict.fromkeys((*gone, *(f"{agent}_mpid" for agent in old))),
-        **dict.fromkeys(f"{name}_efd" for name in (*old, *gone)),
-        **{f"{name}_efd": compact(MIGRATED) for name in dated},
+        **_UNTIL_MIGRATED,
+        **dict.fromkeys(_SINCE_MIGRATED, compact(since)),
         "mhhs_indicator": Migration.MIGRATED.value,
         "profile_class": HALF_HOURLY,
         "market_segment_indicator": segment,
@@ -193,13 +189,32 @@ def migrated(segment: str, kwh: str, duos_tariff: str) -> dict[str, str | None]:
     }
 
 
-def location(mpan: Mpan, uprn: int, addresses: Sequence[Message]) -> Message:
-    """Build the CSS message that gives a metering point's Retail Energy Location."""
-    data = {"uprn": uprn, "addressSource": "Match", "addresses": addresses}
-    return message(EventType.LOCATION, mpan, start_of(date(2024, 2, 18)), data)
+def history(located: Located) -> Iterator[Message]:
+    """Yield the CSS messages that agree with a point: its REL, its registration and any end."""
+    point, mpan = located.point, located.point.mpan
+    if located.addresses:
+        since = max(_LOCATED, date.fromisoformat(point["gsp_group_efd"]))
+        data = {"uprn": located.uprn, "addressSource": "Match", "addresses": located.addresses}
+        yield message(EventType.LOCATION, mpan, start_of(since), data)
+    if supplier := point["supplier_mpid"]:
+        since = date.fromisoformat(point["supplier_efd"])
+        is_domestic = point["domestic_premises_indicator"] == "T"
+        yield _registration(mpan, supplier, since, is_domestic=is_domestic)
+    if ended := point["disconnection_efd"]:
+        yield _ending(mpan, supplier, start_of(date.fromisoformat(ended)))
 
 
-def registration(mpan: Mpan, supplier: str, since: date, *, is_domestic: bool) -> Message:
+def _ending(mpan: Mpan, supplier: str, at: datetime) -> Message:
+    data = {
+        "registrationId": registration_id(mpan, supplier),
+        "registrationStatus": "SecuredInactive",
+        "registrationStatusFromDate": at.isoformat(),
+        "registrationInactiveDate": at.isoformat(),
+    }
+    return message(EventType.SECURED_INACTIVE, mpan, at, data)
+
+
+def _registration(mpan: Mpan, supplier: str, since: date, *, is_domestic: bool) -> Message:
     """Build the one CSS message that gives a registration from before the sandbox was made."""
     starts = start_of(since)
     secured = starts - timedelta(hours=7)
@@ -213,8 +228,7 @@ def registration(mpan: Mpan, supplier: str, since: date, *, is_domestic: bool) -
         "domesticPremisesInd": is_domestic,
         "registrationActiveDate": starts.isoformat(),
     }
-    own_id = {"eventId": repeatable_uuid(mpan, _HISTORY)}
-    return message(EventType.SECURED_ACTIVE, mpan, secured, data) | own_id
+    return message(EventType.SECURED_ACTIVE, mpan, secured, data, name=_HISTORY)
 
 
 def registration_id(mpan: Mpan, supplier: str) -> str:
@@ -222,11 +236,13 @@ def registration_id(mpan: Mpan, supplier: str) -> str:
     return repeatable_uuid(mpan, supplier)
 
 
-def message(kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object]) -> Message:
-    """Build a CSS message. Its id is derived from the MPAN and the type, so it is repeatable."""
+def message(
+    kind: EventType, mpan: Mpan, at: datetime, data: Mapping[str, object], *, name: str = ""
+) -> Message:
+    """Build a CSS message. Its id is derived from the MPAN, and from `name` or else the type."""
     return {
         "version": "1.0",
-        "eventId": repeatable_uuid(mpan, kind),
+        "eventId": repeatable_uuid(mpan, name or kind),
         "eventType": kind,
         "eventStatus": "Ok",
         "eventDate": at.isoformat(),
@@ -240,6 +256,7 @@ def is_invented(event: CssEvent) -> bool:
     return event.id in {repeatable_uuid(event.mpan, each) for each in (event.type, _HISTORY)}
 
 
+@lru_cache(maxsize=8)  # A point's messages come together, and share ids.
 def repeatable_uuid(*parts: str) -> str:
     """Return an id that is the same whenever the parts are."""
     return str(uuid.uuid5(uuid.NAMESPACE_OID, " ".join(parts)))

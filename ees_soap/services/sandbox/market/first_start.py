@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from datetime import datetime
 from itertools import chain, groupby
 from pathlib import Path
@@ -15,10 +16,17 @@ from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.files.atomic_writes import write_whole
 from ees_soap.services.files.private_copies import copy_of
-from ees_soap.services.sandbox.market import builders, points, towns
+from ees_soap.services.gas import loads
+from ees_soap.services.sandbox.market import builders, documented
 from ees_soap.services.sandbox.market.builders import Message, PlannedSwitch
-from ees_soap.services.sandbox.market.sites import Site
+from ees_soap.services.sandbox.market.points import ElectricityPoint
+from ees_soap.services.sandbox.market.tables import RowWriter
+from ees_soap.services.sandbox.market.towns import sites
+from ees_soap.services.sandbox.market.towns.sites import Site
 from persistence.points import point_storage
+
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
+_GAS_FILES = ("points", "history")
 
 
 def begin(app: AppContext) -> datetime | None:
@@ -28,8 +36,8 @@ def begin(app: AppContext) -> datetime | None:
     again, and the loaders skip what they have already stored.
     """
     if not (path := _marker(app)).exists():
-        documented = [each.mpan for each in points.ElectricityPoint]
-        if app.database.single_read(lambda db: point_storage.summaries(db, documented)):
+        mpans = [each.mpan for each in ElectricityPoint]
+        if app.database.single_read(lambda db: point_storage.summaries(db, mpans)):
             return None
         write_whole(path, app.clock.now().isoformat().encode())
     return datetime.fromisoformat(path.read_text())
@@ -48,48 +56,62 @@ def load(
 ) -> list[PlannedSwitch]:
     """Load the towns and the documented points, and return the switches that the towns plan."""
     folder, today = app.settings.folder("files"), uk_date(now)
-    documented = points.points(today)
-    sites = towns.invent(seed, size - len(documented), today)
-    with (folder / "css.jsonl").open("w", encoding="utf-8") as history:
-        others = _OtherFeeds(history)
-        write_messages(history, points.history(documented))
-        extracts = _write_extracts(others.points_of(sites), documented, folder, now)
+    cases = documented.points(today)
+    invented = sites.invent(seed, size - len(cases), today)
+    messages, gas = folder / "css.jsonl", [folder / f"gas-town-{name}.csv" for name in _GAS_FILES]
+    with ExitStack() as stack:
+        files = (path.open("w", encoding="utf-8", newline="") for path in (messages, *gas))
+        others = _OtherFeeds(*map(stack.enter_context, files))
+        write_messages(others.history, documented.history(today, {each.mpan for each in cases}))
+        extracts = _write_extracts(others.points_of(invented), cases, folder, now)
     for path in extracts:
         with copy_of(path, app.settings) as copy:
             list(erds.ingest(app, copy, reporter, is_our_own=True))
-    with copy_of(folder / "css.jsonl", app.settings) as copy:
-        css.ingest(app, copy, reporter)
+    load_messages(app, messages, reporter)
+    for path in (each for each in gas if each.stat().st_size):
+        with copy_of(path, app.settings) as copy:
+            loads.ingest(app, copy, reporter)
     return others.switches
 
 
 def write_messages(file: TextIO, messages: Iterable[Message]) -> None:
     """Write CSS messages as JSON Lines."""
-    file.writelines(f"{json.dumps(message, ensure_ascii=False)}\n" for message in messages)
+    file.writelines(f"{_as_json(message)}\n" for message in messages)
+
+
+def load_messages(app: AppContext, path: Path, reporter: Reporter) -> None:
+    """Load a file that `write_messages` wrote."""
+    with copy_of(path, app.settings) as copy:
+        css.ingest(app, copy, reporter, has_one_a_line=True)
 
 
 class _OtherFeeds:
     """The files that are written beside the distributors', so that the towns are invented once."""
 
-    def __init__(self, history: TextIO) -> None:
-        self._history = history
+    def __init__(self, history: TextIO, gas: TextIO, readings: TextIO) -> None:
+        self.history, self._gas, self._readings = history, RowWriter(gas), RowWriter(readings)
         self.switches: list[PlannedSwitch] = []
 
-    def points_of(self, sites: Iterable[Site]) -> Iterator[MeteringPoint]:
+    def points_of(self, invented: Iterable[Site]) -> Iterator[MeteringPoint]:
         """Yield the sites' metering points, and write the rest of each site on the way."""
-        for site in sites:
-            write_messages(self._history, site.history)
+        for site in invented:
+            write_messages(self.history, site.history)
+            if site.gas:
+                self._gas.write(site.gas)
+            if site.gas_reading:
+                self._readings.write(site.gas_reading)
             if site.switch:
                 self.switches.append(site.switch)
             yield from site.points
 
 
 def _write_extracts(
-    of_towns: Iterable[MeteringPoint], documented: list[MeteringPoint], folder: Path, now: datetime
+    of_towns: Iterable[MeteringPoint], cases: list[MeteringPoint], folder: Path, now: datetime
 ) -> list[Path]:
     """Write each distributor's first file. `of_towns` is in the order of the distributors."""
 
     def write(sender: str, invented: Iterable[MeteringPoint]) -> Path:
-        own = chain(invented, (each for each in documented if each.distributor == sender))
+        own = chain(invented, (each for each in cases if each.distributor == sender))
         with (path := folder / f"{sender}.erds").open("w", encoding="utf-8") as file:
             file.writelines(extract_lines(own, sender=sender, number=1, made=now))
         return path

@@ -3,19 +3,16 @@
 Its data is written to files and then loaded, just as real data would be.
 """
 
-from collections.abc import Iterable
 from datetime import timedelta
 from functools import partial
 
-from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.services.core.context import AppContext, initialise
-from ees_soap.services.feeds import css
 from ees_soap.services.feeds.point_loads import sole_loader, writing_points
 from ees_soap.services.feeds.progress import Reporter
-from ees_soap.services.files.private_copies import copy_of
 from ees_soap.services.reports import market_shares
 from ees_soap.services.sandbox.market import (
     callers,
+    documented,
     first_start,
     gas_cases,
     gas_sites,
@@ -24,7 +21,6 @@ from ees_soap.services.sandbox.market import (
     points,
     switching,
 )
-from ees_soap.services.sandbox.market.builders import Message
 from ees_soap.services.sandbox.switches import invented, keys
 from persistence.points import point_storage
 
@@ -44,7 +40,7 @@ def fill(app: AppContext, reporter: Reporter, *, seed: int, size: int | None = N
         invented.add(app, planned, began)
     else:
         _add_missing_points(app, reporter)
-    invented.redate(app, points.SWITCHES, partial(_history_of, app))
+    invented.redate(app, points.SWITCHES, partial(documented.history, app.clock.today()))
     callers.add_callers(app)
     switching.add_records(app)
     people.add_accounts(app)
@@ -61,24 +57,14 @@ def fill(app: AppContext, reporter: Reporter, *, seed: int, size: int | None = N
 
 def _add_missing_points(app: AppContext, reporter: Reporter) -> None:
     """Add the documented points that the sandbox lacks, without using up a file number."""
-    documented = {point.mpan: point for point in points.points(app.clock.today())}
-    stored = app.database.single_read(lambda db: point_storage.summaries(db, documented))
-    if missing := [point for mpan, point in documented.items() if mpan not in stored]:
+    today = app.clock.today()
+    cases = {point.mpan: point for point in documented.points(today)}
+    stored = app.database.single_read(lambda db: point_storage.summaries(db, cases))
+    if missing := {mpan: point for mpan, point in cases.items() if mpan not in stored}:
         # The messages go first, since a point that is stored is never looked at again.
-        _load_messages(app, points.history(missing), "css-added", reporter)
+        path = app.settings.folder("files") / "css-added.jsonl"
+        with path.open("w", encoding="utf-8") as file:
+            first_start.write_messages(file, documented.history(today, missing))
+        first_start.load_messages(app, path, reporter)
         with sole_loader(app, reporter) as loader, writing_points(loader) as writer:
-            writer.store([point.packed() for point in missing], existing=())
-
-
-def _history_of(app: AppContext, mpans: set[Mpan]) -> list[Message]:
-    return points.history(each for each in points.points(app.clock.today()) if each.mpan in mpans)
-
-
-def _load_messages(
-    app: AppContext, messages: Iterable[Message], name: str, reporter: Reporter
-) -> None:
-    """Write messages to a file of this name, and load it."""
-    with (path := app.settings.folder("files") / f"{name}.jsonl").open("w", encoding="utf-8") as to:
-        first_start.write_messages(to, messages)
-    with copy_of(path, app.settings) as copy:
-        css.ingest(app, copy, reporter)
+            writer.store([point.packed() for point in missing.values()], existing=())

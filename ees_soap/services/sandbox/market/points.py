@@ -1,23 +1,26 @@
 """The sandbox's documented electricity metering points, each of which shows one situation."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
 
 from ees_soap.domain.base.dates import compact
+from ees_soap.domain.points.data_items import METER_FIELDS
 from ees_soap.domain.points.metering_points import Fields, Group, MeteringPoint
-from ees_soap.services.sandbox.market import builders
+from ees_soap.services.sandbox.market import builders, supplies
+from ees_soap.services.sandbox.market.addresses import Premises
 from ees_soap.services.sandbox.market.builders import (
     SUPPLIERS,
-    Message,
+    Distributor,
+    Located,
     PlannedSwitch,
-    Premises,
     meter,
     record,
 )
 from ees_soap.services.sandbox.market.point_enum import DocumentedPoint
 
 POSTCODE = "DH1 9ZZ"
+
+_FIRST_UPRN = 990_000_000_000
 
 
 class ElectricityPoint(DocumentedPoint):
@@ -49,6 +52,23 @@ class ElectricityPoint(DocumentedPoint):
         "A migrated factory, with direct contracts for both services",
     )
     MIGRATED_UNMETERED = "1599100000228", "Migrated traffic signals, with no meter"
+    MIGRATED_DUAL_FUEL = "1599100000237", "Today's usual home: migrated, smart, and with gas"
+    MIGRATED_BACK = "1599100000246", "A home that migrated, and then went back to its old agents"
+    ECONOMY_7 = "1599100000255", "A home on Economy 7, with profile class `02`"
+    SMETS1 = "1599100000264", "A first-generation smart meter, whose `dcc_service_flag` is `N`"
+    TRADITIONAL = "1599100000273", "A migrated home whose meter is not smart"
+    SMARTCARD = "1599100000282", "A migrated home that prepays by smartcard"
+    DE_ENERGISED = "1599100000291", "De-energised, but still with its meter and supplier"
+    NEW_CONNECTION = "1599100000307", "A new plot, with no supplier, registration or meter"
+    AWAITING_METER = "1599100000316", "A new plot that has its first supplier, and no meter"
+    CT_METERED = "1599100000325", "A business with current transformer (CT) metering, not migrated"
+    HALF_HOURLY = "1599100000334", "A half-hourly factory at high voltage, not migrated"
+    PLOT = "1599100000343", "Number 10, which its distributor still calls `PLOT 43`"
+    ABBREVIATED = "1599100000352", "St Bede's House, which its distributor calls `ST BEDES HSE`"
+    FLOOR_IN_WORDS = "1599100000361", "Flat A, which its distributor calls `GROUND FLOOR FLAT`"
+    LANDLORD = "1599100000370", "The landlord's supply of that building, which is non-domestic"
+    FARM = "1599100000380", "A farm with no gas, and no number or street in its distributor's lines"
+    TENEMENT = "1899100000408", "A Scottish tenement flat, 2/1, which its distributor calls `2F1`"
     CSS_ONLY = "1599100000158", "Known to CSS, and not yet sent by its distributor"
     UNKNOWN = "1599100000167", "Known to no one"
 
@@ -68,10 +88,10 @@ _WELSH = Premises(
 _WELSH_IN_ENGLISH = replace(_WELSH, name="White House", street="Water Street", town="Carmarthen")
 
 
-def points(today: date) -> list[MeteringPoint]:
-    """Build the documented metering points, as their distributors would send them."""
+def located(today: date) -> list[Located]:
+    """Build the points of Faraday Close and Maxwell Way, and the Welsh one."""
     since = "20190712"
-    shared_meter = {Group.METER: [meter("21L9900004")]}
+    shared_meter = {Group.METER: [_smart_meter("21L9900004")]}
     removed = meter("K12A99002", "N", builders.CONNECTED, meter_removal_date="20210613")
     relationship = record(
         Group.RELATIONSHIP,
@@ -87,19 +107,21 @@ def points(today: date) -> list[MeteringPoint]:
         Group.ASSOCIATION, export_mpan_core=ElectricityPoint.EXPORT.mpan, association_efd=since
     )
     plan_dates = compact(today - timedelta(400)), compact(today + timedelta(3000))
-    welsh_meter = {Group.METER: [meter("21L9900008")]}
+    welsh_meter = {Group.METER: [_smart_meter("21L9900008")]}
+    welsh = _built(ElectricityPoint.WELSH, builders.WALES, _WELSH, welsh_meter, {})
     key_meter = {Group.METER: [meter("K12B99018", "K")]}
     return [
         _point(ElectricityPoint.ORDINARY, 1),
         _point(
             ElectricityPoint.TWO_METERS,
             2,
-            {Group.METER: [removed, meter("21L9900002"), meter("21L9900003")]},
+            {Group.METER: [removed, _smart_meter("21L9900002"), _smart_meter("21L9900003")]},
         ),
         _point(
             ElectricityPoint.NO_METER,
             3,
             {Group.METER: []},
+            standard_settlement_configuration=supplies.UNMETERED.configuration,
             address_line_1="STREET LIGHTING",
             address_line_3=None,
             profile_class="08",
@@ -107,9 +129,16 @@ def points(today: date) -> list[MeteringPoint]:
             metered_indicator="F",
             connection_type="U",
             domestic_premises_indicator="F",
-        ),
+        )._replace(addresses=[]),
         _point(ElectricityPoint.IMPORT, 4, shared_meter | {Group.ASSOCIATION: [association]}),
-        _point(ElectricityPoint.EXPORT, 4, shared_meter, energy_direction="E", profile_class="08"),
+        _point(
+            ElectricityPoint.EXPORT,
+            4,
+            shared_meter,
+            energy_direction="E",
+            profile_class="08",
+            standard_settlement_configuration=supplies.EXPORT.configuration,
+        ),
         _point(
             ElectricityPoint.PRIMARY,
             6,
@@ -122,10 +151,10 @@ def points(today: date) -> list[MeteringPoint]:
             {Group.METER: [meter("K12A99007", "N")]},
             relationship_status_indicator="Secondary",
             profile_class="02",
+            meter_timeswitch_class=supplies.ECONOMY_7.timeswitch_class,
+            standard_settlement_configuration=supplies.ECONOMY_7.configuration,
         ),
-        builders.point(
-            ElectricityPoint.WELSH.mpan, builders.WALES, _WELSH, welsh_meter, differences={}
-        ),
+        Located(welsh, _FIRST_UPRN + 8, [_WELSH_IN_ENGLISH.as_rel(), _WELSH.as_rel("CYM")]),
         _point(ElectricityPoint.SWITCH_PENDING, 9),
         _point(ElectricityPoint.SWITCH_SECURED, 10),
         _point(ElectricityPoint.SWITCHED, 11),
@@ -141,11 +170,7 @@ def points(today: date) -> list[MeteringPoint]:
             ElectricityPoint.DISCONNECTED,
             13,
             {Group.METER: []},
-            trading_status="X",
-            trading_status_efd=compact(today - timedelta(30)),
-            disconnection_efd=compact(today - timedelta(30)),
-            energisation_status="D",
-            rmp_state="T",
+            **supplies.disconnected_items(today - timedelta(30)),
         ),
         _point(
             ElectricityPoint.BUSINESS,
@@ -160,15 +185,15 @@ def points(today: date) -> list[MeteringPoint]:
     ]
 
 
-def _migrated_points() -> list[MeteringPoint]:
+def _migrated_points() -> list[Located]:
     """Build the points in Maxwell Way, which are under half-hourly settlement."""
 
     def at(
         number: int, case: ElectricityPoint, meters: list[Fields], items: dict[str, str | None]
-    ) -> MeteringPoint:
+    ) -> Located:
         premises = replace(_premises(number), street="Maxwell Way", postcode="DH1 9ZW")
-        groups = {Group.METER: meters}
-        return builders.point(case.mpan, builders.NORTH, premises, groups, differences=items)
+        point = _built(case, builders.NORTH, premises, {Group.METER: meters}, items)
+        return Located(point, _FIRST_UPRN + 100 + number, [premises.as_rel()])
 
     home = builders.migrated("S", "2900.500", "001") | {
         "assigned_mdr_mpid": "SDSA",
@@ -192,34 +217,10 @@ def _migrated_points() -> list[MeteringPoint]:
     }
     removed = meter("K12A99020", "N", builders.CONNECTED, meter_removal_date="20210613")
     return [
-        at(1, ElectricityPoint.MIGRATED_HOME, [removed, meter("21L9900020")], home),
+        at(1, ElectricityPoint.MIGRATED_HOME, [removed, _smart_meter("21L9900020")], home),
         at(2, ElectricityPoint.MIGRATED_BUSINESS, [meter("21H9900021", "H")], factory),
         at(3, ElectricityPoint.MIGRATED_UNMETERED, [], signals),
     ]
-
-
-def history(documented: Iterable[MeteringPoint]) -> list[Message]:
-    """Build these points' addresses and registrations in the CSS, from before any of `SWITCHES`."""
-    numbers = {
-        ElectricityPoint.ORDINARY.mpan: 1,
-        ElectricityPoint.IMPORT.mpan: 4,
-        ElectricityPoint.EXPORT.mpan: 4,
-        ElectricityPoint.BUSINESS.mpan: 14,
-    }
-    messages = []
-    for point in documented:
-        if number := numbers.get(mpan := point.mpan):
-            rel = _premises(number).as_rel()
-            messages.append(builders.location(mpan, 990_000_000_000 + number, [rel]))
-        elif mpan == ElectricityPoint.WELSH.mpan:
-            welsh = [_WELSH_IN_ENGLISH.as_rel(), _WELSH.as_rel("CYM")]
-            messages.append(builders.location(mpan, 990_000_000_008, welsh))
-        since = date.fromisoformat(point["supplier_efd"])
-        is_domestic = point["domestic_premises_indicator"] == "T"
-        messages.append(
-            builders.registration(mpan, point["supplier_mpid"], since, is_domestic=is_domestic)
-        )
-    return messages
 
 
 def _premises(number: int) -> Premises:
@@ -231,9 +232,25 @@ def _point(
     number: int,
     groups: dict[Group, list[Fields]] | None = None,
     **items: str | None,
-) -> MeteringPoint:
+) -> Located:
     """Build a point in Faraday Close, with one meter unless `groups` says otherwise."""
-    with_meter = {Group.METER: [meter(f"21L99000{number:02}")]} | (groups or {})
-    return builders.point(
-        case.mpan, builders.NORTH, _premises(number), with_meter, differences=items
-    )
+    with_meter = {Group.METER: [_smart_meter(f"21L99000{number:02}")]} | (groups or {})
+    point = _built(case, builders.NORTH, premises := _premises(number), with_meter, items)
+    return Located(point, _FIRST_UPRN + number, [premises.as_rel()])
+
+
+def _smart_meter(serial: str) -> Fields:
+    return meter(serial, esme_id=supplies.esme_id(serial))
+
+
+def _built(
+    case: ElectricityPoint,
+    distributor: Distributor,
+    premises: Premises,
+    groups: dict[Group, list[Fields]],
+    items: dict[str, str | None],
+) -> MeteringPoint:
+    """Build a point, with the items of a smart meter if its last meter is one."""
+    for kind in (each[METER_FIELDS.index("meter_type")] for each in groups[Group.METER][-1:]):
+        items = supplies.smart_items(kind, builders.INSTALLED) | items
+    return builders.point(case.mpan, distributor, premises, groups, differences=items)

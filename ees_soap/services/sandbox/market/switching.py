@@ -12,6 +12,7 @@ from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.market.builders import (
     CONNECTED,
     DISTRIBUTORS,
+    SCOTLAND,
     SUPPLIERS,
     dip_id,
 )
@@ -68,6 +69,9 @@ def add_records(app: AppContext) -> None:
         if not data.of_kind(kinds.DIP_ID):
             with data.step():
                 _add(data, _settlement_entries(), CONNECTED)
+        if not data.records_of(Subject(kinds.PARTICIPANT, ("electricity", SCOTLAND.mpid))):
+            with data.step():
+                _add(data, _entries_of(SCOTLAND.mpid), CONNECTED)
         with data.step():
             data.derive_permissions()
 
@@ -76,6 +80,13 @@ def _add(data: SwitchingData, entries: Iterable[_Entry], first: date) -> None:
     for kind, identity, details in entries:
         if not data.records_of(subject := Subject(kind, identity)):
             data.set(subject, details, first)
+
+
+def _entries_of(mpid: str) -> Iterator[_Entry]:
+    """Yield the entries about one participant, for a sandbox that was made without it."""
+    names = {mpid, mpid.lower(), dip_id(mpid)}
+    every = (*_entries(), *_settlement_entries())
+    return (each for each in every if not names.isdisjoint(each.identity))
 
 
 def _entries() -> Iterator[_Entry]:
