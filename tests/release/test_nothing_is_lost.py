@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from ees_soap.services.sandbox.market.gas_sites import GasSite
 from tests.release import answers
 from tests.release.stored import Stored, files_of, tables_of
 from tests.support.portal import signed_in
@@ -122,6 +123,12 @@ def test_a_sandbox_keeps_its_users_work_and_starts_again(release, product):
         lost_rows({"metering_points": before["metering_points"]}, now := tables_of(product)) == {}
     )
     assert len(now["erds_files"]) == len(before["erds_files"])
+    # Its towns are the old ones, and get nothing of the new towns that have the same MPANs.
+    rel = product.ask("GetRELAddresses", MPAN="1598000000017", RELPermission="true").item
+    assert (rel["street_1"], rel["postcode"]) == ("Orchard Lane", "DH1 4BD")
+    assert product.details("1598000000017").item["css_supplier_mpid"] is None
+    assert len(now["gas_points"]) == len(GasSite)
+    assert "SUPB is secured" in product.run("switch 1899100000408 --to SUPB --pause 0").stdout
 
     product.control("POST", "/clock", {"days": 7})
     assert product.details("1599100000014").item["supplier_mpid"] == "SUPC"

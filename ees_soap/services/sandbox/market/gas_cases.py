@@ -58,7 +58,7 @@ class _Supplier:
         return actions.ActionRequest(self.clerk, typed)
 
 
-def open_cases(app: AppContext) -> None:
+def open_cases(app: AppContext, today: date) -> None:
     """Open a case of each procedure, and add the suppliers' escalation contacts.
 
     Do nothing if the first supplier already has a case, so that an integrator's own work is kept.
@@ -67,7 +67,8 @@ def open_cases(app: AppContext) -> None:
     for is_open in (True, False):
         if queries.listing(app, DESK, a.clerk, slice(0, 1), is_open=is_open, subject=None)[1]:
             return
-    today = app.clock.today()
+    if today != app.clock.today():
+        a, b = a.on(today), b.on(today)
     _open_debt_invoice(b, a, today)
     _open_switch_cases(a, b, today)
     _open_meter_cases(a, b, today)

@@ -69,12 +69,12 @@ _BESIDE = {
 """The electricity point that has the same premises, for each site that is made from one."""
 
 
-def load(app: AppContext, folder: Path, reporter: Reporter) -> None:
+def load(app: AppContext, folder: Path, reporter: Reporter, today: date) -> None:
     """Load the gas supply points that are not stored yet, and their readings.
 
     Each is loaded only once, because the sandbox's cases depend on their dates.
     """
-    today, factory = app.clock.today(), GasSite.FACTORY
+    factory = GasSite.FACTORY
     stored = app.database.single_read(lambda db: by_mprns(db, [each.mprn for each in GasSite]))
     for name, rows in (("points", _points(today)), ("history", _reading_history(today))):
         if new := [row for row in rows if row["MPRN"] not in stored]:

@@ -6,6 +6,7 @@ Its data is written to files and then loaded, just as real data would be.
 from datetime import timedelta
 from functools import partial
 
+from ees_soap.domain.base.dates import uk_date
 from ees_soap.services.core.context import AppContext, initialise
 from ees_soap.services.feeds.point_loads import sole_loader, writing_points
 from ees_soap.services.feeds.progress import Reporter
@@ -45,8 +46,9 @@ def fill(app: AppContext, reporter: Reporter, *, seed: int, size: int | None = N
     switching.add_records(app)
     people.add_accounts(app)
     people.add_phone_numbers(app)
-    gas_sites.load(app, folder, reporter)
-    gas_cases.open_cases(app)
+    day = uk_date(began or app.clock.now())  # The gas cases must fit their sites' dates.
+    gas_sites.load(app, folder, reporter, day)
+    gas_cases.open_cases(app, day)
     ireland.load(app, folder, reporter)
     keys.make_keys(app)
     if began:

@@ -98,14 +98,15 @@ class _Inventor:
         elif is_live and has_room and is_house and main.meter_type == "S2A" and chance < 0.06:
             every.append(self._export(main))
         elif (
-            is_live and is_house and occupant.street.kind is not Kind.NEW_ESTATE and chance > 0.992
+            is_live and is_house and occupant.street.kind is not Kind.NEW_ESTATE and chance > 0.988
         ):
             main.groups[Group.GREEN_DEAL_PLAN] = [self._green_deal(main)]
         elif is_live and self._random.random() < self._share_switching:
             switch = self._switch(main)
         points, rel = [each.point() for each in every], [occupant.premises.as_rel()]
         history = [each for p in points for each in builders.history(Located(p, uprn, rel))]
-        return Site(points, history, switch, gas and gas.row(), gas and self._reading(gas))
+        row, reading = (gas.row(), self._reading(gas)) if gas else (None, None)
+        return Site(points, history, switch, row, reading)
 
     def _day(self, first: date, last: date) -> date:
         """Choose a day in a period, with one draw however long the period is."""

@@ -92,7 +92,7 @@ def towns_from(first: Town, random: Random) -> Iterator[Town]:
     """Yield a region's first town, and then further towns in the same postcode area."""
     yield first
     area = first.outcode.rstrip(digits)
-    outcodes = (code for number in range(1, 100) if (code := f"{area}{number}") != first.outcode)
+    outcodes = (code for number in range(10, 100) if (code := f"{area}{number}") != first.outcode)
     for name, outcode in zip(random.sample(_PLACES, len(_PLACES)), outcodes, strict=False):
         position = _near(first.position, 0.1, random)
         yield first._replace(name=name, outcode=outcode, position=position)

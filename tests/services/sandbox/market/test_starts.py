@@ -1,0 +1,76 @@
+"""The towns are made once, at any size, and a start that was killed is completed."""
+
+import csv
+import re
+from unittest import mock
+
+import pytest
+
+from ees_soap.services.feeds import css, erds
+from ees_soap.services.gas import loads
+from ees_soap.services.sandbox.market import gas_cases, loading
+from ees_soap.services.sandbox.market.points import ElectricityPoint
+from ees_soap.services.sandbox.market.towns import sites
+from tests.support.product import Product
+
+SIZE = loading.SMALLEST_SIZE
+TABLES = ("metering_points", "meters", "rel_addresses", "gas_points", "gas_assets", "erds_files")
+
+
+def counts(product):
+    return {table: product.sql(f"SELECT count(*) FROM {table}")[0][0] for table in TABLES}
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    with Product(tmp_path_factory.mktemp("whole")) as product:
+        yield product.prepare_sandbox(points=SIZE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("module", "step"),
+    [(erds, "apply_points"), (css, "store"), (loads, "ingest"), (gas_cases, "open_cases")],
+    ids=["extracts", "messages", "gas", "cases"],
+)
+def test_a_first_start_that_was_killed_is_completed_days_later(product, whole, module, step):
+    with mock.patch.object(module, step, side_effect=KeyboardInterrupt):
+        with pytest.raises(KeyboardInterrupt):
+            product.prepare_sandbox(points=SIZE)
+    product.clock.advance(3 * 24 * 3600)
+    assert counts(product.prepare_sandbox()) == counts(whole)
+    assert counts(product)["metering_points"] == SIZE
+
+
+def test_a_restart_invents_no_towns_and_counts_the_users_points(product):
+    product.prepare_sandbox(points=SIZE)
+    product.run("ingest csv", product.file("MPAN Core,Distributor MPID\n1599000000019,NDNO\n"))
+    with mock.patch.object(sites, "invent", side_effect=AssertionError):
+        assert loading.fill(product.app, mock.Mock(), seed=2, size=5000) == SIZE + 1
+
+
+def test_its_files_load_again_and_change_nothing(whole):
+    before, files = counts(whole), whole.home / "files"
+    said = whole.run("ingest css", files / "css.jsonl").stdout
+    assert re.search(": 0 messages stored, [0-9]{3} repeated, 0 refused", said)
+    for name in ("points", "history"):
+        said = whole.run("ingest gas", files / f"gas-town-{name}.csv").stdout
+        assert re.search(": 0 .* added, 0 changed, [0-9]{2} unchanged, 0 rows skipped", said)
+    assert counts(whole) == before
+
+
+@pytest.mark.slow
+def test_a_large_market_has_more_towns_and_repeats_no_identifier(product):
+    product.prepare_sandbox(points=22_001)
+    assert counts(product)["metering_points"] == 22_001
+    extracts = "".join(path.read_text() for path in product.home.glob("files/*.erds"))
+    outcodes = set(re.findall(r"\|([A-Z]+[0-9]+) [0-9][A-Z]{2}\|", extracts))
+    assert len(outcodes) == 10
+    for outcode in outcodes:
+        assert product.search(Postcode=outcode, BuildingNumber="3").items
+    rows = list(
+        csv.DictReader((product.home / "files/gas-town-points.csv").read_text().split("\n"))
+    )
+    for name in ("MPRN", "UPRN", "Address ID"):
+        assert len({row[name] for row in rows}) == len(rows) > 15_000
+    assert product.details(ElectricityPoint.TENEMENT.mpan).codes == []
