@@ -54,7 +54,7 @@ class ElectricityPoint(DocumentedPoint):
     MIGRATED_UNMETERED = "1599100000228", "Migrated traffic signals, with no meter"
     MIGRATED_DUAL_FUEL = "1599100000237", "Today's usual home: migrated, smart, and with gas"
     MIGRATED_BACK = "1599100000246", "A home that migrated, and then went back to its old agents"
-    ECONOMY_7 = "1599100000255", "A home on Economy 7, with profile class `02`"
+    ECONOMY_7 = "1599100000255", "A home on Economy 7, not migrated"
     SMETS1 = "1599100000264", "A first-generation smart meter, whose `dcc_service_flag` is `N`"
     TRADITIONAL = "1599100000273", "A migrated home whose meter is not smart"
     SMARTCARD = "1599100000282", "A migrated home that prepays by smartcard"
