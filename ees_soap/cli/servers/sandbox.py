@@ -22,7 +22,7 @@ from ees_soap.services.core.listen_address import HostAndPort, listen, parse_hos
 from ees_soap.services.core.settings import DEFAULT_PORT, read_settings
 from ees_soap.services.crypto.certificates import Tls, server_tls
 from ees_soap.services.sandbox import recipe, setup
-from ees_soap.services.sandbox.market import people
+from ees_soap.services.sandbox.market import loading, people
 from ees_soap.services.sandbox.market.callers import BY_ROLE, SPECIAL, WITH_ACCOUNTS
 from ees_soap.services.sandbox.market.gas_sites import GasSite
 from ees_soap.services.sandbox.market.ireland import IrishPoint
@@ -49,7 +49,7 @@ _WORKERS = 2
 @click.option("--seed", type=click.IntRange(0, 10**9), metavar="N", help="Invent other streets.")
 @click.option(
     "--points",
-    type=click.IntRange(1, 1_000_000),
+    type=click.IntRange(loading.SMALLEST_SIZE, loading.LARGEST_SIZE),
     metavar="N",
     help="Invent this many metering points.",
 )

@@ -79,7 +79,7 @@ def test_a_sandbox_keeps_the_options_that_it_was_made_with(box, options, cause):
         ("--at tomorrow", "should be a date or a time"),
         ("--bind 127.0.0.1", "should be like 0.0.0.0:8443"),
         ("--bind 127.0.0.1:0 --port 0", "not both"),
-        ("--points 0", "not in the range"),
+        ("--points 99", "not in the range"),
     ],
 )
 def test_a_bad_option_makes_nothing(product, options, cause):
