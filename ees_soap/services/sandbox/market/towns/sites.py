@@ -178,7 +178,7 @@ class _Inventor:
         return f"GD{main.mpan[-9:-1]}", compact(start), compact(start + timedelta(days=25 * 365))
 
     def _switch(self, main: Supply) -> PlannedSwitch:
-        gaining, days = self._other_supplier(main.supplier), self._random.randint(-80, 20)
+        gaining, days = self._other_supplier(main.supplier), self._random.randint(-80, 10)
         return PlannedSwitch(main.mpan, gaining, days, main.supplier, main.use.is_domestic)
 
     def _gas(self, occupant: Occupant, main: Supply, uprn: int) -> GasSupply | None:
