@@ -34,9 +34,9 @@ def whole(tmp_path_factory):
     ids=["extracts", "messages", "gas", "cases"],
 )
 def test_a_first_start_that_was_killed_is_completed_days_later(product, whole, module, step):
-    with mock.patch.object(module, step, side_effect=KeyboardInterrupt):
-        with pytest.raises(KeyboardInterrupt):
-            product.prepare_sandbox(points=SIZE)
+    killed = mock.patch.object(module, step, side_effect=KeyboardInterrupt)
+    with killed, pytest.raises(KeyboardInterrupt):
+        product.prepare_sandbox(points=SIZE)
     product.clock.advance(3 * 24 * 3600)
     assert counts(product.prepare_sandbox()) == counts(whole)
     assert counts(product)["metering_points"] == SIZE
