@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from ees_soap import __version__
+from ees_soap.cli.framework.garbage_collector import no_collections
 from ees_soap.cli.framework.output import print_error
 from ees_soap.domain.base.errors import Problem
 
@@ -57,9 +58,9 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULES:
             return None
-        command: click.Command = getattr(
-            import_module(f"ees_soap.cli.{_MODULES[cmd_name]}"), cmd_name.replace("-", "_")
-        )
+        with no_collections():
+            module = import_module(f"ees_soap.cli.{_MODULES[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -162,6 +162,11 @@ def not_done(db: Connection, kind: str) -> list[Job]:
     return list(map(_job, db.execute(query).mappings()))
 
 
+_SET_IF_UNCHANGED = update(jobs).where(
+    _c.id == bindparam("job"), _c.runs == bindparam("old_runs"), _c.state == bindparam("old_state")
+)
+
+
 def compare_and_set(
     db: Connection, was: Job, to: Job, *, if_due_by: datetime | None = None
 ) -> bool:
@@ -170,12 +175,10 @@ def compare_and_set(
     On success the row stays locked until the commit. With `if_due_by`, the job must also be due by
     that time.
     """
-    unchanged = [_c.id == was.id, _c.runs == was.runs, _c.state == was.state.value]
-    if if_due_by:
-        unchanged.append(_c.due_at <= if_due_by)
-    values = {name: getattr(to, name) for name in ("due_at", "runs", "failures", "deferrals")}
-    changed = db.execute(update(jobs).where(*unchanged).values(state=to.state.value, **values))
-    return changed.rowcount == 1
+    statement = _SET_IF_UNCHANGED.where(_c.due_at <= if_due_by) if if_due_by else _SET_IF_UNCHANGED
+    old = {"job": was.id, "old_runs": was.runs, "old_state": was.state.value}
+    new = {name: getattr(to, name) for name in ("due_at", "runs", "failures", "deferrals")}
+    return db.execute(statement, {**old, **new, "state": to.state.value}).rowcount == 1
 
 
 def _update_if(state: JobState) -> Update:
@@ -206,6 +209,9 @@ def yield_turn(db: Connection, lane: str, now: datetime) -> None:
             db.execute(_SET_DUE, {"ids": [first.id], "due_at": now})
 
 
+_SET_RUN = update(job_runs).where(_run.job_id == bindparam("job"), _run.number == bindparam("run"))
+
+
 def start_run(db: Connection, run: JobRun) -> None:
     db.execute(insert(job_runs), asdict(run))
 
@@ -214,11 +220,8 @@ def end_run(
     db: Connection, job: Job, outcome: RunOutcome, detail: str, milliseconds: float | None
 ) -> None:
     """Record the outcome of a job's latest run."""
-    db.execute(
-        update(job_runs)
-        .where(_run.job_id == job.id, _run.number == job.runs)
-        .values(outcome=outcome.value, detail=detail, milliseconds=milliseconds)
-    )
+    ending = {"outcome": outcome.value, "detail": detail, "milliseconds": milliseconds}
+    db.execute(_SET_RUN, {"job": job.id, "run": job.runs, **ending})
 
 
 def _filters(**wanted: object) -> list[ColumnElement[bool]]:

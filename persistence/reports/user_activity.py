@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, case, func, select
+from sqlalchemy import ColumnElement, Select, case, exists, func, select
 
 from ees_soap.domain.access.audit import DAILY_LIMIT_KINDS, ViewKind
 from ees_soap.domain.accounts.users import User
@@ -89,6 +89,15 @@ def days_at_limit(
         .where(_daily.opened >= _daily.allowed)
     )
     return list(map(_with_user, db.execute(query.order_by(_u.username, _daily.day))))
+
+
+def organisations_at_limit(db: Connection, day: date) -> set[int]:
+    """Return the ids of the organisations with a user who reached the limit of views on a day."""
+    # The index starts with the user, so look up each user's day.
+    reached = exists().where(
+        _daily.user_id == _u.id, _daily.day == day, _daily.opened >= _daily.allowed
+    )
+    return set(db.scalars(select(_u.organisation_id).where(reached)))
 
 
 def count_views(db: Connection, first: datetime, last: datetime) -> int:

@@ -1,4 +1,4 @@
-"""Tuning Python's garbage collector for long-running commands."""
+"""Tuning Python's garbage collector."""
 
 import gc
 from collections.abc import Iterator
@@ -24,3 +24,16 @@ def fewer_collections() -> Iterator[None]:
     finally:
         gc.set_threshold(*usual)
         gc.unfreeze()
+
+
+@contextmanager
+def no_collections() -> Iterator[None]:
+    """Collect no garbage in a block that only imports. That would be a fifth of its time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():
+            gc.freeze()  # This pair moves the new objects to the oldest generation, unscanned.
+            gc.unfreeze()
+        gc.enable()

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from functools import partial
 
@@ -88,9 +89,11 @@ def demo(
         # Only mail's links take this URL. The portal answers at whichever address reaches it.
         for_jobs = settings.model_copy(update={"portal_url": origin})
         application = SandboxApplication(app := unchecked_app(settings), for_jobs)
-        with reporting() as reporter, fewer_collections():
+        with reporting() as reporter, fewer_collections(), ThreadPoolExecutor() as pool:
+            # Making RSA keys is slow, and needs no interpreter lock.
+            making = None if http else pool.submit(server_tls, settings, app.clock, host=bind.host)
             points = setup.prepare(app, reporter)
-        tls = None if http else server_tls(settings, app.clock, host=bind.host)
+        tls = making.result() if making else None
         if as_json:
             announce = partial(_print_json, origin, tls)
         else:

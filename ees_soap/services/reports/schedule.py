@@ -1,5 +1,7 @@
 """The jobs that find which reports are due each day, make them, and deliver them."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import zip_longest
 
@@ -24,7 +26,8 @@ from persistence.access.organisations import enabled_and_added_by
 from persistence.accounts import users
 from persistence.engine.batches import Batches
 from persistence.engine.database import Connection
-from persistence.reports.extracts import list_extracts as extracts_of
+from persistence.reports.extracts import list_extracts
+from persistence.reports.user_activity import organisations_at_limit
 
 _DAY = timedelta(days=1)
 
@@ -35,7 +38,7 @@ def add_due_reports(app: AppContext, job: Job) -> str:
     day = day_of(job)
     with app.database.scan() as db:
         enabled = enabled_and_added_by(db, end_of(day))
-        lists = [[(each.name, *work) for work in _due_to(db, each, day)] for each in enabled]
+        lists = list(_due_to_each(db, enabled, day))
     # Organisations take turns, so that none waits for all of another's extracts.
     due = [each for turn in zip_longest(*lists) for each in turn if each]
     batches = Batches(app.database)
@@ -48,20 +51,25 @@ def add_due_reports(app: AppContext, job: Job) -> str:
     return f"{counted(len(due), 'report')} due"
 
 
-def _due_to(db: Connection, recipient: Organisation, day: date) -> list[tuple[JobKind, str]]:
-    """Return the job kind and name of each report or extract due to an organisation on a day."""
-    due = [
-        (make_report, name)
-        for name, report in REPORTS.items()
-        if report.every and report.every.is_due_on(day) and recipient.role.name in report.roles
-    ]
-    agreed = (each for each in extracts_of(db, recipient) if each.since <= day)
-    due += [(make_extract, each.name) for each in agreed if each.every.is_due_on(day)]
+def _due_to_each(
+    db: Connection, recipients: Iterable[Organisation], day: date
+) -> Iterator[list[tuple[str, JobKind, str]]]:
+    """Yield each organisation's reports and extracts of a day, as its name, the job and theirs."""
+    reports = {n: each for n, each in REPORTS.items() if each.every and each.every.is_due_on(day)}
+    agreed = defaultdict(list)
+    for extract in list_extracts(db, None):
+        if extract.since <= day and extract.every.is_due_on(day):
+            agreed[extract.organisation.id].append((make_extract, extract.name))
     # Only on the day after someone reaches their limit, or one breach would be sent for a month.
-    breaches = user_activity.in_breach(db, recipient, ReportOptions().period(day - _DAY))
-    if any(day - _DAY in days for days in breaches.values()):
-        due.append((mail_breaches, LIMIT_BREACH.name))
-    return due
+    at_limit = organisations_at_limit(db, eve := day - _DAY)
+    for to in recipients:
+        due = [(make_report, name) for name, each in reports.items() if to.role.name in each.roles]
+        due += agreed[to.id]
+        if to.id in at_limit:
+            breaches = user_activity.in_breach(db, to, ReportOptions().period(eve))
+            if any(eve in days for days in breaches.values()):
+                due.append((mail_breaches, LIMIT_BREACH.name))
+        yield [(to.name, *work) for work in due]
 
 
 @job_kind("report")

@@ -11,7 +11,7 @@ from ees_soap.services.core.settings import SANDBOX, SANDBOX_SEED_FILE, Settings
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.sandbox import control, recipe
 from ees_soap.services.sandbox.control import faults, request_log, resets
-from ees_soap.services.sandbox.market import loading
+from ees_soap.services.sandbox.market import first_start, loading
 from persistence.dialects.locks import lock_file, try_file_lock
 
 _FOLDER = "sandbox"
@@ -68,7 +68,7 @@ def prepare(app: AppContext, reporter: Reporter) -> int:
     settings, made_from = app.settings, recipe.stored(app.settings)
     faults.clear(settings)
     request_log.clear(settings)
-    if not settings.sqlite_file.exists():
+    if not settings.sqlite_file.exists() or first_start.is_unfinished(app):
         resets.clock_of(app).restart(made_from.at)
         return resets.make_market(app, reporter, settings)
     resets.discard_copies(settings)  # Another release may have made it.

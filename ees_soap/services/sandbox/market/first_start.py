@@ -1,8 +1,7 @@
-"""The first start of a sandbox, which writes the whole market to files and loads them."""
+"""The first start of a sandbox, which invents the whole market and loads it."""
 
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
 from datetime import datetime
 from itertools import chain, groupby
 from pathlib import Path
@@ -16,17 +15,14 @@ from ees_soap.services.feeds import css, erds
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.files.atomic_writes import write_whole
 from ees_soap.services.files.private_copies import copy_of
-from ees_soap.services.gas import loads
 from ees_soap.services.sandbox.market import builders, documented
 from ees_soap.services.sandbox.market.builders import Message, PlannedSwitch
 from ees_soap.services.sandbox.market.points import ElectricityPoint
-from ees_soap.services.sandbox.market.tables import RowWriter
-from ees_soap.services.sandbox.market.towns import sites
-from ees_soap.services.sandbox.market.towns.sites import Site
+from ees_soap.services.sandbox.market.towns import gas_store, sites
+from persistence.engine.batches import chunks
 from persistence.points import point_storage
 
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
-_GAS_FILES = ("points", "history")
 
 
 def begin(app: AppContext) -> datetime | None:
@@ -41,6 +37,11 @@ def begin(app: AppContext) -> datetime | None:
             return None
         write_whole(path, app.clock.now().isoformat().encode())
     return datetime.fromisoformat(path.read_text())
+
+
+def is_unfinished(app: AppContext) -> bool:
+    """Return whether a first start has begun and not finished, as when it was killed."""
+    return _marker(app).exists()
 
 
 def finish(app: AppContext) -> None:
@@ -58,20 +59,27 @@ def load(
     folder, today = app.settings.folder("files"), uk_date(now)
     cases = documented.points(today)
     invented = sites.invent(seed, size - len(cases), today)
-    messages, gas = folder / "css.jsonl", [folder / f"gas-town-{name}.csv" for name in _GAS_FILES]
-    with ExitStack() as stack:
-        files = (path.open("w", encoding="utf-8", newline="") for path in (messages, *gas))
-        others = _OtherFeeds(*map(stack.enter_context, files))
-        write_messages(others.history, documented.history(today, {each.mpan for each in cases}))
-        extracts = _write_extracts(others.points_of(invented), cases, folder, now)
+    switches: list[PlannedSwitch] = []
+
+    def points_of_towns(history: TextIO) -> Iterator[MeteringPoint]:
+        """Yield the towns' points, and see to the rest of each site, which is invented once."""
+        for batch in chunks(invented, lambda _: 0):
+            gas, readings = [s.gas for s in batch if s.gas], [s.gas_reading for s in batch]
+            gas_store.store(app, gas, list(filter(None, readings)), today)
+            for site in batch:
+                write_messages(history, site.history)
+                switches.extend(filter(None, [site.switch]))
+                yield from site.points
+
+    with (messages := folder / "css.jsonl").open("w", encoding="utf-8") as file:
+        write_messages(file, documented.history(today, {each.mpan for each in cases}))
+        extracts = _write_extracts(points_of_towns(file), cases, folder, now)
+    gas_store.finish(app)
     for path in extracts:
         with copy_of(path, app.settings) as copy:
             list(erds.ingest(app, copy, reporter, is_our_own=True))
     load_messages(app, messages, reporter)
-    for path in (each for each in gas if each.stat().st_size):
-        with copy_of(path, app.settings) as copy:
-            loads.ingest(app, copy, reporter)
-    return others.switches
+    return switches
 
 
 def write_messages(file: TextIO, messages: Iterable[Message]) -> None:
@@ -83,26 +91,6 @@ def load_messages(app: AppContext, path: Path, reporter: Reporter) -> None:
     """Load a file that `write_messages` wrote."""
     with copy_of(path, app.settings) as copy:
         css.ingest(app, copy, reporter, has_one_a_line=True)
-
-
-class _OtherFeeds:
-    """The files that are written beside the distributors', so that the towns are invented once."""
-
-    def __init__(self, history: TextIO, gas: TextIO, readings: TextIO) -> None:
-        self.history, self._gas, self._readings = history, RowWriter(gas), RowWriter(readings)
-        self.switches: list[PlannedSwitch] = []
-
-    def points_of(self, invented: Iterable[Site]) -> Iterator[MeteringPoint]:
-        """Yield the sites' metering points, and write the rest of each site on the way."""
-        for site in invented:
-            write_messages(self.history, site.history)
-            if site.gas:
-                self._gas.write(site.gas)
-            if site.gas_reading:
-                self._readings.write(site.gas_reading)
-            if site.switch:
-                self.switches.append(site.switch)
-            yield from site.points
 
 
 def _write_extracts(

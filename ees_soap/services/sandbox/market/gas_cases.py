@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 
 from ees_soap.domain.base.dates import start_of
 from ees_soap.domain.base.working_days import add_working_days
 from ees_soap.domain.desk.contacts import EVERY_PROCEDURE, Level
 from ees_soap.domain.desk.questions import Attachment
 from ees_soap.domain.gas import claim_forms
-from ees_soap.services.core.clock import Clock
+from ees_soap.services.core.clock import StoppedClock
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.desk import actions, contacts, queries
 from ees_soap.services.desk.desks import Actor
@@ -21,18 +21,6 @@ from persistence.access import organisations
 _NOON = timedelta(hours=12)
 
 
-class _StoppedClock(Clock):
-    """A clock that always shows noon on one day."""
-
-    can_jump = False
-
-    def __init__(self, day: date) -> None:
-        self._now = start_of(day) + _NOON
-
-    def now(self) -> datetime:
-        return self._now
-
-
 @dataclass(frozen=True, slots=True)
 class _Supplier:
     """A gas supplier that opens cases and acts on them."""
@@ -42,7 +30,8 @@ class _Supplier:
 
     def on(self, day: date) -> "_Supplier":
         """Return this supplier acting on another day, so that a case can have a past."""
-        return replace(self, app=replace(self.app, clock=_StoppedClock(day)))
+        noon = StoppedClock(start_of(day) + _NOON, self.app.clock)
+        return replace(self, app=replace(self.app, clock=noon))
 
     def open(self, procedure: str, site: GasSite | None = None, **answers: object) -> int:
         request = self._request(answers | ({"mprn": site.mprn} if site else {}))

@@ -1,10 +1,9 @@
 """Invented rows written as a CSV file, which stays in the sandbox as an example of its format."""
 
-import csv
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import TypeAlias
 
 from ees_soap.domain.files import csv_writer
 from ees_soap.domain.files.sheets import Sheet
@@ -12,19 +11,6 @@ from ees_soap.services.core.settings import Settings
 from ees_soap.services.files.private_copies import PrivateCopy, copy_of
 
 Row: TypeAlias = dict[str, str]
-
-
-class RowWriter:
-    """Writes rows to a CSV file one at a time. Each must have the first's headings, in order."""
-
-    def __init__(self, file: TextIO) -> None:
-        self._writer, self._has_header = csv.writer(file), False
-
-    def write(self, row: Row) -> None:
-        if not self._has_header:
-            self._writer.writerow(row)
-            self._has_header = True
-        self._writer.writerow(row.values())
 
 
 def write_and_open(

@@ -1,4 +1,3 @@
-import csv
 import json
 import re
 from itertools import islice
@@ -31,11 +30,10 @@ def each_result(product, method, mpans, **more):
 def gas_sites(product):
     """Each as its own supplier sees it."""
     keys = {"GSA": "", "GSB": "-b", "GSC": "-c"}
-    for path in product.home.glob("files/gas*-points.csv"):
-        for row in csv.DictReader(path.read_text().splitlines()):
-            headers = {"APIKey": f"sandbox-gas-supplier{keys[row['Current Supplier']]}"}
-            _, _, answer = product.send("GET", f"{ENQUIRY}?mprn={row['MPRN']}", headers, b"")
-            yield json.loads(answer)["supplier"]
+    for mprn, supplier in product.sql("SELECT mprn, supplier FROM gas_points"):
+        headers = {"APIKey": f"sandbox-gas-supplier{keys[supplier]}"}
+        _, _, answer = product.send("GET", f"{ENQUIRY}?mprn={mprn}", headers, b"")
+        yield json.loads(answer)["supplier"]
 
 
 @pytest.fixture(

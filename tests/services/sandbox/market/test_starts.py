@@ -1,6 +1,6 @@
 """The towns are made once, at any size, and a start that was killed is completed."""
 
-import csv
+import json
 import re
 from unittest import mock
 
@@ -10,7 +10,9 @@ from ees_soap.services.feeds import css, erds
 from ees_soap.services.gas import loads
 from ees_soap.services.sandbox.market import gas_cases, loading
 from ees_soap.services.sandbox.market.points import ElectricityPoint
-from ees_soap.services.sandbox.market.towns import sites
+from ees_soap.services.sandbox.market.towns import gas_store, sites
+from tests.support.contents import contents
+from tests.support.files.sheets import as_csv
 from tests.support.product import Product
 
 SIZE = loading.SMALLEST_SIZE
@@ -40,6 +42,7 @@ def test_a_first_start_that_was_killed_is_completed_days_later(product, whole, m
     product.clock.advance(3 * 24 * 3600)
     assert counts(product.prepare_sandbox()) == counts(whole)
     assert counts(product)["metering_points"] == SIZE
+    assert {push["to"] for push in product.control("GET", "/pushes")} <= {"gdcc"}
 
 
 def test_a_restart_invents_no_towns_and_counts_the_users_points(product):
@@ -53,10 +56,20 @@ def test_its_files_load_again_and_change_nothing(whole):
     before, files = counts(whole), whole.home / "files"
     said = whole.run("ingest css", files / "css.jsonl").stdout
     assert re.search(": 0 messages stored, [0-9]{3} repeated, 0 refused", said)
-    for name in ("points", "history"):
-        said = whole.run("ingest gas", files / f"gas-town-{name}.csv").stdout
-        assert re.search(": 0 .* added, 0 changed, [0-9]{2} unchanged, 0 rows skipped", said)
     assert counts(whole) == before
+
+
+def test_the_towns_gas_is_stored_as_its_loader_would(product, tmp_path_factory):
+    (other := Product(tmp_path_factory.mktemp("other"))).run("init")
+    with mock.patch.object(gas_store, "store", wraps=gas_store.store) as store:
+        product.prepare_sandbox(points=400)
+    _, *tables, _ = store.call_args.args
+    for rows, table in zip(tables, ("gas_points", "gas_assets"), strict=True):
+        text = as_csv(rows)
+        assert " 0 rows skipped" in other.run("ingest gas", other.file(text)).stdout
+        loaded = set(contents(other)[table])
+        assert len(loaded) > 200
+        assert loaded < set(contents(product)[table])
 
 
 @pytest.mark.slow
@@ -68,9 +81,7 @@ def test_a_large_market_has_more_towns_and_repeats_no_identifier(product):
     assert len(outcodes) == 10
     for outcode in outcodes:
         assert product.search(Postcode=outcode, BuildingNumber="3").items
-    rows = list(
-        csv.DictReader((product.home / "files/gas-town-points.csv").read_text().split("\n"))
-    )
-    for name in ("MPRN", "UPRN", "Address ID"):
-        assert len({row[name] for row in rows}) == len(rows) > 15_000
+    gas = [json.loads(items) for (items,) in product.sql("SELECT items FROM gas_points")]
+    for name in ("uprn", "address_id"):  # Only the documented twins share theirs.
+        assert len({site[name] for site in gas}) == len(gas) - 1 > 15_000
     assert product.details(ElectricityPoint.TENEMENT.mpan).codes == []
