@@ -41,3 +41,14 @@ def add(db: Connection, purpose: KeyPurpose, pem: str, now: datetime) -> None:
 
 def remove(db: Connection, key_id: int) -> None:
     db.execute(delete(own_keys).where(_c.id == key_id))
+
+
+def every_row(db: Connection) -> list[dict[str, object]]:
+    return [dict(row) for row in db.execute(select(own_keys)).mappings()]
+
+
+def replace_all(db: Connection, rows: list[dict[str, object]]) -> None:
+    """Put back the keys that `every_row` read, in place of those that are stored."""
+    db.execute(delete(own_keys))
+    for row in rows:
+        db.execute(insert(own_keys), row)

@@ -132,6 +132,11 @@ def skip_waiting(db: Connection, kinds: Collection[str]) -> None:
     db.execute(waiting.values(state=JobState.SKIPPED.value, due_at=None))
 
 
+def expire_leases(db: Connection, now: datetime) -> None:
+    """End every running job's lease, so that the next worker finds it lost and runs it again."""
+    db.execute(update(jobs).where(_c.state == JobState.RUNNING.value).values(due_at=now))
+
+
 def with_payloads(db: Connection, kinds: Collection[str], *, after: int, most: int) -> list[Job]:
     """Return the `most` newest jobs of these kinds whose ids are above `after`, oldest first."""
     query = _JOBS.where(_c.kind.in_(list(kinds)), _c.id > after).order_by(_c.id.desc()).limit(most)

@@ -93,7 +93,7 @@ def execute(tour, operation):
 def test_a_visitor_reads_the_front_page_and_signs_in_there(tour):
     tour.go("/")
     tour.sees("All its data is invented")
-    tour.page.get_by_role("link", name="Gas cases").click()
+    tour.page.get_by_role("link", name="Gas sites").click()
     expect(tour.page.get_by_role("cell", name=GAS_HOME)).to_be_in_viewport()
     tour.sign_in("supplier@sandbox.example")
     tour.press("Search", Postcode=HOME)

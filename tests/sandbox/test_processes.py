@@ -89,6 +89,13 @@ def test_mail_that_a_move_sends_links_to_this_sandbox(server):
     assert f"{server.origin}/gas/cases" in server.control("GET", "/mail")[0]["text"]
 
 
+def test_a_second_start_leaves_the_firsts_faults(server):
+    planted = server.control("POST", "/faults", {"kind": "drop"})
+    (outer := Product(server.commands.folder)).file("")  # Its log must not be the first's.
+    with demo(outer):
+        assert server.control("GET", "/faults") == planted
+
+
 def test_resets_and_moves_beside_steady_callers_fail_no_call(server):
     is_done = threading.Event()
 

@@ -54,10 +54,9 @@ def test_an_objection_stops_a_switch(sandbox):
 
 
 def test_a_limit_resets_next_month(sandbox):
-    sandbox.run("plan", "set", "one-a-month", "--per-month", "1")
-    sandbox.run("org", "add", "acme", "--role", "supplier")
-    client = client_of(sandbox, sandbox.run("key", "add", "acme", "--plan", "one-a-month").strip())
-    client.point(HOME)
+    client = client_of(sandbox, sandbox.keys["three-a-month"])
+    for _ in range(3):
+        client.point(HOME)
     with pytest.raises(EnquiryError, match="VAL1007"):
         client.point(HOME)
     sandbox.move_clock(to=date(2027, 4, 1))

@@ -14,6 +14,7 @@ from ees_soap.domain.base.dates import UK
 from ees_soap.domain.base.text import storable
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
 from ees_soap.domain.enquiry.methods import EVERY_METHOD
+from ees_soap.services.access import keys
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.enquiry.context import EnquiryContext, Found, UseCase
 from ees_soap.services.enquiry.parameters import Parameters, SentSet
@@ -43,14 +44,19 @@ class WatchedCall:
 
     def begin(self, method: str, key: str | None, sets: Sequence[SentSet]) -> None:
         self._method, self._key, self._sets = method, key, sets
+        if not faults.waiting(self._app.settings):
+            return
         values = {value for each in sets for value in _values(each)}
-        has_results = method in METHODS_WITH_RESULTS
+        has_results = method in METHODS_WITH_RESULTS and bool(sets) and self._has_valid_key()
         call = faults.Call(method=method, key=key, values=values, has_results=has_results)
         self.fault = faults.take(self._app.settings, call)
         if self.meets(FaultKind.UNAVAILABLE, FaultKind.DROP):
             raise unavailable()
         if self.meets(FaultKind.INTERNAL_ERROR):
             raise internal_error()
+
+    def _has_valid_key(self) -> bool:
+        return bool(self._key and keys.subscription_of(self._app, self._key))
 
     def meets(self, *kinds: FaultKind) -> bool:
         return self.fault is not None and self.fault.kind in kinds

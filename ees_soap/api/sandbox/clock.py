@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from ees_soap.api.json_api.documents import JsonOperation
 from ees_soap.api.json_api.requests import read_body
 from ees_soap.api.json_api.responses import json_response
-from ees_soap.api.sandbox.blueprint import Body, api, run_until
+from ees_soap.api.sandbox.blueprint import Body, api, run_until, settled
 from ees_soap.domain.base.dates import UK
 from ees_soap.domain.base.errors import BadField, Problem, about_field
 from ees_soap.services.sandbox import recipe
@@ -76,10 +76,9 @@ def move_clock() -> Response:
 )
 def reset() -> Response:
     read_body(Body)
-    with gates.JOBS.closed((app := shared_app()).settings):
+    with settled() as app:
         resets.reset(app)
-        run_until(app.clock.now())
-        return read_clock()
+    return read_clock()
 
 
 def _destination(move: Move, now: datetime) -> datetime:

@@ -25,15 +25,18 @@ PATHS = MAIN_API | {
     "GDCC": path_of("GDCCAPI"),
     "Switching data": path_of("SwitchingDataAPI"),
     "CSS messages": CSS_PATH,
-    "Gas": gas.PATH + _DOCUMENT,
+    "Gas": f"{gas.PATH}/",
+    "Gas OpenAPI": gas.PATH + _DOCUMENT,
     "Gas switching": industry_apis.SWITCHING_PATH,
     "Gas enquiry": industry_apis.ENQUIRY_PATH,
     "Ireland": path_of("IrishMarketAPI"),
-    "Control": control.PATH + _DOCUMENT,
+    "Control": f"{control.PATH}/",
+    "Control OpenAPI": control.PATH + _DOCUMENT,
 }
 """The path of every endpoint, by name."""
 
-READABLE = PATHS.keys() - {"JSON", "XML", "CSS messages", "Gas switching", "Gas enquiry"}
+_ONLY_CALLED = ("JSON", "XML", "CSS messages", "Gas", "Gas switching", "Gas enquiry", "Control")
+READABLE = PATHS.keys() - _ONLY_CALLED
 """The endpoints that show a page or document when a browser opens them."""
 
 EXPLORED = (
@@ -49,7 +52,7 @@ EXPLORED = (
     ExploredApi(
         "gas",
         "Gas",
-        PATHS["Gas"],
+        PATHS["Gas OpenAPI"],
         GAS_KEY,
         explorer.gas_examples,
         "Each procedure's operations have the id of an open case. A step in a case needs your own "
@@ -72,7 +75,7 @@ EXPLORED = (
     ExploredApi(
         "control",
         "Control",
-        PATHS["Control"],
+        PATHS["Control OpenAPI"],
         control.TOKEN,
         explorer.control_examples,
         "These change the sandbox for everyone who is using it. POST /reset puts it all back. "

@@ -1,5 +1,6 @@
 """The control API's routes that plant, list and clear faults."""
 
+import re
 from dataclasses import replace
 from functools import cache
 from typing import Annotated
@@ -17,6 +18,7 @@ from ees_soap.api.sandbox.calls import ERRORS, METHODS_WITH_RESULTS
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.services.sandbox.control import faults
 from ees_soap.services.sandbox.control.faults import Fault, FaultKind
+from ees_soap.services.sandbox.market.callers import SPECIAL, WITH_ACCOUNTS
 from ees_soap.web.flask_base import shared_app
 
 MOST_SECONDS, MOST_TIMES = 300, 1_000_000
@@ -70,6 +72,10 @@ def _checked(new: NewFault) -> Fault:
     method = new.method and _methods().get(new.method.lower())
     if new.method and not method:
         raise BadField("method", f"method {quoted(new.method)} is not one of any API")
+    if new.mpan and not re.fullmatch("[0-9]+", new.mpan):
+        raise BadField("mpan", "mpan should be the digits of an MPAN or an MPRN")
+    for caller in (each for each in (*WITH_ACCOUNTS, *SPECIAL) if each.name == new.key):
+        raise BadField("key", f"key should be the key itself, {caller.key}, and not its name")
     if kind is FaultKind.DELAY and new.seconds is None:
         raise BadField("seconds", "a delay needs seconds")
     if kind not in (FaultKind.DELAY, FaultKind.UNAVAILABLE) and new.seconds is not None:

@@ -8,7 +8,6 @@ from functools import partial
 
 import click
 
-from ees_soap.api.gas import routes as gas
 from ees_soap.api.sandbox import blueprint as control
 from ees_soap.api.sandbox.endpoints import MAIN_API, PATHS
 from ees_soap.cli.framework import output
@@ -82,7 +81,8 @@ def demo(
     bind = bind or HostAndPort(_LOOPBACK, DEFAULT_PORT if port is None else port)
     sftp_bind = "" if sftp_port is None else str(bind._replace(port=sftp_port))
     settings = setup.sandbox_settings(read_settings(), sftp_bind=sftp_bind, **receivers)
-    with listen(bind) as listener, setup.in_use(settings, reset=reset):
+    unchecked_app(settings)  # This refuses an SQLite that is too old, before anything is made.
+    with listen(bind) as listener, setup.in_use(settings, reset=reset) as is_alone:
         recipe.keep(settings, seed=seed, points=points, at=at)
         host = "localhost" if bind.host in _REACHED_AS_LOCALHOST else bind.host
         origin = f"{'http' if http else 'https'}://{HostAndPort(host, listener.getsockname()[1])}"
@@ -92,7 +92,7 @@ def demo(
         with reporting() as reporter, fewer_collections(), ThreadPoolExecutor() as pool:
             # Making RSA keys is slow, and needs no interpreter lock.
             making = None if http else pool.submit(server_tls, settings, app.clock, host=bind.host)
-            points = setup.prepare(app, reporter)
+            points = setup.prepare(app, reporter, is_alone=is_alone)
         tls = making.result() if making else None
         if as_json:
             announce = partial(_print_json, origin, tls)
@@ -111,14 +111,14 @@ def _print_json(origin: str, tls: Tls | None) -> None:
         "ca_file": str(tls.authority) if tls else None,
         "keys": {caller.name: caller.key for caller in (*WITH_ACCOUNTS, *SPECIAL)},
         "mpans": {case.label: case.mpan for case in ElectricityPoint},
-        "gas_url": f"{origin}{gas.PATH}/",
+        "gas_url": origin + PATHS["Gas"],
         "gas_switching_url": origin + PATHS["Gas switching"],
         "gas_enquiry_url": origin + PATHS["Gas enquiry"],
         "mprns": {site.label: site.mprn for site in GasSite},
         "irish_url": origin + PATHS["Ireland"],
         "irish_mprns": {point.label: point.mprn for point in IrishPoint},
         "portal_url": f"{origin}/",
-        "control_url": f"{origin}{control.PATH}/",
+        "control_url": origin + PATHS["Control"],
         "control_token": control.TOKEN,
         "usernames": people.MASTERS | {"download-only": people.DOWNLOAD_ONLY},
         "password": people.PASSWORD,

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 
 from pydantic import BaseModel
 
-from ees_soap.domain.base.dates import UK, start_of, time_span_or_none
+from ees_soap.domain.base.dates import UK, end_of, start_of, time_span_or_none
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.services.core.settings import SANDBOX_SEED_FILE, Settings
 from ees_soap.services.files.atomic_writes import write_whole
@@ -33,7 +33,7 @@ def read_time(text: str) -> datetime:
 
 def require_showable(instant: datetime) -> datetime:
     """Return an instant, or raise `Problem` if a sandbox's clock cannot show it."""
-    if not start_of(FIRST_DAY) <= instant <= start_of(LAST_DAY):
+    if not start_of(FIRST_DAY) <= instant <= end_of(LAST_DAY):
         raise Problem(f"the sandbox's clock goes only from {FIRST_DAY} to {LAST_DAY}")
     return instant
 

@@ -10,9 +10,10 @@ from ees_soap.services.core.context import AppContext
 from ees_soap.services.core.settings import SANDBOX, SANDBOX_SEED_FILE, Settings, read_settings
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.sandbox import control, recipe
-from ees_soap.services.sandbox.control import faults, request_log, resets
-from ees_soap.services.sandbox.market import first_start, loading
+from ees_soap.services.sandbox.control import faults, outbox, request_log, resets
+from ees_soap.services.sandbox.market import loading
 from persistence.dialects.locks import lock_file, try_file_lock
+from persistence.operations import jobs
 
 _FOLDER = "sandbox"
 _INHERITED = {"tls_names", "trusted_proxies", "contract_wsdl"}
@@ -43,33 +44,47 @@ def existing_sandbox(settings: Settings) -> Settings:
 
 
 @contextmanager
-def in_use(settings: Settings, *, reset: bool) -> Iterator[None]:
+def in_use(settings: Settings, *, reset: bool) -> Iterator[bool]:
     """Hold a shared lock on the sandbox while it runs, first wiping its data if `reset` is set.
 
-    A reset keeps the certificate authority, which clients may have been told to trust.
+    Yield whether no other `ees demo` is serving it. A reset keeps the certificate authority, which
+    clients may have been told to trust.
     """
     with (settings.folder("tmp") / "in-use.lock").open("w") as lock:
+        is_alone = try_file_lock(lock)
         if reset:
-            if not try_file_lock(lock):
+            if not is_alone:
                 raise Problem("the sandbox is running: stop it before you reset it")
             for path in (*settings.home.glob("ees.sqlite3*"), *settings.home.glob("files/*")):
                 path.unlink()
             for name in (*resets.USERS_FOLDERS, control.FOLDER):
                 shutil.rmtree(settings.home / name, ignore_errors=True)
         lock_file(lock, fcntl.LOCK_SH)
-        yield
+        yield is_alone
 
 
-def prepare(app: AppContext, reporter: Reporter) -> int:
+def prepare(app: AppContext, reporter: Reporter, *, is_alone: bool = True) -> int:
     """Create the sandbox or bring it up to today, and return its number of metering points.
 
-    Its recipe must have been stored. Faults and logged requests do not outlast a restart.
+    Its recipe must have been stored.
     """
     settings, made_from = app.settings, recipe.stored(app.settings)
-    faults.clear(settings)
-    request_log.clear(settings)
-    if not settings.sqlite_file.exists() or first_start.is_unfinished(app):
+    if not settings.sqlite_file.exists():
         resets.clock_of(app).restart(made_from.at)
-        return resets.make_market(app, reporter, settings)
-    resets.discard_copies(settings)  # Another release may have made it.
-    return loading.fill(app, reporter, seed=made_from.seed, size=made_from.points)
+        points = resets.make_market(app, reporter, settings)
+    else:
+        points = loading.fill(app, reporter, seed=made_from.seed, size=made_from.points)
+        if is_alone:
+            _forget_last_run(app)
+    outbox.skip_pushes_with_no_receiver(app)
+    return points
+
+
+def _forget_last_run(app: AppContext) -> None:
+    """Clear what does not outlast a restart: faults, logs, and the claims of a killed worker."""
+    faults.clear(app.settings)
+    request_log.clear(app.settings)
+    outbox.mark_start(app)
+    resets.discard_copies(app.settings)  # Another release may have made it.
+    with app.database.transaction() as db:
+        jobs.expire_leases(db, app.clock.now())  # A clock that stands still never would.

@@ -62,9 +62,8 @@ def test_a_secured_switch_takes_effect_at_midnight(box):
 
 
 def test_a_month_resets_a_limit_escalates_cases_in_order_and_makes_the_reports(box):
-    box.run("plan set tiny --per-month 1")
-    key = box.add_caller("acme", key_options="--plan tiny")
-    assert [box.details(HOME, key=key).codes for _ in range(2)] == [[], ["VAL1007"]]
+    key = "sandbox-three-a-month"
+    assert [box.details(HOME, key=key).codes for _ in range(4)] == [[], [], [], ["VAL1007"]]
     cases = Caller(box, "sandbox-gas-supplier").cases()
     (invoice,) = (each for each in cases if each["procedure"] == "debt-invoice")
     move(box, to="2027-03-31 23:59:59")
@@ -156,6 +155,8 @@ def test_a_file_that_may_be_half_written_is_left_unless_it_moves(box):
 def test_a_push_is_retried_on_the_way(product):
     with receiving(product, "EES_GDCC_URL") as gdcc:
         product.prepare_sandbox(at=read_time("2027-03-01 09:00")).control("POST", "/reset")
+        assert [each["kind"] for each in gdcc.payloads] == ["secured"]  # The market's own.
+        gdcc.bodies.clear()
         gdcc.answers = [503, 503]
         product.run(f"switch {GREEN_DEAL} --to SUPB")
         (push,) = product.control("GET", "/pushes")

@@ -69,6 +69,7 @@ def test_an_error_spoils_its_own_set_unless_it_refuses_a_whole_request(box):
 
     plant(box, "error", code="DAT1002", mpan=HOME)
     assert box.call("GetErrorCodes")["ErrorCodes"]
+    assert status(box, key="sandbox-revoked") == 401
     assert (codes(), box.count_of(DETAILS)) == ([[], ["DAT1002"]], 2)
     plant(box, "error", code="VAL1003", mpan=HOME)
     assert (codes(), box.count_of(DETAILS)) == ([["VAL1003"]] * 2, 2)

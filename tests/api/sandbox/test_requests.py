@@ -84,6 +84,8 @@ def test_the_service_has_no_such_routes_even_in_a_sandboxs_folder(box):
         ("/faults", {"kind": "drop", "method": "GetDetails"}, "method"),
         ("/faults", {"kind": "drop", "key": "\ud800"}, "key"),
         ("/faults", {"kind": "drop", "mpan": ""}, "mpan"),
+        ("/faults", {"kind": "drop", "mpan": "ordinary"}, "mpan"),
+        ("/faults", {"kind": "drop", "key": "supplier"}, "key"),
         ("/faults", {"kind": "error"}, "code"),
         ("/faults", {"kind": "error", "code": "DAT9"}, "code"),
         ("/faults", {"kind": "error", "code": "DAT1002", "method": "GetErrorCodes"}, "method"),

@@ -3,6 +3,7 @@
 import pytest
 
 from ees_soap.domain.base.errors import Problem
+from ees_soap.services.jobs import leases, pushes
 from ees_soap.services.sandbox.market.people import PASSWORD
 from ees_soap.services.sandbox.recipe import read_time
 from tests.support.contents import contents
@@ -44,6 +45,7 @@ def test_it_undoes_what_was_done_before_a_restart_and_dates_the_cases_from_today
     product.prepare_sandbox(seed=7)
     town = product.ask("SearchAddress", Postcode="NE46").matches
     key_file = (product.home / "files/css-key.pem").read_bytes()
+    signing_keys = product.get("/.well-known/jwks.json").body
     product.run(f"switch {HOME} --to SUPB")
     product.control("POST", "/faults", {"kind": "unavailable"})
     product.prepare_sandbox()
@@ -55,8 +57,17 @@ def test_it_undoes_what_was_done_before_a_restart_and_dates_the_cases_from_today
     assert product.details(SWITCHED).item["css_supply_start_date"] == "20260209"
     assert product.ask("SearchAddress", Postcode="NE46").matches == town
     assert (product.home / "files/css-key.pem").read_bytes() == key_file
+    assert product.get("/.well-known/jwks.json").body == signing_keys
     product.run(f"switch {HOME} --to SUPC")
     assert len(list(product.home.glob("control/*.sqlite3"))) == 1
+
+
+def test_a_restart_runs_a_killed_job_again_though_the_clock_stands_still(product):
+    product.prepare_sandbox(at=read_time("2027-03-01 09:00"))
+    product.run("market set sanction electricity SUPD bsc --from 2027-04-01")
+    assert leases.claim(product.app, pushes.TO_CSS, "a worker that is then killed")
+    product.prepare_sandbox().control("GET", "/pushes")
+    assert set(product.jobs("css-push")) == {"skipped"}
 
 
 @pytest.mark.parametrize(

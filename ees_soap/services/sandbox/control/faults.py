@@ -51,7 +51,7 @@ class Call:
     values: Collection[str]
     """The values of all of the call's parameters."""
     has_results: bool
-    """Whether its answer has results, which alone can carry an error code."""
+    """Whether its answer will have results, which alone can carry an error code."""
 
     def meets(self, fault: Fault) -> bool:
         return (
@@ -81,8 +81,6 @@ def plant(settings: Settings, fault: Fault) -> None:
 
 def take(settings: Settings, call: Call) -> Fault | None:
     """Return the oldest fault that a call meets, if any, and use up one of its times."""
-    if not _path(settings).exists():
-        return None
     with _editing(settings) as faults:
         for at, fault in enumerate(faults):
             if call.meets(fault):

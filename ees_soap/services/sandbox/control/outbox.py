@@ -27,7 +27,7 @@ _STATUSES: dict[JobState, PushStatus] = {
     JobState.SKIPPED: "no-receiver",
 }
 _LAST_JOB_OF_START = "sandbox start"
-"""The name of the counter that holds the id of the last push that making the market queued."""
+"""The name of the counter that holds the id of the last push from before the sandbox was ready."""
 
 
 class Mail(BaseModel):
@@ -74,7 +74,7 @@ def _read_mail(path: Path) -> Mail:
 
 
 def mark_start(app: AppContext) -> None:
-    """Leave the pushes so far out of `latest_pushes`: they only describe the new market."""
+    """Leave the pushes so far out of `latest_pushes`: they are of the market, or an earlier run."""
     with app.database.transaction() as db:
         for last in jobs.with_payloads(db, _RECEIVERS, after=0, most=1):
             counters.set_last(db, _LAST_JOB_OF_START, last.id)
@@ -84,6 +84,13 @@ def skip_waiting_pushes(app: AppContext) -> None:
     """Skip the pushes that describe the market, which a receiver got at the first start."""
     with app.database.transaction() as db:
         jobs.skip_waiting(db, _RECEIVERS)
+
+
+def skip_pushes_with_no_receiver(app: AppContext) -> None:
+    """Skip at once the pushes that the worker would skip one by one. A new market has many."""
+    urls = {pushes.TO_GDCC.name: app.settings.gdcc_url, pushes.TO_CSS.name: app.settings.css_url}
+    with app.database.transaction() as db:
+        jobs.skip_waiting(db, [kind for kind, url in urls.items() if not url])
 
 
 def latest_pushes(app: AppContext) -> list[Push]:

@@ -15,6 +15,7 @@ from ees_soap.services.files import scratch
 from ees_soap.services.sandbox import recipe
 from ees_soap.services.sandbox.control import FOLDER, faults, gates, outbox, request_log
 from ees_soap.services.sandbox.market import loading
+from persistence import crypto
 from persistence.dialects.sqlite_dumps import copy_database
 
 USERS_FOLDERS = ("mail", *folders.SHARED)
@@ -53,7 +54,10 @@ def reset(app: AppContext) -> None:
     if not (copy := _copy_path(settings, first)).exists():
         _remake_copy(app, first)
     with gates.REQUESTS.closed(settings):
+        keys = app.database.single_read(crypto.every_row)
         copy_database(copy, settings.sqlite_file)
+        with app.database.transaction() as db:
+            crypto.replace_all(db, keys)  # Receivers and SFTP clients already trust these.
         clock.restart(at)
         outbox.skip_waiting_pushes(app)
         for path in list(_users_files(settings)):

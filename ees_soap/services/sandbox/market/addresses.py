@@ -13,6 +13,10 @@ from ees_soap.domain.points.data_items import ADDRESS_LINES
 Lines: TypeAlias = dict[int, str | None]
 """A distributor's address, by the number of each line."""
 
+HOUSE, COTTAGE, FLAT, WHOLE_BLOCK = "RD04", "RD02", "RD06", "PP"
+SHOP, WORKS, FARM, STREET = "CR08", "CI01", "CA01", "PS"
+"""The REL's classifications of premises."""
+
 _SHORT = {"Road": "Rd", "Street": "St", "Lane": "Ln", "Close": "Cl", "Terrace": "Terr"}
 _SHORT |= {"Avenue": "Ave", "Gardens": "Gdns", "Crescent": "Cres", "Flat": "Flt", "House": "Hse"}
 _SHORT |= {"Court": "Ct", "Industrial": "Ind", "Estate": "Est", "Floor": "Flr", "Farm": "Fm"}
@@ -32,7 +36,7 @@ class Premises:
     county: str | None = None
     organisation: str | None = None
     classification: str | None = None
-    """The REL's code for the kind of building, such as `RD06` for a flat."""
+    """The REL's code for the kind of building, such as `FLAT`."""
     position: tuple[float, float] | None = None
     """The latitude and longitude."""
     flat_alias: str | None = None

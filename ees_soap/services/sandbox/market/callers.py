@@ -68,6 +68,7 @@ SPECIAL = (
     ONE_METHOD,
     AT_HARD_STOP,
     AT_LIMIT,
+    SandboxCaller("three-a-month", "Three requests a month to each method", plan={"per_month": 3}),
     SEES_NO_DETAILS,
     SandboxCaller(
         templates.BUILT_IN, "Sees only the address and supplier", template=templates.BUILT_IN

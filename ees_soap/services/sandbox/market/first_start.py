@@ -39,11 +39,6 @@ def begin(app: AppContext) -> datetime | None:
     return datetime.fromisoformat(path.read_text())
 
 
-def is_unfinished(app: AppContext) -> bool:
-    """Return whether a first start has begun and not finished, as when it was killed."""
-    return _marker(app).exists()
-
-
 def finish(app: AppContext) -> None:
     _marker(app).unlink()
 

@@ -17,6 +17,7 @@ _IMPERIAL_UNTIL = date(2014, 1, 1)
 
 _SMETS = {"S1": "SMETS1", "S2": "SMETS2"}
 _KWH_A_CUBIC_METRE, _CUBIC_METRES_IN_100_FEET = 11.2, 2.83
+_LARGEST_WITH_USUAL_FACTOR = 732_000
 _PEAK_DAY_SHARE = 1 / 120
 _SMALL_NETWORK = {
     "Transporter": "IGT",
@@ -146,7 +147,7 @@ class GasSupply:
             "Number of Dials": str(self._dials),
             "Imperial Indicator": "Y" if self._is_imperial else "N",
             "Units": "SCFH" if self._is_imperial else "SCMH",
-            "Correction Factor": "1.02264",
+            "Correction Factor": "1.02264" if self.kwh <= _LARGEST_WITH_USUAL_FACTOR else "1.03718",
             "Manufacturer": "Sandbox Meters",
             "Model": f"U{band.capacity}",
             "Year of Manufacture": str(self.installed.year),

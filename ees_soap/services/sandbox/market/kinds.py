@@ -5,7 +5,14 @@ from datetime import date
 
 from ees_soap.domain.points.settlement import Migration
 from ees_soap.services.sandbox.market import addresses, builders, gas_supplies, supplies
-from ees_soap.services.sandbox.market.addresses import Premises
+from ees_soap.services.sandbox.market.addresses import (
+    FARM,
+    FLAT,
+    HOUSE,
+    WHOLE_BLOCK,
+    WORKS,
+    Premises,
+)
 from ees_soap.services.sandbox.market.builders import Located
 from ees_soap.services.sandbox.market.gas_supplies import GasSupply
 from ees_soap.services.sandbox.market.points import ElectricityPoint as Point
@@ -15,9 +22,15 @@ _BUILT, _OFF = date(2025, 9, 1), date(2025, 12, 1)
 _OLD_METER = date(2013, 5, 20)
 
 
-def _at(number: int | None) -> Premises:
-    street = Premises(street="Swan Street", town="Durham", postcode="DH1 9ZU")
-    return replace(street, number=str(number) if number else None)
+def _at(number: int | None, classification: str = HOUSE) -> Premises:
+    return Premises(
+        number=str(number) if number else None,
+        street="Swan Street",
+        town="Durham",
+        postcode="DH1 9ZU",
+        classification=classification,
+        position=(54.7761, round(-1.5733 + (number or 0) / 10_000, 4)),
+    )
 
 
 _PREMISES = {
@@ -31,14 +44,14 @@ _PREMISES = {
     Point.NEW_CONNECTION: replace(_at(8), plot="Plot 41"),
     Point.AWAITING_METER: replace(_at(9), plot="Plot 42"),
     Point.PLOT: replace(_at(10), plot="Plot 43"),
-    Point.CT_METERED: replace(_at(11), organisation="Swan Cold Stores"),
-    Point.HALF_HOURLY: replace(_at(12), organisation="Swan Glassworks"),
+    Point.CT_METERED: replace(_at(11, WORKS), organisation="Swan Cold Stores"),
+    Point.HALF_HOURLY: replace(_at(12, WORKS), organisation="Swan Glassworks"),
     Point.ABBREVIATED: replace(_at(13), name="St Bede's House"),
     Point.FLOOR_IN_WORDS: replace(
-        _at(14), flat="Flat A", flat_alias="Ground Floor Flat", gas_flat_alias="Ground Floor"
+        _at(14, FLAT), flat="Flat A", flat_alias="Ground Floor Flat", gas_flat_alias="Ground Floor"
     ),
-    Point.LANDLORD: replace(_at(14), purpose="Landlords supply"),
-    Point.FARM: replace(_at(None), name="Swan Moor Farm", locality="Farnholme"),
+    Point.LANDLORD: replace(_at(14, WHOLE_BLOCK), purpose="Landlords supply"),
+    Point.FARM: replace(_at(None, FARM), name="Swan Moor Farm", locality="Farnholme"),
     Point.TENEMENT: Premises(
         flat="2/1",
         flat_alias="2F1",
@@ -47,6 +60,8 @@ _PREMISES = {
         street="Kelvin Place",
         town="Glasgow",
         postcode="G42 9ZZ",
+        classification=FLAT,
+        position=(55.8342, -4.2611),
     ),
 }
 

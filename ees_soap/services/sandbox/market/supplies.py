@@ -43,6 +43,21 @@ class Use(NamedTuple):
     usual_kwh: int
     is_domestic: bool = False
 
+    @property
+    def items(self) -> _Items:
+        """The data items that follow from the use."""
+        return {
+            "profile_class": self.profile_class,
+            "meter_timeswitch_class": self.timeswitch_class,
+            "standard_settlement_configuration": self.configuration,
+            "measurement_class": self.measurement_class,
+            "connection_type": self.connection_type,
+            "line_loss_factor": self.tariff,
+            "domestic_premises_indicator": "T" if self.is_domestic else "F",
+            "metered_indicator": "F" if self is UNMETERED else "T",
+            "energy_direction": "E" if self is EXPORT else "I",
+        }
+
 
 HOME = Use("01", "801", "0393", "A", "W", "001", 2700, is_domestic=True)
 ECONOMY_7 = Use("02", "811", "0151", "A", "W", "002", 3900, is_domestic=True)
@@ -107,7 +122,8 @@ class Supply:
 
     def point(self) -> MeteringPoint:
         """Build the metering point, as its distributor would send it."""
-        items = _use_items(self) | _settlement_items(self) | _status_items(self)
+        own = {"supplier_mpid": self.supplier, "relationship_status_indicator": self.relationship}
+        items = {**self.use.items, **own, **_settlement_items(self), **_status_items(self)}
         groups = {Group.METER: [], Group.REGISTRATION: self._earlier_suppliers()} | self.groups
         if self.has_meter:
             groups[Group.METER] = [self._meter()]
@@ -179,23 +195,6 @@ def related(primary: Supply, secondary: Supply) -> None:
             secondary_efd=since,
         )
     ]
-
-
-def _use_items(supply: Supply) -> _Items:
-    use = supply.use
-    return {
-        "supplier_mpid": supply.supplier,
-        "profile_class": use.profile_class,
-        "meter_timeswitch_class": use.timeswitch_class,
-        "standard_settlement_configuration": use.configuration,
-        "measurement_class": use.measurement_class,
-        "connection_type": use.connection_type,
-        "line_loss_factor": use.tariff,
-        "domestic_premises_indicator": "T" if use.is_domestic else "F",
-        "metered_indicator": "F" if use is UNMETERED else "T",
-        "energy_direction": "E" if use is EXPORT else "I",
-        "relationship_status_indicator": supply.relationship,
-    }
 
 
 def _settlement_items(supply: Supply) -> _Items:

@@ -21,6 +21,12 @@ from ees_soap.services.switching import changes
 from persistence.engine.database import Connection
 from persistence.points import point_details, point_reading, point_storage
 
+_APPOINTMENTS = (
+    *("meter_operator_efd", "data_collector_efd", "data_aggregator_efd"),
+    *("metering_service_efd", "data_service_efd", "assigned_mdr_efd"),
+)
+"""The start dates of the agents whom a new supplier appoints. It keeps the same companies."""
+
 
 def fingerprint(point: MeteringPoint | None) -> int | None:
     """Return a hash of all that is stored of a point, or None if there is no point."""
@@ -46,6 +52,9 @@ def update(app: AppContext, db: Connection, switches: Sequence[Switch]) -> list[
         if old is None or not _is_behind(old, histories[old.mpan], switch):
             return point
         items = {"supplier_mpid": switch.gaining, "supplier_efd": compact(switch.starts_on)}
+        for name in _APPOINTMENTS:
+            if (from_compact(old[name]) or NO_END) < switch.starts_on:
+                items[name] = items["supplier_efd"]
         if old["supplier_dip_id"]:
             items["supplier_dip_id"] = dip_ids.get(switch.gaining, "")
         earlier = [*old.groups.get(Group.REGISTRATION, ()), _registration(old)]

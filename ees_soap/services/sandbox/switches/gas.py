@@ -3,10 +3,12 @@
 The gas APIs show no CSS messages. A site has an incoming supplier until its supply starts.
 """
 
+import zlib
 from collections.abc import Sequence
 from datetime import date
 
 from ees_soap.domain.base.errors import BadField, Conflict
+from ees_soap.domain.gas.procedures import objection
 from ees_soap.domain.gas.supply_points import CONFIRMED, SupplyPoint, date_or_none
 from ees_soap.domain.switching.dataset import SwitchingData
 from ees_soap.domain.switching.kinds import KINDS
@@ -15,10 +17,12 @@ from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.switches import timetable
 from ees_soap.services.sandbox.switches.model import CANCELLATIONS, Stage, Switch, SwitchedPoint
 from ees_soap.services.switching import changes
+from persistence.desk import cases
 from persistence.engine.database import Connection
 from persistence.gas import points
 
 _INCOMING, _INCOMING_ON = "incoming_supplier", "incoming_supplier_effective_date"
+_REFERENCE = "confirmation_reference_number"
 
 
 def plan(
@@ -41,7 +45,10 @@ def plan(
         raise BadField(member, f"{site.mprn} has no supplier to switch from")
     comes_on = date_or_none(site.values, _INCOMING_ON)
     if site[_INCOMING] and comes_on and comes_on >= today:
-        raise Conflict(f"{site.mprn} is already going to {site[_INCOMING]}, on {comes_on}")
+        raise Conflict(
+            f"{site.mprn} is already going to {site[_INCOMING]}, on {comes_on}. That is in its "
+            "data, and is no switch that can be withdrawn: wait for that day, or replace the site"
+        )
     if site.supplier == gaining:
         raise BadField("to", f"{gaining} is already the supplier of {site.mprn}")
     day = timetable.start_date(filter(None, [site.supplied_since]), wanted, today)
@@ -57,9 +64,19 @@ def _transporter(site: SupplyPoint) -> str:
 
 
 def overtaken(db: Connection, switches: Sequence[Switch]) -> set[str]:
-    """Return the ids of the switches whose site has since died, or been given other suppliers."""
+    """Return the ids of the switches that were objected to, or whose site has died or changed."""
     sites = points.by_mprns(db, [each.numbers[0] for each in switches])
-    return {each.id for each in switches if not _awaits(sites.get(each.numbers[0]), each)}
+    return {
+        each.id
+        for each in switches
+        if not _awaits(sites.get(each.numbers[0]), each) or _is_objected_to(db, each)
+    }
+
+
+def _is_objected_to(db: Connection, switch: Switch) -> bool:
+    """Return whether the case desk has upheld an objection that was raised against the switch."""
+    name, mprn, asked_at = objection.PROCEDURE.name, switch.numbers[0], switch.steps[0].at
+    return bool(cases.find(db, None, name, subject=mprn, state="upheld", since=asked_at))
 
 
 def _awaits(site: SupplyPoint | None, switch: Switch) -> bool:
@@ -92,6 +109,8 @@ def _new_items(db: Connection, site: SupplyPoint, switch: Switch) -> dict[str, s
     if stage is not Stage.SUPPLY_STARTED:
         return {}
     items = {"current_supplier": switch.gaining, CONFIRMED: day.isoformat()}
+    if site[_REFERENCE]:
+        items[_REFERENCE] = f"CR{zlib.crc32(switch.id.encode()) % 10**7:07}"
     data = changes.read(db, *KINDS.values())
     shippers = shippers_for(data, switch.gaining, _transporter(site), day)
     if shippers and site["shipper"] and site["shipper"].upper() not in shippers:

@@ -93,6 +93,8 @@ def test_dates_are_in_order_and_each_goes_with_a_value(market):
             assert point["mhhs_indicator_efd"] >= "20251022", mpan
         if point["metering_service_efd"]:
             assert point["metering_service_efd"] >= point["mhhs_indicator_efd"], mpan
+        for agent in ("meter_operator", "data_collector", "metering_service", "assigned_mdr"):
+            assert (point[f"{agent}_efd"] or today) >= (point["supplier_efd"] or ""), mpan
         for name in point:
             subject = name.removesuffix("_efd")
             values = [key for key in (subject, f"{subject}_mpid", f"{subject}_id") if key in point]

@@ -42,7 +42,7 @@ def test_a_first_start_that_was_killed_is_completed_days_later(product, whole, m
     product.clock.advance(3 * 24 * 3600)
     assert counts(product.prepare_sandbox()) == counts(whole)
     assert counts(product)["metering_points"] == SIZE
-    assert {push["to"] for push in product.control("GET", "/pushes")} <= {"gdcc"}
+    assert product.control("GET", "/pushes") == []
 
 
 def test_a_restart_invents_no_towns_and_counts_the_users_points(product):

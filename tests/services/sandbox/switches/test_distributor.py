@@ -6,6 +6,7 @@ from tests.support.participants import feeds
 from tests.support.switches import HOME, move, start, suppliers
 
 OWN = feeds.mpan(77)
+AGENTS = "meter_operator_efd", "data_collector_efd", "data_aggregator_efd"
 
 
 def earlier_registrations(market, mpan):
@@ -17,7 +18,7 @@ def differences(before, after):
     return {name: value for name, value in after.items() if before[name] != value}
 
 
-def test_it_changes_only_the_supplier_and_uses_no_file_number(market):
+def test_it_changes_only_the_appointments_and_uses_no_file_number(market):
     files, before = market.sql("SELECT * FROM erds_files"), market.details(HOME)
     start(market)
     move(market, "2026-01-16 06:00")
@@ -26,6 +27,7 @@ def test_it_changes_only_the_supplier_and_uses_no_file_number(market):
     assert changed == {
         **{"supplier_mpid": "SUPB", "supplier_efd": "20260115", "supplier_dip_id": of_gaining},
         **{"css_supplier_mpid": "SUPB", "css_supply_start_date": "20260115"},
+        **dict.fromkeys(AGENTS, "20260115"),
     }
     assert market.details(HOME).matches[0]["Meters"] == before.matches[0]["Meters"]
     assert earlier_registrations(market, HOME)[-1] == ("SUPA", before.item["supplier_efd"])

@@ -3,6 +3,7 @@
 import pytest
 
 from ees_soap.services.sandbox.market.gas_sites import GasSite
+from tests.support.participants.gas import Caller
 from tests.support.switches import cancel, gas_site, move, start, status_of
 
 SITE = GasSite.ORDINARY.mprn
@@ -28,6 +29,7 @@ def test_the_gaining_supplier_is_incoming_until_its_supply_starts(market):
     switch = market.control("POST", "/switches", {"mprn": SITE, "to": "gsb", "on": "2026-01-20"})
     assert (switch["fuel"], switch["status"], switch["losing"]) == ("gas", "pending", "GSA")
     assert suppliers(market) == ("", "GSA", "GSB")
+    reference = gas_site(market, SITE, KEYS["GSA"])["confirmation_reference_number"]
     move(market, "2026-01-19 23:59")
     assert (status_of(market, switch), suppliers(market)) == ("secured", ("", "GSA", "GSB"))
     assert "Wait for its supply" in start(market, SITE, "GSC", status=409)["error"]["message"]
@@ -35,6 +37,7 @@ def test_the_gaining_supplier_is_incoming_until_its_supply_starts(market):
     assert (status_of(market, switch), suppliers(market)) == ("completed", ("GSA", "GSB", ""))
     own = gas_site(market, SITE, "sandbox-gas-supplier-b")
     assert own["confirmation_effective_date"].replace("-", "") == "20260120"
+    assert own["confirmation_reference_number"] not in ("", reference)
     assert start(market, SITE, "GSC")["on"] == "2026-01-21"
 
 
@@ -43,6 +46,20 @@ def test_a_cancelled_switch_leaves_the_site_as_it_was(market):
     cancel(market, start(market, f"0{SITE}", "GSB", on="2026-01-20"), {"kind": "objection"})
     move(market, "2026-01-22")
     assert gas_site(market, SITE) == before
+
+
+@pytest.mark.parametrize("is_upheld", [True, False])
+def test_an_objection_at_the_desk_stops_it_once_it_is_upheld(market, is_upheld):
+    losing, gaining = (Caller(market, KEYS[each]) for each in ("GSA", "GSB"))
+    switch = start(market, SITE, "GSB", on="2026-01-22")
+    grounds = {"no_contract": True, "authorised": True, "reason": "None made", "evidence": "A call"}
+    case = losing.open("objection", mprn=SITE, objection_deadline="2026-01-16", **grounds)
+    losing.does(case, "confirm-letter")
+    if is_upheld:
+        assert gaining.does(case, "acknowledge") == "upheld"
+    move(market, "2026-01-23")
+    assert suppliers(market)[1:] == ("GSA" if is_upheld else "GSB", "")
+    assert status_of(market, switch) == ("cancelled" if is_upheld else "completed")
 
 
 def test_the_command_plays_one_at_once(market):

@@ -9,11 +9,6 @@ from ees_soap.services.sandbox.market.addresses import Premises, Style
 from ees_soap.services.sandbox.market.supplies import Use
 from ees_soap.services.sandbox.market.towns.streets import Kind, Street
 
-FLAT = "RD06"
-"""The classification of a flat in a Retail Energy Location."""
-
-_HOUSE, _COTTAGE, _SHOP, _WORKS, _FARM = "RD04", "RD02", "CR08", "CI01", "CA01"
-_WHOLE_BLOCK, _STREET = "PP", "PS"
 _BLOCKS = ("Alder House", "Weavers Court", "The Maltings", "Granary Wharf")
 _COTTAGES = (
     "Rose Cottage",
@@ -93,25 +88,27 @@ class _Builder:
             elif chance < 0.06:
                 yield from self._converted_house(number)
             else:
-                yield self._at(number, _HOUSE, self._home(0.06))
+                yield self._at(number, addresses.HOUSE, self._home(0.06))
         if self._random.random() < 0.25:
             yield self._furniture()
 
     def _block(self, number: int) -> Iterator[Occupant]:
         name, use = self._random.choice(_BLOCKS), self._home(0.4)
         for flat in self._numbers(3, 10):
-            yield self._at(number, FLAT, use, name=name, flat=f"Flat {flat}")
+            yield self._at(number, addresses.FLAT, use, name=name, flat=f"Flat {flat}")
         purpose = self._random.choice(("Landlords supply", "L/L supply", "Communal lighting"))
-        yield self._at(number, _WHOLE_BLOCK, supplies.BUSINESS, name=name, purpose=purpose)
+        yield self._at(number, addresses.WHOLE_BLOCK, supplies.BUSINESS, name=name, purpose=purpose)
 
     def _converted_house(self, number: int) -> Iterator[Occupant]:
         for letter, floor in zip("ABC"[: self._random.randint(2, 3)], _FLOORS, strict=False):
             names: _Parts = {"flat": f"Flat {letter}", "flat_alias": f"{floor} Floor Flat"}
             names["gas_flat_alias"] = f"{floor} Floor"
-            yield self._at(number, FLAT, supplies.HOME, **names)
+            yield self._at(number, addresses.FLAT, supplies.HOME, **names)
 
     def _furniture(self) -> Occupant:
-        return self._at(None, _STREET, supplies.UNMETERED, purpose=self._random.choice(_FURNITURE))
+        return self._at(
+            None, addresses.STREET, supplies.UNMETERED, purpose=self._random.choice(_FURNITURE)
+        )
 
     def tenements(self) -> Iterator[Occupant]:
         for number in self._numbers(3, 5):
@@ -120,18 +117,20 @@ class _Builder:
                 for door, side in enumerate(("Left", "Right"), start=1):
                     names: _Parts = {"flat": f"{level}/{door}", "gas_flat_alias": f"{level}-{door}"}
                     names["flat_alias"] = f"{floor} {side}" if is_in_words else f"{level}F{door}"
-                    yield self._at(number, FLAT, supplies.HOME, **names)
-            yield self._at(number, _WHOLE_BLOCK, supplies.BUSINESS, purpose="Stair lighting")
+                    yield self._at(number, addresses.FLAT, supplies.HOME, **names)
+            yield self._at(
+                number, addresses.WHOLE_BLOCK, supplies.BUSINESS, purpose="Stair lighting"
+            )
 
     def country_lane(self) -> Iterator[Occupant]:
         for name in self._random.sample(_FARMS, 2):
-            farm = self._at(None, _FARM, supplies.BUSINESS_ECONOMY_7, name=name)
+            farm = self._at(None, addresses.FARM, supplies.BUSINESS_ECONOMY_7, name=name)
             yield farm._replace(style=addresses.without_street)
-            yield self._at(None, _COTTAGE, self._home(0.5), name=f"{name} Cottage")
+            yield self._at(None, addresses.COTTAGE, self._home(0.5), name=f"{name} Cottage")
         for name in self._random.sample(_COTTAGES, self._random.randint(3, len(_COTTAGES))):
-            yield self._at(None, _COTTAGE, self._home(0.5), name=name)
+            yield self._at(None, addresses.COTTAGE, self._home(0.5), name=name)
         for number in self._numbers(4, 10):
-            yield self._at(number, _COTTAGE, self._home(0.5))
+            yield self._at(number, addresses.COTTAGE, self._home(0.5))
 
     def new_estate(self) -> Iterator[Occupant]:
         numbers, first_plot = self._numbers(12, 24), self._random.randint(30, 200)
@@ -139,22 +138,24 @@ class _Builder:
             is_being_built = number > len(numbers) - 3
             has_plot = is_being_built or self._random.random() < 0.4
             plot: _Parts = {"plot": f"Plot {first_plot - number}"} if has_plot else {}
-            home = self._at(number, _HOUSE, supplies.HOME, **plot)
+            home = self._at(number, addresses.HOUSE, supplies.HOME, **plot)
             yield home._replace(is_being_built=is_being_built)
 
     def shops(self) -> Iterator[Occupant]:
         for number in self._numbers(8, 16):
             use = supplies.BUSINESS if self._random.random() < 0.8 else supplies.BUSINESS_ECONOMY_7
-            yield self._at(number, _SHOP, use, organisation=self._random.choice(_SHOPS))
+            yield self._at(number, addresses.SHOP, use, organisation=self._random.choice(_SHOPS))
             if self._random.random() < 0.4:
-                yield self._at(number, FLAT, self._home(0.2), flat="Flat 1", flat_alias="Flat Over")
+                yield self._at(
+                    number, addresses.FLAT, self._home(0.2), flat="Flat 1", flat_alias="Flat Over"
+                )
         yield self._furniture()
 
     def industrial(self) -> Iterator[Occupant]:
         uses = (supplies.HIGH_VOLTAGE, supplies.CT_METERED, supplies.BUSINESS, supplies.CT_METERED)
         for unit in self._numbers(6, 10):
             firm, use = self._random.choice(_FIRMS), uses[(unit - 1) % len(uses)]
-            yield self._at(None, _WORKS, use, name=f"Unit {unit}", organisation=firm)
+            yield self._at(None, addresses.WORKS, use, name=f"Unit {unit}", organisation=firm)
 
 
 _BUILD: dict[Kind, Callable[[_Builder], Iterator[Occupant]]] = {

@@ -11,7 +11,7 @@ from ees_soap.domain.base.dates import compact
 from ees_soap.domain.identifiers.mpans import Mpan, with_check_digit
 from ees_soap.domain.points.metering_points import Group, MeteringPoint
 from ees_soap.domain.points.settlement import Migration
-from ees_soap.services.sandbox.market import builders, gas_supplies, supplies
+from ees_soap.services.sandbox.market import addresses, builders, gas_supplies, supplies
 from ees_soap.services.sandbox.market.builders import SUPPLIERS, Located, Message, PlannedSwitch
 from ees_soap.services.sandbox.market.gas_supplies import GasSupply
 from ees_soap.services.sandbox.market.supplies import Status, Supply
@@ -92,7 +92,7 @@ class _Inventor:
         uprn, main = next(self._uprns), self._supply(occupant)
         gas, every, switch = self._gas(occupant, main, uprn), [main], None
         is_live, chance = main.status is Status.LIVE, self._random.random()
-        is_house = main.use.is_domestic and occupant.premises.classification != buildings.FLAT
+        is_house = main.use.is_domestic and occupant.premises.classification != addresses.FLAT
         if is_live and has_room and main.use is supplies.ECONOMY_7 and chance < 0.1:
             every.append(self._heating(main))
         elif is_live and has_room and is_house and main.meter_type == "S2A" and chance < 0.06:
