@@ -149,8 +149,6 @@ class RowReader:
 
     def __init__(self, header: TableHeader, columns: Sequence[tuple[int, Column]]) -> None:
         self._header, self._columns, self._width = header, columns, header.width
-        # Each column's last good cell and its value: most cells repeat the one above.
-        self._above: list[tuple[str | None, str]] = [(None, "")] * len(columns)
 
     @property
     def unread(self) -> list[str]:
@@ -162,13 +160,10 @@ class RowReader:
     def row(self, line: RawLine) -> ParsedRow:
         """Clean a row's cells. The first error is returned in the row, and not raised."""
         cells, fault, values = line.cells, self.fault_of(line), {}
-        above = self._above
-        for index, (at, column) in enumerate(self._columns):
+        for at, column in self._columns:
             try:
                 if at < len(cells):
-                    if (cell := cells[at]) != above[index][0]:
-                        above[index] = cell, column.read(cell, self._header.locale)
-                    values[column.name] = above[index][1]
+                    values[column.name] = column.read(cells[at], self._header.locale)
             except Problem as problem:
                 fault = fault or f"{column.name}: {problem}"
             if column.is_required and not values.get(column.name):

@@ -64,9 +64,7 @@ def _line_of(
         _check_quoting(taken, delimiter)
     raw = "".join(taken)
     is_spaced = cells[-1] == "" and f"{delimiter} " in _QUOTED.sub("", raw)
-    is_plain = joined.isascii() and joined.isprintable() and not ("=" in joined or "'" in joined)
-    tidied = map(str.strip if is_plain else tidy, cells)
-    return RawLine(number, list(tidied), copy.saved_as.bad_byte_in(raw), is_spaced)
+    return RawLine(number, list(map(tidy, cells)), copy.saved_as.bad_byte_in(raw), is_spaced)
 
 
 def _bounded_lines(text: TextIO, taken: list[str]) -> Iterator[str]:
