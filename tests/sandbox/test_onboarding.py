@@ -15,12 +15,13 @@ def pytest_collection_modifyitems(items):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "options"),
     [
         ("items", ""),
-        pytest.param("items[::-1]", "", marks=pytest.mark.slow),
-        pytest.param("random.Random(1).sample(items, len(items))", "-n 2", marks=pytest.mark.slow),
+        ("items[::-1]", ""),
+        ("random.Random(1).sample(items, len(items))", "-n 2"),
     ],
 )
 def test_it_passes_in_any_order(tmp_path, order, options):

@@ -28,6 +28,7 @@ from tests.support.participants.exchange import Exchange
 from tests.support.wire import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
+SMALL_MARKET = 300
 
 
 class Product(Client):
@@ -110,12 +111,13 @@ class Product(Client):
         self.run("ingest css", SAMPLES / "css.jsonl")
 
     def prepare_sandbox(self, **options):
-        """As `ees demo` does. On PostgreSQL it only loads the market."""
+        """As `ees demo` does, but small unless `points` is given. PostgreSQL gets only the data."""
         reporter = mock.Mock()
         if self.database_url:
-            loading.fill(self.app, reporter, seed=recipe.DEFAULT_SEED)
+            loading.fill(self.app, reporter, seed=recipe.DEFAULT_SEED, size=SMALL_MARKET)
         else:
-            recipe.keep(self.app.settings, **options)
+            small = {} if self.app.settings.is_sandbox else {"points": SMALL_MARKET}
+            recipe.keep(self.app.settings, **small | options)
             self.app.close()
             for made_before in ("app", "_application"):
                 vars(self).pop(made_before, None)

@@ -74,7 +74,7 @@ def test_a_restart_runs_a_killed_job_again_though_the_clock_stands_still(product
     ("options", "cause"),
     [
         ({"seed": 2}, "made with --seed 1"),
-        ({"points": 5000}, "made without --points"),
+        ({"points": 5000}, "made with --points 300"),
         ({"at": read_time("2027-03-02")}, "made with --at '2027-03-01 09:00:00'"),
     ],
 )

@@ -37,7 +37,7 @@ def test_a_switch_shows_in_every_method_and_a_cancelled_one_is_undone(own_sandbo
         "SecuredActive",
         "Cancelled",
     ]
-    product.clock.set("2026-01-21T12:00:00Z")
+    product.control("POST", "/clock", {"to": "2026-01-21 12:00"})
     assert product.details(GREEN_DEAL).item["css_supplier_mpid"] == "SUPB"
     product.run(f"switch {GREEN_DEAL} --to SUPA")
     validation = product.ask("ValidateRegisteredSupplier", MPAN=GREEN_DEAL, SupplierMPID="SUPA")
