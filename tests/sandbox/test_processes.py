@@ -78,6 +78,7 @@ def test_a_fault_is_met_exactly_as_often_as_was_asked(server):
 
 
 def test_every_process_has_the_new_time_at_once(server):
+    assert "Its clock says 2090-03-01 09:00" in server.log
     for day in range(2, 6):
         server.control("POST", "/clock", {"days": 1})
         headers = [server.call(DETAILS, {"MPAN": HOME})["Header"] for _ in range(6)]

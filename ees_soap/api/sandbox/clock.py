@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from typing import Annotated
 
 from flask import Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from ees_soap.api.json_api.documents import JsonOperation
 from ees_soap.api.json_api.requests import read_body
@@ -23,7 +23,7 @@ MOST_DAYS = 731
 class Move(Body):
     """How far to move the clock: by `days`, `hours` or both, or else `to` a time."""
 
-    model_config = {"json_schema_extra": {"examples": [{"days": 1}]}}  # noqa: RUF012
+    model_config = ConfigDict(json_schema_extra={"examples": [{"days": 1}]})
 
     days: Annotated[float | None, Field(ge=0, le=MOST_DAYS, description="Of 24 hours")] = None
     hours: Annotated[float | None, Field(ge=0, le=24 * MOST_DAYS)] = None

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Annotated
 
 from flask import Response
-from pydantic import Field, RootModel
+from pydantic import ConfigDict, Field, RootModel
 
 from ees_soap.api.application import JSON_APIS
 from ees_soap.api.hosting import CONTRACTS
@@ -29,7 +29,7 @@ _Text = Annotated[str | None, Field(min_length=1, max_length=200)]
 class NewFault(Body):
     """A fault for the next calls that match all of `method`, `mpan` and `key` that are given."""
 
-    model_config = {"json_schema_extra": {"examples": [{"kind": "unavailable"}]}}  # noqa: RUF012
+    model_config = ConfigDict(json_schema_extra={"examples": [{"kind": "unavailable"}]})
 
     kind: FaultKind
     method: Annotated[_Text, Field(description="A method's name, or a gas operationId")] = None

@@ -3,7 +3,7 @@
 import json
 import shlex
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 
 import click
@@ -31,6 +31,7 @@ from ees_soap.services.sandbox.market.points import ElectricityPoint
 _LOOPBACK = "127.0.0.1"
 _REACHED_AS_LOCALHOST = (_LOOPBACK, "0.0.0.0", "::")
 _WORKERS = 2
+_NOTICEABLE = timedelta(minutes=1)
 
 
 @click.command()
@@ -100,6 +101,8 @@ def demo(
             output.result(
                 f"The sandbox has {points:,} invented metering points, in {settings.home}"
             )
+            if abs((now := app.clock.now()) - app.clock.machine_now()) > _NOTICEABLE:
+                output.result(f"Its clock says {output.moment(now)}, which is not the real time")
             announce = partial(_print_tables, origin, tls)
         with sandbox_worker.running(for_jobs):
             web_server.run(application, listener, tls, workers=_WORKERS, announce=announce)
