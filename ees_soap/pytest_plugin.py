@@ -200,7 +200,7 @@ class Sandbox:
         """Run an `ees` command on the sandbox, and return its output. Fail the test if it fails.
 
         For example: `run("ireland", "clock", "--days", "2")`. The command's notices, such as of
-        rows that a load skipped, go to standard error, which pytest shows if the test fails.
+        columns that a load left out, go to standard error, which pytest shows if the test fails.
         """
         command, env = [*_EES, *arguments], _environment(self._home / "sandbox")
         done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)

@@ -46,9 +46,9 @@ def test_a_refusal_names_its_member(ees_sandbox):
     assert (refusal.value.status, refusal.value.member) == (400, "seconds")
 
 def test_notices(ees_sandbox, tmp_path):
-    (tmp_path / "a.csv").write_text("mpan_core,postcode\\n1599100000014,NE1 1AA\\nodd,NE1 1AA\\n")
+    (tmp_path / "a.csv").write_text("mpan_core,postcode,oddity\\n1599100000014,NE1 1AA,x\\n")
     output = ees_sandbox.run("ingest", "csv", str(tmp_path / "a.csv"))
-    assert "1 changed" in output and "odd" in output.notices and "odd" not in output
+    assert "1 changed" in output and "oddity" in output.notices and "oddity" not in output
 """
 
 KILLED = """
@@ -93,7 +93,7 @@ def test_each_xdist_worker_has_a_clean_sandbox_and_a_command_shows_its_notices(t
     )
     printed = shell("pytest --basetemp=temp -n 2 -rP", tmp_path, http_proxy="http://127.0.0.1:9")
     assert "8 passed" in printed
-    assert "line 3" in printed
+    assert "oddity" in printed
 
 
 def test_it_stops_even_if_pytest_is_killed(tmp_path):
