@@ -73,9 +73,9 @@ class Status(Enum):
     """Where a metering point is in its life."""
 
     NEW = auto()
-    """It has an MPAN, but no supplier and no meter."""
+    """The point has an MPAN, but no supplier and no meter."""
     REGISTERED = auto()
-    """It has its first supplier, and is waiting for a meter."""
+    """The point has its first supplier, and is waiting for a meter."""
     LIVE = auto()
     DE_ENERGISED = auto()
     DISCONNECTED = auto()

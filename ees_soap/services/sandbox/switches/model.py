@@ -54,7 +54,7 @@ class SwitchedPoint:
     """One metering point or gas site in a switch."""
 
     number: str
-    """Its MPAN or MPRN."""
+    """The MPAN or MPRN."""
     losing: str | None
     is_domestic: bool | None
     registration: str = ""
