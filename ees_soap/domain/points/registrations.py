@@ -102,9 +102,11 @@ class SupplyHistory:
 
     def registered_supplier(self, day: date) -> Registration | None:
         """Return the Registered Supplier's registration on a day. Every feature uses this rule."""
-        if self.disconnected_on and self.disconnected_on <= day:
-            return None
-        return in_force(self.registrations, day)
+        return None if self.is_disconnected(day) else in_force(self.registrations, day)
+
+    def is_disconnected(self, day: date) -> bool:
+        """Return whether the point was disconnected on or before a day."""
+        return self.disconnected_on is not None and self.disconnected_on <= day
 
     def supplies(self, today: date) -> list[Supply]:
         """Return each period of supply, oldest first."""

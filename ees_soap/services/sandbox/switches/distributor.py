@@ -88,7 +88,7 @@ def _is_behind(point: MeteringPoint, history: SupplyHistory, switch: Switch) -> 
     wanted = switch.gaining, switch.starts_on
     since = from_compact(point["supplier_efd"])
     is_later = since is not None and since >= switch.starts_on
-    if (history.disconnected_on or NO_END) <= switch.starts_on:
+    if history.is_disconnected(switch.starts_on):
         return False
     return not is_later and any((r.supplier, r.starts_on) == wanted for r in history.from_css)
 

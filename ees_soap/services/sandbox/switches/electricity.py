@@ -97,21 +97,17 @@ def _registration(point: PointDetails, history: SupplyHistory, day: date) -> Reg
 
     A supplier whose start date cannot be read is in no history, but can still lose the point.
     """
-    if _is_disconnected(history, day) or history.registrations:
+    if history.is_disconnected(day) or history.registrations:
         return history.registered_supplier(day)
     supplier = point.items.get("supplier_mpid")
     return Registration(supplier, date.min) if supplier else None
-
-
-def _is_disconnected(history: SupplyHistory, day: date) -> bool:
-    return (history.disconnected_on or NO_END) <= day
 
 
 def _require_losing(
     mpan: Mpan, history: SupplyHistory, losing: Registration | None, gaining: str, day: date
 ) -> None:
     if losing is None:
-        why = "is disconnected, so it " if _is_disconnected(history, day) else ""
+        why = "is disconnected, so it " if history.is_disconnected(day) else ""
         raise BadField("mpan", f"{mpan} {why}has no Registered Supplier to switch from on {day}")
     if losing.supplier == gaining:
         raise BadField("to", f"{gaining} is already the Registered Supplier of {mpan} on {day}")
@@ -134,7 +130,7 @@ def overtaken(db: Connection, switches: Sequence[Switch]) -> set[str]:
     def is_overtaken(switch: Switch) -> bool:
         lost = (
             point.registration not in live
-            or _is_disconnected(histories[point.number], switch.starts_on)
+            or histories[point.number].is_disconnected(switch.starts_on)
             for point in switch.points
         )
         return any(lost) if switch.can_be_cancelled else all(lost)
