@@ -45,6 +45,7 @@ from persistence.points.word_index import WordIndex
 from persistence.points.word_index_updates import Indexer
 
 _HAS_ADDRESS_ID = text("address_key IS NOT NULL")
+_HAS_UPRN = text("uprn IS NOT NULL")
 
 gas_points = Table(
     "gas_points",
@@ -57,14 +58,17 @@ gas_points = Table(
     Column("postcode_key", Code, nullable=False),
     Column("address_words", Text, nullable=False),
     Column("address_key", Code),
+    Column("uprn", Code),
     Index(None, "postcode_key"),
     Index(None, "serial_key"),
     Index(None, "address_key", postgresql_where=_HAS_ADDRESS_ID, sqlite_where=_HAS_ADDRESS_ID),
+    Index(None, "uprn", postgresql_where=_HAS_UPRN, sqlite_where=_HAS_UPRN),
 )
 _c = gas_points.c
 _POINT_COLUMNS = "mprn", "items", "switches"
 _POINTS = select(*_c[_POINT_COLUMNS])
 _BY_MPRNS = Prepared(_POINTS.where(among(_c.mprn, named_list("mprns"))))
+_BY_UPRN = Prepared(_POINTS.where(_c.uprn == bindparam("uprn")).limit(bindparam("limit")))
 _WORD_INDEX = WordIndex(_c.mprn, prefix="gas_")
 INDEXER = Indexer(_WORD_INDEX)
 """The updater of the word index through which gas addresses are searched."""
@@ -85,6 +89,20 @@ def by_mprns(db: Connection, mprns: Collection[Mprn]) -> dict[Mprn, SupplyPoint]
         }
         found |= {mprn: point for mprn in lacking if (point := by_number.get(without_zeros(mprn)))}
     return found
+
+
+def by_uprn(db: Connection, uprn: str, most: int) -> list[SupplyPoint]:
+    """Return the points that have a UPRN, in address order. Leading zeros need not match.
+
+    At most `most` + 1 are returned, so that the caller can tell when there are too many.
+    """
+    rows = _BY_UPRN.rows(db, uprn=_uprn_key(uprn), limit=most + 1)
+    return sorted(map(_from_row, rows), key=SupplyPoint.sort_key)
+
+
+def _uprn_key(uprn: str) -> str | None:
+    """Return a UPRN without its leading zeros. One that is all zeros is a placeholder."""
+    return uprn.lstrip("0") or None
 
 
 def stored_mprn(db: Connection, mprn: Mprn) -> Mprn:
@@ -258,6 +276,7 @@ def _as_row(point: SupplyPoint) -> dict[str, object]:
         "postcode_key": point.postcode_key,
         "address_words": point.address_words,
         "address_key": address_key(point["address_id"]),
+        "uprn": _uprn_key(point["uprn"]),
     }
 
 
