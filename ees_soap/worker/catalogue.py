@@ -7,7 +7,7 @@ from ees_soap.services.accounts import emails, expiry, own_account
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.desk import notifications
 from ees_soap.services.exchange import cleanup, deliveries, receipts
-from ees_soap.services.feeds import erds_missing
+from ees_soap.services.feeds import erds_missing, rel_index
 from ees_soap.services.gas import desk as gas_desk
 from ees_soap.services.green_deal import notices
 from ees_soap.services.ireland import clock as irish_clock
@@ -48,7 +48,7 @@ KINDS = {
         *(emails.deliver, maintenance.give_notice, deliveries.deliver),
         *(reports.make_report, reports.make_extract, reports.mail_breaches),
         *(notifications.deliver, irish_clock.catch_up, own_account.handle_link_request),
-        *(switching.apply_sanctions, sandbox_switches.take_due_steps),
+        *(switching.apply_sanctions, sandbox_switches.take_due_steps, rel_index.index_addresses),
         *(daily.kind for daily in SCHEDULES),
     )
 }
@@ -68,3 +68,4 @@ def add_timed_jobs(app: AppContext, regular: Iterable[DailySchedule] = SCHEDULES
     left_out = erds_missing.alert_silent_senders if app.settings.is_sandbox else None
     schedules.add_due_jobs(app, [daily for daily in regular if daily.kind is not left_out])
     irish_clock.add_job_if_due(app)
+    rel_index.add_job_if_due(app)

@@ -12,6 +12,7 @@ from sqlalchemy import (
     Join,
     ScalarSelect,
     Select,
+    and_,
     literal_column,
     select,
 )
@@ -45,13 +46,19 @@ def _compile_index_join(join: _IndexJoin, compiler: SQLCompiler, **options: Any)
     return f"{keys}, LATERAL ({rows}) AS {compiler.process(join.right, ashint=True)}"
 
 
-def index_join(keys: Select[Any] | CompoundSelect[Any], column: ColumnElement[str]) -> Join:
+def index_join(
+    keys: Select[*tuple[Any, ...]] | CompoundSelect[Any],
+    column: ColumnElement[str],
+    *more: ColumnElement[Any],
+) -> Join:
     """Join `keys` to the column's table with one index lookup a key, whatever the statistics.
 
-    Under a LIMIT, only as many keys are read as are needed.
+    Under a LIMIT, only as many keys are read as are needed. If the index has `more` columns, `keys`
+    must select a value for each.
     """
-    (key,) = (outer := keys.subquery()).c
-    return _IndexJoin(outer, column.table, column == key)
+    outer = keys.subquery()
+    pairs = zip((column, *more), outer.c, strict=True)
+    return _IndexJoin(outer, column.table, and_(*(each == key for each, key in pairs)))
 
 
 def distinct_values(column: ColumnElement[str]) -> Select[Any]:

@@ -17,8 +17,8 @@ from persistence.engine.database import SCAN_SECONDS, Connection, Database, limi
 
 _listed = Table("own_objects", MetaData(), Column("name", Text, primary_key=True))
 _UNDECLARED_TABLES = {"alembic_version", _listed.name} | {
-    f"{fuel}postcode_words_fts{part}"
-    for fuel in ("", "gas_")
+    f"{prefix}postcode_words_fts{part}"
+    for prefix in ("", "gas_", "rel_")
     for part in ("", "_config", "_data", "_idx")
 }
 """Our tables that are not in SQLAlchemy's metadata, such as those that FTS5 creates."""

@@ -1,18 +1,19 @@
 """Searches of Retail Energy Location (REL) addresses.
 
-Every such search has a postcode, so a B-tree on the postcode is the only index that it needs.
+A search with a postcode, or the start of one, uses a B-tree. One without uses the word index.
 """
 
 from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import Select, bindparam, select
+from sqlalchemy import Integer, Select, bindparam, cast, func, literal_column, select
 
 from ees_soap.domain.identifiers.addresses import AddressQuery
-from ees_soap.domain.identifiers.mpans import Mpan
+from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, Mpan
 from ees_soap.domain.points.item_lists import REL_BY_MPAN, REL_IN_SEARCH, ItemList
 from ees_soap.domain.points.search_results import Matches, PointAddress, Scope
-from persistence.dialects.by_index import distinct_values, index_join
+from persistence.access import portfolios
+from persistence.dialects.by_index import distinct_values, first_value, index_join
 from persistence.dialects.constructs import among, named_list
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
@@ -22,10 +23,12 @@ from persistence.enquiry.address_search import (
     match_conditions,
     sorted_addresses,
 )
-from persistence.points.css_state import rel_addresses
+from persistence.points.css_state import REL_WORDS, rel_addresses
 from persistence.points.portfolio_scope import ScopedQuery
+from persistence.points.word_index import has_needles
 
 _NO_LIMIT = 2**31
+_ONE, _MPAN_END = literal_column("1", Integer), literal_column(str(MPAN_DIGITS), Integer)
 _c, _sibling = rel_addresses.c, rel_addresses.alias().c
 
 
@@ -52,6 +55,37 @@ _SIBLINGS = ScopedQuery(
 )
 
 
+def anywhere(query: Select[*tuple[Any, ...]]) -> ScopedQuery:
+    """Limit a query of `rel_addresses` to those with the `:needles`, found by their `:terms`."""
+    (key,) = REL_WORDS.anywhere().subquery().c
+    keys = select(
+        func.substr(key, _ONE, _MPAN_END).label("mpan"),
+        cast(func.substr(key, _MPAN_END + _ONE), Integer).label("place"),
+    )
+    owned = query.select_from(index_join(portfolios.MPANS, _c.mpan_core))
+    return ScopedQuery(
+        query.select_from(index_join(keys, _c.mpan_core, _c.position)),
+        _c.mpan_core,
+        from_portfolio=owned.where(has_needles(_c.address_words)),
+    )
+
+
+_ANYWHERE = anywhere(_addresses(REL_IN_SEARCH))
+# DISTINCT would find every match in the country before any limit applied.
+_earlier_match = first_value(
+    _sibling.position,
+    _sibling.mpan_core == _c.mpan_core,
+    _sibling.position < _c.position,
+    has_needles(_sibling.address_words),
+)
+_POINTS_ANYWHERE = anywhere(select(_c.mpan_core).where(_earlier_match.is_(None)))
+_uprns = distinct_values(_c.uprn).where(among(_c.mpan_core, named_list("mpans")))
+_SIBLINGS_OF = ScopedQuery(
+    select(_sibling.mpan_core).select_from(index_join(_uprns, _sibling.uprn)).distinct(),
+    _sibling.mpan_core,
+)
+
+
 def of_points(
     db: Connection, mpans: Collection[Mpan], items: ItemList, *, most: int = _NO_LIMIT
 ) -> list[PointAddress]:
@@ -64,8 +98,11 @@ def of_points(
 
 def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[PointAddress]:
     """Return the REL addresses that match a query, with the values of `REL_IN_SEARCH`."""
-    if query.postcode is None or query.matches_nothing:
+    if query.matches_nothing:
         return Matches([])
+    if query.postcode is None:
+        given = {"terms": query.terms, "needles": query.needles}
+        return sorted_addresses(_ANYWHERE.matches(db, scope, **given))
     return sorted_addresses(_BY_ADDRESS.matches(db, scope, **as_parameters(query)))
 
 
@@ -74,12 +111,18 @@ def points_at(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Mpan
 
     A property is identified by its Unique Property Reference Number (UPRN).
     """
-    if query.postcode is None or query.matches_nothing:
+    if query.matches_nothing:
         return Matches([])
-    # `_SIBLINGS` alone would miss the points whose location has no UPRN.
-    parts = [_POINTS.matches(db, scope, **as_parameters(query))]
-    if len(parts[0].found) <= scope.most:
-        parts.append(_SIBLINGS.matches(db, scope, **as_parameters(query)))
+    if query.postcode is None:
+        direct = _POINTS_ANYWHERE.matches(db, scope, terms=query.terms, needles=query.needles)
+        siblings, given = _SIBLINGS_OF, dict[str, object](mpans=[row[0] for row in direct.found])
+    else:
+        siblings, given = _SIBLINGS, as_parameters(query)
+        direct = _POINTS.matches(db, scope, **given)
+    # The siblings alone would miss the points whose location has no UPRN.
+    parts = [direct]
+    if len(direct.found) <= scope.most:
+        parts.append(siblings.matches(db, scope, **given))
     return Matches(
         list({mpan for part in parts for (mpan,) in part.found}),
         any(part.any_outside_portfolio for part in parts),

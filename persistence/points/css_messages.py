@@ -44,6 +44,7 @@ _DATED = Prepared(
     )
     .limit(bindparam("limit"))
 )
+_NEWEST = select(_c.received_at, _c.posted_at).order_by(_c.received_at.desc()).limit(1)
 _ALWAYS, _NEVER = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 
 
@@ -106,6 +107,13 @@ def last_arrival(db: Connection, mpan: Mpan) -> datetime | None:
     query = select(func.max(_c.received_at)).where(_c.mpan == mpan).group_by(_c.mpan)
     last: datetime | None = db.scalar(query)
     return last
+
+
+def newest_arrival(db: Connection) -> tuple[datetime, bool] | None:
+    """Return when the last message of all was received, and whether it came from a file."""
+    for at, posted_at in db.execute(_NEWEST):
+        return at, posted_at is None
+    return None
 
 
 def delete_for_points(db: Connection, mpans: Collection[Mpan]) -> None:

@@ -19,6 +19,8 @@ from persistence.dialects.json_values import json_rows
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
 from persistence.engine.schema import Code, as_row, metadata
+from persistence.points.word_index import WordIndex
+from persistence.points.word_index_updates import Indexer
 
 secured_registrations = Table(
     "secured_registrations",
@@ -58,6 +60,14 @@ rel_addresses = Table(
     Index(None, "postcode_key"),
     Index(None, "uprn"),
 )
+REL_WORDS = WordIndex(rel_addresses.c.mpan_core, "rel_", position=rel_addresses.c.position)
+REL_INDEXER = Indexer(REL_WORDS)
+
+_INDEXED = Prepared(
+    select(*rel_addresses.c["mpan_core", "position", "postcode_key", "address_words"]).where(
+        among(rel_addresses.c.mpan_core, named_list("mpans"))
+    )
+)
 _DELETES = {
     table: Prepared(delete(table).where(among(table.c.mpan_core, named_list("mpans"))))
     for table in (secured_registrations, registration_endings, rel_addresses)
@@ -65,7 +75,7 @@ _DELETES = {
 
 
 def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
-    """Store these points' states in place of their earlier ones."""
+    """Store these points' states in place of their earlier ones. Needs `css_messages.lock`."""
     registrations = [
         (mpan, position, *registration)
         for mpan, state in states.items()
@@ -77,6 +87,11 @@ def replace(db: Connection, states: Mapping[Mpan, CssState]) -> None:
         for position, ending in enumerate(state.endings)
     ]
     addresses = [row for mpan, state in states.items() for row in _address_rows(mpan, state)]
+    # Most messages are about registrations, and leave the word index as it is.
+    changed = {tuple(row) for row in _INDEXED.rows(db, mpans=states)}.symmetric_difference(
+        (*row[:2], *row[-2:]) for row in addresses
+    )
+    REL_INDEXER.withdraw(db, {str(postcode) for _, _, postcode, _ in changed})
     for table, rows in (
         (secured_registrations, registrations),
         (registration_endings, endings),

@@ -17,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     bindparam,
+    cast,
     select,
     union_all,
 )
@@ -43,12 +44,16 @@ def has_needles(words: ColumnElement[str]) -> ColumnElement[bool]:
 class WordIndex:
     """The word index of a table of addresses.
 
-    `key` is that table's primary key. The table must have `postcode_key` and `address_words`
-    columns.
+    `key` is that table's primary key, or its first column if `position` is the second. An
+    address's key in the index is then the two joined. The table must have `postcode_key` and
+    `address_words` columns.
     """
 
-    def __init__(self, key: Column[str], prefix: str = "") -> None:
-        self.key, self.points = key, key.table
+    def __init__(
+        self, key: Column[str], prefix: str = "", *, position: Column[int] | None = None
+    ) -> None:
+        self.key = key if position is None else key + cast(position, Text)
+        self.points = key.table
         self.documents = Table(
             f"{prefix}postcode_words",
             metadata,

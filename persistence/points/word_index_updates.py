@@ -5,7 +5,7 @@ document for each point. It deletes the document, and writes a new one after the
 stored.
 """
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, bindparam, case, delete, func, insert, select
@@ -16,6 +16,7 @@ from persistence.dialects.by_index import first_value
 from persistence.dialects.constructs import among, comma_joined, each_of, named_list
 from persistence.dialects.json_values import as_rows, named_rows
 from persistence.engine.batch_writer import BatchWriter
+from persistence.engine.batches import Batches
 from persistence.engine.database import Connection, Database
 from persistence.engine.prepared import Prepared
 from persistence.points import word_index
@@ -35,6 +36,10 @@ class _Document(NamedTuple):
         """Estimate the memory needed in a batch, where JSON encoding copies the text many times."""
         return 5 * (len(self.terms) + len(self.addresses))
 
+    def lists(self, addresses: str | None) -> bool:
+        """Return whether the document has just these addresses, in any order."""
+        return addresses is not None and {*addresses.split(",")} == {*self.addresses.split(",")}
+
 
 class Indexer:
     """The writer of one word index."""
@@ -48,7 +53,11 @@ class Indexer:
             insert(index.unindexed).from_select([waiting], unmarked).returning(waiting)
         )
         self._withdraw = Prepared(delete(documents).where(among(documents.c.postcode_key, keys)))
-        self._next_unindexed = Prepared(_next_unindexed(index))
+        listed = _unindexed_with_addresses(index)
+        following = listed.where(waiting > bindparam("after")).order_by(waiting)
+        self._next_unindexed = Prepared(following.limit(_POSTCODES_PER_READ))
+        self._unindexed_among = Prepared(listed.where(among(waiting, keys)))
+        self._first_unindexed = Prepared(select(waiting).order_by(waiting).limit(1))
         # One statement for many documents: FTS5 writes a segment for each statement.
         rows = named_rows("documents", len(_Document._fields))
         self._add = Prepared(insert(documents).from_select(_Document._fields, rows))
@@ -64,6 +73,28 @@ class Indexer:
         with BatchWriter(database) as batches:
             for batch in batches.split(self._documents(database), size_of=_Document.weight):
                 batches.write(self._index_writer(batch), len(batch))
+
+    def catch_up_beside_writers(
+        self, database: Database, lock: Callable[[Connection], None]
+    ) -> int:
+        """Index every unindexed postcode while addresses may be changing, and return how many.
+
+        `lock` must keep the table's writers out until the commit. Documents are built without it,
+        so one whose addresses have changed by then is dropped, and its postcode stays unindexed.
+        """
+        count, batches = 0, Batches(database)
+        for batch in batches.split(self._documents(database), size_of=_Document.weight):
+            with batches.transaction(len(batch)) as db:
+                lock(db)
+                now = dict(self._unindexed_among.rows(db, keys=[d.postcode_key for d in batch]))
+                current = [each for each in batch if each.lists(now.get(each.postcode_key))]
+                self._index_writer(current)(db)
+            count += len(current)
+        return count
+
+    def has_backlog(self, db: Connection) -> bool:
+        """Return whether any postcode is not indexed."""
+        return bool(self._first_unindexed.rows(db))
 
     def backlog(self, db: Connection) -> int:
         """Count the postcodes that are not indexed."""
@@ -91,8 +122,8 @@ class Indexer:
         return write
 
 
-def _next_unindexed(index: WordIndex) -> Select[str, Any]:
-    """Select the unindexed postcodes `:after` one, each with its addresses (null if too many)."""
+def _unindexed_with_addresses(index: WordIndex) -> Select[str, Any]:
+    """Select the unindexed postcodes, each with its addresses (null if too many)."""
     waiting, address = index.unindexed.c.postcode_key, index.key + index.points.c.address_words
     so_far = func.sum(func.length(address)).over(rows=(None, 0))
     listed = (
@@ -105,8 +136,7 @@ def _next_unindexed(index: WordIndex) -> Select[str, Any]:
     # A list that is too long is never built, since it could fill memory.
     whole = comma_joined(case((listed.c.so_far <= _LARGEST_DOCUMENT, listed.c.address)))
     text = case((func.max(listed.c.so_far) <= _LARGEST_DOCUMENT, whole), (func.count() == 0, ""))
-    query = select(waiting, select(text).scalar_subquery()).where(waiting > bindparam("after"))
-    return query.order_by(waiting).limit(_POSTCODES_PER_READ)
+    return select(waiting, select(text).scalar_subquery())
 
 
 ELECTRICITY = Indexer(word_index.ELECTRICITY)

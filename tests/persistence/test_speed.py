@@ -12,10 +12,10 @@ from tests.support.statements import Statements
 DETAILS, SEARCH = "GetTechnicalDetailsByMpan", "SearchUtilityAddress"
 REL = {"RELPermission": "true"}
 POINTS, WORDS = "metering_points", "postcode_words"
-# They have one row, or one for each caller or plan, and the last has none between loads.
+# They have one row, or one for each caller or plan, and the last two have none between loads.
 SMALL_TABLES = {
     *("licence_keys", "subscriptions", "organisations", "plans", "templates", "matrix_columns"),
-    *("monthly_usage", "alembic_version", "unindexed_postcodes"),
+    *("monthly_usage", "alembic_version", "unindexed_postcodes", "rel_unindexed_postcodes"),
 }
 SEARCHES = [
     (DETAILS, {"MPAN": HOME}, (POINTS, "mpan_core")),
@@ -109,6 +109,7 @@ def test_the_portal_s_searches_and_point_page_go_by_indexes(loaded, statements, 
         "/search?q=159900": (POINTS, "mpan_core"),
         "/search?q=25L0": ("meters", "serial_key"),
         "/search?q=DH1+6AD&switching=y": (POINTS, "postcode_key"),
+        "/search?q=witton+grove&switching=y": (f"rel_{WORDS}", "terms"),
         f"/points/{SWITCHED}?switching=y": ("sessions", "token_hash"),
     }
     visitors = [person(loaded, name, f"of-{name}") for name in ("acme", "shops")]

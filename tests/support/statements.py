@@ -55,7 +55,7 @@ def _sqlite_reads(connection, sql):
         if not (read := re.match(r"(?:SCAN|SEARCH) (\w+?)(?:_[0-9]+)?\b", step)):
             continue
         if re.search(r"_fts VIRTUAL TABLE INDEX [0-9]+:M", step):
-            yield "postcode_words", "terms"
+            yield read[1].removesuffix("_fts"), "terms"
         elif read[1] in tables:
             column = re.search(r"USING (?!AUTOMATIC).*\((\w+)[=<>]", step)
             yield read[1], column and column[1]

@@ -23,7 +23,7 @@ from ees_soap.domain.operations.service_records import CssDelivery
 from ees_soap.domain.points.css_events import CssEvent, EventType, compute_state
 from ees_soap.services.core import trusted_clock
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.feeds import last_deliveries
+from ees_soap.services.feeds import last_deliveries, rel_index
 from ees_soap.services.feeds.json_files import messages_in
 from ees_soap.services.feeds.progress import Reporter
 from ees_soap.services.files.private_copies import PrivateCopy
@@ -86,6 +86,7 @@ def ingest(
             counts.stored += 1
         if number % _MESSAGES_PER_REPORT == 0:
             reporter.progress(copy.name, copy.fraction_read)
+    rel_index.catch_up(app)
     return counts
 
 

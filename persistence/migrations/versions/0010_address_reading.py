@@ -1,5 +1,7 @@
 """Have stored addresses read again, and add what matching an address needs."""
 
+from importlib import import_module
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -20,6 +22,7 @@ def upgrade() -> None:
     )
     read_addresses_again()
     gas_uprns()
+    rel_word_index()
 
 
 def gas_uprns() -> None:
@@ -33,3 +36,12 @@ def gas_uprns() -> None:
         postgresql_where=is_held,
         sqlite_where=is_held,
     )
+
+
+def rel_word_index() -> None:
+    """Add a word index like the first format's, with every postcode waiting for the worker."""
+    import_module("persistence.migrations.versions.0001_first_format").word_index("rel_")
+    op.execute("""
+        INSERT INTO rel_unindexed_postcodes (postcode_key)
+        SELECT DISTINCT postcode_key FROM rel_addresses
+    """)

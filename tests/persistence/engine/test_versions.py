@@ -62,7 +62,8 @@ def test_a_failed_init_leaves_nothing_behind(blank, monkeypatch):
 def test_the_migrations_make_the_tables_that_the_code_declares(ees):
     def is_declared(name, kind, _):
         by_words = ("postcode_words_fts", "postcode_words_terms_idx")
-        made_by_hand = ("audit_", "own_objects", *by_words, *(f"gas_{each}" for each in by_words))
+        of_indexes = (prefix + each for prefix in ("", "gas_", "rel_") for each in by_words)
+        made_by_hand = ("audit_", "own_objects", *of_indexes)
         return kind not in ("table", "index") or not name.startswith(made_by_hand)
 
     tables.all_tables()  # So that the metadata has them all.

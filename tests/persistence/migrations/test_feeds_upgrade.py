@@ -12,6 +12,7 @@ from alembic.config import Config
 from tests.support.participants import feeds
 from tests.support.participants.exchange import Exchange
 from tests.support.participants.feeds import HOME, SHOP, erds, mpan, mpt
+from tests.support.portal import person
 from tests.support.wire import ROOT
 
 ENCODINGS = ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le"]
@@ -140,3 +141,15 @@ def test_identifiers_that_were_stored_as_floats_are_mended(old):
         ("V1.0",),
     ]
     assert "1 repeated" in old.load_css(message).stdout
+
+
+def test_stored_rel_addresses_are_found_without_a_postcode_before_and_after_indexing(old):
+    texts = {"updated_date": "20260101000000", "address_source": "Match", "postcode": "DH1 6AD"}
+    words = {"primary_name": "ROSE COTTAGE", "address_words": "/ ROSE COTTAGE /"}
+    old.insert("rel_addresses", mpan_core=HOME, position=0, postcode_key="DH1 6AD", **texts | words)
+    old.upgrade()
+    agent = person(old, "acme", "agent")
+    assert agent.search("rose cottage", switching=True).column() == [HOME]
+    old.work()
+    assert old.sql("SELECT postcode_key FROM rel_postcode_words") == [("DH1 6AD",)]
+    assert agent.search("rose cottage", switching=True).column() == [HOME]

@@ -29,7 +29,7 @@ EXEMPT = {
 _OF_THE_PORTAL = ("sent_forms", "kept_files", "sessions", "throttles")
 _OF_THE_FEEDS = (
     *("css_messages", "metering_points", "meters", "rel_addresses", "earlier_registrations"),
-    "postcode_words",
+    *("postcode_words", "rel_postcode_words"),
 )
 """No form writes these, and reading them at each step would be most of the test's time."""
 _COUNTS = ("counters", "daily_views")

@@ -11,7 +11,7 @@ from ees_soap.domain.points.data_items import POINT_FIELDS
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.domain.points.metering_points import CONSUMER_FIELDS, Group, MeteringPoint
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.feeds import css
+from ees_soap.services.feeds import css, rel_index
 from ees_soap.services.feeds.point_loads import sole_loader
 from ees_soap.services.feeds.progress import NullReporter
 from ees_soap.services.green_deal import notices
@@ -67,6 +67,7 @@ def replace(app: AppContext, objects: Sequence[Mapping[str, Any]]) -> Stored:
             css.store(app, db, events, is_history=True)
             _require_derived_items(db, sent, app.clock.today())
         word_index_updates.ELECTRICITY.catch_up(app.database)
+        rel_index.catch_up(app)
     return Stored([m for m in mpans if m not in old], [m for m in mpans if m in old])
 
 
