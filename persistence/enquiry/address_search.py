@@ -3,13 +3,12 @@
 The values of each `Address` that is returned are those of `item_lists.UTILITY_ADDRESS`.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import date
 from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
-    CompoundSelect,
     Date,
     Select,
     bindparam,
@@ -17,12 +16,13 @@ from sqlalchemy import (
     select,
 )
 
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.base.text import LAST_CHARACTER
-from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.identifiers.postcodes import EVERY_POSTCODE
 from ees_soap.domain.identifiers.serials import serial_key
 from ees_soap.domain.points import item_lists
+from ees_soap.domain.points.data_items import ADDRESS_LINES
 from ees_soap.domain.points.search_results import Matches, PointAddress, Scope
 from persistence.access import portfolios
 from persistence.dialects.by_index import first_value, index_join
@@ -36,9 +36,9 @@ from persistence.points.tables import meters, points
 
 _mpan, _postcode, _words = points.c["mpan_core", "postcode_key", "address_words"]
 _day = bindparam("day", type_=Date)
-_ADDRESSES = select(
-    _mpan.label("found"), _postcode, _words, *points.c[item_lists.UTILITY_ADDRESS.keys]
-)
+ADDRESSES = select(_mpan.label("found"), _postcode, *points.c[item_lists.UTILITY_ADDRESS.keys])
+_LINES = slice(3, 3 + len(ADDRESS_LINES))
+"""Where a row of `ADDRESSES` has the address's lines."""
 
 
 def match_conditions(
@@ -58,22 +58,39 @@ def as_parameters(query: AddressQuery) -> dict[str, object]:
     return {"first_postcode": lowest, "last_postcode": highest, "needles": query.needles}
 
 
-def _in_portfolio(*conditions: ColumnElement[bool]) -> Select[*tuple[Any, ...]]:
+def _in_portfolio(
+    *conditions: ColumnElement[bool], rows: Select[*tuple[Any, ...]] = ADDRESSES
+) -> Select[*tuple[Any, ...]]:
     """Return a query for matching addresses that starts from the caller's portfolio."""
-    return _ADDRESSES.select_from(index_join(portfolios.MPANS, _mpan)).where(*conditions)
+    return rows.select_from(index_join(portfolios.MPANS, _mpan)).where(*conditions)
 
 
-def _through_word_index(matching: CompoundSelect[str]) -> ScopedQuery:
-    """Return an address search that takes its MPANs from a query of the word index."""
-    owned = _in_portfolio(*match_conditions(_postcode, _words))
-    return ScopedQuery(
-        _ADDRESSES.select_from(index_join(matching, _mpan)), _mpan, from_portfolio=owned
-    )
+class AddressSearch:
+    """A search for the points whose MPL addresses match, by the index that suits the postcode.
+
+    `rows` selects what to read of each point. Its columns must start with those of `ADDRESSES`.
+    """
+
+    def __init__(self, rows: Select[*tuple[Any, ...]]) -> None:
+        matching, index = match_conditions(_postcode, _words), word_index.ELECTRICITY
+        owned = _in_portfolio(*matching, rows=rows)
+        self._in_postcode = ScopedQuery(rows.where(*matching), _mpan)
+        self._in_outcode, self._anywhere = (
+            ScopedQuery(rows.select_from(index_join(mpans, _mpan)), _mpan, from_portfolio=owned)
+            for mpans in (index.in_range(), index.anywhere())
+        )
+
+    def rows(self, db: Connection, query: AddressQuery, scope: Scope) -> Matches[Sequence[Any]]:
+        """Return the rows that match one attempt of a query, in no set order."""
+        if query.matches_nothing:
+            return Matches([])
+        if query.postcode and query.postcode.is_full:
+            return self._in_postcode.matches(db, scope, **as_parameters(query))
+        search = self._in_outcode if query.postcode else self._anywhere
+        return search.matches(db, scope, terms=query.terms, **as_parameters(query))
 
 
-_IN_POSTCODE = ScopedQuery(_ADDRESSES.where(*match_conditions(_postcode, _words)), _mpan)
-_IN_OUTCODE = _through_word_index(word_index.ELECTRICITY.in_range())
-_ANYWHERE = _through_word_index(word_index.ELECTRICITY.anywhere())
+_BY_ADDRESS = AddressSearch(ADDRESSES)
 _other = meters.alias().c
 # The concatenation keeps the planner from going by the serial, which may be shared by millions.
 _earlier_twin = first_value(
@@ -89,8 +106,8 @@ _with_serial = select(meters.c.mpan).where(
     not_ended(meters.c.removed_on, _day),
     _earlier_twin.is_(None),
 )
-_BY_SERIAL = ScopedQuery(_ADDRESSES.select_from(index_join(_with_serial, _mpan)), _mpan)
-_OF_POINTS = Prepared(_ADDRESSES.where(among(_mpan, named_list("mpans"))))
+_BY_SERIAL = ScopedQuery(ADDRESSES.select_from(index_join(_with_serial, _mpan)), _mpan)
+_OF_POINTS = Prepared(ADDRESSES.where(among(_mpan, named_list("mpans"))))
 
 
 def _has_prefix(column: ColumnElement[str]) -> ColumnElement[bool]:
@@ -99,12 +116,12 @@ def _has_prefix(column: ColumnElement[str]) -> ColumnElement[bool]:
 
 
 _BY_MPAN_PREFIX = ScopedQuery(
-    _ADDRESSES.where(_has_prefix(_mpan)), _mpan, from_portfolio=_in_portfolio(_has_prefix(_mpan))
+    ADDRESSES.where(_has_prefix(_mpan)), _mpan, from_portfolio=_in_portfolio(_has_prefix(_mpan))
 )
 _is_fitted = _has_prefix(meters.c.serial_key), not_ended(meters.c.removed_on, _day)
 # DISTINCT would make this query find every meter of a large batch before its limit applied.
 _BY_SERIAL_PREFIX = ScopedQuery(
-    _ADDRESSES.select_from(index_join(select(meters.c.mpan).where(*_is_fitted), _mpan)),
+    ADDRESSES.select_from(index_join(select(meters.c.mpan).where(*_is_fitted), _mpan)),
     _mpan,
     from_portfolio=_in_portfolio(
         first_value(meters.c.mpan, meters.c.mpan == _mpan, *_is_fitted).is_not(None)
@@ -129,13 +146,8 @@ def by_serial_prefix(db: Connection, key: str, day: date, scope: Scope) -> Match
 
 
 def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[PointAddress]:
-    """Return the MPL addresses that match a query, using the index that suits its postcode."""
-    if query.matches_nothing:
-        return Matches([])
-    if query.postcode and query.postcode.is_full:
-        return sorted_addresses(_IN_POSTCODE.matches(db, scope, **as_parameters(query)))
-    search = _IN_OUTCODE if query.postcode else _ANYWHERE
-    return sorted_addresses(search.matches(db, scope, terms=query.terms, **as_parameters(query)))
+    """Return the MPL addresses that match one attempt of a query."""
+    return sorted_addresses(_BY_ADDRESS.rows(db, query, scope))
 
 
 def by_serial(db: Connection, serial: str, day: date, scope: Scope) -> Matches[PointAddress]:
@@ -151,14 +163,16 @@ def of_points(db: Connection, mpans: Collection[Mpan]) -> list[PointAddress]:
 
 
 def as_address(row: Sequence[Any]) -> PointAddress:
-    """Build an `Address` from a row of its MPAN, postcode key, words and then item values."""
-    return PointAddress(row[0], row[1], row[2], tuple(row[3:]))
+    """Build an MPL address from a row of its MPAN, postcode key and then item values."""
+    return PointAddress(row[0], row[1], tuple(row[_LINES]), tuple(row[2:]))
 
 
-def sorted_addresses(rows: Matches[Sequence[Any]]) -> Matches[PointAddress]:
+def sorted_addresses(
+    rows: Matches[Sequence[Any]], convert: Callable[[Sequence[Any]], PointAddress] = as_address
+) -> Matches[PointAddress]:
     """Convert matching rows to addresses, and sort them.
 
     ORDER BY would make the database find every match before it could apply its limit.
     """
-    addresses = sorted(map(as_address, rows.found), key=PointAddress.sort_key)
+    addresses = sorted(map(convert, rows.found), key=PointAddress.sort_key)
     return Matches(addresses, rows.any_outside_portfolio)

@@ -3,14 +3,14 @@
 A search with a postcode, or the start of one, uses a B-tree. One without uses the word index.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from sqlalchemy import Integer, Select, bindparam, cast, func, literal_column, select
 
-from ees_soap.domain.identifiers.addresses import AddressQuery
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, Mpan
-from ees_soap.domain.points.item_lists import REL_BY_MPAN, REL_IN_SEARCH, ItemList
+from ees_soap.domain.points.item_lists import REL_BY_MPAN, REL_IN_SEARCH, REL_SEARCH_LINES, ItemList
 from ees_soap.domain.points.search_results import Matches, PointAddress, Scope
 from persistence.access import portfolios
 from persistence.dialects.by_index import distinct_values, first_value, index_join
@@ -18,7 +18,6 @@ from persistence.dialects.constructs import among, named_list
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
 from persistence.enquiry.address_search import (
-    as_address,
     as_parameters,
     match_conditions,
     sorted_addresses,
@@ -27,14 +26,20 @@ from persistence.points.css_state import REL_WORDS, rel_addresses
 from persistence.points.portfolio_scope import ScopedQuery
 from persistence.points.word_index import has_needles
 
-_NO_LIMIT = 2**31
+_NO_LIMIT, _UPRN_DIGITS = 2**31, 12
 _ONE, _MPAN_END = literal_column("1", Integer), literal_column(str(MPAN_DIGITS), Integer)
 _c, _sibling = rel_addresses.c, rel_addresses.alias().c
 
 
 def _addresses(items: ItemList) -> Select[*tuple[Any, ...]]:
+    lines = (_c[name].label(f"line_{name}") for name in REL_SEARCH_LINES)
     values = (_c[row.removeprefix("rel.")] for row in items.rows)
-    return select(_c.mpan_core.label("mpan"), _c.postcode_key, _c.address_words, *values)
+    return select(_c.mpan_core.label("mpan"), _c.postcode_key, *lines, *values)
+
+
+def _as_address(row: Sequence[Any]) -> PointAddress:
+    values_at = 2 + len(REL_SEARCH_LINES)
+    return PointAddress(row[0], row[1], tuple(row[2:values_at]), tuple(row[values_at:]))
 
 
 _OF_POINTS = {
@@ -48,6 +53,9 @@ _OF_POINTS = {
 }
 _MATCHING = match_conditions(_c.postcode_key, _c.address_words)
 _BY_ADDRESS = ScopedQuery(_addresses(REL_IN_SEARCH).where(*_MATCHING), _c.mpan_core)
+_BY_UPRN = ScopedQuery(
+    _addresses(REL_IN_SEARCH).where(among(_c.uprn, named_list("uprns"))), _c.mpan_core
+)
 _POINTS = ScopedQuery(distinct_values(_c.mpan_core).where(*_MATCHING), _c.mpan_core)
 _same_uprn = index_join(distinct_values(_c.uprn).where(*_MATCHING), _sibling.uprn)
 _SIBLINGS = ScopedQuery(
@@ -93,7 +101,7 @@ def of_points(
 
     Reads at most one more than `most`.
     """
-    return list(map(as_address, _OF_POINTS[items].rows(db, mpans=mpans, limit=most + 1)))
+    return list(map(_as_address, _OF_POINTS[items].rows(db, mpans=mpans, limit=most + 1)))
 
 
 def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[PointAddress]:
@@ -101,9 +109,16 @@ def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Poi
     if query.matches_nothing:
         return Matches([])
     if query.postcode is None:
-        given = {"terms": query.terms, "needles": query.needles}
-        return sorted_addresses(_ANYWHERE.matches(db, scope, **given))
-    return sorted_addresses(_BY_ADDRESS.matches(db, scope, **as_parameters(query)))
+        rows = _ANYWHERE.matches(db, scope, terms=query.terms, needles=query.needles)
+    else:
+        rows = _BY_ADDRESS.matches(db, scope, **as_parameters(query))
+    return sorted_addresses(rows, _as_address)
+
+
+def by_uprn(db: Connection, uprn: str, scope: Scope) -> Matches[PointAddress]:
+    """Return the REL addresses that have a UPRN, which is given without leading zeros."""
+    forms = [uprn.zfill(length) for length in range(len(uprn), _UPRN_DIGITS + 1)]
+    return sorted_addresses(_BY_UPRN.matches(db, scope, uprns=forms), _as_address)
 
 
 def points_at(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Mpan]:

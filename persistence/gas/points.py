@@ -22,6 +22,7 @@ from sqlalchemy import (
     union,
 )
 
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.gas.searches import SupplyPointSearch
 from ees_soap.domain.gas.supply_points import (
     Mprn,
@@ -159,7 +160,21 @@ def matching(db: Connection, search: SupplyPointSearch, most: int) -> list[Suppl
 
     At most `most` + 1 are returned, so that the caller can tell when there are too many.
     """
-    place = search.place
+    for place in search.place.attempts() if search.place else [None]:
+        if found := _matching(db, search, place, most):
+            break
+    return sorted(found, key=SupplyPoint.sort_key)
+
+
+def at(db: Connection, place: AddressQuery, most: int) -> list[SupplyPoint]:
+    """Return at most `most` + 1 of the points that match one address query, in no set order."""
+    return _matching(db, SupplyPointSearch(None, None, None, place, frozenset()), place, most)
+
+
+def _matching(
+    db: Connection, search: SupplyPointSearch, place: AddressQuery | None, most: int
+) -> list[SupplyPoint]:
+    """Return the points that match a search's identifiers, and one attempt at its address."""
     if place and place.matches_nothing:
         return []
     area = place and place.postcode
@@ -176,7 +191,7 @@ def matching(db: Connection, search: SupplyPointSearch, most: int) -> list[Suppl
     rows = found_with()
     if not rows and search.mprn and (stored := stored_mprn(db, search.mprn)) != search.mprn:
         rows = found_with(mprn=stored)
-    return sorted(map(_from_row, rows), key=SupplyPoint.sort_key)
+    return list(map(_from_row, rows))
 
 
 @cache

@@ -6,12 +6,12 @@ from typing import Any
 
 from sqlalchemy import Boolean, Column, Date, Index, Integer, Select, Table, Text, delete, select
 
+from ees_soap.domain.addresses.reduced import reduce_address
 from ees_soap.domain.base.dates import uk_timestamp
-from ees_soap.domain.identifiers.addresses import reduce_address
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.identifiers.postcodes import postcode_key
 from ees_soap.domain.points.css_events import CssState
-from ees_soap.domain.points.item_lists import REL_ADDRESS_FIELDS, REL_ADDRESS_LINES
+from ees_soap.domain.points.item_lists import REL_ADDRESS_FIELDS, REL_SEARCH_LINES
 from ees_soap.domain.points.registrations import Ending, Registration
 from persistence.dialects import backend_of
 from persistence.dialects.constructs import among, named_list
@@ -108,9 +108,10 @@ def _address_rows(mpan: Mpan, state: CssState) -> Iterator[tuple[str | int | Non
     updated, location = state.location
     for position, values in enumerate(location.addresses):
         address = dict(zip(REL_ADDRESS_FIELDS, values, strict=True))
-        words = reduce_address(address[line] or "" for line in (*REL_ADDRESS_LINES, "organisation"))
+        key = postcode_key(address["postcode"], mpan)
+        words = reduce_address([address[line] or "" for line in REL_SEARCH_LINES], key)
         heading = mpan, position, uk_timestamp(updated), location.source, location.uprn
-        yield (*heading, *values, postcode_key(address["postcode"], mpan), words)
+        yield (*heading, *values, key, words)
 
 
 def registrations_of(mpan: object) -> Select[Any]:

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 
 from sqlalchemy import Table
 
+from ees_soap.domain.addresses.reduced import reduce_address
 from ees_soap.domain.base.dates import from_compact
 from ees_soap.domain.base.text_cache import cached
-from ees_soap.domain.identifiers.addresses import reduce_address
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.identifiers.postcodes import postcode_key
 from ees_soap.domain.identifiers.serials import serial_key
@@ -59,7 +59,8 @@ def of(batch: Sequence[PackedPoint], now: datetime) -> PointRows:
     for mpan, distributor, values, groups, content_hash, _ in batch:
         fields = values.split("|", _SPLITS)
         postcode, supplied, status, since, ended = _source_fields(fields)
-        key, words = postcode_key(postcode, mpan), reduce_address(_address_lines(fields))
+        key = postcode_key(postcode, mpan)
+        words = reduce_address(_address_lines(fields), key)
         days = f"{_day(supplied)}|{disconnected_on(status, since, ended) or ''}"
         holder = distributor.replace("|", BAR_IN_VALUE)
         own.append(f"{values}|{holder}|{days}|{key}|{words}|{content_hash or ''}|{updated_at}")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Select, bindparam, case, delete, func, insert, select
 
-from ees_soap.domain.identifiers.addresses import index_terms
+from ees_soap.domain.addresses.reduced import index_terms
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first_value
 from persistence.dialects.constructs import among, comma_joined, each_of, named_list

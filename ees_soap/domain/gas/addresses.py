@@ -3,9 +3,14 @@
 import re
 from collections.abc import Mapping
 
+from ees_soap.domain.addresses import ordering
+from ees_soap.domain.addresses.parts import PREMISES, AddressParts, building_numbers, names_premises
+from ees_soap.domain.addresses.pieces import Numbers, pieces
+from ees_soap.domain.addresses.queries import is_house_number
+from ees_soap.domain.addresses.reduced import has_phrase, reduce_address, with_marks_of
+from ees_soap.domain.addresses.words import standard_words, words
 from ees_soap.domain.gas import items
-from ees_soap.domain.identifiers import addresses
-from ees_soap.domain.identifiers.address_parts import PREMISES, AddressParts, names_premises
+from ees_soap.domain.identifiers.postcodes import is_scottish
 
 _LINES = tuple(item.key for item in items.ADDRESS)
 _PARTS = tuple(item.key for item in items.ADDRESS_PARTS)
@@ -29,22 +34,43 @@ def parts_from_lines(values: Mapping[str, str]) -> dict[str, str]:
     return AddressParts.certain_in(_without_flat(_whole_lines(values), values))._asdict()
 
 
-def search_words(values: Mapping[str, str]) -> str:
+def search_words(values: Mapping[str, str], postcode_key: str) -> str:
     """Return a point's reduced address: its lines, and then any parts that they leave out."""
-    reduced = addresses.reduce_address(lines := _whole_lines(values))
     if PART_KEYS.isdisjoint(values):
-        return reduced
-    parts = (values[key] for key in _PARTS if key in values)
-    more = (part for part in parts if not addresses.has_phrase(reduced, part))
+        return reduce_address(_lines(values), postcode_key)
+    flat = values.get("sub_building_name", "")
+    # By itself, a flat's number would be taken for the house's.
+    is_bare = is_house_number(flat)
+    lines = [f"FLAT {each}" if is_bare and each == flat else each for each in _whole_lines(values)]
+    found = pieces(lines, is_scottish=is_scottish(postcode_key))
+    if house := [
+        each for each in pieces([values.get("house_number", "")]) if type(each) is Numbers
+    ]:
+        found = [each for each in found if type(each) is not Numbers or each in house]
+        found += [each for each in house if each not in found]
+    return with_marks_of(search_lines(values), found)
+
+
+def search_lines(values: Mapping[str, str]) -> list[str]:
+    """Return a point's lines, and then any parts that they leave out."""
+    lines = _whole_lines(values)
+    if PART_KEYS.isdisjoint(values):
+        return lines
+    reduced = reduce_address(lines)
+    return lines + [values[k] for k in _PARTS if k in values and not has_phrase(reduced, values[k])]
+
+
+def sort_key(values: Mapping[str, str]) -> tuple[str, str]:
+    """Return a key that sorts the addresses of one postcode."""
     number = values.get("house_number", "")
-    numbered = [number] if addresses.building_numbers(number) else _without_flat(lines, values)
-    return addresses.renumbered(addresses.reduce_address([*lines, *more]), numbered)
+    lines = _without_flat(_whole_lines(values), values)
+    return ordering.sort_key(search_lines(values), [number] if building_numbers(number) else lines)
 
 
 def is_called(values: Mapping[str, str], name: str) -> bool:
     """Return whether this is the whole name of a point's house or flat, and not of its street."""
-    names = (addresses.words(values[key]) for key in _NAMES if key in values)
-    return addresses.words(name) in names or names_premises(_whole_lines(values), name)
+    names = (standard_words(values[key]) for key in _NAMES if key in values)
+    return standard_words(name) in names or names_premises(_whole_lines(values), name)
 
 
 def corrections(held: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
@@ -58,12 +84,10 @@ def corrections(held: Mapping[str, str], given: Mapping[str, str]) -> dict[str, 
 def _parts_cleared(held: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
     """Clear all the parts if new lines, from the first, drop one that the old lines had."""
     new = {**held, **given}
-    old_lines = addresses.reduce_address(_lines(held) or [held.get(key, "") for key in PREMISES])
-    new_lines = addresses.reduce_address(_lines(new))
-    shared = (
-        held[key] for key in _PARTS if key in held and addresses.has_phrase(old_lines, held[key])
-    )
-    is_kept = all(addresses.has_phrase(new_lines, part) for part in shared)
+    old_lines = reduce_address(_lines(held) or [held.get(key, "") for key in PREMISES])
+    new_lines = reduce_address(_lines(new))
+    shared = (held[key] for key in _PARTS if key in held and has_phrase(old_lines, held[key]))
+    is_kept = all(has_phrase(new_lines, part) for part in shared)
     return {} if is_kept or not new.get(_LINES[0]) else dict.fromkeys(_PARTS, "")
 
 
@@ -72,7 +96,7 @@ def _lines_corrected(held: Mapping[str, str], given: Mapping[str, str]) -> dict[
     lines = {key: held[key] for key in _LINES if key in held}
     old_parts = parts_from_lines(held) | {key: held[key] for key in _PARTS if key in held}
     for key, old in old_parts.items():
-        if old and (new := given.get(key)) and addresses.words(new) != addresses.words(old):
+        if old and (new := given.get(key)) and words(new) != words(old):
             last = re.compile(rf"(.*)(?<!\w){re.escape(old)}(?!\w)(.*)", re.IGNORECASE | re.DOTALL)
             for line in reversed(lines):
                 if found := last.fullmatch(lines[line]):

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ees_soap.domain.addresses.parts import box_number
 from ees_soap.domain.base.errors import Problem, quoted
 from ees_soap.domain.files.cells import Column, ColumnKind
 from ees_soap.domain.gas import items
 from ees_soap.domain.gas.items import Item
 from ees_soap.domain.gas.supply_points import require_address_id, require_mprn
-from ees_soap.domain.identifiers.address_parts import box_number
 from ees_soap.domain.identifiers.contact_details import with_dropped_prefix
 
 MPRN = Column(

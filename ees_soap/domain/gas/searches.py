@@ -1,16 +1,16 @@
 """A search for supply points (the Triangulation Service, §11.19)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from ees_soap.domain.access.matrix import SearchRow
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.base.errors import BadField, Problem, about_field, quoted
 from ees_soap.domain.base.text import read_text
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.methods import Parameter
 from ees_soap.domain.gas.supply_points import Mprn, address_key, require_address_id, require_mprn
-from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.identifiers.serials import serial_key
 
@@ -21,12 +21,10 @@ TERMS = {parameter.name: parameter for parameter in methods.GAS_SUPPLY_POINTS.pa
 """The parameters of a search in the portal and in our own API, by name."""
 ADDRESS_ID = Parameter("address_id", SearchRow.GAS_BY_ADDRESS, "A whole Address ID")
 IN_COUNTRY = Parameter("country", SearchRow.GAS_BY_ADDRESS, f"{COUNTRY}, which every site is in")
+_PLACES = "dependent_local", "Town", "county"
 PHRASES = tuple(
     Parameter(name, SearchRow.GAS_BY_ADDRESS, methods.ADDRESS_PHRASES[0].summary)
-    for name in (
-        *("sub_building_name", "dependent_street", "street"),
-        *("dependent_local", "Town", "county"),
-    )
+    for name in ("sub_building_name", "dependent_street", "street", *_PLACES)
 )
 
 _EVERY_TERM = TERMS | {each.name: each for each in (ADDRESS_ID, IN_COUNTRY, *PHRASES)}
@@ -83,7 +81,7 @@ _READERS = {
 
 def _address_query(terms: Mapping[str, str]) -> AddressQuery | None:
     postcode, number, text = map(terms.get, ("postcode", "house_no", "address"))
-    phrases = [terms[each.name] for each in PHRASES if each.name in terms]
+    phrases = {each.name: terms[each.name] for each in PHRASES if each.name in terms}
     if not (postcode or number or text or phrases):
         return None
     area = None
@@ -91,9 +89,10 @@ def _address_query(terms: Mapping[str, str]) -> AddressQuery | None:
         area := PostcodeQuery.from_search_box(postcode) or PostcodeQuery.from_parameter(postcode)
     ):
         raise BadField("postcode", f"{quoted(postcode)} should be a postcode, or the start of one")
-    by_fields = AddressQuery.by_fields(area, number=number, phrases=phrases)
+    places = [phrases.pop(name) for name in _PLACES if name in phrases]
+    by_fields = AddressQuery.by_fields(area, number=number, phrases=phrases.values(), places=places)
     if not text:
         return by_fields
     by_words = AddressQuery.by_term(area or _ANY_POSTCODE, text)
     narrowed = by_words.postcode if by_words.postcode != _ANY_POSTCODE else None
-    return AddressQuery(narrowed, by_fields.needles | by_words.needles)
+    return replace(by_fields.joined(by_words), postcode=narrowed)

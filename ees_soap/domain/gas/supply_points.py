@@ -19,7 +19,6 @@ from ees_soap.domain.base.text import read_text
 from ees_soap.domain.files.cell_dates import read_cell_date
 from ees_soap.domain.files.cells import read_identifier
 from ees_soap.domain.gas import addresses, items
-from ees_soap.domain.identifiers.addresses import sort_key
 from ees_soap.domain.identifiers.postcodes import postcode_key
 from ees_soap.domain.points.item_lists import Items
 
@@ -294,7 +293,7 @@ class SupplyPoint:
     @cached_property
     def address_words(self) -> str:
         """The address reduced to the normalised words that searches match."""
-        return addresses.search_words(self.values)
+        return addresses.search_words(self.values, self.postcode_key)
 
     @property
     def postcode_key(self) -> str:
@@ -302,4 +301,4 @@ class SupplyPoint:
         return postcode_key(self["postcode"], self.mprn)
 
     def sort_key(self) -> tuple[str, tuple[str, str], Mprn]:
-        return self.postcode_key, sort_key(self.address_words), self.mprn
+        return self.postcode_key, addresses.sort_key(self.values), self.mprn

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from ees_soap.domain.addresses.words import words
 from ees_soap.domain.desk.cases import Move
 from ees_soap.domain.desk.questions import Question
-from ees_soap.domain.identifiers.addresses import words
 from ees_soap.domain.ireland import items, progress
 from ees_soap.domain.ireland.market import point_of
 from ees_soap.domain.ireland.records import MarketRecord

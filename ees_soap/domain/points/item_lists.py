@@ -95,6 +95,8 @@ REL_ADDRESS_LINES = (
     "locality_1",
     "town",
 )
+REL_SEARCH_LINES = (*REL_ADDRESS_LINES, "organisation")
+"""The items of a REL address that searches read."""
 _IN_AN_ADDRESS = ("organisation", *ADDRESS_LINES, *REL_ADDRESS_LINES, "postcode")
 REL_ADDRESS_FIELDS = (
     *REL_ADDRESS_LINES,

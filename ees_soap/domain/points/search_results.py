@@ -1,11 +1,12 @@
 """The limits that a search for metering points is given, and the results that it returns."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from ees_soap.domain.identifiers import addresses
+from ees_soap.domain.addresses import ordering
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.item_lists import Values
 
@@ -31,17 +32,25 @@ class Matches(Generic[T]):
     """Whether a match was left out because it is not in the caller's portfolio."""
 
 
+def first_found(query: AddressQuery, search: Callable[[AddressQuery], Matches[T]]) -> Matches[T]:
+    """Run a search with each of a query's attempts, until one of them matches any point."""
+    for attempt in query.attempts():
+        if (matches := search(attempt)).found or matches.any_outside_portfolio:
+            break
+    return matches
+
+
 class PointAddress(NamedTuple):
     """A metering point's own (MPL) address, or one of its Retail Energy Location addresses."""
 
     mpan: Mpan
     postcode_key: str
-    words: str
-    """The address reduced to the words that searches compare."""
+    lines: Values
+    """The lines that searches read, some of which may be empty."""
     values: Values
 
     def sort_key(self) -> tuple[str, tuple[str, str], Mpan]:
-        return self.postcode_key, addresses.sort_key(self.words), self.mpan
+        return self.postcode_key, ordering.sort_key(filter(None, self.lines)), self.mpan
 
 
 def by_point(addresses: Iterable[PointAddress]) -> defaultdict[Mpan, list[PointAddress]]:

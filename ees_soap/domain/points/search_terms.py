@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import TypeAlias
 
+from ees_soap.domain.addresses.words import words
 from ees_soap.domain.base.errors import BadField, quoted
-from ees_soap.domain.identifiers.addresses import words
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, find_mpan
 from ees_soap.domain.identifiers.numerals import whole_number
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery

@@ -5,15 +5,16 @@ only for switching. A point's own address is its Meter Point Location (MPL) addr
 """
 
 from collections.abc import Collection
+from functools import partial
 from typing import NamedTuple
 
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
-from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.item_lists import Items
-from ees_soap.domain.points.search_results import Matches, PointAddress, by_point
+from ees_soap.domain.points.search_results import Matches, PointAddress, by_point, first_found
 from ees_soap.services.enquiry.context import EnquiryContext, Found, require_any, use_case_for
 from ees_soap.services.enquiry.parameters import Parameters
 from ees_soap.services.enquiry.utility_addresses import required_postcode
@@ -51,7 +52,7 @@ def rel_address_search(enquiry: EnquiryContext, parameters: Parameters) -> Found
     _require_rel_permission(parameters)
     query = _address_query(parameters)
     view = enquiry.require_view(item_lists.REL_IN_SEARCH)
-    matches = rel_search.by_address(enquiry.db, query, enquiry.scope)
+    matches = first_found(query, partial(rel_search.by_address, enquiry.db, scope=enquiry.scope))
     addresses = require_any(matches, otherwise=ErrorCode.NO_REL)
     shown = [view(address.values) for address in addresses]
     return Found(shown, [address.mpan for address in addresses], matches.any_outside_portfolio)
@@ -66,13 +67,12 @@ def point_addresses(enquiry: EnquiryContext, parameters: Parameters) -> Found[Po
     query = _address_query(parameters)
     own_view = enquiry.require_view(item_lists.MPL_ADDRESS)
     rel_view = enquiry.access.view(item_lists.REL_IN_SEARCH)
-    matches = address_search.by_address(enquiry.db, query, enquiry.scope)
-    own, locations = by_point(matches.found), by_point([])
-    any_outside = matches.any_outside_portfolio
-    if rel_view and parameters.is_true_and_permitted(methods.FOR_SWITCHING):
-        located = rel_search.points_at(enquiry.db, query, enquiry.scope)
-        any_outside |= located.any_outside_portfolio
-        matched = {*own, *located.found}
+    with_rel = bool(rel_view) and parameters.is_true_and_permitted(methods.FOR_SWITCHING)
+    matches = first_found(query, partial(_by_either_address, enquiry, with_rel=with_rel))
+    own = by_point(each for each in matches.found if isinstance(each, PointAddress))
+    locations, any_outside = by_point([]), matches.any_outside_portfolio
+    if with_rel:
+        matched = {*own, *(each for each in matches.found if isinstance(each, str))}
         own |= by_point(address_search.of_points(enquiry.db, matched - own.keys()))
         locations = by_point(_rel_addresses_of(enquiry, matched))
     in_order = sorted({*own, *locations}, key=lambda m: (own[m] or locations[m])[0].sort_key())
@@ -86,6 +86,16 @@ def point_addresses(enquiry: EnquiryContext, parameters: Parameters) -> Found[Po
         for mpan in mpans
     ]
     return Found(shown, mpans, any_outside)
+
+
+def _by_either_address(
+    enquiry: EnquiryContext, query: AddressQuery, *, with_rel: bool
+) -> Matches[PointAddress | Mpan]:
+    """Return the MPL addresses that match, and the MPANs at any REL addresses that do."""
+    own = address_search.by_address(enquiry.db, query, enquiry.scope)
+    located = rel_search.points_at(enquiry.db, query, enquiry.scope) if with_rel else Matches([])
+    any_outside = own.any_outside_portfolio or located.any_outside_portfolio
+    return Matches([*own.found, *located.found], any_outside)
 
 
 def _rel_addresses_of(enquiry: EnquiryContext, mpans: Collection[Mpan]) -> list[PointAddress]:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import MINYEAR, date, datetime
 from typing import TypeAlias
 
+from ees_soap.domain.addresses.words import words
 from ees_soap.domain.base.dates import clamp_instant, time_span_or_none, uk_date
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
 from ees_soap.domain.enquiry.methods import MPAN, Method, Parameter
-from ees_soap.domain.identifiers import addresses
 from ees_soap.domain.identifiers.mpans import Mpan, find_mpan
 from ees_soap.services.access.filter import Access
 
@@ -76,7 +76,7 @@ class Parameters:
     def words(self, parameter: Parameter) -> str | None:
         """Return the text of a parameter that is matched word by word, if within `MOST_WORDS`."""
         text = self.text(parameter)
-        if text and len(addresses.words(text)) > MOST_WORDS:
+        if text and len(words(text)) > MOST_WORDS:
             cause = f"it has more than {MOST_WORDS} words"
             raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, cause)
         return text

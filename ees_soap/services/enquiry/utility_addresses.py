@@ -1,15 +1,17 @@
 """SearchUtilityAddress: finding metering points by address fields or by meter serial number."""
 
+from functools import partial
+
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.enquiry import methods
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal
 from ees_soap.domain.enquiry.methods import ADDRESS_PHRASES, BUILDING_NUMBER, POSTCODE, SERIAL
-from ees_soap.domain.identifiers.addresses import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.points import item_lists
 from ees_soap.domain.points.data_items import METER_ITEMS, POINT_ITEMS
 from ees_soap.domain.points.item_lists import Items
-from ees_soap.domain.points.search_results import Matches, PointAddress
+from ees_soap.domain.points.search_results import Matches, PointAddress, first_found
 from ees_soap.services.enquiry.context import EnquiryContext, Found, require_any, use_case_for
 from ees_soap.services.enquiry.details import filter_point
 from ees_soap.services.enquiry.parameters import Parameters
@@ -26,7 +28,8 @@ def utility_addresses(enquiry: EnquiryContext, parameters: Parameters) -> Found[
     if parameters.has(SERIAL):
         matches, none_found = _by_serial(enquiry, parameters), ErrorCode.SERIAL_NOT_FOUND
     else:
-        matches = address_search.by_address(enquiry.db, _address_query(parameters), enquiry.scope)
+        search = partial(address_search.by_address, enquiry.db, scope=enquiry.scope)
+        matches = first_found(_address_query(parameters), search)
         none_found = ErrorCode.NO_ADDRESS
     view = enquiry.require_view(item_lists.UTILITY_ADDRESS)
     addresses = require_any(matches, otherwise=none_found)
@@ -63,9 +66,13 @@ def _address_query(parameters: Parameters) -> AddressQuery:
         raise Refusal(ErrorCode.POSTCODE_TOO_SHORT)
     if given < 2 and not (postcode and postcode.is_full):
         raise Refusal(ErrorCode.TOO_FEW_CRITERIA)
-    phrases = filter(None, map(parameters.text, ADDRESS_PHRASES))
+    flat, building, dependent_street, street, *places = map(parameters.text, ADDRESS_PHRASES)
     return AddressQuery.by_fields(
-        postcode, number=parameters.words(BUILDING_NUMBER), phrases=phrases
+        postcode,
+        number=parameters.words(BUILDING_NUMBER),
+        phrases=filter(None, (flat, dependent_street, street)),
+        building=building,
+        places=list(filter(None, places)),
     )
 
 

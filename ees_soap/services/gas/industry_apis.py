@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 
+from ees_soap.domain.addresses.queries import is_house_number
 from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.gas import addresses
 from ees_soap.domain.gas.industry_apis import (
@@ -15,7 +16,6 @@ from ees_soap.domain.gas.industry_apis import (
 )
 from ees_soap.domain.gas.member_sources import PARTICIPANTS, ShownSite
 from ees_soap.domain.gas.supply_points import Mprn, SupplyPoint, date_or_none
-from ees_soap.domain.identifiers.addresses import is_house_number
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.services.gas.enquiries import WITH_PERMISSION, Findings, Lookup, size_of

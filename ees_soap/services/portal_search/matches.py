@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from ees_soap.domain.identifiers.addresses import AddressQuery
+from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.identifiers.mpans import Mpan, is_mpan
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.points import item_lists
@@ -104,7 +104,7 @@ class PointFinder:
             {each.mpan: each for each in address_search.of_points(self.db, mpans)} if mpans else {}
         )
         return [
-            own.get(mpan) or PointAddress(mpan, "~", "", (mpan, *_NO_ADDRESS)) for mpan in mpans
+            own.get(mpan) or PointAddress(mpan, "~", (), (mpan, *_NO_ADDRESS)) for mpan in mpans
         ]
 
 

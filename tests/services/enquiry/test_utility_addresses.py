@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ees_soap.domain.identifiers.addresses import AddressQuery, reduce_address
+from ees_soap.domain.addresses.queries import AddressQuery
+from ees_soap.domain.addresses.reduced import reduce_address
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.points.data_items import METER_ITEMS
 from tests.support.participants import feeds

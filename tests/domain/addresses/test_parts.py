@@ -1,6 +1,6 @@
 import pytest
 
-from ees_soap.domain.identifiers.address_parts import AddressParts
+from ees_soap.domain.addresses.parts import AddressParts
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from ees_soap.domain.identifiers.addresses import reduce_address
+from ees_soap.domain.addresses.reduced import reduce_address
 
 
 @pytest.mark.parametrize(

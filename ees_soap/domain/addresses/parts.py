@@ -4,17 +4,14 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
-from ees_soap.domain.identifiers import addresses
+from ees_soap.domain.addresses.pieces import Numbers, Part, pieces
+from ees_soap.domain.addresses.reduced import has_phrase, reduce_address
+from ees_soap.domain.addresses.vocabulary import STREET_ENDS, STREET_STARTS
+from ees_soap.domain.addresses.words import standard_words
 
 _NUMBERED = re.compile(r"([0-9]+[A-Z]?(?: ?- ?[0-9]+[A-Z]?)?)(?: (?=[^\W\d])(.+))?", re.IGNORECASE)
 _TWO_WORDS_THEN_MORE = re.compile(r"(\S+ \S+) (\w.*)")
 _PO_BOX = re.compile(r"P\.? ?O\.? ?BOX ([0-9]+)", re.IGNORECASE)
-# COURT, HOUSE and the like are left out, since they name blocks of flats too.
-_ENDS_A_STREET = {
-    *("ROAD", "RD", "STREET", "ST", "AVENUE", "AVE", "LANE", "WAY", "CLOSE", "DRIVE", "CRESCENT"),
-    *("TERRACE", "GROVE", "PLACE", "GARDENS", "SQUARE", "ROW", "WALK"),
-}
-_STARTS_A_STREET = {"FFORDD", "HEOL", "LON", "RHODFA", "STRYD"}
 
 
 class AddressParts(NamedTuple):
@@ -43,7 +40,7 @@ class AddressParts(NamedTuple):
             if box := _PO_BOX.fullmatch(phrase):
                 boxes.append(box[1])
             else:
-                (flats if addresses.is_part_of_building(phrase) else others).append(phrase)
+                (flats if is_part_of_building(phrase) else others).append(phrase)
         number, street = _number_and_street(others)
         return cls(
             sub_building_name=flats[0] if len(flats) == 1 else "",
@@ -66,11 +63,11 @@ class AddressParts(NamedTuple):
 
     def added_to(self, lines: list[str]) -> list[str]:
         """Return some lines of the same address, with any part of the premises that they lack."""
-        reduced = addresses.reduce_address(lines)
+        reduced = reduce_address(lines)
         flat, name, number, box, dependent_street, street = (
-            "" if addresses.has_phrase(reduced, each) else each for each in self[: len(PREMISES)]
+            "" if has_phrase(reduced, each) else each for each in self[: len(PREMISES)]
         )
-        numbered = [at for at, line in enumerate(lines) if addresses.building_numbers(line)]
+        numbered = [at for at, line in enumerate(lines) if building_numbers(line)]
         streets = [at for at, line in enumerate(lines) if line == self.street or _is_street(line)]
         middle = AddressParts(house_number="" if numbered else number)
         if streets or not street:
@@ -85,6 +82,16 @@ PREMISES = AddressParts._fields[: AddressParts._fields.index("street") + 1]
 """The names of the parts that are finer than a locality."""
 
 
+def building_numbers(line: str) -> list[str]:
+    """Return the building numbers on a line. The number of a flat or a unit is not one."""
+    return [n for each in pieces([line]) if isinstance(each, Numbers) for n in each.numbers]
+
+
+def is_part_of_building(line: str) -> bool:
+    """Return whether a whole line names a numbered part of a building, such as FLAT 1."""
+    return [type(each) for each in pieces([line])] == [Part]
+
+
 def box_number(text: str) -> str:
     """Return a PO box's number, without the words PO BOX if it has them."""
     return box[1] if (box := _PO_BOX.fullmatch(text)) else text
@@ -92,17 +99,17 @@ def box_number(text: str) -> str:
 
 def names_premises(lines: Iterable[str], name: str) -> bool:
     """Return whether this is all that some lines call a flat or a building, and not a street."""
-    phrases, wanted = _phrases(lines), addresses.words(name)
+    phrases, wanted = _phrases(lines), standard_words(name)
     ends = (at for at, each in enumerate(phrases) if _is_street(each) or _NUMBERED.fullmatch(each))
     if (end := next(ends, None)) is None:  # Then only the first name is surely not a place's.
-        end = 1 + sum(map(addresses.is_part_of_building, phrases))
-    elif 1 < len(wanted) < len(words := addresses.words(phrases[end])) - 1:
+        end = 1 + sum(map(is_part_of_building, phrases))
+    elif 1 < len(wanted) < len(words := standard_words(phrases[end])) - 1:
         # As in YEW TREE COTTAGE MILL LANE.
         phrases[end] = name if words[: len(wanted)] == wanted else ""
         end += 1
-    elif addresses.building_numbers(phrases[end]):
+    elif building_numbers(phrases[end]):
         end += 1
-    return wanted in map(addresses.words, phrases[:end])
+    return wanted in map(standard_words, phrases[:end])
 
 
 def _phrases(lines: Iterable[str]) -> list[str]:
@@ -110,16 +117,16 @@ def _phrases(lines: Iterable[str]) -> list[str]:
     phrases: list[str] = []
     for piece in (" ".join(piece.split()) for line in lines for piece in line.split(",")):
         pair = _TWO_WORDS_THEN_MORE.fullmatch(piece)
-        phrases += pair.groups() if pair and addresses.is_part_of_building(pair[1]) else [piece]
+        phrases += pair.groups() if pair and is_part_of_building(pair[1]) else [piece]
     return list(filter(None, phrases))
 
 
 def _number_and_street(phrases: list[str]) -> tuple[str, str]:
     """Return the house number and its street, each empty unless it is certain."""
-    numbered = [at for at, phrase in enumerate(phrases) if addresses.building_numbers(phrase)]
+    numbered = [at for at, phrase in enumerate(phrases) if building_numbers(phrase)]
     if len(numbered) != 1 or not (found := _NUMBERED.fullmatch(phrases[numbered[0]])):
         return "", ""
-    if addresses.building_numbers(found[2] or ""):  # As in 1 AND 2 MILL LANE.
+    if building_numbers(found[2] or ""):  # As in 1 AND 2 MILL LANE.
         return "", ""
     street, *later = [*filter(None, (found[2], *phrases[numbered[0] + 1 :]))] or [""]
     if _is_street(street):
@@ -130,5 +137,5 @@ def _number_and_street(phrases: list[str]) -> tuple[str, str]:
 
 
 def _is_street(phrase: str) -> bool:
-    words = addresses.words(phrase)
-    return len(words) > 1 and (words[-1] in _ENDS_A_STREET or words[0] in _STARTS_A_STREET)
+    words = standard_words(phrase)
+    return len(words) > 1 and (words[-1] in STREET_ENDS or words[0] in STREET_STARTS)

@@ -1,0 +1,171 @@
+"""Cutting an address into pieces: building numbers, numbered parts, and runs of other words."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeAlias
+
+from ees_soap.domain.addresses.vocabulary import MAY_DESCRIBE, PARTS
+from ees_soap.domain.addresses.words import standard
+from ees_soap.domain.base.text_cache import cached
+
+_WIDEST_RANGE = 100
+_MOST_FLATS_ON_A_STAIR = 16
+_DIGITS = "[0-9]{1,9}"
+_NUMBER = rf"{_DIGITS}[A-Z]?\b"
+_CODE = rf"(?:[A-Z]{{0,3}}{_DIGITS}(?:[A-Z][0-9]{{0,2}})?|[A-Z])\b"
+_ID = rf"{_CODE}(?: [/.] {_CODE})?"
+_PIECE = re.compile(
+    rf"""
+      \b(?P<kind>{"|".join(sorted(PARTS))})[ ](?:[~-][ ])?
+        (?P<ids>{_ID} (?:[ ](?:[-&]|AND|TO|~(?=[ ]\w+(?:$|[ ],)))[ ]{_ID})*)
+    | \b(?P<door>[0-9GPB]F[0-9] | [0-9GB][ ]/[ ][LRM] | [0GB][ ]/[ ][0-9]{{1,2}})\b
+    | (?<!/[ ])\b(?P<slash>{_NUMBER}[ ]/[ ][0-9]{{1,3}})\b(?![ ]/)
+    | \b(?P<numbers>{_NUMBER} (?:[ ](?:[-~/&.]|AND|TO)[ ]{_NUMBER}(?![ ]/[ ][0-9]\b))*)
+    | (?P<word>\w+)
+    | [,~]
+    """.replace(" [/.] ", "[ ][/.][ ]"),
+    re.VERBOSE,
+)
+_RANGE = re.compile(rf"({_DIGITS})[A-Z]? (?:[-~]|TO) (?=({_DIGITS}))")
+_FLOOR_AND_DOOR = re.compile(r"([0-9]{1,2}|[GPB])[F/]([0-9]{1,2}|[LRM])")
+_LEADING_ZEROS = re.compile(r"\b0+(?=[0-9])")
+
+
+class Words(NamedTuple):
+    """A run of words with no comma, number or end of line among them."""
+
+    words: tuple[str, ...]
+
+
+class Numbers(NamedTuple):
+    """A building's number, or several that are written together: `12`, `6 & 8`, `104-114`."""
+
+    numbers: tuple[str, ...]
+    between: tuple[str, ...] = ()
+    """The numbers inside a range, on its side of the street."""
+
+
+class Part(NamedTuple):
+    """A numbered or lettered part of a building: `FLAT 2`, `UNITS 3-4`, `1F2`."""
+
+    kind: str
+    ids: tuple[str, ...]
+    """A floor and a door are written as `1/2`, in whichever form they came."""
+
+
+class Slashed(NamedTuple):
+    """Two numbers such as `2/1`, which only the rest of the address can explain."""
+
+    first: str
+    second: str
+
+
+class _PartOrUse(NamedTuple):
+    """A part's number that is the building's unless there is another: TOP FLAT 22 HIGH STREET."""
+
+    part: Part
+
+
+Piece: TypeAlias = Words | Numbers | Part
+_LinePiece: TypeAlias = Piece | Slashed | _PartOrUse
+
+
+def pieces(lines: Iterable[str], *, is_scottish: bool = False) -> list[Piece]:
+    """Return the pieces of an address, in order.
+
+    In Scotland `19/3` is flat 3 at number 19. Elsewhere `1/3` is two numbers.
+    """
+    found = [piece for line in lines if line for piece in of_line(line)]
+    if all(isinstance(piece, Piece) for piece in found):
+        return found  # type: ignore[return-value]
+    return list(_explained(found, is_scottish))
+
+
+@cached(most=50_000)  # Streets, towns and numbers repeat from address to address.
+def of_line(line: str) -> tuple[_LinePiece, ...]:
+    """Return the pieces of one line, some of which may need the other lines to explain them."""
+    found: list[_LinePiece] = []
+    run: list[str] = []
+    for match in _PIECE.finditer(text := standard(line)):
+        if word := match["word"]:
+            run += [word] * (word != "AND")
+            continue
+        found += [Words(tuple(run))] * bool(run)
+        if piece := _piece(match, run, text[match.end() + 1 : match.end() + 2]):
+            found.append(piece)
+        run = []
+    return (*found, Words(tuple(run))) if run else tuple(found)
+
+
+def _piece(match: re.Match[str], before: list[str], next_letter: str) -> _LinePiece | None:
+    """Return the piece that was matched, given the words before it and what follows."""
+    text = _LEADING_ZEROS.sub("", match["ids"] or match[0])
+    if kind := match["kind"]:
+        ids = re.split(" (?:[-&~]|AND|TO) ", text)
+        part = Part(kind, tuple(map(_standard_id, ids)))
+        ends_a_phrase = before and (kind in ("SHOP", "STUDIO") or before[-1] in MAY_DESCRIBE)
+        is_number = all(re.fullmatch(_NUMBER, each) for each in ids)
+        return _PartOrUse(part) if ends_a_phrase and is_number and next_letter.isalpha() else part
+    if match["door"]:
+        return Part("FLAT", (_standard_id(text),))
+    if match["slash"]:
+        return Slashed(*text.split(" / "))
+    return _numbers(text) if match["numbers"] else None
+
+
+def _standard_id(text: str) -> str:
+    text = text.replace(" ", "").replace(".", "/")
+    if door := _FLOOR_AND_DOOR.fullmatch(text):
+        return f"{'0' if door[1] in 'GP' else door[1]}/{door[2]}"
+    return text
+
+
+def _numbers(text: str) -> Numbers:
+    between: list[int] = []
+    for low, high in (map(int, each.groups()) for each in _RANGE.finditer(text)):
+        step = 1 if (high - low) % 2 else 2
+        between += range(low + step, high, step) if high - low <= _WIDEST_RANGE else ()
+    return Numbers(tuple(re.findall(_NUMBER, text)), tuple(map(str, between[:_WIDEST_RANGE])))
+
+
+def _explained(found: list[_LinePiece], is_scottish: bool) -> Iterator[Piece]:
+    numbered = [at for at, piece in enumerate(found) if isinstance(piece, Numbers | Slashed)]
+    has_part = any(isinstance(piece, Part | _PartOrUse) for piece in found)
+    held: tuple[str, ...] = ()  # The words before a `_PartOrUse`, which its kind may join.
+    for at, piece in enumerate(found):
+        if isinstance(piece, Words) and _is_use(found[at + 1 : at + 2], numbered):
+            held = piece.words
+        elif isinstance(piece, _PartOrUse):
+            if numbered:
+                yield piece.part
+            else:
+                yield Words((*held, piece.part.kind))
+                yield _numbers(" - ".join(piece.part.ids))
+        elif not isinstance(piece, Slashed):
+            yield piece
+        elif at < numbered[-1] or (len(numbered) > 1 and _is_door(piece)):
+            yield Part("FLAT", ("/".join(piece),))
+        elif has_part or _is_pair(piece, is_scottish):
+            yield Numbers(tuple(piece))
+        else:
+            yield from (Part("FLAT", (piece.second,)), Numbers((piece.first,)))
+
+
+def _is_use(following: list[_LinePiece], numbered: list[int]) -> bool:
+    return not numbered and any(isinstance(piece, _PartOrUse) for piece in following)
+
+
+def _is_door(piece: Slashed) -> bool:
+    """Return whether `2/1` could be a floor and a door."""
+    return len(piece.first) == len(piece.second) == 1
+
+
+def _is_pair(piece: Slashed, is_scottish: bool) -> bool:
+    """Return whether `21/23` is two buildings' numbers, and not a building and its flat."""
+    first, second = (number_of(each) for each in piece)
+    return second > first and not (is_scottish and second <= _MOST_FLATS_ON_A_STAIR)
+
+
+def number_of(number: str) -> int:
+    """Return the value of a building's number, without its letter."""
+    return int(number if number.isdigit() else number[:-1])

@@ -1,0 +1,91 @@
+"""Tables of the words that show what a piece of an address is. All are standard spellings."""
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+PARTS = _set("FLAT UNIT SUITE ROOM PLOT BLOCK SHOP STALL KIOSK BOX STUDIO CHALET CARAVAN GARAGE")
+"""Words that a part of a building's own number or letter follows."""
+
+STREET_ENDS = _set("""
+    ROAD STREET AVENUE LANE WAY CLOSE DRIVE CRESCENT TERRACE GROVE PLACE GARDENS SQUARE ROW WALK
+""")
+"""Words that end a street's name, and hardly ever a building's or a village's."""
+STREET_STARTS = _set("FFORDD HEOL LON RHODFA STRYD")
+"""Words that start a Welsh street's name."""
+SAINTS = _set("""
+    AGNES AIDAN ALBAN ANDREW ANN ANNE ANTHONY ASAPH AUGUSTINE AUSTELL BARNABAS BEDE BENEDICT BRIDE
+    CATHERINE CHAD CLAIR CLEMENT CUTHBERT DAVID DENIS DUNSTAN EDMUND EDWARD FAITH FRANCIS GEORGE
+    GERMAN GILES HELEN HILDA IVES JAMES JOHN JOSEPH JUDE JULIAN LAWRENCE LEONARD LUKE MARGARET MARK
+    MARTIN MARY MATTHEW MICHAEL NEOT NICHOLAS NINIAN OSWALD OSYTH PANCRAS PATRICK PAUL PETER PHILIP
+    SAVIOUR STEPHEN SWITHIN THOMAS VINCENT
+""")
+"""Names before which ST is SAINT even after another word, as in UPPER ST JAMES STREET."""
+OTHER_ENDS = _set("""
+    APPROACH ARCADE BANK BOULEVARD BRAE BROADWAY CAUSEWAY CHASE CIRCLE CIRCUS COMMON CORNER CROFT
+    DROVE END ESPLANADE ESTATE FIELD FIELDS GATE GREEN HILL LOAN MEAD MEADOW MEADOWS MOUNT PARADE
+    PARK PASSAGE PATH PRECINCT PROMENADE QUAY RISE VALE VIEW WHARF WYND YARD
+""")
+"""Words that may end the name of a street, a house or a village."""
+DIRECTIONS = _set("NORTH SOUTH EAST WEST")
+
+BUILDINGS = _set("""
+    BARN BARNS BUILDING BUILDINGS BUNGALOW BUNGALOWS BYRE CABIN CENTRE CHALET CHAMBERS CHAPEL
+    COTTAGE COTTAGES COURT DAIRY FARM FORGE GRANARY GRANGE HALL HAYLOFT HEIGHTS HOTEL HOUSE HOUSES
+    INN LODGE MANOR MANSIONS MEWS MILL RECTORY STABLE STABLES STEADING TOWER VICARAGE VILLA VILLAS
+    WING WORKS BWTHYN YSGUBOR BEUDY
+""")
+"""Words that end a building's name."""
+OUTBUILDINGS = BUILDINGS | _set("COACH GARDEN GATE LITTLE NEW OLD SUMMER POOL GUEST") | DIRECTIONS
+"""Words that together name a second building at an address, as in THE OLD COACH HOUSE."""
+
+BUSINESS_ENDS = _set("LIMITED PLC LLP CIC")
+FILLERS = _set("THE Y YR OF AT NEAR")
+"""Words that people add and leave out without changing the address."""
+
+USES = {
+    **dict.fromkeys(("FLAT", "MAISONETTE", "PENTHOUSE", "BEDSIT", "ACCOMMODATION"), "FLAT"),
+    **dict.fromkeys(("LANDLORD", "COMMUNAL", "STAIR", "STAIRCASE", "STAIRWELL"), "LANDLORD"),
+    **dict.fromkeys(("SHOP", "COMMERCIAL", "RETAIL"), "SHOP"),
+    **dict.fromkeys(("GARAGE", "GARAGES"), "GARAGE"),
+    **dict.fromkeys(("ANNEXE", "GRANNY"), "ANNEXE"),
+    **{each: each for each in _set("OFFICE STUDIO WORKSHOP CARAVAN UNIT KIOSK OUTBUILDING")},
+    **{each: each for each in _set("LIFT PUMP TEMPORARY ADJACENT")},
+}
+"""What a part of a building is for, by each word that says so."""
+TRADES = _set("SHOP OFFICE")
+"""The uses that a business's name may mention though it has the whole building."""
+
+FLOORS = {
+    "BASEMENT": "BASEMENT",
+    "CELLAR": "BASEMENT",
+    "GROUND": "0",
+    **{f"{n}{end}": str(n) for n, end in enumerate(["ST", "ND", "RD", *["TH"] * 17], start=1)},
+    **dict.fromkeys(("TOP", "ATTIC", "LOFT", "PENTHOUSE"), "TOP"),
+    **dict.fromkeys(("UPPER", "UPSTAIRS"), "UPPER"),
+    **dict.fromkeys(("LOWER", "DOWNSTAIRS", "BOTTOM"), "LOWER"),
+    "GARDEN": "GARDEN",
+    "MIDDLE": "MIDDLE",
+}
+"""The floor that each word names. LOWER GROUND is the basement."""
+LIKELY_FLOORS = {
+    "TOP": ("UPPER", *map(str, range(9, 0, -1))),
+    "UPPER": ("TOP", "1", "2", "3"),
+    "MIDDLE": ("1", "2"),
+    "LOWER": ("0", "BASEMENT", "GARDEN"),
+    "GARDEN": ("BASEMENT", "0", "LOWER"),
+}
+"""For each floor that depends on the building, those that it may be, likeliest first."""
+SIDES = {"BACK": "REAR", "BEHIND": "REAR", "LH": "LEFT", "RH": "RIGHT"} | {
+    each: each for each in _set("LEFT RIGHT FRONT REAR SIDE")
+}
+OVER = _set("ABOVE OVER UWCHBEN")
+"""Words after which a shop is only a landmark, as in FLAT ABOVE THE SHOP."""
+
+DESCRIBING = frozenset(USES) | _set("FLOOR BASEMENT UPSTAIRS DOWNSTAIRS REAR ABOVE")
+"""Words that describe a part of a building wherever they stand."""
+MAY_DESCRIBE = DESCRIBING.union(
+    FLOORS, SIDES, OVER, _set("THE OF AT TO HAND SUPPLY LIGHTING AREA AREAS PREMISES LEVEL PART")
+)
+"""Those, with the words that do so only beside one of them: TOP FLAT, but not TOP FARM."""

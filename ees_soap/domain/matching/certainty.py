@@ -1,0 +1,151 @@
+"""Deciding which matches a caller can act on without asking the customer.
+
+An address must be the same premises as the wanted one, and no neighbour may be as likely.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ees_soap.domain.addresses.reading import WHOLE
+from ees_soap.domain.addresses.words import standard_words
+from ees_soap.domain.identifiers.market_roles import Fuel
+from ees_soap.domain.matching.candidates import Candidate, Supply
+from ees_soap.domain.matching.fit import Fit, lacking, own_places
+from ees_soap.domain.matching.wanted import WantedAddress
+
+_MOST_UNKNOWN_SUPPLIES = 2
+"""The most points at one address that are taken for one premises, when their kind is not known."""
+
+
+@dataclass(frozen=True)
+class Judge:
+    """The rules for certainty, over the fits of one wanted address."""
+
+    wanted: WantedAddress
+    fits: Sequence[Fit]
+    """Each point's best fit, for all the points that could be the premises."""
+    candidates: Sequence[Candidate]
+    """Every address that was read, including those that are plainly another building."""
+
+    def certain(self) -> list[Fit]:
+        """Return the fits of the one premises that is certainly meant, or none."""
+        if self.wanted.other_postcode:
+            return []
+        building = [each for each in self.fits if each.is_same_building]
+        building = [each for each in building if self._is_at_postcode(each)] or [
+            each for each in building if not lacking(own_places(each.wanted), each.held)
+        ]
+        live = [each for each in building if each.candidate.supply != Supply.DISCONNECTED]
+        chosen: list[Fit] = []
+        for fuel in Fuel:
+            found = self._premises([each for each in building if each.candidate.fuel == fuel], live)
+            if found is None and fuel == Fuel.ELECTRICITY:
+                return []  # Flats often share a gas supply, but seldom electricity.
+            chosen += found or ()
+        postcodes = {each.candidate.postcode_key for each in chosen}
+        if len(postcodes) != 1 or len(_uprns(chosen)) > 1 or self._may_be_a_flat(chosen):
+            return []
+        return chosen if all(map(self._is_placed, chosen)) else []
+
+    def _premises(self, building: list[Fit], live: list[Fit]) -> list[Fit] | None:
+        """Return one fuel's points at the premises, or None if several premises fit equally."""
+        same = [each for each in building if each.is_same_premises and self._is_spelt_safely(each)]
+        live_ones = [each for each in same if each.candidate.supply != Supply.DISCONNECTED]
+        supplies = [each for each in live_ones if each.candidate.supply <= Supply.UNKNOWN]
+        supplies = supplies or live_ones
+        if not (chosen := [each for each in supplies if each.is_exact]):
+            # BELLA PIZZA, 22 HIGH STREET is the only premises at 22, but not any one of several.
+            is_sole = len({each.held.portion for each in live}) == 1
+            chosen = [each for each in supplies if is_sole or _names_a_part(each)]
+        if not chosen:
+            return []
+        if not _is_one_premises(chosen):
+            return None
+        is_alone = len(chosen) == len(supplies)
+        others = [each for each in same if each not in supplies and (is_alone or each.is_exact)]
+        return chosen + others
+
+    def _may_be_a_flat(self, chosen: list[Fit]) -> bool:
+        """Return whether the address is a whole building, whose flats the customer may live in."""
+        wanted, postcode = chosen[0].wanted, chosen[0].candidate.postcode_key
+        if wanted.portion != WHOLE:
+            return False
+        flats = {
+            (each.held.portion, each.held.numbers)
+            for each in self.fits
+            if each.candidate.postcode_key == postcode
+            and each.candidate.supply != Supply.DISCONNECTED
+            and _is_flat_in_building(each)
+        }
+        is_named = bool(wanted.name) and all(each.is_exact for each in chosen)
+        return len(flats) > is_named
+
+    def _is_spelt_safely(self, fit: Fit) -> bool:
+        """Return whether a fit needs at most one correction, of what is plainly a slip."""
+        identifying = fit.held.street + fit.held.name * (not fit.wanted.numbers)
+        typos = [
+            each
+            for each in fit.corrections
+            if each.is_typo and (each.meant in identifying or each.meant not in fit.held.words)
+        ]
+        if not typos:
+            return True
+        (typo, *more), is_numbered = typos, bool(fit.wanted.numbers)
+        is_slip = not typo.may_be_another_word or (typo.is_plural and is_numbered)
+        is_a_neighbours = typo.typed in self._words_at_postcode and not typo.is_plural
+        return is_slip and not more and not is_a_neighbours and self._is_at_postcode(fit)
+
+    def _is_placed(self, fit: Fit) -> bool:
+        """Return whether the postcode, or else the street and town, put a fit beyond doubt."""
+        if self._is_at_postcode(fit):
+            return True
+        postcode, key = self.wanted.postcode, fit.candidate.postcode_key
+        if not fit.wanted.street or fit.wanted.street[-1] not in fit.held.words:
+            return False
+        if lacking(fit.held.street, fit.wanted):
+            return False
+        if postcode and postcode.is_full:
+            # The same street name may be in the next village.
+            unsaid = set(lacking(own_places(fit.held), fit.wanted)) - self._words_at_postcode
+            return key.startswith(postcode.sector.key) and not unsaid
+        return key.startswith(postcode.key) if postcode else bool(own_places(fit.wanted))
+
+    def _is_at_postcode(self, fit: Fit) -> bool:
+        postcode = self.wanted.postcode
+        return bool(postcode and postcode.is_full and fit.candidate.postcode_key == postcode.key)
+
+    @cached_property
+    def _words_at_postcode(self) -> set[str]:
+        key = self.wanted.postcode and self.wanted.postcode.key
+        neighbours = (each for each in self.candidates if each.postcode_key == key)
+        lines = {line for each in neighbours for line in each.lines}
+        return {word for line in lines for word in standard_words(line)}
+
+
+def _names_a_part(fit: Fit) -> bool:
+    return WHOLE not in (fit.wanted.portion, fit.held.portion)
+
+
+def _is_flat_in_building(fit: Fit) -> bool:
+    portion = fit.held.portion
+    if fit.is_same_building:
+        return bool(portion.ids or portion.floors or "FLAT" in portion.uses)
+    return bool(fit.held.numbers and fit.wanted.name) and fit.held.street == fit.wanted.name
+
+
+def _is_one_premises(fits: list[Fit]) -> bool:
+    """Return whether some supplies of one fuel belong to one premises."""
+    if len(fits) == 1 or (len(_uprns(fits)) == 1 and all(each.candidate.uprn for each in fits)):
+        return True
+    kinds = [each.candidate.supply for each in fits]
+    addresses = {(each.held.portion[1:3], each.held.name, each.held.numbers) for each in fits}
+    return (
+        len(addresses) == 1
+        and kinds.count(Supply.MAIN) <= 1
+        and len(fits) <= _MOST_UNKNOWN_SUPPLIES
+    )
+
+
+def _uprns(fits: list[Fit]) -> set[str]:
+    return {each.candidate.uprn for each in fits if each.candidate.uprn}

@@ -1,0 +1,143 @@
+"""Comparing which part of a building two addresses are: the flat, floor, side and use."""
+
+from typing import NamedTuple
+
+from ees_soap.domain.addresses.reading import WHOLE, Address, Portion, street_and_rest
+from ees_soap.domain.addresses.vocabulary import LIKELY_FLOORS, TRADES
+
+_DIFFERENT, _LIKELY, _DETAIL = 30.0, 6.0, 1.0
+_UNSTATED = {"LANDLORD": 18.0, "FLAT": 14.0, "SHOP": 11.0}
+"""The cost of a part that only one address has. Whoever names none is seldom the landlord."""
+_OTHER_UNSTATED = 13.0
+
+
+class Agreement(NamedTuple):
+    """How far two portions agree."""
+
+    cost: float
+    is_same: bool
+    """Whether they are the same part, unless a neighbour fits as well."""
+    is_exact: bool = False
+    """Whether neither has a detail that the other lacks."""
+
+
+def compare(wanted: Portion, held: Portion) -> Agreement:
+    """Compare the part that is wanted with a part that is held."""
+    if wanted == held:
+        return Agreement(0, is_same=True, is_exact=True)
+    if WHOLE in (wanted, held):
+        return _with_whole_building(held if wanted == WHOLE else wanted)
+    ids, floors = _ids(wanted, held), _floors(wanted.floors, held.floors)
+    sides, uses = _equal(wanted.sides, held.sides), _uses(wanted.uses, held.uses)
+    stated = [each for each in (ids, floors, sides, uses) if each is not None]
+    unstated = [bool(mine) != bool(theirs) for mine, theirs in zip(wanted, held, strict=True)]
+    cost = min(sum(stated), _DIFFERENT + sum(stated) / 10)
+    lacks_id, lacks_floor, lacks_side, _ = unstated
+    if ids == 0:  # A flat's own number says which it is, whatever its floor.
+        rare_use = (wanted.uses ^ held.uses) - {"FLAT", "UNIT", *TRADES}
+        is_same = not cost and not rare_use
+        return Agreement(cost + _DETAIL * sum(unstated[1:3]), is_same, not any(unstated[1:3]))
+    cost += 8 * lacks_id + 5 * lacks_floor + 4 * lacks_side + 6 * (not stated)
+    is_same = not cost and (wanted.uses ^ held.uses) <= {"FLAT"}
+    if uses is None and (wanted.uses | held.uses) - {"FLAT"}:
+        cost += 12 if "LANDLORD" in wanted.uses | held.uses else 3
+    return Agreement(cost + _DETAIL * unstated[3], is_same, is_exact=not unstated[3])
+
+
+def _with_whole_building(part: Portion) -> Agreement:
+    cost = max((_UNSTATED.get(use, _OTHER_UNSTATED) for use in part.uses), default=_OTHER_UNSTATED)
+    if part.floors and part.uses <= {"FLAT"}:  # A bare number is often the ground floor.
+        cost = _UNSTATED["FLAT"] - (part.floors == {"0"})
+    is_a_trade = part.uses <= TRADES and part._replace(uses=WHOLE.uses) == WHOLE
+    return Agreement(cost, is_same=is_a_trade)
+
+
+def _ids(wanted: Portion, held: Portion) -> float | None:
+    if not wanted.ids or not held.ids:
+        return None
+    if wanted.ids == held.ids:
+        return 0
+    mine, theirs = ({each for _, each in portion.ids} for portion in (wanted, held))
+    kinds = [{kind for kind, _ in portion.ids} for portion in (wanted, held)]
+    if len(wanted.ids) == len(held.ids) == 1 and mine == theirs:
+        return 0 if {""} in kinds else _LIKELY  # FLAT 1 may be held as UNIT 1.
+    if wanted.ids < held.ids or held.ids < wanted.ids:
+        return _LIKELY + 2
+    if mine == theirs and any("" in each for each in kinds):
+        return _LIKELY
+    # Flat 2/1 is sometimes written 21, or 2-1.
+    joined = ({"".join(sorted(each)).replace("/", ""), *each} for each in (mine, theirs))
+    return _DIFFERENT if set.isdisjoint(*joined) else _DIFFERENT - 12
+
+
+def _floors(wanted: frozenset[str], held: frozenset[str]) -> float | None:
+    if (cost := _equal(wanted, held)) in (None, 0):
+        return cost
+    if wanted & held:
+        return _LIKELY
+    places = [
+        likely.index(other)
+        for one, others in ((wanted, held), (held, wanted))
+        for floor in one
+        for other in others
+        if other in (likely := LIKELY_FLOORS.get(floor, ()))
+    ]
+    return _LIKELY + min(places) / 4 if places else _DIFFERENT
+
+
+def _uses(wanted: frozenset[str], held: frozenset[str]) -> float | None:
+    if (cost := _equal(wanted, held)) in (None, 0):
+        return cost
+    is_likely = wanted & held or wanted | held <= {"UNIT", "KIOSK", "STUDIO", "WORKSHOP", *TRADES}
+    if wanted | held in ({"FLAT", "UNIT"}, {"FLAT", "STUDIO"}, {"FLAT", "ANNEXE"}):
+        return _LIKELY + 4
+    return _LIKELY if is_likely else _DIFFERENT
+
+
+def _equal(wanted: frozenset[str], held: frozenset[str]) -> float | None:
+    """Return the cost of a detail that both addresses state, or None if one does not."""
+    if not wanted or not held:
+        return None
+    return 0 if wanted == held else _DIFFERENT
+
+
+def aligned(address: Address, other: Address) -> Address:
+    """Return an address in the form that the other has, where its number can be read two ways.
+
+    12A may be flat A at 12, 4 ROSE COURT may be its flat 4, and FLAT 36 MILL LANE may be at 36.
+    """
+    portion, their_ids = address.portion, {each for _, each in other.portion.ids}
+    if address.numbers == other.numbers:
+        return address
+    if len(address.numbers) == 1 and their_ids:
+        (number,) = address.numbers
+        if (number[:-1],) == other.numbers and number[-1].isalpha():
+            return address._replace(numbers=other.numbers, portion=_with_id(portion, number[-1]))
+        if number in their_ids and not set(address.street[:1]).isdisjoint(other.name):
+            street, places = street_and_rest([address.places]) if other.street else ((), ())
+            return address._replace(
+                portion=_with_id(portion, number),
+                name=address.name + address.street,
+                numbers=(),
+                street=street if street[:1] == other.street[:1] else (),
+                places=places if street[:1] == other.street[:1] != () else address.places,
+            )
+    if not address.numbers and len(portion.ids) == len(other.numbers) == 1:
+        ((kind, written),) = portion.ids
+        if written == other.numbers[0] and portion.uses and not address.name:
+            return address._replace(numbers=other.numbers, portion=portion._replace(ids=WHOLE.ids))
+        first, _, second = written.partition("/")
+        for number, flat in ((first, second), (second, first)):
+            if (number,) == other.numbers and flat in their_ids:
+                return address._replace(
+                    portion=WHOLE._replace(ids=frozenset({(kind, flat)}), uses=portion.uses),
+                    name=(),
+                    numbers=other.numbers,
+                    street=address.name or address.street,
+                    places=(address.street if address.name else ()) + address.places,
+                )
+    return address
+
+
+def _with_id(portion: Portion, number: str) -> Portion:
+    return portion._replace(ids=portion.ids | {("", number)})

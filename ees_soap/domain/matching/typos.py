@@ -1,0 +1,77 @@
+"""Correcting a wanted address to the spelling of an address that is held."""
+
+from collections.abc import Set
+from itertools import pairwise
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from ees_soap.domain.addresses import spellings
+from ees_soap.domain.addresses import vocabulary as known
+
+_MEANINGFUL = frozenset().union(
+    *(known.PARTS, known.STREET_ENDS, known.OTHER_ENDS, known.OUTBUILDINGS, known.MAY_DESCRIBE)
+)
+_OTHER_FORMS = {
+    usual: [each for each, same in spellings.WORDS.items() if same == usual and len(each) > 4]
+    for usual in spellings.WORDS.values()
+}
+_SHORTEST, _SHORTEST_TO_CHANGE, _SHORTEST_FOR_TWO = 4, 5, 8
+
+
+class Correction(NamedTuple):
+    """A replacement for one word of a wanted address, or for two that belong together."""
+
+    typed: str
+    meant: str
+
+    @property
+    def is_typo(self) -> bool:
+        """Whether letters differ, and not only spaces."""
+        return self.typed.replace(" ", "") != self.meant.replace(" ", "")
+
+    @property
+    def is_plural(self) -> bool:
+        return self.typed == f"{self.meant}S" or self.meant == f"{self.typed}S"
+
+    @property
+    def may_be_another_word(self) -> bool:
+        """Whether what was typed could be meant, as with MILL and HILL, or LOWER and TOWER."""
+        typed, meant = self
+        if not self.is_typo:
+            return False
+        if {typed, meant} <= _MEANINGFUL or OSA.distance(typed, meant) > 1:
+            return True
+        if meant in _MEANINGFUL and typed not in _MEANINGFUL and typed[0] == meant[0]:
+            return False
+        is_swap = sorted(typed) == sorted(meant)
+        is_change = len(typed) == len(meant) and not is_swap
+        return (is_change and len(typed) < _SHORTEST_TO_CHANGE) or (
+            typed[0] != meant[0] and not is_swap and len(meant) < _SHORTEST_FOR_TWO
+        )
+
+
+def corrections(typed: list[str], held: list[str]) -> list[Correction]:
+    """Return the corrections that would turn typed words into words of the held address."""
+    have: Set[str] = set(held)
+    if not (unknown := [word for word in typed if word not in have and word.isalpha()]):
+        return []
+    lacking = have - set(typed)
+    joined = {first + second: f"{first} {second}" for first, second in pairwise(held)}
+    found = [Correction(f"{a} {b}", a + b) for a, b in pairwise(typed) if a + b in lacking]
+    choices = [
+        form
+        for word in sorted(lacking)
+        for form in (word, *_OTHER_FORMS.get(word, ()))
+        if form.isalpha()
+    ]
+    for word in dict.fromkeys(unknown):
+        if word in joined:
+            found.append(Correction(word, joined[word]))
+        elif choices and not any(word in each.typed.split() for each in found):
+            most = 2 if len(word) >= _SHORTEST_FOR_TWO else 1
+            near = process.extractOne(word, choices, scorer=OSA.distance, score_cutoff=most)
+            if near and max(len(word), len(near[0])) >= _SHORTEST:
+                found.append(Correction(word, near[0]))
+    return found
