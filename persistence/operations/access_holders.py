@@ -13,7 +13,7 @@ from sqlalchemy import Select, Table, delete, insert, inspect, select, update
 
 from ees_soap.domain.accounts.users import UserKind
 from ees_soap.domain.default_matrix import DEFAULT_MATRIX
-from ees_soap.domain.enquiry.methods import EES_METHODS
+from ees_soap.domain.enquiry.methods import EVERY_METHOD
 from ees_soap.domain.portfolios.requests import PortfolioAction
 from persistence.access import grants
 from persistence.access.organisations import organisation_mpids, organisations
@@ -33,7 +33,7 @@ Terms = dict[str, Any]
 
 _LATER_METHODS = "*"
 """A marker in a plan's methods, which means that it also allows any that are added later."""
-_EVERY_METHOD = frozenset({_LATER_METHODS, *(method.name for method in EES_METHODS)})
+_EVERY_METHOD = frozenset({_LATER_METHODS, *(method.name for method in EVERY_METHOD)})
 _ACCOUNT_TERMS = (
     *("state", "granted", "daily_limit", "email", "is_proxy", "is_verified", "active_at"),
     *("password_hash", "password_expires_at", "totp_secret", "totp_step"),
