@@ -102,6 +102,8 @@ class Sandbox:
     """Licence keys, by role or test case, such as `supplier` or `revoked`."""
     mpans: Mapping[str, str]
     """Meter Point Administration Numbers, by test case, such as `ordinary` or `two-meters`."""
+    matching_url: str
+    """The URL of the address matching service. Append `?wsdl` or `/RESTful/JSON/MatchAddress`."""
     gas_url: str
     """The base URL of the gas API."""
     gas_switching_url: str

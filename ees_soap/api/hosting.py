@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from wsgiref.types import StartResponse, WSGIEnvironment
 
-from ees_soap.api import green_deal, switching
+from ees_soap.api import green_deal, matching, switching
 from ees_soap.api.ees.operations import CONTRACT
 from ees_soap.api.ireland import guides as irish_guides
 from ees_soap.api.ireland import operations as irish
@@ -18,7 +18,7 @@ from ees_soap.domain.base.errors import Problem
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.sandbox.examples import EXAMPLES, FURTHER_EXAMPLES, ExampleRequest
 
-CONTRACTS = (CONTRACT, green_deal.CONTRACT, switching.CONTRACT, irish.CONTRACT)
+CONTRACTS = (CONTRACT, green_deal.CONTRACT, switching.CONTRACT, matching.CONTRACT, irish.CONTRACT)
 
 _ONE_EACH = "Each parameter set is answered by one result."
 
@@ -94,7 +94,10 @@ def _guide(example: ExampleRequest) -> Guide:
     return Guide(
         parameters=[(p.name, p in method.required, p.summary) for p in method.parameters],
         rule=f"{_ONE_EACH} {method.rule}".strip() if method.is_metered else method.rule,
-        items={each.subject: each.keys for each in method.items},
+        items={
+            each.subject: each.keys if each in method.extra_items else method.own_keys + each.keys
+            for each in method.items
+        },
         errors={each.code: each.template for each in method.errors},
         example=(authentication, sets) if method.is_metered else (authentication,),
     )

@@ -14,7 +14,7 @@ from persistence.engine.prepared import Prepared
 from persistence.enquiry.address_search import ADDRESSES, AddressSearch, as_address
 from persistence.points.tables import points
 
-_SUPPLY = points.c["disconnected_on", "energy_direction", "relationship_status_indicator"]
+_SUPPLY = points.c["energy_direction", "disconnected_on", "relationship_status_indicator"]
 _ROWS = ADDRESSES.add_columns(*_SUPPLY)
 _BY_ADDRESS = AddressSearch(_ROWS)
 _OF_POINTS = Prepared(_ROWS.where(among(points.c.mpan_core, named_list("mpans"))))
@@ -31,7 +31,8 @@ def of_points(db: Connection, mpans: Collection[Mpan]) -> list[Candidate]:
 
 
 def _as_candidate(row: Sequence[Any]) -> Candidate:
-    address, (disconnected_on, direction, relationship) = as_address(row[:-3]), row[-3:]
+    """Build a candidate whose record has the values of `ELECTRICITY_MATCH`."""
+    address, (direction, disconnected_on, relationship) = as_address(row[:-2]), row[-3:]
     if disconnected_on:
         supply = Supply.DISCONNECTED
     elif direction == "E":

@@ -181,6 +181,7 @@ TABLES = {
     "validation": _parameters(methods.SUPPLIER_VALIDATION),
     "polling": _parameters(methods.GREEN_DEAL_SWITCHES),
     "reading": _parameters(methods.SWITCHING_DATA),
+    "matching": _parameters(methods.ADDRESS_MATCHING),
     "gas items": _gas_items,
     "gas terms": _parameters(methods.GAS_SUPPLY_POINTS),
     "switching terms": _terms(SWITCHING.terms),

@@ -1,11 +1,11 @@
 """Clients that were generated from a release's WSDLs call today's service."""
 
 from datetime import timedelta
-from types import SimpleNamespace
-from urllib.parse import urlsplit
 
 import pytest
 import zeep
+
+from tests.support.in_process import InProcess
 
 HOME, WELSH = "1599100000014", "2199100000082"
 NUMBER_ONE = {"Postcode": "DH1 9ZZ", "SearchTerm": "1 Faraday Close"}
@@ -29,16 +29,6 @@ CALLS = {
     "SwitchingDataAPI": {"GetSwitchingOperationData": ({"Kind": "sanction"}, "SUPS")},
 }
 """Each operation's parameters, and a value that its answer must hold."""
-
-
-class InProcess(zeep.Transport):
-    def __init__(self, product):
-        super().__init__()
-        self._product = product
-
-    def post(self, address, message, headers):
-        status, got, content = self._product.send("POST", urlsplit(address).path, headers, message)
-        return SimpleNamespace(status_code=status, headers=got, content=content, encoding="utf-8")
 
 
 @pytest.fixture

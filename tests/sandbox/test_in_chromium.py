@@ -105,7 +105,7 @@ def test_a_visitor_reads_the_front_page_and_signs_in_there(tour):
     expect(tour.page.locator(".opblock").first).to_be_visible()
 
 
-@pytest.mark.parametrize("title", ["Electricity", "GDCC", "Switching data", "Ireland"])
+@pytest.mark.parametrize("title", ["Electricity", "Matching", "GDCC", "Switching data", "Ireland"])
 def test_every_method_of_a_service_answers_with_no_typing(tour, title):
     for operation in explore(tour, title):
         answer = execute(tour, operation)

@@ -16,7 +16,7 @@ DATA = "http://schemas.datacontract.org/2004/07/ECOESAPI"
 INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 NIL = f"{{{INSTANCE}}}nil"
 
-SERVICES = ("ECOESAPI", "GDCCAPI", "SwitchingDataAPI")
+SERVICES = ("ECOESAPI", "GDCCAPI", "SwitchingDataAPI", "MatchingAPI")
 
 
 def _members(declaration):

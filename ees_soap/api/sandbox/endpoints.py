@@ -22,6 +22,7 @@ MAIN_API = {
 """The path of each of the main API's endpoints and documents, by name."""
 
 PATHS = MAIN_API | {
+    "Matching": path_of("MatchingAPI"),
     "GDCC": path_of("GDCCAPI"),
     "Switching data": path_of("SwitchingDataAPI"),
     "CSS messages": CSS_PATH,
@@ -41,6 +42,7 @@ READABLE = PATHS.keys() - _ONLY_CALLED
 
 EXPLORED = (
     ExploredApi("electricity", "Electricity", MAIN_API["OpenAPI"]),
+    ExploredApi("matching", "Matching", PATHS["Matching"] + _REST_DOCUMENT),
     ExploredApi("gdcc", "GDCC", PATHS["GDCC"] + _REST_DOCUMENT),
     ExploredApi("switching-data", "Switching data", PATHS["Switching data"] + _REST_DOCUMENT),
     ExploredApi(

@@ -8,7 +8,7 @@ from ees_soap.cli.framework import output
 from ees_soap.cli.framework.context import open_app
 from ees_soap.cli.framework.options import DAY, param_type
 from ees_soap.domain.base.dates import uk_timestamp
-from ees_soap.domain.gas.supply_points import LONGEST_MPRN, require_mprn
+from ees_soap.domain.gas.supply_points import LONGEST_MPRN, require_mprn, unlike_an_mpan
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, require_mpan
 from ees_soap.services.access.audit import who_saw
 from ees_soap.services.gas.audit import shown_by_cases
@@ -27,9 +27,15 @@ def _require_mpan_or_mprn(text: str) -> str:
 @click.option("--to", "last", type=DAY, help="The last day to look at.")
 def audit(mpan: str, first: date | None, last: date | None) -> None:
     """List who was shown an MPAN or an MPRN, by the API, the portal or a case, oldest first."""
-    app, sources = open_app(), (who_saw, shown_by_cases)
-    mpan = mpan if len(mpan) == MPAN_DIGITS else stored_mprn(app, mpan)
-    found = (each for source in sources for each in source(app, mpan, first=first, last=last))
+    app, sources, keys = open_app(), (who_saw, shown_by_cases), {mpan}
+    if len(mpan) != MPAN_DIGITS:
+        keys = {mprn := stored_mprn(app, mpan), unlike_an_mpan(mprn)}
+    found = (
+        each
+        for source in sources
+        for key in keys
+        for each in source(app, key, first=first, last=last)
+    )
     output.table(
         ("REQUEST", "TIME", "ORG", "KEY/USER", "METHOD"),
         (

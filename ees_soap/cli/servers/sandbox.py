@@ -114,6 +114,7 @@ def _print_json(origin: str, tls: Tls | None) -> None:
         "ca_file": str(tls.authority) if tls else None,
         "keys": {caller.name: caller.key for caller in (*WITH_ACCOUNTS, *SPECIAL)},
         "mpans": {case.label: case.mpan for case in ElectricityPoint},
+        "matching_url": origin + PATHS["Matching"],
         "gas_url": origin + PATHS["Gas"],
         "gas_switching_url": origin + PATHS["Gas switching"],
         "gas_enquiry_url": origin + PATHS["Gas enquiry"],

@@ -15,6 +15,8 @@ MOST_MATCHES = 20_000
 """The most matches that one request can return over all its sets, whatever the plan."""
 MOST_SECONDS = 10.0
 """The time limit for answering all the parameter sets of one request."""
+MOST_ADDRESS_MATCHES = 10
+"""The most points that the matching of one address gives."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +28,8 @@ class Parameter:
     """The row of the Data Access Matrix that lets a role search by this parameter."""
     summary: str
     """The parameter's description in the API's Help pages and OpenAPI document."""
+    gas_row: str | None = None
+    """A second row that permits it, if the parameter searches gas supply points too."""
 
 
 _DATE_FORMATS = "as YYYYMMDD, DD/MM/YYYY or ISO 8601"
@@ -79,6 +83,19 @@ IN_FORCE_ON = Parameter(
 )
 AFTER_RECORD = Parameter("After", SearchRow.BY_PARTICIPANT, "The last record_id of the page before")
 RECORD_LIMIT = Parameter("Limit", SearchRow.BY_PARTICIPANT, _LIMIT_SUMMARY)
+WRITTEN_ADDRESS = Parameter(
+    "Address",
+    SearchRow.BY_ADDRESS,
+    "The address as it was written, with or without its postcode",
+    SearchRow.GAS_BY_ADDRESS,
+)
+WRITTEN_POSTCODE = Parameter(
+    "Postcode",
+    SearchRow.BY_ADDRESS,
+    "The postcode, if you hold it apart from the address",
+    SearchRow.GAS_BY_ADDRESS,
+)
+UPRN = Parameter("UPRN", SearchRow.BY_REL_ADDRESS, "A Unique Property Reference Number")
 
 _ERRORS_OF_ANY_SEARCH = (
     ErrorCode.OVER_HARD_STOP,
@@ -112,13 +129,17 @@ class Method:
     """The lists of data items that the method returns."""
     extra_items: tuple[ItemList, ...] = ()
     """Those of `items` that only add to a match, and so are of no use by themselves."""
+    own_keys: tuple[str, ...] = ()
+    """The keys that start every match. They describe the match, so no matrix row controls them."""
     own_errors: tuple[ErrorCode, ...] = ()
     """The errors that are particular to this method. `errors` adds the common ones."""
     too_many_in_a_set: ErrorCode | None = None
     """The error for a set with more matches than the plan's MAX_RESULT_OUTPUT.
 
-    If it is None, that limit applies to the whole request instead of to each set.
+    If it is None, that limit applies to the whole request, unless the method `keeps_best_matches`.
     """
+    keeps_best_matches: bool = False
+    """Whether the use case cuts each set's matches to MAX_RESULT_OUTPUT, and refuses none."""
     first_set_only: bool = False
     """Whether only the first set of a request is answered. Any others get an error."""
     echoes_every_parameter: bool = False
@@ -144,7 +165,8 @@ class Method:
             if parameter in _ERROR_IF_ABSENT
         )
         too_many = self.too_many_in_a_set or ErrorCode.TOO_MANY_RESULTS
-        return *absent, *self.own_errors, too_many, *_ERRORS_OF_ANY_SEARCH
+        if_too_many = () if self.keeps_best_matches else (too_many,)
+        return *absent, *self.own_errors, *if_too_many, *_ERRORS_OF_ANY_SEARCH
 
 
 TECHNICAL_DETAILS = Method(
@@ -268,6 +290,20 @@ SWITCHING_DATA = Method(
     rule="An alliance shows only to its parties, and to a shipper's gas suppliers.",
     items=tuple(kind.items for kind in KINDS.values()),
 )
+ADDRESS_MATCHING = Method(
+    "MatchAddress",
+    (WRITTEN_ADDRESS, WRITTEN_POSTCODE, UPRN, FOR_SWITCHING),
+    searches_by=(WRITTEN_ADDRESS, UPRN),
+    rule=(
+        f"A set needs an address, a postcode or a UPRN, and gets up to {MOST_ADDRESS_MATCHES} "
+        "matches, best first. Ask the customer unless match_quality is Certain."
+    ),
+    items=(item_lists.ELECTRICITY_MATCH, item_lists.REL_OF_MATCH, item_lists.GAS_MATCH),
+    extra_items=(item_lists.REL_OF_MATCH,),
+    own_keys=("utility_type", "match_quality", "match_score"),
+    own_errors=(ErrorCode.NO_ADDRESS,),
+    keeps_best_matches=True,
+)
 
 GAS_SUPPLY_POINTS = Method(
     "GetGasSupplyPoints",
@@ -289,7 +325,8 @@ SUBMIT_MESSAGE, GET_MESSAGES, GET_CASES, RECORD_STEP = tuple(
 
 EVERY_METHOD = (
     *EES_METHODS,
-    *(SUPPLIER_VALIDATION, GREEN_DEAL_SWITCHES, SWITCHING_DATA, GAS_SUPPLY_POINTS),
+    *(SUPPLIER_VALIDATION, GREEN_DEAL_SWITCHES, SWITCHING_DATA, ADDRESS_MATCHING),
+    GAS_SUPPLY_POINTS,
 )
 """Every method that a plan or a limit can name."""
 

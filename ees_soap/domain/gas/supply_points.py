@@ -19,6 +19,7 @@ from ees_soap.domain.base.text import read_text
 from ees_soap.domain.files.cell_dates import read_cell_date
 from ees_soap.domain.files.cells import read_identifier
 from ees_soap.domain.gas import addresses, items
+from ees_soap.domain.identifiers.mpans import MPAN_DIGITS
 from ees_soap.domain.identifiers.postcodes import postcode_key
 from ees_soap.domain.points.item_lists import Items
 
@@ -63,6 +64,11 @@ def require_mprn(text: str) -> Mprn:
 def without_zeros(mprn: Mprn) -> Mprn:
     """Return an MPRN without its leading zeros."""
     return mprn.lstrip("0") or "0"
+
+
+def unlike_an_mpan(mprn: Mprn) -> Mprn:
+    """Return an MPRN to list among MPANs: with a zero in front, if it is as long as one."""
+    return f"0{mprn}" if len(mprn) == MPAN_DIGITS else mprn
 
 
 def spellings(mprn: Mprn) -> list[Mprn]:

@@ -131,6 +131,21 @@ REL_IN_SEARCH = ItemList.of(
 )
 """A Retail Energy Location address, as a search returns it."""
 
+ELECTRICITY_MATCH = ItemList.of("an electricity match", *UTILITY_ADDRESS.keys, "energy_direction")
+"""A metering point, as MatchAddress returns it."""
+REL_OF_MATCH = ItemList.of(
+    "an electricity match's REL address",
+    *(f"rel_{name}" for name in ("uprn", "organisation", *REL_ADDRESS_LINES, "postcode")),
+    topic="rel",
+)
+"""The items that MatchAddress adds to a metering point's, for a switch."""
+GAS_MATCH = ItemList.of(
+    "a gas match",
+    *("mprn", *ADDRESS_LINES, "postcode", "transporter", "supply_meter_point_status"),
+    topic="gas",
+)
+"""A gas supply point, as MatchAddress returns it."""
+
 CSS_MESSAGE = ItemList.of(
     "a CSS message",
     "mpan_core",

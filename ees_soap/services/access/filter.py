@@ -10,7 +10,7 @@ from itertools import compress
 from typing import Self
 
 from ees_soap.domain.access.matrix import SEARCH_ROWS, Matrix
-from ees_soap.domain.enquiry.methods import EES_METHODS, Method
+from ees_soap.domain.enquiry.methods import EES_METHODS, Method, Parameter
 from ees_soap.domain.enquiry.subscriptions import Licence, Organisation, Subscription
 from ees_soap.domain.points.item_lists import ItemList, Items, Values
 from ees_soap.domain.points.search_results import Scope
@@ -73,14 +73,17 @@ class Access:
     def permits(self, row: str) -> bool:
         return row in self.rows
 
+    def may_search_by(self, parameter: Parameter) -> bool:
+        return parameter.row in self.rows or parameter.gas_row in self.rows
+
     def can_use(self, method: Method) -> bool:
         """Return whether the caller may search as a method needs, and see any of what it finds."""
         if not method.is_metered:
             return True
         ways = method.searches_by
         return (
-            all(parameter.row in self.rows for parameter in method.required)
-            and (not ways or any(parameter.row in self.rows for parameter in ways))
+            all(map(self.may_search_by, method.required))
+            and (not ways or any(map(self.may_search_by, ways)))
             and any(self.view(items) for items in method.items if items not in method.extra_items)
         )
 

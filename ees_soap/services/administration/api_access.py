@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ees_soap.domain.access.matrix import GAS_SEARCHES, GAS_SWITCHING_ROW
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.base.errors import Missing, Problem
-from ees_soap.domain.enquiry.methods import GAS_SUPPLY_POINTS, Method
+from ees_soap.domain.enquiry.methods import ADDRESS_MATCHING, GAS_SUPPLY_POINTS, Method
 from ees_soap.domain.enquiry.subscriptions import LicenceKey, Subscription, Usage
 from ees_soap.services.access import keys, matrix
 from ees_soap.services.access.filter import Access, usable_methods
@@ -33,7 +33,7 @@ class UsageStatement(NamedTuple):
     keys: list[LicenceKey]
     """The subscription's keys that have not been revoked."""
     methods: list[Method]
-    """The methods that the subscription can use, of the main API and of gas."""
+    """The methods that the subscription can use, of the main API, of matching and of gas."""
 
 
 def statements(app: AppContext, user: User) -> list[UsageStatement]:
@@ -56,7 +56,8 @@ def statements(app: AppContext, user: User) -> list[UsageStatement]:
 def _methods(subscription: Subscription, access: Access) -> list[Method]:
     has_gas = any(map(access.permits, (*GAS_SEARCHES, GAS_SWITCHING_ROW)))
     of_gas = [GAS_SUPPLY_POINTS] if has_gas and subscription.includes(GAS_SUPPLY_POINTS) else []
-    return usable_methods(subscription, access) + of_gas
+    can_match = subscription.includes(ADDRESS_MATCHING) and access.can_use(ADDRESS_MATCHING)
+    return usable_methods(subscription, access) + [ADDRESS_MATCHING] * can_match + of_gas
 
 
 def require_subscription(app: AppContext, user: User, subscription_id: int) -> Subscription:

@@ -14,7 +14,7 @@ from ees_soap.domain.matching.candidates import Candidate, Match, Quality, Suppl
 from ees_soap.domain.matching.fit import fit_of
 from ees_soap.domain.matching.ranking import LOWEST_SCORE, Ranking
 from ees_soap.domain.matching.wanted import WantedAddress
-from ees_soap.domain.points.item_lists import REL_IN_SEARCH, UTILITY_ADDRESS
+from ees_soap.domain.points.item_lists import ELECTRICITY_MATCH, REL_IN_SEARCH
 from ees_soap.domain.points.search_results import Matches, PointAddress, Scope
 from persistence.engine.database import Connection
 from persistence.enquiry import candidates, rel_search
@@ -85,7 +85,7 @@ class ElectricitySource:
         points = {each.key: each._replace(uprn=uprns.get(each.key)) for each in own}
         located = []
         for mpan, postcode, (*lines, organisation), _ in rel:
-            blank = PointAddress(mpan, "~", (), (mpan, *(None,) * (len(UTILITY_ADDRESS.keys) - 1)))
+            blank = PointAddress(mpan, "~", (), (mpan, *(None for _ in ELECTRICITY_MATCH.keys[1:])))
             point = points.get(mpan) or Candidate(Fuel.ELECTRICITY, mpan, "", (), blank)
             in_order = tuple(filter(None, (organisation, *lines)))
             located.append(

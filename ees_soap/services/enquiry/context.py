@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 from ees_soap.domain.enquiry.error_codes import ErrorCode, Refusal, ResultError
 from ees_soap.domain.enquiry.methods import MOST_MATCHES, Method, Parameter
-from ees_soap.domain.enquiry.subscriptions import Organisation
+from ees_soap.domain.enquiry.subscriptions import Organisation, Plan
 from ees_soap.domain.identifiers.mpans import Mpan
 from ees_soap.domain.points.item_lists import ItemList
 from ees_soap.domain.points.metering_points import PointLookup
@@ -31,14 +31,18 @@ class EnquiryContext:
     method: Method
     caller: Organisation
     access: Access
-    max_results: int
-    """The plan's limit on matches, which the API calls MAX_RESULT_OUTPUT."""
+    plan: Plan
     room: int
     """The bytes that the answer has for the matches of all its sets."""
     sets: Sequence[Parameters]
     """The parameter sets that are to be answered."""
     named_points: Mapping[Mpan, PointLookup]
     """The points that were read ahead for the sets in hand. Use them through `permitted_point`."""
+
+    @property
+    def max_results(self) -> int:
+        """The plan's limit on matches, which the API calls MAX_RESULT_OUTPUT."""
+        return self.plan.max_results
 
     @cached_property
     def scope(self) -> Scope:

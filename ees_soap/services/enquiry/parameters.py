@@ -67,7 +67,7 @@ class Parameters:
         Raises `Refusal` if it has several different values, or if the role may not search by it.
         """
         values = self._given(parameter)
-        if values and not self._access.permits(parameter.row):
+        if values and not self._access.may_search_by(parameter):
             raise Refusal(ErrorCode.NOT_AUTHORISED, self._method.name)
         if len(values) > 1:
             raise Refusal(ErrorCode.UNREADABLE_PARAMETER, parameter.name, "it has several values")
@@ -120,7 +120,7 @@ class Parameters:
 
         This suits an option that only adds to a result, where a denial need not refuse the set.
         """
-        return self._access.permits(parameter.row) and self.is_true(parameter)
+        return self._access.may_search_by(parameter) and self.is_true(parameter)
 
     def has(self, parameter: Parameter) -> bool:
         """Return whether a parameter was sent with a value that is not blank."""

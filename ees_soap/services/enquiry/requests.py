@@ -96,7 +96,7 @@ def answer_request(
                 method=method,
                 caller=licence.subscription.organisation,
                 access=access,
-                max_results=plan.max_results,
+                plan=plan,
                 room=room,
                 sets=sets[:taken],
                 named_points=named,
@@ -203,8 +203,9 @@ def _result(enquiry: EnquiryContext, parameters: Parameters, found: Found[T]) ->
 
 def _require_within_max_results(enquiry: EnquiryContext, results: Sequence[SetResult[T]]) -> None:
     """Raise `Refusal` if the request has too many matches, for a method not limited set by set."""
-    total = sum(len(result.matches) for result in results)
-    if enquiry.method.too_many_in_a_set is None and total > enquiry.max_results:
+    if enquiry.method.too_many_in_a_set or enquiry.method.keeps_best_matches:
+        return
+    if (total := sum(len(result.matches) for result in results)) > enquiry.max_results:
         raise Refusal(ErrorCode.TOO_MANY_RESULTS, total, enquiry.max_results)
 
 

@@ -45,5 +45,6 @@ FURTHER_EXAMPLES = (
     ),
     ExampleRequest(methods.GREEN_DEAL_SWITCHES, [{"After": "0"}], BY_ROLE["gdcc"]),
     ExampleRequest(methods.SWITCHING_DATA, [{"Kind": "regulatory-alliance"}]),
+    ExampleRequest(methods.ADDRESS_MATCHING, [{"Address": f"1 Faraday Cl, {POSTCODE}, UK"}]),
 )
-"""The examples for the Green Deal and Switching Operation Data APIs."""
+"""The examples for the Green Deal, Switching Operation Data and matching APIs."""

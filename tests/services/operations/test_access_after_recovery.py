@@ -250,6 +250,14 @@ def test_rows_items_methods_and_limits_that_were_taken_stay_taken(ees):
     assert b"VAL1003" in ees.post("GetTechnicalDetailsByMpan", {"MPAN": HOME}).body
 
 
+def test_a_plan_keeps_the_additional_methods_that_it_had_throughout(ees):
+    backup = back_up(ees)
+    ees.run("plan set default --method MatchAddress --method GetGasSupplyPoints")
+    before = listed(ees)
+    restore(ees, backup)
+    assert listed(ees) == before
+
+
 def test_rows_items_methods_and_limits_that_were_given_since_are_not_kept(ees):
     ees.run("matrix load", ees.file("item,supplier\nmpan_core,Y\n"))
     ees.run("template set brief mpan_core")
