@@ -4,6 +4,7 @@ An MPAN says nothing of where its point is, so a postcode's points are strewn th
 That is the harder case, both for a load and for a search.
 """
 
+from collections import Counter
 from datetime import UTC, date, datetime, timedelta
 from itertools import count
 from math import ceil, gcd
@@ -46,6 +47,23 @@ class Country:
         region, number = random.randrange(self.regions), random.randrange(self.postcodes_a_region)
         return addresses.postcode(region, number)
 
+    def random_addresses(self, random, how_many):
+        """Return the MPAN, the `Postcode` and the door of each of some random points."""
+        size, stride, points = self.points_a_region, self._stride, []
+        for region, share in Counter(random.choices(range(self.regions), k=how_many)).items():
+            postcodes = list(addresses.postcodes(region, self.postcodes_a_region))
+            for number in random.choices(range(size), k=share):
+                postcode, door = divmod(number * stride % size, POINTS_A_POSTCODE)
+                points.append((_mpan(region, number), postcodes[postcode], door))
+        random.shuffle(points)
+        return points
+
+    @property
+    def _stride(self):
+        """How many doors apart the points of consecutive MPANs are."""
+        size = self.points_a_region
+        return next(n for n in count(int(size * 0.618)) if gcd(n, size) == 1)
+
     def serial(self, region, number):
         """Like X99X99999. One point in a hundred has its neighbour's."""
         scattered = (region * self.points_a_region + number - (number % 100 == 1)) * 7_654_321
@@ -59,10 +77,9 @@ class Country:
         return [self._extract(n, folder / f"{n}.erds", revision) for n in range(self.regions)]
 
     def _extract(self, region, path, revision):
-        size, records = self.points_a_region, 0
+        size, stride, records = self.points_a_region, self._stride, 0
         postcodes = list(addresses.postcodes(region, self.postcodes_a_region))
         varieties, county = _varieties(Random(region)), "SHIRE" * revision
-        stride = next(n for n in count(int(size * 0.618)) if gcd(n, size) == 1)
         with path.open("w") as file:
             file.write(f"ZHV|1|{_FULL_EXTRACT}|P|DN{region:02}|L|ECOE|{_STAMP}||||OPER|\n")
             for number in range(size):

@@ -25,8 +25,8 @@ class Load(NamedTuple):
 
 
 class Register(Product):
-    def add_subscriptions(self):
-        self.keys = [self.add_caller(f"supplier-{n}") for n in range(SUBSCRIPTIONS)]
+    def add_subscriptions(self, count):
+        self.keys = [self.add_caller(f"supplier-{n}") for n in range(count)]
         self.key = self.keys[0]
 
     def ingest(self, kind, *files, status=0):
@@ -57,13 +57,13 @@ class Register(Product):
 
 
 @contextmanager
-def empty_register(database, postgres):
+def empty_register(database, postgres, subscriptions=SUBSCRIPTIONS):
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ees-bench-")))
         url = stack.enter_context(postgres.database_url()) if database == "postgresql" else None
         register = stack.enter_context(Register(folder, url))
         register.run("init")
-        register.add_subscriptions()
+        register.add_subscriptions(subscriptions)
         yield register
 
 

@@ -38,7 +38,11 @@ def ratio(ours, theirs):
 
 def markdown(rows):
     marks = {True: "yes", False: "NO", None: ""}
-    lines = [_HEADINGS, *((*row[:-1], marks[row.is_met]) for row in rows)]
+    return table(_HEADINGS, [(*row[:-1], marks[row.is_met]) for row in rows])
+
+
+def table(headings, rows):
+    lines = [headings, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
