@@ -18,7 +18,7 @@ _PIECE = re.compile(
     rf"""
       \b(?P<kind>{"|".join(sorted(PARTS))})[ ](?:[~-][ ])?
         (?P<ids>{_ID} (?:[ ](?:[-&]|AND|TO|~(?=[ ]\w+(?:$|[ ],)))[ ]{_ID})*)
-    | \b(?P<door>[0-9GPB]F[0-9] | [0-9GB][ ]/[ ][LRM] | [0GB][ ]/[ ][0-9]{{1,2}})\b
+    | \b(?P<door>[0-9GPB]F[0-9LRM] | [0-9GB][ ]/[ ][LRM] | [0GB][ ]/[ ][0-9]{{1,2}})\b
     | (?<!/[ ])\b(?P<slash>{_NUMBER}[ ]/[ ][0-9]{{1,3}})\b(?![ ]/)
     | \b(?P<numbers>{_NUMBER} (?:[ ](?:[-~/&.]|AND|TO)[ ]{_NUMBER}(?![ ]/[ ][0-9]\b))*)
     | (?P<word>\w+)
@@ -27,8 +27,10 @@ _PIECE = re.compile(
     re.VERBOSE,
 )
 _RANGE = re.compile(rf"({_DIGITS})[A-Z]? (?:[-~]|TO) (?=({_DIGITS}))")
-_FLOOR_AND_DOOR = re.compile(r"([0-9]{1,2}|[GPB])[F/]([0-9]{1,2}|[LRM])")
-_LEADING_ZEROS = re.compile(r"\b0+(?=[0-9])")
+_FLOOR_AND_DOOR = re.compile(r"([0-9]{1,2}|[GPB])(?:[F/]|(?=[LR]))([0-9]{1,2}|[LRM])")
+# No range runs downwards or stands still, so these are a floor and a door, or a stair and a flat.
+_DASHED = re.compile(r"(?<![-/] )\b([0-9]{1,3}) - ([0-9]{1,2})\b(?! [-/])")
+_LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 
 class Words(NamedTuple):
@@ -86,7 +88,10 @@ def of_line(line: str) -> tuple[_LinePiece, ...]:
     """Return the pieces of one line, some of which may need the other lines to explain them."""
     found: list[_LinePiece] = []
     run: list[str] = []
-    for match in _PIECE.finditer(text := standard(line)):
+    text = standard(line)
+    if "-" in text:
+        text = _DASHED.sub(lambda m: f"{m[1]} / {m[2]}" if int(m[2]) <= int(m[1]) else m[0], text)
+    for match in _PIECE.finditer(text):
         if word := match["word"]:
             run += [word] * (word != "AND")
             continue
@@ -102,20 +107,20 @@ def _piece(match: re.Match[str], before: list[str], next_letter: str) -> _LinePi
     text = _LEADING_ZEROS.sub("", match["ids"] or match[0])
     if kind := match["kind"]:
         ids = re.split(" (?:[-&~]|AND|TO) ", text)
-        part = Part(kind, tuple(map(_standard_id, ids)))
+        part = Part(kind, tuple(_standard_id(kind, each) for each in ids))
         ends_a_phrase = before and (kind in ("SHOP", "STUDIO") or before[-1] in MAY_DESCRIBE)
         is_number = all(re.fullmatch(_NUMBER, each) for each in ids)
         return _PartOrUse(part) if ends_a_phrase and is_number and next_letter.isalpha() else part
     if match["door"]:
-        return Part("FLAT", (_standard_id(text),))
+        return Part("FLAT", (_standard_id("FLAT", text),))
     if match["slash"]:
         return Slashed(*text.split(" / "))
     return _numbers(text) if match["numbers"] else None
 
 
-def _standard_id(text: str) -> str:
+def _standard_id(kind: str, text: str) -> str:
     text = text.replace(" ", "").replace(".", "/")
-    if door := _FLOOR_AND_DOOR.fullmatch(text):
+    if kind == "FLAT" and (door := _FLOOR_AND_DOOR.fullmatch(text)):
         return f"{'0' if door[1] in 'GP' else door[1]}/{door[2]}"
     return text
 

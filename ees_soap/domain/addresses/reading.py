@@ -1,13 +1,12 @@
 """Reading what each piece of an address means: its flat, name, number, street and places."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.domain.addresses import vocabulary as known
 from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Words, pieces
-from ees_soap.domain.addresses.places import before_places
+from ees_soap.domain.addresses.places import REGIONS, before_places
 
 Run: TypeAlias = tuple[str, ...]
 """Words in their order."""
@@ -16,7 +15,8 @@ _CODE = re.compile(r"[A-Z]{1,2}[0-9]{1,3}[A-Z]?|[A-H]")
 _ENDS = known.STREET_ENDS | known.OTHER_ENDS | known.BUILDINGS
 _OF_PREMISES = known.STREET_ENDS | known.STREET_STARTS | known.BUILDINGS | known.DESCRIBING
 _SIDE_OF_DOOR = {"L": "LEFT", "R": "RIGHT", "M": "MIDDLE"}
-_LONGEST_GUESS = 3
+_LONGEST_STREET = 3
+"""The most words to take for a street whose end nothing marks."""
 
 
 class Portion(NamedTuple):
@@ -50,6 +50,16 @@ class Address(NamedTuple):
     def words(self) -> Run:
         return self.business + self.name + self.street + self.places
 
+    @property
+    def own_places(self) -> Run:
+        """The localities and town, without the county and country."""
+        return self.places[: before_places(self.places, REGIONS)]
+
+    def lacks(self, words: Run) -> Run:
+        """Return those of some words that are nowhere in this address."""
+        mine = self.words
+        return tuple([word for word in words if word not in mine])
+
 
 def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
     """Read an address without its postcode. It may be on one line, with or without commas."""
@@ -62,10 +72,10 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
     for at, piece in enumerate(found):
         runs = after if main is not None and at > main else before
         if isinstance(piece, Part):
-            ids.update((piece.kind, each) for each in piece.ids)
+            ids.update((piece.kind, each) for each in _as_door(piece.ids, is_scottish))
         elif isinstance(piece, Numbers):
             if at != main:
-                ids.update(("", each) for each in piece.numbers)
+                ids.update(("", each) for each in _as_door(piece.numbers, is_scottish))
         elif runs is before and len(piece.words) == 1 and _CODE.fullmatch(piece.words[0]):
             ids.add(("", piece.words[0]))
         else:
@@ -133,35 +143,47 @@ def _main_number(found: Sequence[Piece]) -> int | None:
     return ([at for at in named if is_street(named[at])] or [*named] or numbered)[-1]
 
 
-def _without_descriptions(words: Run, described: list[Run]) -> Iterator[Run]:
-    """Yield the runs of a name or street, and add those such as TOP FLAT to `described`."""
-    if known.MAY_DESCRIBE.isdisjoint(words):
-        yield tuple(word for word in words if word not in known.FILLERS)
-        return
-    kept: list[str] = []
-    end = 0
-    for may_describe, group in groupby(words, known.MAY_DESCRIBE.__contains__):
-        run = tuple(group)
-        end += len(run)
-        following = words[end : end + 2]
-        if following and not _ENDS.isdisjoint(following):  # As in THE FLAT, UPPER FARM.
-            while run and run[-1] not in known.DESCRIBING and _is_in_a_name(run, following):
-                run, following = run[:-1], (run[-1], *following)
-        is_named_after = following[:1] and following[0] in known.STREET_ENDS | {"PARK", "HOUSE"}
-        is_clear = not known.DESCRIBING.isdisjoint(run) and not is_named_after
-        size = len(words[end : end + 2])
-        if may_describe and (is_clear or len(run) == len(words)):
-            described.append(run)
-            yield from [tuple(kept)] * bool(kept)
-            kept = []
-        else:
-            kept += [word for word in run if word not in known.FILLERS]
-        kept += [word for word in following[: len(following) - size] if word not in known.FILLERS]
-    yield from [tuple(kept)] * bool(kept)
+def _as_door(ids: Run, is_scottish: bool) -> Run:
+    """Read a Scottish flat that is written `1-2` as `1/2`."""
+    digits = "".join(ids)
+    is_door = is_scottish and len(ids) == len(digits) == 2 and digits.isdigit()
+    return ("/".join(ids),) if is_door else ids
 
 
-def _is_in_a_name(run: Run, following: Run) -> bool:
-    return run[-1] in known.FLOORS or following[0] in _ENDS
+def _without_descriptions(words: Run, described: list[Run]) -> list[Run]:
+    """Return the runs of a name or street, and add those such as TOP FLAT to `described`."""
+    runs: list[list[str]] = [[]]
+    at = 0
+    while at < len(words):
+        if words[at] in known.MAY_DESCRIBE and (end := _end_of_description(words, at)):
+            described.append(words[at:end])
+            runs.append([])
+            at = end
+            continue
+        if words[at] not in known.FILLERS and words[at - 1 : at + 1] != ("PUBLIC", "HOUSE"):
+            runs[-1].append(words[at])
+        at += 1
+    return [tuple(run) for run in runs if run]
+
+
+def _end_of_description(words: Run, start: int) -> int | None:
+    """Return where the description of a part ends, if one starts at this word."""
+    end = start
+    while end < len(words) and words[end] in known.MAY_DESCRIBE:
+        end += 1
+    if end - start == len(words):
+        return end if set(words) - known.FILLERS else None
+    while end > start and _starts_a_name(*words[end - 1 : end + 2]):
+        end -= 1
+    return None if known.DESCRIBING.isdisjoint(words[start:end]) else end
+
+
+def _starts_a_name(word: str, second: str = "", third: str = "") -> bool:
+    """Return whether a word that can describe a part is here in a name, as in UPPER HOME FARM."""
+    if word not in known.DESCRIBING:
+        return second in _ENDS or (third in _ENDS and word in known.FLOORS)
+    ends = known.STREET_ENDS if word in ("FLAT", "FLOOR", "ANNEXE") else _ENDS
+    return second in ends and third not in _ENDS
 
 
 def _portion(ids: set[tuple[str, str]], described: list[Run]) -> Portion:
@@ -177,24 +199,26 @@ def _portion(ids: set[tuple[str, str]], described: list[Run]) -> Portion:
             floors = floors - {"LOWER", "0"} | {"BASEMENT"}
     for kind, each in list(ids):
         floor, _, door = each.partition("/")
-        if door and kind == "FLAT":
+        if door and kind in ("FLAT", ""):
             floors.add("BASEMENT" if floor == "B" else floor)
         if door in _SIDE_OF_DOOR:
             sides.add(_SIDE_OF_DOOR[door])
             ids.remove((kind, each))
     if "ANNEXE" in uses or "LANDLORD" in uses:
         uses -= {"FLAT"}
+        ids = {each for each in ids if each[0] != "FLAT"} if "LANDLORD" in uses else ids
     return Portion(*map(frozenset, (ids, floors, sides, uses)))  # type: ignore[arg-type]
 
 
 def _business_and_rest(runs: list[Run]) -> tuple[Run, list[Run]]:
-    """Split off a company's name, which is known by a word such as LIMITED."""
+    """Split off a company's or a person's name, which is known by a word such as LIMITED or MRS."""
     for index, run in enumerate(runs):
-        for at, word in enumerate(run):
-            if word in known.BUSINESS_ENDS:
-                rest = [*runs[:index], run[at + 1 :], *runs[index + 1 :]]
-                return run[:at], list(filter(None, rest))
-    return (), list(filter(None, runs))
+        ends = [at + 1 for at, word in enumerate(run) if at and word in known.BUSINESS_ENDS]
+        if ends or (run[0] in known.TITLES and len(runs) > 1):
+            end = ends[-1] if ends else len(run)
+            name = tuple(word for word in run[:end] if word not in known.BUSINESS_ENDS)
+            return name, list(filter(None, [*runs[:index], run[end:], *runs[index + 1 :]]))
+    return (), runs
 
 
 def street_and_rest(runs: Sequence[Run]) -> tuple[Run, Run]:
@@ -203,7 +227,7 @@ def street_and_rest(runs: Sequence[Run]) -> tuple[Run, Run]:
     words = first[: before_places(first)]
     end = _end_of_street(words, _ENDS)
     if end is None or words[0] in known.STREET_STARTS:
-        end = len(words) if others else min(len(words), _LONGEST_GUESS)
+        end = len(words) if others else min(len(words), _LONGEST_STREET)
     return first[:end], first[end:] + _joined(others)
 
 
@@ -240,9 +264,8 @@ def _name_street_and_rest(runs: list[Run]) -> tuple[Run, Run, Run]:
         if words[street_at] in known.STREET_STARTS:
             end = next((at for at in starts if at > street_at), end)
         return words[:name_end], words[name_end:end], words[end:] + places
-    name_end = starts[1] if len(starts) > 1 else _LONGEST_GUESS
-    if buildings:
-        name_end = max(buildings[-1] + 1, name_end if len(starts) > 1 else 0)
+    ends = [*starts[1:2], *(at + 1 for at in buildings[-1:])]
+    name_end = max(ends, default=len(words))
     return words[:name_end], (), words[name_end:] + places
 
 

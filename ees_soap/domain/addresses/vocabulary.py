@@ -40,13 +40,17 @@ BUILDINGS = _set("""
 OUTBUILDINGS = BUILDINGS | _set("COACH GARDEN GATE LITTLE NEW OLD SUMMER POOL GUEST") | DIRECTIONS
 """Words that together name a second building at an address, as in THE OLD COACH HOUSE."""
 
-BUSINESS_ENDS = _set("LIMITED PLC LLP CIC")
-FILLERS = _set("THE Y YR OF AT NEAR")
+NAME_ENDINGS = DIRECTIONS | _set("UCHAF ISAF UCHA ISA BACH FACH MAWR FAWR GANOL NEWYDD")
+"""Words that follow one house's name to make its neighbour's, as in HAFOD UCHAF."""
+
+BUSINESS_ENDS = _set("LIMITED PLC LLP CIC SON SONS PARTNERS ASSOCIATES COMPANY BROTHERS BROS")
+TITLES = _set("MR MRS MS MISS MESSRS")
+FILLERS = _set("THE Y YR OF AT NEAR PH PUB PUBLIC")
 """Words that people add and leave out without changing the address."""
 
 USES = {
     **dict.fromkeys(("FLAT", "MAISONETTE", "PENTHOUSE", "BEDSIT", "ACCOMMODATION"), "FLAT"),
-    **dict.fromkeys(("LANDLORD", "COMMUNAL", "STAIR", "STAIRCASE", "STAIRWELL"), "LANDLORD"),
+    **dict.fromkeys(("LANDLORD", "COMMUNAL", "STAIR", "STAIRS", "LIGHTING"), "LANDLORD"),
     **dict.fromkeys(("SHOP", "COMMERCIAL", "RETAIL"), "SHOP"),
     **dict.fromkeys(("GARAGE", "GARAGES"), "GARAGE"),
     **dict.fromkeys(("ANNEXE", "GRANNY"), "ANNEXE"),
@@ -83,9 +87,13 @@ SIDES = {"BACK": "REAR", "BEHIND": "REAR", "LH": "LEFT", "RH": "RIGHT"} | {
 OVER = _set("ABOVE OVER UWCHBEN")
 """Words after which a shop is only a landmark, as in FLAT ABOVE THE SHOP."""
 
-DESCRIBING = frozenset(USES) | _set("FLOOR BASEMENT UPSTAIRS DOWNSTAIRS REAR ABOVE")
+DESCRIBING = _set("""
+    FLAT MAISONETTE PENTHOUSE BEDSIT LANDLORD COMMUNAL SHOP GARAGE ANNEXE OFFICE STUDIO WORKSHOP
+    CARAVAN UNIT KIOSK OUTBUILDING ADJACENT SUPPLY LIGHTING FLOOR BASEMENT UPSTAIRS DOWNSTAIRS REAR
+    ABOVE
+""")
 """Words that describe a part of a building wherever they stand."""
 MAY_DESCRIBE = DESCRIBING.union(
-    FLOORS, SIDES, OVER, _set("THE OF AT TO HAND SUPPLY LIGHTING AREA AREAS PREMISES LEVEL PART")
+    USES, FLOORS, SIDES, OVER, _set("THE OF AT TO HAND AREA AREAS PREMISES LEVEL PART")
 )
 """Those, with the words that do so only beside one of them: TOP FLAT, but not TOP FARM."""

@@ -5,6 +5,7 @@ import re
 from ees_soap.domain.addresses import spellings
 from ees_soap.domain.addresses.vocabulary import BUILDINGS, FLOORS, PARTS, SAINTS, STREET_ENDS
 from ees_soap.domain.base.text import folded
+from ees_soap.domain.base.text_cache import cached
 
 _WORD = re.compile(r"\w+")
 _TOKEN = re.compile(r"\w+|[/&~,-]|(?<=[0-9])\.(?=[0-9])")
@@ -36,12 +37,18 @@ def words(text: str) -> list[str]:
     return _WORD.findall(folded(text))
 
 
+@cached(most=20_000)
 def standard(line: str) -> str:
     """Return a line in standard spelling, with a space between each word or mark and the next.
 
     The marks are `/`, `-`, `&`, a decimal point, `~` for a spaced dash and `,` for any other break.
     """
     return _with_phrases(" ".join(_word_by_word(_tokens(line))))
+
+
+def respelt(line: str) -> str:
+    """Return a line in standard spelling, punctuated so that it reads again in the same way."""
+    return standard(line).replace(" - ", "-").replace(" . ", ".").replace("~", "-")
 
 
 def phrase(text: str) -> str:

@@ -27,6 +27,8 @@ _FULL_IN_TEXT = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+# Without a digit of its own, PRIORY would be PR1 0RY, and UNIT 7 ST would be UN1T 7ST.
+_HAS_DIGIT = re.compile(r"(?:[A-Z] *){0,2}[0-9]|[A-Z]{1,2}[OI]{1,2} ?[0-9][A-Z]{2}$", re.IGNORECASE)
 _SCOTTISH = re.compile(r"(?:AB|DD|DG|EH|FK|G|HS|IV|KA|KW|KY|ML|PA|PH|TD|ZE)[0-9]")
 _WHOLE_OR_START = re.compile(
     rf"{_OUTCODE.pattern}(?: *[0-9][A-Z]{{2}}| +[0-9][A-Z]?)?", re.IGNORECASE | re.ASCII
@@ -120,9 +122,7 @@ def _full_in(text: str) -> Iterator[tuple[str, str]]:
     end = 0
     for found in _FULL_IN_TEXT.finditer(text):
         key, _ = _normalised(written := found[1])
-        # Without a digit, PRIORY would be PR1 0RY.
-        has_digit = any(map(str.isdigit, written))
-        if found.start() >= end and has_digit and _NORMAL_FORM.fullmatch(key):
+        if found.start() >= end and _NORMAL_FORM.fullmatch(key) and _HAS_DIGIT.match(written):
             end = found.end(1)
             yield key, text.replace(written, ",")
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ees_soap.domain.addresses.reading import WHOLE
+from ees_soap.domain.addresses.vocabulary import BUILDINGS
 from ees_soap.domain.addresses.words import standard_words
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.matching.candidates import Candidate, Supply
-from ees_soap.domain.matching.fit import Fit, lacking, own_places
+from ees_soap.domain.matching.fit import Fit
 from ees_soap.domain.matching.wanted import WantedAddress
 
 _MOST_UNKNOWN_SUPPLIES = 2
@@ -34,7 +35,7 @@ class Judge:
             return []
         building = [each for each in self.fits if each.is_same_building]
         building = [each for each in building if self._is_at_postcode(each)] or [
-            each for each in building if not lacking(own_places(each.wanted), each.held)
+            each for each in building if not _is_elsewhere(each)
         ]
         live = [each for each in building if each.candidate.supply != Supply.DISCONNECTED]
         chosen: list[Fit] = []
@@ -44,9 +45,32 @@ class Judge:
                 return []  # Flats often share a gas supply, but seldom electricity.
             chosen += found or ()
         postcodes = {each.candidate.postcode_key for each in chosen}
-        if len(postcodes) != 1 or len(_uprns(chosen)) > 1 or self._may_be_a_flat(chosen):
+        if len(postcodes) != 1 or len(_uprns(chosen)) > 1 or not all(map(self._is_placed, chosen)):
             return []
-        return chosen if all(map(self._is_placed, chosen)) else []
+        doubts = self._may_be_a_flat, self._may_be_a_place, self._has_rival
+        return [] if any(doubt(chosen) for doubt in doubts) else chosen
+
+    def _may_be_a_place(self, chosen: list[Fit]) -> bool:
+        """Return whether what was taken for a house's name is its neighbours' street or village."""
+        wanted = chosen[0].wanted
+        if wanted.numbers or wanted.portion != WHOLE or not BUILDINGS.isdisjoint(wanted.name):
+            return False
+        neighbours = (each.held for each in self.fits if not each.is_same_building)
+        having = [each for each in neighbours if set(wanted.name) <= {*each.street, *each.places}]
+        return len(having) > 1 or any(each.numbers for each in having)
+
+    def _has_rival(self, chosen: list[Fit]) -> bool:
+        """Return whether another premises' supply of the same fuel scores as well."""
+        best, uprns = chosen[0], _uprns(chosen)
+        others = (
+            each.candidate for each in self.fits if each.score >= best.score and each not in chosen
+        )
+        return any(
+            each.fuel == best.candidate.fuel
+            and each.supply <= Supply.UNKNOWN
+            and each.uprn not in uprns
+            for each in others
+        )
 
     def _premises(self, building: list[Fit], live: list[Fit]) -> list[Fit] | None:
         """Return one fuel's points at the premises, or None if several premises fit equally."""
@@ -69,7 +93,7 @@ class Judge:
     def _may_be_a_flat(self, chosen: list[Fit]) -> bool:
         """Return whether the address is a whole building, whose flats the customer may live in."""
         wanted, postcode = chosen[0].wanted, chosen[0].candidate.postcode_key
-        if wanted.portion != WHOLE:
+        if wanted.portion != WHOLE or wanted.business:
             return False
         flats = {
             (each.held.portion, each.held.numbers)
@@ -92,24 +116,29 @@ class Judge:
         if not typos:
             return True
         (typo, *more), is_numbered = typos, bool(fit.wanted.numbers)
-        is_slip = not typo.may_be_another_word or (typo.is_plural and is_numbered)
-        is_a_neighbours = typo.typed in self._words_at_postcode and not typo.is_plural
-        return is_slip and not more and not is_a_neighbours and self._is_at_postcode(fit)
+        is_slip = (typo.is_plural and is_numbered) or not (
+            typo.may_be_another_word or typo.typed in self._words_at_postcode
+        )
+        return is_slip and not more and self._is_at_postcode(fit)
 
     def _is_placed(self, fit: Fit) -> bool:
         """Return whether the postcode, or else the street and town, put a fit beyond doubt."""
         if self._is_at_postcode(fit):
             return True
         postcode, key = self.wanted.postcode, fit.candidate.postcode_key
-        if not fit.wanted.street or fit.wanted.street[-1] not in fit.held.words:
+        wanted, held = fit.wanted, fit.held
+        unsaid = set(wanted.lacks(held.own_places))
+        if held.lacks(wanted.own_places):
             return False
-        if lacking(fit.held.street, fit.wanted):
+        if wanted.lacks(held.street) or (not held.street and (unsaid or not held.own_places)):
             return False
-        if postcode and postcode.is_full:
-            # The same street name may be in the next village.
-            unsaid = set(lacking(own_places(fit.held), fit.wanted)) - self._words_at_postcode
-            return key.startswith(postcode.sector.key) and not unsaid
-        return key.startswith(postcode.key) if postcode else bool(own_places(fit.wanted))
+        if not postcode or not postcode.is_full:
+            return key.startswith(postcode.key) if postcode else bool(wanted.own_places)
+        # If the street is in the given postcode, that may be right and the address not held. If it
+        # is not, a street of the same name may be in the next village.
+        neighbours = self._words_at_postcode
+        is_likely_right = neighbours.issuperset(held.street or held.name)
+        return key.startswith(postcode.sector.key) and not is_likely_right and unsaid <= neighbours
 
     def _is_at_postcode(self, fit: Fit) -> bool:
         postcode = self.wanted.postcode
@@ -121,6 +150,12 @@ class Judge:
         neighbours = (each for each in self.candidates if each.postcode_key == key)
         lines = {line for each in neighbours for line in each.lines}
         return {word for line in lines for word in standard_words(line)}
+
+
+def _is_elsewhere(fit: Fit) -> bool:
+    """Return whether each address names a place that the other does not."""
+    wanted, held = fit.wanted, fit.held
+    return bool(held.lacks(wanted.own_places) and wanted.lacks(held.own_places))
 
 
 def _names_a_part(fit: Fit) -> bool:

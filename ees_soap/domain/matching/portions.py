@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ees_soap.domain.addresses.reading import WHOLE, Address, Portion, street_and_rest
+from ees_soap.domain.addresses.reading import WHOLE, Portion
 from ees_soap.domain.addresses.vocabulary import LIKELY_FLOORS, TRADES
 
 _DIFFERENT, _LIKELY, _DETAIL = 30.0, 6.0, 1.0
@@ -37,6 +37,7 @@ def compare(wanted: Portion, held: Portion) -> Agreement:
         rare_use = (wanted.uses ^ held.uses) - {"FLAT", "UNIT", *TRADES}
         is_same = not cost and not rare_use
         return Agreement(cost + _DETAIL * sum(unstated[1:3]), is_same, not any(unstated[1:3]))
+    lacks_floor &= not (uses == 0 and "SHOP" in held.uses and wanted.floors | held.floors == {"0"})
     cost += 8 * lacks_id + 5 * lacks_floor + 4 * lacks_side + 6 * (not stated)
     is_same = not cost and (wanted.uses ^ held.uses) <= {"FLAT"}
     if uses is None and (wanted.uses | held.uses) - {"FLAT"}:
@@ -65,9 +66,9 @@ def _ids(wanted: Portion, held: Portion) -> float | None:
         return _LIKELY + 2
     if mine == theirs and any("" in each for each in kinds):
         return _LIKELY
-    # Flat 2/1 is sometimes written 21, or 2-1.
-    joined = ({"".join(sorted(each)).replace("/", ""), *each} for each in (mine, theirs))
-    return _DIFFERENT if set.isdisjoint(*joined) else _DIFFERENT - 12
+    # Flat 2/1 is sometimes written 21, and flat 0/1 as G1.
+    plain = ({each.replace("/", "").lstrip("0G") or each for each in ids} for ids in (mine, theirs))
+    return _DIFFERENT if set.isdisjoint(*plain) else _LIKELY + 4
 
 
 def _floors(wanted: frozenset[str], held: frozenset[str]) -> float | None:
@@ -82,7 +83,7 @@ def _floors(wanted: frozenset[str], held: frozenset[str]) -> float | None:
         for other in others
         if other in (likely := LIKELY_FLOORS.get(floor, ()))
     ]
-    return _LIKELY + min(places) / 4 if places else _DIFFERENT
+    return _LIKELY + 0.7 * min(places) if places else _DIFFERENT
 
 
 def _uses(wanted: frozenset[str], held: frozenset[str]) -> float | None:
@@ -99,45 +100,3 @@ def _equal(wanted: frozenset[str], held: frozenset[str]) -> float | None:
     if not wanted or not held:
         return None
     return 0 if wanted == held else _DIFFERENT
-
-
-def aligned(address: Address, other: Address) -> Address:
-    """Return an address in the form that the other has, where its number can be read two ways.
-
-    12A may be flat A at 12, 4 ROSE COURT may be its flat 4, and FLAT 36 MILL LANE may be at 36.
-    """
-    portion, their_ids = address.portion, {each for _, each in other.portion.ids}
-    if address.numbers == other.numbers:
-        return address
-    if len(address.numbers) == 1 and their_ids:
-        (number,) = address.numbers
-        if (number[:-1],) == other.numbers and number[-1].isalpha():
-            return address._replace(numbers=other.numbers, portion=_with_id(portion, number[-1]))
-        if number in their_ids and not set(address.street[:1]).isdisjoint(other.name):
-            street, places = street_and_rest([address.places]) if other.street else ((), ())
-            return address._replace(
-                portion=_with_id(portion, number),
-                name=address.name + address.street,
-                numbers=(),
-                street=street if street[:1] == other.street[:1] else (),
-                places=places if street[:1] == other.street[:1] != () else address.places,
-            )
-    if not address.numbers and len(portion.ids) == len(other.numbers) == 1:
-        ((kind, written),) = portion.ids
-        if written == other.numbers[0] and portion.uses and not address.name:
-            return address._replace(numbers=other.numbers, portion=portion._replace(ids=WHOLE.ids))
-        first, _, second = written.partition("/")
-        for number, flat in ((first, second), (second, first)):
-            if (number,) == other.numbers and flat in their_ids:
-                return address._replace(
-                    portion=WHOLE._replace(ids=frozenset({(kind, flat)}), uses=portion.uses),
-                    name=(),
-                    numbers=other.numbers,
-                    street=address.name or address.street,
-                    places=(address.street if address.name else ()) + address.places,
-                )
-    return address
-
-
-def _with_id(portion: Portion, number: str) -> Portion:
-    return portion._replace(ids=portion.ids | {("", number)})

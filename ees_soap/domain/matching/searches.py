@@ -10,7 +10,6 @@ from ees_soap.domain.addresses.pieces import number_of
 from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.addresses.reading import Address, Run
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
-from ees_soap.domain.matching.fit import own_places
 
 _COMMON = known.STREET_ENDS | known.STREET_STARTS | known.DIRECTIONS | {"SAINT"}
 _MOST_WORDS, _SHORTEST_TO_HALVE = 3, 4
@@ -18,7 +17,7 @@ _MOST_WORDS, _SHORTEST_TO_HALVE = 3, 4
 
 def as_written(address: Address, area: PostcodeQuery | None) -> Iterator[AddressQuery]:
     """Yield searches of an area, or of the country, for an address whose street is spelt right."""
-    places = _needles(own_places(address)[-_MOST_WORDS:])
+    places = _needles(address.own_places[-_MOST_WORDS:])
     choices = [places, *([each] for each in reversed(places)), []]
     seen = set()
     for where in [[]] if area and area.key[-1] != " " else choices:
@@ -30,7 +29,7 @@ def as_written(address: Address, area: PostcodeQuery | None) -> Iterator[Address
 
 def in_town(address: Address) -> Iterator[AddressQuery]:
     """Yield searches of the country for an address in its own town, if it names one."""
-    if town := _needles(own_places(address)[-1:]):
+    if town := _needles(address.own_places[-1:]):
         for premises in _premises(address, None):
             yield AddressQuery(None, frozenset((*premises, *town)))
 
@@ -42,7 +41,7 @@ def with_a_typo(address: Address, area: PostcodeQuery | None) -> Iterator[Addres
     is searched only with a place.
     """
     words = (address.street if address.numbers else address.name)[:_MOST_WORDS]
-    where = [] if area else _needles((own_places(address) or words[1:])[-1:])
+    where = [] if area else _needles((address.own_places or words[1:])[-1:])
     for word in words if area or where else ():
         if len(word) >= _SHORTEST_TO_HALVE - 1 and word not in _COMMON and f" {word} " not in where:
             others = _needles((*address.numbers[:1], *(w for w in words[:2] if w != word)))

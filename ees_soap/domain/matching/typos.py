@@ -1,7 +1,6 @@
 """Correcting a wanted address to the spelling of an address that is held."""
 
-from collections.abc import Set
-from itertools import pairwise
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rapidfuzz import process
@@ -17,6 +16,7 @@ _OTHER_FORMS = {
     usual: [each for each, same in spellings.WORDS.items() if same == usual and len(each) > 4]
     for usual in spellings.WORDS.values()
 }
+_PART_WORDS = "FLAT", "FLOOR", "BASEMENT", "ANNEXE", "APARTMENT", "MAISONETTE", "LANDLORD"
 _SHORTEST, _SHORTEST_TO_CHANGE, _SHORTEST_FOR_TWO = 4, 5, 8
 
 
@@ -54,15 +54,15 @@ class Correction(NamedTuple):
 
 def corrections(typed: list[str], held: list[str]) -> list[Correction]:
     """Return the corrections that would turn typed words into words of the held address."""
-    have: Set[str] = set(held)
+    have = set(held)
     if not (unknown := [word for word in typed if word not in have and word.isalpha()]):
         return []
-    lacking = have - set(typed)
-    joined = {first + second: f"{first} {second}" for first, second in pairwise(held)}
-    found = [Correction(f"{a} {b}", a + b) for a, b in pairwise(typed) if a + b in lacking]
+    joined = {"".join(run): " ".join(run) for run in _runs(held)}
+    spaced = (Correction(" ".join(run), "".join(run)) for run in _runs(typed))
+    found = [each for each in spaced if each.meant in have and each.meant not in typed]
     choices = [
         form
-        for word in sorted(lacking)
+        for word in dict.fromkeys(held)
         for form in (word, *_OTHER_FORMS.get(word, ()))
         if form.isalpha()
     ]
@@ -75,3 +75,17 @@ def corrections(typed: list[str], held: list[str]) -> list[Correction]:
             if near and max(len(word), len(near[0])) >= _SHORTEST:
                 found.append(Correction(word, near[0]))
     return found
+
+
+def is_misspelt_part(word: str) -> bool:
+    """Return whether a word is one slip away from one such as FLAT or BASEMENT."""
+    near = process.extractOne(word, _PART_WORDS, scorer=OSA.distance, score_cutoff=1)
+    return near is not None and word[0] == near[0][0]
+
+
+def _runs(words: list[str]) -> Iterator[list[str]]:
+    """Yield each run of words that somebody might write as one, as with PEN Y BRYN."""
+    for length in (2, 3):
+        for at in range(len(words) - length + 1):
+            if words[at].isalpha() and words[at + length - 1].isalpha():
+                yield words[at : at + length]

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from ees_soap.domain.addresses.reading import Address, read
-from ees_soap.domain.addresses.words import standard, words
+from ees_soap.domain.addresses.words import respelt, words
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.domain.identifiers.numerals import whole_number
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery, find_postcode, is_scottish
@@ -45,7 +45,7 @@ class WantedAddress:
         if inner and (not given or (inner.is_full and not given.is_full)):
             given = inner
         other = inner if inner and inner.is_full and inner != given else None
-        wanted = cls(standard(_NUMBER_ON_A_WORD.sub(r"\1 ", address)), given, _uprn(uprn), other)
+        wanted = cls(respelt(_NUMBER_ON_A_WORD.sub(r"\1 ", address)), given, _uprn(uprn), other)
         if not (wanted.uprn or words(address) or (given and given.is_full)):
             raise BadField("address", "give an address, a full postcode or a UPRN")
         return wanted

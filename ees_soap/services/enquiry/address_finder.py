@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.addresses.reading import read
-from ees_soap.domain.addresses.words import standard
+from ees_soap.domain.addresses.words import respelt
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.matching import searches
@@ -182,7 +182,7 @@ def _by_uprn(wanted: WantedAddress, sources: Sequence[Source]) -> list[Match]:
     is_certain = located.is_complete and _is_one_premises(own) and _agrees(wanted, located.found)
     if is_certain:  # Gas, or an export point, may have the address but no UPRN.
         home = min(located.found, key=lambda each: (not each.is_rel, each.supply))
-        text, postcode = standard(",".join(home.lines)), PostcodeQuery(home.postcode_key, True)
+        text, postcode = respelt(",".join(home.lines)), PostcodeQuery(home.postcode_key, True)
         alike = _Search(WantedAddress(text, postcode), sources).run() if text else []
         more = (m.candidate for m in alike if m.quality == Quality.CERTAIN and not m.candidate.uprn)
         own += [each for each in more if each[:2] not in points]

@@ -1,0 +1,138 @@
+"""Comparing which building two addresses are: by number and street, or else by name."""
+
+from typing import NamedTuple
+
+from ees_soap.domain.addresses import vocabulary as known
+from ees_soap.domain.addresses.pieces import number_of
+from ees_soap.domain.addresses.places import before_places
+from ees_soap.domain.addresses.reading import WHOLE, Address, Run
+from ees_soap.domain.matching.typos import is_misspelt_part
+
+_TYPES = known.STREET_ENDS | known.OTHER_ENDS | known.BUILDINGS
+# The others are in too many villages' names to be a sign of a second building.
+_DWELLINGS = known.BUILDINGS - {"CENTRE", "MILL", "CHAPEL", "HALL", "MANOR", "GRANGE", "WORKS"}
+
+
+class Agreement(NamedTuple):
+    """How far two addresses' buildings agree."""
+
+    cost: float
+    is_same: bool = False
+    is_doubtful: bool = False
+    """Whether one may be a second building at the other, as THE COTTAGE, 5 MILL LANE is."""
+    is_exact: bool = False
+    """Whether neither has a name or a number that the other lacks."""
+
+
+def compare(wanted: Address, held: Address) -> Agreement:
+    """Compare the building that is wanted with one that is held."""
+    mine, theirs = _extra_name(wanted, held), _extra_name(held, wanted)
+    by = _by_number if wanted.numbers and held.numbers else _by_name
+    cost, is_same, is_doubtful, is_exact = by(wanted, held, mine, theirs)
+    is_doubtful |= _may_be_next_door(wanted, held, mine) or _may_be_next_door(held, wanted, theirs)
+    cost += 9 * is_doubtful + 3 * share(held.lacks(wanted.business), wanted.business)
+    return Agreement(cost, is_same, is_doubtful, is_exact)
+
+
+def share(some: Run, words: Run) -> float:
+    """Return what share some words are of them all. A word such as HOUSE counts for little."""
+    return _weight(some) / _weight(words) if some else 0
+
+
+def _by_number(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreement:
+    cost = _cost_of_numbers(wanted, held) + _cost_of_street(wanted, held)
+    is_same = not cost or (wanted.numbers == held.numbers and _omits_street(wanted, held))
+    if wanted.name and not (mine or theirs):
+        cost = min(cost, 25)  # The house is known by its name, so its number may be the mistake.
+    # Businesses come and go at a number, but ROSE COTTAGE and IVY COTTAGE are two houses.
+    are_two = all(each and each[-1] in _DWELLINGS for each in (mine, theirs))
+    is_shortened = len(theirs) < len(held.name)
+    cost += 4 * share(mine, wanted.name) + bool(theirs) * (1 if is_shortened else 3)
+    return Agreement(cost, is_same, are_two, is_exact=not (mine or theirs))
+
+
+def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreement:
+    street, has_one_number = _cost_of_street(wanted, held), wanted.numbers != held.numbers
+    is_on_street = not street or not (wanted.street and held.street)
+    cost = street / 2 + 4 * has_one_number
+    if wanted.name and not (mine or theirs):
+        return Agreement(cost, is_on_street, is_exact=not has_one_number)
+    if WHOLE not in (wanted.portion, held.portion) and not (mine and theirs):
+        # UNIT 2 needs no name, and its estate's may be left out. A flat needs its building.
+        is_flat = "FLAT" in wanted.portion.uses | held.portion.uses
+        is_named_alike = wanted.name[:1] == held.name[:1]
+        has_number = bool(wanted.portion.ids)
+        is_told = (is_named_alike and (has_number or wanted.name)) or not (
+            is_flat or (not has_number and (mine or theirs))
+        )
+        is_same = (
+            bool(is_told) and not has_one_number and (not street or _omits_street(wanted, held))
+        )
+        return Agreement(cost + 6 * bool(mine or theirs), is_same, is_exact=not (mine or theirs))
+    cost += 6 + 26 * share(mine, wanted.name) + 14 * share(theirs, held.name)
+    if not wanted.name or not held.name:
+        cost += 10 + 16 * bool(wanted.numbers and len(theirs) == len(held.name))
+    return Agreement(cost)
+
+
+def _extra_name(address: Address, other: Address) -> Run:
+    """Return the words of one address's name that the other's name lacks."""
+    theirs = other.name + other.business
+    if other.numbers and address.numbers:  # A name is sometimes put after the street.
+        theirs += other.places
+    return tuple([word for word in address.name if word not in theirs])
+
+
+def _may_be_next_door(address: Address, other: Address, extra_name: Run) -> bool:
+    """Return whether an address has words that the other lacks, and that can mean a neighbour."""
+    if extra_name and known.OUTBUILDINGS.issuperset(extra_name):
+        return extra_name != ("HOUSE",) or not other.name
+    if any(map(is_misspelt_part, extra_name)):
+        return True
+    later = other.lacks(address.own_places)
+    ends_name = not address.street and later[:1] == address.places[:1]
+    return not _DWELLINGS.isdisjoint(later[-1:] + later[:2]) or (
+        ends_name and not known.NAME_ENDINGS.isdisjoint(later[:1])
+    )
+
+
+def _weight(words: Run) -> float:
+    return sum(0.4 if word in _TYPES else 1 for word in words)
+
+
+def _cost_of_numbers(wanted: Address, held: Address) -> float:
+    if wanted.numbers == held.numbers:
+        return 0
+    if not {*wanted.numbers, *wanted.between}.isdisjoint((*held.numbers, *held.between)):
+        return 10
+    values = (set(map(number_of, each.numbers)) for each in (wanted, held))
+    return 50 if set.isdisjoint(*values) else 22
+
+
+def _cost_of_street(wanted: Address, held: Address) -> float:
+    if wanted.street == held.street:
+        return 0
+    if not wanted.street or not held.street:
+        return 5
+    mine, theirs = _stated_street(wanted, held), _stated_street(held, wanted)
+    cost = 30 * share(held.lacks(mine), mine) + 15 * share(wanted.lacks(theirs), theirs)
+    # 5 MILL LANE has the words of 5 MILL COURT, MILL LANE, but not in their place.
+    length = max(len(mine), len(theirs))
+    is_in_order = (wanted.street + wanted.places)[:length] == (held.street + held.places)[:length]
+    return cost + 8 * (mine[0] != theirs[0] or not (cost or is_in_order))
+
+
+def _stated_street(address: Address, other: Address) -> Run:
+    """Return a street's words. Where nothing marks its end, the other address's street does."""
+    street, following = address.street, address.places[:1]
+    if street[-1] in known.DIRECTIONS and before_places(address.places) and other.lacks(following):
+        return street[:-1] or street  # The direction starts a village, as in WEST HORNDON.
+    is_unmarked = _TYPES.isdisjoint(street[1:]) and street[0] not in known.STREET_STARTS
+    start, more = street[: len(other.street)], street[len(other.street) :]
+    is_theirs = start == other.street and known.NAME_ENDINGS.isdisjoint(more[:1])
+    return start if is_unmarked and is_theirs else street
+
+
+def _omits_street(wanted: Address, held: Address) -> bool:
+    """Return whether the wanted address gives no street, or only the start of the held one."""
+    return _TYPES.isdisjoint(wanted.street[1:]) and not held.lacks(wanted.street)
