@@ -1,22 +1,29 @@
 """Cutting an address into pieces: building numbers, numbered parts, and runs of other words."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from ees_soap.domain.addresses.vocabulary import MAY_DESCRIBE, PARTS
+from ees_soap.domain.addresses.vocabulary import (
+    BUILDINGS,
+    MAY_DESCRIBE,
+    PARTS,
+    STREET_ENDS,
+    STREET_STARTS,
+)
 from ees_soap.domain.addresses.words import standard
 from ees_soap.domain.base.text_cache import cached
 
 _WIDEST_RANGE = 100
-_MOST_FLATS_ON_A_STAIR = 16
+_MOST_FLATS_ON_A_STAIR, _MOST_UNITS_TOGETHER = 16, 4
+_PART = "|".join(sorted(PARTS))
 _DIGITS = "[0-9]{1,9}"
 _NUMBER = rf"{_DIGITS}[A-Z]?\b"
 _CODE = rf"(?:[A-Z]{{0,3}}{_DIGITS}(?:[A-Z][0-9]{{0,2}})?|[A-Z])\b"
 _ID = rf"{_CODE}(?: [/.] {_CODE})?"
 _PIECE = re.compile(
     rf"""
-      \b(?P<kind>{"|".join(sorted(PARTS))})[ ](?:[~-][ ])?
+      \b(?P<kind>{_PART})[ ](?:[~-][ ])?
         (?P<ids>{_ID} (?:[ ](?:[-&]|AND|TO|~(?=[ ]\w+(?:$|[ ],)))[ ]{_ID})*)
     | \b(?P<door>[0-9GPB]F[0-9LRM] | [0-9GB][ ]/[ ][LRM] | [0GB][ ]/[ ][0-9]{{1,2}})\b
     | (?<!/[ ])\b(?P<slash>{_NUMBER}[ ]/[ ][0-9]{{1,3}})\b(?![ ]/)
@@ -28,8 +35,10 @@ _PIECE = re.compile(
 )
 _RANGE = re.compile(rf"({_DIGITS})[A-Z]? (?:[-~]|TO) (?=({_DIGITS}))")
 _FLOOR_AND_DOOR = re.compile(r"([0-9]{1,2}|[GPB])(?:[F/]|(?=[LR]))([0-9]{1,2}|[LRM])")
-# No range runs downwards or stands still, so these are a floor and a door, or a stair and a flat.
-_DASHED = re.compile(r"(?<![-/] )\b([0-9]{1,3}) - ([0-9]{1,2})\b(?! [-/])")
+_TWO_NUMBERS = re.compile(
+    rf"\b((?:{_PART}) )?(?<![-/] )([0-9]{{1,3}}) ([-~/]) ([0-9]{{1,2}})\b(?! [-/])"
+)
+_NEXT_WORDS = re.compile("(?: [A-Z]+){0,6}")
 _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 
@@ -89,33 +98,45 @@ def of_line(line: str) -> tuple[_LinePiece, ...]:
     found: list[_LinePiece] = []
     run: list[str] = []
     text = standard(line)
-    if "-" in text:
-        text = _DASHED.sub(lambda m: f"{m[1]} / {m[2]}" if int(m[2]) <= int(m[1]) else m[0], text)
+    text = _TWO_NUMBERS.sub(_with_usual_mark, text)
     for match in _PIECE.finditer(text):
         if word := match["word"]:
             run += [word] * (word != "AND")
             continue
         found += [Words(tuple(run))] * bool(run)
-        if piece := _piece(match, run, text[match.end() + 1 : match.end() + 2]):
+        if piece := _piece(match, run, text):
             found.append(piece)
         run = []
     return (*found, Words(tuple(run))) if run else tuple(found)
 
 
-def _piece(match: re.Match[str], before: list[str], next_letter: str) -> _LinePiece | None:
-    """Return the piece that was matched, given the words before it and what follows."""
+def _piece(match: re.Match[str], before: list[str], line: str) -> _LinePiece | None:
+    """Return the piece that was matched in a line, given the words just before it."""
     text = _LEADING_ZEROS.sub("", match["ids"] or match[0])
     if kind := match["kind"]:
         ids = re.split(" (?:[-&~]|AND|TO) ", text)
         part = Part(kind, tuple(_standard_id(kind, each) for each in ids))
-        ends_a_phrase = before and (kind in ("SHOP", "STUDIO") or before[-1] in MAY_DESCRIBE)
+        after = _NEXT_WORDS.findall(line, match.end(), match.end() + 100)[0].split()
+        may_end_a_name = kind in ("FLAT", "SHOP", "GARAGE", "STUDIO", "ROOM") and is_street(after)
+        ends_a_name = before and after and (before[-1] in MAY_DESCRIBE or may_end_a_name)
         is_number = all(re.fullmatch(_NUMBER, each) for each in ids)
-        return _PartOrUse(part) if ends_a_phrase and is_number and next_letter.isalpha() else part
+        return _PartOrUse(part) if ends_a_name and is_number else part
     if match["door"]:
         return Part("FLAT", (_standard_id("FLAT", text),))
     if match["slash"]:
         return Slashed(*text.split(" / "))
-    return _numbers(text) if match["numbers"] else None
+    return _numbers(match[0]) if match["numbers"] else None
+
+
+def _with_usual_mark(match: re.Match[str]) -> str:
+    """Put a slash between two numbers that cannot be a range, and a dash between two that must."""
+    kind, first, mark, second = match.groups("")
+    step = int(second) - int(first)
+    if mark == "-" and step <= 0:  # 2-1 is a floor and a door, or a stair and a flat.
+        mark = "/"
+    elif kind not in ("", "FLAT ") and 0 < step <= _MOST_UNITS_TOGETHER:
+        mark = "-"
+    return f"{kind}{first} {mark} {second}"
 
 
 def _standard_id(kind: str, text: str) -> str:
@@ -169,6 +190,16 @@ def _is_pair(piece: Slashed, is_scottish: bool) -> bool:
     """Return whether `21/23` is two buildings' numbers, and not a building and its flat."""
     first, second = (number_of(each) for each in piece)
     return second > first and not (is_scottish and second <= _MOST_FLATS_ON_A_STAIR)
+
+
+def is_street(words: Sequence[str]) -> bool:
+    """Return whether some words start with a street's name, and not a building's."""
+    for at, word in enumerate(words):
+        if word in STREET_STARTS or (at and word in STREET_ENDS):
+            return True
+        if at and word in BUILDINGS and STREET_ENDS.isdisjoint(words[at : at + 2]):
+            return False
+    return False
 
 
 def number_of(number: str) -> int:

@@ -4,14 +4,24 @@ A query is a set of needles, such as ` SAINT JAMESS ROAD ` and ` #14 `. An addre
 reduced string contains every needle, which any database can test.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import Self, TypeAlias
 
 from ees_soap.domain.addresses import reduced
-from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Slashed, Words, of_line, pieces
-from ees_soap.domain.addresses.reading import is_place, is_street, without_places
+from ees_soap.domain.addresses.pieces import (
+    Numbers,
+    Part,
+    Piece,
+    Slashed,
+    Words,
+    is_street,
+    of_line,
+    pieces,
+)
+from ees_soap.domain.addresses.reading import is_place, without_places
 from ees_soap.domain.addresses.words import RESPELT, standard_words
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery, is_scottish
 
@@ -20,6 +30,7 @@ Needles: TypeAlias = frozenset[str]
 _MATCHES_NOTHING = "  "
 """A needle that no reduced address contains, since none has two spaces together."""
 _MOST_TERMS = 16
+_ST_BETWEEN_WORDS = re.compile(r"(?<=[A-Z] )ST\b(?=\.? *[A-Z])|^ST$", re.IGNORECASE)
 _RESPELT = " ".join(("", *sorted(RESPELT), ""))
 
 
@@ -55,7 +66,8 @@ class AddressQuery:
         for text in (*phrases, *filter(None, [building])):
             found = _field_pieces(text)
             parts += [each for each in found if isinstance(each, Part)]
-            needles |= _phrase_needles(text, found)
+            if not found or not all(isinstance(each, Part) for each in found):
+                needles.add(_needle(text))
         numbered = _number_pieces(number or "")
         if number and not numbered:  # Callers also put a house's name in this field.
             needles.add(_needle(number))
@@ -77,21 +89,11 @@ class AddressQuery:
         if not standard_words(term):
             return cls(postcode, frozenset({_MATCHES_NOTHING}))
         postcode, rest = postcode.narrowed_by(term)
-        found = _term_pieces(rest, postcode)
-        parts = [each for each in found if isinstance(each, Part)]
-        numbers, name = _building_numbers(found, has_parts=bool(parts))
-        choices = [
-            {f" {word} " for piece in each if piece not in numbers for word in _words_of(piece)}
-            - {f" {postcode.outcode} "}
-            for each in (found, without_places(found))
-        ]
-        ways = list(_ways(parts, numbers, name))
-        if not (parts or numbers) and len(lone := [p for p in found if type(p) is Numbers]) == 1:
-            # The number may be anything's, so it is only a word unless a range implies it.
-            written = frozenset(f" {each} " for each in lone[0].numbers)
-            choices = [each - written for each in choices]
-            ways = [written, *list(_ways([], lone, ()))[1:]]
-        return cls._of(postcode, choices, ways)
+        # Between two words, ST is read as STREET unless a known saint follows.
+        texts = dict.fromkeys((rest, _ST_BETWEEN_WORDS.sub("SAINT", rest)))
+        queries = [cls._of(postcode, *_term_needles(text, postcode)) for text in texts]
+        first, *others = dict.fromkeys(each.needles for q in queries for each in q.attempts())
+        return cls(postcode, first, tuple(others))
 
     @classmethod
     def by_search_box(cls, postcode: PostcodeQuery | None, text: str) -> Self:
@@ -174,17 +176,33 @@ def _field_pieces(text: str) -> list[Piece]:
     return pieces([text])
 
 
-def _phrase_needles(text: str, found: list[Piece]) -> set[str]:
-    """Return the needles for a field's words, apart from any part of a building that it names."""
-    if not any(isinstance(each, Part) for each in found) or ("/" in text and len(found) > 1):
-        return {_needle(text)}
-    return {f" {' '.join(run)} " for run in map(_words_of, found) if run}
-
-
 def _number_pieces(text: str) -> list[Numbers | Slashed | Part]:
     """Return what a building-number field holds, or nothing if it has other words."""
     found = [each for each in of_line(text) if isinstance(each, Numbers | Slashed | Part)]
     return found if len(found) == len(of_line(text)) else []
+
+
+def _term_needles(term: str, postcode: PostcodeQuery) -> tuple[list[set[str]], list[Needles]]:
+    """Return the needles for free text's words, with and without places, and for its premises."""
+    found = _term_pieces(term, postcode)
+    parts = [each for each in found if isinstance(each, Part)]
+    every_number = [each for each in found if isinstance(each, Numbers)]
+    numbers, name = _building_numbers(found, has_parts=bool(parts))
+    ways = list(_ways(parts, numbers, name))
+    if not numbers and len(every_number) == 1:
+        # The number may be anything's, so it is only a word, unless something implies it.
+        numbers = every_number
+        ways = [frozenset(f" {n} " for n in numbers[0].numbers), *list(_ways([], numbers, ()))[1:]]
+    elif parts and isinstance(next(each for each in found[::-1] if type(each) is not Words), Part):
+        implied = {f" {reduced.implied_mark(mark)} " for mark in reduced.part_marks(parts[-1])}
+        if isinstance(found[-1], Words):
+            ways.append(next(_ways(parts[:-1], numbers, ())) | implied)
+    choices = [
+        {f" {word} " for piece in each if piece not in numbers for word in _words_of(piece)}
+        - {f" {postcode.outcode} "}
+        for each in (found, without_places(found))
+    ]
+    return choices, ways
 
 
 def _term_pieces(term: str, postcode: PostcodeQuery) -> list[Piece]:

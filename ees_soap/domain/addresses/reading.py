@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ees_soap.domain.addresses import vocabulary as known
-from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Words, pieces
+from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Words, is_street, pieces
 from ees_soap.domain.addresses.places import REGIONS, before_places
 
 Run: TypeAlias = tuple[str, ...]
@@ -89,16 +89,6 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
     assert isinstance(number, Numbers)
     portion = _portion(ids, described) if ids or described else WHOLE
     return Address(portion, business, _once(name), *number, street, places)
-
-
-def is_street(words: Sequence[str]) -> bool:
-    """Return whether some words start with a street's name, and not a building's."""
-    for at, word in enumerate(words):
-        if word in known.STREET_STARTS or (at and word in known.STREET_ENDS):
-            return True
-        if at and word in known.BUILDINGS and known.STREET_ENDS.isdisjoint(words[at : at + 2]):
-            return False
-    return False
 
 
 def is_place(text: str) -> bool:
@@ -255,6 +245,8 @@ def _name_street_and_rest(runs: list[Run]) -> tuple[Run, Run, Run]:
     words, places = words[: before_places(words)], words[before_places(words) :]
     starts = [len(_joined(runs[:count])) for count in range(len(runs))]
     street_at = _start_of_street(words, starts)
+    if street_at == 0 and len(runs) > 1 and is_street(runs[1]):  # As in MILL LANE CLUB, HIGH ROAD.
+        street_at = starts[1]
     lead = words[:street_at]
     buildings = [at for at, word in enumerate(lead) if word in known.BUILDINGS]
     if street_at is not None:

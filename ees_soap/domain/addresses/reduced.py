@@ -11,6 +11,7 @@ alone do not show:
 | `FLAT#A`, `FLAT#2+1` | A part of the building: flat A, flat 2/1 |
 | `A##TY` | A part with the next word, since people write flat 4 of Ty Gwyn as 4 Ty Gwyn |
 | `+14`, `+179A` | A number that is implied, by a range or by flat A at 179 |
+| `+FLAT#36` | What THE FLAT, 36 MILL LANE would seem to have, if typed without its comma |
 
 Marks use only `#` and `+`, which are all the punctuation that SQLite's word index keeps.
 """
@@ -19,7 +20,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Words, of_line, pieces
-from ees_soap.domain.addresses.vocabulary import FILLERS
+from ees_soap.domain.addresses.vocabulary import FILLERS, PARTS
 from ees_soap.domain.addresses.words import phrases, standard_words
 from ees_soap.domain.base.text_cache import cached
 from ees_soap.domain.identifiers.postcodes import is_scottish
@@ -51,9 +52,13 @@ def with_marks_of(lines: Iterable[str], marked: Sequence[Piece]) -> str:
 def _reduce_line(line: str) -> tuple[str, str | None]:
     """Return a line's phrases and its marks, which are None if they depend on the other lines."""
     text, found = "".join(f"{each} / " for each in phrases(line)), of_line(line)
-    if all(type(each) is Words or (type(each) is Numbers and not each.between) for each in found):
-        return text, _number_marks(found)
-    return text, None
+    return text, _number_marks(found) if all(map(_is_plain, found)) else None
+
+
+def _is_plain(piece: object) -> bool:
+    if isinstance(piece, Words):
+        return piece.words[-1] not in PARTS
+    return isinstance(piece, Numbers) and not piece.between
 
 
 def _marks(found: Sequence[Piece]) -> str:
@@ -77,6 +82,8 @@ def _other_marks(found: Sequence[Piece]) -> Iterator[str]:
                 yield from (named_mark(each, following.words) for each in piece.ids)
             if numbers and (lettered := with_letter(numbers[-1], piece)):
                 yield implied_mark(lettered)
+        elif piece and piece.words[-1] in PARTS and isinstance(following, Numbers):
+            yield from map(implied_mark, part_marks(Part(piece.words[-1], following.numbers)))
 
 
 def with_letter(numbers: Numbers, part: Part) -> str | None:

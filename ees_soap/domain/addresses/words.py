@@ -17,7 +17,7 @@ _ORDINALS = {floor: word for word, floor in FLOORS.items() if floor.isdigit()}
 _PHRASE = re.compile(
     "|".join(rf"\b{each.replace(' ', ' (?:[-/] )?')}\b" for each in spellings.PHRASES)
 )
-_NUMBER_IN_WORDS = re.compile(rf"\b({_PART}) ({'|'.join(spellings.NUMBERS)})\b")
+_NUMBER_IN_WORDS = re.compile(rf"(?<![A-Z] )\b({_PART}) ({'|'.join(spellings.NUMBERS)})\b")
 _NUMBERED_FLOOR = re.compile(rf"\b(?=[FL]){_NOT_AFTER_A_FLOOR}(?:FLOOR|LEVEL|LLAWR) (1?[0-9])\b")
 _RUN_TOGETHER = re.compile(r"\b(FLAT|UNIT|ROOM|APT|NO)(?=[0-9])")
 _NUMBER_SIGN = re.compile(r"\b(?:NOS?|NUMBER|RHIF) (?=[0-9])")
@@ -90,13 +90,15 @@ def _word_by_word(tokens: list[str], *, st: str = "") -> list[str]:
 
 
 def _meaning_of_st(before: str, after: list[str], if_between_words: str) -> str:
+    if before[:1].isdigit() and before not in FLOORS:
+        return "SAINT"
     if not after or not after[0].isalpha():
         return "STREET"
     if not before.isalpha():
         return "SAINT"
     is_saint = (
         not SAINTS.isdisjoint((after[0], after[0].removesuffix("S")))
-        or before in STREET_ENDS
+        or before in STREET_ENDS | {"FLOOR", "FLAT"}
         or (before in BUILDINGS and after[-1] in STREET_ENDS)
     )
     return if_between_words or ("SAINT" if is_saint else "STREET")

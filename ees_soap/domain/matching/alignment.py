@@ -6,6 +6,8 @@ from ees_soap.domain.addresses.vocabulary import BUILDINGS, OTHER_ENDS
 
 def aligned(wanted: Address, held: Address) -> tuple[Address, Address]:
     """Return both addresses, each read as the other suggests."""
+    if (wanted.business or held.business) and not (wanted.numbers and held.numbers):
+        wanted, held = _named_by_business(wanted, held), _named_by_business(held, wanted)
     if wanted.portion.ids or held.portion.ids:
         wanted = _renumbered(_without_alias(wanted, held), held)
         held = _renumbered(_without_alias(held, wanted), wanted)
@@ -13,6 +15,13 @@ def aligned(wanted: Address, held: Address) -> tuple[Address, Address]:
         wanted = _split_again(wanted, held)
         held = _split_again(held, wanted)
     return wanted, held
+
+
+def _named_by_business(address: Address, other: Address) -> Address:
+    """Take a company's name for the building's, if that is all that the two have to go by."""
+    if address.name or not address.business or other.lacks(address.business[:1]):
+        return address
+    return address._replace(business=(), name=address.business)
 
 
 def _without_alias(address: Address, other: Address) -> Address:
