@@ -14,7 +14,7 @@ from ees_soap.services.ireland import clock as irish_clock
 from ees_soap.services.jobs import alerts, pushes, schedules
 from ees_soap.services.jobs.schedules import DailySchedule
 from ees_soap.services.letters import stored_letters
-from ees_soap.services.operations import maintenance, retention, upload_jobs
+from ees_soap.services.operations import maintenance, retention, stale_addresses, upload_jobs
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.reports import market_shares
 from ees_soap.services.reports import schedule as reports
@@ -49,6 +49,7 @@ KINDS = {
         *(reports.make_report, reports.make_extract, reports.mail_breaches),
         *(notifications.deliver, irish_clock.catch_up, own_account.handle_link_request),
         *(switching.apply_sanctions, sandbox_switches.take_due_steps, rel_index.index_addresses),
+        stale_addresses.read_again,
         *(daily.kind for daily in SCHEDULES),
     )
 }

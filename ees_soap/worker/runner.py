@@ -18,7 +18,7 @@ from ees_soap.services.exchange import inboxes
 from ees_soap.services.jobs import leases
 from ees_soap.services.jobs.leases import Lease, LeaseLost
 from ees_soap.services.jobs.queue import JobKind
-from ees_soap.services.operations import clock_repairs, maintenance, nodes
+from ees_soap.services.operations import clock_repairs, maintenance, nodes, stale_addresses
 from ees_soap.services.operations.heartbeats import Heartbeat
 from ees_soap.services.operations.upload_jobs import job_kind_for
 from ees_soap.services.sandbox.control import gates
@@ -110,6 +110,7 @@ class Worker:
         if not is_closed:
             if trusted_app:
                 add_timed_jobs(trusted_app)
+            stale_addresses.add_job_if_due(self._app)
             inboxes.scan(self._app, job_kind_for, settled_for=settled_for)
 
     def _check_clock(self) -> AppContext | None:

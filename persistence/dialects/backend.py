@@ -1,7 +1,7 @@
 """The interface that SQLite and PostgreSQL each implement, and the errors that they raise."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Any, TypeAlias
@@ -138,6 +138,16 @@ class Backend(ABC):
         self, db: Connection, query: Select[*tuple[Any, ...]]
     ) -> Iterator[Sequence[Any]]:
         """Yield a query's rows `BLOCK_ROWS` at a time, without loading them all into memory."""
+
+    @abstractmethod
+    def rows_on_demand(
+        self, db: Connection, query: Select[*tuple[Any, ...]], given: Mapping[str, object]
+    ) -> Generator[Sequence[Any], None, None]:
+        """Yield the rows of a query with the `given` parameters, to a caller that may stop early.
+
+        Call it in a snapshot. Reading the rows, and the caller's work on them, share the time limit
+        of one statement.
+        """
 
     @abstractmethod
     def try_lock(self, db: Connection, name: str) -> AbstractContextManager[bool]:

@@ -39,6 +39,8 @@ def construct(
     def _compile(element: Construct, compiler: SQLCompiler, **options: Any) -> str:
         arguments = [compiler.process(clause, **options) for clause in element.clauses]
         template = sqlite if compiler.dialect.name == "sqlite" else postgresql
+        # psycopg2 would take a bare % for a placeholder.
+        template = compiler.post_process_text(template)  # type: ignore[no-untyped-call]
         return f"({template.format(*arguments, all=', '.join(arguments))})"
 
     return Construct

@@ -70,6 +70,6 @@ def named_rows(name: str, width: int) -> Select[*tuple[Any, ...]]:
     return select(*(_text_at(row, literal_column(str(at))) for at in range(width)))
 
 
-def as_rows(rows: Iterable[Sequence[str]]) -> str:
+def as_rows(rows: Iterable[Sequence[str | None]]) -> str:
     """Encode rows of text as the value of a `named_rows` parameter."""
     return orjson.dumps(list(map(list, rows))).decode()

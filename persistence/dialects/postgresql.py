@@ -1,10 +1,11 @@
 """The PostgreSQL backend, which uses psycopg2."""
 
 import io
+import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from functools import partial
 from itertools import count
@@ -67,6 +68,7 @@ _CREATE_SECONDS = 600.0
 """How long to wait for CREATE DATABASE, which may wait for a checkpoint."""
 # Without this limit, a frozen process would keep its locks and block every other node.
 _IDLE_LIMIT = f"SET LOCAL idle_in_transaction_session_timeout = '{WRITE_SECONDS}s'"
+_TIME_LIMIT = "SELECT date_part('epoch', current_setting('statement_timeout')::interval)"
 _COPY_ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r", BAR_IN_VALUE: "\\|"}
 _SESSION_CHANGED = (errors.InvalidSqlStatementName, errors.DuplicatePreparedStatement)
 """Errors that show that the session's prepared statements are not this connection's."""
@@ -185,7 +187,8 @@ class PostgreSQL(Backend):
         prepared = db.connection.info
         if name not in prepared:
             self.run(db, f"PREPARE {name} AS {sql}")
-            prepared[name] = f"EXECUTE {name} ({', '.join(['%s'] * len(values))})"
+            placeholders = f" ({', '.join(['%s'] * len(values))})" if values else ""
+            prepared[name] = f"EXECUTE {name}{placeholders}"
         return self.run(db, prepared[name], values)
 
     def begin_snapshot(self, db: Connection, seconds: float) -> None:
@@ -243,6 +246,20 @@ class PostgreSQL(Backend):
         while rows := ahead.result():
             ahead = fetch()
             yield rows
+
+    def rows_on_demand(
+        self, db: Connection, query: Select[*tuple[Any, ...]], given: Mapping[str, object]
+    ) -> Generator[Sequence[Any], None, None]:
+        ((seconds,),) = self.run(db, _TIME_LIMIT)
+        name, deadline = f"rows_{next(_cursor_numbers)}", time.monotonic() + seconds
+        db.execute(_DeclareCursor(name, query), given)
+        with suppress(GeneratorExit):
+            while rows := self.run(db, f"FETCH {BLOCK_ROWS} FROM {name}"):
+                yield from rows
+                if (seconds_left := deadline - time.monotonic()) <= 0:
+                    raise QueryTimeout
+                self.limit_time(db, seconds_left)
+        self._run_with_limit(db, f"CLOSE {name};", seconds)
 
     @contextmanager
     def try_lock(self, db: Connection, name: str) -> Iterator[bool]:

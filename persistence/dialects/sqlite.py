@@ -4,7 +4,7 @@ import math
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -200,6 +200,12 @@ class SQLite(Backend):
     ) -> Iterator[Sequence[Any]]:
         with db.execute(query) as result:
             yield from result.partitions(BLOCK_ROWS)
+
+    def rows_on_demand(
+        self, db: Connection, query: Select[*tuple[Any, ...]], given: Mapping[str, object]
+    ) -> Generator[Sequence[Any], None, None]:
+        with db.execute(query, given) as result:
+            yield from result
 
     @contextmanager
     def try_lock(self, db: Connection, name: str) -> Iterator[bool]:

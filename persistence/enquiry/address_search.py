@@ -29,7 +29,9 @@ from persistence.dialects.by_index import first_value, index_join
 from persistence.dialects.constructs import among, named_list
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
+from persistence.enquiry import stale_search
 from persistence.points import word_index
+from persistence.points.address_readings import words_of
 from persistence.points.point_details import not_ended
 from persistence.points.portfolio_scope import ScopedQuery
 from persistence.points.tables import meters, points
@@ -75,7 +77,7 @@ class AddressSearch:
         matching, index = match_conditions(_postcode, _words), word_index.ELECTRICITY
         owned = _in_portfolio(*matching, rows=rows)
         self._in_postcode = ScopedQuery(rows.where(*matching), _mpan)
-        self._in_outcode, self._anywhere = (
+        self._in_range, self._anywhere = (
             ScopedQuery(rows.select_from(index_join(mpans, _mpan)), _mpan, from_portfolio=owned)
             for mpans in (index.in_range(), index.anywhere())
         )
@@ -84,10 +86,16 @@ class AddressSearch:
         """Return the rows that match one attempt of a query, in no set order."""
         if query.matches_nothing:
             return Matches([])
+        query, sieve = stale_search.adapted(db, points, query, _words_in)
         if query.postcode and query.postcode.is_full:
-            return self._in_postcode.matches(db, scope, **as_parameters(query))
-        search = self._in_outcode if query.postcode else self._anywhere
-        return search.matches(db, scope, terms=query.terms, **as_parameters(query))
+            return self._in_postcode.matches(db, scope, sieve, **as_parameters(query))
+        terms = query.terms
+        search = self._anywhere if terms and not query.postcode else self._in_range
+        return search.matches(db, scope, sieve, terms=terms, **as_parameters(query))
+
+
+def _words_in(row: Sequence[Any]) -> str:
+    return words_of((row[1], *row[_LINES]))
 
 
 _BY_ADDRESS = AddressSearch(ADDRESSES)

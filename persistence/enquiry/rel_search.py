@@ -3,7 +3,7 @@
 A search with a postcode, or the start of one, uses a B-tree. One without uses the word index.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from sqlalchemy import Integer, Select, bindparam, cast, func, literal_column, select
@@ -14,20 +14,24 @@ from ees_soap.domain.points.item_lists import REL_BY_MPAN, REL_IN_SEARCH, REL_SE
 from ees_soap.domain.points.search_results import Matches, PointAddress, Scope
 from persistence.access import portfolios
 from persistence.dialects.by_index import distinct_values, first_value, index_join
-from persistence.dialects.constructs import among, named_list
+from persistence.dialects.constructs import among, each_of, named_list
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
+from persistence.engine.sifting import LimitedQuery, Sieve
+from persistence.enquiry import stale_search
 from persistence.enquiry.address_search import (
     as_parameters,
     match_conditions,
     sorted_addresses,
 )
+from persistence.points.address_readings import words_of
 from persistence.points.css_state import REL_WORDS, rel_addresses
 from persistence.points.portfolio_scope import ScopedQuery
 from persistence.points.word_index import has_needles
 
 _NO_LIMIT, _UPRN_DIGITS = 2**31, 12
 _ONE, _MPAN_END = literal_column("1", Integer), literal_column(str(MPAN_DIGITS), Integer)
+_VALUES_AT = 2 + len(REL_SEARCH_LINES)
 _c, _sibling = rel_addresses.c, rel_addresses.alias().c
 
 
@@ -38,8 +42,17 @@ def _addresses(items: ItemList) -> Select[*tuple[Any, ...]]:
 
 
 def _as_address(row: Sequence[Any]) -> PointAddress:
-    values_at = 2 + len(REL_SEARCH_LINES)
-    return PointAddress(row[0], row[1], tuple(row[2:values_at]), tuple(row[values_at:]))
+    return PointAddress(row[0], row[1], tuple(row[2:_VALUES_AT]), tuple(row[_VALUES_AT:]))
+
+
+def _words_in(row: Sequence[Any]) -> str:
+    return words_of(row[1:_VALUES_AT])
+
+
+def _points_with(uprns: Select[Any]) -> ScopedQuery:
+    """Return a query for the MPANs that have any of these UPRNs."""
+    query = select(_sibling.mpan_core).select_from(index_join(uprns, _sibling.uprn))
+    return ScopedQuery(query.distinct(), _sibling.mpan_core)
 
 
 _OF_POINTS = {
@@ -57,10 +70,7 @@ _BY_UPRN = ScopedQuery(
     _addresses(REL_IN_SEARCH).where(among(_c.uprn, named_list("uprns"))), _c.mpan_core
 )
 _POINTS = ScopedQuery(distinct_values(_c.mpan_core).where(*_MATCHING), _c.mpan_core)
-_same_uprn = index_join(distinct_values(_c.uprn).where(*_MATCHING), _sibling.uprn)
-_SIBLINGS = ScopedQuery(
-    select(_sibling.mpan_core).select_from(_same_uprn).distinct(), _sibling.mpan_core
-)
+_SIBLINGS = _points_with(distinct_values(_c.uprn).where(*_MATCHING))
 
 
 def anywhere(query: Select[*tuple[Any, ...]]) -> ScopedQuery:
@@ -87,11 +97,13 @@ _earlier_match = first_value(
     has_needles(_sibling.address_words),
 )
 _POINTS_ANYWHERE = anywhere(select(_c.mpan_core).where(_earlier_match.is_(None)))
-_uprns = distinct_values(_c.uprn).where(among(_c.mpan_core, named_list("mpans")))
-_SIBLINGS_OF = ScopedQuery(
-    select(_sibling.mpan_core).select_from(index_join(_uprns, _sibling.uprn)).distinct(),
-    _sibling.mpan_core,
+_SIBLINGS_OF = _points_with(
+    distinct_values(_c.uprn).where(among(_c.mpan_core, named_list("mpans")))
 )
+_UPRNS_WITH_LINES = LimitedQuery(
+    select(*_c["uprn", "postcode_key", *REL_SEARCH_LINES]).where(*_MATCHING)
+)
+_WITH_UPRNS = _points_with(select(each_of(named_list("uprns"))))
 
 
 def of_points(
@@ -108,11 +120,16 @@ def by_address(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Poi
     """Return the REL addresses that match a query, with the values of `REL_IN_SEARCH`."""
     if query.matches_nothing:
         return Matches([])
-    if query.postcode is None:
-        rows = _ANYWHERE.matches(db, scope, terms=query.terms, needles=query.needles)
-    else:
-        rows = _BY_ADDRESS.matches(db, scope, **as_parameters(query))
-    return sorted_addresses(rows, _as_address)
+    query, sieve = stale_search.adapted(db, rel_addresses, query, _words_in)
+    return sorted_addresses(_rows(db, query, scope, sieve), _as_address)
+
+
+def _rows(
+    db: Connection, query: AddressQuery, scope: Scope, sieve: Sieve | None
+) -> Matches[Sequence[Any]]:
+    if query.postcode is None and (terms := query.terms):
+        return _ANYWHERE.matches(db, scope, sieve, terms=terms, needles=query.needles)
+    return _BY_ADDRESS.matches(db, scope, sieve, **as_parameters(query))
 
 
 def by_uprn(db: Connection, uprn: str, scope: Scope) -> Matches[PointAddress]:
@@ -128,17 +145,37 @@ def points_at(db: Connection, query: AddressQuery, scope: Scope) -> Matches[Mpan
     """
     if query.matches_nothing:
         return Matches([])
-    if query.postcode is None:
-        direct = _POINTS_ANYWHERE.matches(db, scope, terms=query.terms, needles=query.needles)
-        siblings, given = _SIBLINGS_OF, dict[str, object](mpans=[row[0] for row in direct.found])
+    wider, sieve = stale_search.adapted(db, rel_addresses, query, _words_in)
+    if sieve:
+        direct = _rows(db, wider, scope, _first_of_each(sieve))
+    elif query.postcode:
+        direct = _POINTS.matches(db, scope, **as_parameters(query))
     else:
-        siblings, given = _SIBLINGS, as_parameters(query)
-        direct = _POINTS.matches(db, scope, **given)
+        direct = _POINTS_ANYWHERE.matches(db, scope, terms=query.terms, needles=query.needles)
     # The siblings alone would miss the points whose location has no UPRN.
-    parts = [direct]
-    if len(direct.found) <= scope.most:
-        parts.append(siblings.matches(db, scope, **given))
+    mpans = [row[0] for row in direct.found]
+    if len(mpans) > scope.most:
+        return Matches(mpans, direct.any_outside_portfolio)
+    if query.postcode is None:
+        siblings = _SIBLINGS_OF.matches(db, scope, mpans=mpans)
+    elif sieve:
+        rows = _UPRNS_WITH_LINES.rows(db, _NO_LIMIT, _first_of_each(sieve), **as_parameters(wider))
+        siblings = _WITH_UPRNS.matches(db, scope, uprns=[row[0] for row in rows if row[0]])
+    else:
+        siblings = _SIBLINGS.matches(db, scope, **as_parameters(query))
     return Matches(
-        list({mpan for part in parts for (mpan,) in part.found}),
-        any(part.any_outside_portfolio for part in parts),
+        list({*mpans, *(mpan for (mpan,) in siblings.found)}),
+        direct.any_outside_portfolio or siblings.any_outside_portfolio,
     )
+
+
+def _first_of_each(sieve: Sieve) -> Sieve:
+    """Narrow a sieve, so that it keeps one row for each value of the first column."""
+
+    def narrowed(rows: Iterable[Any]) -> Iterator[Any]:
+        seen = set()
+        for row in sieve(row for row in rows if row[0] not in seen):
+            seen.add(row[0])
+            yield row
+
+    return narrowed

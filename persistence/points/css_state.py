@@ -19,6 +19,8 @@ from persistence.dialects.json_values import json_rows
 from persistence.engine.database import Connection
 from persistence.engine.prepared import Prepared
 from persistence.engine.schema import Code, as_row, metadata
+from persistence.points import css_messages
+from persistence.points.address_readings import AddressReading
 from persistence.points.word_index import WordIndex
 from persistence.points.word_index_updates import Indexer
 
@@ -62,6 +64,7 @@ rel_addresses = Table(
 )
 REL_WORDS = WordIndex(rel_addresses.c.mpan_core, "rel_", position=rel_addresses.c.position)
 REL_INDEXER = Indexer(REL_WORDS)
+READING = AddressReading(REL_INDEXER, ("postcode_key", *REL_SEARCH_LINES), lock=css_messages.lock)
 
 _INDEXED = Prepared(
     select(*rel_addresses.c["mpan_core", "position", "postcode_key", "address_words"]).where(

@@ -8,6 +8,7 @@ from sqlalchemy import Table, delete, func, select, update
 
 from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, Mpan
+from ees_soap.domain.points.data_items import ADDRESS_LINES
 from ees_soap.domain.points.item_changes import changed_items
 from ees_soap.domain.points.metering_points import MeteringPoint, PackedPoint
 from ees_soap.domain.points.newer_items import keep_newer_items
@@ -23,11 +24,14 @@ from persistence.points import (
     point_rows,
     word_index_updates,
 )
+from persistence.points.address_readings import AddressReading
 from persistence.points.displaced_suppliers import DisplacedRegistration
 from persistence.points.tables import GROUP_TABLES, green_deal_plans, points
 
 PointSummary: TypeAlias = tuple[str, int | None]
 """A stored point's distributor and content hash."""
+
+READING = AddressReading(word_index_updates.ELECTRICITY, ("postcode_key", *ADDRESS_LINES))
 
 _mpans = named_list("mpans")
 _IS_NAMED = among(points.c.mpan_core, _mpans)

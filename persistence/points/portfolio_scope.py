@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, bindparam
+from sqlalchemy import ColumnElement, Select, and_
 
 from ees_soap.domain.points.search_results import Matches, Scope
 from persistence.access.portfolios import HOLDER, holder_of
 from persistence.engine.database import Connection
-from persistence.engine.prepared import Prepared
+from persistence.engine.sifting import LimitedQuery, Sieve
 
 
 class ScopedQuery:
@@ -26,15 +26,19 @@ class ScopedQuery:
     ) -> None:
         permitted = and_(*(holder_of(mpan).is_not_distinct_from(HOLDER) for mpan in mpans))
         inside = query.where(permitted) if from_portfolio is None else from_portfolio
-        self._all, self._inside, self._outside = (
-            Prepared(each.limit(bindparam("limit")))
-            for each in (query, inside, query.where(~permitted))
+        self._all, self._inside, self._outside = map(
+            LimitedQuery, (query, inside, query.where(~permitted))
         )
 
-    def matches(self, db: Connection, scope: Scope, **given: object) -> Matches[Sequence[Any]]:
-        """Run the search with the `given` parameters, reading at most one row over the limit."""
+    def matches(
+        self, db: Connection, scope: Scope, sieve: Sieve | None = None, /, **given: object
+    ) -> Matches[Sequence[Any]]:
+        """Run the search with the `given` parameters, reading at most one row over the limit.
+
+        With a `sieve`, only the rows that it keeps are matches.
+        """
         if scope.portfolio_of is None:
-            return Matches(self._all.rows(db, limit=scope.most + 1, **given))
+            return Matches(self._all.rows(db, scope.most + 1, sieve, **given))
         given["portfolio_of"] = scope.portfolio_of
-        inside = self._inside.rows(db, limit=scope.most + 1, **given)
-        return Matches(inside, bool(self._outside.rows(db, limit=1, **given)))
+        inside = self._inside.rows(db, scope.most + 1, sieve, **given)
+        return Matches(inside, bool(self._outside.rows(db, 1, sieve, **given)))

@@ -6,11 +6,13 @@ stored.
 """
 
 from collections.abc import Callable, Iterator, Sequence, Set
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, Self
 
-from sqlalchemy import Select, bindparam, case, delete, func, insert, select
+from sqlalchemy import Column, Select, bindparam, case, delete, func, insert, select
 
 from ees_soap.domain.addresses.reduced import index_terms
+from ees_soap.domain.identifiers.postcodes import EVERY_POSTCODE
 from persistence.dialects.backend import Write
 from persistence.dialects.by_index import first_value
 from persistence.dialects.constructs import among, comma_joined, each_of, named_list
@@ -32,6 +34,11 @@ class _Document(NamedTuple):
     terms: str
     addresses: str
 
+    @classmethod
+    def of(cls, postcode_key: str, addresses: str) -> Self:
+        words = "/".join([each.partition("/")[2] for each in addresses.split(",")])
+        return cls(postcode_key, f" {' '.join(index_terms(words))} ", addresses)
+
     def weight(self) -> int:
         """Estimate the memory needed in a batch, where JSON encoding copies the text many times."""
         return 5 * (len(self.terms) + len(self.addresses))
@@ -40,12 +47,17 @@ class _Document(NamedTuple):
         """Return whether the document has just these addresses, in any order."""
         return addresses is not None and {*addresses.split(",")} == {*self.addresses.split(",")}
 
+    def is_current(self, addresses: str | None) -> bool:
+        """Return whether the document is the one that these addresses would be given now."""
+        fresh = self.of(self.postcode_key, addresses or "")
+        return self.lists(addresses) and {*self.terms.split()} == {*fresh.terms.split()}
+
 
 class Indexer:
     """The writer of one word index."""
 
     def __init__(self, index: WordIndex) -> None:
-        documents, self._unindexed = index.documents, index.unindexed
+        documents, self._unindexed, self.table = index.documents, index.unindexed, index.points
         waiting, keys = index.unindexed.c.postcode_key, named_list("keys")
         given = each_of(keys)
         unmarked = select(given).where(first_value(waiting, waiting == given).is_(None))
@@ -53,9 +65,12 @@ class Indexer:
             insert(index.unindexed).from_select([waiting], unmarked).returning(waiting)
         )
         self._withdraw = Prepared(delete(documents).where(among(documents.c.postcode_key, keys)))
-        listed = _unindexed_with_addresses(index)
-        following = listed.where(waiting > bindparam("after")).order_by(waiting)
-        self._next_unindexed = Prepared(following.limit(_POSTCODES_PER_READ))
+        listed = _with_addresses(index, waiting)
+        self._next_unindexed = _next_few(listed, waiting)
+        stored = _with_addresses(index, indexed := documents.c.postcode_key)
+        self._next_indexed = _next_few(
+            stored.add_columns(*documents.c["terms", "addresses"]), indexed
+        )
         self._unindexed_among = Prepared(listed.where(among(waiting, keys)))
         self._first_unindexed = Prepared(select(waiting).order_by(waiting).limit(1))
         # One statement for many documents: FTS5 writes a segment for each statement.
@@ -75,15 +90,19 @@ class Indexer:
                 batches.write(self._index_writer(batch), len(batch))
 
     def catch_up_beside_writers(
-        self, database: Database, lock: Callable[[Connection], None]
+        self,
+        database: Database,
+        lock: Callable[[Connection], None],
+        span: tuple[str, str] = EVERY_POSTCODE,
     ) -> int:
         """Index every unindexed postcode while addresses may be changing, and return how many.
 
         `lock` must keep the table's writers out until the commit. Documents are built without it,
         so one whose addresses have changed by then is dropped, and its postcode stays unindexed.
+        `span` limits the work to the postcodes after its first, up to its last.
         """
         count, batches = 0, Batches(database)
-        for batch in batches.split(self._documents(database), size_of=_Document.weight):
+        for batch in batches.split(self._documents(database, span), size_of=_Document.weight):
             with batches.transaction(len(batch)) as db:
                 lock(db)
                 now = dict(self._unindexed_among.rows(db, keys=[d.postcode_key for d in batch]))
@@ -91,6 +110,25 @@ class Indexer:
                 self._index_writer(current)(db)
             count += len(current)
         return count
+
+    def refresh(
+        self, database: Database, lock: Callable[[Connection], None], span: tuple[str, str]
+    ) -> None:
+        """Rebuild each document in a span of postcodes that is missing or out of date.
+
+        One can be out of date only if an earlier release made it, or made its addresses' words.
+        """
+        outdated = (
+            key
+            for key, addresses, *stored in _rows_in(span, database, self._next_indexed)
+            if not _Document(key, *stored).is_current(addresses)
+        )
+        batches = Batches(database)
+        for keys in batches.split(outdated):
+            with batches.transaction(len(keys)) as db:
+                lock(db)
+                self.withdraw(db, set(keys))
+        self.catch_up_beside_writers(database, lock, span)
 
     def has_backlog(self, db: Connection) -> bool:
         """Return whether any postcode is not indexed."""
@@ -100,17 +138,12 @@ class Indexer:
         """Count the postcodes that are not indexed."""
         return db.execute(select(func.count()).select_from(self._unindexed)).scalar_one()
 
-    def _documents(self, database: Database) -> Iterator[_Document]:
-        def after(key: str) -> list[tuple[str, str | None]]:
-            return database.single_read(lambda db: self._next_unindexed.rows(db, after=key))
-
-        last = ""
-        while rows := after(last):
-            last, _ = rows[-1]
-            for key, addresses in rows:
-                if addresses is not None:
-                    words = "/".join([each.partition("/")[2] for each in addresses.split(",")])
-                    yield _Document(key, f" {' '.join(index_terms(words))} ", addresses)
+    def _documents(
+        self, database: Database, span: tuple[str, str] = EVERY_POSTCODE
+    ) -> Iterator[_Document]:
+        for key, addresses in _rows_in(span, database, self._next_unindexed):
+            if addresses is not None:
+                yield _Document.of(key, addresses)
 
     def _index_writer(self, documents: Sequence[_Document]) -> Write:
         rows = as_rows(documents)
@@ -122,21 +155,35 @@ class Indexer:
         return write
 
 
-def _unindexed_with_addresses(index: WordIndex) -> Select[str, Any]:
-    """Select the unindexed postcodes, each with its addresses (null if too many)."""
-    waiting, address = index.unindexed.c.postcode_key, index.key + index.points.c.address_words
+def _next_few(query: Select[*tuple[Any, ...]], postcode: Column[str]) -> Prepared:
+    """Prepare a query for the first few postcodes that are `:after` one, up to the `:last`."""
+    following = query.where(postcode > bindparam("after"), postcode <= bindparam("last"))
+    return Prepared(following.order_by(postcode).limit(_POSTCODES_PER_READ))
+
+
+def _rows_in(span: tuple[str, str], database: Database, next_few: Prepared) -> Iterator[Any]:
+    """Yield a query's rows for a span of postcodes. Each few are read as they are needed."""
+    after, last = span
+    while rows := database.single_read(partial(next_few.rows, after=after, last=last)):
+        after = rows[-1][0]
+        yield from rows
+
+
+def _with_addresses(index: WordIndex, postcode: Column[str]) -> Select[str, Any]:
+    """Select a column's postcodes, each with its addresses (null if too many)."""
+    address = index.key + index.points.c.address_words
     so_far = func.sum(func.length(address)).over(rows=(None, 0))
     listed = (
         select(address.label("address"), so_far.label("so_far"))
-        .where(index.points.c.postcode_key == waiting)
-        .correlate(index.unindexed)
+        .where(index.points.c.postcode_key == postcode)
+        .correlate(postcode.table)
         .limit(_LARGEST_DOCUMENT // _SHORTEST_ADDRESS + 1)
         .subquery()
     )
     # A list that is too long is never built, since it could fill memory.
     whole = comma_joined(case((listed.c.so_far <= _LARGEST_DOCUMENT, listed.c.address)))
     text = case((func.max(listed.c.so_far) <= _LARGEST_DOCUMENT, whole), (func.count() == 0, ""))
-    return select(waiting, select(text).scalar_subquery())
+    return select(postcode, select(text).scalar_subquery())
 
 
 ELECTRICITY = Indexer(word_index.ELECTRICITY)

@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 from ees_soap import __version__
-from tests.release import answers, history
+from tests.release import address_form, answers, history
 from tests.support.product import Product
 from tests.support.servers import postgres
 from tests.support.wire import ROOT
@@ -27,6 +27,7 @@ def main():
     for name in ("wsdl", "schemas"):
         shutil.copytree(ROOT / name, OUTPUT / name)
     hash_migrations()
+    (OUTPUT / address_form.FILE).write_text(address_form.digest())
     with (
         tempfile.TemporaryDirectory(prefix="ees-") as scratch,
         postgres.throwaway_server() as server,

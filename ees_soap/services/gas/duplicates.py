@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ees_soap.domain.gas.supply_points import SupplyPoint
 from ees_soap.domain.identifiers.serials import serial_key
 from persistence.engine.database import Connection
-from persistence.gas import points
+from persistence.gas import duplicates
 
 
 class SuspectedDuplicate(NamedTuple):
@@ -32,11 +32,11 @@ class SuspectedDuplicate(NamedTuple):
 
 def of_point(db: Connection, point: SupplyPoint) -> list[SuspectedDuplicate]:
     """Return the likely duplicates of one point."""
-    found = (SuspectedDuplicate(point, other) for other in points.alike(db, point.mprn))
+    found = (SuspectedDuplicate(point, other) for other in duplicates.alike(db, point.mprn))
     return [each for each in found if each.is_likely]
 
 
 def of_supplier(db: Connection, mpids: Collection[str]) -> Iterator[SuspectedDuplicate]:
     """Return an iterator over the likely duplicates of all the points that these MPIDs supply."""
-    found = (SuspectedDuplicate(*pair) for pair in points.alike_supplied_by(db, mpids))
+    found = (SuspectedDuplicate(*pair) for pair in duplicates.alike_supplied_by(db, mpids))
     return (each for each in found if each.is_likely)

@@ -20,9 +20,9 @@ def upgrade() -> None:
         sa.Column("last_key", CODE, nullable=False),
         sa.Column("rows_read", sa.BigInteger, nullable=False),
     )
-    read_addresses_again()
     gas_uprns()
     rel_word_index()
+    read_addresses_again()
 
 
 def gas_uprns() -> None:

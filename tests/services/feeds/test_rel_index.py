@@ -60,8 +60,8 @@ def test_a_message_that_changes_no_address_leaves_the_index_alone(loaded, post):
 def test_an_address_that_changes_while_it_is_being_indexed_is_not_lost(
     loaded, found, post, monkeypatch
 ):
-    def overtaken(database, read=REL_INDEXER._documents):
-        documents = list(read(database))
+    def overtaken(*arguments, read=REL_INDEXER._documents):
+        documents = list(read(*arguments))
         post(feeds.location(SHOP, LATER, primaryName="IVY LODGE"))
         return documents
 

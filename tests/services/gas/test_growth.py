@@ -8,7 +8,7 @@ from alembic.migration import MigrationContext
 from alembic.operations import Operations
 
 from ees_soap.domain.gas.procedures import payment_claims
-from persistence.gas import points
+from persistence.gas.duplicates import alike_supplied_by
 from tests.support.costs import Costs
 from tests.support.files.reports import report
 from tests.support.participants import crowds
@@ -45,7 +45,7 @@ def test_the_duplicates_report_grows_only_as_its_postcode_does(market, costs):
 
 def duplicates(product):
     with product.app.database.snapshot() as db:
-        return list(points.alike_supplied_by(db, ["NEW"]))
+        return list(alike_supplied_by(db, ["NEW"]))
 
 
 def test_a_points_page_does_not_count_every_meter_with_a_placeholder(market, costs):

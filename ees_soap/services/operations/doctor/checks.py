@@ -19,6 +19,7 @@ _SERVICE_CHECKS: dict[str, Check] = {
     "feeds": work.check_feeds,
     "matrix": access.check_matrix,
     "gas": gas.check_duplicate_mprns,
+    "addresses": work.check_addresses,
     "jobs": work.check_jobs,
     "maintenance": work.check_maintenance,
 }

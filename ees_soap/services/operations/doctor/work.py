@@ -9,7 +9,7 @@ from ees_soap.domain.operations.jobs import JobState, QueueSummary
 from ees_soap.services.core import trusted_clock
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.feeds.erds_alerts import how_to_decide
-from ees_soap.services.operations import archive, maintenance, status
+from ees_soap.services.operations import archive, maintenance, stale_addresses, status
 from ees_soap.services.operations.doctor.findings import Findings, failure, ok, roughly, warning
 from ees_soap.services.operations.overview import SenderStatus
 
@@ -48,6 +48,18 @@ def _check_sender(sender: SenderStatus, *, production: bool) -> Findings:
         yield warning(f"{last.title}, the last that was applied, is a test file", remedy)
     if not (sender.last_applied or sender.waiting):
         yield warning(f"{sender.mpid} has yet to send a file", f"{ask} for a full extract")
+
+
+def check_addresses(app: AppContext) -> Findings:
+    """Report how far the worker has got in reading stored addresses again after an upgrade."""
+    if not (backlog := stale_addresses.backlog(app)):
+        yield ok("all are stored as this release reads them")
+        return
+    progress = ", ".join(f"{each.done:,} of {each.total:,} {each.name}" for each in backlog)
+    yield warning(
+        f"an upgrade's reading of stored addresses is unfinished: {progress}",
+        "Keep `ees worker` running. Until it has finished, searches are right but slower",
+    )
 
 
 def check_jobs(app: AppContext) -> Findings:
