@@ -17,6 +17,8 @@ def test_it_gives_what_it_says(ees_sandbox):
     pathlib.Path("url").write_text(ees_sandbox.soap_url)
     for url in (ees_sandbox.wsdl_url, ees_sandbox.help_url, ees_sandbox.openapi_url):
         assert requests.get(url, verify=ees_sandbox.ca_file).status_code == 200
+    matching = requests.get(ees_sandbox.matching_url + "?wsdl", verify=ees_sandbox.ca_file)
+    assert "MatchAddress" in matching.text
     request = {"Authentication": {"Key": ees_sandbox.keys["revoked"]}}
     url = ees_sandbox.xml_url + "GetErrorCodes"
     assert requests.post(url, json=request, verify=ees_sandbox.ca_file).status_code == 401

@@ -148,3 +148,9 @@ def test_the_log_is_bounded(box, monkeypatch):
         status(box, str(number))
     assert 4 <= len(kept := latest()) <= 8
     assert kept == list(range(40))[-len(kept) :]
+
+
+def test_a_match_can_be_given_an_error(box):
+    plant(box, "error", method="matchaddress", code="DAT2010")
+    first, second = (box.ask("MatchAddress", Address="1 Faraday Cl, DH1 9ZZ") for _ in range(2))
+    assert (first.codes, first.matches, second.mpans) == (["DAT2010"], [], [HOME])
