@@ -1,6 +1,5 @@
 """Gas supply points as candidates for the address matcher."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from ees_soap.domain.addresses.queries import AddressQuery
@@ -18,14 +17,14 @@ class GasSource:
     """The matcher's source of gas points. Each one's record is its `SupplyPoint`."""
 
     db: Connection
-    is_visible: Callable[[SupplyPoint], bool] | None = None
-    """The test of whether the caller may see a point, unless it may see them all."""
+    with_uprns: bool = True
+    """Whether the caller may see a supply point's UPRN, without which no match may rest on it."""
 
     def at(self, query: AddressQuery, most: int) -> Batch:
         return self._batch(points.at(self.db, query, most), most)
 
     def with_uprn(self, uprn: str, most: int) -> Batch:
-        return self._batch(points.by_uprn(self.db, uprn, most), most)
+        return self._batch(points.by_uprn(self.db, uprn, most) if self.with_uprns else [], most)
 
     def _batch(self, found: list[SupplyPoint], most: int) -> Batch:
         return Batch(list(map(self._as_candidate, found)), len(found) <= most)
@@ -38,6 +37,5 @@ class GasSource:
             tuple(addresses.search_lines(point.values)),
             point,
             Supply.DISCONNECTED if point.is_dead or point.is_extinct else Supply.MAIN,
-            point["uprn"].lstrip("0") or None,
-            is_visible=self.is_visible is None or self.is_visible(point),
+            (point["uprn"].lstrip("0") or None) if self.with_uprns else None,
         )

@@ -24,7 +24,7 @@ from ees_soap.domain.points.item_lists import (
 from ees_soap.domain.points.search_results import Matches, PointAddress, by_point
 from ees_soap.services.access.filter import Access
 from ees_soap.services.enquiry.address_finder import ElectricitySource, Source, find
-from ees_soap.services.matching.gas import GasSource
+from ees_soap.services.gas.candidates import GasSource
 from persistence.engine.database import Connection
 from persistence.enquiry import rel_search
 
