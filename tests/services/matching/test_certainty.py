@@ -1,0 +1,101 @@
+"""When MatchAddress is certain, and when it leaves the caller to ask."""
+
+import pytest
+
+from tests.support.participants.feeds import location, mpan, mpt
+from tests.support.participants.matching import METHOD, certain
+
+HERE = "DH1 6AD"
+
+
+def ask(ees, held, address, postcode=HERE, **more):
+    """Load addresses, and return the position of the first match and of those that are certain."""
+    points = []
+    for at, each in enumerate(held):
+        text, items = each if isinstance(each, tuple) else (each, {})
+        points.append(mpt(mpan(at), *text.split(", "), **{"energy_direction": "I"} | items))
+    ees.load_points(*points)
+    result = ees.ask(METHOD, Address=address, Postcode=postcode, **more)
+    position = {mpan(at): at for at in range(len(held))}
+    first = position[result.items[0]["mpan_core"]] if result.matches else None
+    return first, [position[each] for each in certain(result)]
+
+
+def at(postcode, text):
+    return text, {"postcode": postcode}
+
+
+FIVE = "5, MILL LANE, DURHAM"
+
+
+@pytest.mark.parametrize(
+    ("held", "address", "expected"),
+    [
+        ([FIVE, "5A, MILL LANE", "THE ANNEXE, 5, MILL LANE"], "5 Mill Ln", (0, [0])),
+        ([FIVE], "Bella Pizza, 5 Mill Lane, Gilesgate, Co. Durham", (0, [0])),
+        ([FIVE], "5 Mlil Lane", (0, [0])),
+        ([FIVE, (FIVE, {"relationship_status_indicator": "Secondary"})], "5", (0, [0, 1])),
+        ([(FIVE, {"trading_status": "X"}), FIVE], "5 Mill Lane", (1, [1, 0])),
+        # A neighbour is no match at all.
+        ([FIVE], "7 Mill Lane", (None, [])),
+        ([FIVE], "5A Mill Lane", (0, [])),
+        ([FIVE], "5 Hill Lane", (0, [])),
+        ([FIVE], "5 Mill Close", (0, [])),
+        ([FIVE], "5 Mill Court, Mill Lane", (0, [])),
+        ([FIVE], "Flat 1, 5 Mill Lane", (0, [])),
+        ([FIVE], "Basemnt, 5 Mill Lane", (0, [])),
+        ([FIVE], "The Coach House, 5 Mill Lane", (0, [])),
+        ([(FIVE, {"trading_status": "X"})], "5 Mill Lane", (0, [])),
+        # Two import supplies at one address may be two flats, and a bare number the landlord's.
+        ([FIVE, FIVE], "5 Mill Lane", (0, [])),
+        (["FLAT 1, 5, MILL LANE", FIVE], "5 Mill Lane", (1, [])),
+        (["SHOP, 5, MILL LANE", "FLAT, 5, MILL LANE"], "Bella Pizza, 5 Mill Lane", (0, [])),
+        (["5, BARTON ROAD", "7, BURTON ROAD"], "5 Burton Road", (0, [])),
+        (["HIGH FIBBING, DURHAM", "1, MILL LANE, HIGH FIBBING"], "High Fibbing", (0, [])),
+    ],
+)
+def test_within_a_postcode(ees, held, address, expected):
+    assert ask(ees, held, address) == expected
+
+
+@pytest.mark.parametrize(
+    ("held", "address", "postcode", "expected"),
+    [
+        ([FIVE], "5 Mill Lane", "DH1 6AE", (0, [0])),
+        ([FIVE], "5 Mill Lane, Durham", "", (0, [0])),
+        ([FIVE], "5 Mill Lane, Durham DH1", "", (0, [0])),
+        ([FIVE], "5 Mill Lane, Durham", "N/A", (0, [0])),
+        ([FIVE], "5 Mill Lane", "", (0, [])),
+        ([FIVE], "5 Mill Lane, Durham", "DH7 1AA", (0, [])),
+        ([FIVE], "5 Mill Lane, Durham DH1 6AE", HERE, (0, [])),
+        (["5, STATION ROAD, DURHAM"], "5 Staiton Road, Durham", "", (0, [])),
+        (["5, STATION ROAD, DURHAM"], "5 Sation Road", "DH1 6AE", (0, [])),
+        # The postcode may be right, since its street is, and the address not held.
+        ([FIVE, at("DH1 6AE", "9, MILL LANE, DURHAM")], "5 Mill Lane", "DH1 6AE", (0, [])),
+        ([FIVE, at("DH7 1AA", FIVE)], "5 Mill Lane, Durham", "", (0, [])),
+        ([FIVE, at("YO1 1AA", "5, MILL LANE, YORK")], "5 Mill Lane, York", "", (1, [1])),
+        ([FIVE, "FLAT 1, 5, MILL LANE"], "5 Mill Lane, Durham", "", (0, [])),
+    ],
+)
+def test_with_a_wrong_postcode_or_none(ees, held, address, postcode, expected):
+    assert ask(ees, held, address, postcode) == expected
+
+
+def test_a_uprn_decides_unless_the_address_disagrees(ees):
+    held = [FIVE, (FIVE, {"energy_direction": "E"}), "7, MILL LANE, DURHAM"]
+    ees.load_css(location(mpan(0), uprn="000123", primaryName="5", street1="Mill Lane"))
+    assert ask(ees, held, "", "", UPRN="123") == (0, [0, 1])
+    assert ask(ees, held, "5 Mill Lane", UPRN="123") == (0, [0, 1])
+    assert ask(ees, held, "7 Mill Lane", UPRN="123") == (2, [])
+    assert ask(ees, held, "7 Mill Lane", UPRN="999") == (2, [2])
+
+
+def test_a_blocks_uprn_is_not_certain_of_any_flat(ees):
+    ees.load_css(*(location(mpan(n), uprn="123", primaryName="5") for n in (0, 1)))
+    assert ask(ees, ["FLAT 1, 5, MILL LANE", "FLAT 2, 5, MILL LANE"], "", "", UPRN="123") == (0, [])
+
+
+@pytest.mark.slow
+def test_an_address_is_found_in_a_postcode_too_large_to_read(ees):
+    held = [f"FLAT {n}, TALL TOWER" for n in range(1500)]
+    assert ask(ees, held, "Flat 1400, Tall Tower") == (1400, [])
