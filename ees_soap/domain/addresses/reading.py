@@ -76,8 +76,9 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
         elif isinstance(piece, Numbers):
             if at != main:
                 ids.update(("", each) for each in _as_door(piece.numbers, is_scottish))
-        elif runs is before and len(piece.words) == 1 and _CODE.fullmatch(piece.words[0]):
+        elif runs is before and _starts_with_a_code(piece.words):
             ids.add(("", piece.words[0]))
+            runs += _without_descriptions(piece.words[1:], described)
         else:
             runs += _without_descriptions(piece.words, described)
     business, before = _business_and_rest(before)
@@ -98,7 +99,9 @@ def is_place(text: str) -> bool:
 
 
 def _is_place(words: Run) -> bool:
-    return _OF_PREMISES.isdisjoint(words[: before_places(words)])
+    unknown = words[: before_places(words)]
+    describes = all(word in known.MAY_DESCRIBE or _CODE.fullmatch(word) for word in unknown)
+    return not unknown or (_OF_PREMISES.isdisjoint(unknown) and not describes)
 
 
 def without_places(found: Sequence[Piece]) -> list[Piece]:
@@ -133,6 +136,13 @@ def _main_number(found: Sequence[Piece]) -> int | None:
     return ([at for at in named if is_street(named[at])] or [*named] or numbered)[-1]
 
 
+def _starts_with_a_code(words: Run) -> bool:
+    """Return whether some words start with a flat's or unit's code, as in A1 LINDEN MANSIONS."""
+    first, *rest = words
+    is_in_a_block = len(first) > 1 and not known.BUILDINGS.isdisjoint(rest[1:3])
+    return (not rest or is_in_a_block) and bool(_CODE.fullmatch(first))
+
+
 def _as_door(ids: Run, is_scottish: bool) -> Run:
     """Read a Scottish flat that is written `1-2` as `1/2`."""
     digits = "".join(ids)
@@ -165,7 +175,9 @@ def _end_of_description(words: Run, start: int) -> int | None:
         return end if set(words) - known.FILLERS else None
     while end > start and _starts_a_name(*words[end - 1 : end + 2]):
         end -= 1
-    return None if known.DESCRIBING.isdisjoint(words[start:end]) else end
+    run = set(words[start:end])
+    is_floor_and_side = run & known.FLOORS.keys() and run & known.SIDES.keys()
+    return end if run & known.DESCRIBING or is_floor_and_side else None
 
 
 def _starts_a_name(word: str, second: str = "", third: str = "") -> bool:

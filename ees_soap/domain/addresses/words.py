@@ -9,21 +9,21 @@ from ees_soap.domain.base.text_cache import cached
 
 _WORD = re.compile(r"\w+")
 _TOKEN = re.compile(r"\w+|[/&~,-]|(?<=[0-9])\.(?=[0-9])")
+_LETTER_IN_BRACKETS = re.compile(r"(?<=[0-9]) ?\( ?([A-Z]) ?\)")
 _SPACED_DASH = re.compile(r" -|- ")
 _PUNCTUATION = str.maketrans(dict.fromkeys("()[];\n\r\t~", ",") | {"\\": "/", "+": "&", "—": "-"})
 _PART = "|".join(sorted(PARTS))
 _NOT_AFTER_A_FLOOR = "".join(f"(?<!{word} )" for word in FLOORS)
 _ORDINALS = {floor: word for word, floor in FLOORS.items() if floor.isdigit()}
-_PHRASE = re.compile(
-    "|".join(rf"\b{each.replace(' ', ' (?:[-/] )?')}\b" for each in spellings.PHRASES)
-)
+_PHRASES = {each.replace("/", " / "): usual for each, usual in spellings.PHRASES.items()}
+_PHRASE = re.compile(rf"\b(?:{'|'.join(_PHRASES).replace(' ', ' (?:- )?')})\b")
 _NUMBER_IN_WORDS = re.compile(rf"(?<![A-Z] )\b({_PART}) ({'|'.join(spellings.NUMBERS)})\b")
 _NUMBERED_FLOOR = re.compile(rf"\b(?=[FL]){_NOT_AFTER_A_FLOOR}(?:FLOOR|LEVEL|LLAWR) (1?[0-9])\b")
 _RUN_TOGETHER = re.compile(r"\b(FLAT|UNIT|ROOM|APT|NO)(?=[0-9])")
 _NUMBER_SIGN = re.compile(r"\b(?:NOS?|NUMBER|RHIF) (?=[0-9])")
 _LOOSE_LETTER = re.compile(r"\b([0-9]+) (?:[-/] )?([A-H])\b(?! [&/]| [A-Z]\b| BLOCK)")
 
-_TABLES = spellings.WORDS, spellings.PHRASES, spellings.NUMBERS
+_TABLES = spellings.WORDS, _PHRASES, spellings.NUMBERS
 
 RESPELT = frozenset(
     {word for table in _TABLES for pair in table.items() for word in " ".join(pair).split()}
@@ -76,7 +76,8 @@ def phrases(line: str) -> list[str]:
 
 
 def _tokens(line: str) -> list[str]:
-    return _TOKEN.findall(_SPACED_DASH.sub(" ~ ", folded(line).translate(_PUNCTUATION)))
+    text = _LETTER_IN_BRACKETS.sub(r"\1", folded(line)).translate(_PUNCTUATION)
+    return _TOKEN.findall(_SPACED_DASH.sub(" ~ ", text))
 
 
 def _word_by_word(tokens: list[str], *, st: str = "") -> list[str]:
@@ -106,7 +107,7 @@ def _meaning_of_st(before: str, after: list[str], if_between_words: str) -> str:
 
 def _with_phrases(text: str) -> str:
     """Respell the runs of words that have a standard form, such as CO OP and FLOOR 2."""
-    text = _PHRASE.sub(lambda found: spellings.PHRASES[phrase(found[0])], text)
+    text = _PHRASE.sub(lambda found: _PHRASES[found[0].replace("- ", "")], text)
     text = _NUMBER_IN_WORDS.sub(lambda m: f"{m[1]} {spellings.NUMBERS[m[2]]}", text)
     text = _RUN_TOGETHER.sub(lambda found: f"{spellings.WORDS.get(found[1], found[1])} ", text)
     text = _NUMBERED_FLOOR.sub(lambda found: f"{_ORDINALS[found[1]]} FLOOR", text)

@@ -77,7 +77,8 @@ def _as_numbered(address: Address, other: Address, their_ids: set[str]) -> Addre
     portion, (number,) = address.portion, other.numbers
     ((kind, written),) = portion.ids
     first, _, second = written.partition("/")
-    if written == number and portion.uses and (not address.name or _is_only_a_street(address)):
+    is_on_street = _is_only_a_street(address) and address.name[:1] == other.street[:1]
+    if written == number and portion.uses and (not address.name or is_on_street):
         portion = portion._replace(ids=WHOLE.ids)
     elif second and {first, second} - their_ids == {number}:
         flat = first if second == number else second

@@ -68,7 +68,8 @@ def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreemen
         is_same = (
             bool(is_told) and not has_one_number and (not street or _omits_street(wanted, held))
         )
-        return Agreement(cost + 6 * bool(mine or theirs), is_same, is_exact=not (mine or theirs))
+        cost += 6 * bool(mine or theirs) + 10 * (has_one_number and not wanted.name)
+        return Agreement(cost, is_same, is_exact=not (mine or theirs))
     cost += 6 + 26 * share(mine, wanted.name) + 14 * share(theirs, held.name)
     if not wanted.name or not held.name:
         cost += 10 + 16 * bool(wanted.numbers and len(theirs) == len(held.name))

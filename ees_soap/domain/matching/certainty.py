@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ees_soap.domain.addresses.places import before_places
 from ees_soap.domain.addresses.reading import WHOLE
 from ees_soap.domain.addresses.vocabulary import BUILDINGS
 from ees_soap.domain.addresses.words import standard_words
@@ -15,6 +16,8 @@ from ees_soap.domain.matching.candidates import Candidate, Supply
 from ees_soap.domain.matching.fit import Fit
 from ees_soap.domain.matching.wanted import WantedAddress
 
+_ANY_FLAT = WHOLE._replace(uses=frozenset({"FLAT"}))
+_MARGIN = 6
 _MOST_UNKNOWN_SUPPLIES = 2
 """The most points at one address that are taken for one premises, when their kind is not known."""
 
@@ -37,18 +40,50 @@ class Judge:
         building = [each for each in building if self._is_at_postcode(each)] or [
             each for each in building if not _is_elsewhere(each)
         ]
-        live = [each for each in building if each.candidate.supply != Supply.DISCONNECTED]
         chosen: list[Fit] = []
         for fuel in Fuel:
-            found = self._premises([each for each in building if each.candidate.fuel == fuel], live)
+            found = self._premises(fuel, building)
             if found is None and fuel == Fuel.ELECTRICITY:
                 return []  # Flats often share a gas supply, but seldom electricity.
             chosen += found or ()
-        postcodes = {each.candidate.postcode_key for each in chosen}
-        if len(postcodes) != 1 or len(_uprns(chosen)) > 1 or not all(map(self._is_placed, chosen)):
+        postcodes = {each.candidate.postcode_key for each in building}
+        if not chosen or len(postcodes) > 1 or len(_uprns(chosen)) > 1:
             return []
         doubts = self._may_be_a_flat, self._may_be_a_place, self._has_rival
-        return [] if any(doubt(chosen) for doubt in doubts) else chosen
+        is_safe = all(map(self._is_placed, chosen)) and not any(each(chosen) for each in doubts)
+        return chosen if is_safe else []
+
+    def _premises(self, fuel: Fuel, building: list[Fit]) -> list[Fit] | None:
+        """Return one fuel's points at the premises, or None if several premises fit equally."""
+        same = [
+            each
+            for each in building
+            if each.candidate.fuel == fuel and each.is_same_premises and self._is_spelt_safely(each)
+        ]
+        supplies = list(filter(_is_supply, same)) or list(filter(_is_live, same))
+        if not (chosen := [each for each in supplies if each.is_exact]):
+            # BELLA PIZZA, 22 HIGH STREET is the only premises at 22, but not any one of several.
+            chosen = supplies if _is_undivided(building) else list(filter(_is_named, supplies))
+        if not chosen:
+            return []
+        if not _is_one_premises(chosen):
+            return None
+        is_alone = len(chosen) == len(supplies)
+        others = [each for each in same if each not in supplies and (is_alone or each.is_exact)]
+        return chosen + others
+
+    def _may_be_a_flat(self, chosen: list[Fit]) -> bool:
+        """Return whether the address leaves out which of its building's flats it may be."""
+        wanted, postcode = chosen[0].wanted, chosen[0].candidate.postcode_key
+        if wanted.business or wanted.portion not in (WHOLE, _ANY_FLAT):
+            return False
+        flats = {
+            (each.held.portion, each.held.numbers)
+            for each in filter(_is_live, self.fits)
+            if each.candidate.postcode_key == postcode and _is_flat_in_building(each)
+        } - {(each.held.portion, each.held.numbers) for each in chosen}
+        # THE RED LION is the pub, and not the one flat above it.
+        return len(flats) > all(_is_named(each) and each.wanted.name != () for each in chosen)
 
     def _may_be_a_place(self, chosen: list[Fit]) -> bool:
         """Return whether what was taken for a house's name is its neighbours' street or village."""
@@ -60,50 +95,14 @@ class Judge:
         return len(having) > 1 or any(each.numbers for each in having)
 
     def _has_rival(self, chosen: list[Fit]) -> bool:
-        """Return whether another premises' supply of the same fuel scores as well."""
+        """Return whether another premises scores as well, or nearly so if the fit is not exact."""
         best, uprns = chosen[0], _uprns(chosen)
-        others = (
-            each.candidate for each in self.fits if each.score >= best.score and each not in chosen
-        )
+        least = best.score - (0 if best.is_exact else _MARGIN)
+        rivals = (each for each in self.fits if each.score >= least and each not in chosen)
         return any(
-            each.fuel == best.candidate.fuel
-            and each.supply <= Supply.UNKNOWN
-            and each.uprn not in uprns
-            for each in others
+            each.candidate.fuel == best.candidate.fuel and each.candidate.uprn not in uprns
+            for each in filter(_is_supply, rivals)
         )
-
-    def _premises(self, building: list[Fit], live: list[Fit]) -> list[Fit] | None:
-        """Return one fuel's points at the premises, or None if several premises fit equally."""
-        same = [each for each in building if each.is_same_premises and self._is_spelt_safely(each)]
-        live_ones = [each for each in same if each.candidate.supply != Supply.DISCONNECTED]
-        supplies = [each for each in live_ones if each.candidate.supply <= Supply.UNKNOWN]
-        supplies = supplies or live_ones
-        if not (chosen := [each for each in supplies if each.is_exact]):
-            # BELLA PIZZA, 22 HIGH STREET is the only premises at 22, but not any one of several.
-            is_sole = len({each.held.portion for each in live}) == 1
-            chosen = [each for each in supplies if is_sole or _names_a_part(each)]
-        if not chosen:
-            return []
-        if not _is_one_premises(chosen):
-            return None
-        is_alone = len(chosen) == len(supplies)
-        others = [each for each in same if each not in supplies and (is_alone or each.is_exact)]
-        return chosen + others
-
-    def _may_be_a_flat(self, chosen: list[Fit]) -> bool:
-        """Return whether the address is a whole building, whose flats the customer may live in."""
-        wanted, postcode = chosen[0].wanted, chosen[0].candidate.postcode_key
-        if wanted.portion != WHOLE or wanted.business:
-            return False
-        flats = {
-            (each.held.portion, each.held.numbers)
-            for each in self.fits
-            if each.candidate.postcode_key == postcode
-            and each.candidate.supply != Supply.DISCONNECTED
-            and _is_flat_in_building(each)
-        }
-        is_named = bool(wanted.name) and all(each.is_exact for each in chosen)
-        return len(flats) > is_named
 
     def _is_spelt_safely(self, fit: Fit) -> bool:
         """Return whether a fit needs at most one correction, of what is plainly a slip."""
@@ -136,7 +135,7 @@ class Judge:
             return key.startswith(postcode.key) if postcode else bool(wanted.own_places)
         # If the street is in the given postcode, that may be right and the address not held. If it
         # is not, a street of the same name may be in the next village.
-        neighbours = self._words_at_postcode
+        neighbours = self._words_at_postcode | set(held.places[before_places(held.places) :])
         is_likely_right = neighbours.issuperset(held.street or held.name)
         return key.startswith(postcode.sector.key) and not is_likely_right and unsaid <= neighbours
 
@@ -158,8 +157,26 @@ def _is_elsewhere(fit: Fit) -> bool:
     return bool(held.lacks(wanted.own_places) and wanted.lacks(held.own_places))
 
 
-def _names_a_part(fit: Fit) -> bool:
-    return WHOLE not in (fit.wanted.portion, fit.held.portion)
+def _is_live(fit: Fit) -> bool:
+    return fit.candidate.supply != Supply.DISCONNECTED
+
+
+def _is_supply(fit: Fit) -> bool:
+    """Return whether a point may be a premises' main supply, and so may stand for the premises."""
+    return fit.candidate.supply <= Supply.UNKNOWN
+
+
+def _is_undivided(building: list[Fit]) -> bool:
+    """Return whether a building's points show no sign of being several premises."""
+    live = list(filter(_is_live, building))
+    names = {(each.candidate.fuel, each.held.name) for each in filter(_is_supply, live)}
+    return len({each.held.portion for each in live}) == 1 and len(dict(names)) == len(names)
+
+
+def _is_named(fit: Fit) -> bool:
+    """Return whether the wanted address picks this premises out of its building."""
+    wanted, held = fit.wanted, fit.held
+    return WHOLE not in (wanted.portion, held.portion) or wanted.name[:1] == held.name[:1] != ()
 
 
 def _is_flat_in_building(fit: Fit) -> bool:

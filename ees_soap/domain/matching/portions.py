@@ -21,12 +21,18 @@ class Agreement(NamedTuple):
     """Whether neither has a detail that the other lacks."""
 
 
-def compare(wanted: Portion, held: Portion) -> Agreement:
-    """Compare the part that is wanted with a part that is held."""
+def compare(wanted: Portion, held: Portion, *, is_lettered: bool) -> Agreement:
+    """Compare the part that is wanted with a part that is held.
+
+    `is_lettered` says that both have a number such as 12C, which is usually a flat's by itself.
+    """
     if wanted == held:
         return Agreement(0, is_same=True, is_exact=True)
     if WHOLE in (wanted, held):
-        return _with_whole_building(held if wanted == WHOLE else wanted)
+        part = held if wanted == WHOLE else wanted
+        if is_lettered and not part.ids and part.uses <= {"FLAT"}:
+            return Agreement(_LIKELY, is_same=not (part.floors or part.sides))
+        return _with_whole_building(part)
     ids, floors = _ids(wanted, held), _floors(wanted.floors, held.floors)
     sides, uses = _equal(wanted.sides, held.sides), _uses(wanted.uses, held.uses)
     stated = [each for each in (ids, floors, sides, uses) if each is not None]
@@ -39,10 +45,12 @@ def compare(wanted: Portion, held: Portion) -> Agreement:
         return Agreement(cost + _DETAIL * sum(unstated[1:3]), is_same, not any(unstated[1:3]))
     lacks_floor &= not (uses == 0 and "SHOP" in held.uses and wanted.floors | held.floors == {"0"})
     cost += 8 * lacks_id + 5 * lacks_floor + 4 * lacks_side + 6 * (not stated)
-    is_same = not cost and (wanted.uses ^ held.uses) <= {"FLAT"}
+    # The only flat on a floor needs no number.
+    needs_no_id = cost == 8 and floors == 0 and not wanted.ids
+    is_same = (not cost or needs_no_id) and (wanted.uses ^ held.uses) <= {"FLAT"}
     if uses is None and (wanted.uses | held.uses) - {"FLAT"}:
         cost += 12 if "LANDLORD" in wanted.uses | held.uses else 3
-    return Agreement(cost + _DETAIL * unstated[3], is_same, is_exact=not unstated[3])
+    return Agreement(cost + _DETAIL * unstated[3], is_same, is_exact=not any(unstated))
 
 
 def _with_whole_building(part: Portion) -> Agreement:
@@ -66,9 +74,18 @@ def _ids(wanted: Portion, held: Portion) -> float | None:
         return _LIKELY + 2
     if mine == theirs and any("" in each for each in kinds):
         return _LIKELY
-    # Flat 2/1 is sometimes written 21, and flat 0/1 as G1.
-    plain = ({each.replace("/", "").lstrip("0G") or each for each in ids} for ids in (mine, theirs))
-    return _DIFFERENT if set.isdisjoint(*plain) else _LIKELY + 4
+    if _with_floor(wanted) == theirs or _with_floor(held) == mine:
+        return 0
+    # Flat 2/1 is sometimes written 21 or 201, flat 0/1 as G1, and room B of flat 3 as 3B.
+    one, other = ("".join(sorted(each)).replace("G", "0") for each in (mine, theirs))
+    if "/" in one + other:
+        one, other = (each.replace("/", "").replace("0", "") for each in (one, other))
+    return _LIKELY + 4 if one == other else _DIFFERENT - 12 * bool(mine & theirs)
+
+
+def _with_floor(portion: Portion) -> set[str]:
+    """Return a portion's ids as a tenement has them: 3/2 for flat 2 on the third floor."""
+    return {f"{floor}/{each}" for floor in portion.floors for _, each in portion.ids}
 
 
 def _floors(wanted: frozenset[str], held: frozenset[str]) -> float | None:

@@ -12,7 +12,7 @@ from ees_soap.domain.addresses.reading import Address, Run
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 
 _COMMON = known.STREET_ENDS | known.STREET_STARTS | known.DIRECTIONS | {"SAINT"}
-_MOST_WORDS, _SHORTEST_TO_HALVE = 3, 4
+_MOST_WORDS, _SHORTEST_TO_HALVE = 3, 3
 
 
 def as_written(address: Address, area: PostcodeQuery | None) -> Iterator[AddressQuery]:
@@ -41,13 +41,15 @@ def with_a_typo(address: Address, area: PostcodeQuery | None) -> Iterator[Addres
     is searched only with a place.
     """
     words = (address.street if address.numbers else address.name)[:_MOST_WORDS]
-    where = [] if area else _needles((address.own_places or words[1:])[-1:])
-    for word in words if area or where else ():
-        if len(word) >= _SHORTEST_TO_HALVE - 1 and word not in _COMMON and f" {word} " not in where:
-            others = _needles((*address.numbers[:1], *(w for w in words[:2] if w != word)))
-            middle = len(word) // 2
-            for half in (f" {word[:middle]}", f"{word[middle + 1 :]} "):
-                yield AddressQuery(area, frozenset((half, *others, *where)))
+    places = address.own_places or (address.street if not address.numbers else words[1:])[:1]
+    for place in [None] if area else dict.fromkeys(places[-1:] + places[:1]):
+        for word in words:
+            if len(word) >= _SHORTEST_TO_HALVE and word not in _COMMON:
+                others = [each for each in words[:2] if each != word]
+                whole = _needles([*address.numbers[:1], *others, *filter(None, [place])])
+                middle = len(word) // 2
+                for half in (f" {word[:middle]}", f"{word[middle + 1 :]} "):
+                    yield AddressQuery(area, frozenset((half, *whole)))
 
 
 def within_postcode(address: Address, postcode: PostcodeQuery) -> AddressQuery:

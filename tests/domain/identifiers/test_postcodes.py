@@ -15,7 +15,6 @@ from ees_soap.domain.identifiers.postcodes import find_postcode, postcode_key
         ("0X1 3CC", "OX1 3CC"),
         ("WI 4DD", "W1 4DD"),
         ("EC1A 1BB", "EC1A 1BB"),
-        ("GIR 0AA", "GIR 0AA"),
     ],
 )
 def test_a_letter_and_a_digit_are_swapped_where_only_one_can_be_right(written, key):

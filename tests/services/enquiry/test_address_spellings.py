@@ -142,5 +142,5 @@ def test_rel_and_gas_addresses_are_read_in_the_same_way(ees):
     key = ees.add_caller("shipper", "gas-shipper")
     for query in (f"address={written}", "house_no=5&address=Apartment 2"):
         path = f"/gas/v1/supply-points?postcode=DH16AD&{query}".replace(" ", "+")
-        assert b'"71"' in (body := ees.get(path, {"Authorization": f"Bearer {key}"}).body)
+        assert b'"71"' in (body := ees.get(path, {"APIKey": key}).body)
         assert b'"72"' not in body
