@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ees_soap.domain.addresses.places import before_places
-from ees_soap.domain.addresses.reading import WHOLE
+from ees_soap.domain.addresses.reading import WHOLE, Address
 from ees_soap.domain.addresses.vocabulary import BUILDINGS
 from ees_soap.domain.addresses.words import standard_words
 from ees_soap.domain.identifiers.market_roles import Fuel
@@ -191,12 +191,19 @@ def _is_one_premises(fits: list[Fit]) -> bool:
     if len(fits) == 1 or (len(_uprns(fits)) == 1 and all(each.candidate.uprn for each in fits)):
         return True
     kinds = [each.candidate.supply for each in fits]
-    addresses = {(each.held.portion[1:3], each.held.name, each.held.numbers) for each in fits}
+    addresses = {_identity(each.held) for each in fits}
     return (
         len(addresses) == 1
         and kinds.count(Supply.MAIN) <= 1
         and len(fits) <= _MOST_UNKNOWN_SUPPLIES
     )
+
+
+def _identity(address: Address) -> tuple[object, ...]:
+    """Return what tells a premises from its neighbours, however its flat was written."""
+    ids, floors, sides, _ = address.portion
+    numbered = frozenset(each for _, each in ids)
+    return numbered or (floors, sides), address.name, address.numbers
 
 
 def _uprns(fits: list[Fit]) -> set[str]:
