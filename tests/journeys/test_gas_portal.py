@@ -55,7 +55,8 @@ def two_suppliers_undo_an_erroneous_transfer_that_a_third_cannot_see(site):
 
 def a_supplier_looks_through_its_desk(site):
     tour = site.as_role("gas-supplier")
-    tour.press("Search", Postcode="DH1 9ZY")
+    tour.press("Search", Postcode="DH1 9ZY", House_number="1", Words="Murdock Way")
+    tour.sees("Near match")
     tour.follow(GasSite.ORDINARY.mprn)
     tour.sees("Meter Read: 06000")
     tour.go(f"/gas/points/{GasSite.OF_ANOTHER.mprn}")

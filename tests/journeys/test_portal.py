@@ -78,6 +78,9 @@ def an_agent_finds_the_supplier_by_keyboard_alone(site):
 
 def a_supplier_looks_further_and_minds_its_api(site):
     tour = site.as_role("supplier")
+    tour.press("Search", Postcode="4 Farady Road DH19 ZZ")
+    tour.sees("Near match")
+    tour.sees("Export")
     tour.follow("Search by field")
     tour.press("Search", Postcodes="DH1 9ZZ", This_enquiry=True)
     tour.sees("REL:")

@@ -22,7 +22,7 @@ from ees_soap.domain.addresses.pieces import (
     pieces,
 )
 from ees_soap.domain.addresses.reading import is_place, without_places
-from ees_soap.domain.addresses.words import RESPELT, standard_words
+from ees_soap.domain.addresses.words import RESPELT, standard_words, words
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery, is_scottish
 
 Needles: TypeAlias = frozenset[str]
@@ -96,15 +96,18 @@ class AddressQuery:
         return cls(postcode, first, tuple(others))
 
     @classmethod
-    def by_search_box(cls, postcode: PostcodeQuery | None, text: str) -> Self:
-        """Build a query from the portal's search box, whose words may occur anywhere.
+    def by_search_box(cls, postcode: PostcodeQuery | None, text: str) -> list[Self]:
+        """Build the queries for the portal's search box, whose words may occur anywhere.
 
-        With a postcode, the start of a word is enough to match.
+        With a postcode, the start of a word is enough to match. So the words are also tried as they
+        were typed: MANS may be MANSIONS, or the start of MANSFIELD.
         """
-        needles = {f" {word} " for word in standard_words(text)}
-        if postcode:  # Without one, the search uses the word index, which has only whole words.
-            needles = {each.rstrip() if each.strip().isalpha() else each for each in needles}
-        return cls(postcode, frozenset(needles))
+        if postcode is None:  # The word index has only whole words.
+            needles = frozenset(f" {word} " for word in standard_words(text))
+            return [cls(None, needles)] if needles else []
+        spellings = standard_words(text), words(text)
+        starts = ([f" {w}" if w.isalpha() else f" {w} " for w in each] for each in spellings)
+        return [cls(postcode, each) for each in dict.fromkeys(map(frozenset, starts))]
 
     @classmethod
     def _of(

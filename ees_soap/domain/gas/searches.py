@@ -46,6 +46,8 @@ class SupplyPointSearch:
     """The postcode, house number and address words, combined into one query."""
     rows: frozenset[str]
     """The rows of the Data Access Matrix that a role needs in order to search by these terms."""
+    address: str = ""
+    """The house number and address words as they were typed, for the matcher."""
 
     @classmethod
     def read(cls, given: Mapping[str, str]) -> Self:
@@ -63,7 +65,8 @@ class SupplyPointSearch:
             raise BadField("msn", "a meter serial number has letters or digits")
         rows = frozenset(_EVERY_TERM[name].row for name in terms)
         address = address_key(terms.get(ADDRESS_ID.name, ""))
-        return cls(terms.get("mprn"), serial, address, _address_query(terms), rows)
+        typed = ", ".join(terms[name] for name in ("house_no", "address") if name in terms)
+        return cls(terms.get("mprn"), serial, address, _address_query(terms), rows, typed)
 
 
 def _require_country(text: str) -> str:

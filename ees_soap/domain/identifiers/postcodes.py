@@ -117,14 +117,27 @@ def find_postcode(text: str) -> tuple[PostcodeQuery | None, str]:
     return None, text
 
 
+def split_at_postcodes(text: str) -> Iterator[str | PostcodeQuery]:
+    """Yield the full postcodes in some text, in any spacing, and the text around them, in order."""
+    end = 0
+    for key, found in _matches_in(text):
+        yield from (text[end : found.start()], PostcodeQuery(key, is_full=True))
+        end = found.end(1)
+    yield text[end:]
+
+
 def _full_in(text: str) -> Iterator[tuple[str, str]]:
     """Yield the key of each full postcode in some text, with the text that is left without it."""
+    return ((key, text.replace(found[1], ",")) for key, found in _matches_in(text))
+
+
+def _matches_in(text: str) -> Iterator[tuple[str, re.Match[str]]]:
     end = 0
     for found in _FULL_IN_TEXT.finditer(text):
         key, _ = _normalised(written := found[1])
         if found.start() >= end and _NORMAL_FORM.fullmatch(key) and _HAS_DIGIT.match(written):
             end = found.end(1)
-            yield key, text.replace(written, ",")
+            yield key, found
 
 
 def _normalised(text: str) -> tuple[str, bool]:

@@ -3,18 +3,20 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import TypeAlias
 
-from ees_soap.domain.addresses.words import words
+from ees_soap.domain.addresses.vocabulary import PARTS
+from ees_soap.domain.addresses.words import standard, words
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, find_mpan
 from ees_soap.domain.identifiers.numerals import whole_number
-from ees_soap.domain.identifiers.postcodes import PostcodeQuery
+from ees_soap.domain.identifiers.postcodes import PostcodeQuery, split_at_postcodes
 from ees_soap.domain.identifiers.serials import serial_key
 
 Place: TypeAlias = tuple[PostcodeQuery | None, str]
-"""A place to search: a postcode, words of an address, or both."""
+"""A place to search: a postcode, an address with its commas and slashes, or both."""
+_Part: TypeAlias = str | PostcodeQuery
 
 MOST_TERMS, LONGEST_SEARCH = 50, 750
 SHORTEST_MPAN, SHORTEST_SERIAL = 6, 4
@@ -24,11 +26,11 @@ _PHRASES = re.compile(r"[,;\n]")
 _MPAN_START = re.compile(rf"[0-9]{{{SHORTEST_MPAN},{MPAN_DIGITS}}}")
 _WHOLE_MPAN = re.compile(r"(?:S?0[0-9][0-9A-Z]{6,7})?([0-9]{13})")
 _AROUND_A_TERM = re.compile(r'[:()\[\]<>"“”?!\u200b-\u200f\u202a-\u202e\u2060\ufeff]')
-_POSTCODE_IN_PIECES = re.compile(r"\b([A-Z]{1,2}[0-9][A-Z0-9]?)[ \-]([0-9]) ?([A-Z]{2})\W*$")
 _HOUSES = re.compile("[0-9]{1,4}[A-Z]?[-–/][0-9]{1,4}[A-Z]?")
-_LABELS = ("MPAN", "MSN", "POSTCODE", "SERIAL", "OR", "AND", "UK")
-_MOST_MPAN_PARTS = 9
-_BEFORE_A_NUMBER = ("FLAT", "UNIT", "APARTMENT", "APT", "ROOM", "SUITE", "BLOCK", "PLOT")
+_LABELS = ("MPAN", "MSN", "POSTCODE", "SERIAL", "OR", "UK")
+_MARKS = {"/": "/", "-": "-", "–": "-", "&": "&", "AND": "&"}
+"""The marks that mean something in an address even with spaces around them, as in 12 - 14."""
+_MOST_MPAN_TOKENS = 16
 _SERIAL_AMONG_WORDS = 7  # Anything shorter may be the number of a plot or a unit.
 
 
@@ -46,14 +48,15 @@ class SearchTerms:
 
 def from_box(text: str) -> SearchTerms:
     """Parse the single search box, guessing what each part is. May raise `BadField`."""
-    terms, rest = SearchTerms(), list[str | PostcodeQuery]()
-    phrases = [_without_mpans(_tokens(phrase), terms) for phrase in _PHRASES.split(text)]
+    terms, rest = SearchTerms(), list[_Part]()
+    phrases = _without_mpans(text, terms)
+    read = list(map(_with_postcodes, phrases))
     # In `1200, London Road`, the number is a house's.
-    is_address = any(_is_word(token) for tokens in phrases for token in tokens)
-    for tokens in phrases:
+    is_address = any(_is_word(part) for parts in read for part in parts)
+    for tokens, parts in zip(phrases, read, strict=True):
         is_short = len("".join(tokens)) < _SERIAL_AMONG_WORDS
         if (is_address and is_short) or not _add_identifiers(tokens, terms):
-            rest += _with_postcodes(tokens)
+            rest += [*parts, ","]
     _add_places(rest, terms)
     if not terms:
         raise BadField(
@@ -66,20 +69,19 @@ def from_box(text: str) -> SearchTerms:
 
 def from_fields(*, mpans: str, serials: str, postcodes: str, address: str) -> SearchTerms:
     """Parse the form that has a box for each kind of term. Raises `BadField` for a bad box."""
-    terms = SearchTerms(mpans=list(_read_mpans(mpans)), serials=list(_read_serials(serials)))
-    within = list(_read_postcodes(postcodes))
+    terms = SearchTerms(mpans=_read_mpans(mpans), serials=list(_read_serials(serials)))
     if address and not words(address):
         raise BadField("address", "the address should have letters or digits")
-    terms.places = [(each, address) for each in within] or ([(None, address)] if address else [])
+    terms.places = _read_address(address, _read_postcodes(postcodes))
     if not terms:
         raise BadField("mpans", "fill in at least one of the boxes")
     return _within_limit(terms, "mpans")
 
 
 def _tokens(phrase: str) -> list[str]:
-    text = _POSTCODE_IN_PIECES.sub(r"\1 \2\3", _AROUND_A_TERM.sub(" ", phrase.upper()))
-    tokens = (token.strip(".'‘’") for token in text.split() if words(token))
-    return [_plain_mpan(token) for token in tokens if token not in _LABELS]
+    tokens = (each.strip(".'‘’") for each in _AROUND_A_TERM.sub(" ", phrase.upper()).split())
+    kept = (each for each in tokens if each in _MARKS or (words(each) and each not in _LABELS))
+    return [_MARKS.get(token) or _plain_mpan(token) for token in kept]
 
 
 def _plain_mpan(token: str) -> str:
@@ -88,17 +90,26 @@ def _plain_mpan(token: str) -> str:
     return digits if digits and find_mpan(digits) else token
 
 
-def _is_word(token: str) -> bool:
-    return len(key := serial_key(token) or "") > 1 and key.isalpha()
+def _is_word(part: _Part) -> bool:
+    return isinstance(part, str) and len(key := serial_key(part) or "") > 1 and key.isalpha()
 
 
-def _without_mpans(tokens: list[str], terms: SearchTerms) -> list[str]:
-    """Move whole MPANs and Supply Numbers, however spaced, to `terms`. Return the other tokens."""
+def _without_mpans(text: str, terms: SearchTerms) -> list[list[str]]:
+    """Move whole MPANs and Supply Numbers to `terms`. Return each phrase's other tokens.
+
+    Commas may stand between the parts of one, so it is looked for across phrases too.
+    """
+    phrases = [_take_mpans(_tokens(phrase), terms) for phrase in _PHRASES.split(text)]
+    left = _take_mpans([token for tokens in phrases for token in (*tokens, ",")], terms)
+    return [list(tokens) for is_comma, tokens in groupby(left, ",".__eq__) if not is_comma]
+
+
+def _take_mpans(tokens: list[str], terms: SearchTerms) -> list[str]:
     left = []
     while tokens:
-        runs = accumulate(serial_key(token) or "" for token in tokens[:_MOST_MPAN_PARTS])
-        for taken, run in enumerate(runs, start=1):
-            if whole := _WHOLE_MPAN.fullmatch(run):
+        runs = accumulate(serial_key(token) or "" for token in tokens[:_MOST_MPAN_TOKENS])
+        for taken, run in enumerate(runs if words(tokens[0]) else (), start=1):
+            if (whole := _WHOLE_MPAN.fullmatch(run)) and not _is_a_list(tokens[:taken]):
                 terms.mpans.append(whole[1])
                 terms.serials += [run] if taken == 1 and run == whole[1] else []
                 tokens = tokens[taken:]
@@ -108,12 +119,18 @@ def _without_mpans(tokens: list[str], terms: SearchTerms) -> list[str]:
     return left
 
 
+def _is_a_list(tokens: list[str]) -> bool:
+    """Say whether tokens are several phrases, each long enough to be a term: `159910, 2199100`."""
+    phrases = list(filter(None, "".join(tokens).split(",")))
+    return len(phrases) > 1 and min(map(len, phrases)) >= SHORTEST_SERIAL
+
+
 def _add_identifiers(tokens: list[str], terms: SearchTerms) -> bool:
     """Add a phrase to `terms` as serials or MPAN prefixes, and say whether it was those.
 
     A phrase with a word or a postcode is not. Short tokens are joined into one identifier.
     """
-    keys = [serial_key(token) or "" for token in tokens]
+    keys = list(filter(None, map(serial_key, tokens)))
     if any(_is_word(each) or _HOUSES.fullmatch(each) for each in tokens) or _has_postcode(tokens):
         return False
     if len(keys) < 2 or any(len(key) < SHORTEST_MPAN for key in keys):
@@ -128,8 +145,11 @@ def _add_identifiers(tokens: list[str], terms: SearchTerms) -> bool:
 def _has_postcode(tokens: list[str]) -> bool:
     """Say whether the tokens have a postcode. `D12 345678` only starts like one: it is a serial."""
     parts = _with_postcodes(tokens)
-    found = [part for part in parts if isinstance(part, PostcodeQuery)]
-    return any(each.is_full for each in found) or isinstance(parts and parts[-1], PostcodeQuery)
+    return any(map(_is_full_postcode, parts)) or isinstance(parts and parts[-1], PostcodeQuery)
+
+
+def _is_full_postcode(part: _Part) -> bool:
+    return isinstance(part, PostcodeQuery) and part.is_full
 
 
 def _add_identifier(key: str, terms: SearchTerms) -> None:
@@ -138,46 +158,61 @@ def _add_identifier(key: str, terms: SearchTerms) -> None:
         terms.mpans.append(key)
 
 
-def _with_postcodes(tokens: list[str]) -> list[str | PostcodeQuery]:
+def _with_postcodes(tokens: list[str]) -> list[_Part]:
     """Return the tokens, with each postcode or start of one replaced by a `PostcodeQuery`."""
-    parts: list[str | PostcodeQuery] = []
-    rest = tokens[::-1]
+    parts = list[_Part]()
+    for each in split_at_postcodes(" ".join(tokens)):
+        parts += _with_starts(each.split()) if isinstance(each, str) else [each]
+    return parts
+
+
+def _with_starts(tokens: list[str]) -> list[_Part]:
+    """Return the tokens, with each outcode or sector replaced by a `PostcodeQuery`."""
+    parts, rest = list[_Part](), tokens[::-1]
     while rest:
         token = rest.pop()
+        if parts and isinstance(parts[-1], str) and standard(parts[-1]) in PARTS:
+            parts.append(token)  # As in UNIT B2.
+            continue
         pair = PostcodeQuery.from_search_box(f"{token} {rest[-1]}") if rest else None
         # In `DH1 6 HIGH STREET`, the 6 is a house's and not a sector's.
-        if pair and (pair.is_full or len(rest) == 1 or PostcodeQuery.from_search_box(rest[-2])):
+        if pair and (len(rest) == 1 or PostcodeQuery.from_search_box(rest[-2])):
             rest.pop()
             parts.append(pair)
-        elif parts and parts[-1] in _BEFORE_A_NUMBER:
-            parts.append(token)
         else:
             parts.append(PostcodeQuery.from_search_box(token) or token)
     return parts
 
 
-def _add_places(parts: list[str | PostcodeQuery], terms: SearchTerms) -> None:
+def _add_places(parts: list[_Part], terms: SearchTerms) -> None:
     """Add places to `terms`. Words go with the next postcode, or with the last if none follows."""
     pending: list[str] = []
     for at, part in enumerate(parts):
         if isinstance(part, PostcodeQuery) and _is_within_an_address(part, parts[at + 1 :]):
             pending.append(part.key.strip())
         elif isinstance(part, PostcodeQuery):
-            terms.places.append((part, " ".join(pending)))
+            terms.places.append((part, _as_text(pending)))
             pending = []
         elif _is_identifier_among_words(part):
             _add_identifier(serial_key(part) or "", terms)
         else:
             pending.append(part)
-    if pending and terms.places:
+    if terms.places:
         postcode, before = terms.places.pop()
-        terms.places.append((postcode, " ".join([before, *pending]).strip()))
+        terms.places.append((postcode, _as_text([before, ",", *pending])))
     elif any(map(_is_word, pending)):
-        terms.places.append((None, " ".join(pending)))
+        terms.places.append((None, _as_text(pending)))
 
 
-def _is_within_an_address(outcode: PostcodeQuery, after: list[str | PostcodeQuery]) -> bool:
+def _as_text(tokens: list[str]) -> str:
+    """Join the tokens of an address, without the commas and marks that other terms left behind."""
+    phrases = (each.strip(" &-/") for each in _PHRASES.split(" ".join(tokens)))
+    return ", ".join(filter(words, phrases))
+
+
+def _is_within_an_address(outcode: PostcodeQuery, after: list[_Part]) -> bool:
     """Say whether a seeming outcode is part of an address, as in `G1, 10 Leith Walk, EH6 1AA`."""
+    after = [part for part in after if isinstance(part, PostcodeQuery) or words(part)]
     later = [part for part in after if isinstance(part, PostcodeQuery)]
     return not outcode.is_full and bool(later) and later[0].is_full and isinstance(after[0], str)
 
@@ -187,16 +222,14 @@ def _is_identifier_among_words(token: str) -> bool:
     return len(key) >= _SERIAL_AMONG_WORDS and sum(map(str.isdigit, key)) * 2 > len(key)
 
 
-def _read_mpans(text: str) -> Iterator[str]:
-    for phrase in _PHRASES.split(text):
-        found = SearchTerms()
-        if left := _without_mpans(_tokens(phrase), found):
-            is_read = _add_identifiers(left, starts := SearchTerms())
-            if not is_read or starts.mpans != starts.serials:
-                wanted = f"an MPAN, or at least its first {SHORTEST_MPAN} digits"
-                raise BadField("mpans", f"{quoted(phrase.strip())} should be {wanted}")
-            found.mpans += starts.mpans
-        yield from found.mpans
+def _read_mpans(text: str) -> list[str]:
+    for tokens in filter(_as_text, _without_mpans(text, found := SearchTerms())):
+        is_read = _add_identifiers(tokens, starts := SearchTerms())
+        if not is_read or starts.mpans != starts.serials:
+            wanted = f"an MPAN, or at least its first {SHORTEST_MPAN} digits"
+            raise BadField("mpans", f"{quoted(' '.join(tokens))} should be {wanted}")
+        found.mpans += starts.mpans
+    return found.mpans
 
 
 def _read_serials(text: str) -> Iterator[str]:
@@ -206,12 +239,34 @@ def _read_serials(text: str) -> Iterator[str]:
         yield key
 
 
-def _read_postcodes(text: str) -> Iterator[PostcodeQuery]:
-    for phrase in _PHRASES.split(text):
-        for part in _with_postcodes(_tokens(phrase)):
-            if isinstance(part, str):
-                raise BadField("postcodes", f"{quoted(part)} should be a postcode, or its start")
-            yield part
+def _read_postcodes(text: str) -> list[Place]:
+    """Read the Postcodes box. People put a house's number there too, beside its full postcode."""
+    parts = [
+        part for each in _PHRASES.split(text) for part in (*_with_postcodes(_tokens(each)), ",")
+    ]
+    others = [part for part in parts if isinstance(part, str) and words(part)]
+    stray = list(filter(_is_identifier_among_words, others))
+    if stray := stray if any(map(_is_full_postcode, parts)) else others:
+        raise BadField("postcodes", f"{quoted(stray[0])} should be a postcode, or its start")
+    _add_places(parts, found := SearchTerms())
+    return found.places
+
+
+def _read_address(text: str, within: list[Place]) -> list[Place]:
+    """Add the Address box to the places of the Postcodes box. It may have postcodes of its own."""
+    parts = list(split_at_postcodes(text))
+    address = _as_text([each if isinstance(each, str) else "," for each in parts])
+    own = [each for each in parts if isinstance(each, PostcodeQuery)]
+    # An outcode gives way to a postcode inside it.
+    places = [
+        (postcode, _as_text([before, ",", address]))
+        for postcode, before in within
+        if postcode and (before or not any(each.key.startswith(postcode.key) for each in own))
+    ]
+    if places := places + [(each, address) for each in own]:
+        return list(places)
+    start = PostcodeQuery.from_search_box(address)  # G1 may be an outcode, or a flat.
+    return [*[(start, "")] * bool(start), *[(None, address)] * bool(address)]
 
 
 def _within_limit(terms: SearchTerms, box: str) -> SearchTerms:

@@ -27,9 +27,9 @@ class GasSource:
         return self._batch(points.by_uprn(self.db, uprn, most) if self.with_uprns else [], most)
 
     def _batch(self, found: list[SupplyPoint], most: int) -> Batch:
-        return Batch(list(map(self._as_candidate, found)), len(found) <= most)
+        return Batch(list(map(self.as_candidate, found)), len(found) <= most)
 
-    def _as_candidate(self, point: SupplyPoint) -> Candidate:
+    def as_candidate(self, point: SupplyPoint) -> Candidate:
         return Candidate(
             Fuel.GAS,
             point.mprn,

@@ -8,13 +8,14 @@ from ees_soap.domain.access.audit import PortalView, ViewKind
 from ees_soap.domain.base.errors import Missing, Problem
 from ees_soap.domain.feeds.last_deliveries import Feed
 from ees_soap.domain.gas.searches import SupplyPointSearch
-from ees_soap.domain.gas.supply_points import SUPPLIER, Mprn
+from ees_soap.domain.gas.supply_points import SUPPLIER, Mprn, SupplyPoint
 from ees_soap.domain.points.item_lists import Items
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.gas import duplicates
+from ees_soap.services.gas.candidates import GasSource
 from ees_soap.services.gas.views import NOT_FOUND, AssetHistory, Enquirer, SupplyPointView
-from ees_soap.services.portal_search import daily_limit
+from ees_soap.services.portal_search import daily_limit, near_matches
 from ees_soap.services.portal_search.search import MOST_RESULTS, count_search
 from persistence.accounts import portal_audit
 from persistence.dialects.backend import QueryTimeout
@@ -26,7 +27,8 @@ from persistence.gas import points
 class SupplyPointMatches(NamedTuple):
     """The summaries of the points that a portal search found, and whether more matched."""
 
-    found: list[Items]
+    found: list[tuple[Items, bool]]
+    """Each point's summary, and whether it is only a near match."""
     are_more: bool
 
 
@@ -63,13 +65,31 @@ def search(app: AppContext, viewer: Viewer, terms: SupplyPointSearch) -> SupplyP
     try:
         with app.database.snapshot() as db:
             daily_limit.require_under_limit(db, viewer.user, app.clock.today())
-            found = enquirer.find(db, terms, MOST_RESULTS)
+            exact = enquirer.find(db, terms, MOST_RESULTS)
+            found = _ranked(db, terms, exact)
     except QueryTimeout:
         raise Problem("that search took too long. Add a postcode, or search for less") from None
     if shown := found[:MOST_RESULTS]:
         with app.database.transaction() as db:
-            _audit_list(db, viewer, now, [point.mprn for point in shown])
-    return SupplyPointMatches(list(map(enquirer.summary, shown)), len(found) > MOST_RESULTS)
+            _audit_list(db, viewer, now, [point.mprn for point, _ in shown])
+    summaries = [(enquirer.summary(point), is_near) for point, is_near in shown]
+    return SupplyPointMatches(summaries, max(len(exact), len(found)) > MOST_RESULTS)
+
+
+def _ranked(
+    db: Connection, terms: SupplyPointSearch, exact: list[SupplyPoint]
+) -> list[tuple[SupplyPoint, bool]]:
+    """Rank the matches of an address and add near ones, each with whether it is one of those.
+
+    A search that has an MPRN or a serial is left as it is. So is a consumer's, which must have one.
+    """
+    if not (terms.place and terms.address) or terms.mprn or terms.serial_key:
+        return [(point, False) for point in exact]
+    source, place = GasSource(db), (terms.place.postcode, terms.address)
+    candidates, is_cut = list(map(source.as_candidate, exact)), len(exact) > MOST_RESULTS
+    ranked = near_matches.ranked(place, candidates, None if is_cut else source, MOST_RESULTS)
+    ranked.sort(key=lambda each: (each.distance, each.record.sort_key()))
+    return [(each.record, each.is_near) for each in ranked]
 
 
 def open_point(

@@ -16,8 +16,9 @@ from ees_soap.services.accounts import rate_limits
 from ees_soap.services.accounts.rate_limits import Throttle
 from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.portal_search import daily_limit, participant_names
+from ees_soap.services.portal_search import daily_limit, participant_names, shared_addresses
 from ees_soap.services.portal_search.matches import PointFinder
+from ees_soap.services.portal_search.shared_addresses import Supply
 from persistence.dialects.backend import QueryTimeout
 from persistence.engine.database import Connection
 from persistence.enquiry import rel_search
@@ -33,6 +34,10 @@ class SearchResult(NamedTuple):
     items: Items
     locations: list[Items]
     """The point's Retail Energy Location (REL) addresses, if the search is for switching."""
+    is_near: bool
+    """Whether the point is only a near match, which lacks something that was typed."""
+    supply: Supply | None
+    """What tells the point from other results at the same address, if there are any."""
 
     @property
     def distributor(self) -> str | None:
@@ -78,13 +83,18 @@ def search(
             daily_limit.require_under_limit(db, viewer.user, today)
             by_rel = with_rel and access.permits(SearchRow.BY_REL_ADDRESS)
             finder = PointFinder(db, today, access.scope(MOST_RESULTS), by_rel)
-            addresses = finder.gather(terms)
+            hits = finder.gather(terms)
+            addresses = [hit.address for hit in hits]
+            supplies = shared_addresses.supplies(db, access, addresses, today)
             located = _rel_addresses(db, [each.mpan for each in addresses] if with_rel else [])
             found = [
                 SearchResult(
-                    view(each.values), [rel_view(rel.values) for rel in located[each.mpan]]
+                    view(each.values),
+                    [rel_view(rel.values) for rel in located[each.mpan]],
+                    is_near,
+                    supplies.get(each.mpan),
                 )
-                for each in addresses
+                for each, _, _, is_near in hits
             ]
             known_as = participant_names.names_of(db, (each.distributor for each in found), today)
     except QueryTimeout:

@@ -27,6 +27,10 @@ TYPED = {
     "1.599000000019e+12": {HOME},
     f"{HOME} {SHOP}": {HOME, SHOP},
     "15 9900 0000 019 15 9900 0000 064": {HOME, SHOP},
+    "S 01, 801, 001, 15, 9900, 0000, 019": {HOME},
+    "1,599,000,000,019; 15, 9900, 0000, 064": {HOME, SHOP},
+    "123, 15 9900 0000 019": {HOME},
+    "159900, 1599000": IN_DH1 | {SHOP},  # Two starts, though together they have 13 digits.
     "159900000003": {PRIMARY},
     "15 9900 0000 0": IN_DH1 | {SHOP},
     "dh16ad": IN_DH1,
@@ -54,6 +58,9 @@ TYPED = {
     f"MPAN:{HOME}": {HOME},
     "DH10 1AA or DH1 6AD": IN_DH1 | {SHOP},
     "Smith and Sons, DH10 1AA, UK": {SHOP},
+    "DH10 1AA and DH1 6AD": IN_DH1 | {SHOP},
+    "DH101 AA, 25L0": AT_HOME | {SHOP},
+    "12 - 14 St James's Rd": FLATS,
     "12-14, DH1 6AD": FLATS,
     "Flat 1, 12-14, St James's Road, DH1 6AD": FLATS,
 }
@@ -67,10 +74,10 @@ def test_one_box_recognises_what_is_typed(agent):
 
 def test_results_give_the_address_gsp_group_distributor_and_status(agent):
     agent.product.run("market set participant electricity NEEB --name Northern")
-    page = agent.search("1 witton grove dh1 6ad")
-    address = "1 WITTON GROVE, DURHAM, DH1 6AD"
-    assert page.rows()[0] == [HOME, address, "Northern (_F)", "Northern (NEEB)", "Traded (T)"]
-    assert "2 metering points found Searched for “1 WITTON GROVE” in postcode DH1 6AD." in page.text
+    page = agent.search("2 witton grove dh1 6ad")
+    address = "2 WITTON GROVE, DURHAM, DH1 6AD"
+    assert page.rows() == [[NEIGHBOUR, address, "Northern (_F)", "Northern (NEEB)", "Traded (T)"]]
+    assert "1 metering point found Searched for “2 WITTON GROVE” in postcode DH1 6AD." in page.text
     assert "No data was found" in agent.search("ZZ9 9ZZ").text
 
 
