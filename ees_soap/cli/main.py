@@ -26,6 +26,7 @@ _MODULES = {
     "db": "operations.backups",
     "ingest": "feeds",
     "point": "points",
+    "match": "matching",
     "org": "access.organisations",
     "user": "accounts",
     "key": "access.keys",

@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BaseConverter, IntegerConverter
 from werkzeug.wsgi import get_path_info
 
-from ees_soap.portal import guide, operations, prepayment, reports, switching
+from ees_soap.portal import guide, matching, operations, prepayment, reports, switching
 from ees_soap.portal.accounts import account_actions, own_account, passwords, people, sign_in
 from ees_soap.portal.administration import api_access, phone_numbers
 from ees_soap.portal.desk import cases, contacts
@@ -39,7 +39,7 @@ from ees_soap.web.origins import root_url
 
 _TOPICS = (
     *(sign_in, scripted_download, passwords, own_account, guide, search, details),
-    *(people, account_actions),
+    *(matching, people, account_actions),
     *(portfolio, approvals, letters, templates, prepayment, reports),
     *(api_access, phone_numbers, operations, switching),
     *(gas_points, gas_portfolio, cases, contacts),

@@ -14,6 +14,7 @@ from ees_soap.services.ireland import clock as irish_clock
 from ees_soap.services.jobs import alerts, pushes, schedules
 from ees_soap.services.jobs.schedules import DailySchedule
 from ees_soap.services.letters import stored_letters
+from ees_soap.services.matching import list_jobs
 from ees_soap.services.operations import maintenance, retention, stale_addresses, upload_jobs
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.reports import market_shares
@@ -31,6 +32,7 @@ SCHEDULES = (
     DailySchedule(retention.prune, time(1)),
     DailySchedule(expiry.delete_idle, time(3)),
     DailySchedule(stored_letters.delete_old, time(3)),
+    DailySchedule(list_jobs.delete_old, time(3)),
     DailySchedule(prepayment.delete_old, time(3)),
     DailySchedule(notices.delete_displaced_suppliers, time(5)),
     MARKET_COUNT,
@@ -50,6 +52,7 @@ KINDS = {
         *(notifications.deliver, irish_clock.catch_up, own_account.handle_link_request),
         *(switching.apply_sanctions, sandbox_switches.take_due_steps, rel_index.index_addresses),
         stale_addresses.read_again,
+        list_jobs.match_rows,
         *(daily.kind for daily in SCHEDULES),
     )
 }

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from sqlalchemy import Column, Index, Integer, Table, func, insert, select
 
+from ees_soap.domain.access.audit import NO_KEY
 from ees_soap.domain.operations.service_records import CssDelivery, Service, Timings
 from persistence.access.api_audit import audit
 from persistence.dialects import backend_of
@@ -70,9 +71,8 @@ def enquiry_timings(
     by = hour_of(audit.c.at).label("hour"), func.round(audit.c.milliseconds).label("taken")
     query = select(*by, func.count(), func.sum(audit.c.sets_counted)).group_by(*by)
     timings, all_sets = defaultdict[datetime, Timings](Counter), 0
-    for hour, taken, requests, sets in Stream(
-        db, query.where(audit.c.at.between(first, last)), tuple
-    ):
+    query = query.where(audit.c.at.between(first, last), audit.c.key_id != NO_KEY)
+    for hour, taken, requests, sets in Stream(db, query, tuple):
         timings[datetime.fromtimestamp(hour * 3600, UTC)][int(taken)] += requests
         all_sets += sets
     return timings, all_sets

@@ -36,7 +36,7 @@ def blocks(language):
 
 def with_todays_numbers(block):
     """Choose the layout and the migration's number as the guide says to."""
-    numbers = {"layout=3": f"layout={NEW}", "0011": f"{int(CURRENT) + 1:04}", "0010": CURRENT}
+    numbers = {"layout=3": f"layout={NEW}", "0012": f"{int(CURRENT) + 1:04}", "0011": CURRENT}
     return re.sub("|".join(numbers), lambda found: numbers[found[0]], block)
 
 

@@ -48,6 +48,7 @@ MAY_GROW = {
 ONE_RECORD = (
     r"(bootstrap\.)?static|(signing_in|passwords|account_actions|api_access|letter_templates)\..*"
     r"|people\.amend|letters\.pdf|oversight\.daily_limit|(irish_)?desk\.(act|attachment|document)"
+    r"|address_lists\.(progress|download|delete)"
 )
 """The pages that need not be tried, because each is about one record and lists nothing."""
 

@@ -185,6 +185,29 @@ def a_consumer_and_its_supplier_build_a_portfolio(site):
     consumer.sees("Your Access Agreement has ended")
 
 
+def an_intermediary_matches_a_list(site):
+    tour = site.as_role("third-party-intermediary")
+    tour.follow("Match a list")
+    tour.attach("CSV or xlsx file", "notes.csv", b"Name\nAnn\n")
+    tour.press("Match the list")
+    tour.sees("No column is headed as the address")
+    rows = b"Name,Address,Postcode\nAnn,1 Faraday Cl,DH1 9ZZ\nBo,,\n"
+    tour.attach("CSV or xlsx file", "New customers.csv", rows)
+    with tour.page.expect_navigation():  # It cannot be checked while it updates itself.
+        tour.page.get_by_role("button", name="Match the list").click()
+    tour.sees("Finished: 2 rows")
+    tour.check()
+    assert xlsx_cells(tour.download("Download for a spreadsheet"))[1][4].value == ORDINARY
+    site.product.sql("UPDATE address_lists SET rows_done = 1")
+    tour.go(f"{tour.page.url}?paused=y")
+    tour.sees("Matching: 1 of 2 rows done")
+    site.product.sql("UPDATE address_lists SET stopped_by = 'the limit was reached'")
+    tour.follow("Update this page")
+    tour.sees("Stopped after 1 of 2 rows")
+    tour.follow("Back", "New customers.csv", "Delete this list")
+    tour.press("Delete it")
+
+
 def a_distributor_writes_a_letter(site):
     tour = site.as_role("distributor")
     tour.follow("Letters", "Letter templates", "Amend Your Supply Number", "Back")
@@ -263,6 +286,7 @@ JOURNEYS = (
     a_supplier_gives_up_a_prepayment_meter,
     a_master_admin_user_minds_the_accounts,
     a_consumer_and_its_supplier_build_a_portfolio,
+    an_intermediary_matches_a_list,
     a_distributor_writes_a_letter,
     the_code_manager_keeps_the_market,
     the_operator_oversees,

@@ -44,7 +44,7 @@ def test_racing_workers_make_one_job_a_day_and_run_it_once(ees):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(Worker.run_once, [Worker(ees.app) for _ in range(4)]))
     assert ees.jobs("erds-watch") == ["done"] * 20
-    assert ees.sql("SELECT count(*), max(number) FROM job_runs") == [(220, 1)]
+    assert ees.sql("SELECT count(*), max(number) FROM job_runs") == [(240, 1)]
     assert ees.rows("job schedules")[0] == ["erds-watch", "04:00", "2026-02-05", "04:00:00"]
 
 

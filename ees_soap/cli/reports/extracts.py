@@ -5,10 +5,9 @@ from pathlib import Path
 
 import click
 
-from ees_soap.cli.framework import output
+from ees_soap.cli.framework import output, table_files
 from ees_soap.cli.framework.context import open_app
 from ees_soap.cli.framework.options import param_type
-from ees_soap.cli.reports import reports
 from ees_soap.domain.base.text import counted
 from ees_soap.domain.files.sheets import Format
 from ees_soap.domain.reports.extracts import Frequency, read_condition, read_item
@@ -39,7 +38,7 @@ def extract() -> None:
     help="The item has one of these values. One that ends with * is the start of a value.",
 )
 @click.option("--every", type=click.Choice([each.value for each in Frequency]), required=True)
-@click.option("--format", "form", type=reports.FORMAT, default="csv", show_default=True)
+@click.option("--format", "form", type=table_files.FORMAT, default="csv", show_default=True)
 def set_extract(
     org: str,
     name: str,
@@ -61,15 +60,15 @@ def set_extract(
     output.result(f"{org}: {name} has {counted(len(made.items), 'item')}, {made.every.in_words}")
 
 
-@extract.command(params=list(reports.OUTPUT_OPTIONS))
+@extract.command(params=list(table_files.OUTPUT_OPTIONS))
 @click.argument("org")
 @click.argument("name")
 def run(org: str, name: str, form: str | None, path: Path | None) -> None:
     """Write one now."""
     app = open_app()
     found = extracts.require_extract(app, org, name)
-    report, chosen = extracts.as_report(found), reports.format_for(form, path)
-    reports.write(runner.blocks(app, report, found.organisation, ReportOptions(), chosen), path)
+    report, chosen = extracts.as_report(found), table_files.format_for(form, path)
+    table_files.write(runner.blocks(app, report, found.organisation, ReportOptions(), chosen), path)
 
 
 @extract.command()

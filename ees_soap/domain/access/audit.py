@@ -7,10 +7,13 @@ from enum import StrEnum
 
 from ees_soap.domain.identifiers.mpans import Mpan
 
+NO_KEY = 0
+"""The key id in the audit of a list's rows, which a subscription counts but no key sent."""
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AuditEntry:
-    """The audit record of one API request."""
+    """The audit record of one API request, or of one batch of a list of addresses."""
 
     at: datetime
     subscription_id: int
@@ -27,11 +30,14 @@ class AuditEntry:
 
 
 class ViewKind(StrEnum):
-    """What a person viewed in the portal: an audit type of §12.1, or one of ours for gas."""
+    """What a person viewed in the portal: an audit type of §12.1, or one of ours."""
 
     POINT = "MPAN details"
     DOWNLOAD = "NDC Portfolio Download"
     """A download of a non-domestic consumer's (NDC's) portfolio."""
+    LIST_MATCH = "Match of a list"
+    """A batch of a list's rows, if its organisation has no subscription to record it."""
+    LIST_DOWNLOAD = "Download of a matched list"
     GAS_LIST = "MPRN in a list"
     GAS_TRIANGULATION = "MPRN triangulation"
     GAS_WITH_PERMISSION = "MPRN triangulation, with the consumer's permission"

@@ -10,6 +10,7 @@ from ees_soap.services.accounts.viewers import Viewer
 _ENTRIES = (
     ("Search", "search.box", "points"),
     ("Gas search", "gas_points.search"),
+    ("Match a list", "address_lists.upload"),
     ("Cases", "desk.listing"),
     ("Irish cases", "irish_desk.listing"),
     ("Escalation contacts", "desk_contacts.listing"),

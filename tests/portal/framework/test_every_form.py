@@ -201,6 +201,17 @@ def a_portfolio(walker):
     tries(at(consumer, "/portfolio/end-agreement"), "End the Access Agreement", confirmed)
 
 
+def a_list_of_addresses(walker):
+    product, agent = walker.product, walker.as_role("data-agent")
+    file = upload("Address\n1 Faraday Close DH1 9ZZ\n")
+    begun = walker.tries(at(agent, "/match"), "Match the list", {"file": file})
+    product.run("subscription set data-agent --hard-stop 0")
+    product.work()
+    product.run("subscription set data-agent --hard-stop none")
+    walker.tries(at(agent, begun.url), "Carry on")
+    walker.tries(partial(begun.follow, "Delete this list"), "Delete it")
+
+
 def letters(walker):
     distributor, tries = walker.as_role("distributor"), walker.tries
     writing = at(distributor, f"/letters/new?mpan={ElectricityPoint.ORDINARY.mpan}")
@@ -267,6 +278,7 @@ WALKS = (
     an_account_from_its_start,
     a_suppliers_settings,
     a_portfolio,
+    a_list_of_addresses,
     letters,
     market_data,
     operations,

@@ -7,7 +7,7 @@ import pytest
 from ees_soap.domain.accounts.privileges import Privilege
 from ees_soap.portal.framework import guard
 from tests.support.participants.feeds import HOME, SHOP
-from tests.support.portal import Visitor, add_user, flask_of, master_of, person, signed_in
+from tests.support.portal import Visitor, add_user, flask_of, master_of, person, signed_in, upload
 
 PUBLIC = {
     *("static", "bootstrap.static", "guide.whole"),
@@ -117,7 +117,10 @@ def test_no_id_of_one_organisation_works_for_a_member_of_another(distributor, co
     product.run("key add north")
     product.run("portfolio add shops", SHOP)
     distributor.get(f"/letters/new?mpan={HOME}").submit("Make the letter", customer_name="A")
+    distributor.get("/match").submit("Match the list", file=upload("Address\n1 Any Road\n"))
+    product.work()
     ids = {
+        "list_id": 1,
         "user_id": next(row[0] for row in product.rows("user list") if row[1] == "clerk"),
         "key_id": product.rows("key list north")[0][0],
         "subscription_id": product.rows("subscription list north")[0][0],
@@ -136,6 +139,7 @@ def test_no_id_of_one_organisation_works_for_a_member_of_another(distributor, co
     rival = master_of(product, "south", "distributor", "SOUT")
     rival_consumer = master_of(product, "cafes", "non-domestic-consumer")
     tables = "users licence_keys subscriptions letter_templates letters contacts portfolio_points"
+    tables += " address_lists"
 
     def stored():
         return [product.sql(f"SELECT * FROM {table} ORDER BY 1") for table in tables.split()]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from uuid import uuid4
 
 from ees_soap.domain.files.cells import ColumnKind
-from tests.support.participants.feeds import HOME, SHOP
+from tests.support.files.reports import records
+from tests.support.participants.feeds import HOME, SHOP, mpt
 from tests.support.participants.gas import MPRN, Market, attached
 from tests.support.portal import master_of, upload
 
@@ -211,6 +212,28 @@ class Claims(Loader):
         return Outcome(json.dumps([row | {"Line": ""} for row in results]), "")
 
 
+class AddressList(Loader):
+    """What it stores is the result of each row that could be read."""
+
+    module = "services.matching.list_files"
+    kinds = dict.fromkeys(("Street", "Postcode", "House name", "House number"), ColumnKind.TEXT)
+    rows = [["Mill Row", "DH1 6AD", TEXT, HOUSE], ["Mill Row", "DH1 6AD", "Mill", "2"]]
+
+    def __init__(self, product):
+        super().__init__(product)
+        product.load_points(mpt(HOME, TEXT, "12 MILL ROW"), mpt(SHOP, "MILL", "2 MILL ROW"))
+
+    def load(self, content):
+        done = self.product.run("match", self.product.file(content), status=None)
+        if done.exit_code:
+            return Outcome(None, done.stderr)
+        rows = records(
+            done.stdout_bytes, "Match quality", "Matched MPANs", "Match score", "Match note"
+        )
+        told = [row[-1] for row in rows if row[0] == "Unreadable"]
+        return Outcome([row for row in rows if row[0] != "Unreadable"], " ".join(told))
+
+
 LOADERS = (
     Points,
     GasPoints,
@@ -222,4 +245,5 @@ LOADERS = (
     DipIds,
     Portfolio,
     Claims,
+    AddressList,
 )

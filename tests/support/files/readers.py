@@ -32,7 +32,11 @@ def surroundings(_):
 
 
 def imported_by_the_real_ones(_):
-    for name in ("services.portfolios.mpan_lists", "services.desk.attachments"):
+    for name in (
+        "services.portfolios.mpan_lists",
+        "services.matching.list_parts",
+        "services.desk.attachments",
+    ):
         importlib.import_module(f"ees_soap.{name}")
     importlib.import_module("ees_soap.domain.gas.claim_forms")
     return list(sys.modules)
