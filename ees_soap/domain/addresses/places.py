@@ -58,9 +58,10 @@ _MOST_WORDS = max(map(len, PLACES))
 def before_places(words: Sequence[str], known: frozenset[tuple[str, ...]] = PLACES) -> int:
     """Return how many words come before the known places that end a run of words."""
     end = len(words)
-    while end and words[end - 1] in _LAST_WORDS:
+    while end and (words[end - 1] in _LAST_WORDS or words[end - 1].endswith("SHIRE")):
         starts = range(max(end - _MOST_WORDS, 0), end)
-        if (start := next((at for at in starts if tuple(words[at:end]) in known), None)) is None:
+        start = next((at for at in starts if tuple(words[at:end]) in known), None)
+        if start is None and not words[end - 1].endswith("SHIRE"):
             break
-        end = start
+        end = end - 1 if start is None else start
     return end

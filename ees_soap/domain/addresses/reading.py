@@ -81,7 +81,7 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
             runs += _without_descriptions(piece.words[1:], described)
         else:
             runs += _without_descriptions(piece.words, described)
-    business, before = _business_and_rest(before)
+    business, before = _business_and_rest(before, is_occupier=_starts_with_occupier(found))
     if after:
         name, (street, places) = _joined(before), street_and_rest(after)
     else:
@@ -212,11 +212,20 @@ def _portion(ids: set[tuple[str, str]], described: list[Run]) -> Portion:
     return Portion(*map(frozenset, (ids, floors, sides, uses)))  # type: ignore[arg-type]
 
 
-def _business_and_rest(runs: list[Run]) -> tuple[Run, list[Run]]:
+def _starts_with_occupier(found: list[Piece]) -> bool:
+    """Return whether words come before a flat and its block: ACME, FLAT 3, ROSE COURT."""
+    match found:
+        case [Words(first), Part(), Words(block), *_]:
+            is_a_name = _OF_PREMISES.isdisjoint(first) and known.MAY_DESCRIBE.isdisjoint(first[-1:])
+            return is_a_name and not known.BUILDINGS.isdisjoint(block) and not is_street(block)
+    return False
+
+
+def _business_and_rest(runs: list[Run], *, is_occupier: bool) -> tuple[Run, list[Run]]:
     """Split off a company's or a person's name, which is known by a word such as LIMITED or MRS."""
     for index, run in enumerate(runs):
         ends = [at + 1 for at, word in enumerate(run) if at and word in known.BUSINESS_ENDS]
-        if ends or (run[0] in known.TITLES and len(runs) > 1):
+        if ends or is_occupier or (run[0] in known.TITLES and len(runs) > 1):
             end = ends[-1] if ends else len(run)
             name = tuple(word for word in run[:end] if word not in known.BUSINESS_ENDS)
             return name, list(filter(None, [*runs[:index], run[end:], *runs[index + 1 :]]))

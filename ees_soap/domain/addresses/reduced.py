@@ -17,7 +17,7 @@ Marks use only `#` and `+`, which are all the punctuation that SQLite's word ind
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Words, of_line, pieces
 from ees_soap.domain.addresses.vocabulary import FILLERS, PARTS
@@ -26,6 +26,7 @@ from ees_soap.domain.base.text_cache import cached
 from ees_soap.domain.identifiers.postcodes import is_scottish
 
 LONGEST_TERM = 80
+_MOST_MARKS = 200  # Or a line of many wide ranges would be stored at a hundred times its size.
 
 
 def reduce_address(lines: Sequence[str], postcode_key: str = "") -> str:
@@ -63,7 +64,9 @@ def _is_plain(piece: object) -> bool:
 
 def _marks(found: Sequence[Piece]) -> str:
     numbers = _number_marks(found)
-    others = "".join(f"{mark} / " for mark in dict.fromkeys(_other_marks(found)))
+    others = "".join(
+        f"{mark} / " for mark in dict.fromkeys(islice(_other_marks(found), _MOST_MARKS))
+    )
     return f"{others}{numbers}/" if numbers else others
 
 

@@ -56,9 +56,10 @@ def phrase(text: str) -> str:
     return " ".join(word for word in _WORD.findall(text) if word != "AND")
 
 
-def standard_words(text: str) -> list[str]:
+@cached(most=20_000)
+def standard_words(text: str) -> tuple[str, ...]:
     """Split text into words in standard spelling."""
-    return phrase(standard(text)).split()
+    return tuple(phrase(standard(text)).split())
 
 
 def phrases(line: str) -> list[str]:

@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from ees_soap.domain.addresses.reading import Address, read
-from ees_soap.domain.addresses.words import phrase, standard_words
+from ees_soap.domain.addresses.words import standard_words
 from ees_soap.domain.identifiers.postcodes import is_scottish
 from ees_soap.domain.matching import buildings, portions, typos
 from ees_soap.domain.matching.alignment import aligned
@@ -16,6 +16,9 @@ from ees_soap.domain.matching.buildings import share
 from ees_soap.domain.matching.candidates import Candidate
 from ees_soap.domain.matching.typos import Correction
 from ees_soap.domain.matching.wanted import WantedAddress
+
+_LONGEST_LINE = 250
+"""The most of a held line that is compared, so that one damaged address cannot slow every match."""
 
 
 class Fit(NamedTuple):
@@ -38,8 +41,9 @@ class Fit(NamedTuple):
 def fit_of(wanted: WantedAddress, candidate: Candidate) -> Fit:
     """Compare the wanted address with a candidate."""
     scottish = is_scottish(candidate.postcode_key)
-    held = read(candidate.lines, is_scottish=scottish)
-    address, corrections = _corrected(wanted, held, candidate, scottish)
+    lines = [line[:_LONGEST_LINE] for line in candidate.lines]
+    held = read(lines, is_scottish=scottish)
+    address, corrections = _corrected(wanted, held, lines, scottish)
     address, held = aligned(address, held)
     building = buildings.compare(address, held)
     is_lettered = address.numbers == held.numbers and "".join(held.numbers)[-1:].isalpha()
@@ -53,13 +57,13 @@ def fit_of(wanted: WantedAddress, candidate: Candidate) -> Fit:
 
 
 def _corrected(
-    wanted: WantedAddress, held: Address, candidate: Candidate, scottish: bool
+    wanted: WantedAddress, held: Address, lines: list[str], scottish: bool
 ) -> tuple[Address, list[Correction]]:
-    """Return the wanted address as it reads in the candidate's spelling, and what was changed."""
+    """Return the wanted address as it reads in the held one's spelling, and what was changed."""
     corrections, text = [], wanted.text
-    if held.lacks(wanted.address.words):
-        held_words = [word for line in candidate.lines for word in standard_words(line)]
-        corrections = typos.corrections(phrase(text).split(), held_words)
+    if held.lacks(wanted.own_words):
+        held_words = [word for line in lines for word in standard_words(line)]
+        corrections = typos.corrections(wanted.words, held_words)
     for typed, meant in corrections:
         text = re.sub(rf"\b{typed.replace(' ', '[ -]')}\b", meant, text)
     is_read = not corrections and (wanted.postcode or not re.search("[-/]", text))

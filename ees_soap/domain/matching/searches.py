@@ -72,6 +72,8 @@ def _premises(address: Address, area: PostcodeQuery | None) -> Iterator[list[str
                 yield _needles((str(number_of(number)), *street))
             elif len(ids) == 1 and ids[0].isalpha() and address.numbers:
                 yield _needles((number + ids[0], *street))
+    if street and not (address.numbers or address.name or ids):
+        yield _needles(street)
     if address.name and not (address.numbers and area):
         yield _needles((*address.name[-2:], *street))
         if street and not address.numbers:

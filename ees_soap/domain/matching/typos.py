@@ -1,6 +1,6 @@
 """Correcting a wanted address to the spelling of an address that is held."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rapidfuzz import process
@@ -52,7 +52,7 @@ class Correction(NamedTuple):
         )
 
 
-def corrections(typed: list[str], held: list[str]) -> list[Correction]:
+def corrections(typed: Sequence[str], held: Sequence[str]) -> list[Correction]:
     """Return the corrections that would turn typed words into words of the held address."""
     have = set(held)
     if not (unknown := [word for word in typed if word not in have and word.isalpha()]):
@@ -83,7 +83,7 @@ def is_misspelt_part(word: str) -> bool:
     return near is not None and word[0] == near[0][0]
 
 
-def _runs(words: list[str]) -> Iterator[list[str]]:
+def _runs(words: Sequence[str]) -> Iterator[Sequence[str]]:
     """Yield each run of words that somebody might write as one, as with PEN Y BRYN."""
     for length in (2, 3):
         for at in range(len(words) - length + 1):

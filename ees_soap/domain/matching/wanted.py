@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from ees_soap.domain.addresses.reading import Address, read
-from ees_soap.domain.addresses.words import respelt, words
+from ees_soap.domain.addresses.reading import Address, Run, read
+from ees_soap.domain.addresses.words import respelt, standard_words, words
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.domain.identifiers.numerals import whole_number
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery, find_postcode, is_scottish
@@ -55,6 +55,17 @@ class WantedAddress:
         """The reading of the address, as it would be meant at its own postcode."""
         key = self.postcode.key if self.postcode else ""
         return read([self.text], is_scottish=is_scottish(key))
+
+    @cached_property
+    def words(self) -> Run:
+        """Every word of the address, in standard spelling."""
+        return standard_words(self.text)
+
+    @cached_property
+    def own_words(self) -> Run:
+        """The words of its name, street and places, without any county or country."""
+        address = self.address
+        return address.business + address.name + address.street + address.own_places
 
 
 def _without_postcode(address: str) -> tuple[PostcodeQuery | None, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ees_soap.domain.access.matrix import SearchRow
+from ees_soap.domain.access.matrix import GAS_SWITCHING_ROW, SearchRow
 from ees_soap.domain.base.errors import Forbidden
 from ees_soap.domain.enquiry.methods import ADDRESS_MATCHING, MOST_ADDRESS_MATCHES
 from ees_soap.domain.enquiry.subscriptions import Organisation
@@ -69,7 +69,9 @@ class Matcher:
         self._scored = {f for f, view in self._views.items() if _ADDRESS_KEYS.issubset(view.keys)}
         # Or a match would tell of a part of a Retail Energy Location (REL) address that is denied.
         self._with_rel = for_switching and access.rows >= _REL_ADDRESS_ROWS
-        self._with_gas = with_gas and _may_search_gas(organisation, access)
+        with_gas = with_gas and _may_see_gas(organisation, access)
+        self._searches_gas = with_gas and access.permits(SearchRow.GAS_BY_ADDRESS)
+        self._quotes_gas = with_gas and access.permits(GAS_SWITCHING_ROW)
 
     def match(
         self, wanted: WantedAddress, most: int = MOST_ADDRESS_MATCHES
@@ -79,7 +81,8 @@ class Matcher:
         There are no more than `most`, and never more than ten.
         """
         found = find(wanted, self._sources(wanted))
-        best = _cut(found.found, min(most, MOST_ADDRESS_MATCHES))
+        allowed = [each for each in found.found if self._may_have(each, wanted)]
+        best = _cut(allowed, min(most, MOST_ADDRESS_MATCHES))
         locations = self._locations([each.candidate for each in best])
         return Matches([self._shown(each, locations) for each in best], found.any_outside_portfolio)
 
@@ -94,11 +97,18 @@ class Matcher:
             sources.append(
                 ElectricitySource(self._db, holder.id if holder else None, self._with_rel)
             )
-        if self._with_gas:
+        if self._searches_gas or (self._quotes_gas and sources):
             sources.append(GasSource(self._db, with_uprns=access.permits("gas.uprn")))
         if not sources:
             raise Forbidden("this role and plan may find neither electricity nor gas by address")
         return sources
+
+    def _may_have(self, match: Match, wanted: WantedAddress) -> bool:
+        """Return False for more gas than Supply Point Switching gives: a postcode's one house."""
+        if match.candidate.fuel is Fuel.ELECTRICITY or self._searches_gas:
+            return True
+        is_at_postcode = wanted.postcode and wanted.postcode.key == match.candidate.postcode_key
+        return bool(is_at_postcode) and match.quality is Quality.CERTAIN
 
     def _locations(self, points: Sequence[Candidate]) -> dict[Mpan, list[PointAddress]]:
         """Read the REL addresses of the metering points among these, if they are to be shown."""
@@ -124,12 +134,12 @@ class Matcher:
         return AddressMatch(items, fuel, key, match.quality, score)
 
 
-def _may_search_gas(organisation: Organisation | None, access: Access) -> bool:
-    """Return whether a caller may find supply points by address, which no consumer may."""
+def _may_see_gas(organisation: Organisation | None, access: Access) -> bool:
+    """Return whether a caller may be given supply points, which no consumer may."""
     is_consumer = organisation and organisation.role.name == CONSUMER
     if is_consumer or access.limited_to_portfolio_of:
         return False
-    return access.permits(SearchRow.GAS_BY_ADDRESS) and bool(access.view(GAS_MATCH))
+    return bool(access.view(GAS_MATCH))
 
 
 def _cut(matches: list[Match], most: int) -> list[Match]:

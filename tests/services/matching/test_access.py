@@ -41,9 +41,18 @@ def test_every_item_has_a_row_that_the_matrix_already_has():
     assert {row for each in lists for row in each.rows} <= set(DEFAULT_MATRIX.rows)
 
 
-@pytest.mark.parametrize("role", ["supplier", "third-party-intermediary"])
-def test_a_role_without_the_gas_search_gets_no_sign_of_gas(street, role):
-    key = street.add_caller("other", role)
+def test_a_broker_gets_the_gas_of_a_certain_premises_at_the_postcode_that_it_gave(street):
+    key = street.add_caller("broker", "third-party-intermediary")
+    result = street.ask(METHOD, Address=WRITTEN, key=key)
+    assert certain(result) == [HOME, EXPORT, MPRN]
+    assert "address_line_1" not in result.items[2]
+    for other in ("12 Mill Road, Durham", "Mill Road, DH1 6AD", "Flat 1, 12 Mill Road, DH1 6AD"):
+        found = street.ask(METHOD, Address=other, key=key).items
+        assert {each["utility_type"] for each in found} == {"electricity"}
+
+
+def test_a_role_without_gas_gets_no_sign_of_it(street):
+    key = street.add_caller("other", "supplier")
     assert certain(street.ask(METHOD, Address=WRITTEN, key=key)) == [HOME, EXPORT]
     assert street.ask(METHOD, Address="1 Gasworks Lane, DH9 9GG", key=key).codes == ["DAT2010"]
 
