@@ -11,8 +11,10 @@ from ees_soap.domain.addresses.places import REGIONS, before_places
 Run: TypeAlias = tuple[str, ...]
 """Words in their order."""
 
+_LEADING_ZEROS = re.compile(r"^0+(?=[0-9])")
 _CODE = re.compile(r"[A-Z]{1,2}[0-9]{1,3}[A-Z]?|[A-H]")
 _ENDS = known.STREET_ENDS | known.OTHER_ENDS | known.BUILDINGS
+_LATER_ENDS = _ENDS | known.ESTATES
 _OF_PREMISES = known.STREET_ENDS | known.STREET_STARTS | known.BUILDINGS | known.DESCRIBING
 _SIDE_OF_DOOR = {"L": "LEFT", "R": "RIGHT", "M": "MIDDLE"}
 _LONGEST_STREET = 3
@@ -89,7 +91,8 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
     number = found[main] if main is not None else Numbers(())
     assert isinstance(number, Numbers)
     portion = _portion(ids, described) if ids or described else WHOLE
-    return Address(portion, business, _once(name), *number, street, places)
+    numbers = tuple([_LEADING_ZEROS.sub("", each) for each in number.numbers])
+    return Address(portion, business, _once(name), numbers, number.between, street, places)
 
 
 def is_place(text: str) -> bool:
@@ -247,7 +250,7 @@ def _end_of_street(words: Run, ends: frozenset[str]) -> int | None:
     for at in range(len(words)):
         if words[at] in ends and (at or words[0] in known.STREET_ENDS):
             at += 1
-            while at < len(words) and words[at] in _ENDS and not _starts_a_street(words, at):
+            while at < len(words) and words[at] in _LATER_ENDS and not _starts_a_street(words, at):
                 at += 1
             return at + (at < len(words) and words[at] in known.DIRECTIONS)
     return None

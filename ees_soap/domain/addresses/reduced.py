@@ -64,9 +64,8 @@ def _is_plain(piece: object) -> bool:
 
 def _marks(found: Sequence[Piece]) -> str:
     numbers = _number_marks(found)
-    others = "".join(
-        f"{mark} / " for mark in dict.fromkeys(islice(_other_marks(found), _MOST_MARKS))
-    )
+    marks = dict.fromkeys(islice(_other_marks(found), _MOST_MARKS))
+    others = "".join(f"{mark} / " for mark in marks)
     return f"{others}{numbers}/" if numbers else others
 
 

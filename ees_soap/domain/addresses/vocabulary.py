@@ -28,6 +28,8 @@ OTHER_ENDS = _set("""
     PARK PASSAGE PATH PRECINCT PROMENADE QUAY RISE VALE VIEW WHARF WYND YARD
 """)
 """Words that may end the name of a street, a house or a village."""
+ESTATES = _set("INDUSTRIAL TRADING BUSINESS RETAIL")
+"""Words that make a street's name into an estate's, as in MILL LANE TRADING ESTATE."""
 DIRECTIONS = _set("NORTH SOUTH EAST WEST")
 
 BUILDINGS = _set("""
@@ -37,7 +39,9 @@ BUILDINGS = _set("""
     WING WORKS BWTHYN YSGUBOR BEUDY
 """)
 """Words that end a building's name."""
-OUTBUILDINGS = BUILDINGS | _set("COACH GARDEN GATE LITTLE NEW OLD SUMMER POOL GUEST") | DIRECTIONS
+OUTBUILDINGS = BUILDINGS.union(
+    DIRECTIONS, _set("COACH GARDEN GATE LITTLE NEW OLD SUMMER POOL GUEST MOBILE HOME ROOM SHED LOG")
+)
 """Words that together name a second building at an address, as in THE OLD COACH HOUSE."""
 
 NAME_ENDINGS = DIRECTIONS | _set("UCHAF ISAF UCHA ISA BACH FACH MAWR FAWR GANOL NEWYDD")
@@ -55,7 +59,7 @@ USES = {
     **dict.fromkeys(("GARAGE", "GARAGES"), "GARAGE"),
     **dict.fromkeys(("ANNEXE", "GRANNY"), "ANNEXE"),
     **{each: each for each in _set("OFFICE STUDIO WORKSHOP CARAVAN UNIT KIOSK OUTBUILDING")},
-    **{each: each for each in _set("LIFT PUMP TEMPORARY ADJACENT")},
+    **{each: each for each in _set("LIFT PUMP TEMPORARY ADJACENT OPPOSITE")},
 }
 """What a part of a building is for, by each word that says so."""
 TRADES = _set("SHOP OFFICE")
@@ -90,7 +94,7 @@ OVER = _set("ABOVE OVER UWCHBEN")
 DESCRIBING = _set("""
     FLAT MAISONETTE PENTHOUSE BEDSIT LANDLORD COMMUNAL SHOP GARAGE ANNEXE OFFICE STUDIO WORKSHOP
     CARAVAN UNIT KIOSK OUTBUILDING ADJACENT SUPPLY LIGHTING FLOOR BASEMENT UPSTAIRS DOWNSTAIRS REAR
-    ABOVE
+    ABOVE OPPOSITE
 """)
 """Words that describe a part of a building wherever they stand."""
 MAY_DESCRIBE = DESCRIBING.union(

@@ -52,8 +52,8 @@ def _renumbered(address: Address, other: Address) -> Address:
 
 
 def _counts_along_name(address: Address, other: Address) -> bool:
-    first = address.street[:1]
-    is_named = bool(first) and first[0] in other.name and address.street != other.street
+    first = (address.street or address.name)[:1]
+    is_named = bool(first) and first[0] in other.name and (address.street or None) != other.street
     return is_named and not _is_only_a_street(other)
 
 

@@ -56,7 +56,8 @@ def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreemen
     is_on_street = not street or not (wanted.street and held.street)
     cost = street / 2 + 4 * has_one_number
     if wanted.name and not (mine or theirs):
-        return Agreement(cost, is_on_street, is_exact=not has_one_number)
+        is_numbered_off = bool(wanted.numbers and not wanted.street)  # As in HOME FARM 2.
+        return Agreement(cost, is_on_street, is_numbered_off, is_exact=not has_one_number)
     if WHOLE not in (wanted.portion, held.portion) and not (mine and theirs):
         # UNIT 2 needs no name, and its estate's may be left out. A flat needs its building.
         is_flat = "FLAT" in wanted.portion.uses | held.portion.uses

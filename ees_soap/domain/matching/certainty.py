@@ -123,7 +123,10 @@ class Judge:
     def _is_placed(self, fit: Fit) -> bool:
         """Return whether the postcode, or else the street and town, put a fit beyond doubt."""
         if self._is_at_postcode(fit):
-            return True
+            # After a name, an unknown word may be a village, or HOME FARM's GRAIN STORE.
+            places, is_ended = fit.wanted.places, fit.wanted.numbers or fit.wanted.street
+            unknown = set(places[: before_places(places)]).difference(fit.held.words)
+            return bool(is_ended) or not unknown or unknown <= self._words_at_postcode
         postcode, key = self.wanted.postcode, fit.candidate.postcode_key
         wanted, held = fit.wanted, fit.held
         unsaid = set(wanted.lacks(held.own_places))

@@ -46,8 +46,8 @@ def fit_of(wanted: WantedAddress, candidate: Candidate) -> Fit:
     address, corrections = _corrected(wanted, held, lines, scottish)
     address, held = aligned(address, held)
     building = buildings.compare(address, held)
-    is_lettered = address.numbers == held.numbers and "".join(held.numbers)[-1:].isalpha()
-    portion = portions.compare(address.portion, held.portion, is_lettered=is_lettered)
+    number = "".join(held.numbers) if address.numbers == held.numbers else ""
+    portion = portions.compare(address.portion, held.portion, number)
     cost = building.cost + portion.cost + _cost_of_place(wanted, address, held, candidate)
     cost += sum(8 if each.may_be_another_word else 2 * each.is_typo for each in corrections)
     is_same = building.is_same and not building.is_doubtful and portion.is_same

@@ -21,18 +21,18 @@ class Agreement(NamedTuple):
     """Whether neither has a detail that the other lacks."""
 
 
-def compare(wanted: Portion, held: Portion, *, is_lettered: bool) -> Agreement:
+def compare(wanted: Portion, held: Portion, number: str) -> Agreement:
     """Compare the part that is wanted with a part that is held.
 
-    `is_lettered` says that both have a number such as 12C, which is usually a flat's by itself.
+    `number` is the building's number, if both have it. One such as 12C is usually a flat's.
     """
     if wanted == held:
         return Agreement(0, is_same=True, is_exact=True)
     if WHOLE in (wanted, held):
         part = held if wanted == WHOLE else wanted
-        if is_lettered and not part.ids and part.uses <= {"FLAT"}:
+        if number[-1:].isalpha() and not part.ids and part.uses <= {"FLAT"}:
             return Agreement(_LIKELY, is_same=not (part.floors or part.sides))
-        return _with_whole_building(part)
+        return _with_whole_building(part, number)
     ids, floors = _ids(wanted, held), _floors(wanted.floors, held.floors)
     sides, uses = _equal(wanted.sides, held.sides), _uses(wanted.uses, held.uses)
     stated = [each for each in (ids, floors, sides, uses) if each is not None]
@@ -53,17 +53,18 @@ def compare(wanted: Portion, held: Portion, *, is_lettered: bool) -> Agreement:
     return Agreement(cost + _DETAIL * unstated[3], is_same, is_exact=not any(unstated))
 
 
-def _with_whole_building(part: Portion) -> Agreement:
+def _with_whole_building(part: Portion, number: str) -> Agreement:
     cost = max((_UNSTATED.get(use, _OTHER_UNSTATED) for use in part.uses), default=_OTHER_UNSTATED)
     if part.floors and part.uses <= {"FLAT"}:  # A bare number is often the ground floor.
         cost = _UNSTATED["FLAT"] - (part.floors == {"0"})
     is_a_trade = part.uses <= TRADES and part._replace(uses=WHOLE.uses) == WHOLE
-    return Agreement(cost, is_same=is_a_trade)
+    return Agreement(cost, is_same=is_a_trade and bool(number))
 
 
 def _ids(wanted: Portion, held: Portion) -> float | None:
     if not wanted.ids or not held.ids:
-        return None
+        is_ground = {each for _, each in wanted.ids | held.ids} == {"G"}
+        return -_DETAIL if is_ground and "0" in wanted.floors | held.floors else None
     if wanted.ids == held.ids:
         return 0
     mine, theirs = ({each for _, each in portion.ids} for portion in (wanted, held))
@@ -76,8 +77,9 @@ def _ids(wanted: Portion, held: Portion) -> float | None:
         return _LIKELY
     if _with_floor(wanted) == theirs or _with_floor(held) == mine:
         return 0
-    # Flat 2/1 is sometimes written 21 or 201, flat 0/1 as G1, and room B of flat 3 as 3B.
-    one, other = ("".join(sorted(each)).replace("G", "0") for each in (mine, theirs))
+    # Flat 2/1 is sometimes written 21 or 201, flat 0/1 as G1, flat 2 as F2, and room B of 3 as 3B.
+    joined = ("".join(sorted(each)) for each in (mine, theirs))
+    one, other = (each.replace("G", "0").removeprefix("F") for each in joined)
     if "/" in one + other:
         one, other = (each.replace("/", "").replace("0", "") for each in (one, other))
     return _LIKELY + 4 if one == other else _DIFFERENT - 12 * bool(mine & theirs)

@@ -74,7 +74,8 @@ def corrections(typed: Sequence[str], held: Sequence[str]) -> list[Correction]:
             near = process.extractOne(word, choices, scorer=OSA.distance, score_cutoff=most)
             if near and max(len(word), len(near[0])) >= _SHORTEST:
                 found.append(Correction(word, near[0]))
-    return found
+    # In MILL LANE, ROSE HILL, the HILL is no slip.
+    return [each for each in found if not (each.meant in typed and each.may_be_another_word)]
 
 
 def is_misspelt_part(word: str) -> bool:

@@ -45,6 +45,11 @@ FIVE = "5, MILL LANE, DURHAM"
         ([FIVE], "Flat 1, 5 Mill Lane", (0, [])),
         ([FIVE], "Basemnt, 5 Mill Lane", (0, [])),
         ([FIVE], "The Coach House, 5 Mill Lane", (0, [])),
+        ([FIVE], "Next to 5 Mill Lane", (0, [])),
+        ([FIVE], "5 Mill Lane Trading Estate", (0, [])),
+        (["HOME FARM, MILL LANE"], "Home Farm Grain Store", (0, [])),
+        (["HOME FARM, MILL LANE"], "Home Farm Shop", (0, [])),
+        (["HOME FARM, MILL LANE"], "Home Farm 2", (0, [])),
         ([(FIVE, {"trading_status": "X"})], "5 Mill Lane", (0, [])),
         # Two import supplies at one address may be two flats, and a bare number the landlord's.
         ([FIVE, FIVE], "5 Mill Lane", (0, [])),
