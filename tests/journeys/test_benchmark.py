@@ -68,14 +68,14 @@ def small_run(*options):
 def test_it_prints_every_row_and_leaves_nothing_behind():
     rows = small_run()
     documented = (ROOT / "docs/operate/performance.md").read_text()
-    assert len(rows) == 53
+    assert len(rows) == 54
     assert [work for work in rows if f"| {work} " not in documented] == []
 
 
 @pytest.mark.slow
 def test_it_can_time_matching_alone():
     rows = small_run("--only-matching")
-    assert [work.startswith("Match") for work in rows] == [True] * 2
+    assert [work.startswith("Match") for work in rows] == [True] * 3
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """How fast addresses are matched: one at a time through the API, and as a list."""
 
+import csv
 from random import Random
 
 from tests.benchmark import traffic, wrk
@@ -7,13 +8,14 @@ from tests.benchmark.matching import written
 from tests.benchmark.results import Row, figure, ratio, say, spread
 
 _MOST_A_SECOND = 2000  # More than one connection is ever answered, so no request is repeated.
-_SAMPLE = 40
+_SAMPLE, _LIST_ROWS = 40, 30_000
 
 
 def rows(options, country, register, server):
     random = Random(0)
     yield _with_postcode_row(options, country, register, server, random)
     yield _without_postcode_row(options, country, register, server, random)
+    yield _list_row(country, register, random)
 
 
 def _with_postcode_row(options, country, register, server, random):
@@ -61,3 +63,23 @@ def _one_at_a_time(server, sent, seconds):
 def _mean_ms(run):
     """Return the mean, since a median would hide the costlier kinds of query."""
     return 1000 * run.seconds / run.answers
+
+
+def _list_row(country, register, random):
+    say("Matching a list")
+    queries = written.queries(country, random, min(_LIST_ROWS, country.points))
+    given, matched = register.file("", ".csv"), register.file("", ".csv")
+    with given.open("w", newline="") as file:
+        csv.writer(file).writerows([("Address", "Postcode"), *(each[1:3] for each in queries)])
+    run = register.timed("match", given, "--org", "supplier-0", "--output", matched)
+    with matched.open(newline="", encoding="utf-8-sig") as file:
+        found = [row["Matched MPANs"] for row in csv.DictReader(file)]
+    pairs = list(zip(queries, found, strict=True))
+    right = sum(mpans == query.id for query, mpans in pairs if mpans)
+    wrong = sum(map(bool, found)) - right
+    assert right > len(queries) / 2, "a list that is not matched is not timed"
+    rate = len(queries) / run.seconds
+    beside = f"{len(queries):,} addresses in {figure(run.seconds)} s"
+    result = f"Certain: {right:,} right, {wrong:,} wrong"
+    work = "Matching a list, with postcodes"
+    return Row(work, f"{figure(rate)} /s", beside, result, "1,000 /s", rate >= 1000)
