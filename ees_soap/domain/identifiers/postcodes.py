@@ -20,9 +20,11 @@ _FULL_IN_TEXT = re.compile(
     r"""
     (?<!\w) (?=(
         (?:[A-Z][A-Z0-9]{1,3}|0X[0-9]{1,2}) (?:[ .\-]*[0-9OI][A-Z]{2} | [ ]+[0-9][ ]+[A-Z]{2})
+        (?!(?<=[0-9][ ](?:ST|TY))[ .]+[A-Z])  # As in DH1 6 ST JOHNS ROAD.
         (?!\w) (?!(?<=[0-9](?:ST|ND|RD|TH))[ ]+(?:FLOOR|FLR?|AVE|AVENUE)\b)
         # Any spacing will do where no other word follows. NO 12 ST JOHNS ROAD is not NO1 2ST.
-      | [A-Z] (?:[ ]*[A-Z0-9]){4,6}? (?!\w) (?<=[A-Z]) (?![ .]*(?!UK\b)[A-Z])
+      | (?![A-Z][ ]+[BEGLMNSW][0-9][A-Z0-9]?[ ]*[0-9][A-Z]{2}\b)  # Nor is FLAT A E1 1AA in AE1.
+        [A-Z] (?:[ ]*[A-Z0-9]){4,6}? (?!\w) (?<=[A-Z]) (?![ .]*(?!UK\b)[A-Z])
     ))
     """,
     re.VERBOSE | re.IGNORECASE | re.ASCII,

@@ -30,6 +30,7 @@ _HOUSES = re.compile("[0-9]{1,4}[A-Z]?[-–/][0-9]{1,4}[A-Z]?")
 _LABELS = ("MPAN", "MSN", "POSTCODE", "SERIAL", "OR", "UK")
 _MARKS = {"/": "/", "-": "-", "–": "-", "&": "&", "AND": "&"}
 """The marks that mean something in an address even with spaces around them, as in 12 - 14."""
+_BETWEEN_WORDS = " /-&"
 _MOST_MPAN_TOKENS = 16
 _SERIAL_AMONG_WORDS = 7  # Anything shorter may be the number of a plot or a unit.
 
@@ -81,7 +82,8 @@ def from_fields(*, mpans: str, serials: str, postcodes: str, address: str) -> Se
 def _tokens(phrase: str) -> list[str]:
     tokens = (each.strip(".'‘’") for each in _AROUND_A_TERM.sub(" ", phrase.upper()).split())
     kept = (each for each in tokens if each in _MARKS or (words(each) and each not in _LABELS))
-    return [_MARKS.get(token) or _plain_mpan(token) for token in kept]
+    joined = " ".join(_MARKS.get(token) or _plain_mpan(token) for token in kept)
+    return joined.strip(_BETWEEN_WORDS).split()
 
 
 def _plain_mpan(token: str) -> str:
@@ -206,7 +208,7 @@ def _add_places(parts: list[_Part], terms: SearchTerms) -> None:
 
 def _as_text(tokens: list[str]) -> str:
     """Join the tokens of an address, without the commas and marks that other terms left behind."""
-    phrases = (each.strip(" &-/") for each in _PHRASES.split(" ".join(tokens)))
+    phrases = (each.strip(_BETWEEN_WORDS) for each in _PHRASES.split(" ".join(tokens)))
     return ", ".join(filter(words, phrases))
 
 
@@ -223,7 +225,8 @@ def _is_identifier_among_words(token: str) -> bool:
 
 
 def _read_mpans(text: str) -> list[str]:
-    for tokens in filter(_as_text, _without_mpans(text, found := SearchTerms())):
+    found = SearchTerms()
+    for tokens in filter(_as_text, _without_mpans(text, found)):
         is_read = _add_identifiers(tokens, starts := SearchTerms())
         if not is_read or starts.mpans != starts.serials:
             wanted = f"an MPAN, or at least its first {SHORTEST_MPAN} digits"

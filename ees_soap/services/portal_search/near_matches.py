@@ -9,6 +9,7 @@ from ees_soap.domain.base.errors import BadField
 from ees_soap.domain.identifiers.postcodes import is_scottish
 from ees_soap.domain.matching import searches
 from ees_soap.domain.matching.candidates import Candidate, Match, Quality
+from ees_soap.domain.matching.fit import fit_of
 from ees_soap.domain.matching.ranking import LOWEST_SCORE, rank
 from ees_soap.domain.matching.wanted import WantedAddress
 from ees_soap.domain.points.search_terms import Place
@@ -70,7 +71,9 @@ def _on_street(wanted: WantedAddress, source: Source, most: int) -> list[Match]:
     area = area.sector if area and area.is_full else area
     for query in chain(searches.as_written(as_name, area), searches.with_a_typo(as_name, area)):
         visible = [each for each in source.at(query, most).found if each.is_visible]
-        matches = rank(wanted, visible)
+        fits = (fit_of(wanted, each) for each in visible)
+        on_street = [each.candidate for each in fits if {*each.wanted.street} <= {*each.held.words}]
+        matches = rank(wanted, on_street)
         # A house with a long name scores badly, but is on the street if its neighbours are.
         if keys := {each.candidate.postcode_key for each in matches if each.score >= LOWEST_SCORE}:
             return [each for each in matches if each.candidate.postcode_key in keys]

@@ -166,3 +166,16 @@ def test_a_dead_supply_and_many_meters_are_shown_as_far_as_the_role_may_see(agen
     assert rows[mpan(2)].endswith("De-energised Meters M0, M1, M2 and 2 more")
     provider = master_of(agent.product, "meters", "meter-asset-provider")
     assert "Import" not in provider.search("E1 1AA").text
+
+
+def test_a_flat_s_letter_or_a_saint_is_not_taken_into_the_postcode(agent):
+    agent.product.load_points(feeds.mpt(mpan(1), "FLAT A", "6 ST JOHNS ROAD", postcode="E1 1AA"))
+    for text in ("Flat A E1 1AA", "E1 6 St Johns Road"):
+        page = agent.search(text)
+        assert (page.column(), near_matches(page)) == ([mpan(1)], []), text
+
+
+def test_a_misspelt_street_does_not_bring_others_that_start_like_it(agent):
+    streets = enumerate(("FARADAY CLOSE", "FARRIERS CLOSE"))
+    agent.product.load_points(*(feeds.mpt(mpan(n), f"1 {each}", "LEEDS") for n, each in streets))
+    assert near_matches(agent.search("Farady Close Leeds")) == [mpan(0)]

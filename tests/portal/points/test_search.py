@@ -61,6 +61,8 @@ TYPED = {
     "DH10 1AA and DH1 6AD": IN_DH1 | {SHOP},
     "DH101 AA, 25L0": AT_HOME | {SHOP},
     "12 - 14 St James's Rd": FLATS,
+    "DH1 12 St James's Road": FLATS,
+    "DH10 1 and": {SHOP},
     "12-14, DH1 6AD": FLATS,
     "Flat 1, 12-14, St James's Road, DH1 6AD": FLATS,
 }
