@@ -54,6 +54,11 @@ TERMS = [
     ("LL99 1AA", "Flat 2, 30 Other Rd"),
     ("ZE9 0ZZ", "Typo Place"),
 ]
+MATCHED = [
+    {"Address": "Flat 2/1, 40 Invented Street, Glasgow"},
+    {"Address": "108 Nowhere Road", "Postcode": "E8 9ZX"},
+    {"UPRN": addresses.uprn(4)},
+]
 TYPED = ["5 Typo Place Lerwick", "Nowhere Avenue", "saint ninians road", "108 E8 9ZZ", "co op"]
 
 
@@ -110,6 +115,9 @@ def searcher(service):
                 for each in sets:
                     result = service.ask(method, key=key, **each)
                     found[at, method, *each.values()] = result.codes, result.mpans
+            for each in MATCHED:
+                result = service.ask("MatchAddress", key=key, IsForSwitching="true", **each)
+                found[at, "match", *each.values()] = result.codes, result.items
         for (at, key), (postcode, term) in itertools.product(enumerate(gas_keys), TERMS):
             for area in (postcode, ""):
                 answer = gas.Caller(service, key).search(postcode=area, address=term)
@@ -167,6 +175,7 @@ def test_searches_answer_alike_before_during_and_after(old, monkeypatch):
         mpan(30),
     ]
     assert [each["mprn"] for each in before[0, "gas", "", "5 Mill Ln"]] == [mprn(1), mprn(2)]
+    assert mpan(19) in [item["mpan_core"] for item in before[0, "match", *MATCHED[0].values()][1]]
     assert before["uprn"] == [mprn(5), mprn(4)]
     pairs = {(row[0], row[2]) for row in before["duplicates"] if row[0].startswith("77")}
     assert pairs == {(mprn(a), mprn(b)) for a, b in ((1, 2), (2, 1), (7, 8), (8, 7))}
