@@ -234,4 +234,4 @@ def test_an_organisation_keeps_only_so_many_lists(boss, monkeypatch):
 def test_a_role_or_a_plan_without_address_matching_is_not_offered_it(boss, ees):
     assert master_of(ees, "irish", "tso").get("/match").status == 403
     ees.run("plan set default --method SearchAddress")
-    assert "because no subscription of acme includes MatchAddress" in boss.get("/match").text
+    assert "because the plan or template of acme leaves out MatchAddress" in boss.get("/match").text

@@ -85,7 +85,7 @@ class ListTerms:
             if each.includes(ADDRESS_MATCHING) and may_match(narrowed):
                 return cls(organisation, narrowed, each, user)
         if held:
-            raise Conflict(f"no subscription of {name} includes {ADDRESS_MATCHING.name}")
+            raise Conflict(f"the plan or template of {name} leaves out {ADDRESS_MATCHING.name}")
         if not user:
             raise Conflict(f"{name} has no subscription to count against. See `ees key add --help`")
         return cls(organisation, access, None, user)

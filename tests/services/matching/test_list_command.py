@@ -163,7 +163,7 @@ def test_a_consumer_finds_only_its_own_portfolio(street):
     [
         ("subscription set acme --hard-stop 3", "leaves room for 3 of the 4 addresses"),
         ("subscription set acme --limit MatchAddress=0", "leaves room for 0 of the 4 addresses"),
-        ("plan set default --method SearchAddress", "no subscription of acme includes"),
+        ("plan set default --method SearchAddress", "the plan or template of acme leaves out"),
         ("org disable acme", "acme is disabled"),
     ],
 )
@@ -232,3 +232,11 @@ def test_the_sandbox_is_used_if_the_data_folder_has_nothing_else(sandbox, tmp_pa
         (outer.home / "sandbox").symlink_to(sandbox.home)
         rows = matched(outer, "Address,Postcode\n1 Faraday Close,DH1 9ZZ\n")
     assert column(rows) == ["1599100000014"]
+
+
+def test_a_list_does_not_flatter_the_api_s_response_times(street):
+    before = street.run("report performance").stdout
+    matched(street, MIXED, "--org acme")
+    assert street.run("report performance").stdout == before
+    street.details(HOUSE_3)
+    assert street.run("report performance").stdout != before
