@@ -194,7 +194,8 @@ def _is_one_premises(fits: list[Fit]) -> bool:
     if len(fits) == 1 or (len(_uprns(fits)) == 1 and all(each.candidate.uprn for each in fits)):
         return True
     kinds = [each.candidate.supply for each in fits]
-    addresses = {_identity(each.held) for each in fits}
+    # If one has the address only as its REL address, the two sources disagree.
+    addresses = {(_identity(each.held), each.candidate.is_rel) for each in fits}
     return (
         len(addresses) == 1
         and kinds.count(Supply.MAIN) <= 1

@@ -95,6 +95,14 @@ def test_a_uprn_decides_unless_the_address_disagrees(ees):
     assert ask(ees, held, "7 Mill Lane", UPRN="999") == (2, [2])
 
 
+def test_one_points_own_address_and_anothers_rel_address_are_rivals(ees):
+    held = [(FIVE, {"energy_direction": None}), ("PLOT 2", {"energy_direction": None})]
+    ees.load_css(location(mpan(1), uprn="123", primaryName="5", street1="Mill Lane"))
+    assert ask(ees, held, "5 Mill Lane") == (0, [0])
+    assert ask(ees, held, "5 Mill Lane", IsForSwitching="true")[1] == []
+    assert ask(ees, held, "Plot 2", IsForSwitching="true") == (1, [1])
+
+
 def test_a_blocks_uprn_is_not_certain_of_any_flat(ees):
     ees.load_css(*(location(mpan(n), uprn="123", primaryName="5") for n in (0, 1)))
     assert ask(ees, ["FLAT 1, 5, MILL LANE", "FLAT 2, 5, MILL LANE"], "", "", UPRN="123") == (0, [])
