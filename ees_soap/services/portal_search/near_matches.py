@@ -54,13 +54,11 @@ def ranked(
     ]
     if source is None or (matches and (not is_numbered or matches[0].quality == Quality.CERTAIN)):
         return listed
-    near = find(wanted, [source]).found
+    is_premises = is_numbered or bool(address.name)
+    near = find(wanted, [source]).found if is_premises else _on_street(wanted, source, most)
     if matches:
         known, to_beat = {each.candidate.key for each in matches}, max(matches[0].score, _CLOSE)
         near = [each for each in near if each.candidate.key not in known and each.score > to_beat]
-    elif not (near or is_numbered or address.name):
-        near = _on_street(wanted, source, most)
-    is_premises = is_numbered or bool(address.name)
     return [_ranked(each, is_ranked=is_premises, is_near=True) for each in near] + listed
 
 
