@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from ees_soap.domain.addresses import ordering
 from ees_soap.domain.matching.candidates import Candidate, Match, Quality
@@ -37,7 +38,10 @@ class Ranking:
     @property
     def fits(self) -> list[Fit]:
         """Each point's best fit, best first."""
-        return sorted(self._best.values(), key=lambda fit: -fit.score)
+        fits = list(self._best.values())
+        if any(fit.corrections for fit in fits):
+            fits = list(map(partial(_doubted, _names_held(fits)), fits))
+        return sorted(fits, key=lambda fit: -fit.score)
 
     def matches(self, *, is_complete: bool = True) -> list[Match]:
         """Return a match for each point that was scored, best first.
@@ -53,8 +57,10 @@ class Ranking:
                 self._score(each)
         best = max((fit.score for fit in fits), default=0)
         scored = [
-            (best, Quality.CERTAIN, fit) if point in certain else (fit.score, Quality.POSSIBLE, fit)
-            for point, fit in self._best.items()
+            (best, Quality.CERTAIN, fit)
+            if fit.candidate[:2] in certain
+            else (fit.score, Quality.POSSIBLE, fit)
+            for fit in self.fits
         ]
         scored.sort(key=lambda each: (each[1] != Quality.CERTAIN, -each[0], _order(each[2])))
         highest = min(best, 100) if fits else 100
@@ -80,6 +86,16 @@ def rank(wanted: WantedAddress, candidates: Sequence[Candidate]) -> list[Match]:
     ranking = Ranking(wanted)
     ranking.add(candidates, every=True)
     return ranking.matches()
+
+
+def _names_held(fits: list[Fit]) -> set[str]:
+    return {word for fit in fits for word in fit.held.name + fit.held.street}
+
+
+def _doubted(names_held: set[str], fit: Fit) -> Fit:
+    """Lower the score of a fit that takes a neighbour's name for a typo."""
+    is_doubtful = any(each.is_typo and each.typed in names_held for each in fit.corrections)
+    return fit._replace(score=max(0, fit.score - 12)) if is_doubtful else fit
 
 
 def _order(fit: Fit) -> tuple[object, ...]:

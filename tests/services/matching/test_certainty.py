@@ -56,6 +56,11 @@ FIVE = "5, MILL LANE, DURHAM"
         (["FLAT 1, 5, MILL LANE", FIVE], "5 Mill Lane", (1, [])),
         (["SHOP, 5, MILL LANE", "FLAT, 5, MILL LANE"], "Bella Pizza, 5 Mill Lane", (0, [])),
         (["5, BARTON ROAD", "7, BURTON ROAD"], "5 Burton Road", (0, [])),
+        (
+            ["BROOKFIELD FARM", "BROOKFIELDS FARM NURSERY, MILL LANE"],
+            "Brookfields Farm, Mill Lane",
+            (1, []),
+        ),
         (["HIGH FIBBING, DURHAM", "1, MILL LANE, HIGH FIBBING"], "High Fibbing", (0, [])),
     ],
 )
