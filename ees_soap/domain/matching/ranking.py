@@ -24,16 +24,29 @@ class Ranking:
         self._wanted = wanted
         self._candidates: dict[tuple[object, ...], Candidate] = {}
         self._best: dict[tuple[str, str], Fit] = {}
-        self._values = set(_VALUES.findall(wanted.text)) if wanted.address.numbers else set()
-        self._values.update(wanted.address.between)
+        self._values = {*_VALUES.findall(wanted.text), *wanted.address.between}
 
     def add(self, candidates: Iterable[Candidate], *, every: bool = False) -> None:
-        """Score more candidates. Those at quite another number are skipped, unless `every`."""
-        for candidate in candidates:
-            if (identity := candidate[:4]) not in self._candidates:
-                self._candidates[identity] = candidate
-                if every or self._could_match(candidate):
-                    self._score(candidate)
+        """Score more candidates.
+
+        Unless `every`, those at another number are skipped. So is the rest of a block, once the
+        wanted flat has been found in it.
+        """
+        fresh = {each[:4]: each for each in candidates if each[:4] not in self._candidates}
+        self._candidates |= fresh
+        flats = {each for _, each in self._wanted.address.portion.ids if each.isdigit()}
+        other_flats = []
+        for candidate in fresh.values():
+            values = _VALUES.findall(text := " ".join(candidate.lines).upper())
+            if not every and not self._could_match(text, values):
+                continue
+            if every or flats.issubset(values):
+                self._score(candidate)
+            else:
+                other_flats.append(candidate)
+        if other_flats and not any(fit.is_same_premises for fit in self._best.values()):
+            for candidate in other_flats:
+                self._score(candidate)
 
     @property
     def fits(self) -> list[Fit]:
@@ -71,14 +84,12 @@ class Ranking:
         if best is None or (fit.is_same_premises, fit.score) > (best.is_same_premises, best.score):
             self._best[candidate[:2]] = fit
 
-    def _could_match(self, candidate: Candidate) -> bool:
-        """Return False for most neighbours, far more cheaply than reading their addresses."""
-        text = " ".join(candidate.lines).upper()
-        if not self._values or not (values := _VALUES.findall(text)):
+    def _could_match(self, text: str, values: list[str]) -> bool:
+        """Return False for an address at another number, far more cheaply than by reading it."""
+        address = self._wanted.address
+        if not (address.numbers and values) or (address.name and address.name[0] in text):
             return True
-        name = self._wanted.address.name
-        is_named = bool(name) and name[0] in text
-        return is_named or not self._values.isdisjoint(values) or bool(_RANGE.search(text))
+        return not self._values.isdisjoint(values) or bool(_RANGE.search(text))
 
 
 def rank(wanted: WantedAddress, candidates: Sequence[Candidate]) -> list[Match]:
