@@ -1,15 +1,13 @@
 """Cutting an address into pieces: building numbers, numbered parts, and runs of other words."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from ees_soap.domain.addresses.streets import is_street
 from ees_soap.domain.addresses.vocabulary import (
-    BUILDINGS,
     MAY_DESCRIBE,
     PARTS,
-    STREET_ENDS,
-    STREET_STARTS,
 )
 from ees_soap.domain.addresses.words import standard
 from ees_soap.domain.base.text_cache import cached
@@ -20,17 +18,21 @@ _PART = "|".join(sorted(PARTS))
 _DIGITS = "[0-9]{1,9}"
 _NUMBER = rf"{_DIGITS}[A-Z]?\b"
 _CODE = rf"(?:[A-Z]{{0,3}}{_DIGITS}(?:[A-Z][0-9]{{0,2}})?|[A-Z])\b"
-_ID = rf"{_CODE}(?: [/.] {_CODE})?"
+_ID = rf"{_CODE}(?:[ ][/.][ ]{_CODE})?"
 _PIECE = re.compile(
     rf"""
+    # FLAT 2, UNITS 3-4
       \b(?P<kind>{_PART})[ ](?:[~-][ ])?
         (?P<ids>{_ID} (?:[ ](?:[-&]|AND|TO|~(?=[ ]\w+(?:$|[ ],)))[ ]{_ID})*)
+    # 1F2, 2/L, 0/1
     | \b(?P<door>[0-9GPB]F[0-9LRM] | [0-9GB][ ]/[ ][LRM] | [0GB][ ]/[ ][0-9]{{1,2}})\b
+    # 19/3
     | (?<!/[ ])\b(?P<slash>{_NUMBER}[ ]/[ ][0-9]{{1,3}})\b(?![ ]/)
+    # 12A, 6 & 8, 104-114
     | \b(?P<numbers>{_NUMBER} (?:[ ](?:[-~/&.]|AND|TO)[ ]{_NUMBER}(?![ ]/[ ][0-9]\b))*)
     | (?P<word>\w+)
     | [,~]
-    """.replace(" [/.] ", "[ ][/.][ ]"),
+    """,
     re.VERBOSE,
 )
 _RANGE = re.compile(rf"({_DIGITS})[A-Z]? (?:[-~]|TO) (?=({_DIGITS}))")
@@ -190,16 +192,6 @@ def _is_pair(piece: Slashed, is_scottish: bool) -> bool:
     """Return whether `21/23` is two buildings' numbers, and not a building and its flat."""
     first, second = (number_of(each) for each in piece)
     return second > first and not (is_scottish and second <= _MOST_FLATS_ON_A_STAIR)
-
-
-def is_street(words: Sequence[str]) -> bool:
-    """Return whether some words start with a street's name, and not a building's."""
-    for at, word in enumerate(words):
-        if word in STREET_STARTS or (at and word in STREET_ENDS):
-            return True
-        if at and word in BUILDINGS and STREET_ENDS.isdisjoint(words[at : at + 2]):
-            return False
-    return False
 
 
 def number_of(number: str) -> int:

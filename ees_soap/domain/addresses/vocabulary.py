@@ -39,6 +39,8 @@ BUILDINGS = _set("""
     WING WORKS BWTHYN YSGUBOR BEUDY
 """)
 """Words that end a building's name."""
+ENDS = STREET_ENDS | OTHER_ENDS | BUILDINGS
+"""Every word that ends a name."""
 OUTBUILDINGS = BUILDINGS.union(
     DIRECTIONS, _set("COACH GARDEN GATE LITTLE NEW OLD SUMMER POOL GUEST MOBILE HOME ROOM SHED LOG")
 )
@@ -97,6 +99,8 @@ DESCRIBING = _set("""
     ABOVE OPPOSITE
 """)
 """Words that describe a part of a building wherever they stand."""
+OF_PREMISES = STREET_ENDS | STREET_STARTS | BUILDINGS | DESCRIBING
+"""Words that show a run of words to be more than a place."""
 MAY_DESCRIBE = DESCRIBING.union(
     USES, FLOORS, SIDES, OVER, _set("THE OF AT TO HAND AREA AREAS PREMISES LEVEL PART")
 )

@@ -1,11 +1,15 @@
 """Splitting a line of an address into words, and giving each its standard spelling."""
 
 import re
+from typing import TypeAlias
 
 from ees_soap.domain.addresses import spellings
 from ees_soap.domain.addresses.vocabulary import BUILDINGS, FLOORS, PARTS, SAINTS, STREET_ENDS
 from ees_soap.domain.base.text import folded
 from ees_soap.domain.base.text_cache import cached
+
+Run: TypeAlias = tuple[str, ...]
+"""Words in their order."""
 
 _WORD = re.compile(r"\w+")
 _TOKEN = re.compile(r"\w+|[/&~,-]|(?<=[0-9])\.(?=[0-9])")

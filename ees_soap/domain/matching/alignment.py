@@ -1,6 +1,8 @@
 """Putting two addresses in the same form, where one of them could be read in several ways."""
 
-from ees_soap.domain.addresses.reading import WHOLE, Address, Portion, street_and_rest
+from ees_soap.domain.addresses.portions import WHOLE, Portion
+from ees_soap.domain.addresses.reading import Address
+from ees_soap.domain.addresses.streets import street_and_rest
 from ees_soap.domain.addresses.vocabulary import BUILDINGS, OTHER_ENDS
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 from ees_soap.domain.addresses import vocabulary as known
 from ees_soap.domain.addresses.pieces import number_of
 from ees_soap.domain.addresses.places import before_places
-from ees_soap.domain.addresses.reading import WHOLE, Address, Run
+from ees_soap.domain.addresses.portions import WHOLE
+from ees_soap.domain.addresses.reading import Address
+from ees_soap.domain.addresses.words import Run
 from ees_soap.domain.matching.typos import is_misspelt_part
 
-_TYPES = known.STREET_ENDS | known.OTHER_ENDS | known.BUILDINGS
 # The others are in too many villages' names to be a sign of a second building.
 _DWELLINGS = known.BUILDINGS - {"CENTRE", "MILL", "CHAPEL", "HALL", "MANOR", "GRANGE", "WORKS"}
 
@@ -99,7 +100,7 @@ def _may_be_next_door(address: Address, other: Address, extra_name: Run) -> bool
 
 
 def _weight(words: Run) -> float:
-    return sum(0.4 if word in _TYPES else 1 for word in words)
+    return sum(0.4 if word in known.ENDS else 1 for word in words)
 
 
 def _cost_of_numbers(wanted: Address, held: Address) -> float:
@@ -129,7 +130,7 @@ def _stated_street(address: Address, other: Address) -> Run:
     street, following = address.street, address.places[:1]
     if street[-1] in known.DIRECTIONS and before_places(address.places) and other.lacks(following):
         return street[:-1] or street  # The direction starts a village, as in WEST HORNDON.
-    is_unmarked = _TYPES.isdisjoint(street[1:]) and street[0] not in known.STREET_STARTS
+    is_unmarked = known.ENDS.isdisjoint(street[1:]) and street[0] not in known.STREET_STARTS
     start, more = street[: len(other.street)], street[len(other.street) :]
     is_theirs = start == other.street and known.NAME_ENDINGS.isdisjoint(more[:1])
     return start if is_unmarked and is_theirs else street
@@ -137,4 +138,4 @@ def _stated_street(address: Address, other: Address) -> Run:
 
 def _omits_street(wanted: Address, held: Address) -> bool:
     """Return whether the wanted address gives no street, or only the start of the held one."""
-    return _TYPES.isdisjoint(wanted.street[1:]) and not held.lacks(wanted.street)
+    return known.ENDS.isdisjoint(wanted.street[1:]) and not held.lacks(wanted.street)

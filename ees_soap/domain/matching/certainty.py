@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ees_soap.domain.addresses.places import before_places
-from ees_soap.domain.addresses.reading import WHOLE, Address
+from ees_soap.domain.addresses.portions import WHOLE
+from ees_soap.domain.addresses.reading import Address
 from ees_soap.domain.addresses.vocabulary import BUILDINGS
 from ees_soap.domain.addresses.words import standard_words
 from ees_soap.domain.identifiers.market_roles import Fuel

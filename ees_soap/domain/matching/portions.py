@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ees_soap.domain.addresses.reading import WHOLE, Portion
+from ees_soap.domain.addresses.portions import WHOLE, Portion
 from ees_soap.domain.addresses.vocabulary import LIKELY_FLOORS, TRADES
 
 _DIFFERENT, _LIKELY, _DETAIL = 30.0, 6.0, 1.0

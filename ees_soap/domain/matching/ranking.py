@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from ees_soap.domain.addresses import ordering
+from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.matching.candidates import Candidate, Match, Quality
 from ees_soap.domain.matching.certainty import Judge
 from ees_soap.domain.matching.fit import Fit, fit_of
@@ -22,7 +23,7 @@ class Ranking:
 
     def __init__(self, wanted: WantedAddress) -> None:
         self._wanted = wanted
-        self._candidates: dict[tuple[object, ...], Candidate] = {}
+        self._candidates: dict[tuple[Fuel, str, str, tuple[str, ...]], Candidate] = {}
         self._best: dict[tuple[str, str], Fit] = {}
         self._values = {*_VALUES.findall(wanted.text), *wanted.address.between}
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from ees_soap.domain.addresses import vocabulary as known
 from ees_soap.domain.addresses.pieces import number_of
 from ees_soap.domain.addresses.queries import AddressQuery
-from ees_soap.domain.addresses.reading import Address, Run
+from ees_soap.domain.addresses.reading import Address
+from ees_soap.domain.addresses.words import Run
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 
 _COMMON = known.STREET_ENDS | known.STREET_STARTS | known.DIRECTIONS | {"SAINT"}

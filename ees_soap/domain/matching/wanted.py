@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from ees_soap.domain.addresses.reading import Address, Run, read
-from ees_soap.domain.addresses.words import respelt, standard_words, words
+from ees_soap.domain.addresses.reading import Address, read
+from ees_soap.domain.addresses.words import Run, respelt, standard_words, words
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.domain.identifiers.numerals import whole_number
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery, find_postcode, is_scottish

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ees_soap.domain.addresses.reading import WHOLE, Portion, read
+from ees_soap.domain.addresses.portions import WHOLE, Portion
+from ees_soap.domain.addresses.reading import read
 from ees_soap.domain.base.errors import BadField
 from ees_soap.domain.identifiers.postcodes import is_scottish
 from ees_soap.domain.matching import searches
