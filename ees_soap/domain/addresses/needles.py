@@ -27,7 +27,7 @@ class Reading(NamedTuple):
 def of_fields(
     number: str | None, phrases: Iterable[str], building: str | None, places: Sequence[str]
 ) -> Reading:
-    """Read separate fields. Each is a phrase, unless it is only a number or a part of a building."""
+    """Read separate fields. Each is a phrase, unless it is only a number or a numbered part."""
     parts, needles = list[Part](), set[str]()
     for text in (*phrases, *filter(None, [building])):
         found = _field_pieces(text)
