@@ -52,10 +52,12 @@ def portion_of(ids: set[tuple[str, str]], described: list[Run]) -> Portion:
     for kind, each in list(ids):
         floor, _, door = each.partition("/")
         if door and kind in ("FLAT", ""):
-            floors.add("BASEMENT" if floor == "B" else floor)
+            floors.add({"B": "BASEMENT", "T": "TOP"}.get(floor, floor))
         if door in _SIDE_OF_DOOR:
             sides.add(_SIDE_OF_DOOR[door])
             ids.remove((kind, each))
+    if floors or ids:  # PART GROUND FLOOR is told by its floor.
+        uses.discard("PART")
     if "ANNEXE" in uses or "LANDLORD" in uses:
         uses -= {"FLAT"}
         ids = {each for each in ids if each[0] != "FLAT"} if "LANDLORD" in uses else ids

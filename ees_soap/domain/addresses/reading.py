@@ -17,7 +17,7 @@ from ees_soap.domain.addresses.streets import (
 from ees_soap.domain.addresses.words import Run
 
 _LEADING_ZEROS = re.compile(r"^0+(?=[0-9])")
-CODE = re.compile(r"[A-Z]{1,2}[0-9]{1,3}[A-Z]?|[A-H]")
+_CODE = re.compile(r"[A-Z]{1,2}[0-9]{1,3}[A-Z]?|[A-H]")
 """A word that can stand for a flat or a unit, such as G1 or B."""
 
 
@@ -95,8 +95,8 @@ def _main_number(found: Sequence[Piece]) -> int | None:
 def _starts_with_a_code(words: Run) -> bool:
     """Return whether some words start with a flat's or unit's code, as in A1 LINDEN MANSIONS."""
     first, *rest = words
-    is_in_a_block = len(first) > 1 and not known.BUILDINGS.isdisjoint(rest[1:3])
-    return (not rest or is_in_a_block) and bool(CODE.fullmatch(first))
+    is_in_a_block = len(first) > 1 and not (known.BUILDINGS | known.ESTATES).isdisjoint(rest[1:3])
+    return (not rest or is_in_a_block) and bool(_CODE.fullmatch(first))
 
 
 def _as_door(ids: Run, is_scottish: bool) -> Run:

@@ -80,7 +80,7 @@ def _other_marks(found: Sequence[Piece]) -> Iterator[str]:
             yield from map(implied_mark, piece.between)
         elif isinstance(piece, Part):
             yield from part_marks(piece)
-            if isinstance(following, Words):
+            if isinstance(following, Words) and piece.kind in ("FLAT", "UNIT"):
                 yield from (named_mark(each, following.words) for each in piece.ids)
             if numbers and (lettered := with_letter(numbers[-1], piece)):
                 yield implied_mark(lettered)

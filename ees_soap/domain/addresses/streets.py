@@ -6,6 +6,7 @@ from ees_soap.domain.addresses import vocabulary as known
 from ees_soap.domain.addresses.places import before_places
 from ees_soap.domain.addresses.words import Run
 
+_IN_A_NAME = known.BUILDINGS | known.ESTATES
 _LATER_ENDS = known.ENDS | known.ESTATES
 _LONGEST_STREET = 3
 """The most words to take for a street whose end nothing marks."""
@@ -60,7 +61,8 @@ def end_of_street(words: Run, ends: frozenset[str]) -> int | None:
             at += 1
             while at < len(words) and words[at] in _LATER_ENDS and not _starts_a_street(words, at):
                 at += 1
-            return at + (at < len(words) and words[at] in known.DIRECTIONS)
+            # Before another word, a direction may start a village, as in WEST HORNDON.
+            return at + 1 if at == len(words) - 1 and words[at] in known.DIRECTIONS else at
     return None
 
 
@@ -76,7 +78,7 @@ def _start_of_street(words: Run, line_starts: list[int]) -> int | None:
     for at, word in enumerate(words):
         if word in known.STREET_STARTS:
             return at
-        is_in_a_name = at + 1 < len(words) and words[at + 1] in known.BUILDINGS
+        is_in_a_name = at + 1 < len(words) and words[at + 1] in _IN_A_NAME
         if word in known.STREET_ENDS and (not is_in_a_name or at + 1 in line_starts):
             line = max(each for each in line_starts if each <= at)
             if line and known.BUILDINGS.isdisjoint(words[line : at - 1]):

@@ -12,8 +12,20 @@ STREET_ENDS = _set("""
     ROAD STREET AVENUE LANE WAY CLOSE DRIVE CRESCENT TERRACE GROVE PLACE GARDENS SQUARE ROW WALK
 """)
 """Words that end a street's name, and hardly ever a building's or a village's."""
-STREET_STARTS = _set("FFORDD HEOL LON RHODFA STRYD")
+IN_ENGLISH = {
+    "FFORDD": "ROAD",
+    "HEOL": "ROAD",
+    "LON": "LANE",
+    "RHODFA": "AVENUE",
+    "STRYD": "STREET",
+}
+STREET_STARTS = frozenset(IN_ENGLISH)
 """Words that start a Welsh street's name."""
+STREETS = _set("""
+    EASTGATE WESTGATE NORTHGATE KIRKGATE KINGSWAY QUEENSWAY BROADWAY CHEAPSIDE CAUSEWAY ESPLANADE
+    PROMENADE PARADE APPROACH BOULEVARD ARCADE PRECINCT WYND
+""")
+"""Other words that show a street, and that are often the whole of its name."""
 SAINTS = _set("""
     AGNES AIDAN ALBAN ANDREW ANN ANNE ANTHONY ASAPH AUGUSTINE AUSTELL BARNABAS BEDE BENEDICT BRIDE
     CATHERINE CHAD CLAIR CLEMENT CUTHBERT DAVID DENIS DUNSTAN EDMUND EDWARD FAITH FRANCIS GEORGE
@@ -46,6 +58,13 @@ OUTBUILDINGS = BUILDINGS.union(
 )
 """Words that together name a second building at an address, as in THE OLD COACH HOUSE."""
 
+NOT_THE_BUILDING = _set("""
+    ROOM ATTIC LOFT MEZZANINE STAIRS CELLAR STORE SHED PARLOUR DRYER LAND SITE OUTSIDE MAST ANTENNA
+    TELECOM TELECOMS CABINET ATM CASHPOINT CHARGER CHARGING SUBSTATION LIGHT LAMP PILLAR CCTV SIGN
+    SIGNAGE BILLBOARD HOARDING SHELTER PUMP PUMPING GATES BARRIER SOLAR TURBINE METER
+    HUT STATIC PITCH
+""")
+"""Words that name something with a supply of its own, in or beside a building."""
 NAME_ENDINGS = DIRECTIONS | _set("UCHAF ISAF UCHA ISA BACH FACH MAWR FAWR GANOL NEWYDD")
 """Words that follow one house's name to make its neighbour's, as in HAFOD UCHAF."""
 
@@ -61,7 +80,7 @@ USES = {
     **dict.fromkeys(("GARAGE", "GARAGES"), "GARAGE"),
     **dict.fromkeys(("ANNEXE", "GRANNY"), "ANNEXE"),
     **{each: each for each in _set("OFFICE STUDIO WORKSHOP CARAVAN UNIT KIOSK OUTBUILDING")},
-    **{each: each for each in _set("LIFT PUMP TEMPORARY ADJACENT OPPOSITE")},
+    **{each: each for each in _set("LIFT PUMP TEMPORARY ADJACENT OPPOSITE PART")},
 }
 """What a part of a building is for, by each word that says so."""
 TRADES = _set("SHOP OFFICE")

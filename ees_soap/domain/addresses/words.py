@@ -23,6 +23,7 @@ _PHRASES = {each.replace("/", " / "): usual for each, usual in spellings.PHRASES
 _PHRASE = re.compile(rf"\b(?:{'|'.join(_PHRASES).replace(' ', ' (?:- )?')})\b")
 _NUMBER_IN_WORDS = re.compile(rf"(?<![A-Z] )\b({_PART}) ({'|'.join(spellings.NUMBERS)})\b")
 _NUMBERED_FLOOR = re.compile(rf"\b(?=[FL]){_NOT_AFTER_A_FLOOR}(?:FLOOR|LEVEL|LLAWR) (1?[0-9])\b")
+_STAIRS_UP = re.compile(r"\b([1-4]) UP(?= (?:LEFT|RIGHT|MIDDLE)\b)")
 _RUN_TOGETHER = re.compile(r"\b(FLAT|UNIT|ROOM|APT|NO)(?=[0-9])")
 _NUMBER_SIGN = re.compile(r"\b(?:NOS?|NUMBER|RHIF) (?=[0-9])")
 _LOOSE_LETTER = re.compile(r"\b([0-9]+) (?:[-/] )?([A-H])\b(?! [&/]| [A-Z]\b| BLOCK)")
@@ -31,7 +32,7 @@ _TABLES = spellings.WORDS, _PHRASES, spellings.NUMBERS
 
 RESPELT = frozenset(
     {word for table in _TABLES for pair in table.items() for word in " ".join(pair).split()}
-    | {"ST", "SAINT", "AND", "NO", "NOS", "NUMBER", "RHIF", "LEVEL"}
+    | {"ST", "SAINT", "AND", "NO", "NOS", "NUMBER", "RHIF", "LEVEL", "UP"}
 )
 """Every word that standard spelling can put where the address had another."""
 
@@ -116,4 +117,5 @@ def _with_phrases(text: str) -> str:
     text = _NUMBER_IN_WORDS.sub(lambda m: f"{m[1]} {spellings.NUMBERS[m[2]]}", text)
     text = _RUN_TOGETHER.sub(lambda found: f"{spellings.WORDS.get(found[1], found[1])} ", text)
     text = _NUMBERED_FLOOR.sub(lambda found: f"{_ORDINALS[found[1]]} FLOOR", text)
+    text = _STAIRS_UP.sub(lambda found: f"{_ORDINALS[found[1]]} FLOOR", text)
     return _LOOSE_LETTER.sub(r"\1\2", _NUMBER_SIGN.sub("", text))

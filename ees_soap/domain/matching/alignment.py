@@ -75,13 +75,15 @@ def _as_flat(address: Address, other: Address) -> Address:
 
 
 def _as_numbered(address: Address, other: Address, their_ids: set[str]) -> Address:
-    """Read FLAT 36 MILL LANE as the flat at 36, and FLAT 3/19 as flat 3 at 19."""
+    """Read FLAT 36 MILL LANE as the flat at 36, and FLAT 3/19 or 19C as a flat at 19."""
     portion, (number,) = address.portion, other.numbers
     ((kind, written),) = portion.ids
     first, _, second = written.partition("/")
     is_on_street = _is_only_a_street(address) and address.name[:1] == other.street[:1]
     if written == number and portion.uses and (not address.name or is_on_street):
         portion = portion._replace(ids=WHOLE.ids)
+    elif written[:-1] == number and written[-1] in their_ids:
+        portion = Portion(frozenset({(kind, written[-1])}), uses=portion.uses)
     elif second and {first, second} - their_ids == {number}:
         flat = first if second == number else second
         portion = Portion(frozenset({(kind, flat)}), uses=portion.uses)

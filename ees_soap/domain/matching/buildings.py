@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from ees_soap.domain.addresses import vocabulary as known
 from ees_soap.domain.addresses.pieces import number_of
-from ees_soap.domain.addresses.places import before_places
 from ees_soap.domain.addresses.portions import WHOLE
 from ees_soap.domain.addresses.reading import Address
 from ees_soap.domain.addresses.words import Run
@@ -14,7 +13,7 @@ from ees_soap.domain.matching.typos import is_misspelt_part
 _DWELLINGS = known.BUILDINGS - {"CENTRE", "MILL", "CHAPEL", "HALL", "MANOR", "GRANGE", "WORKS"}
 
 
-class Agreement(NamedTuple):
+class BuildingFit(NamedTuple):
     """How far two addresses' buildings agree."""
 
     cost: float
@@ -25,14 +24,14 @@ class Agreement(NamedTuple):
     """Whether neither has a name or a number that the other lacks."""
 
 
-def compare(wanted: Address, held: Address) -> Agreement:
+def compare(wanted: Address, held: Address) -> BuildingFit:
     """Compare the building that is wanted with one that is held."""
     mine, theirs = _extra_name(wanted, held), _extra_name(held, wanted)
     by = _by_number if wanted.numbers and held.numbers else _by_name
     cost, is_same, is_doubtful, is_exact = by(wanted, held, mine, theirs)
     is_doubtful |= _may_be_next_door(wanted, held, mine) or _may_be_next_door(held, wanted, theirs)
     cost += 9 * is_doubtful + 3 * share(held.lacks(wanted.business), wanted.business)
-    return Agreement(cost, is_same, is_doubtful, is_exact)
+    return BuildingFit(cost, is_same, is_doubtful, is_exact)
 
 
 def share(some: Run, words: Run) -> float:
@@ -40,25 +39,32 @@ def share(some: Run, words: Run) -> float:
     return _weight(some) / _weight(words) if some else 0
 
 
-def _by_number(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreement:
+def _by_number(wanted: Address, held: Address, mine: Run, theirs: Run) -> BuildingFit:
     cost = _cost_of_numbers(wanted, held) + _cost_of_street(wanted, held)
     is_same = not cost or (wanted.numbers == held.numbers and _omits_street(wanted, held))
-    if wanted.name and not (mine or theirs):
+    is_same_name = bool(wanted.name) and not (mine or theirs)
+    # 62 is 60-62, given the same flat or name.
+    is_one_end = set(wanted.numbers) < set(held.numbers) and not _cost_of_street(wanted, held)
+    is_same |= is_one_end and (is_same_name or bool(wanted.portion.ids))
+    if is_same_name:
         cost = min(cost, 25)  # The house is known by its name, so its number may be the mistake.
-    # Businesses come and go at a number, but ROSE COTTAGE and IVY COTTAGE are two houses.
-    are_two = all(each and each[-1] in _DWELLINGS for each in (mine, theirs))
+    # Businesses come and go at a number, but ROSE COURT and IVY COURT are two buildings.
+    are_buildings = wanted.portion != WHOLE or not known.BUILDINGS.isdisjoint(
+        wanted.name + held.name
+    )
     is_shortened = len(theirs) < len(held.name)
-    cost += 4 * share(mine, wanted.name) + bool(theirs) * (1 if is_shortened else 3)
-    return Agreement(cost, is_same, are_two, is_exact=not (mine or theirs))
+    cost += 4 * share(mine, wanted.name) + (0 if not theirs else 1 if is_shortened else 3)
+    is_exact = not (mine or theirs or is_one_end)
+    return BuildingFit(cost, is_same, bool(mine and theirs and are_buildings), is_exact)
 
 
-def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreement:
+def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> BuildingFit:
     street, has_one_number = _cost_of_street(wanted, held), wanted.numbers != held.numbers
     is_on_street = not street or not (wanted.street and held.street)
     cost = street / 2 + 4 * has_one_number
     if wanted.name and not (mine or theirs):
         is_numbered_off = bool(wanted.numbers and not wanted.street)  # As in HOME FARM 2.
-        return Agreement(cost, is_on_street, is_numbered_off, is_exact=not has_one_number)
+        return BuildingFit(cost, is_on_street, is_numbered_off, is_exact=not has_one_number)
     if WHOLE not in (wanted.portion, held.portion) and not (mine and theirs):
         # UNIT 2 needs no name, and its estate's may be left out. A flat needs its building.
         is_flat = "FLAT" in wanted.portion.uses | held.portion.uses
@@ -71,11 +77,11 @@ def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> Agreemen
             bool(is_told) and not has_one_number and (not street or _omits_street(wanted, held))
         )
         cost += 6 * bool(mine or theirs) + 10 * (has_one_number and not wanted.name)
-        return Agreement(cost, is_same, is_exact=not (mine or theirs))
+        return BuildingFit(cost, is_same, is_exact=not (mine or theirs))
     cost += 6 + 26 * share(mine, wanted.name) + 14 * share(theirs, held.name)
     if not wanted.name or not held.name:
         cost += 10 + 16 * bool(wanted.numbers and len(theirs) == len(held.name))
-    return Agreement(cost)
+    return BuildingFit(cost)
 
 
 def _extra_name(address: Address, other: Address) -> Run:
@@ -90,13 +96,17 @@ def _may_be_next_door(address: Address, other: Address, extra_name: Run) -> bool
     """Return whether an address has words that the other lacks, and that can mean a neighbour."""
     if extra_name and known.OUTBUILDINGS.issuperset(extra_name):
         return extra_name != ("HOUSE",) or not other.name
-    if any(map(is_misspelt_part, extra_name)):
-        return True
     later = other.lacks(address.own_places)
-    ends_name = not address.street and later[:1] == address.places[:1]
-    return not _DWELLINGS.isdisjoint(later[-1:] + later[:2]) or (
-        ends_name and not known.NAME_ENDINGS.isdisjoint(later[:1])
-    )
+    if not known.NOT_THE_BUILDING.isdisjoint(extra_name + later[:2]):
+        return True
+    is_a_dwelling = "ESTATE" not in later and not _DWELLINGS.isdisjoint(later[-1:] + later[:2])
+    if is_a_dwelling or any(map(is_misspelt_part, extra_name)):
+        return True
+    if not later or later[0] != address.places[0]:
+        return False
+    # EAST continues the street or name, unless it starts a village that the other does not have.
+    starts_a_village = bool(address.street) and later[1:2] == address.places[1:2] != ()
+    return later[0] in known.NAME_ENDINGS and not starts_a_village
 
 
 def _weight(words: Run) -> float:
@@ -113,7 +123,7 @@ def _cost_of_numbers(wanted: Address, held: Address) -> float:
 
 
 def _cost_of_street(wanted: Address, held: Address) -> float:
-    if wanted.street == held.street:
+    if wanted.street == held.street or _in_english(wanted.street) == _in_english(held.street):
         return 0
     if not wanted.street or not held.street:
         return 5
@@ -125,11 +135,18 @@ def _cost_of_street(wanted: Address, held: Address) -> float:
     return cost + 8 * (mine[0] != theirs[0] or not (cost or is_in_order))
 
 
+def _in_english(street: Run) -> Run:
+    """Return a Welsh street's name as it is often given: BETHEL ROAD for FFORDD BETHEL."""
+    return (
+        (*street[1:], known.IN_ENGLISH[street[0]])
+        if known.STREET_STARTS & {*street[:1]}
+        else street
+    )
+
+
 def _stated_street(address: Address, other: Address) -> Run:
     """Return a street's words. Where nothing marks its end, the other address's street does."""
-    street, following = address.street, address.places[:1]
-    if street[-1] in known.DIRECTIONS and before_places(address.places) and other.lacks(following):
-        return street[:-1] or street  # The direction starts a village, as in WEST HORNDON.
+    street = address.street
     is_unmarked = known.ENDS.isdisjoint(street[1:]) and street[0] not in known.STREET_STARTS
     start, more = street[: len(other.street)], street[len(other.street) :]
     is_theirs = start == other.street and known.NAME_ENDINGS.isdisjoint(more[:1])

@@ -1,9 +1,12 @@
 """The points that an address is compared with, and the result of comparing them."""
 
 from enum import IntEnum, StrEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ees_soap.domain.identifiers.market_roles import Fuel
+
+Point: TypeAlias = tuple[Fuel, str]
+"""What identifies a point of either fuel."""
 
 
 class Quality(StrEnum):
@@ -23,6 +26,11 @@ class Supply(IntEnum):
     EXPORT = 3
     DISCONNECTED = 4
 
+    @property
+    def is_main(self) -> bool:
+        """Whether the point may be a premises' main supply, and so may stand for the premises."""
+        return self <= Supply.UNKNOWN
+
 
 class Candidate(NamedTuple):
     """One address of a point. A point with Retail Energy Location (REL) addresses has several."""
@@ -40,6 +48,10 @@ class Candidate(NamedTuple):
     is_rel: bool = False
     is_visible: bool = True
     """Whether the caller may see the point. One that it may not still counts as a neighbour."""
+
+    @property
+    def point(self) -> Point:
+        return self.fuel, self.key
 
 
 class Match(NamedTuple):

@@ -13,7 +13,7 @@ from ees_soap.domain.identifiers.postcodes import is_scottish
 from ees_soap.domain.matching import buildings, portions, typos
 from ees_soap.domain.matching.alignment import aligned
 from ees_soap.domain.matching.buildings import share
-from ees_soap.domain.matching.candidates import Candidate
+from ees_soap.domain.matching.candidates import Candidate, Supply
 from ees_soap.domain.matching.typos import Correction
 from ees_soap.domain.matching.wanted import WantedAddress
 
@@ -36,6 +36,27 @@ class Fit(NamedTuple):
     """Whether the part of the building agrees too, and nothing suggests another one."""
     is_exact: bool
     """Whether, besides, neither address has a name, number or detail that the other lacks."""
+
+    @property
+    def is_live(self) -> bool:
+        return self.candidate.supply != Supply.DISCONNECTED
+
+    @property
+    def is_supply(self) -> bool:
+        return self.candidate.supply.is_main
+
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether each address names a place that the other does not."""
+        wanted, held = self.wanted, self.held
+        return bool(held.lacks(wanted.own_places) and wanted.lacks(held.own_places))
+
+    @property
+    def has_doubtful_typo(self) -> bool:
+        """Whether a word was corrected that may have been meant. With a number, a plural is not."""
+        is_numbered = bool(self.wanted.numbers)
+        typos = (each for each in self.corrections if each.may_be_another_word)
+        return any(not (is_numbered and each.is_plural) for each in typos)
 
 
 def fit_of(wanted: WantedAddress, candidate: Candidate) -> Fit:

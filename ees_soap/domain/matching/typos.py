@@ -28,8 +28,10 @@ class Correction(NamedTuple):
 
     @property
     def is_typo(self) -> bool:
-        """Whether letters differ, and not only spaces."""
-        return self.typed.replace(" ", "") != self.meant.replace(" ", "")
+        """Whether letters differ, and not only spaces or the way that a number is written."""
+        return not self.meant.isdigit() and self.typed.replace(" ", "") != self.meant.replace(
+            " ", ""
+        )
 
     @property
     def is_plural(self) -> bool:
@@ -67,7 +69,9 @@ def corrections(typed: Sequence[str], held: Sequence[str]) -> list[Correction]:
         if form.isalpha()
     ]
     for word in dict.fromkeys(unknown):
-        if word in joined:
+        if spellings.NUMBERS.get(word) in have:
+            found.append(Correction(word, spellings.NUMBERS[word]))
+        elif word in joined:
             found.append(Correction(word, joined[word]))
         elif choices and not any(word in each.typed.split() for each in found):
             most = 2 if len(word) >= _SHORTEST_FOR_TWO else 1

@@ -13,7 +13,7 @@ from ees_soap.domain.identifiers.postcodes import PostcodeQuery, find_postcode, 
 
 LONGEST_ADDRESS, LONGEST_POSTCODE, UPRN_DIGITS = 500, 20, 12
 
-_NUMBER_ON_A_WORD = re.compile(r"\b([0-9]+)(?=[A-Za-z]{4})")
+_NUMBER_ON_A_WORD = re.compile(r"\b([0-9]+)(?=[A-Z]{4}|(?<!1)ST\b)", re.IGNORECASE)
 _OUTCODE_AT_THE_END = re.compile(
     r"(?<=[A-Z]{3})[ ,]+([A-Z]{1,2}[0-9][A-Z0-9]?(?: [0-9][A-Z]?)?)[ ,.]*(?:UK)?$", re.IGNORECASE
 )
@@ -42,9 +42,10 @@ class WantedAddress:
                 raise BadField(field, f"it should have at most {longest} characters")
         inner, address = _without_postcode(address)
         given = _postcode(postcode)
-        if inner and (not given or (inner.is_full and not given.is_full)):
+        if inner and (not given or inner.key.startswith(given.key)):
             given = inner
-        other = inner if inner and inner.is_full and inner != given else None
+        agrees = not inner or not given or given.key.startswith(inner.key)
+        other = None if agrees else inner
         wanted = cls(respelt(_NUMBER_ON_A_WORD.sub(r"\1 ", address)), given, _uprn(uprn), other)
         if not (wanted.uprn or words(address) or (given and given.is_full)):
             raise BadField("address", "give an address, a full postcode or a UPRN")

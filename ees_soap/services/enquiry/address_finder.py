@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from ees_soap.domain.addresses.queries import AddressQuery
-from ees_soap.domain.addresses.reading import read
-from ees_soap.domain.addresses.words import respelt
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
-from ees_soap.domain.matching import searches
+from ees_soap.domain.matching import premises, searches
 from ees_soap.domain.matching.candidates import Candidate, Match, Quality, Supply
 from ees_soap.domain.matching.fit import fit_of
 from ees_soap.domain.matching.ranking import LOWEST_SCORE, Ranking
@@ -98,8 +97,10 @@ def find(wanted: WantedAddress, sources: Sequence[Source]) -> Matches[Match]:
     """Return the points that an address may mean and that the caller may see, best first."""
     matches = _by_uprn(wanted, sources) if wanted.uprn else _Search(wanted, sources).run()
     visible = [each for each in matches if each.candidate.is_visible]
-    is_best_hidden = bool(matches) and any(
-        not each.candidate.is_visible and each[1:] == matches[0][1:] for each in matches
+    is_best_hidden = any(
+        not each.candidate.is_visible and (each.score, each.quality) == (best.score, best.quality)
+        for best in matches[:1]
+        for each in matches
     )
     return Matches(visible, is_best_hidden)
 
@@ -114,15 +115,15 @@ class _Search:
 
     def run(self) -> list[Match]:
         address, postcode = self._wanted.address, self._wanted.postcode
-        if postcode is None or not postcode.is_full:
+        given = filter(None, (postcode, self._wanted.other_postcode))
+        if not (full := [each for each in given if each.is_full]):
             self._try(
                 searches.as_written(address, postcode), searches.with_a_typo(address, postcode)
             )
         else:
-            both = filter(None, (postcode, self._wanted.other_postcode))
-            held = [each for one in both for each in self._read_postcode(one)]
+            held = [each for one in full for each in self._read_postcode(one)]
             if not any(each.is_same_building for each in self._ranking.fits):
-                self._look_beyond(postcode, held)
+                self._look_beyond(full[0], held)
         matches = self._ranking.matches(is_complete=self._is_complete)
         return [each for each in matches if each.score >= LOWEST_SCORE]
 
@@ -174,33 +175,32 @@ def _together(batches: Iterable[Batch]) -> Batch:
 
 
 def _by_uprn(wanted: WantedAddress, sources: Sequence[Source]) -> list[Match]:
-    """Match by UPRN. It is certain unless it covers several flats, or the address disagrees."""
+    """Match by UPRN. It is certain unless it covers several premises, or the address disagrees."""
     assert wanted.uprn
     located = _together(source.with_uprn(wanted.uprn, MOST_ELSEWHERE) for source in sources)
-    points = {each[:2]: each for each in sorted(located.found, key=lambda c: -c.is_rel)}
+    points = {each.point: each for each in sorted(located.found, key=lambda c: not c.is_rel)}
     own = sorted(points.values(), key=lambda each: (each.fuel, each.supply, each.key))
-    is_certain = located.is_complete and _is_one_premises(own) and _agrees(wanted, located.found)
-    if is_certain:  # Gas, or an export point, may have the address but no UPRN.
+    if located.is_complete and _are_one_premises(own) and _agrees(wanted, located.found):
+        # Gas, or an export point, may have the address but no UPRN.
         home = min(located.found, key=lambda each: (not each.is_rel, each.supply))
-        text, postcode = respelt(",".join(home.lines)), PostcodeQuery(home.postcode_key, True)
-        alike = _Search(WantedAddress(text, postcode), sources).run() if text else []
+        alike = _Search(premises.as_wanted(home), sources).run() if home.lines else []
         more = (m.candidate for m in alike if m.quality == Quality.CERTAIN and not m.candidate.uprn)
-        own += [each for each in more if each[:2] not in points]
+        own += [each for each in more if each.point not in points]
         return [Match(each, 100, Quality.CERTAIN) for each in own]
-    others = _Search(wanted, sources).run()
-    others = [each for each in others if each.candidate[:2] not in points]
+    others = [each for each in _Search(wanted, sources).run() if each.candidate.point not in points]
     if own or any(each.candidate.uprn for each in others if each.quality == Quality.CERTAIN):
         others = [each._replace(quality=Quality.POSSIBLE) for each in others]
     by_uprn = [Match(each, _GOOD_SCORE, Quality.POSSIBLE) for each in own]
     return sorted(by_uprn + others, key=lambda each: -each.score)
 
 
-def _is_one_premises(points: list[Candidate]) -> bool:
-    """Return whether the points of a UPRN are live and are not several flats, as a block's are."""
+def _are_one_premises(points: list[Candidate]) -> bool:
+    """Return whether the points of a UPRN are live, and are not several flats or houses."""
     live = [each for each in points if each.supply != Supply.DISCONNECTED]
-    mains = [each for each in live if each.supply <= Supply.UNKNOWN]
-    portions = {(each.fuel, read(each.lines).portion) for each in mains}
-    return bool(live) and len(portions) == len({each.fuel for each in mains})
+    pairs = pairwise(each for each in live if each.lines)
+    return bool(live) and not any(
+        premises.are_different(fit_of(premises.as_wanted(one), other)) for one, other in pairs
+    )
 
 
 def _agrees(wanted: WantedAddress, located: list[Candidate]) -> bool:

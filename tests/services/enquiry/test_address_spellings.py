@@ -112,7 +112,14 @@ def test_only_a_place_is_forgiven_and_only_with_a_full_postcode(held):
         ((VILLAGE, "9 School Lane, Top Flat"), ""),
         ((VILLAGE, "9 School Lane, Basement, Edinburgh"), ""),
         ((VILLAGE, "9 School Lane, Upper, Edinburgh"), ""),
-        ((VILLAGE, "9 School Lane, B"), ""),
+        ((VILLAGE, "9 School Lane J"), ""),
+        ((VILLAGE, "9 School Lane, Queensway"), ""),
+        ((VILLAGE, "9 School Lane Lower Ground Leith"), ""),
+        ((VILLAGE, "9 School Lane First Left Leith"), ""),
+        ((VILLAGE, "9 School Lane, Attic Room"), ""),
+        ((VILLAGE, "9 School Lane, Grain Store"), ""),
+        ((VILLAGE, "9 School Lane East Leith"), ""),
+        ((VILLAGE, "9 School Lane, Upper Fibbing, East Leith"), "111"),
         ((VILLAGE, "9 School Lane, The Annexe"), ""),
     ]
     assert found(held, searches) == searches
@@ -125,6 +132,12 @@ def test_another_way_to_write_a_number_does_not_spoil_a_lone_result(held):
     )
     for number, core in (("108", mpan(1)), ("179A", mpan(2))):
         assert held.search(Postcode=LONDON, BuildingNumber=number).mpans == [core]
+
+
+def test_a_village_is_forgiven_after_a_street_that_is_not_called_one(ees):
+    ees.load_points(mpt(mpan(1), "8", "THE GREEN", postcode=VILLAGE))
+    searches = [((VILLAGE, "8 The Green, Fibbing"), "001"), ((VILLAGE, "8 The Green Rise"), "")]
+    assert found(ees, searches) == searches
 
 
 def test_the_order_goes_by_the_words_as_written(held):

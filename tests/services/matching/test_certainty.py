@@ -25,7 +25,8 @@ def at(postcode, text):
     return text, {"postcode": postcode}
 
 
-FIVE = "5, MILL LANE, DURHAM"
+FIVE, AT_PELTON = "5, MILL LANE, DURHAM", "5 Mill Lane, Pelton"
+UNKNOWN, EXPORT = {"energy_direction": None}, {"energy_direction": "E"}
 
 
 @pytest.mark.parametrize(
@@ -46,6 +47,26 @@ FIVE = "5, MILL LANE, DURHAM"
         ([FIVE], "Basemnt, 5 Mill Lane", (0, [])),
         ([FIVE], "The Coach House, 5 Mill Lane", (0, [])),
         ([FIVE], "Next to 5 Mill Lane", (0, [])),
+        ([FIVE], "Attic Room, 5 Mill Lane", (0, [])),
+        ([FIVE], "Part of, 5 Mill Lane", (0, [])),
+        (["TELECOM MAST, 5, MILL LANE"], "5 Mill Lane", (0, [])),
+        (["5, MILL LANE NORTH, PELTON"], "5 Mill Lane", (0, [])),
+        (["5, MILL LANE, PELTON"], "5 Mill Lane North Pelton", (0, [])),
+        (["ROSE COTTAGE, 5, MILL LANE"], "Ivy Cottage, 5 Mill Lane", (0, [])),
+        (["FLAT 2, IVY COURT, 5 MILL LANE"], "Flat 2, Rose Court, 5 Mill Lane", (0, [])),
+        (["2, ROSE TERRACE, EASTGATE"], "2 Rose Terrace, Westgate", (0, [])),
+        # A number alone may be on either street, whatever kind of point each has.
+        ([(FIVE, UNKNOWN), ("5, HIGH STREET", UNKNOWN)], "5", (1, [])),
+        ([FIVE, ("5, HIGH STREET", EXPORT)], "5", (1, [])),
+        (["5, MILL LANE, OUSTON", "7, MILL LANE, PELTON"], AT_PELTON, (0, [])),
+        (
+            [("5, MILL LANE, OUSTON", UNKNOWN), ("5, MILL LANE, PELTON", UNKNOWN)],
+            AT_PELTON,
+            (1, [1]),
+        ),
+        # The other points of a premises need not have the name that it was asked for by.
+        (["ROSE COTTAGE, 5, MILL LANE", (FIVE, EXPORT)], "Rose Cottage", (0, [0, 1])),
+        (["IVY COTTAGE, 5, MILL LANE", FIVE, (FIVE, EXPORT)], "Ivy Cottage", (0, [0])),
         ([FIVE], "5 Mill Lane Trading Estate", (0, [])),
         (["HOME FARM, MILL LANE"], "Home Farm Grain Store", (0, [])),
         (["HOME FARM, MILL LANE"], "Home Farm Shop", (0, [])),
@@ -78,6 +99,7 @@ def test_within_a_postcode(ees, held, address, expected):
         ([FIVE], "5 Mill Lane", "", (0, [])),
         ([FIVE], "5 Mill Lane, Durham", "DH7 1AA", (0, [])),
         ([FIVE], "5 Mill Lane, Durham DH1 6AE", HERE, (0, [])),
+        ([FIVE], "5 Mill Lane, Durham DH1 6AD", "LS1", (0, [])),
         (["5, STATION ROAD, DURHAM"], "5 Staiton Road, Durham", "", (0, [])),
         (["5, STATION ROAD, DURHAM"], "5 Sation Road", "DH1 6AE", (0, [])),
         # The postcode may be right, since its street is, and the address not held.
@@ -106,6 +128,14 @@ def test_one_points_own_address_and_anothers_rel_address_are_rivals(ees):
     assert ask(ees, held, "5 Mill Lane") == (0, [0])
     assert ask(ees, held, "5 Mill Lane", IsForSwitching="true")[1] == []
     assert ask(ees, held, "Plot 2", IsForSwitching="true") == (1, [1])
+
+
+def test_a_uprn_that_two_houses_share_joins_neither_to_the_other(ees):
+    held = [FIVE, "7, MILL LANE, DURHAM"]
+    street = {"uprn": "123", "street1": "Mill Lane"}
+    ees.load_css(*(location(mpan(n), primaryName=str(5 + 2 * n), **street) for n in (0, 1)))
+    assert ask(ees, held, "5 Mill Lane", IsForSwitching="true") == (0, [0])
+    assert ask(ees, held, "", "", UPRN="123") == (0, [])
 
 
 def test_a_blocks_uprn_is_not_certain_of_any_flat(ees):
