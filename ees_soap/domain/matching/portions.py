@@ -49,6 +49,8 @@ def compare(wanted: Portion, held: Portion, number: str) -> PortionFit:
         return PortionFit(0, is_same=True, is_exact=True)
     if WHOLE in (wanted, held):
         return _with_whole_building(held if wanted == WHOLE else wanted, number)
+    if _is_flat_g(wanted, held):
+        return PortionFit(6, is_same=False)
     ids = _presence(wanted.ids, held.ids, 8) or _ids(wanted, held)
     floors = _presence(wanted.floors, held.floors, 5) or _floors(wanted.floors, held.floors)
     sides = _presence(wanted.sides, held.sides, 4) or _DIFFERENT
@@ -65,7 +67,7 @@ def compare(wanted: Portion, held: Portion, number: str) -> PortionFit:
         return PortionFit(min(cost, 35) + len(unstated), is_same, is_exact=not unstated)
     cost = min(sum(each.cost for each in details), 38)
     if verdicts <= {_Verdict.NEITHER_HAS, _Verdict.ONE_HAS}:
-        return PortionFit(6 if _is_flat_g(wanted, held) else cost + 6, is_same=False)
+        return PortionFit(cost + 6, is_same=False)
     # The only flat on a floor needs no number, and a shop needs no GROUND FLOOR.
     is_by_floor = floors == _SAME and not wanted.ids and not odd_uses
     is_a_shop = wanted.uses == held.uses == {"SHOP"} and wanted.floors | held.floors == {"0"}
@@ -139,7 +141,8 @@ def _is_among(wanted: set[str], held: set[str]) -> bool:
 
 def _is_flat_g(wanted: Portion, held: Portion) -> bool:
     """Return whether one is flat G and the other the ground floor."""
-    return _written(wanted) | _written(held) == {"G"} and "0" in wanted.floors | held.floors
+    is_g = not (wanted.ids and held.ids) and _written(wanted) | _written(held) == {"G"}
+    return is_g and wanted.floors | held.floors == {"0"}
 
 
 def _floors(wanted: frozenset[str], held: frozenset[str]) -> _Detail:
