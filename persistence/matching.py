@@ -21,7 +21,7 @@ from sqlalchemy import (
 
 from ees_soap.domain.accounts.users import User
 from ees_soap.domain.enquiry.subscriptions import Organisation
-from ees_soap.domain.matching.lists import ListLayout, StoredList
+from ees_soap.domain.matching.lists.records import ListLayout, StoredList
 from persistence.access.organisations import organisations
 from persistence.accounts.users import users
 from persistence.dialects import backend_of

@@ -18,10 +18,10 @@ from ees_soap.domain.base.text import counted
 from ees_soap.domain.files.read_options import ReadOptions
 from ees_soap.domain.files.sheets import Format
 from ees_soap.domain.files.writers import WRITERS
-from ees_soap.domain.matching.lists import Outcome, totals_of
+from ees_soap.domain.matching.lists.records import COUNTED, Outcome, totals_of
 from ees_soap.services.core.settings import Settings, read_settings
-from ees_soap.services.matching import list_runs
-from ees_soap.services.matching.list_runs import ListRun
+from ees_soap.services.matching.lists import runs
+from ees_soap.services.matching.lists.runs import ListRun
 from ees_soap.services.sandbox import setup
 
 
@@ -45,17 +45,29 @@ def match(
     its MPANs.
     """
     chosen, app = format_for(form, path), open_app(_settings())
-    with list_runs.open_list(
+    with runs.open_list(
         app, file, ReadOptions(encoding), organisation=org, for_switching=for_switching
     ) as run:
         output.notice(f"Matching on: {', '.join(run.layout.matched_on)}")
         for notice in run.layout.notices:
             output.notice(notice)
-        _write_result(run, file.name, chosen, path)
+        try:
+            _write_result(run, file.name, chosen, path)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise _not_written(run, org, error) from None
     totals = ", ".join(f"{n:,} {outcome.lower()}" for outcome, n in totals_of(run.counts).items())
     output.notice(f"{counted(run.layout.rows, 'row')}: {totals}")
     if run.stopped_by and run.counts[Outcome.NOT_TRIED]:
         raise Problem(f"the last rows were not tried, because {run.stopped_by}")
+
+
+def _not_written(run: ListRun, org: str | None, error: OSError) -> Problem:
+    """Return the error for a result that is lost, which says what it has cost."""
+    rows = sum(run.counts[each] for each in COUNTED)
+    cost = f"Counted for {org}: {counted(rows, 'row')}" if org else "Nothing was counted"
+    return Problem(f"{error.filename or 'standard output'}: {error.strerror}. {cost}")
 
 
 def _settings() -> Settings:

@@ -4,12 +4,12 @@ from flask import Blueprint
 
 from ees_soap.domain import letters
 from ees_soap.domain.accounts import sessions, users
-from ees_soap.domain.matching import lists as address_lists
+from ees_soap.domain.matching.lists import records as address_lists
 from ees_soap.domain.points import search_terms
 from ees_soap.portal.framework.guard import ANYONE, needs
 from ees_soap.portal.framework.responses import Page, page
 from ees_soap.services.accounts import kept_files, passwords, sent_forms
-from ees_soap.services.matching import list_parts
+from ees_soap.services.matching.lists import parts as list_parts
 from ees_soap.services.portal_search import search
 from ees_soap.services.portfolios import mpan_lists
 

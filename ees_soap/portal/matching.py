@@ -5,7 +5,7 @@ from flask import Blueprint, make_response, request, url_for
 from ees_soap.domain.access.matrix import SearchRow
 from ees_soap.domain.base.errors import BadField
 from ees_soap.domain.files.sheets import Format
-from ees_soap.domain.matching.lists import KEPT_FOR
+from ees_soap.domain.matching.lists.records import KEPT_FOR
 from ees_soap.portal.framework.context import app, user, viewer
 from ees_soap.portal.framework.fields import Tick
 from ees_soap.portal.framework.forms import Form
@@ -21,13 +21,13 @@ from ees_soap.portal.framework.responses import (
 )
 from ees_soap.portal.framework.turns import counts_as
 from ees_soap.portal.framework.uploads import UploadField
-from ees_soap.services.matching import lists
-from ees_soap.services.matching.list_parts import LARGEST_FILE, MOST_ROWS
+from ees_soap.services.matching.lists import uploads
+from ees_soap.services.matching.lists.parts import LARGEST_FILE, MOST_ROWS
 from ees_soap.web.turns import Work
 
 pages = Blueprint("address_lists", __name__, url_prefix="/match")
 
-_MATCHERS = Permission(lists.is_offered_to)
+_MATCHERS = Permission(uploads.is_offered_to)
 # Accept a body that is somewhat too large, so that the error can be shown beside the field.
 _UPLOADERS = _MATCHERS._replace(largest_body=2 * LARGEST_FILE)
 _REFRESH_SECONDS = 3
@@ -54,9 +54,9 @@ def upload() -> Page:
             if not form.file.data:
                 raise BadField("file", "choose a file")
             for_switching = "switching" in form and form.switching.data
-            list_id = lists.upload(app(), user(), form.file.data, for_switching=for_switching)
+            list_id = uploads.upload(app(), user(), form.file.data, for_switching=for_switching)
             return redirect_to(".progress", list_id=list_id)
-    shown = {"form": form, "overview": lists.overview(app(), user()), "days": KEPT_FOR.days}
+    shown = {"form": form, "overview": uploads.overview(app(), user()), "days": KEPT_FOR.days}
     return page("matching/upload.html", "Match a list", **shown)
 
 
@@ -64,10 +64,10 @@ def upload() -> Page:
 @needs(_MATCHERS)
 def progress(list_id: int) -> Page:
     """Show how far a list has got. Its form has a stopped list carry on."""
-    stored, form = lists.require(app(), user(), list_id), Form.posted()
+    stored, form = uploads.require(app(), user(), list_id), Form.posted()
     if form.validate_on_submit():
         with form.showing_problems():
-            lists.carry_on(app(), user(), list_id)
+            uploads.carry_on(app(), user(), list_id)
             return redirect_to(".progress", list_id=list_id)
     refreshes = stored.is_running and request.method == "GET" and "paused" not in request.args
     shown = {"stored": stored, "form": form, "refreshes": refreshes, "back": url_for(".upload")}
@@ -82,15 +82,15 @@ def progress(list_id: int) -> Page:
 @counts_as(Work.DOWNLOAD)
 def download(list_id: int) -> Page:
     form = Format.CSV if request.args.get("format") == Format.CSV else Format.XLSX
-    return stream(lists.download(app(), user(), list_id, form))
+    return stream(uploads.download(app(), user(), list_id, form))
 
 
 @pages.route("/<id:list_id>/delete", methods=GET_AND_POST)
 @needs(_MATCHERS)
 def delete(list_id: int) -> Page:
-    stored, form = lists.require(app(), user(), list_id), Form.posted()
+    stored, form = uploads.require(app(), user(), list_id), Form.posted()
     if form.validate_on_submit():
-        lists.delete(app(), user(), list_id)
+        uploads.delete(app(), user(), list_id)
         return redirect_with_notice("The list is deleted.", ".upload")
     lead = "Its rows and results will be erased. Rows that have been matched stay counted."
     back = url_for(".progress", list_id=list_id)

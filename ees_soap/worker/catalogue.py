@@ -14,7 +14,7 @@ from ees_soap.services.ireland import clock as irish_clock
 from ees_soap.services.jobs import alerts, pushes, schedules
 from ees_soap.services.jobs.schedules import DailySchedule
 from ees_soap.services.letters import stored_letters
-from ees_soap.services.matching import list_jobs
+from ees_soap.services.matching.lists import jobs as list_jobs
 from ees_soap.services.operations import maintenance, retention, stale_addresses, upload_jobs
 from ees_soap.services.prepayment import uploads as prepayment
 from ees_soap.services.reports import market_shares

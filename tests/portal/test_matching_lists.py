@@ -1,8 +1,10 @@
+from contextlib import suppress
+
 import pytest
 
 from ees_soap.services.jobs import leases
-from ees_soap.services.matching import list_jobs, lists
-from ees_soap.services.matching.list_results import RowMatcher
+from ees_soap.services.matching.lists import jobs, uploads
+from ees_soap.services.matching.lists.results import RowMatcher
 from persistence.dialects.backend import QueryTimeout
 from tests.support.address_lists import (
     FLAT_21,
@@ -38,7 +40,7 @@ def mpans_of(rows):
 
 
 def take_turn(product):
-    return leases.claim(product.app, list_jobs.match_rows, "a worker")
+    return leases.claim(product.app, jobs.match_rows, "a worker")
 
 
 def before_each_row(monkeypatch, call):
@@ -172,6 +174,33 @@ def test_a_killed_worker_loses_nothing_and_counts_nothing_twice(boss, ees, commi
     assert (column(downloaded(page)), metered(ees)) == (mpans_of(1100), 1100)
 
 
+@pytest.mark.parametrize("fault", [RuntimeError, SystemExit], ids=["bug", "killed"])
+@pytest.mark.parametrize("by_operator", [False, True])
+def test_a_list_whose_job_is_abandoned_stops_and_can_carry_on(
+    boss, ees, monkeypatch, fault, by_operator
+):
+    def fail(row):
+        if row.cells[0] == "250":
+            raise fault
+
+    page = send(boss, houses(251))
+    before_each_row(monkeypatch, fail)
+    while lease := take_turn(ees):
+        with suppress(SystemExit):
+            lease.run()
+        ees.clock.advance(300)
+    monkeypatch.undo()
+    page = signed_in(ees, "master@acme.example").get(page.url)
+    assert "Stopped after 250 of 251 rows The service met a fault" in page.text
+    assert ("Refresh" in page.headers, column(downloaded(page))) == (False, [*mpans_of(250), ""])
+    if by_operator:
+        ees.run("job retry", ees.sql("SELECT id FROM jobs WHERE kind = 'match-list'")[0][0])
+    else:
+        page.submit("Carry on")
+    ees.work()
+    assert (column(downloaded(page)), metered(ees)) == (mpans_of(251), 251)
+
+
 def test_a_worker_that_has_lost_its_lease_counts_nothing(boss, ees):
     send(boss, houses(3))
     stalled = take_turn(ees)
@@ -226,7 +255,7 @@ def test_a_list_is_refused_after_a_week_and_then_erased(boss, ees):
 
 
 def test_an_organisation_keeps_only_so_many_lists(boss, monkeypatch):
-    monkeypatch.setattr(lists, "MOST_KEPT", 1)
+    monkeypatch.setattr(uploads, "MOST_KEPT", 1)
     send(boss, houses(1))
     assert send(boss, houses(1)).errors[0].endswith("Delete one first")
 

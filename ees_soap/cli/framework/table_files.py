@@ -12,6 +12,8 @@ from ees_soap.domain.base.errors import Problem
 from ees_soap.domain.files.sheets import Format
 from ees_soap.services.files import atomic_writes
 
+_OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
+
 FORMAT = click.Choice([each.value for each in Format])
 OUTPUT_OPTIONS = (
     click.Option(
@@ -29,8 +31,10 @@ OUTPUT_OPTIONS = (
 def format_for(form: str | None, path: Path | None) -> Format:
     """Return the format that was asked for, or else the one that the file's name implies.
 
-    Raise `Problem` rather than write a workbook to a terminal.
+    Raise `Problem` rather than write a workbook to a terminal, or CSV under a workbook's name.
     """
+    if path and not form and path.suffix.lower() in _OTHER_WORKBOOKS:
+        raise Problem(f"{path.suffix} files cannot be written. End the name with .xlsx or .csv")
     is_workbook = path and path.suffix.lower() == f".{Format.XLSX}"
     chosen = Format(form or (Format.XLSX if is_workbook else Format.CSV))
     if chosen is Format.XLSX and path is None and sys.stdout.isatty():
@@ -45,8 +49,17 @@ def write(blocks: Iterable[bytes], path: Path | None) -> None:
             output.file(blocks)
         elif not path.parent.is_dir():
             raise Problem(f"there is no folder {path.parent}")
-        elif path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+        else:
+            _write_file(blocks, path)
+
+
+def _write_file(blocks: Iterable[bytes], path: Path) -> None:
+    try:
+        if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
             with path.open("wb") as file:
                 file.writelines(blocks)
         else:
             atomic_writes.write_blocks(path.resolve(), blocks)
+    except OSError as error:
+        error.filename = error.filename or str(path)  # A failed write names no file.
+        raise

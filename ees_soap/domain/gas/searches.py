@@ -1,6 +1,7 @@
 """A search for supply points (the Triangulation Service, §11.19)."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,6 +14,7 @@ from ees_soap.domain.enquiry.methods import Parameter
 from ees_soap.domain.gas.supply_points import Mprn, address_key, require_address_id, require_mprn
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.identifiers.serials import serial_key
+from ees_soap.domain.points import search_terms
 
 COUNTRY = "GB"
 """The country of every supply point, since the gas register covers only Great Britain."""
@@ -67,6 +69,20 @@ class SupplyPointSearch:
         address = address_key(terms.get(ADDRESS_ID.name, ""))
         typed = ", ".join(terms[name] for name in ("house_no", "address") if name in terms)
         return cls(terms.get("mprn"), serial, address, _address_query(terms), rows, typed)
+
+    @classmethod
+    def from_form(cls, given: Mapping[str, str]) -> Self:
+        """Parse the portal's form, whose postcode and address are read as electricity's are."""
+        as_typed = cls.read(given)
+        postcodes, address = given.get("postcode", ""), given.get("address", "")
+        with suppress(BadField):
+            terms = search_terms.from_fields(
+                mpans="", serials="", postcodes=postcodes, address=address
+            )
+            match terms.places:
+                case [(PostcodeQuery(key), text)]:
+                    return cls.read({**given, "postcode": key, "address": text})
+        return as_typed
 
 
 def _require_country(text: str) -> str:

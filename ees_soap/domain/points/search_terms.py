@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 from typing import TypeAlias
 
-from ees_soap.domain.addresses.vocabulary import PARTS
-from ees_soap.domain.addresses.words import standard, words
+from ees_soap.domain.addresses.vocabulary import OTHER_ENDS, PARTS, STREET_ENDS
+from ees_soap.domain.addresses.words import standard, standard_words, words
 from ees_soap.domain.base.errors import BadField, quoted
 from ees_soap.domain.identifiers.mpans import MPAN_DIGITS, find_mpan
 from ees_soap.domain.identifiers.numerals import whole_number
@@ -268,8 +268,20 @@ def _read_address(text: str, within: list[Place]) -> list[Place]:
     ]
     if places := places + [(each, address) for each in own]:
         return list(places)
+    if place := _ending_in_outcode(address):
+        return [place]
     start = PostcodeQuery.from_search_box(address)  # G1 may be an outcode, or a flat.
     return [*[(start, "")] * bool(start), *[(None, address)] * bool(address)]
+
+
+def _ending_in_outcode(address: str) -> Place | None:
+    """Read `2 Mill Way DH1`. Without a street before it, the B2 of `Mill House B2` is a flat."""
+    *before, last = _with_starts(address.upper().split()) or [""]
+    tokens = [each for each in before if isinstance(each, str)]
+    has_street = not (STREET_ENDS | OTHER_ENDS).isdisjoint(standard_words(" ".join(tokens)))
+    if isinstance(last, PostcodeQuery) and has_street and tokens == before:
+        return last, _as_text(tokens)
+    return None
 
 
 def _within_limit(terms: SearchTerms, box: str) -> SearchTerms:

@@ -74,6 +74,6 @@ def one(mprn: str) -> Page:
 
 def _search(given: dict[str, str]) -> portal_search.SupplyPointMatches:
     try:
-        return portal_search.search(app(), viewer(), SupplyPointSearch.read(given))
+        return portal_search.search(app(), viewer(), SupplyPointSearch.from_form(given))
     except Missing as missing:
         raise Problem(missing) from None  # Show it in the form, not as a 404 page.

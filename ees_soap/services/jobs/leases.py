@@ -101,6 +101,8 @@ class Lease:
             jobs.end_run(db, job, outcome, detail, milliseconds)
             if job.lane:
                 jobs.yield_turn(db, job.lane, clock.now())
+            if after.state is JobState.FAILED and self._kind.on_failed:
+                self._kind.on_failed(db, job)
             if after.state is JobState.FAILED and self._kind is not alerts.ALERT:
                 alerts.alert_operator(
                     db,

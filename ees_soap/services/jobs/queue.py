@@ -44,6 +44,8 @@ class JobKind:
     work: Work
     retries: Sequence[int]
     """The seconds from each failure to the next run. After the last, the job has failed."""
+    on_failed: Callable[[Connection, Job], None] | None = None
+    """What else to write in the transaction that records a job's last failure."""
 
     def add(
         self,
@@ -75,12 +77,17 @@ class JobKind:
         return f"{self.name} {name}"
 
 
-def job_kind(name: str, *, retries: Sequence[int] = _USUAL_RETRIES) -> Callable[[Work], JobKind]:
+def job_kind(
+    name: str,
+    *,
+    retries: Sequence[int] = _USUAL_RETRIES,
+    on_failed: Callable[[Connection, Job], None] | None = None,
+) -> Callable[[Work], JobKind]:
     """Return a decorator that turns a work function into a `JobKind`.
 
     Workers run only the kinds that are listed in `ees_soap.worker.catalogue`.
     """
-    return partial(JobKind, name, retries=retries)
+    return partial(JobKind, name, retries=retries, on_failed=on_failed)
 
 
 def first_due_kind(app: AppContext, kinds: Collection[str]) -> str | None:

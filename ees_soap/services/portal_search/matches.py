@@ -6,6 +6,8 @@ from datetime import date
 from typing import NamedTuple
 
 from ees_soap.domain.addresses.queries import AddressQuery
+from ees_soap.domain.addresses.vocabulary import PARTS
+from ees_soap.domain.addresses.words import standard_words
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.identifiers.mpans import Mpan, is_mpan
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
@@ -86,20 +88,20 @@ class PointFinder:
 
     def _places(self, places: list[Place]) -> Iterator[list[Hit]]:
         """Yield each place's matches. One with none gives near matches, then its full postcode."""
-        matched = {""}
+        unmatched = list[Place]()
         source = ElectricitySource(self.db, self.scope.portfolio_of, self.by_rel)
         with_words = [(postcode, text) for postcode, text in places if text]
         nearby = dict.fromkeys(with_words[:MOST_NEAR_PLACES], source)
         for place in places:
             postcode, text = place
             if (found := self._at_place(postcode, text)) and text:
-                matched.add(text)
                 is_cut = len(found) > self.scope.most
                 self.are_more |= is_cut
                 yield self._ranked(place, found, None if is_cut else nearby.get(place))
+            elif text:
+                unmatched.append(place)
             else:
                 yield _as_hits(found, is_loose=_is_broad(place))
-        unmatched = [(postcode, text) for postcode, text in places if text not in matched]
         for place in unmatched:
             yield self._ranked(place, [], nearby.get(place))
         for postcode in (postcode for postcode, _ in unmatched if postcode and postcode.is_full):
@@ -110,7 +112,7 @@ class PointFinder:
     def _at_place(self, postcode: PostcodeQuery | None, text: str) -> list[PointAddress]:
         """Return the addresses of the points that match a postcode and some words."""
         found = []
-        for query in AddressQuery.by_search_box(postcode, text):
+        for query in _queries(postcode, text):
             found += address_search.by_address(self.db, query, self.scope).found
             if self.by_rel:
                 found += self._addresses_of(rel_search.points_at(self.db, query, self.scope).found)
@@ -154,6 +156,14 @@ class PointFinder:
         return [
             own.get(mpan) or PointAddress(mpan, "~", (), (mpan, *_NO_ADDRESS)) for mpan in mpans
         ]
+
+
+def _queries(postcode: PostcodeQuery | None, text: str) -> Iterator[AddressQuery]:
+    """Yield the queries for the words, and for a flat that may be held without the word FLAT."""
+    yield from AddressQuery.by_search_box(postcode, text)
+    if not PARTS.isdisjoint(standard_words(text)):
+        by_meaning = AddressQuery.by_term(postcode or PostcodeQuery("", is_full=False), text)
+        yield AddressQuery(postcode, by_meaning.needles)
 
 
 def _as_hits(addresses: list[PointAddress], *, is_loose: bool = False) -> list[Hit]:

@@ -1,7 +1,7 @@
 import pytest
 
 from ees_soap.domain.base.errors import Problem
-from ees_soap.domain.matching.list_columns import AddressColumns
+from ees_soap.domain.matching.lists.columns import AddressColumns
 
 
 def read(headings, cells):
@@ -47,6 +47,23 @@ def read(headings, cells):
         ),
         ("Site address 1|Address 2", "Oak House|Mill Row", "Oak House, Mill Row"),
         ("Address|Business unit|Capacity|Address type", "1 Mill Row|4|100|Home", "1 Mill Row"),
+        ("House number|House Number Suffix|Street", "12|A|Mill Row", "12A Mill Row"),
+        ("No.|Suffix|Street", "12|b|Mill Row", "12b Mill Row"),
+        ("Address|Suffix", "12 Mill Row|A", "12A Mill Row"),
+        ("Surname|Suffix|Address", "Bell|V|12 Mill Row", "12 Mill Row"),
+        ("Flat/Floor|Address", "2|1 Mill Row", "Flat 2, 1 Mill Row"),
+        ("Street Address|Apt/Suite", "1 Mill Row|2", "Flat 2, 1 Mill Row"),
+        ("Flat Name|Address", "Garden Flat|1 Mill Row", "Garden Flat, 1 Mill Row"),
+        ("Suite|Block|Address", "4|B|1 Mill Row", "Suite 4, Block B, 1 Mill Row"),
+        ("Full Address|Flat", "2 Mill Row|2", "Flat 2, 2 Mill Row"),
+        ("Full Address|Flat|House no", "Apt 2, 1 Mill Row|2|1", "Apt 2, 1 Mill Row"),
+        ("Full Address|Address 1|Address 2", "1 Mill Road|1 Mill Rd|", "1 Mill Road"),
+        ("House/Flat Number|Street", "12|Mill Row", "12 Mill Row"),
+        ("Flat/House No|Address", "2|40 Mill Row", "2, 40 Mill Row"),
+        ("House number|Address", "12|12 Mill Row", "12 Mill Row"),
+        ("Name|Address||", "Ann|1 Mill Row|Flat 2", "1 Mill Row, Flat 2"),
+        ("1. Address (please include any flat)|2. Town", "1 Mill Row|Ely", "1 Mill Row, Ely"),
+        ("Site name|Address", "1 Mill Row|1 Mill Row, Ely", "1 Mill Row, Ely"),
         ("Address", "Oak House\r\nMill Row\n\nEly", "Oak House, Mill Row, Ely"),
     ],
 )
@@ -64,6 +81,11 @@ def test_a_row_s_address_is_put_together_from_its_own_columns_only(headings, cel
         ("Address|Postcode|Outcode", "A1|DH1 6AD|DH1"),
         ("Address|Billing postcode|Site postcode", "A1|YO1 1AA|DH1 6AD"),
         ("Address|Postcode|Site address|Site postcode", "B2|YO1 1AA|A1|DH1 6AD"),
+        ("Address|Postcode|Supply Point Address|Supply Point Postcode", "B2|YO1 1AA|A1|DH1 6AD"),
+        ("Address|Postcode|Supply Site Address|Supply Site Postcode", "B2|YO1 1AA|A1|DH1 6AD"),
+        ("Address|Postcode|Address (supply)|Postcode (supply)", "B2|YO1 1AA|A1|DH1 6AD"),
+        ("Address|Postcode|Address - billing|Postcode_billing", "A1|DH1 6AD|B2|YO1 1AA"),
+        ("Billing address|Address of the property|Postcode", "B2|A1|DH1 6AD"),
     ],
 )
 def test_the_postcode_is_that_of_the_same_address(headings, cells):
@@ -76,8 +98,23 @@ def test_the_postcode_is_that_of_the_same_address(headings, cells):
         ("Name|Postcode|Town", "no column is headed as the address"),
         ("Old address|New address", "'Old address' and 'New address' seem to be of different"),
         ("Address|Postcode|Post code", "'Postcode' and 'Post code' seem to be of different"),
+        ("Address|Postcode|Service Address", "'Address' and 'Service Address' seem"),
+        ("Address|Postcode|New Address|New Postcode", "'Address' and 'New Address' seem"),
+        ("Address|Postcode|Address (new)", "'Address' and 'Address .new.' seem"),
+        ("Address|Postcode|Address", "'Address' and 'Address' seem"),
+        ("Address|Postcode|Site|Site Postcode", "'Address' and 'Site Postcode' seem"),
+        ("Billing Address|Billing Postcode|Site|Site Postcode", "and 'Site Postcode' seem"),
+        ("Billing Address|Billing Postcode|Site", "'Billing Address' and 'Site' seem"),
+        ("Landlord Address|Landlord Postcode|Property|Postcode", "and 'Postcode' seem"),
+        ("Billing address|Postcode|Site address", "'Site address' and 'Postcode' seem"),
     ],
 )
 def test_headings_that_give_no_one_address_are_refused(headings, cause):
     with pytest.raises(Problem, match=cause):
         read(headings, "")
+
+
+def test_a_second_address_is_known_by_its_cells_unless_the_site_is_named():
+    with pytest.raises(Problem, match="'Moving to' holds addresses or postcodes"):
+        read("Address|Moving to", "1 Mill Row|9 Far Road")
+    assert read("Site address|Moving to", "1 Mill Row|9 Far Road").address == "1 Mill Row"

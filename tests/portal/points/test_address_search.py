@@ -179,3 +179,28 @@ def test_a_misspelt_street_does_not_bring_others_that_start_like_it(agent):
     streets = enumerate(("FARADAY CLOSE", "FARRIERS CLOSE"))
     agent.product.load_points(*(feeds.mpt(mpan(n), f"1 {each}", "LEEDS") for n, each in streets))
     assert near_matches(agent.search("Farady Close Leeds")) == [mpan(0)]
+
+
+def test_a_flat_is_found_whether_or_not_its_address_has_the_word(ees):
+    held = ("FLAT 2/1", "40 HIGH STREET"), ("2/1", "42 HIGH STREET"), ("2/1 48 HIGH STREET",)
+    held += (("FLAT 1/2", "40 HIGH STREET"),)
+    points = (feeds.mpt(mpan(n), *at, "GLASGOW", postcode="G99 1AA") for n, at in enumerate(held))
+    ees.load_points(*points)
+    visitor = master_of(ees, "acme")
+    for text in ("Flat 2/1 High Street Glasgow", "Flat 2/1 High St", "Flat 2/1 G99 1AA"):
+        page = visitor.search(text)
+        assert (sorted(page.column()), near_matches(page)) == ([*map(mpan, range(3))], []), text
+
+
+def test_each_place_answers_for_itself_though_another_has_the_same_words(ees):
+    ees.load_points(
+        feeds.mpt(HOME, "2 HIGH STREET"), feeds.mpt(NEIGHBOUR, "7 LOW ROAD", postcode="E8 9ZZ")
+    )
+    page = master_of(ees, "acme").search("2 DH1 6AD, 2 E8 9ZZ")
+    assert page.column() == [HOME, NEIGHBOUR]
+    assert "No address in E8 9ZZ has all those words" in page.text
+
+
+def test_the_address_field_may_end_in_an_outcode(supplier):
+    page = search(supplier, "address", "2 Faraday Close, dh1")
+    assert (page.column(), near_matches(page)) == ([TWO], [])

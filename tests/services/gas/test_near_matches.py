@@ -44,3 +44,9 @@ def test_a_neighbour_or_a_wrong_identifier_gives_no_near_match(search):
     assert search(postcode="NE46 3JS", house_no="9").rows() == []
     assert search(mprn=FLAT, address="3 Mlil Lane Hexham").rows() == []
     assert search(msn="G4X", address="3 Mill Lane Hexham").rows() == []
+
+
+def test_a_number_beside_the_postcode_and_an_outcode_after_the_street_are_exact(search):
+    for terms in ({"postcode": "ne46 3 js 3"}, {"address": "3 Mill Lane NE46"}):
+        page = search(**terms)
+        assert (page.column()[0], "near match" in page.text.lower()) == (HOUSE, False), terms

@@ -2,10 +2,11 @@
 
 import signal
 from datetime import date
+from pathlib import Path
 
 import pytest
 
-from ees_soap.services.matching import list_runs
+from ees_soap.services.matching.lists import runs
 from tests.support.address_lists import (
     FLAT_3,
     FLAT_12,
@@ -203,6 +204,28 @@ def test_slow_rows_are_counted_in_smaller_batches_and_none_is_skipped(street):
     assert street.sql("SELECT count(*), sum(sets_counted) FROM audit") == [(3, 10)]
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_named_with_the_rows_that_were_counted(street):
+    done = street.run("match --org acme -o /dev/full", street.file(MIXED), status=1)
+    assert "/dev/full: No space left on device. Counted for acme: 4 rows" in done.stderr
+
+
+def test_csv_is_not_written_under_the_name_of_a_workbook_unless_asked_for(street):
+    old = street.folder / "result.xls"
+    assert "End the name with .xlsx or .csv" in street.refuses("match -o", old, street.file(MIXED))
+    assert not old.exists()
+    street.run("match --format csv -o", old, street.file(MIXED))
+    assert column(as_dicts(old.read_bytes()))[0] == HOUSE_3
+
+
+def test_a_match_whose_address_is_withheld_says_so(ees):
+    ees.run("ingest gas", ees.file(as_csv([gas.USUAL]), ".csv"))
+    ees.add_caller("broker", "third-party-intermediary")
+    (row,) = matched(ees, "Address\n1 High St DH1 6AD\n", "--org broker")
+    assert (row["Matched MPRNs"], row["Matched address"]) == (gas.MPRN, "DH1 6AD")
+    assert row["Match note"] == "you may not see the whole gas address, or its score"
+
+
 def test_an_output_that_cannot_be_written_counts_nothing(street):
     street.run("match --org acme -o", street.folder / "no/a.csv", street.file(MIXED), status=1)
     assert count_of(street, "monthly_usage") == 0
@@ -212,7 +235,7 @@ def test_an_output_that_cannot_be_written_counts_nothing(street):
     ("content", "cause"),
     [
         ("", "the file is empty"),
-        ("3 Mill Row,DH1 6AD\n", "no column is headed as the address"),
+        ("Ann,3 Mill Row,DH1 6AD\n", "no column is headed as the address"),
         ("Address\n", "line 1: no row follows the header"),
         (houses(4), "line 5: a list may have 3 rows"),
         ("Address" + ",x" * 200, "line 1: a list may have 200 columns"),
@@ -222,7 +245,7 @@ def test_an_output_that_cannot_be_written_counts_nothing(street):
     ids=range(7),
 )
 def test_a_file_that_is_no_list_is_refused(ees, monkeypatch, content, cause):
-    monkeypatch.setattr(list_runs, "MOST_ROWS", 3)
+    monkeypatch.setattr(runs, "MOST_ROWS", 3)
     assert cause in ees.refuses("match", ees.file(content))
 
 

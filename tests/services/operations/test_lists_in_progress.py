@@ -3,7 +3,7 @@
 import pytest
 
 from ees_soap.services.jobs import leases
-from ees_soap.services.matching import list_jobs
+from ees_soap.services.matching.lists import jobs as list_jobs
 from tests.support.address_lists import column, downloaded, house_of, houses, load_street, send
 from tests.support.backups import back_up, restore
 from tests.support.participants import feeds

@@ -34,7 +34,7 @@ def surroundings(_):
 def imported_by_the_real_ones(_):
     for name in (
         "services.portfolios.mpan_lists",
-        "services.matching.list_parts",
+        "services.matching.lists.parts",
         "services.desk.attachments",
     ):
         importlib.import_module(f"ees_soap.{name}")

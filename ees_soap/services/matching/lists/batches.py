@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.base.errors import OverLimit
-from ees_soap.domain.matching.lists import ListRow, Outcome, RowResult
+from ees_soap.domain.matching.lists.records import ListRow, Outcome, RowResult
 from ees_soap.services.core.context import AppContext
-from ees_soap.services.matching.list_results import RowMatcher
-from ees_soap.services.matching.list_terms import ListTerms, Room, RoomTaken
+from ees_soap.services.matching.lists.results import RowMatcher
+from ees_soap.services.matching.lists.terms import ListTerms, Room, RoomTaken
 from persistence.dialects.backend import QueryTimeout
 from persistence.engine.database import Connection
 

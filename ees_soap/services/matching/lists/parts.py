@@ -6,9 +6,15 @@ from itertools import islice
 
 import orjson
 
-from ees_soap.domain.matching.lists import ROWS_A_BATCH, ListLayout, ListRow, Outcome, RowResult
+from ees_soap.domain.matching.lists.records import (
+    ROWS_A_BATCH,
+    ListLayout,
+    ListRow,
+    Outcome,
+    RowResult,
+)
 from ees_soap.services.files.private_copies import PrivateCopy
-from ees_soap.services.matching.list_files import ListFile
+from ees_soap.services.matching.lists.files import ListFile
 
 MOST_ROWS, LARGEST_FILE = 50_000, 10 << 20
 """The limits on a list that is uploaded."""

@@ -9,19 +9,20 @@ from datetime import datetime
 
 from ees_soap.domain.base.errors import Conflict, OverLimit
 from ees_soap.domain.base.text import counted
-from ees_soap.domain.matching.lists import KEPT_FOR, ROWS_A_BATCH, RowResult, StoredList
+from ees_soap.domain.matching.lists.records import KEPT_FOR, ROWS_A_BATCH, RowResult, StoredList
 from ees_soap.domain.operations.jobs import Job
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.core.trusted_clock import safe_cutoff
 from ees_soap.services.jobs.queue import job_kind
-from ees_soap.services.matching import list_parts
-from ees_soap.services.matching.list_batches import match_batch
-from ees_soap.services.matching.list_terms import ListTerms
+from ees_soap.services.matching.lists import parts
+from ees_soap.services.matching.lists.batches import match_batch
+from ees_soap.services.matching.lists.terms import ListTerms
 from persistence import matching
 from persistence.accounts import users
 from persistence.engine.database import Connection
 
 _BATCHES_A_TURN = 4
+_FAILED = "the service met a fault, and its operator has been alerted"
 
 
 class _ListChanged(Exception):
@@ -33,10 +34,24 @@ def queue(db: Connection, now: datetime, list_id: int, organisation_id: int) -> 
     match_rows.add(db, now, f"list {list_id}", {"list": list_id}, lane=str(organisation_id))
 
 
-@job_kind("match-list")
+def _stop(db: Connection, job: Job) -> None:
+    """Stop a list whose job has no retries left, so that it can be downloaded or carried on."""
+    if (stored := matching.with_id(db, job.payload["list"])) and stored.is_running:
+        matching.save_progress(db, stored, replace(stored, stopped_by=_FAILED))
+
+
+def _resume(app: AppContext, list_id: int) -> None:
+    """Undo `_stop`, for a job that the operator has retried."""
+    stored = app.database.single_read(lambda db: matching.with_id(db, list_id))
+    if stored and stored.stopped_by == _FAILED:
+        with app.database.transaction() as db:
+            matching.save_progress(db, stored, replace(stored, stopped_by=None))
+
+
+@job_kind("match-list", on_failed=_stop)
 def match_rows(app: AppContext, job: Job) -> str:
     """Match a list's next few batches, and queue another turn if rows remain."""
-    list_id = job.payload["list"]
+    _resume(app, list_id := job.payload["list"])
     for batch in range(1, _BATCHES_A_TURN + 1):
         with app.database.snapshot() as db:
             if not ((stored := matching.with_id(db, list_id)) and stored.is_running):
@@ -59,7 +74,7 @@ def _match_part(
     app: AppContext, stored: StoredList, rows: bytes, done: bytes | None, *, ends_turn: bool
 ) -> None:
     """Match the rows of the list's current part that have no result yet, as one batch."""
-    earlier = list_parts.results_in(done)
+    earlier = parts.results_in(done)
 
     def read_terms(db: Connection) -> ListTerms:
         sender = users.with_id(db, stored.user_id)
@@ -71,12 +86,12 @@ def _match_part(
         after = replace(stored, rows_done=stored.rows_done + len(results), counts=counts)
         if not matching.save_progress(db, stored, after):
             raise _ListChanged
-        packed = list_parts.pack(earlier + results)
+        packed = parts.pack(earlier + results)
         matching.save_results(db, stored, stored.rows_done // ROWS_A_BATCH, packed)
         if ends_turn and not after.is_finished:
             queue(db, app.clock.now(), stored.id, stored.organisation_id)
 
-    remaining = list_parts.rows_in(rows)[len(earlier) :]
+    remaining = parts.rows_in(rows)[len(earlier) :]
     match_batch(app, remaining, read_terms, for_switching=stored.for_switching, save=save)
 
 

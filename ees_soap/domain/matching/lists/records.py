@@ -34,6 +34,10 @@ class Outcome(StrEnum):
     """The list stopped before this row, or its search ran out of time."""
 
 
+COUNTED = Outcome.CERTAIN, Outcome.POSSIBLE, Outcome.NO_MATCH
+"""The outcomes of the rows that were searched for, and so count toward a limit."""
+
+
 class ListRow(NamedTuple):
     """One row of a list: its own cells, and the address that they give."""
 
@@ -73,8 +77,7 @@ class RowResult(NamedTuple):
 
     @property
     def is_counted(self) -> bool:
-        """Whether the row was searched for, and so counts toward a limit."""
-        return self.outcome not in (Outcome.UNREADABLE, Outcome.NOT_TRIED)
+        return self.outcome in COUNTED
 
 
 class ListLayout(NamedTuple):

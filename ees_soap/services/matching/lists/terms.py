@@ -16,7 +16,7 @@ from ees_soap.domain.base.dates import uk_date
 from ees_soap.domain.base.errors import Conflict, OverLimit
 from ees_soap.domain.enquiry.methods import ADDRESS_MATCHING, FOR_SWITCHING, WRITTEN_ADDRESS
 from ees_soap.domain.enquiry.subscriptions import Organisation, Plan, Subscription
-from ees_soap.domain.matching.lists import RowResult, points_shown
+from ees_soap.domain.matching.lists.records import RowResult, points_shown
 from ees_soap.services.access import matrix
 from ees_soap.services.access.filter import Access
 from ees_soap.services.core.context import AppContext

@@ -9,13 +9,13 @@ from pathlib import Path
 from ees_soap.domain.base.errors import Conflict, OverLimit
 from ees_soap.domain.files.read_options import ReadOptions
 from ees_soap.domain.files.sheets import Row, Sheet
-from ees_soap.domain.matching.lists import ROWS_A_BATCH, ListRow, Outcome, RowResult
+from ees_soap.domain.matching.lists.records import ROWS_A_BATCH, ListRow, Outcome, RowResult
 from ees_soap.services.access import organisations
 from ees_soap.services.core.context import UNAVAILABLE, AppContext
 from ees_soap.services.files.private_copies import copy_of
-from ees_soap.services.matching.list_batches import match_batch
-from ees_soap.services.matching.list_files import ListFile
-from ees_soap.services.matching.list_terms import ListTerms
+from ees_soap.services.matching.lists.batches import match_batch
+from ees_soap.services.matching.lists.files import ListFile
+from ees_soap.services.matching.lists.terms import ListTerms
 from persistence.engine.database import Connection
 
 MOST_ROWS, LARGEST_FILE = 1_000_000, 512 << 20

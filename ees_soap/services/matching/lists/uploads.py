@@ -14,7 +14,13 @@ from ees_soap.domain.base.errors import BadField, Conflict, Missing
 from ees_soap.domain.base.text import folded
 from ees_soap.domain.files.sheets import Format, Row, Sheet
 from ees_soap.domain.files.writers import WRITERS
-from ees_soap.domain.matching.lists import KEPT_FOR, Outcome, RowResult, StoredList, points_shown
+from ees_soap.domain.matching.lists.records import (
+    KEPT_FOR,
+    Outcome,
+    RowResult,
+    StoredList,
+    points_shown,
+)
 from ees_soap.services.accounts import rate_limits
 from ees_soap.services.accounts.kept_files import SentFile
 from ees_soap.services.accounts.rate_limits import Throttle
@@ -22,8 +28,8 @@ from ees_soap.services.accounts.viewers import Viewer
 from ees_soap.services.core.context import AppContext
 from ees_soap.services.files import isolation
 from ees_soap.services.files.private_copies import BadFile, CannotCopy, private_copy
-from ees_soap.services.matching import list_jobs, list_parts
-from ees_soap.services.matching.list_terms import ListTerms, Room, may_match
+from ees_soap.services.matching.lists import jobs, parts
+from ees_soap.services.matching.lists.terms import ListTerms, Room, may_match
 from ees_soap.services.portal_search import daily_limit
 from ees_soap.services.reports.downloads import ReportFile
 from ees_soap.services.reports.runner import Blocks
@@ -66,7 +72,7 @@ def upload(app: AppContext, user: User, file: SentFile, *, for_switching: bool) 
     """
     try:
         with private_copy(file.name, [file.content], app.settings) as copy:
-            layout, parts = isolation.read(list_parts.read_upload, copy)
+            layout, packed = isolation.read(parts.read_upload, copy)
     except CannotCopy:
         raise
     except BadFile as bad:
@@ -81,8 +87,8 @@ def upload(app: AppContext, user: User, file: SentFile, *, for_switching: bool) 
         if len(_kept(app, db, user)) >= MOST_KEPT:
             raise Conflict(f"your organisation already has {MOST_KEPT} lists. Delete one first")
         about = {"name": file.name, "created_at": now, "for_switching": for_switching}
-        list_id = matching.add(db, user, layout, parts, **about)
-        list_jobs.queue(db, now, list_id, user.organisation.id)
+        list_id = matching.add(db, user, layout, packed, **about)
+        jobs.queue(db, now, list_id, user.organisation.id)
     return list_id
 
 
@@ -101,7 +107,7 @@ def carry_on(app: AppContext, user: User, list_id: int) -> None:
             raise Conflict(f"{room.limit} still leaves no room")
         if stored.stopped_by:
             matching.save_progress(db, stored, replace(stored, stopped_by=None))
-            list_jobs.queue(db, now, stored.id, stored.organisation_id)
+            jobs.queue(db, now, stored.id, stored.organisation_id)
 
 
 def delete(app: AppContext, user: User, list_id: int) -> None:
@@ -118,13 +124,13 @@ def download(app: AppContext, user: User, list_id: int, form: Format) -> ReportF
             raise Conflict("this list is still being matched")
         if stored.user_id != user.id:  # A list may itself have used up its sender's limit.
             daily_limit.require_under_limit(db, user, app.clock.today())
-        parts = matching.parts(db, stored)
+        packed = matching.parts(db, stored)
     rate_limits.count_attempt(app, "you have downloaded too often", DOWNLOADS.of(user.id))
     view = PortalView(
         at=app.clock.now(),
         user_id=user.id,
         kind=ViewKind.LIST_DOWNLOAD,
-        mpans=points_shown(each for _, results in parts for each in list_parts.results_in(results)),
+        mpans=points_shown(each for _, results in packed for each in parts.results_in(results)),
         for_switching=stored.for_switching,
     )
     with app.database.transaction() as db:
@@ -132,9 +138,9 @@ def download(app: AppContext, user: User, list_id: int, form: Format) -> ReportF
     layout, not_tried = stored.layout, RowResult(Outcome.NOT_TRIED, note=stored.stopped_by or "")
 
     def rows() -> Iterator[Row]:
-        for packed_rows, packed_results in parts:
-            results = chain(list_parts.results_in(packed_results), repeat(not_tried))
-            yield from map(layout.with_result, list_parts.rows_in(packed_rows), results)
+        for packed_rows, packed_results in packed:
+            results = chain(parts.results_in(packed_results), repeat(not_tried))
+            yield from map(layout.with_result, parts.rows_in(packed_rows), results)
 
     def blocks() -> Blocks:
         yield from WRITERS[form](Sheet(layout.all_headings, rows(), lambda: layout.rows))

@@ -8,10 +8,10 @@ from ees_soap.domain.base.text import plain_name
 from ees_soap.domain.enquiry.methods import GAS_SUPPLY_POINTS, UPRN
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.matching.candidates import Quality
-from ees_soap.domain.matching.lists import ListRow, Outcome, RowResult
+from ees_soap.domain.matching.lists.records import ListRow, Outcome, RowResult
 from ees_soap.domain.matching.wanted import WantedAddress
 from ees_soap.domain.points.item_lists import Items
-from ees_soap.services.matching.list_terms import ListTerms
+from ees_soap.services.matching.lists.terms import ListTerms
 from ees_soap.services.matching.matcher import AddressMatch, Matcher
 from persistence.engine.database import Connection
 
@@ -57,13 +57,14 @@ def _certain(points: Sequence[AddressMatch], notes: list[str]) -> RowResult:
     """Return the result that gives all the points of one premises."""
     visible = [each for each in points if _key(each)]
     marks = [f"{_key(each)} is {mark}" for each in visible for mark in _marks(each)]
+    best = next((each for each in points if each.score is not None), points[0])
     return RowResult(
         Outcome.CERTAIN,
         mpans=" ".join(_key(each) for each in visible if each.fuel is Fuel.ELECTRICITY),
         mprns=" ".join(_key(each) for each in visible if each.fuel is Fuel.GAS),
-        address=_address(points[0]),
-        score=points[0].score,
-        note="; ".join(marks + notes),
+        address=_address(best),
+        score=best.score,
+        note="; ".join([*marks, *_withheld(best), *notes]),
         shown=[each.key for each in points],
     )
 
@@ -82,9 +83,15 @@ def _possible(found: Sequence[AddressMatch], notes: list[str]) -> RowResult:
         possible=" | ".join(
             f"{address} ({', '.join(map(_in_words, points))})" for address, points in offered
         ),
-        note="; ".join(["ask the customer", *more, *notes]),
+        note="; ".join(["ask the customer", *more, *_withheld(found[0]), *notes]),
         shown=[each.key for _, points in offered for each in points],
     )
+
+
+def _withheld(match: AddressMatch) -> Iterator[str]:
+    """Yield why a match has no score and only part of its address, if that is so."""
+    if match.score is None:
+        yield f"you may not see the whole {match.fuel.lower()} address, or its score"
 
 
 def _key(match: AddressMatch) -> str:

@@ -1,0 +1,1 @@
+"""A spreadsheet of addresses: what its headings mean, its rows, and their results."""
