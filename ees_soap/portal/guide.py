@@ -17,7 +17,7 @@ pages = Blueprint("guide", __name__)
 
 _SOURCES = (
     *(letters, search_terms, sessions, users, passwords, search, mpan_lists),
-    *(kept_files, sent_forms, list_parts),
+    *(kept_files, sent_forms),
 )
 
 
@@ -26,4 +26,5 @@ _SOURCES = (
 def whole() -> Page:
     """Show the whole guide. Its template reads constants from the modules in `_SOURCES`."""
     sources = {module.__name__.rpartition(".")[2]: module for module in _SOURCES}
-    return page("guide.html", "User guide", address_lists=address_lists, **sources)
+    sources |= {"address_lists": address_lists, "list_parts": list_parts}
+    return page("guide.html", "User guide", **sources)

@@ -42,6 +42,8 @@ class SearchTerms:
     mpans: list[str] = field(default_factory=list)
     serials: list[str] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
+    shared_words: str = ""
+    """An address that was typed once for all the postcodes, and so need be in only one of them."""
 
     def __len__(self) -> int:
         return len({*self.mpans, *self.serials, *self.places})
@@ -74,6 +76,7 @@ def from_fields(*, mpans: str, serials: str, postcodes: str, address: str) -> Se
     if address and not words(address):
         raise BadField("address", "the address should have letters or digits")
     terms.places = _read_address(address, _read_postcodes(postcodes))
+    terms.shared_words = _as_text([address])
     if not terms:
         raise BadField("mpans", "fill in at least one of the boxes")
     return _within_limit(terms, "mpans")

@@ -80,28 +80,30 @@ class PointFinder:
         yield _as_hits(self._by_mpan(list(filter(is_mpan, mpans))))
         for key in serials:
             yield _as_hits(address_search.by_serial(db, key, self.today, scope).found)
-        yield from self._places(sorted(dict.fromkeys(terms.places), key=_is_broad))
+        yield from self._places(terms)
         for start in (each for each in mpans if not is_mpan(each)):
             yield _as_hits(address_search.by_mpan_prefix(db, start, scope).found, is_loose=True)
         for key in (each for each in serials if len(each) >= SHORTEST_SERIAL):
             yield _as_hits(self._with_serial_starting(key), is_loose=True)
 
-    def _places(self, places: list[Place]) -> Iterator[list[Hit]]:
+    def _places(self, terms: SearchTerms) -> Iterator[list[Hit]]:
         """Yield each place's matches. One with none gives near matches, then its full postcode."""
-        unmatched = list[Place]()
+        places = sorted(dict.fromkeys(terms.places), key=_is_broad)
+        matched = set[Place]()
         source = ElectricitySource(self.db, self.scope.portfolio_of, self.by_rel)
         with_words = [(postcode, text) for postcode, text in places if text]
         nearby = dict.fromkeys(with_words[:MOST_NEAR_PLACES], source)
         for place in places:
             postcode, text = place
             if (found := self._at_place(postcode, text)) and text:
+                matched.add(place)
                 is_cut = len(found) > self.scope.most
                 self.are_more |= is_cut
                 yield self._ranked(place, found, None if is_cut else nearby.get(place))
-            elif text:
-                unmatched.append(place)
             else:
                 yield _as_hits(found, is_loose=_is_broad(place))
+        answered = {""} | ({text for _, text in matched} & {terms.shared_words})
+        unmatched = [each for each in places if each not in matched and each[1] not in answered]
         for place in unmatched:
             yield self._ranked(place, [], nearby.get(place))
         for postcode in (postcode for postcode, _ in unmatched if postcode and postcode.is_full):

@@ -110,6 +110,7 @@ def _permitted_terms(terms: SearchTerms, access: Access) -> SearchTerms:
         terms.mpans if access.permits(SearchRow.BY_MPAN) else [],
         terms.serials if access.permits(SearchRow.BY_SERIAL) else [],
         terms.places if access.permits(SearchRow.BY_ADDRESS) else [],
+        terms.shared_words,
     )
     if not allowed:
         way = "MPAN" if terms.mpans else "meter serial number" if terms.serials else "address"
