@@ -43,6 +43,7 @@ def portion_of(ids: set[tuple[str, str]], described: list[Run]) -> Portion:
     for run in described:
         if over := [at for at, word in enumerate(run) if word in known.OVER]:
             run = (*run[: over[0]], "FLAT")
+            run += () if known.FLOORS.keys() & run else ("UPPER",)
         for word in run:
             floors |= {known.FLOORS[word]} if word in known.FLOORS else set()
             sides |= {known.SIDES[word]} if word in known.SIDES else set()

@@ -52,7 +52,7 @@ class Address(NamedTuple):
 
 def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
     """Read an address without its postcode. It may be on one line, with or without commas."""
-    found = pieces(lines, is_scottish=is_scottish)
+    found = _with_numbered_business(pieces(lines, is_scottish=is_scottish))
     main = _main_number(found)
     ids: set[tuple[str, str]] = set()
     described: list[Run] = []
@@ -70,16 +70,29 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
             runs += without_descriptions(piece.words[1:], described)
         else:
             runs += without_descriptions(piece.words, described)
-    business, before = _business_and_rest(before, is_occupier=_starts_with_occupier(found))
+    has_title = len(before + after) > 1 and bool(before) and before[0][0] in known.TITLES
+    is_occupier = has_title or _starts_with_occupier(found)
+    business, before = _business_and_rest(before, is_occupier=is_occupier)
     if after:
         name, (street, places) = joined(before), street_and_rest(after)
     else:
         name, street, places = name_street_and_rest(before)
+    if name == ("COTTAGE",) and street[-1:] == ("FARM",):  # As in COTTAGE 2, HOME FARM.
+        name, street = (), (*street, "COTTAGES")
     number = found[main] if main is not None else Numbers(())
     assert isinstance(number, Numbers)
     portion = portion_of(ids, described) if ids or described else WHOLE
     numbers = tuple([_LEADING_ZEROS.sub("", each) for each in number.numbers])
     return Address(portion, business, _once(name), numbers, number.between, street, places)
+
+
+def _with_numbered_business(found: list[Piece]) -> list[Piece]:
+    """Take a number for part of a firm's name where a unit follows: 3D PRINTING, UNIT 2, …."""
+    match found:
+        case [Numbers(numbers), Words(name), Part("UNIT"), Words(), *_]:
+            if known.ENDS.isdisjoint(name) or name[-1] == "WORKS":
+                return [Words(numbers + name), *found[2:]]
+    return found
 
 
 def _main_number(found: Sequence[Piece]) -> int | None:
@@ -100,8 +113,10 @@ def _starts_with_a_code(words: Run) -> bool:
 
 
 def _as_door(ids: Run, is_scottish: bool) -> Run:
-    """Read a Scottish flat that is written `1-2` as `1/2`."""
+    """Read a Scottish flat that is written `1-2` or `2L` as `1/2` or `2/L`."""
     digits = "".join(ids)
+    if is_scottish and len(digits) == 2 and digits[0].isdigit() and digits[1] in "LR":
+        return ("/".join(digits),)
     is_door = is_scottish and len(ids) == len(digits) == 2 and digits.isdigit()
     return ("/".join(ids),) if is_door else ids
 
@@ -118,10 +133,10 @@ def _starts_with_occupier(found: list[Piece]) -> bool:
 
 
 def _business_and_rest(runs: list[Run], *, is_occupier: bool) -> tuple[Run, list[Run]]:
-    """Split off a company's or a person's name, which is known by a word such as LIMITED or MRS."""
+    """Split off a company's name, or else the first run if `is_occupier` says that it is one."""
     for index, run in enumerate(runs):
         ends = [at + 1 for at, word in enumerate(run) if at and word in known.BUSINESS_ENDS]
-        if ends or is_occupier or (run[0] in known.TITLES and len(runs) > 1):
+        if ends or is_occupier:
             end = ends[-1] if ends else len(run)
             name = tuple(word for word in run[:end] if word not in known.BUSINESS_ENDS)
             return name, list(filter(None, [*runs[:index], run[end:], *runs[index + 1 :]]))

@@ -49,7 +49,7 @@ def name_street_and_rest(runs: list[Run]) -> tuple[Run, Run, Run]:
         if words[street_at] in known.STREET_STARTS:
             end = next((at for at in starts if at > street_at), end)
         return words[:name_end], words[name_end:end], words[end:] + places
-    ends = [*starts[1:2], *(at + 1 for at in buildings[-1:])]
+    ends = [*starts[1:2], *(at + 1 for at in buildings[-1:] if at)]
     name_end = max(ends, default=len(words))
     return words[:name_end], (), words[name_end:] + places
 

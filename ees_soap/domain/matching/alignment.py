@@ -2,7 +2,7 @@
 
 from ees_soap.domain.addresses.portions import WHOLE, Portion
 from ees_soap.domain.addresses.reading import Address
-from ees_soap.domain.addresses.streets import street_and_rest
+from ees_soap.domain.addresses.streets import is_street, street_and_rest
 from ees_soap.domain.addresses.vocabulary import BUILDINGS, OTHER_ENDS
 
 
@@ -56,7 +56,7 @@ def _renumbered(address: Address, other: Address) -> Address:
 def _counts_along_name(address: Address, other: Address) -> bool:
     first = (address.street or address.name)[:1]
     is_named = bool(first) and first[0] in other.name and (address.street or None) != other.street
-    return is_named and not _is_only_a_street(other)
+    return is_named and not (_is_only_a_street(other) or is_street(address.street))
 
 
 def _is_only_a_street(address: Address) -> bool:

@@ -31,7 +31,8 @@ def compare(wanted: Address, held: Address) -> BuildingFit:
     cost, is_same, is_doubtful, is_exact = by(wanted, held, mine, theirs)
     is_doubtful |= _may_be_next_door(wanted, held, mine) or _may_be_next_door(held, wanted, theirs)
     cost += 9 * is_doubtful + 3 * share(held.lacks(wanted.business), wanted.business)
-    return BuildingFit(cost, is_same, is_doubtful, is_exact)
+    is_another_firm = held.business and wanted.business and held.lacks(wanted.business[:1])
+    return BuildingFit(cost, is_same, is_doubtful, is_exact and not is_another_firm)
 
 
 def share(some: Run, words: Run) -> float:

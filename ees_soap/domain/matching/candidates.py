@@ -46,8 +46,15 @@ class Candidate(NamedTuple):
     uprn: str | None = None
     """The Unique Property Reference Number, without leading zeros, if it is known."""
     is_rel: bool = False
+    own_lines: tuple[str, ...] = ()
+    """For a REL address, the lines of the point's own address, if it has one."""
     is_visible: bool = True
     """Whether the caller may see the point. One that it may not still counts as a neighbour."""
+
+    @property
+    def by_own_address(self) -> "Candidate":
+        """The same point by its own address, which may have no lines."""
+        return self._replace(lines=self.own_lines, is_rel=False) if self.is_rel else self
 
     @property
     def point(self) -> Point:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ees_soap.domain.addresses.places import before_places
+from ees_soap.domain.addresses.places import COUNTRY_WORDS, before_places
 from ees_soap.domain.addresses.portions import WHOLE, Portion
 from ees_soap.domain.addresses.vocabulary import BUILDINGS
 from ees_soap.domain.addresses.words import standard_words
@@ -19,6 +19,7 @@ from ees_soap.domain.matching.premises import Premises
 from ees_soap.domain.matching.wanted import WantedAddress
 
 _ANY_FLAT = Portion(uses=frozenset({"FLAT"}))
+_IN_A_TOWNS_NAME = frozenset({"ON", "UPON", "UNDER", "LE", "IN", "BY"})
 _MARGIN = 6
 """How far below a fit that is not exact any other premises must score."""
 
@@ -40,7 +41,7 @@ class Judge:
         best = chosen[0]
         if not self._is_placed(best) or self._may_be_a_flat(best) or self._may_be_a_place(best):
             return None
-        found = premises.around(best.candidate, self._others_there(best.candidate))
+        found = premises.around(best.candidate, self._near(best.candidate))
         if found is None or self._has_rival(chosen, found):
             return None
         return best, found.points
@@ -62,16 +63,17 @@ class Judge:
         # BELLA PIZZA, 22 HIGH STREET is the only premises at 22, but not any one of several.
         return supplies if _is_undivided(building) else list(filter(_is_named, supplies))
 
-    def _others_there(self, main: Candidate) -> list[Candidate]:
-        """Return the other points' addresses at its postcode, if any could be at its premises."""
-        here = (each for each in self.candidates if each.postcode_key == main.postcode_key)
-        others = [each for each in here if each.point != main.point]
+    def _near(self, main: Candidate) -> list[Candidate]:
+        """Return the addresses at a point's postcodes, if any could share its premises."""
+        keys = {each.postcode_key for each in self.candidates if each.point == main.point}
+        near = [each for each in self.candidates if each.postcode_key in keys]
         alike = {each.candidate.point for each in self.fits if each.is_same_building}
         is_needed = any(
             each.fuel != main.fuel or not each.supply.is_main or each.point in alike
-            for each in others
+            for each in near
+            if each.point != main.point
         )
-        return others if is_needed else []
+        return near if is_needed else []
 
     def _has_rival(self, chosen: list[Fit], found: Premises) -> bool:
         """Return whether a point of another premises fits as well, or nearly so."""
@@ -88,7 +90,8 @@ class Judge:
 
     def _may_be_a_flat(self, best: Fit) -> bool:
         """Return whether the address leaves out which of its building's flats it may be."""
-        if best.wanted.business or best.wanted.portion not in (WHOLE, _ANY_FLAT):
+        is_its_business = best.wanted.business and not best.held.lacks(best.wanted.business)
+        if is_its_business or best.wanted.portion not in (WHOLE, _ANY_FLAT):
             return False
         postcode = best.candidate.postcode_key
         here = (each for each in self.fits if each.candidate.postcode_key == postcode)
@@ -119,8 +122,10 @@ class Judge:
             case []:
                 return True
             case [typo] if self._is_at_postcode(fit):
-                is_harmless = typo.is_plural and bool(fit.wanted.numbers)
-                return is_harmless or typo.typed not in self._words_at_postcode
+                if fit.wanted.numbers:
+                    return typo.is_plural or typo.typed not in self._words_at_postcode
+                # With only a name to go by, BEACH HOUSE may not be BEECH HOUSE.
+                return not typo.changes_a_letter and typo.typed not in self._words_at_postcode
         return False
 
     def _is_placed(self, fit: Fit) -> bool:
@@ -134,7 +139,7 @@ class Judge:
             unknown = set(held.lacks(wanted.places[: before_places(wanted.places)][:1]))
             return not unknown or unknown <= self._words_at_postcode
         unsaid = set(wanted.lacks(held.own_places))
-        if held.lacks(wanted.own_places) or wanted.lacks(held.street):
+        if wanted.lacks(held.street) or _may_be_another_town(fit):
             return False
         if not held.street and (unsaid or not held.own_places):
             return False
@@ -168,9 +173,20 @@ class Judge:
         return {word for line in lines for word in standard_words(line)}
 
 
+def _may_be_another_town(fit: Fit) -> bool:
+    """Return whether the towns or counties differ. BRADFORD is not BRADFORD ON AVON."""
+    wanted, held = fit.wanted, fit.held
+    counties = [set(a.places[len(a.own_places) :]) - COUNTRY_WORDS for a in (wanted, held)]
+    return (
+        not set(wanted.own_places).issubset(held.places)
+        or (all(counties) and counties[0].isdisjoint(counties[1]))
+        or not _IN_A_TOWNS_NAME.isdisjoint(wanted.lacks(held.places))
+    )
+
+
 def _is_undivided(building: list[Fit]) -> bool:
     """Return whether a building's live points show no sign of being several premises."""
-    names = {(each.candidate.fuel, each.held.name) for each in building if each.is_supply}
+    names = {(f.candidate.fuel, f.held.business + f.held.name) for f in building if f.is_supply}
     return len({each.held.portion for each in building}) == 1 and len(dict(names)) == len(names)
 
 

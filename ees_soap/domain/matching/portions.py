@@ -9,6 +9,8 @@ from ees_soap.domain.addresses.vocabulary import LIKELY_FLOORS, TRADES
 _COST_IF_ONLY_ONE_IS = {"LANDLORD": 18.0, "FLAT": 14.0, "SHOP": 11.0}
 """The cost of a part that only one address has. Whoever names none is seldom the landlord."""
 _COST_OF_ANOTHER_PART = 13.0
+_FLOORS_OF_A_HOUSE = {"LOWER", "0"}, {"UPPER", "1"}
+"""Floors that are the same, unless the building has another that could be meant."""
 _BUSINESS_USES = {"UNIT", "KIOSK", "STUDIO", "WORKSHOP", *TRADES}
 
 
@@ -65,13 +67,19 @@ def compare(wanted: Portion, held: Portion, number: str) -> PortionFit:
         cost = sum(each.cost for each in details if each.verdict is not _Verdict.ONE_HAS)
         is_same = agrees and odd_uses <= _BUSINESS_USES
         return PortionFit(min(cost, 35) + len(unstated), is_same, is_exact=not unstated)
+    if ids.verdict is _Verdict.LIKELY and _Verdict.DIFFERENT not in verdicts:
+        return PortionFit(ids.cost, is_same=False)
     cost = min(sum(each.cost for each in details), 38)
+    if wanted.floors | held.floors in _FLOORS_OF_A_HOUSE and floors.verdict is _Verdict.LIKELY:
+        is_plain = ids.verdict is sides.verdict is _Verdict.NEITHER_HAS and not odd_uses
+        return PortionFit(cost, is_same=is_plain)
     if verdicts <= {_Verdict.NEITHER_HAS, _Verdict.ONE_HAS}:
         return PortionFit(cost + 6, is_same=False)
-    # The only flat on a floor needs no number, and a shop needs no GROUND FLOOR.
+    # The only flat on a floor needs no number, and a shop and its flat need no floor.
     is_by_floor = floors == _SAME and not wanted.ids and not odd_uses
     is_a_shop = wanted.uses == held.uses == {"SHOP"} and wanted.floors | held.floors == {"0"}
-    is_told = is_by_floor or (ids.verdict is _Verdict.NEITHER_HAS and is_a_shop)
+    is_above = wanted.uses == held.uses == {"FLAT"} and wanted.floors | held.floors == {"UPPER"}
+    is_told = is_by_floor or (ids.verdict is _Verdict.NEITHER_HAS and (is_a_shop or is_above))
     is_same = agrees and is_told and sides.verdict is not _Verdict.ONE_HAS
     return PortionFit(cost, is_same, is_exact=_Verdict.ONE_HAS not in verdicts)
 
@@ -103,7 +111,9 @@ def _ids(wanted: Portion, held: Portion) -> _Detail:
     mine, theirs = _written(wanted), _written(held)
     kinds = {kind for kind, _ in wanted.ids | held.ids} - {""}
     if mine == theirs and len(wanted.ids) == len(held.ids):
-        return _SAME if len(kinds) <= 1 else _likely(6)  # FLAT 1 may be held as UNIT 1.
+        return (
+            _SAME if len(kinds) <= 1 and "PLOT" not in kinds else _likely(6)
+        )  # FLAT 1 may be held as UNIT 1.
     if _with_floor(wanted) == theirs or _with_floor(held) == mine:
         return _SAME
     if wanted.ids < held.ids or held.ids < wanted.ids or _is_among(mine, theirs):

@@ -38,6 +38,11 @@ class Correction(NamedTuple):
         return self.typed == f"{self.meant}S" or self.meant == f"{self.typed}S"
 
     @property
+    def changes_a_letter(self) -> bool:
+        """Whether a letter is replaced, and not just added, left out or moved."""
+        return len(self.typed) == len(self.meant) and sorted(self.typed) != sorted(self.meant)
+
+    @property
     def may_be_another_word(self) -> bool:
         """Whether what was typed could be meant, as with MILL and HILL, or LOWER and TOWER."""
         typed, meant = self
@@ -48,10 +53,9 @@ class Correction(NamedTuple):
         if meant in _MEANINGFUL and typed not in _MEANINGFUL and typed[0] == meant[0]:
             return False
         is_swap = sorted(typed) == sorted(meant)
-        is_change = len(typed) == len(meant) and not is_swap
-        return (is_change and len(typed) < _SHORTEST_TO_CHANGE) or (
-            typed[0] != meant[0] and not is_swap and len(meant) < _SHORTEST_FOR_TWO
-        )
+        if typed[0] != meant[0] and not is_swap:
+            return self.changes_a_letter or len(meant) < _SHORTEST_FOR_TWO
+        return self.changes_a_letter and len(typed) < _SHORTEST_TO_CHANGE
 
 
 def corrections(typed: Sequence[str], held: Sequence[str]) -> list[Correction]:

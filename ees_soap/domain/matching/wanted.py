@@ -28,7 +28,7 @@ class WantedAddress:
     postcode: PostcodeQuery | None = None
     uprn: str | None = None
     other_postcode: PostcodeQuery | None = None
-    """A different postcode that was in the text, if one was also given by itself."""
+    """A second postcode that was given, if it disagrees with the first."""
 
     @classmethod
     def read(cls, address: str = "", postcode: str = "", uprn: str = "") -> Self:
@@ -45,7 +45,8 @@ class WantedAddress:
         if inner and (not given or inner.key.startswith(given.key)):
             given = inner
         agrees = not inner or not given or given.key.startswith(inner.key)
-        other = None if agrees else inner
+        second, address = find_postcode(address)
+        other = (second if second != given else None) if agrees else inner
         wanted = cls(respelt(_NUMBER_ON_A_WORD.sub(r"\1 ", address)), given, _uprn(uprn), other)
         if not (wanted.uprn or words(address) or (given and given.is_full)):
             raise BadField("address", "give an address, a full postcode or a UPRN")

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple, Protocol
 
+from ees_soap.domain.addresses.portions import WHOLE
 from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
@@ -87,9 +87,8 @@ class ElectricitySource:
             blank = PointAddress(mpan, "~", (), (mpan, *(None for _ in ELECTRICITY_MATCH.keys[1:])))
             point = points.get(mpan) or Candidate(Fuel.ELECTRICITY, mpan, "", (), blank)
             in_order = tuple(filter(None, (organisation, *lines)))
-            located.append(
-                point._replace(postcode_key=postcode, lines=in_order, uprn=uprns[mpan], is_rel=True)
-            )
+            point = point._replace(own_lines=point.lines, uprn=uprns[mpan], is_rel=True)
+            located.append(point._replace(postcode_key=postcode, lines=in_order))
         return [*points.values(), *located]
 
 
@@ -180,13 +179,11 @@ def _by_uprn(wanted: WantedAddress, sources: Sequence[Source]) -> list[Match]:
     located = _together(source.with_uprn(wanted.uprn, MOST_ELSEWHERE) for source in sources)
     points = {each.point: each for each in sorted(located.found, key=lambda c: not c.is_rel)}
     own = sorted(points.values(), key=lambda each: (each.fuel, each.supply, each.key))
-    if located.is_complete and _are_one_premises(own) and _agrees(wanted, located.found):
-        # Gas, or an export point, may have the address but no UPRN.
-        home = min(located.found, key=lambda each: (not each.is_rel, each.supply))
-        alike = _Search(premises.as_wanted(home), sources).run() if home.lines else []
-        more = (m.candidate for m in alike if m.quality == Quality.CERTAIN and not m.candidate.uprn)
-        own += [each for each in more if each.point not in points]
-        return [Match(each, 100, Quality.CERTAIN) for each in own]
+    live = [each for each in own if each.supply != Supply.DISCONNECTED]
+    is_one = located.is_complete and live and premises.are_one_by_uprn(live)
+    if is_one and _agrees(wanted, located.found):
+        more = _without_uprn(own, located.found, sources)
+        return [Match(each, 100, Quality.CERTAIN) for each in own + more]
     others = [each for each in _Search(wanted, sources).run() if each.candidate.point not in points]
     if own or any(each.candidate.uprn for each in others if each.quality == Quality.CERTAIN):
         others = [each._replace(quality=Quality.POSSIBLE) for each in others]
@@ -194,19 +191,30 @@ def _by_uprn(wanted: WantedAddress, sources: Sequence[Source]) -> list[Match]:
     return sorted(by_uprn + others, key=lambda each: -each.score)
 
 
-def _are_one_premises(points: list[Candidate]) -> bool:
-    """Return whether the points of a UPRN are live, and are not several flats or houses."""
-    live = [each for each in points if each.supply != Supply.DISCONNECTED]
-    pairs = pairwise(each for each in live if each.lines)
-    return bool(live) and not any(
-        premises.are_different(fit_of(premises.as_wanted(one), other)) for one, other in pairs
-    )
+def _without_uprn(
+    own: list[Candidate], addresses: list[Candidate], sources: Sequence[Source]
+) -> list[Candidate]:
+    """Return the export, related and gas points that have a premises' address, but no UPRN."""
+    first = {each.is_rel: each for each in addresses if each.point == own[0].point and each.lines}
+    supplied = {each.fuel for each in own if each.supply.is_main}
+    found = {
+        point.point: point
+        for address in first.values()
+        for point, _, quality in _Search(premises.as_wanted(address), sources).run()
+        if quality == Quality.CERTAIN
+        and not (point.uprn or (point.supply.is_main and point.fuel in supplied))
+    }
+    return [each for point, each in found.items() if point not in {held.point for held in own}]
 
 
 def _agrees(wanted: WantedAddress, located: list[Candidate]) -> bool:
     """Return whether whatever else was given fits one of the addresses that a UPRN has."""
-    if wanted.text:
-        fits = (fit_of(wanted, each) for each in located)
-        return any(each.is_same_building and each.score >= _GOOD_SCORE for each in fits)
-    key = wanted.postcode.key if wanted.postcode else ""
-    return any(each.postcode_key.startswith(key) for each in located)
+    if not wanted.text:
+        key = wanted.postcode.key if wanted.postcode else ""
+        return any(each.postcode_key.startswith(key) for each in located)
+    # The UPRN may say which flat it is, but may not be another flat than the one that was named.
+    is_bare = wanted.address.portion == WHOLE and not wanted.address.name
+    return any(
+        fit.score >= _GOOD_SCORE and (fit.is_same_building if is_bare else fit.is_same_premises)
+        for fit in (fit_of(wanted, each) for each in located)
+    )

@@ -35,7 +35,7 @@ def summary(text, **options):
         ("22 Mill Lane (first floor rear)", "1 REAR||22|MILL LANE"),
         ("LGF, 22 Mill Lane", "BASEMENT||22|MILL LANE"),
         ("Floor 2, 22 Mill Lane", "2||22|MILL LANE"),
-        ("Flat above the shop, 22 Mill Lane", "FLAT||22|MILL LANE"),
+        ("Flat above the shop, 22 Mill Lane", "UPPER FLAT||22|MILL LANE"),
         ("R/O 22 Mill Lane", "REAR||22|MILL LANE"),
         ("L/Lord Supply Flats 1-6, Rose Court", "LANDLORD|ROSE COURT||"),
         ("Broadway Garage 132 Mill Lane", "GARAGE|BROADWAY|132|MILL LANE"),

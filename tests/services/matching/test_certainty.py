@@ -47,6 +47,17 @@ UNKNOWN, EXPORT = {"energy_direction": None}, {"energy_direction": "E"}
         ([FIVE], "Basemnt, 5 Mill Lane", (0, [])),
         ([FIVE], "The Coach House, 5 Mill Lane", (0, [])),
         ([FIVE], "Next to 5 Mill Lane", (0, [])),
+        ([f"{floor} FLOOR, {FIVE}" for floor in ("GROUND", "1ST")], "Upstairs, 5", (1, [1])),
+        ([f"{floor} FLOOR, {FIVE}" for floor in ("1ST", "2ND")], "Upstairs, 5", (0, [])),
+        ([FIVE, f"THE ANNEXE, {FIVE}"], "Mrs A Jones, 5 Mill Lane", (0, [0])),
+        (["BWTHYN HENDRE ISAF PENYGROES"], "Bwthyn Hendre Uchaf", (0, [])),
+        (["PLOT 7, ST MARYS ROAD"], "7 St Marys Road", (None, [])),
+        (["5A, MILL LANE"], "Flat above 5A Mill Lane", (0, [])),
+        (["BEECH HOUSE, MILL LANE"], "Beach House, Mill Lane", (0, [])),
+        ([FIVE, "FLAT 1, 5, MILL LANE"], "Acme Ltd, 5 Mill Lane", (0, [])),
+        ([(f"{firm} LTD, {FIVE}", UNKNOWN) for firm in ("ACME", "ZED")], "Zed Ltd, 5", (1, [1])),
+        ([FIVE, ("5, MILL LANE, PELTON", EXPORT)], "5 Mill Lane, Durham", (0, [0, 1])),
+        ([FIVE, "OAK BARN, MILL LANE", (f"OAK BARN, {FIVE}", EXPORT)], "5 Mill Lane", (0, [0])),
         ([FIVE], "Attic Room, 5 Mill Lane", (0, [])),
         ([FIVE], "Part of, 5 Mill Lane", (0, [])),
         (["TELECOM MAST, 5, MILL LANE"], "5 Mill Lane", (0, [])),
@@ -100,6 +111,10 @@ def test_within_a_postcode(ees, held, address, expected):
         ([FIVE], "5 Mill Lane, Durham", "DH7 1AA", (0, [])),
         ([FIVE], "5 Mill Lane, Durham DH1 6AE", HERE, (0, [])),
         ([FIVE], "5 Mill Lane, Durham DH1 6AD", "LS1", (0, [])),
+        ([FIVE], "5 Mill Lane, LS1 4AB, Durham DH1 6AD", "", (0, [])),
+        (["5, MILL LANE, RICHMOND, YORKSHIRE"], "5 Mill Lane, Richmond, Surrey", "", (0, [])),
+        (["5, MILL LANE, BRADFORD ON AVON"], "5 Mill Lane, Bradford", "", (0, [])),
+        (["5, YORK ROAD, LEEDS"], "5 York Road, York", "", (0, [])),
         (["5, STATION ROAD, DURHAM"], "5 Staiton Road, Durham", "", (0, [])),
         (["5, STATION ROAD, DURHAM"], "5 Sation Road", "DH1 6AE", (0, [])),
         # The postcode may be right, since its street is, and the address not held.
@@ -136,6 +151,23 @@ def test_a_uprn_that_two_houses_share_joins_neither_to_the_other(ees):
     ees.load_css(*(location(mpan(n), primaryName=str(5 + 2 * n), **street) for n in (0, 1)))
     assert ask(ees, held, "5 Mill Lane", IsForSwitching="true") == (0, [0])
     assert ask(ees, held, "", "", UPRN="123") == (0, [])
+
+
+def test_points_with_one_rel_address_are_told_apart_by_their_own(ees):
+    held = ["FLAT 1, 5, MILL LANE", "FLAT 2, 5, MILL LANE", "LANDLORD, 5, MILL LANE"]
+    block = {"primaryName": "5", "street1": "Mill Lane"}
+    ees.load_css(*(location(mpan(n), uprn="123" if n < 2 else "120", **block) for n in range(3)))
+    switch = {"IsForSwitching": "true"}
+    assert ask(ees, held, "5 Mill Lane", **switch)[1] == []
+    assert ask(ees, held, "Flat 2, 5 Mill Lane", **switch) == (1, [1])
+    assert ask(ees, held, "Flat 2, 5 Mill Lane", UPRN="120", **switch) == (1, [])
+
+
+def test_a_new_house_keeps_the_points_that_have_only_its_plot(ees):
+    held = ["PLOT 2, NEW ESTATE", ("PLOT 2, NEW ESTATE", EXPORT)]
+    ees.load_css(location(mpan(0), uprn="123", primaryName="9", street1="Acorn Way"))
+    assert ask(ees, held, "9 Acorn Way", IsForSwitching="true") == (0, [0, 1])
+    assert ask(ees, held, "", "", UPRN="123", IsForSwitching="true") == (0, [0, 1])
 
 
 def test_a_blocks_uprn_is_not_certain_of_any_flat(ees):
