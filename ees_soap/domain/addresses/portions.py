@@ -30,6 +30,9 @@ def without_descriptions(words: Run, described: list[Run]) -> list[Run]:
             described.append(words[at:end])
             runs.append([])
             at = end
+            if known.OVER.intersection(described[-1]):  # What follows is only a landmark.
+                runs[-1] += [word for word in words[end:] if word not in known.FILLERS]
+                break
             continue
         if words[at] not in known.FILLERS and words[at - 1 : at + 1] != ("PUBLIC", "HOUSE"):
             runs[-1].append(words[at])

@@ -77,8 +77,8 @@ def read(lines: Iterable[str], *, is_scottish: bool = False) -> Address:
         name, (street, places) = joined(before), street_and_rest(after)
     else:
         name, street, places = name_street_and_rest(before)
-    if name == ("COTTAGE",) and street[-1:] == ("FARM",):  # As in COTTAGE 2, HOME FARM.
-        name, street = (), (*street, "COTTAGES")
+    if main is not None:
+        name, street = _as_a_row(name, street)
     number = found[main] if main is not None else Numbers(())
     assert isinstance(number, Numbers)
     portion = portion_of(ids, described) if ids or described else WHOLE
@@ -93,6 +93,13 @@ def _with_numbered_business(found: list[Piece]) -> list[Piece]:
             if known.ENDS.isdisjoint(name) or name[-1] == "WORKS":
                 return [Words(numbers + name), *found[2:]]
     return found
+
+
+def _as_a_row(name: Run, street: Run) -> tuple[Run, Run]:
+    """Read COTTAGE 2, HOME FARM, or 2 COTTAGE HOME FARM, as 2 HOME FARM COTTAGES."""
+    kind, *farm = (*name, *street) or ("",)
+    is_a_row = kind in ("COTTAGE", "BARN") and len(name) <= 1 and len(farm) > 1
+    return ((), (*farm, f"{kind}S")) if is_a_row and not is_street(street) else (name, street)
 
 
 def _main_number(found: Sequence[Piece]) -> int | None:

@@ -66,23 +66,30 @@ def _by_name(wanted: Address, held: Address, mine: Run, theirs: Run) -> Building
     if wanted.name and not (mine or theirs):
         is_numbered_off = bool(wanted.numbers and not wanted.street)  # As in HOME FARM 2.
         return BuildingFit(cost, is_on_street, is_numbered_off, is_exact=not has_one_number)
-    if WHOLE not in (wanted.portion, held.portion) and not (mine and theirs):
-        # UNIT 2 needs no name, and its estate's may be left out. A flat needs its building.
-        is_flat = "FLAT" in wanted.portion.uses | held.portion.uses
-        is_named_alike = wanted.name[:1] == held.name[:1]
-        has_number = bool(wanted.portion.ids)
-        is_told = (is_named_alike and (has_number or wanted.name)) or not (
-            is_flat or (not has_number and (mine or theirs))
-        )
+    are_two_buildings = mine and theirs and not known.ENDS.isdisjoint(wanted.name + held.name)
+    if WHOLE not in (wanted.portion, held.portion) and not are_two_buildings:
+        is_on_street = not street or _omits_street(wanted, held)
         is_same = (
-            bool(is_told) and not has_one_number and (not street or _omits_street(wanted, held))
+            is_on_street and not has_one_number and _is_told_by_part(wanted, held, mine + theirs)
         )
-        cost += 6 * bool(mine or theirs) + 10 * (has_one_number and not wanted.name)
-        return BuildingFit(cost, is_same, is_exact=not (mine or theirs))
+        cost += (6 if mine or theirs else 0) + (10 if has_one_number and not wanted.name else 0)
+        return BuildingFit(cost, is_same, bool(mine and theirs), is_exact=not (mine or theirs))
     cost += 6 + 26 * share(mine, wanted.name) + 14 * share(theirs, held.name)
     if not wanted.name or not held.name:
         cost += 10 + 16 * bool(wanted.numbers and len(theirs) == len(held.name))
     return BuildingFit(cost)
+
+
+def _is_told_by_part(wanted: Address, held: Address, extra_names: Run) -> bool:
+    """Return whether a part with no building number says enough, though the names may differ.
+
+    UNIT 2 needs no name, and its estate's may be left out. A flat needs its building's.
+    """
+    is_numbered = bool(wanted.portion.ids)
+    if wanted.name[:1] == held.name[:1] and (is_numbered or wanted.name):
+        return True
+    is_a_flat = "FLAT" in wanted.portion.uses | held.portion.uses
+    return not is_a_flat and (is_numbered or not extra_names)
 
 
 def _extra_name(address: Address, other: Address) -> Run:

@@ -91,7 +91,8 @@ def _same_as(address: Candidate, others: Sequence[Candidate]) -> Iterator[Fit]:
         if other.is_rel and not is_a_rival and not are_one_by_uprn([address, other]):
             continue
         if fit.is_same_premises and not fit.has_doubtful_typo:
-            yield fit._replace(is_exact=fit.is_exact and not fit.is_elsewhere)
+            differs = fit.is_elsewhere or any(each.is_typo for each in fit.corrections)
+            yield fit._replace(is_exact=fit.is_exact and not differs)
         elif shares_uprn and not is_a_rival and not _are_different(fit):
             yield fit._replace(is_exact=True)
 
