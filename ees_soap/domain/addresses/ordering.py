@@ -30,7 +30,7 @@ def sort_key(lines: Iterable[str], numbered: Iterable[str] | None = None) -> tup
     return next(filter(None, numbers), "~"), "".join(text for _, text in keys)
 
 
-@cached(most=50_000)
+@cached(most=10_000)
 def _key_of_line(line: str) -> tuple[str, str]:
     text = folded(line).strip()
     number = _NUMBER.search(_PART_OF_BUILDING.sub(" ", text))

@@ -81,6 +81,7 @@ class _PartOrUse(NamedTuple):
 
 Piece: TypeAlias = Words | Numbers | Part
 _LinePiece: TypeAlias = Piece | Slashed | _PartOrUse
+_UNEXPLAINED = {Slashed, _PartOrUse}
 
 
 def pieces(lines: Iterable[str], *, is_scottish: bool = False) -> list[Piece]:
@@ -89,12 +90,12 @@ def pieces(lines: Iterable[str], *, is_scottish: bool = False) -> list[Piece]:
     In Scotland `19/3` is flat 3 at number 19. Elsewhere `1/3` is two numbers.
     """
     found = [piece for line in lines if line for piece in of_line(line)]
-    if all(isinstance(piece, Piece) for piece in found):
+    if _UNEXPLAINED.isdisjoint(map(type, found)):
         return found  # type: ignore[return-value]
     return list(_explained(found, is_scottish))
 
 
-@cached(most=50_000)  # Streets, towns and numbers repeat from address to address.
+@cached(most=10_000)  # Streets, towns and numbers repeat from address to address.
 def of_line(line: str) -> tuple[_LinePiece, ...]:
     """Return the pieces of one line, some of which may need the other lines to explain them."""
     found: list[_LinePiece] = []

@@ -126,7 +126,8 @@ class AddressQuery:
     @property
     def terms(self) -> list[str]:
         """The index terms that every matching address has, longest first: those are rarest."""
-        whole = [each.split() for each in self.needles if each[0] == each[-1] == " "]
+        indexed = filter(reduced.is_indexed, self.needles)
+        whole = [each.split() for each in indexed if each[0] == each[-1] == " "]
         found = [term for tokens in whole for term in reduced.pair_terms(tokens) or tokens]
         found += reduced.range_terms([term for term in found if term.startswith("#")])
         terms = {term[: reduced.LONGEST_TERM] for term in found}

@@ -16,15 +16,18 @@ alone do not show:
 Marks use only `#` and `+`, which are all the punctuation that SQLite's word index keeps.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, pairwise
 
 from ees_soap.domain.addresses.pieces import Numbers, Part, Piece, Words, of_line, pieces
 from ees_soap.domain.addresses.vocabulary import FILLERS, PARTS
-from ees_soap.domain.addresses.words import phrases, standard_words
+from ees_soap.domain.addresses.words import MAY_BE_RESPELT, phrases, standard_words
+from ees_soap.domain.base.text import folded
 from ees_soap.domain.base.text_cache import cached
 from ees_soap.domain.identifiers.postcodes import is_scottish
 
+_PLAIN_LINE = re.compile(r"(?:([0-9]{1,9}[A-Z]?)[ ,]++)?(?:[A-Z]{2,}+[ ,]*+)++")
 LONGEST_TERM = 80
 _MOST_MARKS = 200  # Or a line of many wide ranges would be stored at a hundred times its size.
 
@@ -52,6 +55,10 @@ def with_marks_of(lines: Iterable[str], marked: Sequence[Piece]) -> str:
 @cached(most=100_000)  # Streets and towns repeat from point to point.
 def _reduce_line(line: str) -> tuple[str, str | None]:
     """Return a line's phrases and its marks, which are None if they depend on the other lines."""
+    # Most lines are only a number and ordinary words, and a load reads millions.
+    plain = _PLAIN_LINE.fullmatch(upper := folded(line))
+    if plain and MAY_BE_RESPELT.isdisjoint(words := upper.replace(",", " ").split()):
+        return f"{' '.join(words)} / ", f"#{plain[1]} " if plain[1] else ""
     text, found = "".join(f"{each} / " for each in phrases(line)), of_line(line)
     return text, _number_marks(found) if all(map(_is_plain, found)) else None
 
@@ -123,9 +130,14 @@ def index_terms(reduced: str) -> set[str]:
 
 @cached(most=20_000)
 def _terms_of(line: str) -> tuple[str, ...]:
-    tokens = line.split()
+    tokens = list(filter(is_indexed, line.split()))
     more = range_terms(tokens) if line.startswith(" #") else pair_terms(tokens)
     return tuple(term[:LONGEST_TERM] for term in tokens + more)
+
+
+def is_indexed(word: str) -> bool:
+    """Return False for a mark such as `4##ROSE`. Each flat has one, and few are asked for."""
+    return "##" not in word
 
 
 def range_terms(numbers: list[str]) -> list[str]:

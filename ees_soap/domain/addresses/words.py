@@ -12,6 +12,7 @@ Run: TypeAlias = tuple[str, ...]
 """Words in their order."""
 
 _WORD = re.compile(r"\w+")
+_DIGIT = re.compile("[0-9]")
 _TOKEN = re.compile(r"\w+|[/&~,-]|(?<=[0-9])\.(?=[0-9])")
 _LETTER_IN_BRACKETS = re.compile(r"(?<=[0-9]) ?\( ?([A-Z]) ?\)")
 _SPACED_DASH = re.compile(r" -|- ")
@@ -35,6 +36,11 @@ RESPELT = frozenset(
     | {"ST", "SAINT", "AND", "NO", "NOS", "NUMBER", "RHIF", "LEVEL", "UP"}
 )
 """Every word that standard spelling can put where the address had another."""
+MAY_BE_RESPELT = frozenset(
+    {*spellings.WORDS, *(each.split()[0] for each in _PHRASES), *PARTS}
+    | {"ST", "AND", "NO", "NOS", "NUMBER", "RHIF", "FLOOR", "LEVEL", "UP"}
+)
+"""The words of two or more letters that any rule here starts from."""
 
 
 def words(text: str) -> list[str]:
@@ -42,7 +48,7 @@ def words(text: str) -> list[str]:
     return _WORD.findall(folded(text))
 
 
-@cached(most=20_000)
+@cached(most=5_000)
 def standard(line: str) -> str:
     """Return a line in standard spelling, with a space between each word or mark and the next.
 
@@ -61,7 +67,7 @@ def phrase(text: str) -> str:
     return " ".join(word for word in _WORD.findall(text) if word != "AND")
 
 
-@cached(most=20_000)
+@cached(most=5_000)
 def standard_words(text: str) -> tuple[str, ...]:
     """Split text into words in standard spelling."""
     return tuple(phrase(standard(text)).split())
@@ -75,14 +81,14 @@ def phrases(line: str) -> list[str]:
     """
     tokens = _tokens(line)
     usual = " ".join(_word_by_word(tokens))
-    forms = [_with_phrases(usual), usual]
+    forms = [standard(line), usual]
     if "ST" in tokens[1:-1]:
         forms += [" ".join(_word_by_word(tokens, st=each)) for each in ("STREET", "SAINT")]
     return list(dict.fromkeys(filter(None, map(phrase, dict.fromkeys(forms)))))
 
 
 def _tokens(line: str) -> list[str]:
-    text = _LETTER_IN_BRACKETS.sub(r"\1", folded(line)).translate(_PUNCTUATION)
+    text = _LETTER_IN_BRACKETS.sub(lambda found: found[1], folded(line)).translate(_PUNCTUATION)
     return _TOKEN.findall(_SPACED_DASH.sub(" ~ ", text))
 
 
@@ -115,7 +121,9 @@ def _with_phrases(text: str) -> str:
     """Respell the runs of words that have a standard form, such as CO OP and FLOOR 2."""
     text = _PHRASE.sub(lambda found: _PHRASES[found[0].replace("- ", "")], text)
     text = _NUMBER_IN_WORDS.sub(lambda m: f"{m[1]} {spellings.NUMBERS[m[2]]}", text)
+    if not _DIGIT.search(text):
+        return text
     text = _RUN_TOGETHER.sub(lambda found: f"{spellings.WORDS.get(found[1], found[1])} ", text)
     text = _NUMBERED_FLOOR.sub(lambda found: f"{_ORDINALS[found[1]]} FLOOR", text)
     text = _STAIRS_UP.sub(lambda found: f"{_ORDINALS[found[1]]} FLOOR", text)
-    return _LOOSE_LETTER.sub(r"\1\2", _NUMBER_SIGN.sub("", text))
+    return _LOOSE_LETTER.sub(lambda found: found[1] + found[2], _NUMBER_SIGN.sub("", text))

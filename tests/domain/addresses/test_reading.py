@@ -2,10 +2,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ees_soap.domain.addresses import spellings
 from ees_soap.domain.addresses.queries import AddressQuery
 from ees_soap.domain.addresses.reading import read
 from ees_soap.domain.addresses.reduced import reduce_address
-from ees_soap.domain.addresses.words import standard_words
+from ees_soap.domain.addresses.vocabulary import MAY_DESCRIBE, PARTS
+from ees_soap.domain.addresses.words import RESPELT, standard_words
 from ees_soap.domain.identifiers.market_roles import Fuel
 from ees_soap.domain.identifiers.postcodes import PostcodeQuery
 from ees_soap.domain.matching.candidates import Candidate
@@ -88,6 +90,14 @@ def test_any_line_finds_its_own_address_and_can_be_stored_in_the_index(lines, po
     for line in (each for each in lines if standard_words(each) and "/" not in each):
         query = AddressQuery.by_fields(None, number=None, phrases=[], places=[line])
         assert query.matches(reduced), line
+
+
+def test_a_line_that_looks_plain_is_stored_as_its_full_reading_would_be():
+    known = {*RESPELT, *PARTS, *MAY_DESCRIBE, "TO", "LLAWR", "ROSE"}
+    lines = [f"5 {word} MILL" for word in known] + [f"{each} MILL" for each in spellings.PHRASES]
+    for line in lines:
+        # A full stop changes nothing, but takes the line off the short cut for plain ones.
+        assert reduce_address([line]) == reduce_address([f"{line}."]), line
 
 
 @settings(max_examples=300)
