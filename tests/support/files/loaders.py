@@ -215,7 +215,7 @@ class Claims(Loader):
 class AddressList(Loader):
     """What it stores is the result of each row that could be read."""
 
-    module = "services.matching.lists.files"
+    module = "services.matching.lists.headers"
     kinds = dict.fromkeys(("Street", "Postcode", "House name", "House number"), ColumnKind.TEXT)
     rows = [["Mill Row", "DH1 6AD", TEXT, HOUSE], ["Mill Row", "DH1 6AD", "Mill", "2"]]
 
