@@ -174,13 +174,17 @@ def test_indexed_search_equals_a_plain_scan(ees):
 
     def scan(postcode, number, phrases):
         within = postcode and PostcodeQuery.from_parameter(postcode)
-        needles = AddressQuery.by_fields(within, number=number, phrases=phrases).needles
-        return {
-            core
+        name, town = phrases
+        query = AddressQuery.by_fields(
+            within, number=number, phrases=[], building=name, places=[town]
+        )
+        reduced = {
+            core: reduce_address(lines)
             for core, (lines, own_postcode) in held.items()
-            if all(needle in reduce_address(lines) for needle in needles)
-            and (not within or (own_postcode or "").startswith(within.key))
+            if not within or (own_postcode or "").startswith(within.key)
         }
+        found = ({c for c in reduced if each.matches(reduced[c])} for each in query.attempts())
+        return next(filter(None, found), set())
 
     @settings(max_examples=40)
     @given(
