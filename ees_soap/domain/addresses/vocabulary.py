@@ -106,7 +106,7 @@ LIKELY_FLOORS = {
     "LOWER": ("0", "BASEMENT", "GARDEN"),
     "GARDEN": ("BASEMENT", "0", "LOWER"),
 }
-"""For each floor that depends on the building, those that it may be, likeliest first."""
+"""The floors that a word such as TOP or GARDEN may mean, likeliest first."""
 SIDES = {"BACK": "REAR", "BEHIND": "REAR", "LH": "LEFT", "RH": "RIGHT"} | {
     each: each for each in _set("LEFT RIGHT FRONT REAR SIDE")
 }

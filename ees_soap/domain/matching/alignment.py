@@ -27,7 +27,7 @@ def _named_by_business(address: Address, other: Address) -> Address:
 
 
 def _without_alias(address: Address, other: Address) -> Address:
-    """Of a new house's plot and number, keep only the one that the other address has."""
+    """Drop a new house's plot or its number, whichever the other address lacks."""
     if not address.numbers or not (plots := _plots(address)):
         return address
     if _plots(other):

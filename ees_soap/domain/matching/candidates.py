@@ -47,7 +47,7 @@ class Candidate(NamedTuple):
     """The Unique Property Reference Number, without leading zeros, if it is known."""
     is_rel: bool = False
     own_lines: tuple[str, ...] = ()
-    """For a REL address, the lines of the point's own address, if it has one."""
+    """The lines of the point's own address, if this candidate is a REL address."""
     is_visible: bool = True
     """Whether the caller may see the point. One that it may not still counts as a neighbour."""
 

@@ -1,7 +1,8 @@
 """How well one held address fits the wanted one, before its neighbours are considered.
 
-A score is 100 less a cost for each disagreement. Scores only put matches in order. Whether a match
-is safe is decided by rules, since no sum tells a missing county from a missing flat.
+A score is 100 less a cost for each disagreement. Scores put matches in order, and show how close a
+rival is. Whether an address is the same premises is decided by rules, since no sum tells a missing
+county from a missing flat.
 """
 
 import re

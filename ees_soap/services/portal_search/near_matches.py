@@ -64,7 +64,7 @@ def ranked(
 
 
 def _on_street(wanted: WantedAddress, source: Source, most: int) -> list[Match]:
-    """Return the points of a street that was misspelt or misplaced. `find` needs a premises."""
+    """Return the points of a street that was misspelt or misplaced."""
     as_name = wanted.address._replace(name=wanted.address.street, street=())
     area = wanted.postcode
     area = area.sector if area and area.is_full else area

@@ -37,7 +37,7 @@ class Supply(NamedTuple):
     marks: list[str]
     """A few words for each of its traits, such as "Export"."""
     profile: str | None
-    """Its profile class, in words."""
+    """The point's profile class, in words."""
     serials: list[str]
     """The serial numbers of its first few meters."""
     more_meters: int
